@@ -1,0 +1,28 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<project xmlns="http://maven.apache.org/POM/4.0.0" xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance"
+         xsi:schemaLocation="http://maven.apache.org/POM/4.0.0 https://maven.apache.org/xsd/maven-4.0.0.xsd">
+  <modelVersion>4.0.0</modelVersion>
+  <parent>
+    <groupId>org.needletail</groupId>
+    <artifactId>needletail</artifactId>
+    <version>0.1.0</version>
+  </parent>
+
+  <artifactId>cluster-client</artifactId>
+  <description>Calls to storage nodes: quorums, uploads, and gathering fragments.</description>
+
+  <dependencies>
+    <dependency>
+      <groupId>org.needletail</groupId>
+      <artifactId>erasure</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>org.needletail</groupId>
+      <artifactId>ring</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>org.needletail</groupId>
+      <artifactId>transport</artifactId>
+    </dependency>
+  </dependencies>
+</project>

@@ -1,0 +1,104 @@
+package org.needletail.common;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.io.ByteArrayOutputStream;
+import java.nio.ByteBuffer;
+import java.nio.CharBuffer;
+import java.nio.charset.CharsetDecoder;
+import java.util.Comparator;
+import java.util.Set;
+
+/**
+ * Converts between bytes and strings without loss. Header values are usually UTF-8 but may be any bytes, so a byte
+ * that is not UTF-8 becomes a lone surrogate (U+DC80 to U+DCFF) and turns back into itself.
+ */
+public final class Text {
+    /** The order of the UTF-8 bytes, in which listings are sorted. {@link String#compareTo} differs above U+D7FF. */
+    public static final Comparator<String> BYTE_ORDER = Text::compareCodePoints;
+
+    private static final int ESCAPE = 0xDC00;
+    private static final Set<String> TRUE = Set.of("true", "1", "yes", "on", "t", "y");
+
+    private Text() {}
+
+    public static String decode(byte[] bytes) {
+        String text = new String(bytes, UTF_8);
+        if (text.indexOf('\uFFFD') < 0) {
+            return text;
+        }
+        CharsetDecoder decoder = UTF_8.newDecoder();
+        ByteBuffer in = ByteBuffer.wrap(bytes);
+        CharBuffer out = CharBuffer.allocate(bytes.length);
+        while (decoder.decode(in, out, true).isError()) {
+            out.put((char) (ESCAPE | (in.get() & 0xFF)));
+        }
+        return out.flip().toString();
+    }
+
+    public static byte[] encode(String text) {
+        if (isUtf8(text)) {
+            return text.getBytes(UTF_8);
+        }
+        var out = new ByteArrayOutputStream(text.length());
+        text.codePoints().forEach(point -> {
+            if (point >= ESCAPE + 0x80 && point <= ESCAPE + 0xFF) {
+                out.write(point);
+            } else {
+                out.writeBytes(Character.toString(point).getBytes(UTF_8));
+            }
+        });
+        return out.toByteArray();
+    }
+
+    /** Whether the text came from valid UTF-8, and so holds no lone surrogate. */
+    public static boolean isUtf8(String text) {
+        for (int i = 0; i < text.length(); ) {
+            int point = text.codePointAt(i);
+            if (point >= Character.MIN_SURROGATE && point <= Character.MAX_SURROGATE) {
+                return false;
+            }
+            i += Character.charCount(point);
+        }
+        return true;
+    }
+
+    public static boolean isAscii(String text) {
+        for (int i = 0; i < text.length(); i++) {
+            if (text.charAt(i) > 0x7F) {
+                return false;
+            }
+        }
+        return true;
+    }
+
+    public static int byteLength(String text) {
+        return isAscii(text) ? text.length() : encode(text).length;
+    }
+
+    /** Lower-cases A to Z alone: other letters in header names keep their case, as in Swift. */
+    public static String lowerAscii(String text) {
+        char[] chars = text.toCharArray();
+        for (int i = 0; i < chars.length; i++) {
+            if (chars[i] >= 'A' && chars[i] <= 'Z') {
+                chars[i] = (char) (chars[i] | 0x20);
+            }
+        }
+        return new String(chars);
+    }
+
+    /** Whether this is one of Swift's spellings of true. */
+    public static boolean isTrue(String text) {
+        return TRUE.contains(lowerAscii(text));
+    }
+
+    private static int compareCodePoints(String left, String right) {
+        int shared = Math.min(left.length(), right.length());
+        for (int i = 0; i < shared; i++) {
+            if (left.charAt(i) != right.charAt(i)) {
+                return Integer.compare(left.codePointAt(i), right.codePointAt(i));
+            }
+        }
+        return Integer.compare(left.length(), right.length());
+    }
+}
