@@ -1,0 +1,102 @@
+package org.needletail.erasure;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.lang.foreign.MemorySegment;
+import java.security.MessageDigest;
+import java.security.NoSuchAlgorithmException;
+import java.util.Arrays;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.Random;
+import net.jqwik.api.Example;
+import net.jqwik.api.ForAll;
+import net.jqwik.api.Property;
+import net.jqwik.api.constraints.IntRange;
+import net.jqwik.api.constraints.Size;
+
+/** The build runs these at the processor's own width, and again at each width. */
+class KernelTests {
+    @Example
+    void theDefaultKernelsAreTheVectorOnes() {
+        assertThat(Kernels.DEFAULT.product(FlatXor.distance3(3, 3))).isInstanceOf(VectorXor.class);
+        assertThat(Kernels.DEFAULT.product(ReedSolomon.isaCauchy(4, 2))).isInstanceOf(VectorGf8.class);
+        assertThat(Kernels.DEFAULT.product(ReedSolomon.jerasure(4, 2))).isInstanceOf(VectorGf16.class);
+        assertThat(Kernels.DEFAULT.md5(6)).isInstanceOf(LaneMd5.class);
+    }
+
+    @Example
+    void theWidthIsTheConfiguredOneOrSuitsTheProcessor() {
+        assertThat(NibbleTables.TABLE * 8).isEqualTo(Integer.getInteger(VectorWidth.PROPERTY, VectorWidth.LOOKUP));
+        assertThat(Md5Vectors.LANES * 32).isEqualTo(Integer.getInteger(VectorWidth.PROPERTY, VectorWidth.ARITHMETIC));
+        assertThat(VectorWidth.forLookups(256, "flags : avx avx2")).isEqualTo(128);
+        assertThat(VectorWidth.forLookups(512, "flags : avx512f avx512bw")).isEqualTo(128);
+        assertThat(VectorWidth.forLookups(512, "flags : avx512bw avx512vbmi")).isEqualTo(512);
+    }
+
+    @Property(seed = "1", tries = 300)
+    void eachKernelEqualsItsScalarTwin(
+            @ForAll @IntRange(min = 1, max = 9) int rows,
+            @ForAll @IntRange(min = 1, max = 12) int columns,
+            @ForAll @IntRange(max = 9000) int length,
+            @ForAll long seed) {
+        Random random = new Random(seed);
+        compare(new Matrix(GaloisField.GF8, rows, columns, (_, _) -> random.nextInt(2)), length, random);
+        compare(new Matrix(GaloisField.GF8, rows, columns, (_, _) -> random.nextInt(1 << 8)), length, random);
+        compare(new Matrix(GaloisField.GF16, rows, columns, (_, _) -> random.nextInt(1 << 16)), length & ~1, random);
+    }
+
+    @Property(seed = "2", tries = 200)
+    void archiveDigestsEqualTheJdks(
+            @ForAll @IntRange(min = 1, max = 34) int archives,
+            @ForAll @Size(max = 5) List<@IntRange(max = 5000) Integer> lengths)
+            throws NoSuchAlgorithmException {
+        compareDigests(archives, lengths);
+    }
+
+    @Example
+    void digestsArePaddedRightAtEveryLength() throws NoSuchAlgorithmException {
+        for (int length = 0; length <= 1100; length++) {
+            compareDigests(3, List.of(length));
+        }
+    }
+
+    private static void compare(Matrix matrix, int length, Random random) {
+        MemorySegment[] sources = new MemorySegment[matrix.columns()];
+        Arrays.setAll(
+                sources,
+                i -> Samples.direct(Samples.random(i + length, random.nextLong()))
+                        .asSlice(i));
+
+        assertThat(product(Kernels.DEFAULT, matrix, sources, length))
+                .isEqualTo(product(new ScalarKernels(), matrix, sources, length));
+    }
+
+    /** The targets are too long, to show a write past the end. */
+    private static Object[] product(Kernels kernels, Matrix matrix, MemorySegment[] sources, int length) {
+        MemorySegment[] targets = new MemorySegment[matrix.rows()];
+        Arrays.setAll(targets, _ -> Samples.garbage(length + 128));
+        kernels.product(matrix).apply(sources, targets, length);
+        return Arrays.stream(targets).map(Samples::bytes).toArray();
+    }
+
+    private static void compareDigests(int archives, List<Integer> lengths) throws NoSuchAlgorithmException {
+        int total = lengths.stream().mapToInt(Integer::intValue).sum();
+        MemorySegment[] whole = new MemorySegment[archives];
+        String[] expected = new String[archives];
+        for (int i = 0; i < archives; i++) {
+            byte[] archive = Samples.random(total, i);
+            whole[i] = Samples.direct(archive);
+            expected[i] =
+                    HexFormat.of().formatHex(MessageDigest.getInstance("MD5").digest(archive));
+        }
+
+        ArchiveDigests digests = new ArchiveDigests(archives);
+        for (int length : lengths) {
+            digests.update(
+                    Arrays.stream(whole).map(rest -> rest.asSlice(0, length)).toArray(MemorySegment[]::new));
+            Arrays.setAll(whole, i -> whole[i].asSlice(length));
+        }
+        assertThat(digests.finish()).isEqualTo(expected);
+    }
+}
