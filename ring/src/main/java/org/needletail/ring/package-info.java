@@ -1,0 +1,5 @@
+/** Swift's rings: which devices hold a partition, and which stand in for them. */
+@NullMarked
+package org.needletail.ring;
+
+import org.jspecify.annotations.NullMarked;
