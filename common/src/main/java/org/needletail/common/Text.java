@@ -6,7 +6,10 @@ import java.io.ByteArrayOutputStream;
 import java.nio.ByteBuffer;
 import java.nio.CharBuffer;
 import java.nio.charset.CharsetDecoder;
+import java.util.Arrays;
 import java.util.Comparator;
+import java.util.List;
+import java.util.OptionalLong;
 import java.util.Set;
 
 /**
@@ -90,6 +93,26 @@ public final class Text {
     /** Whether this is one of Swift's spellings of true. */
     public static boolean isTrue(String text) {
         return TRUE.contains(lowerAscii(text));
+    }
+
+    /** Empty unless the text is a decimal whole number that fits. */
+    public static OptionalLong parseLong(String text) {
+        try {
+            return isAscii(text) ? OptionalLong.of(Long.parseLong(text.strip())) : OptionalLong.empty();
+        } catch (NumberFormatException e) {
+            return OptionalLong.empty();
+        }
+    }
+
+    /** The items of a comma-separated list, trimmed, without empty ones. */
+    public static List<String> splitCommas(String list) {
+        if (list.isEmpty()) {
+            return List.of();
+        }
+        return Arrays.stream(list.split(",", -1))
+                .map(String::strip)
+                .filter(item -> !item.isEmpty())
+                .toList();
     }
 
     private static int compareCodePoints(String left, String right) {

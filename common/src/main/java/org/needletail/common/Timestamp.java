@@ -1,0 +1,102 @@
+package org.needletail.common;
+
+import java.math.BigDecimal;
+import java.time.Instant;
+import java.time.ZoneOffset;
+import java.time.format.DateTimeFormatter;
+import java.util.HexFormat;
+import java.util.Locale;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Swift's version stamp: a time in ticks of 10 microseconds, and an offset that orders the cluster's own rewrites of
+ * one version without overtaking any later client write.
+ */
+public record Timestamp(long ticks, long offset) implements Comparable<Timestamp> {
+    public static final long TICKS_PER_SECOND = 100_000;
+    private static final long TICK_LIMIT = 10_000_000_000L * TICKS_PER_SECOND;
+    private static final int MAX_TEXT = 64;
+    private static final DateTimeFormatter ISO = DateTimeFormatter.ofPattern(
+                    "uuuu-MM-dd'T'HH:mm:ss.SSSSSS", Locale.ROOT)
+            .withZone(ZoneOffset.UTC);
+
+    public static final Timestamp ZERO = new Timestamp(0, 0);
+
+    public Timestamp {
+        if (ticks < 0 || ticks >= TICK_LIMIT) {
+            throw new IllegalArgumentException("a timestamp must lie between 0 and 9999999999.99999");
+        }
+    }
+
+    public static Timestamp of(Instant time) {
+        return new Timestamp(time.getEpochSecond() * TICKS_PER_SECOND + time.getNano() / 10_000, 0);
+    }
+
+    /** Reads {@code SECONDS[_HEXOFFSET]}, or throws {@link IllegalArgumentException}. */
+    public static Timestamp parse(String text) {
+        if (text.length() > MAX_TEXT) {
+            throw new IllegalArgumentException("too long for a timestamp");
+        }
+        int split = text.indexOf('_');
+        String seconds = split < 0 ? text : text.substring(0, split);
+        long offset = split < 0 ? 0 : Long.parseUnsignedLong(text.substring(split + 1), 16);
+        double value = new BigDecimal(seconds).doubleValue();
+        return new Timestamp(Math.round(value * TICKS_PER_SECOND), offset);
+    }
+
+    public static Optional<Timestamp> tryParse(@Nullable String text) {
+        try {
+            return text == null ? Optional.empty() : Optional.of(parse(text));
+        } catch (IllegalArgumentException notATimestamp) {
+            return Optional.empty();
+        }
+    }
+
+    public static Timestamp max(Timestamp left, Timestamp right) {
+        return left.isAfter(right) ? left : right;
+    }
+
+    /** The form that clients see, without the offset. */
+    public String normal() {
+        String digits = pad(Long.toString(ticks), 15);
+        return digits.substring(0, 10) + '.' + digits.substring(10);
+    }
+
+    /** The form on disks and between nodes, which sorts as the timestamps do. */
+    public String internal() {
+        return offset == 0 ? normal() : normal() + '_' + HexFormat.of().toHexDigits(offset);
+    }
+
+    /** The form in JSON and XML listings. */
+    public String iso() {
+        return ISO.format(toInstant());
+    }
+
+    public Instant toInstant() {
+        return Instant.ofEpochSecond(ticks / TICKS_PER_SECOND, ticks % TICKS_PER_SECOND * 10_000);
+    }
+
+    /** Rounded up, as {@code Last-Modified} is. */
+    public long ceilSeconds() {
+        return Math.ceilDiv(ticks, TICKS_PER_SECOND);
+    }
+
+    public boolean isAfter(Timestamp other) {
+        return compareTo(other) > 0;
+    }
+
+    @Override
+    public int compareTo(Timestamp other) {
+        return ticks != other.ticks ? Long.compare(ticks, other.ticks) : Long.compareUnsigned(offset, other.offset);
+    }
+
+    @Override
+    public String toString() {
+        return internal();
+    }
+
+    private static String pad(String digits, int width) {
+        return "0".repeat(width - digits.length()) + digits;
+    }
+}

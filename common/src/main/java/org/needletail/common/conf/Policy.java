@@ -1,0 +1,25 @@
+package org.needletail.common.conf;
+
+import java.util.List;
+import java.util.Optional;
+
+/**
+ * One way of storing objects: replicated, or erasure-coded if it has a scheme.
+ *
+ * @param names the name, then the aliases
+ */
+public record Policy(
+        int index, List<String> names, boolean isDefault, boolean deprecated, Optional<ErasureScheme> erasure) {
+    public String name() {
+        return names.getFirst();
+    }
+
+    public boolean isErasureCoded() {
+        return erasure.isPresent();
+    }
+
+    /** This policy's form of a ring or folder name: {@code objects} for policy 0, {@code objects-2} for policy 2. */
+    public String qualify(String base) {
+        return index == 0 ? base : base + "-" + index;
+    }
+}

@@ -1,0 +1,134 @@
+package org.needletail.common.conf;
+
+import java.math.BigDecimal;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.Collections;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.OptionalLong;
+import java.util.Set;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.needletail.common.Text;
+
+/** The settings of one section, by type. A wrong value throws a {@link ConfigException} that gives its line. */
+public final class Section {
+    private static final Pattern REFERENCE = Pattern.compile("%%|%\\(([^()%]*)\\)s");
+    private static final Set<String> FALSE = Set.of("false", "0", "no", "off", "f", "n", "");
+    private static final int MAX_REFERENCE_DEPTH = 10;
+    private static final int MAX_EXPANDED_LENGTH = 1 << 16;
+
+    private final Path file;
+    private final String name;
+    private final Map<String, Setting> settings;
+
+    Section(Path file, String name, Map<String, Setting> settings) {
+        this.file = file;
+        this.name = name;
+        this.settings = settings;
+    }
+
+    /** The names that are set: in lower case, but for the account and user in {@code user_*}. */
+    public Set<String> keys() {
+        return Collections.unmodifiableSet(settings.keySet());
+    }
+
+    private Optional<String> literal(String key) {
+        return Optional.ofNullable(settings.get(Setting.key(key))).map(Setting::value);
+    }
+
+    public Optional<String> find(String key) {
+        return literal(key).map(value -> expand(key, value, 0));
+    }
+
+    public String require(String key) {
+        return find(key).filter(value -> !value.isEmpty()).orElseThrow(() -> problem(key, "is missing; set it"));
+    }
+
+    public String text(String key, String fallback) {
+        return find(key).orElse(fallback);
+    }
+
+    /** A comma-separated value, without blanks. */
+    public List<String> list(String key, String fallback) {
+        return Text.splitCommas(text(key, fallback));
+    }
+
+    public boolean bool(String key, boolean fallback) {
+        String value = text(key, Boolean.toString(fallback));
+        if (!Text.isTrue(value) && !FALSE.contains(Text.lowerAscii(value))) {
+            throw problem(key, "is '" + value + "'; write true or false");
+        }
+        return Text.isTrue(value);
+    }
+
+    public long number(String key, long fallback, long min, long max) {
+        Optional<String> value = find(key);
+        if (value.isEmpty()) {
+            return fallback;
+        }
+        OptionalLong number = Text.parseLong(value.get());
+        if (number.isEmpty() || number.getAsLong() < min || number.getAsLong() > max) {
+            throw problem(key, "is '" + value.get() + "'; write a whole number from " + min + " to " + max);
+        }
+        return number.getAsLong();
+    }
+
+    public int integer(String key, int fallback, int min, int max) {
+        return (int) number(key, fallback, min, max);
+    }
+
+    public int requireInteger(String key, int min, int max) {
+        var _ = require(key);
+        return integer(key, min, min, max);
+    }
+
+    /** A number of zero or more, which may have a fraction. */
+    public double decimal(String key, double fallback) {
+        String value = text(key, Double.toString(fallback));
+        double number;
+        try {
+            number = new BigDecimal(value).doubleValue();
+        } catch (NumberFormatException e) {
+            number = -1;
+        }
+        if (number < 0 || Double.isInfinite(number)) {
+            throw problem(key, "is '" + value + "'; write a number of 0 or more, such as 10 or 0.5");
+        }
+        return number;
+    }
+
+    public Duration seconds(String key, double fallback) {
+        return Duration.ofNanos((long) (decimal(key, fallback) * 1e9));
+    }
+
+    /** A path. A relative one starts at the conf file's folder. */
+    public Path path(String key, String fallback) {
+        return file.toAbsolutePath().resolveSibling(text(key, fallback)).normalize();
+    }
+
+    /** An error about a setting, to be thrown. {@code what} goes on from its name, and ends with the fix. */
+    public ConfigException problem(String key, String what) {
+        Setting setting = settings.get(Setting.key(key));
+        String where = setting == null ? file.toString() : setting.where();
+        return new ConfigException((where + ": " + key + " in [" + name + "] " + what).replace('\n', ' '));
+    }
+
+    private String expand(String key, String value, int depth) {
+        if (depth > MAX_REFERENCE_DEPTH || value.length() > MAX_EXPANDED_LENGTH) {
+            throw problem(key, "refers to itself, or grows too long; write the value out");
+        }
+        return REFERENCE.matcher(value).replaceAll(match -> {
+            String other = match.group(1);
+            if (other == null) {
+                return "%";
+            }
+            String replacement = literal(other)
+                    .orElseThrow(() ->
+                            problem(key, "refers to %(" + other + ")s, which is not set; set that, or write %% for %"));
+            return Matcher.quoteReplacement(expand(key, replacement, depth + 1));
+        });
+    }
+}

@@ -1,0 +1,29 @@
+package org.needletail.common.conf;
+
+import java.nio.file.Path;
+import java.util.List;
+import org.needletail.common.Text;
+
+/** One {@code name = value} as it was written, and where. */
+record Setting(String name, String value, Path file, int line) {
+    /** Settings are found in any letter case, but user names keep theirs: {@code Bob} and {@code bob} are two. */
+    static String key(String name) {
+        String lower = Text.lowerAscii(name);
+        for (String prefix : List.of("user_", "user64_")) {
+            if (lower.startsWith(prefix)) {
+                return prefix + name.substring(prefix.length());
+            }
+        }
+        return lower;
+    }
+
+    String where() {
+        return file + ":" + line;
+    }
+
+    @Override
+    public String toString() {
+        // The value may be a secret.
+        return name + " at " + where();
+    }
+}

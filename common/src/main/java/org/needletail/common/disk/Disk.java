@@ -1,0 +1,112 @@
+package org.needletail.common.disk;
+
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.Future;
+import java.util.concurrent.FutureTask;
+import java.util.concurrent.LinkedBlockingQueue;
+import java.util.concurrent.RejectedExecutionException;
+import java.util.concurrent.ThreadPoolExecutor;
+import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
+import org.needletail.common.Transaction;
+
+/** One device: its folder, and the few threads that may block on it, so that a sick disk stalls only itself. */
+public final class Disk {
+    private static final int MAX_WAITING = 4096;
+
+    /** Work that blocks on this disk. */
+    @FunctionalInterface
+    public interface Task<T extends @Nullable Object> {
+        T call() throws IOException;
+    }
+
+    /** The same, with no result. */
+    @FunctionalInterface
+    public interface Action {
+        void run() throws IOException;
+    }
+
+    private final Path root;
+    private final ThreadPoolExecutor threads;
+    private final ThreadLocal<Boolean> onOwnThread = ThreadLocal.withInitial(() -> false);
+
+    Disk(Path root, int threadCount) {
+        this.root = root;
+        var factory =
+                Thread.ofPlatform().daemon().name("disk-" + name() + "-", 0).factory();
+        threads = new ThreadPoolExecutor(
+                threadCount,
+                threadCount,
+                30,
+                TimeUnit.SECONDS,
+                new LinkedBlockingQueue<>(MAX_WAITING),
+                work -> factory.newThread(() -> {
+                    onOwnThread.set(true);
+                    work.run();
+                }));
+        threads.allowCoreThreadTimeOut(true);
+    }
+
+    public String name() {
+        return root.getFileName().toString();
+    }
+
+    public Path root() {
+        return root;
+    }
+
+    /**
+     * Runs the task on this disk's threads and waits for it, through interrupts too: the task may be using the caller's
+     * buffers. Calls may nest.
+     */
+    public <T extends @Nullable Object> T call(Task<T> task) throws IOException {
+        if (!Thread.currentThread().isVirtual() && onOwnThread.get()) {
+            return task.call();
+        }
+        var result = new FutureTask<T>(task::call);
+        try {
+            threads.execute(Transaction.carry(result));
+        } catch (RejectedExecutionException e) {
+            throw new DiskUnavailableException(
+                    "device " + name() + " has too much work waiting, or is shutting down", e);
+        }
+        return awaitUninterruptibly(result);
+    }
+
+    public void run(Action action) throws IOException {
+        call(() -> {
+            action.run();
+            return true;
+        });
+    }
+
+    private static <T extends @Nullable Object> T awaitUninterruptibly(Future<T> result) throws IOException {
+        boolean interrupted = false;
+        try {
+            while (true) {
+                try {
+                    return result.get();
+                } catch (InterruptedException e) {
+                    interrupted = true;
+                }
+            }
+        } catch (ExecutionException e) {
+            switch (e.getCause()) {
+                case IOException failure -> throw failure;
+                case RuntimeException failure -> throw failure;
+                case Error failure -> throw failure;
+                case null, default -> throw new IllegalStateException(e);
+            }
+        } finally {
+            if (interrupted) {
+                Thread.currentThread().interrupt();
+            }
+        }
+    }
+
+    void shutdown() {
+        threads.shutdown();
+    }
+}

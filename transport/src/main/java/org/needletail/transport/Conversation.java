@@ -1,0 +1,99 @@
+package org.needletail.transport;
+
+import io.netty.buffer.ByteBuf;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.time.Duration;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The connection behind a request that came over the network, as an attribute of that request. Reading the body sends
+ * a plain {@code 100 Continue} if one is expected; the two-phase commit needs more than that.
+ */
+public final class Conversation {
+    private static final String SECOND_BODY = "PUT / HTTP/1.1\r\nHost: self\r\nTransfer-Encoding: chunked\r\n\r\n";
+    private static final Duration MAX_DISCARD = Duration.ofSeconds(30);
+
+    private final Wire wire;
+    private final Duration timeout;
+    private WireBody incoming;
+    private boolean continueOwed;
+
+    Conversation(Wire wire, Duration timeout, boolean expectsContinue) {
+        this.wire = wire;
+        this.timeout = timeout;
+        this.incoming = new WireBody(wire);
+        this.continueOwed = expectsContinue;
+    }
+
+    public InetSocketAddress client() {
+        return (InetSocketAddress) wire.channel().remoteAddress();
+    }
+
+    public InetSocketAddress server() {
+        return (InetSocketAddress) wire.channel().localAddress();
+    }
+
+    /** Sends the expected {@code 100 Continue} now, with these headers. Does nothing if none is owed. */
+    public void sendContinue(Headers headers) throws ClientGoneException {
+        if (continueOwed) {
+            continueOwed = false;
+            try {
+                wire.send(timeout, Framing.head("HTTP/1.1 100 Continue", headers));
+            } catch (IOException e) {
+                throw new ClientGoneException(e);
+            }
+        }
+    }
+
+    /** After the body has been read to its end: sends another {@code 100 Continue}, and gives the body that follows. */
+    public Body nextBody() throws ClientGoneException {
+        if (!incoming.isComplete()) {
+            throw new IllegalStateException("the first body has not ended");
+        }
+        try {
+            // The second body comes with no head. This one, from ourselves, puts Netty's decoder in the state for it.
+            wire.channel().pipeline().fireChannelRead(Framing.ascii(SECOND_BODY));
+            wire.channel().pipeline().fireChannelReadComplete();
+            wire.send(timeout, Framing.head("HTTP/1.1 100 Continue", new Headers()));
+            if (!(wire.take(timeout) instanceof io.netty.handler.codec.http.HttpRequest)) {
+                throw new IOException("the second body came before it was asked for");
+            }
+        } catch (IOException e) {
+            wire.abort();
+            throw new ClientGoneException(e);
+        }
+        incoming = new WireBody(wire);
+        return body();
+    }
+
+    Body body() {
+        WireBody source = incoming;
+        return new Body() {
+            @Override
+            public @Nullable ByteBuf read() throws ClientGoneException {
+                sendContinue(new Headers());
+                try {
+                    return source.read(timeout);
+                } catch (IOException e) {
+                    throw new ClientGoneException(e);
+                }
+            }
+
+            @Override
+            public void close() {
+                // The connection outlives the body, and sees to what is left of it.
+            }
+        };
+    }
+
+    /** Whether the client was never told to go on, so that it is unknown if a body will come. */
+    boolean leftWaiting() {
+        return continueOwed;
+    }
+
+    /** Many clients read no answer until they have sent everything. Tells whether the connection can go on. */
+    boolean discardBody() {
+        return incoming.discard(continueOwed ? Duration.ZERO : MAX_DISCARD);
+    }
+}

@@ -1,0 +1,54 @@
+package org.needletail.transport;
+
+import io.netty.handler.codec.DateFormatter;
+import java.time.Instant;
+import java.util.OptionalLong;
+import org.jspecify.annotations.Nullable;
+
+/** The standard headers' names, and HTTP's dates and entity tags. */
+public final class Http {
+    public static final String ACCEPT = "Accept";
+    public static final String ACCEPT_RANGES = "Accept-Ranges";
+    public static final String ALLOW = "Allow";
+    public static final String CONNECTION = "Connection";
+    public static final String CONTENT_LENGTH = "Content-Length";
+    public static final String CONTENT_RANGE = "Content-Range";
+    public static final String CONTENT_TYPE = "Content-Type";
+    public static final String DATE = "Date";
+    public static final String ETAG = "Etag";
+    public static final String EXPECT = "Expect";
+    public static final String HOST = "Host";
+    public static final String IF_MATCH = "If-Match";
+    public static final String IF_MODIFIED_SINCE = "If-Modified-Since";
+    public static final String IF_NONE_MATCH = "If-None-Match";
+    public static final String IF_UNMODIFIED_SINCE = "If-Unmodified-Since";
+    public static final String LAST_MODIFIED = "Last-Modified";
+    public static final String LOCATION = "Location";
+    public static final String RANGE = "Range";
+    public static final String TRANSFER_ENCODING = "Transfer-Encoding";
+    public static final String TRANSACTION_ID = "X-Trans-Id";
+
+    private Http() {}
+
+    public static String date(long epochSeconds) {
+        return DateFormatter.format(java.util.Date.from(Instant.ofEpochSecond(epochSeconds)));
+    }
+
+    /** Seconds since the epoch, from any of HTTP's three forms. */
+    public static OptionalLong parseDate(@Nullable String text) {
+        var date = text == null ? null : DateFormatter.parseHttpDate(text);
+        return date == null
+                ? OptionalLong.empty()
+                : OptionalLong.of(date.toInstant().getEpochSecond());
+    }
+
+    public static String quoteEtag(String etag) {
+        return '"' + unquoteEtag(etag) + '"';
+    }
+
+    public static String unquoteEtag(String etag) {
+        return etag.length() > 1 && etag.startsWith("\"") && etag.endsWith("\"")
+                ? etag.substring(1, etag.length() - 1)
+                : etag;
+    }
+}

@@ -1,0 +1,137 @@
+package org.needletail.transport;
+
+import io.netty.bootstrap.Bootstrap;
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.Unpooled;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelFuture;
+import io.netty.channel.ChannelInitializer;
+import io.netty.channel.ChannelOption;
+import java.io.EOFException;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.time.Duration;
+import java.util.Deque;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ConcurrentMap;
+import org.jspecify.annotations.Nullable;
+
+/** Calls other servers over kept-alive connections. */
+public final class HttpClient implements AutoCloseable {
+    private static final int MAX_IDLE_PER_SERVER = 256;
+
+    private final EventLoops loops;
+    private final ConcurrentMap<Endpoint, Deque<ClientConnection>> idle = new ConcurrentHashMap<>();
+
+    /** How long to wait for a connection, and then for each next step of the other side. */
+    public record Timeouts(Duration connect, Duration step) {}
+
+    public HttpClient(EventLoops loops) {
+        this.loops = loops;
+    }
+
+    /** Sends the request with its body, which is chunked if the headers say so. The caller closes the response. */
+    public Response send(Endpoint server, Request request, Timeouts timeouts) throws IOException {
+        if (!request.isChunked() && request.contentLength().orElse(0) == 0) {
+            return open(server, request, timeouts).takeResponse();
+        }
+        Exchange exchange = start(server, request, timeouts);
+        try {
+            for (ByteBuf piece = request.body().read();
+                    piece != null;
+                    piece = request.body().read()) {
+                exchange.write(piece);
+            }
+            exchange.endBody(Unpooled.EMPTY_BUFFER);
+            return exchange.takeResponse();
+        } catch (IOException | RuntimeException e) {
+            exchange.close();
+            throw e;
+        }
+    }
+
+    /** Sends the request's head, and waits for the first answer, which may be {@code 100 Continue}. */
+    public Exchange open(Endpoint server, Request request, Timeouts timeouts) throws IOException {
+        ClientConnection reused = takeIdle(server);
+        if (reused != null) {
+            try {
+                return answered(begin(reused, server, request, timeouts));
+            } catch (EOFException closedMeanwhile) {
+                // The server dropped the idle connection just as it was taken up. No body was sent, so start again.
+            }
+        }
+        return answered(begin(connect(server, timeouts), server, request, timeouts));
+    }
+
+    /** Sends the request's head, and leaves the rest to the caller. */
+    public Exchange start(Endpoint server, Request request, Timeouts timeouts) throws IOException {
+        ClientConnection reused = takeIdle(server);
+        return begin(reused != null ? reused : connect(server, timeouts), server, request, timeouts);
+    }
+
+    private static Exchange answered(Exchange exchange) throws IOException {
+        exchange.awaitAnswer();
+        return exchange;
+    }
+
+    private Exchange begin(ClientConnection connection, Endpoint server, Request request, Timeouts timeouts)
+            throws IOException {
+        var exchange = new Exchange(connection, request, timeouts.step(), () -> keep(server, connection));
+        exchange.sendHead(server);
+        return exchange;
+    }
+
+    private ClientConnection connect(Endpoint server, Timeouts timeouts) throws IOException {
+        var connection = new CompletableFuture<ClientConnection>();
+        ChannelFuture connected = new Bootstrap()
+                .group(loops.group())
+                .channel(loops.clientChannel())
+                .option(
+                        ChannelOption.CONNECT_TIMEOUT_MILLIS,
+                        Math.clamp(timeouts.connect().toMillis(), 1, Integer.MAX_VALUE))
+                .handler(new ChannelInitializer<>() {
+                    @Override
+                    protected void initChannel(Channel channel) {
+                        connection.complete(ClientConnection.on(channel));
+                    }
+                })
+                // Resolved here: a slow name server must not hold up the sockets' threads.
+                .connect(new InetSocketAddress(InetAddress.getByName(server.host()), server.port()))
+                .awaitUninterruptibly();
+        if (!connected.isSuccess()) {
+            throw new IOException("cannot connect: " + connected.cause().getMessage(), connected.cause());
+        }
+        return connection.join();
+    }
+
+    /** The most recently used, so that spare connections go idle and the server closes them. */
+    private @Nullable ClientConnection takeIdle(Endpoint server) {
+        Deque<ClientConnection> pool = pool(server);
+        for (ClientConnection next = pool.pollFirst(); next != null; next = pool.pollFirst()) {
+            if (next.wire().channel().isActive() && !next.wire().hasWaiting()) {
+                return next;
+            }
+            next.wire().abort();
+        }
+        return null;
+    }
+
+    private void keep(Endpoint server, ClientConnection connection) {
+        if (!pool(server).offerFirst(connection)) {
+            connection.wire().abort();
+        }
+    }
+
+    private Deque<ClientConnection> pool(Endpoint server) {
+        return idle.computeIfAbsent(server, _ -> new java.util.concurrent.LinkedBlockingDeque<>(MAX_IDLE_PER_SERVER));
+    }
+
+    @Override
+    public void close() {
+        idle.values()
+                .forEach(pool -> pool.forEach(connection -> connection.wire().abort()));
+        idle.clear();
+    }
+}

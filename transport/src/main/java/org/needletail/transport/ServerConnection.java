@@ -1,0 +1,106 @@
+package org.needletail.transport;
+
+import io.netty.handler.codec.http.HttpObject;
+import io.netty.handler.codec.http.HttpRequest;
+import io.netty.handler.codec.http.HttpUtil;
+import io.netty.handler.codec.http.HttpVersion;
+import io.netty.handler.codec.http.TooLongHttpHeaderException;
+import io.netty.handler.codec.http.TooLongHttpLineException;
+import io.netty.util.ReferenceCountUtil;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+import org.needletail.common.Transaction;
+import org.needletail.common.Urls;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Serves the requests of one connection, one after another. */
+final class ServerConnection implements Runnable {
+    private static final Logger LOG = LoggerFactory.getLogger(ServerConnection.class);
+    private static final Pattern SCHEME_AND_HOST = Pattern.compile("^https?://[^/?]*");
+
+    private final Wire wire;
+    private final Duration timeout;
+    private final Handler handler;
+
+    ServerConnection(Wire wire, Duration timeout, Handler handler) {
+        this.wire = wire;
+        this.timeout = timeout;
+        this.handler = handler;
+    }
+
+    @Override
+    public void run() {
+        try {
+            boolean open = true;
+            while (open) {
+                open = serve(wire.take(timeout));
+            }
+        } catch (IOException e) {
+            LOG.debug("Connection ended: {}", e.toString());
+        } catch (RuntimeException e) {
+            LOG.error("Breaking a connection after a failure", e);
+        } finally {
+            wire.finish(timeout);
+        }
+    }
+
+    /** Tells whether another request may follow. */
+    private boolean serve(HttpObject message) throws IOException {
+        Transaction.enter(null);
+        if (!(message instanceof HttpRequest head) || message.decoderResult().isFailure()) {
+            ReferenceCountUtil.release(message);
+            return ResponseWriter.send(
+                    wire, timeout, refusal(message.decoderResult().cause()), false, false, false);
+        }
+        Headers headers = Framing.headers(head);
+        boolean http11 = head.protocolVersion().equals(HttpVersion.HTTP_1_1);
+        var conversation = new Conversation(wire, timeout, HttpUtil.is100ContinueExpected(head));
+        String[] target = SCHEME_AND_HOST
+                .matcher(Framing.text(head.uri()))
+                .replaceFirst("")
+                .split("\\?", 2);
+        var request = new Request(
+                head.method().name(),
+                Urls.unquote(target[0]),
+                target.length == 2 ? Query.parse(target[1]) : Query.NONE,
+                headers,
+                conversation.body(),
+                Map.of(Conversation.class, conversation));
+        Response refusal = refuseFraming(head, headers);
+        Response response = refusal != null ? refusal : handler.respond(request);
+        boolean keepAlive = refusal == null && HttpUtil.isKeepAlive(head) && !conversation.leftWaiting();
+        boolean open = ResponseWriter.send(wire, timeout, response, request.is("HEAD"), http11, keepAlive);
+        // Closing on unread bytes would reset the connection, and the answer could be lost with it.
+        return (open || !keepAlive) && conversation.discardBody() && open;
+    }
+
+    /** Handlers must see the framing that Netty applied, and no other. */
+    private static @Nullable Response refuseFraming(HttpRequest head, Headers headers) {
+        for (String name : List.of(Http.CONTENT_LENGTH, Http.TRANSFER_ENCODING)) {
+            if (!Objects.equals(headers.get(name), head.headers().get(name))) {
+                return Response.text(400, "The " + name + " header is ambiguous: send it once, spelled so.");
+            }
+        }
+        if (!headers.get(Http.TRANSFER_ENCODING, "chunked").equalsIgnoreCase("chunked")) {
+            return Response.text(501, "Unsupported Transfer-Coding header value specified in Transfer-Encoding header");
+        }
+        return null;
+    }
+
+    private static Response refusal(@Nullable Throwable cause) {
+        return switch (cause) {
+            case TooLongHttpLineException _ ->
+                Response.text(414, "The request line is longer than " + Framing.MAX_LINE + " bytes.");
+            case TooLongHttpHeaderException _ ->
+                Response.text(400, "The headers are longer than " + Framing.MAX_HEAD + " bytes in all.");
+            case null -> Response.of(400);
+            default -> Response.text(400, "Malformed request: " + cause.getMessage());
+        };
+    }
+}

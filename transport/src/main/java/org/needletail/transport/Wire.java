@@ -1,0 +1,206 @@
+package org.needletail.transport;
+
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.Unpooled;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelFutureListener;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.ChannelInboundHandlerAdapter;
+import io.netty.handler.codec.http.HttpContent;
+import io.netty.handler.codec.http.HttpObject;
+import io.netty.util.ReferenceCountUtil;
+import java.io.EOFException;
+import java.io.IOException;
+import java.io.InterruptedIOException;
+import java.net.SocketTimeoutException;
+import java.time.Duration;
+import java.util.ArrayDeque;
+import java.util.Queue;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.Condition;
+import java.util.concurrent.locks.ReentrantLock;
+import org.slf4j.LoggerFactory;
+
+/**
+ * One connection, as blocking calls for a virtual thread. In each direction about one window of bytes may wait; beyond
+ * that the socket is not read, or the writer blocks.
+ */
+final class Wire extends ChannelInboundHandlerAdapter {
+    static final int WINDOW = 256 << 10;
+
+    /** What a decoded head is taken to hold, so that a flood of empty requests fills the window too. */
+    private static final int HEAD_WEIGHT = WINDOW / 8;
+
+    private static final int PIECE_OVERHEAD = 128;
+
+    private final Channel channel;
+    private final ReentrantLock lock = new ReentrantLock();
+    private final Condition arrived = lock.newCondition();
+    private final Condition writable = lock.newCondition();
+    private final Queue<HttpObject> inbox = new ArrayDeque<>();
+    private long waitingBytes;
+    private boolean ended;
+    private boolean abandoned;
+
+    Wire(Channel channel) {
+        this.channel = channel;
+    }
+
+    Channel channel() {
+        return channel;
+    }
+
+    /** The next head or piece of a body. */
+    HttpObject take(Duration timeout) throws IOException {
+        lock.lock();
+        try {
+            long nanos = timeout.toNanos();
+            while (inbox.isEmpty()) {
+                if (ended) {
+                    throw new EOFException("the connection was closed");
+                }
+                nanos = await(arrived, nanos, "nothing arrived", timeout);
+            }
+            HttpObject next = inbox.remove();
+            waitingBytes -= weight(next);
+            if (waitingBytes <= WINDOW / 2 && !channel.config().isAutoRead()) {
+                // On the socket's thread, where reading is also turned off, so that the two cannot cross.
+                channel.eventLoop().execute(this::throttle);
+            }
+            return next;
+        } finally {
+            lock.unlock();
+        }
+    }
+
+    /** Whether {@link #take} would return at once. */
+    boolean hasWaiting() {
+        lock.lock();
+        try {
+            return !inbox.isEmpty();
+        } finally {
+            lock.unlock();
+        }
+    }
+
+    /** Takes over the buffers and sends them together, once those before them have mostly left. */
+    void send(Duration timeout, ByteBuf... buffers) throws IOException {
+        ByteBuf all = buffers.length == 1 ? buffers[0] : Buffers.composite().addComponents(true, buffers);
+        lock.lock();
+        try {
+            long nanos = timeout.toNanos();
+            while (!channel.isWritable()) {
+                if (ended || !channel.isActive()) {
+                    throw new EOFException("the connection was closed");
+                }
+                nanos = await(writable, nanos, "the peer took nothing", timeout);
+            }
+        } catch (IOException e) {
+            all.release();
+            throw e;
+        } finally {
+            lock.unlock();
+        }
+        // A failed write reaches exceptionCaught, which closes the connection.
+        var _ = channel.writeAndFlush(all, channel.voidPromise());
+    }
+
+    @SuppressWarnings("WaitNotInLoop") // Its callers loop.
+    private static long await(Condition condition, long nanos, String what, Duration timeout) throws IOException {
+        if (nanos <= 0) {
+            throw new SocketTimeoutException(what + " for " + timeout.toMillis() + " ms");
+        }
+        try {
+            return condition.awaitNanos(nanos);
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+            throw new InterruptedIOException();
+        }
+    }
+
+    /** Closes once what was sent has left, or after the timeout. */
+    void finish(Duration timeout) {
+        discardInbox();
+        if (channel.isActive()) {
+            var deadline = channel.eventLoop().schedule(this::abort, timeout.toNanos(), TimeUnit.NANOSECONDS);
+            channel.writeAndFlush(Unpooled.EMPTY_BUFFER).addListener(ChannelFutureListener.CLOSE);
+            channel.closeFuture().addListener(_ -> deadline.cancel(false));
+        }
+    }
+
+    /** Closes at once. Any thread may call this. */
+    void abort() {
+        discardInbox();
+        if (channel.isOpen()) {
+            var _ = channel.close();
+        }
+    }
+
+    private void discardInbox() {
+        locked(() -> {
+            abandoned = true;
+            inbox.forEach(ReferenceCountUtil::release);
+            inbox.clear();
+            end();
+        });
+    }
+
+    @Override
+    public void channelRead(ChannelHandlerContext context, Object message) {
+        locked(() -> {
+            if (abandoned) {
+                ReferenceCountUtil.release(message);
+            } else {
+                inbox.add((HttpObject) message);
+                waitingBytes += weight((HttpObject) message);
+                throttle();
+            }
+        });
+    }
+
+    private void throttle() {
+        locked(() -> channel.config().setAutoRead(waitingBytes <= WINDOW));
+    }
+
+    @Override
+    public void channelReadComplete(ChannelHandlerContext context) {
+        locked(arrived::signalAll);
+    }
+
+    @Override
+    public void channelWritabilityChanged(ChannelHandlerContext context) {
+        locked(writable::signalAll);
+    }
+
+    @Override
+    public void channelInactive(ChannelHandlerContext context) {
+        locked(this::end);
+    }
+
+    @Override
+    public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
+        if (!(cause instanceof IOException)) {
+            LoggerFactory.getLogger(Wire.class).warn("Closing the connection with {}", channel.remoteAddress(), cause);
+        }
+        var _ = context.close();
+    }
+
+    private void end() {
+        ended = true;
+        arrived.signalAll();
+        writable.signalAll();
+    }
+
+    private void locked(Runnable action) {
+        lock.lock();
+        try {
+            action.run();
+        } finally {
+            lock.unlock();
+        }
+    }
+
+    private static int weight(HttpObject message) {
+        return message instanceof HttpContent piece ? piece.content().readableBytes() + PIECE_OVERHEAD : HEAD_WEIGHT;
+    }
+}

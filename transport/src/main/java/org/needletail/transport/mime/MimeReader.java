@@ -1,0 +1,159 @@
+package org.needletail.transport.mime;
+
+import static java.nio.charset.StandardCharsets.US_ASCII;
+
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.Unpooled;
+import java.io.IOException;
+import org.jspecify.annotations.Nullable;
+import org.needletail.common.Text;
+import org.needletail.transport.Body;
+import org.needletail.transport.BodyReader;
+import org.needletail.transport.Buffers;
+import org.needletail.transport.Headers;
+
+/** Reads the documents of a multipart body one after another, in linear time and without gathering them. */
+public final class MimeReader implements AutoCloseable {
+    private static final int MAX_LINE = 8192;
+    private static final int MAX_HEADERS = 64;
+
+    private final BodyReader in;
+    private final byte[] delimiter;
+    private boolean inDocument;
+    private boolean finished;
+
+    private MimeReader(Body body, String boundary) {
+        this.in = new BodyReader(body);
+        this.delimiter = Text.encode("\r\n--" + boundary);
+    }
+
+    /** For a body that starts with its first boundary, or a preamble. */
+    public static MimeReader open(Body body, String boundary) {
+        var reader = new MimeReader(body, boundary);
+        // The first boundary has no line before it to end.
+        reader.in.unread(Unpooled.wrappedBuffer(new byte[] {'\r', '\n'}));
+        reader.inDocument = true;
+        return reader;
+    }
+
+    /** For a body that starts with a document's headers, because the boundary before them ended an earlier body. */
+    public static MimeReader resume(Body body, String boundary) {
+        return new MimeReader(body, boundary);
+    }
+
+    /** Skips what is left of this document, and gives the next one's headers; null after the last. */
+    public @Nullable Headers next() throws IOException {
+        document().drain();
+        if (finished || !in.hasMore()) {
+            return null;
+        }
+        var headers = new Headers();
+        for (int count = 0; count < MAX_HEADERS; count++) {
+            String line = in.readLine(MAX_LINE);
+            if (line == null) {
+                throw new MalformedMimeException("the body ends within a document's headers");
+            }
+            if (line.isEmpty()) {
+                inDocument = true;
+                return headers;
+            }
+            String[] parts = line.split(":", 2);
+            headers.set(parts[0].strip(), parts.length == 2 ? parts[1].strip() : "");
+        }
+        throw new MalformedMimeException("a document has more than " + MAX_HEADERS + " headers");
+    }
+
+    /** The current document's bytes. It throws if the body ends before the next boundary. */
+    public Body document() {
+        return new Body() {
+            @Override
+            public @Nullable ByteBuf read() throws IOException {
+                return inDocument ? readUpToDelimiter() : null;
+            }
+
+            @Override
+            public void close() {
+                // The reader owns the stream.
+            }
+        };
+    }
+
+    private @Nullable ByteBuf readUpToDelimiter() throws IOException {
+        ByteBuf piece = atLeastOneDelimiterLong();
+        int plain = plainBytes(piece);
+        if (plain == piece.readableBytes()) {
+            return piece;
+        }
+        ByteBuf before = plain > 0 ? piece.readRetainedSlice(plain) : null;
+        in.unread(piece);
+        if (before == null) {
+            passDelimiter();
+        }
+        return before;
+    }
+
+    /** Then a match at its very start is a whole one. */
+    private ByteBuf atLeastOneDelimiterLong() throws IOException {
+        ByteBuf piece = in.read();
+        if (piece == null) {
+            throw new MalformedMimeException("the body ends before its closing boundary");
+        }
+        if (piece.readableBytes() >= delimiter.length) {
+            return piece;
+        }
+        ByteBuf joined = Buffers.allocate(delimiter.length).writeBytes(piece);
+        piece.release();
+        try {
+            in.fill(joined, delimiter.length);
+            if (joined.readableBytes() < delimiter.length) {
+                throw new MalformedMimeException("the body ends before its closing boundary");
+            }
+            return joined;
+        } catch (IOException | RuntimeException e) {
+            joined.release();
+            throw e;
+        }
+    }
+
+    /** How many bytes come before the delimiter, or before a start of it that the piece's end cuts off. */
+    private int plainBytes(ByteBuf piece) {
+        int end = piece.writerIndex();
+        for (int at = piece.indexOf(piece.readerIndex(), end, delimiter[0]);
+                at >= 0;
+                at = piece.indexOf(at + 1, end, delimiter[0])) {
+            // A boundary holds no CR, so no byte is compared twice.
+            int matched = 1;
+            while (matched < delimiter.length
+                    && at + matched < end
+                    && piece.getByte(at + matched) == delimiter[matched]) {
+                matched++;
+            }
+            if (matched == delimiter.length || at + matched == end) {
+                return at - piece.readerIndex();
+            }
+        }
+        return piece.readableBytes();
+    }
+
+    private void passDelimiter() throws IOException {
+        in.skip(delimiter.length);
+        inDocument = false;
+        ByteBuf mark = Unpooled.buffer(2);
+        in.fill(mark, 2);
+        finished = mark.toString(US_ASCII).equals("--");
+        if (!finished) {
+            in.unread(mark);
+            in.readLine(MAX_LINE);
+        }
+    }
+
+    /** Reads whatever is left of the body. */
+    public void drain() throws IOException {
+        in.drain();
+    }
+
+    @Override
+    public void close() {
+        in.close();
+    }
+}
