@@ -49,10 +49,11 @@ def fixtures(folder: str) -> None:
                          "device": disk, "weight": 100 * server})
     builder.devs[0].update(replication_ip="fd00::1", replication_port=6300, meta="caf\u00e9", rack="top")
     builder.remove_dev(3)
-    builder.set_dev_weight(4, 0)
+    builder.set_dev_weight(4, 0.0)
     builder.rebalance(seed=1)
     builder.get_ring().save(f"{folder}/object.ring.gz")
     builder.save(f"{folder}/object.builder")
+    builder = RingBuilder.load(f"{folder}/object.builder")  # Fills in the replication addresses, as any command does.
     with open(f"{folder}/object.builder", "wb") as file:
         pickle.dump({**builder.to_dict(), "owner": "storage"}, file, protocol=2)
     with open(f"{folder}/object.lookups", "w") as text:

@@ -107,6 +107,20 @@ public final class Ring {
         return nextPartPower;
     }
 
+    @Override
+    public boolean equals(@Nullable Object other) {
+        return other instanceof Ring that
+                && version.equals(that.version)
+                && nextPartPower.equals(that.nextPartPower)
+                && devicesById.equals(that.devicesById)
+                && Arrays.deepEquals(rows, that.rows);
+    }
+
+    @Override
+    public int hashCode() {
+        return Objects.hash(version, partPower, devices.size());
+    }
+
     int partPower() {
         return partPower;
     }

@@ -6,17 +6,27 @@ import com.fasterxml.jackson.core.json.JsonWriteFeature;
 import java.io.ByteArrayOutputStream;
 import java.io.DataOutputStream;
 import java.io.IOException;
+import java.io.OutputStream;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
+import java.util.zip.Deflater;
 import java.util.zip.GZIPOutputStream;
 
 /** Writes what {@link RingReader} reads. */
 final class RingWriter {
     private RingWriter() {}
 
+    /** The table is random, so a longer search for repeats finds little. */
+    private static final class QuickGzip extends GZIPOutputStream {
+        QuickGzip(OutputStream out) throws IOException {
+            super(out, 1 << 16);
+            def.setLevel(Deflater.BEST_SPEED);
+        }
+    }
+
     static byte[] toBytes(Ring ring) throws IOException {
         var bytes = new ByteArrayOutputStream();
-        try (var out = new DataOutputStream(new GZIPOutputStream(bytes, 1 << 16))) {
+        try (var out = new DataOutputStream(new QuickGzip(bytes))) {
             byte[] header = header(ring);
             out.writeInt(RingReader.MAGIC);
             out.writeShort(RingReader.FORMAT_VERSION);

@@ -7,7 +7,6 @@ import java.util.Map;
 import java.util.OptionalDouble;
 import java.util.OptionalInt;
 import java.util.Set;
-import java.util.UUID;
 import org.jspecify.annotations.Nullable;
 import org.needletail.common.conf.ConfigException;
 import org.needletail.ring.Ring;
@@ -25,7 +24,10 @@ final class BuilderState {
     double overload;
     OptionalInt nextPartPower = OptionalInt.empty();
 
-    String id = UUID.randomUUID().toString().replace("-", "");
+    /** Given at the first save. */
+    @Nullable
+    String id;
+
     long version;
     boolean devicesChanged;
 

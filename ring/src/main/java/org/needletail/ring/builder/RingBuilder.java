@@ -7,6 +7,7 @@ import java.util.OptionalDouble;
 import java.util.OptionalLong;
 import java.util.Set;
 import java.util.SplittableRandom;
+import java.util.UUID;
 import org.needletail.common.conf.ConfigException;
 import org.needletail.ring.AtomicFile;
 import org.needletail.ring.Device;
@@ -38,6 +39,9 @@ public final class RingBuilder {
 
     /** Replaces the file atomically and durably. */
     public void save(Path file) throws IOException {
+        if (state.id == null) {
+            state.id = UUID.randomUUID().toString().replace("-", "");
+        }
         AtomicFile.replace(file, BuilderWriter.toBytes(state));
     }
 
@@ -166,8 +170,8 @@ public final class RingBuilder {
             for (int replica = 0; replica < table.replicas(partition); replica++) {
                 int id = table.get(partition, replica);
                 if (table.find(partition, id) < replica) {
-                    throw new ConfigException(
-                            "partition " + partition + " has two replicas on device " + id + "; run `rebalance`");
+                    throw new ConfigException("partition " + partition + " has two replicas on device " + id
+                            + "; run `rebalance --force`");
                 }
             }
         }

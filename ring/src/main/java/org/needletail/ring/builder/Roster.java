@@ -85,8 +85,8 @@ final class Roster {
     }
 
     static void checkWeight(double weight) {
-        if (!(weight >= 0 && weight <= MAX_WEIGHT)) {
-            throw new ConfigException("the weight " + weight + " is out of range; give one from 0 to " + MAX_WEIGHT);
+        if (weight != 0 && !(weight >= 1 / MAX_WEIGHT && weight <= MAX_WEIGHT)) {
+            throw new ConfigException("the weight " + weight + " is out of range; give 0, or one from 1e-18 to 1e18");
         }
     }
 

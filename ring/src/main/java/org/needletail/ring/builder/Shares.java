@@ -63,6 +63,9 @@ final class Shares {
     /** Keeps each child within a whole replica of an even split, unless its siblings lack the devices for the rest. */
     private void spreadOverChildren(Tier tier) {
         List<Tier> children = tier.weightedChildren();
+        if (children.isEmpty()) {
+            return;
+        }
         double total = bySpread[tier.index];
         ToDoubleFunction<Tier> weight = child -> byWeight[child.index];
         ToDoubleFunction<Tier> least = child -> Math.min(Math.floor(even[child.index]), child.weightedDevices());

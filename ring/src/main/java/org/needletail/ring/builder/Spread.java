@@ -98,21 +98,36 @@ final class Spread {
             return scope;
         }
         List<Tier> children = scope.children;
-        int total = 0;
-        for (int i = 0; i < children.size(); i++) {
-            total += oddsOf(children.get(i), odds);
-        }
-        if (total == 0) {
+        int first = drawChild(children, odds[scope.index], odds);
+        if (first < 0) {
             return null;
-        }
-        int first = -1;
-        for (int ticket = random.nextInt(total); ticket >= 0; ticket -= oddsOf(children.get(first), odds)) {
-            first++;
         }
         // The winner's odds may all lie in tiers that are full. Then its siblings get their turns.
         Tier drawn = null;
         for (int i = 0; i < children.size() && drawn == null; i++) {
             drawn = draw(children.get((first + i) % children.size()), odds);
+        }
+        return drawn;
+    }
+
+    /** The place of a child with room, drawn by its odds, or -1. */
+    private int drawChild(List<Tier> children, int total, int[] odds) {
+        // Most children have room, so a draw among them all seldom has to be repeated among those that do.
+        int drawn = -1;
+        for (int ticket = random.nextInt(total); ticket >= 0; ticket -= odds[children.get(drawn).index]) {
+            drawn++;
+        }
+        if (hasRoom(children.get(drawn))) {
+            return drawn;
+        }
+        int totalWithRoom = 0;
+        for (int i = 0; i < children.size(); i++) {
+            totalWithRoom += oddsOf(children.get(i), odds);
+        }
+        drawn = -1;
+        int ticket = totalWithRoom == 0 ? -1 : random.nextInt(totalWithRoom);
+        while (ticket >= 0) {
+            ticket -= oddsOf(children.get(++drawn), odds);
         }
         return drawn;
     }

@@ -1,0 +1,72 @@
+package org.needletail.ring.builder;
+
+import static org.needletail.ring.builder.Workspace.decimal;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.util.List;
+
+/** The verbs that make a builder and change its settings. */
+final class SettingVerbs {
+    private static final String LATER = "It takes effect at the next rebalance.";
+
+    private SettingVerbs() {}
+
+    static Status create(Workspace workspace, Arguments arguments) throws IOException {
+        List<String> words = arguments.words(3, 3);
+        var builder = new RingBuilder(
+                Arguments.integer(words.get(0)),
+                Arguments.number(words.get(1)),
+                Arguments.integer(words.get(2)),
+                workspace.clock);
+        if (Files.exists(workspace.builderFile)) {
+            // As in Swift, a builder may be begun anew, but a file of another kind is refused.
+            workspace.load();
+            workspace.warn(workspace.builderFile + " exists, and is replaced. Its copy is " + workspace.setAside());
+        }
+        workspace.saveWithBackup(builder);
+        return Status.SUCCESS;
+    }
+
+    static Status setReplicas(Workspace workspace, Arguments arguments) throws IOException {
+        double replicas = Arguments.number(arguments.onlyWord());
+        RingBuilder builder = workspace.load();
+        builder.setReplicas(replicas);
+        workspace.save(builder);
+        workspace.say("The replica count is now " + decimal(replicas, 6) + ". " + LATER);
+        return Status.SUCCESS;
+    }
+
+    static Status setOverload(Workspace workspace, Arguments arguments) throws IOException {
+        String word = arguments.onlyWord();
+        boolean percent = word.endsWith("%");
+        double overload =
+                percent ? Arguments.number(word.substring(0, word.length() - 1)) / 100 : Arguments.number(word);
+        RingBuilder builder = workspace.load();
+        builder.setOverload(overload);
+        workspace.save(builder);
+        workspace.say("The overload factor is now " + Listing.overload(overload) + ". " + LATER);
+        if (overload > 1 && !percent) {
+            workspace.warn("That is over 100%. If you meant " + word + "%, set it again with the percent sign.");
+            return Status.WARNING;
+        }
+        return Status.SUCCESS;
+    }
+
+    static Status setMinPartHours(Workspace workspace, Arguments arguments) throws IOException {
+        int hours = Arguments.integer(arguments.onlyWord());
+        RingBuilder builder = workspace.load();
+        builder.setMinPartHours(hours);
+        workspace.save(builder);
+        workspace.say("min_part_hours is now " + hours + ".");
+        return Status.SUCCESS;
+    }
+
+    static Status pretendMinPartHoursPassed(Workspace workspace, Arguments arguments) throws IOException {
+        arguments.words(0, 0);
+        RingBuilder builder = workspace.load();
+        builder.pretendMinPartHoursPassed();
+        workspace.save(builder);
+        return Status.SUCCESS;
+    }
+}
