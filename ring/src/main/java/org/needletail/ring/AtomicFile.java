@@ -1,12 +1,11 @@
 package org.needletail.ring;
 
 import java.io.IOException;
-import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
-import java.nio.file.StandardOpenOption;
 import java.nio.file.attribute.PosixFilePermissions;
+import org.needletail.common.disk.DurableFiles;
 
 /** Saves rings and builders, so that a reader or a crash sees the old file or the new one, whole. */
 public final class AtomicFile {
@@ -23,17 +22,11 @@ public final class AtomicFile {
             Files.setPosixFilePermissions(
                     temporary,
                     exists ? Files.getPosixFilePermissions(target) : PosixFilePermissions.fromString("rw-r--r--"));
-            sync(temporary);
+            DurableFiles.sync(temporary);
             Files.move(temporary, target, StandardCopyOption.ATOMIC_MOVE);
         } finally {
             Files.deleteIfExists(temporary);
         }
-        sync(folder);
-    }
-
-    private static void sync(Path path) throws IOException {
-        try (FileChannel channel = FileChannel.open(path, StandardOpenOption.READ)) {
-            channel.force(true);
-        }
+        DurableFiles.sync(folder);
     }
 }

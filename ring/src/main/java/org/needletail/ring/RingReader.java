@@ -61,8 +61,8 @@ final class RingReader {
         }
         int version = in.readUnsignedShort();
         if (version != FORMAT_VERSION) {
-            throw new ConfigException(file + ": this is a version " + version + " ring, and only version 1 is read; "
-                    + "write it with `swift-ring-builder BUILDER write_ring --format-version 1`");
+            throw new ConfigException(
+                    file + ": this is a version " + version + " ring, and only version 1 is read; " + REWRITE);
         }
     }
 

@@ -69,7 +69,7 @@ class RingTest {
     void aBadRingIsRefusedWithTheFileTheCauseAndTheFix() throws IOException {
         assertRefused(folder.resolve("absent.ring.gz"), "no such ring", "needletail ring");
         assertRefused(Files.writeString(folder.resolve("text"), "plain text"), "GZIP", "write_ring");
-        assertRefused(ringFile(2, OLD_HEADER, ""), "version 2 ring", "--format-version 1");
+        assertRefused(ringFile(2, OLD_HEADER, ""), "version 2 ring", "write_ring");
         assertRefused(ringFile(1, "{", ""), "not JSON");
         assertRefused(ringFile(1, OLD_HEADER, "\0\1"), "does not cover 2 partitions");
         assertRefused(ringFile(1, OLD_HEADER, "\0\1\0\0"), "device 0, which it does not list");
