@@ -31,7 +31,16 @@ final class ScalarKernels implements Kernels {
         return sumOfTerms(matrix, coefficient -> {
             char[] products = byteProducts(GaloisField.GF8, coefficient, 0);
             return (source, target, length) -> {
-                for (long at = 0; at < length; at++) {
+                long at = 0;
+                for (; at <= length - Long.BYTES; at += Long.BYTES) {
+                    long bytes = source.get(JAVA_LONG_UNALIGNED, at);
+                    long sum = target.get(JAVA_LONG_UNALIGNED, at);
+                    for (int shift = 0; shift < Long.SIZE; shift += Byte.SIZE) {
+                        sum ^= (long) products[(int) (bytes >>> shift) & 0xff] << shift;
+                    }
+                    target.set(JAVA_LONG_UNALIGNED, at, sum);
+                }
+                for (; at < length; at++) {
                     int product = products[source.get(JAVA_BYTE, at) & 0xff];
                     target.set(JAVA_BYTE, at, (byte) (target.get(JAVA_BYTE, at) ^ product));
                 }

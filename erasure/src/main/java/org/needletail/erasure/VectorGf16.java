@@ -7,7 +7,8 @@ import static jdk.incubator.vector.VectorOperators.XOR;
 import static org.needletail.erasure.NibbleTables.TABLE;
 
 import java.lang.foreign.MemorySegment;
-import java.util.Arrays;
+import java.util.List;
+import java.util.stream.IntStream;
 import jdk.incubator.vector.ByteVector;
 import jdk.incubator.vector.ShortVector;
 import jdk.incubator.vector.VectorShape;
@@ -25,18 +26,33 @@ final class VectorGf16 extends SteppedProduct {
     private static final short LOW = 0x00ff;
     private static final short HIGH = (short) 0xff00;
 
-    private final byte[][] rowTables;
+    private interface Row {
+        void compute(MemorySegment[] sources, MemorySegment target, int from, int to);
+    }
+
+    private final List<Row> rows;
 
     VectorGf16(Matrix matrix, RegionProduct shortRegions) {
-        super(STEP, shortRegions);
-        rowTables = new byte[matrix.rows()][];
-        Arrays.setAll(rowTables, row -> NibbleTables.of(matrix, row));
+        super(Math.max(STEP, VectorXor.STEP), shortRegions);
+        rows = IntStream.range(0, matrix.rows())
+                .mapToObj(i -> prepare(matrix.selectRows(i)))
+                .toList();
+    }
+
+    /** The first parity of both GF(2^16) codes is a plain XOR. */
+    private static Row prepare(Matrix row) {
+        if (row.isBinary()) {
+            int[] columns = row.support(0);
+            return (sources, target, from, to) -> VectorXor.sum(sources, columns, target, from, to);
+        }
+        byte[] tables = NibbleTables.of(row, 0);
+        return (sources, target, from, to) -> oneRow(tables, sources, target, from, to);
     }
 
     @Override
     void applySteps(MemorySegment[] sources, MemorySegment[] targets, int from, int to) {
-        for (int row = 0; row < rowTables.length; row++) {
-            oneRow(rowTables[row], sources, targets[row], from, to);
+        for (int row = 0; row < rows.size(); row++) {
+            rows.get(row).compute(sources, targets[row], from, to);
         }
     }
 

@@ -14,7 +14,7 @@ final class VectorXor extends SteppedProduct {
     private static final VectorSpecies<Byte> BYTES =
             VectorSpecies.of(byte.class, VectorShape.forBitSize(VectorWidth.ARITHMETIC));
     private static final int WIDTH = BYTES.length();
-    private static final int STEP = 2 * WIDTH;
+    static final int STEP = 2 * WIDTH;
 
     private final int[][] columns;
 
@@ -30,7 +30,7 @@ final class VectorXor extends SteppedProduct {
         }
     }
 
-    private static void sum(MemorySegment[] sources, int[] columns, MemorySegment target, int from, int to) {
+    static void sum(MemorySegment[] sources, int[] columns, MemorySegment target, int from, int to) {
         for (long at = from; at < to; at += STEP) {
             ByteVector left = ByteVector.zero(BYTES);
             ByteVector right = left;

@@ -44,6 +44,7 @@ class KernelTests {
         compare(new Matrix(GaloisField.GF8, rows, columns, (_, _) -> random.nextInt(2)), length, random);
         compare(new Matrix(GaloisField.GF8, rows, columns, (_, _) -> random.nextInt(1 << 8)), length, random);
         compare(new Matrix(GaloisField.GF16, rows, columns, (_, _) -> random.nextInt(1 << 16)), length & ~1, random);
+        compare(ReedSolomon.jerasure(columns, rows), length & ~1, random);
     }
 
     @Property(seed = "2", tries = 200)
