@@ -1,5 +1,6 @@
 package org.needletail.common;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.io.ByteArrayOutputStream;
@@ -52,6 +53,16 @@ public final class Text {
             }
         });
         return out.toByteArray();
+    }
+
+    /** The text's bytes, one character each: the form in which Python 3 holds, and so stores, header values. */
+    public static String toLatin1(String text) {
+        return isAscii(text) ? text : new String(encode(text), ISO_8859_1);
+    }
+
+    /** Undoes {@link #toLatin1}. Text with characters beyond Latin-1 cannot be in that form, and is left alone. */
+    public static String fromLatin1(String bytes) {
+        return isAscii(bytes) || bytes.chars().anyMatch(c -> c > 0xFF) ? bytes : decode(bytes.getBytes(ISO_8859_1));
     }
 
     /** Whether the text came from valid UTF-8, and so holds no lone surrogate. */

@@ -4,8 +4,10 @@ import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufAllocator;
 import io.netty.buffer.CompositeByteBuf;
 import io.netty.buffer.PooledByteBufAllocator;
+import io.netty.buffer.Unpooled;
 import java.nio.ByteBuffer;
 import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
 /** The pool of off-heap memory through which all bodies pass. */
 public final class Buffers {
@@ -26,6 +28,17 @@ public final class Buffers {
     /** An empty list of buffers that reads as one, and never copies them. */
     public static CompositeByteBuf composite() {
         return POOL.compositeDirectBuffer(Integer.MAX_VALUE);
+    }
+
+    /** Releases the buffers in an array, and leaves empty ones in their place. */
+    public static void releaseAll(@Nullable ByteBuf[] buffers) {
+        for (int i = 0; i < buffers.length; i++) {
+            ByteBuf buffer = buffers[i];
+            if (buffer != null) {
+                buffers[i] = Unpooled.EMPTY_BUFFER;
+                buffer.release();
+            }
+        }
     }
 
     /** Feeds the readable bytes to a digest or a checksum, without copying or consuming them. */

@@ -5,7 +5,6 @@ import io.netty.buffer.ByteBufUtil;
 import io.netty.handler.codec.http.DefaultHttpHeadersFactory;
 import io.netty.handler.codec.http.HttpDecoderConfig;
 import io.netty.handler.codec.http.HttpMessage;
-import io.netty.util.AsciiString;
 import org.needletail.common.Text;
 
 /** HTTP/1.1's bytes. Netty parses them; heads are written here, because its encoder cannot write UTF-8. */
@@ -37,8 +36,7 @@ final class Framing {
 
     /** Netty gives each byte as one character. */
     static String text(CharSequence bytes) {
-        String latin1 = bytes.toString();
-        return Text.isAscii(latin1) ? latin1 : Text.decode(new AsciiString(latin1).toByteArray());
+        return Text.fromLatin1(bytes.toString());
     }
 
     static ByteBuf head(String firstLine, Headers headers) {

@@ -1,7 +1,11 @@
 package org.needletail.common.disk;
 
 import java.io.IOException;
+import java.nio.file.FileStore;
+import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.attribute.BasicFileAttributes;
+import java.util.Objects;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Future;
 import java.util.concurrent.FutureTask;
@@ -32,6 +36,10 @@ public final class Disk {
     private final ThreadPoolExecutor threads;
     private final ThreadLocal<Boolean> onOwnThread = ThreadLocal.withInitial(() -> false);
 
+    private volatile @Nullable Mounted mounted;
+
+    private record Mounted(@Nullable Object key, FileStore store) {}
+
     Disk(Path root, int threadCount) {
         this.root = root;
         var factory =
@@ -55,6 +63,17 @@ public final class Disk {
 
     public Path root() {
         return root;
+    }
+
+    /** The file system, for its free space. Finding it is slow, so it is remembered until another is mounted here. */
+    public FileStore store() throws IOException {
+        Object key = Files.readAttributes(root, BasicFileAttributes.class).fileKey();
+        Mounted known = mounted;
+        if (known == null || !Objects.equals(known.key, key)) {
+            known = new Mounted(key, Files.getFileStore(root));
+            mounted = known;
+        }
+        return known.store;
     }
 
     /**

@@ -1,0 +1,109 @@
+package org.needletail.cluster;
+
+import static java.util.Objects.requireNonNull;
+
+import java.nio.file.Path;
+import java.time.InstantSource;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Optional;
+import org.needletail.common.ObjectName;
+import org.needletail.common.conf.ConfigException;
+import org.needletail.common.conf.ErasureScheme;
+import org.needletail.common.conf.Policy;
+import org.needletail.common.conf.Section;
+import org.needletail.common.conf.SwiftConf;
+import org.needletail.erasure.ErasureCodec;
+import org.needletail.ring.Ring;
+import org.needletail.ring.RingFile;
+
+/** The cluster as {@code swift_dir} describes it: {@code swift.conf}, the rings as they are now, and the codes. */
+public final class Cluster {
+    private final SwiftConf conf;
+    private final RingFile accounts;
+    private final RingFile containers;
+    private final Map<Integer, RingFile> objects = new HashMap<>();
+    private final Map<Integer, ErasureCodec> codecs = new HashMap<>();
+
+    /** Reads and checks everything, or throws {@link ConfigException}. */
+    public Cluster(Path swiftDir, InstantSource clock) {
+        conf = SwiftConf.read(swiftDir);
+        for (Policy policy : conf.policies().all()) {
+            policy.erasure().ifPresent(scheme -> codecs.put(policy.index(), codecFor(policy, scheme)));
+            Path file = swiftDir.resolve(policy.qualify("object") + ".ring.gz");
+            objects.put(policy.index(), new RingFile(file, clock, ring -> checkFits(policy, ring, file)));
+        }
+        accounts = new RingFile(swiftDir.resolve("account.ring.gz"), clock, _ -> {});
+        containers = new RingFile(swiftDir.resolve("container.ring.gz"), clock, _ -> {});
+    }
+
+    private ErasureCodec codecFor(Policy policy, ErasureScheme scheme) {
+        Section section = conf.policies().section(policy);
+        ErasureCodec codec;
+        try {
+            codec = ErasureCodec.of(scheme.type(), scheme.dataFragments(), scheme.parityFragments());
+        } catch (IllegalArgumentException e) {
+            throw section.problem("ec_type", "cannot be used: " + e.getMessage());
+        }
+        Optional<String> weakness = codec.weakness();
+        if (weakness.isPresent() && !policy.deprecated()) {
+            throw section.problem(
+                    "ec_type",
+                    "is unsafe: " + weakness.get()
+                            + " If the policy already holds data, keep it and set 'deprecated = yes'.");
+        }
+        return codec;
+    }
+
+    private static void checkFits(Policy policy, Ring ring, Path file) {
+        if (ring.nextPartPower().isPresent()) {
+            throw new ConfigException(
+                    file
+                            + ": a part power increase is under way, which Needletail cannot follow; finish or cancel it with Swift");
+        }
+        Optional<Integer> fragments = policy.erasure().map(ErasureScheme::totalFragments);
+        if (fragments.isPresent() && ring.replicaCount() != fragments.get()) {
+            throw new ConfigException(file + ": the ring has " + ring.replicaCount() + " replicas, but policy "
+                    + policy.name() + " has " + fragments.get()
+                    + " fragments; make them equal, and if the policy is in use, by putting its ec_* settings back");
+        }
+    }
+
+    public SwiftConf conf() {
+        return conf;
+    }
+
+    public Ring accountRing() {
+        return accounts.current();
+    }
+
+    public Ring containerRing() {
+        return containers.current();
+    }
+
+    public Ring objectRing(Policy policy) {
+        return requireNonNull(objects.get(policy.index())).current();
+    }
+
+    /** The code of an erasure-coded policy. */
+    public ErasureCodec codec(Policy policy) {
+        return requireNonNull(codecs.get(policy.index()), "a replicated policy has no code");
+    }
+
+    public Placement placeAccount(String account) {
+        return place(accountRing(), "/" + account);
+    }
+
+    public Placement placeContainer(String account, String container) {
+        return place(containerRing(), "/" + account + "/" + container);
+    }
+
+    public Placement placeObject(Policy policy, ObjectName name) {
+        return place(objectRing(policy), name.path());
+    }
+
+    private Placement place(Ring ring, String path) {
+        int partition = ring.partition(conf.hasher().hash(path));
+        return new Placement(path, ring, partition, ring.primaries(partition));
+    }
+}

@@ -1,0 +1,32 @@
+package org.needletail.cluster;
+
+/** The names of what is stored with an object. */
+public final class ObjectHeaders {
+    public static final String USER_PREFIX = "X-Object-Meta-";
+
+    /** Set by a PUT alone, and never seen by clients. */
+    public static final String SYSTEM_PREFIX = "X-Object-Sysmeta-";
+
+    /** Replaced by each POST, and never seen by clients. */
+    public static final String TRANSIENT_PREFIX = "X-Object-Transient-Sysmeta-";
+
+    public static final String LISTING_OVERRIDE_PREFIX = "X-Object-Sysmeta-Container-Update-Override-";
+    public static final String EC_PREFIX = "X-Object-Sysmeta-Ec-";
+    public static final String EC_ETAG = EC_PREFIX + "Etag";
+    public static final String EC_CONTENT_LENGTH = EC_PREFIX + "Content-Length";
+    public static final String EC_FRAGMENT_INDEX = EC_PREFIX + "Frag-Index";
+    public static final String EC_SCHEME = EC_PREFIX + "Scheme";
+    public static final String EC_SEGMENT_SIZE = EC_PREFIX + "Segment-Size";
+    public static final String BLOCK_CHECKSUMS = "X-Object-Sysmeta-Needletail-Checksums";
+    public static final String DELETE_AT = "X-Delete-At";
+    public static final String IF_DELETE_AT = "X-If-Delete-At";
+    public static final String STATIC_LARGE_OBJECT = "X-Static-Large-Object";
+    public static final String DYNAMIC_LARGE_OBJECT = "X-Object-Manifest";
+
+    private ObjectHeaders() {}
+
+    /** Whether a header of this canonical name is metadata by its prefix. */
+    public static boolean isMetadata(String name) {
+        return name.startsWith(USER_PREFIX) || name.startsWith(SYSTEM_PREFIX) || name.startsWith(TRANSIENT_PREFIX);
+    }
+}

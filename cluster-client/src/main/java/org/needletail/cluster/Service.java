@@ -1,0 +1,16 @@
+package org.needletail.cluster;
+
+import java.util.List;
+import org.needletail.common.daemon.Daemon;
+import org.needletail.transport.Handler;
+
+/** What one conf file runs: a server, and the daemons that the file names. */
+public interface Service extends AutoCloseable {
+    Handler handler();
+
+    /** Every daemon of this kind of server, whether or not the conf has its section. */
+    List<Daemon> daemons();
+
+    @Override
+    void close();
+}

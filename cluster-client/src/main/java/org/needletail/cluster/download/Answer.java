@@ -1,0 +1,94 @@
+package org.needletail.cluster.download;
+
+import java.util.BitSet;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+import org.needletail.cluster.Backend;
+import org.needletail.cluster.ObjectHeaders;
+import org.needletail.common.Json;
+import org.needletail.common.Timestamp;
+import org.needletail.ring.Device;
+import org.needletail.transport.Headers;
+import org.needletail.transport.Http;
+import org.needletail.transport.Request;
+import org.needletail.transport.Response;
+
+/** What one device said when it was asked for an object. */
+sealed interface Answer {
+    Device device();
+
+    /** It has a copy, or a fragment archive. */
+    record Found(
+            Device device,
+            Version version,
+            int index,
+            Timestamp durable,
+            Headers headers,
+            @Nullable CopyStream body) implements Answer {
+        Timestamp changedAt() {
+            return headers.timestamp(Backend.CHANGED_AT).orElse(version.timestamp());
+        }
+
+        /** Every index of that version on the device, which may hold more than the one it gave. */
+        BitSet holdings(Timestamp wanted) {
+            var indexes = new BitSet();
+            indexes.set(index, version.timestamp().equals(wanted));
+            Json.read(headers.get(Backend.FRAGMENTS, "{}"))
+                    .ifPresent(all -> all.path(wanted.internal()).forEach(other -> {
+                        if (other.isInt() && other.intValue() >= 0 && other.intValue() <= MAX_INDEX) {
+                            indexes.set(other.intValue());
+                        }
+                    }));
+            return indexes;
+        }
+    }
+
+    /**
+     * It has nothing to give.
+     *
+     * @param deletedAt zero without a tombstone
+     * @param askedByVersion whether an archive that is not yet durable would have been given
+     */
+    record Missing(Device device, Timestamp deletedAt, boolean askedByVersion) implements Answer {}
+
+    /** It did not say. */
+    record Failed(Device device) implements Answer {}
+
+    int MAX_INDEX = 511;
+
+    /** Takes over the response. */
+    static Answer from(Device device, Request request, Response response, boolean erasureCoded) {
+        Headers headers = response.headers();
+        boolean byVersion = request.headers().has(Backend.FRAGMENT_PREFERENCES);
+        Optional<Timestamp> timestamp =
+                headers.timestamp(Backend.DATA_TIMESTAMP).or(() -> headers.timestamp(Backend.CHANGED_AT));
+        String etag = headers.get(erasureCoded ? ObjectHeaders.EC_ETAG : Http.ETAG);
+        long index =
+                erasureCoded ? headers.number(ObjectHeaders.EC_FRAGMENT_INDEX).orElse(-1) : 0;
+        boolean exists = response.isSuccess() || response.status() == 416;
+        if (!exists || timestamp.isEmpty() || etag == null || index < 0 || index > MAX_INDEX) {
+            response.close();
+            return response.status() == 404
+                    ? new Missing(device, timestamp.orElse(Timestamp.ZERO), byVersion)
+                    : new Failed(device);
+        }
+        // Unless a version was asked for, a node gives only what is durable.
+        Timestamp durable = erasureCoded && byVersion
+                ? headers.timestamp(Backend.DURABLE_TIMESTAMP).orElse(Timestamp.ZERO)
+                : timestamp.get();
+        CopyStream body = null;
+        if (request.is("GET")) {
+            body = new CopyStream(device, response);
+        } else {
+            response.close();
+        }
+        return new Found(
+                device, new Version(timestamp.get(), Http.unquoteEtag(etag)), (int) index, durable, headers, body);
+    }
+
+    default void close() {
+        if (this instanceof Found found && found.body() != null) {
+            found.body().close();
+        }
+    }
+}

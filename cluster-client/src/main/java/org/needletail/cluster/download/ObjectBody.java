@@ -1,0 +1,12 @@
+package org.needletail.cluster.download;
+
+import org.needletail.transport.Body;
+
+/** A range of an object's bytes, read from its {@link Sources}, which outlive it. */
+sealed interface ObjectBody extends Body permits ReplicaBody, DecodedBody {
+    /** Whether every byte so far passed a checksum of its own. What Swift wrote has only an MD5 of the whole. */
+    boolean isChecked();
+
+    @Override
+    default void close() {}
+}

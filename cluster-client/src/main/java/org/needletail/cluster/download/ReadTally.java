@@ -1,0 +1,148 @@
+package org.needletail.cluster.download;
+
+import java.util.ArrayList;
+import java.util.BitSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import org.needletail.cluster.Redundancy;
+import org.needletail.common.Timestamp;
+import org.needletail.ring.Device;
+
+/** What the answers so far mean: which version to serve, whether it can be, and whom it is worth asking again. No I/O. */
+final class ReadTally {
+    private final Redundancy redundancy;
+    private final List<Device> primaries;
+    private final Goal goal;
+    private final List<Answer.Found> found = new ArrayList<>();
+    private final Map<Integer, Answer> latest = new LinkedHashMap<>();
+    private final BitSet heardPrimaries = new BitSet();
+    private Timestamp newestDurable = Timestamp.ZERO;
+    private Timestamp newestTombstone = Timestamp.ZERO;
+    private @Nullable Version version;
+
+    /**
+     * What a search is for.
+     *
+     * @param pinned the version that a read has already begun to serve
+     * @param held the indexes of it that the reader still has
+     */
+    record Goal(boolean needsBodies, @Nullable Version pinned, BitSet held) {
+        static Goal newest(boolean needsBodies) {
+            return new Goal(needsBodies, null, new BitSet());
+        }
+    }
+
+    ReadTally(Redundancy redundancy, List<Device> primaries, Goal goal) {
+        this.redundancy = redundancy;
+        this.primaries = primaries;
+        this.goal = goal;
+        this.version = goal.pinned();
+    }
+
+    void add(Answer answer) {
+        latest.put(answer.device().id(), answer);
+        switch (answer) {
+            case Answer.Found copy -> {
+                found.add(copy);
+                newestDurable = Timestamp.max(newestDurable, copy.durable());
+            }
+            case Answer.Missing missing -> newestTombstone = Timestamp.max(newestTombstone, missing.deletedAt());
+            case Answer.Failed _ -> {
+                return;
+            }
+        }
+        for (int slot = 0; slot < primaries.size(); slot++) {
+            if (primaries.get(slot).id() == answer.device().id()) {
+                heardPrimaries.set(slot);
+            }
+        }
+        if (goal.pinned() == null) {
+            version = newestVersion();
+        }
+    }
+
+    /** Two proxies may have used one timestamp for different bytes: then the version with more copies. */
+    private @Nullable Version newestVersion() {
+        Map<Version, Integer> counts = new LinkedHashMap<>();
+        for (Answer.Found copy : found) {
+            if (copy.version().timestamp().equals(newestDurable) && !newestTombstone.isAfter(newestDurable)) {
+                counts.merge(copy.version(), 1, Integer::sum);
+            }
+        }
+        return counts.entrySet().stream()
+                .max(Map.Entry.comparingByValue())
+                .map(Map.Entry::getKey)
+                .orElse(null);
+    }
+
+    /** The newest version that some node holds as durable, unless a tombstone is newer. */
+    @Nullable
+    Version version() {
+        return version;
+    }
+
+    Timestamp newestTombstone() {
+        return newestTombstone;
+    }
+
+    /** The answers that are of {@link #version}. */
+    List<Answer.Found> copies() {
+        return found.stream().filter(copy -> copy.version().equals(version)).toList();
+    }
+
+    /** The indexes of {@link #version} whose bytes are at hand. */
+    BitSet indexes() {
+        var indexes = (BitSet) goal.held().clone();
+        for (Answer.Found copy : found) {
+            if (copy.body() != null && copy.version().equals(version) && copy.index() < redundancy.copies()) {
+                indexes.set(copy.index());
+            }
+        }
+        return indexes;
+    }
+
+    /** How many more bodies are needed, at the least. */
+    int bodiesShort() {
+        if (!goal.needsBodies()) {
+            return 0;
+        }
+        BitSet indexes = indexes();
+        return redundancy.isReadable(indexes) ? 0 : Math.max(1, redundancy.bodiesNeeded() - indexes.cardinality());
+    }
+
+    /** How many more primaries must answer before no acknowledged write or delete can have been missed among them. */
+    int witnessesShort() {
+        return goal.pinned() != null ? 0 : Math.max(0, redundancy.witnesses() - heardPrimaries.cardinality());
+    }
+
+    boolean canServe() {
+        return version != null && bodiesShort() == 0;
+    }
+
+    /** Whether 404 is known to be right. Silent primaries and empty handoffs prove nothing. */
+    boolean provesAbsence() {
+        return !newestDurable.isAfter(newestTombstone)
+                && version == null
+                && (witnessesShort() == 0 || newestTombstone.isAfter(Timestamp.ZERO));
+    }
+
+    /** The devices that may give a needed index of {@link #version} if asked for just that. */
+    List<Device> worthAskingAgain() {
+        Version wanted = version;
+        if (wanted == null || bodiesShort() == 0) {
+            return List.of();
+        }
+        BitSet have = indexes();
+        return latest.values().stream()
+                .filter(answer -> switch (answer) {
+                    case Answer.Found copy ->
+                        copy.holdings(wanted.timestamp()).stream().anyMatch(index -> !have.get(index));
+                    case Answer.Missing missing -> redundancy.codec() != null && !missing.askedByVersion();
+                    case Answer.Failed _ -> false;
+                })
+                .map(Answer::device)
+                .toList();
+    }
+}

@@ -1,0 +1,172 @@
+package org.needletail.cluster.download;
+
+import java.io.IOException;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.BitSet;
+import java.util.Collections;
+import java.util.Deque;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+import org.needletail.cluster.Backend;
+import org.needletail.cluster.Fanout;
+import org.needletail.cluster.NodeClient;
+import org.needletail.cluster.Placement;
+import org.needletail.cluster.Redundancy;
+import org.needletail.cluster.Target;
+import org.needletail.common.Json;
+import org.needletail.ring.Device;
+import org.needletail.transport.Headers;
+import org.needletail.transport.Http;
+import org.needletail.transport.Request;
+
+/** Asks nodes for one object, as few as will do, until the tally is content or nobody is left to ask. */
+final class Search implements AutoCloseable {
+    private final Subject subject;
+    private final ReadTally tally;
+    private final @Nullable String range;
+    private final Set<Integer> shunned;
+    private final Deque<Device> primaries;
+    private final Placement.Handoffs handoffs;
+    private final Fanout<Answer> calls = new Fanout<>(Answer::close);
+    private final List<Answer> answers = new ArrayList<>();
+    private final Map<Integer, Integer> timesAsked = new HashMap<>();
+    private final Set<Integer> waitingFor = new HashSet<>();
+
+    /** Of those, the ones that are not yet overdue, and whether each was asked for a body. */
+    private final Map<Integer, Boolean> expected = new HashMap<>();
+
+    /**
+     * The object that is being read.
+     *
+     * @param headers what every request for it carries
+     */
+    record Subject(NodeClient nodes, Placement placement, Redundancy redundancy, Headers headers) {}
+
+    /**
+     * Prepares a search.
+     *
+     * @param range a {@code Range} header for the stored bytes, or null for all
+     * @param shunned the ids of devices not to ask
+     */
+    Search(Subject subject, ReadTally.Goal goal, @Nullable String range, Set<Integer> shunned) {
+        this.subject = subject;
+        this.tally = new ReadTally(subject.redundancy, subject.placement.primaries(), goal);
+        this.range = range;
+        this.shunned = shunned;
+        this.handoffs = subject.placement.handoffs();
+        List<Device> order = new ArrayList<>();
+        List<Device> all = subject.placement.primaries();
+        // Data fragments come first in a ring, and need no decoding. Replicas share the load.
+        IntStream.range(0, all.size()).filter(slot -> !goal.held().get(slot)).forEach(slot -> order.add(all.get(slot)));
+        goal.held().stream().forEach(slot -> order.add(all.get(slot)));
+        if (subject.redundancy.codec() == null) {
+            Collections.shuffle(order, ThreadLocalRandom.current());
+        }
+        this.primaries = new ArrayDeque<>(order);
+    }
+
+    /** With {@code everyone}, it hears every primary and handoff out. */
+    ReadTally run(boolean everyone) throws IOException {
+        while (everyone || !tally.canServe() || tally.witnessesShort() > 0) {
+            // Before an object is called absent, it is looked for everywhere that a write may have gone.
+            boolean lookEverywhere = everyone || (tally.version() == null && tally.witnessesShort() == 0);
+            askUpTo(lookEverywhere ? Integer.MAX_VALUE : Math.max(tally.witnessesShort(), tally.bodiesShort()));
+            if (calls.pending() == 0) {
+                break;
+            }
+            Answer answer = expected.isEmpty()
+                    ? calls.next()
+                    : calls.nextBefore(
+                            System.nanoTime() + subject.nodes.askSpareAfter().toNanos());
+            if (answer == null) {
+                // They may still answer, but no longer stand in the way of asking spares.
+                expected.clear();
+            } else {
+                waitingFor.remove(answer.device().id());
+                expected.remove(answer.device().id());
+                answers.add(answer);
+                tally.add(answer);
+            }
+        }
+        return tally;
+    }
+
+    private void askUpTo(int wanted) {
+        int bodiesWanted = tally.bodiesShort() - Collections.frequency(expected.values(), true);
+        while (expected.size() < wanted || bodiesWanted > 0) {
+            Device device = nextDevice();
+            if (device == null) {
+                return;
+            }
+            ask(device, bodiesWanted > 0);
+            bodiesWanted--;
+        }
+    }
+
+    private @Nullable Device nextDevice() {
+        for (Device primary = primaries.poll(); primary != null; primary = primaries.poll()) {
+            if (mayAsk(primary)) {
+                return primary;
+            }
+        }
+        Device next = tally.worthAskingAgain().stream()
+                .filter(this::mayAsk)
+                .findFirst()
+                .orElseGet(handoffs::next);
+        while (next != null && !mayAsk(next)) {
+            next = handoffs.next();
+        }
+        return next;
+    }
+
+    private boolean mayAsk(Device device) {
+        return !shunned.contains(device.id())
+                && !waitingFor.contains(device.id())
+                && timesAsked.getOrDefault(device.id(), 0) <= subject.redundancy.copies();
+    }
+
+    private void ask(Device device, boolean forBody) {
+        boolean erasureCoded = subject.redundancy.codec() != null;
+        Headers headers = subject.headers.copy().set(Http.RANGE, forBody ? range : null);
+        Version version = tally.version();
+        if (erasureCoded && version != null) {
+            var preference = Map.of(
+                    "timestamp",
+                    version.timestamp().internal(),
+                    "exclude",
+                    tally.indexes().stream().boxed().toList());
+            headers.set(Backend.FRAGMENT_PREFERENCES, Json.writeString(List.of(preference)));
+        }
+        Request request =
+                Request.of(forBody ? "GET" : "HEAD", subject.placement.path()).withHeaders(headers);
+        Target target = Target.of(device, subject.placement.partition());
+        timesAsked.merge(device.id(), 1, Integer::sum);
+        waitingFor.add(device.id());
+        expected.put(device.id(), forBody);
+        calls.start(() -> Answer.from(device, request, subject.nodes.ask(target, request), erasureCoded));
+    }
+
+    /** Moves the bodies that are worth reading to the caller, beside those that it already has. */
+    void handOver(Map<Integer, CopyStream> streams) {
+        BitSet useful = subject.redundancy.sources(tally.indexes());
+        for (Answer.Found copy : tally.copies()) {
+            CopyStream body = copy.body();
+            if (body != null && useful.get(copy.index()) && streams.putIfAbsent(copy.index(), body) == null) {
+                answers.remove(copy);
+            }
+        }
+    }
+
+    @Override
+    public void close() {
+        calls.close();
+        answers.forEach(Answer::close);
+    }
+}

@@ -1,0 +1,94 @@
+package org.needletail.cluster.download;
+
+import static java.util.Objects.requireNonNull;
+
+import java.io.EOFException;
+import java.io.IOException;
+import java.util.BitSet;
+import java.util.HashSet;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeMap;
+import org.needletail.cluster.NodeClient;
+import org.needletail.cluster.Target;
+import org.needletail.common.Urls;
+import org.needletail.transport.Request;
+import org.needletail.transport.ranges.ByteRange;
+
+/** The open streams of one version, enough to read it. One that fails is replaced from the same version. */
+final class Sources implements AutoCloseable {
+    private final Search.Subject subject;
+    private final Version version;
+    private final Map<Integer, CopyStream> streams = new TreeMap<>();
+    private final Set<Integer> shunned = new HashSet<>();
+
+    Sources(Search.Subject subject, Version version) {
+        this.subject = subject;
+        this.version = version;
+    }
+
+    void adopt(Search search) {
+        search.handOver(streams);
+    }
+
+    /** By fragment index. */
+    Map<Integer, CopyStream> streams() {
+        return new TreeMap<>(streams);
+    }
+
+    /** Makes sure that these stored bytes are what comes next from every stream. */
+    void seek(ByteRange stored) throws IOException {
+        streams().forEach((index, stream) -> {
+            if (!stream.leadsTo(stored)) {
+                stream.close();
+                streams.remove(index);
+            }
+        });
+        topUp(stored);
+    }
+
+    /** Adds streams that start at these stored bytes, if there are too few. */
+    void topUp(ByteRange stored) throws IOException {
+        while (!subject.redundancy().isReadable(held())) {
+            BitSet before = held();
+            try (var search =
+                    new Search(subject, new ReadTally.Goal(true, version, before), stored.rangeHeader(), shunned)) {
+                if (!search.run(false).canServe()) {
+                    throw new IOException("too few nodes can give "
+                            + Urls.quote(subject.placement().path()) + " as of " + version.timestamp());
+                }
+                adopt(search);
+            }
+            streams().forEach((index, stream) -> {
+                if (!before.get(index) && !stream.leadsTo(stored)) {
+                    drop(index, new IOException("it sent other bytes than were asked for"));
+                }
+            });
+        }
+    }
+
+    /** Gives up on a stream. Its node is asked again only if it merely hung up, as it does on a very slow reader. */
+    void drop(int index, IOException cause) {
+        CopyStream stream = requireNonNull(streams.remove(index));
+        stream.close();
+        if (!(cause instanceof EOFException && stream.hasDelivered())) {
+            shunned.add(stream.device().id());
+        }
+        NodeClient.logFailure(
+                Target.of(stream.device(), subject.placement().partition()),
+                Request.of("GET", subject.placement().path()),
+                cause.getMessage());
+    }
+
+    private BitSet held() {
+        var indexes = new BitSet();
+        streams.keySet().forEach(indexes::set);
+        return indexes;
+    }
+
+    @Override
+    public void close() {
+        streams.values().forEach(CopyStream::close);
+        streams.clear();
+    }
+}

@@ -1,0 +1,81 @@
+package org.needletail.cluster.upload;
+
+import io.netty.buffer.ByteBuf;
+import java.io.IOException;
+import java.lang.foreign.MemorySegment;
+import java.util.List;
+import java.util.stream.IntStream;
+import org.needletail.cluster.ArchiveLayout;
+import org.needletail.cluster.Backend;
+import org.needletail.cluster.ObjectHeaders;
+import org.needletail.erasure.ArchiveDigests;
+import org.needletail.erasure.ErasureCodec;
+import org.needletail.transport.BodyReader;
+import org.needletail.transport.Buffers;
+import org.needletail.transport.Headers;
+import org.needletail.transport.Http;
+
+/** Cuts the bytes into segments, and gives each slot its fragment of each. */
+final class ArchiveEncoder implements Encoder {
+    private final ArchiveLayout layout;
+    private final ErasureCodec codec;
+    private final ArchiveDigests digests;
+
+    ArchiveEncoder(ArchiveLayout layout) {
+        this.layout = layout;
+        this.codec = layout.codec();
+        this.digests = new ArchiveDigests(codec.totalFragments());
+    }
+
+    @Override
+    public long storedLength(long objectLength) {
+        return layout.archiveLength(objectLength);
+    }
+
+    @Override
+    public ByteBuf take(BodyReader source, long atMost) throws IOException {
+        ByteBuf segment = Buffers.allocate((int) Math.min(layout.segmentSize(), atMost));
+        try {
+            source.fill(segment, layout.segmentSize());
+            return segment;
+        } catch (IOException | RuntimeException e) {
+            segment.release();
+            throw e;
+        }
+    }
+
+    @Override
+    public ByteBuf[] encode(ByteBuf segment) {
+        int size = codec.fragmentSize(segment.readableBytes());
+        var fragments = new ByteBuf[codec.totalFragments()];
+        var views = new MemorySegment[fragments.length];
+        try {
+            for (int i = 0; i < fragments.length; i++) {
+                fragments[i] = Buffers.allocate(size).writerIndex(size);
+                views[i] = MemorySegment.ofBuffer(fragments[i].nioBuffer());
+            }
+            codec.encode(MemorySegment.ofBuffer(segment.nioBuffer()), views);
+            digests.update(views);
+            return fragments;
+        } catch (RuntimeException | OutOfMemoryError e) {
+            Buffers.releaseAll(fragments);
+            throw e;
+        }
+    }
+
+    @Override
+    public List<Headers> footers(String etag, long objectLength) {
+        String[] archiveEtags = digests.finish();
+        return IntStream.range(0, archiveEtags.length)
+                .mapToObj(index -> new Headers()
+                        .set(Http.ETAG, archiveEtags[index])
+                        .set(ObjectHeaders.EC_ETAG, etag)
+                        .set(ObjectHeaders.EC_CONTENT_LENGTH, objectLength)
+                        .set(ObjectHeaders.EC_FRAGMENT_INDEX, index)
+                        .set(ObjectHeaders.EC_SCHEME, layout.scheme().description())
+                        .set(ObjectHeaders.EC_SEGMENT_SIZE, layout.segmentSize())
+                        .set(Backend.LISTING_OVERRIDE_PREFIX + "Etag", etag)
+                        .set(Backend.LISTING_OVERRIDE_PREFIX + "Size", objectLength))
+                .toList();
+    }
+}

@@ -1,0 +1,151 @@
+package org.needletail.cluster.upload;
+
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.CompositeByteBuf;
+import java.io.IOException;
+import org.jspecify.annotations.Nullable;
+import org.needletail.cluster.NodeClient;
+import org.needletail.cluster.Placement;
+import org.needletail.cluster.Target;
+import org.needletail.ring.Device;
+import org.needletail.transport.Buffers;
+import org.needletail.transport.Exchange;
+import org.needletail.transport.Headers;
+import org.needletail.transport.Request;
+
+/** One slot's side of a PUT: the conversation with the one node that takes it. A failure ends this slot alone. */
+final class NodeUpload implements AutoCloseable {
+    private final int slot;
+    private final Target target;
+    private final Request request;
+    private final Exchange exchange;
+    private final String boundary;
+    private final boolean twoPhase;
+    private boolean opened;
+    private volatile boolean failed;
+
+    private NodeUpload(int slot, Target target, Request request, Exchange exchange) {
+        this.slot = slot;
+        this.target = target;
+        this.request = request;
+        this.exchange = exchange;
+        this.boundary = request.headers().get(PutProtocol.BOUNDARY, "");
+        this.twoPhase = request.headers().has(PutProtocol.WANT_COMMIT);
+    }
+
+    /**
+     * How a slot fared.
+     *
+     * @param upload set while the status is 100
+     */
+    record Outcome(int slot, int status, @Nullable NodeUpload upload) {
+        void close() {
+            if (upload != null) {
+                upload.close();
+            }
+        }
+    }
+
+    /** Offers the slot to its primary and then to handoffs, until one takes it or gives a reason that settles it. */
+    static Outcome connect(
+            NodeClient nodes, Placement placement, Placement.Handoffs handoffs, int slot, Request request) {
+        for (Device device = placement.primaries().get(slot); device != null; device = handoffs.next()) {
+            Target target = Target.of(device, placement.partition());
+            try {
+                Exchange exchange = nodes.open(target, request);
+                var upload = new NodeUpload(slot, target, request, exchange);
+                int status = exchange.answer().status();
+                if (status == 100 && upload.isUnderstood(exchange.answer().headers())) {
+                    return new Outcome(slot, status, upload);
+                }
+                exchange.close();
+                if (status == 409 || status == 412) {
+                    return new Outcome(slot, status, null);
+                }
+                NodeClient.logFailure(target, request, "it answered " + status);
+            } catch (IOException e) {
+                NodeClient.logFailure(target, request, e.getMessage());
+            }
+        }
+        return new Outcome(slot, 503, null);
+    }
+
+    private boolean isUnderstood(Headers answer) {
+        return answer.isTrue(PutProtocol.CAN_FOOTER) && (!twoPhase || answer.isTrue(PutProtocol.CAN_COMMIT));
+    }
+
+    int slot() {
+        return slot;
+    }
+
+    boolean isAlive() {
+        return !failed;
+    }
+
+    /** Takes over the bytes. With a footer they are the last, and all goes in one write. */
+    void send(ByteBuf bytes, @Nullable Headers footer) {
+        if (failed) {
+            bytes.release();
+            return;
+        }
+        CompositeByteBuf all = Buffers.composite();
+        if (!opened) {
+            opened = true;
+            all.addComponent(true, PutProtocol.opening(boundary));
+        }
+        all.addComponent(true, bytes);
+        try {
+            if (footer == null) {
+                exchange.write(all);
+            } else {
+                exchange.endBody(all.addComponent(true, PutProtocol.footer(boundary, footer, twoPhase)));
+            }
+        } catch (IOException e) {
+            fail(e.getMessage());
+        }
+    }
+
+    /** Waits until the node has the archive on disk, though not yet as the object's version. */
+    boolean awaitLanding() {
+        return await(100);
+    }
+
+    void sendCommit() {
+        try {
+            exchange.endBody(PutProtocol.commit(boundary));
+        } catch (IOException e) {
+            fail(e.getMessage());
+        }
+    }
+
+    /** Waits for the node's last word. */
+    boolean awaitCreated() {
+        return await(201);
+    }
+
+    private boolean await(int expected) {
+        try {
+            if (!failed) {
+                int status = exchange.awaitAnswer().status();
+                if (status != expected) {
+                    fail("it answered " + status);
+                }
+            }
+        } catch (IOException e) {
+            fail(e.getMessage());
+        }
+        return !failed;
+    }
+
+    private void fail(@Nullable String cause) {
+        failed = true;
+        exchange.close();
+        NodeClient.logFailure(target, request, cause);
+    }
+
+    /** Before the footer this makes the node discard what it has. */
+    @Override
+    public void close() {
+        exchange.close();
+    }
+}

@@ -1,0 +1,212 @@
+package org.needletail.cluster.upload;
+
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.Unpooled;
+import java.io.IOException;
+import java.security.MessageDigest;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.BitSet;
+import java.util.List;
+import java.util.Optional;
+import java.util.OptionalInt;
+import java.util.OptionalLong;
+import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
+import org.needletail.cluster.Fanout;
+import org.needletail.cluster.NodeClient;
+import org.needletail.cluster.Placement;
+import org.needletail.cluster.Redundancy;
+import org.needletail.common.Md5;
+import org.needletail.common.Urls;
+import org.needletail.transport.BodyReader;
+import org.needletail.transport.Buffers;
+import org.needletail.transport.Headers;
+import org.needletail.transport.Http;
+import org.needletail.transport.HttpError;
+import org.needletail.transport.Request;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** One PUT across its nodes, phase by phase. Each phase goes on only with a quorum of successes, or throws a 503. */
+final class Upload implements AutoCloseable {
+    private static final Logger LOG = LoggerFactory.getLogger(Upload.class);
+
+    private final NodeClient nodes;
+    private final Redundancy redundancy;
+    private final Placement placement;
+    private final List<NodeUpload> uploads = new ArrayList<>();
+
+    /** Slots whose node already has something newer. It outlasts this write, so they count towards its quorum. */
+    private final BitSet overtaken = new BitSet();
+
+    Upload(NodeClient nodes, Redundancy redundancy, Placement placement) {
+        this.nodes = nodes;
+        this.redundancy = redundancy;
+        this.placement = placement;
+    }
+
+    /** Finds a node for each slot. It waits for all, since a slot that is skipped is protection lost. */
+    void connect(List<Headers> slotHeaders) throws IOException {
+        Placement.Handoffs handoffs = placement.handoffs();
+        boolean exists = false;
+        try (var offers = new Fanout<NodeUpload.Outcome>(NodeUpload.Outcome::close)) {
+            for (int i = 0; i < slotHeaders.size(); i++) {
+                int slot = i;
+                Request request = Request.of("PUT", placement.path()).withHeaders(slotHeaders.get(slot));
+                offers.start(() -> NodeUpload.connect(nodes, placement, handoffs, slot, request));
+            }
+            for (NodeUpload.Outcome outcome = offers.next(); outcome != null; outcome = offers.next()) {
+                Optional.ofNullable(outcome.upload()).ifPresent(uploads::add);
+                overtaken.set(outcome.slot(), outcome.status() == 409);
+                exists |= outcome.status() == 412;
+            }
+        }
+        if (exists) {
+            throw new HttpError(412);
+        }
+        if (!isOvertaken()) {
+            requireQuorum(aliveSlots(), "could be reached");
+        }
+    }
+
+    /** Whether a later write is known to be safe already. One committed archive proves that a quorum had landed. */
+    boolean isOvertaken() {
+        return isTwoPhase() ? !overtaken.isEmpty() : redundancy.isWriteQuorum(overtaken);
+    }
+
+    /** Sends the body and the footers, and gives the ETag. The footers go only once the body has proved whole. */
+    String stream(Request source, Encoder encoder, long maxLength) throws IOException {
+        OptionalLong declared = source.contentLength();
+        MessageDigest md5 = Md5.start();
+        long length = 0;
+        var last = new ByteBuf[redundancy.copies()];
+        Arrays.fill(last, Unpooled.EMPTY_BUFFER);
+        try (var body = new BodyReader(source.body())) {
+            // Each step is held back until more follows, so that the last can share a packet with the footer.
+            while (body.hasMore()) {
+                if (length > 0) {
+                    send(last, null);
+                }
+                ByteBuf bytes = encoder.take(body, Math.max(1, declared.orElse(Long.MAX_VALUE) - length));
+                try {
+                    length += bytes.readableBytes();
+                    if (length > maxLength) {
+                        throw new HttpError(413, "Your request is too large.");
+                    }
+                    Buffers.feed(bytes, md5::update);
+                    last = encoder.encode(bytes);
+                } finally {
+                    bytes.release();
+                }
+            }
+            String etag = Md5.finish(md5);
+            checkWhole(source, length, etag);
+            send(last, encoder.footers(etag, length));
+            return etag;
+        } finally {
+            Buffers.releaseAll(last);
+        }
+    }
+
+    private static void checkWhole(Request source, long length, String etag) {
+        if (source.contentLength().orElse(length) != length) {
+            throw new HttpError(499);
+        }
+        String expected = Http.unquoteEtag(source.headers().get(Http.ETAG, ""));
+        if (!expected.isEmpty() && !expected.equalsIgnoreCase(etag)) {
+            throw new HttpError(422);
+        }
+    }
+
+    /** Takes the buffers out of the array. */
+    private void send(ByteBuf[] bySlot, @Nullable List<Headers> footers) {
+        for (NodeUpload upload : uploads) {
+            ByteBuf bytes = bySlot[upload.slot()];
+            bySlot[upload.slot()] = Unpooled.EMPTY_BUFFER;
+            upload.send(bytes, footers == null ? null : footers.get(upload.slot()));
+        }
+        Buffers.releaseAll(bySlot);
+        requireQuorum(aliveSlots(), "were still taking the body");
+    }
+
+    /**
+     * Waits for a quorum to land, tells the nodes to commit, and waits for a quorum of commits. Each node has a thread
+     * of its own from here on, so that a slow one still commits after the client has its answer.
+     */
+    int commit() throws IOException {
+        var decision = new CompletableFuture<Boolean>();
+        try (var landings = new Fanout<OptionalInt>(_ -> {});
+                var commits = new Fanout<OptionalInt>(_ -> {})) {
+            for (NodeUpload upload : uploads) {
+                var landed = new CompletableFuture<Boolean>();
+                if (isTwoPhase()) {
+                    landings.start(() -> slotIf(upload, landed.join()));
+                }
+                commits.start(() -> slotIf(upload, finish(upload, landed, decision)));
+            }
+            uploads.clear();
+            if (isTwoPhase()) {
+                requireQuorum(slots(landings.gather(this::hasQuorum, Duration.ZERO)), "stored their fragments");
+            }
+            decision.complete(true);
+            requireQuorum(slots(commits.gather(this::hasQuorum, nodes.afterQuorum())), "confirmed the write");
+            return overtaken.isEmpty() ? 201 : 202;
+        } finally {
+            decision.complete(false);
+        }
+    }
+
+    private boolean finish(NodeUpload upload, CompletableFuture<Boolean> landed, CompletableFuture<Boolean> decision) {
+        try (upload) {
+            if (isTwoPhase()) {
+                landed.complete(upload.awaitLanding());
+                if (!upload.isAlive() || !decision.join()) {
+                    return false;
+                }
+                upload.sendCommit();
+            }
+            return upload.awaitCreated();
+        } finally {
+            landed.complete(false);
+        }
+    }
+
+    private boolean isTwoPhase() {
+        return redundancy.codec() != null;
+    }
+
+    private static OptionalInt slotIf(NodeUpload upload, boolean succeeded) {
+        return succeeded ? OptionalInt.of(upload.slot()) : OptionalInt.empty();
+    }
+
+    private BitSet aliveSlots() {
+        return slots(
+                uploads.stream().map(upload -> slotIf(upload, upload.isAlive())).toList());
+    }
+
+    private BitSet slots(List<OptionalInt> successes) {
+        var slots = (BitSet) overtaken.clone();
+        successes.forEach(success -> success.ifPresent(slots::set));
+        return slots;
+    }
+
+    private boolean hasQuorum(List<OptionalInt> successes) {
+        return redundancy.isWriteQuorum(slots(successes));
+    }
+
+    private void requireQuorum(BitSet slots, String did) {
+        if (!redundancy.isWriteQuorum(slots)) {
+            String cause = "Too few storage nodes: " + slots.cardinality() + " of " + redundancy.copies() + " " + did
+                    + ", and at least " + redundancy.smallestWriteQuorum() + " must.";
+            LOG.error("PUT {} failed. {}", Urls.quote(placement.path()), cause);
+            throw new HttpError(503, cause);
+        }
+    }
+
+    @Override
+    public void close() {
+        uploads.forEach(NodeUpload::close);
+    }
+}

@@ -1,0 +1,142 @@
+package org.needletail.object.diskfile;
+
+import static java.nio.charset.StandardCharsets.US_ASCII;
+
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.channels.FileChannel;
+import java.nio.file.FileSystemException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.attribute.UserDefinedFileAttributeView;
+import java.util.List;
+import org.needletail.common.Md5;
+import org.needletail.common.Text;
+import org.needletail.common.disk.DiskUnavailableException;
+import org.needletail.common.disk.DurableFiles;
+
+/**
+ * Keeps a file's metadata in extended attributes, as Swift does. Where the file system has no room for it there (ext4
+ * has about 4 KB), it follows the body in the file, and an attribute of our own holds its length.
+ */
+final class MetadataStore {
+    private static final String METADATA = "swift.metadata";
+    private static final String CHECKSUM = "swift.metadata_checksum";
+    private static final String TRAILER_LENGTH = "needletail.metadata_trailer";
+    private static final int ATTRIBUTE_SIZE = 65_536;
+    private static final int MAX_METADATA = 16 << 20;
+
+    /** Any file system that has attributes at all has room for this much. */
+    private static final int ALWAYS_FITS = 1024;
+
+    /** Only disk threads use it, and they are few. */
+    private static final ThreadLocal<ByteBuffer> SCRATCH =
+            ThreadLocal.withInitial(() -> ByteBuffer.allocateDirect(4096));
+
+    /** A file's metadata, and how many bytes at the file's end are not its body. */
+    record Stored(FileMetadata metadata, int trailerLength) {}
+
+    private MetadataStore() {}
+
+    /** The channel must stand at the end of the body. */
+    static void write(Path file, FileChannel channel, FileMetadata metadata) throws IOException {
+        UserDefinedFileAttributeView attributes = attributesOf(file);
+        byte[] pickle = metadata.toPickle();
+        attributes.write(CHECKSUM, ByteBuffer.wrap(Md5.hex(pickle).getBytes(US_ASCII)));
+        int parts = 0;
+        try {
+            for (int offset = 0; offset < pickle.length; offset += ATTRIBUTE_SIZE) {
+                attributes.write(
+                        partName(parts),
+                        ByteBuffer.wrap(pickle, offset, Math.min(ATTRIBUTE_SIZE, pickle.length - offset)));
+                parts++;
+            }
+        } catch (FileSystemException noRoom) {
+            if (pickle.length <= ALWAYS_FITS) {
+                throw noRoom;
+            }
+            for (int part = 0; part < parts; part++) {
+                attributes.delete(partName(part));
+            }
+            DurableFiles.writeFully(channel, ByteBuffer.wrap(pickle));
+            attributes.write(
+                    TRAILER_LENGTH,
+                    ByteBuffer.wrap(Integer.toString(pickle.length).getBytes(US_ASCII)));
+        }
+    }
+
+    static Stored read(Path file) throws IOException {
+        UserDefinedFileAttributeView attributes = attributesOf(file);
+        try {
+            // Nearly every file has one small attribute with a matching checksum, and then two reads are enough.
+            byte[] pickle = readSmall(attributes, METADATA);
+            if (matches(pickle, readSmall(attributes, CHECKSUM))) {
+                return new Stored(FileMetadata.fromPickle(pickle), 0);
+            }
+        } catch (FileSystemException unusual) {
+            // The careful way tells a missing or long attribute from a file that is gone or cannot be read.
+        }
+        return readCarefully(file, attributes);
+    }
+
+    private static Stored readCarefully(Path file, UserDefinedFileAttributeView attributes) throws IOException {
+        List<String> names = attributes.list();
+        boolean trailer = names.contains(TRAILER_LENGTH);
+        var parts = new ByteArrayOutputStream();
+        for (int part = 0; names.contains(partName(part)); part++) {
+            parts.writeBytes(readAny(attributes, partName(part)));
+        }
+        byte[] pickle =
+                trailer ? readTrailer(file, Text.decode(readAny(attributes, TRAILER_LENGTH))) : parts.toByteArray();
+        if (pickle.length == 0) {
+            throw new DamagedFileException("it has no metadata");
+        }
+        // Old versions of Swift wrote no checksum.
+        if (names.contains(CHECKSUM) && !matches(pickle, readAny(attributes, CHECKSUM))) {
+            throw new DamagedFileException("its metadata does not match its checksum");
+        }
+        return new Stored(FileMetadata.fromPickle(pickle), trailer ? pickle.length : 0);
+    }
+
+    private static byte[] readTrailer(Path file, String declared) throws IOException {
+        long length = Text.parseLong(declared).orElse(-1);
+        try (FileChannel channel = FileChannel.open(file)) {
+            if (length < 0 || length > Math.min(channel.size(), MAX_METADATA)) {
+                throw new DamagedFileException("it is shorter than its metadata");
+            }
+            ByteBuffer trailer = ByteBuffer.allocate((int) length);
+            FileBody.readFully(channel, trailer, channel.size() - length);
+            return trailer.array();
+        }
+    }
+
+    private static byte[] readSmall(UserDefinedFileAttributeView attributes, String name) throws IOException {
+        ByteBuffer scratch = SCRATCH.get().clear();
+        byte[] value = new byte[attributes.read(name, scratch)];
+        scratch.get(0, value);
+        return value;
+    }
+
+    private static byte[] readAny(UserDefinedFileAttributeView attributes, String name) throws IOException {
+        ByteBuffer value = ByteBuffer.allocate(attributes.size(name));
+        attributes.read(name, value);
+        return value.array();
+    }
+
+    private static boolean matches(byte[] pickle, byte[] checksum) {
+        return Md5.hex(pickle).equals(new String(checksum, US_ASCII));
+    }
+
+    private static String partName(int part) {
+        return part == 0 ? METADATA : METADATA + part;
+    }
+
+    private static UserDefinedFileAttributeView attributesOf(Path file) throws IOException {
+        UserDefinedFileAttributeView attributes = Files.getFileAttributeView(file, UserDefinedFileAttributeView.class);
+        if (attributes == null) {
+            throw new DiskUnavailableException("the file system of " + file + " has no extended attributes");
+        }
+        return attributes;
+    }
+}

@@ -1,0 +1,154 @@
+package org.needletail.object.diskfile;
+
+import static java.util.Objects.requireNonNullElse;
+
+import java.io.IOException;
+import java.nio.channels.FileChannel;
+import java.nio.file.FileSystemException;
+import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.NotDirectoryException;
+import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
+import java.util.List;
+import java.util.Optional;
+import java.util.UUID;
+import org.jspecify.annotations.Nullable;
+import org.needletail.common.Timestamp;
+import org.needletail.common.disk.Disk;
+import org.needletail.common.disk.DiskUnavailableException;
+import org.needletail.common.disk.DurableFiles;
+import org.needletail.common.disk.Folders;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** The folder that holds one object's files. Its methods block, and belong on the disk's threads. */
+public record ObjectFolder(Partition partition, String hash) {
+    private static final Logger LOG = LoggerFactory.getLogger(ObjectFolder.class);
+    private static final int MAX_OPEN_ATTEMPTS = 8;
+
+    /**
+     * What a look into the folder found.
+     *
+     * @param object null if nothing matches; the caller closes it
+     */
+    public record Lookup(FolderState state, @Nullable StoredObject object) implements AutoCloseable {
+        @Override
+        public void close() {
+            if (object != null) {
+                object.close();
+            }
+        }
+    }
+
+    public Disk disk() {
+        return partition.disk();
+    }
+
+    public String suffix() {
+        return hash.substring(hash.length() - 3);
+    }
+
+    public Path path() {
+        return partition.folder().resolve(suffix()).resolve(hash);
+    }
+
+    public FolderState state() throws IOException {
+        List<String> names;
+        try {
+            names = Folders.list(path());
+        } catch (NotDirectoryException e) {
+            Path stray = Files.isDirectory(DurableFiles.parent(path())) ? path() : DurableFiles.parent(path());
+            moveToQuarantine(stray, "it is a file where a folder belongs");
+            names = List.of();
+        }
+        return FolderState.of(names, partition.policy().isErasureCoded());
+    }
+
+    /** Opens the selected data file, with the metadata that applies to it. A damaged file is quarantined on the way. */
+    public Lookup open(Selection selection) throws IOException {
+        for (int attempt = 0; attempt < MAX_OPEN_ATTEMPTS; attempt++) {
+            FolderState state = state();
+            Optional<ObjectFile> data = selection.choose(state);
+            try {
+                return new Lookup(
+                        state, data.isEmpty() ? null : StoredObject.open(this, data.get(), state.metasFor(data.get())));
+            } catch (NoSuchFileException | DamagedFileException gone) {
+                // A newer write replaced the file, or it has just been quarantined. Look again.
+            }
+        }
+        throw new IOException(path() + " keeps changing");
+    }
+
+    /** Starts a file, which is not part of the object until it is published. */
+    public PendingFile newFile() {
+        return new PendingFile(this, disk().root().resolve(partition.policy().qualify("tmp")));
+    }
+
+    /** Stores a file that has only metadata: a tombstone or a {@code .meta}. */
+    public void store(String name, FileMetadata metadata) throws IOException {
+        try (PendingFile file = newFile()) {
+            file.publish(name, metadata);
+        }
+    }
+
+    /** Makes a version the object's own, for good, and only then removes what it replaces. */
+    public void commit(Timestamp version) throws IOException {
+        try {
+            partition.change(suffix(), () -> {
+                FolderState state = state();
+                if (state.data().stream().anyMatch(file -> file.timestamp().equals(version))) {
+                    try (FileChannel marker = FileChannel.open(
+                            path().resolve(ObjectFile.durableName(version)),
+                            StandardOpenOption.CREATE,
+                            StandardOpenOption.WRITE)) {
+                        marker.force(true);
+                    }
+                } else if (version.isAfter(
+                        Timestamp.max(state.deletedAt(), requireNonNullElse(state.durable(), Timestamp.ZERO)))) {
+                    throw new NoSuchFileException(path().toString(), null, "the archive went before its commit");
+                }
+            });
+            DurableFiles.sync(path());
+        } catch (FileSystemException e) {
+            throw new DiskUnavailableException("cannot commit in " + path() + ": " + e, e);
+        }
+        removeObsolete();
+    }
+
+    /** Removes what newer files have replaced. A failure leaves litter, but fails no write. */
+    void removeObsolete() {
+        try {
+            List<ObjectFile> obsolete = state().obsolete();
+            if (!obsolete.isEmpty()) {
+                // What replaces them may be another thread's, and not yet synced.
+                DurableFiles.sync(path());
+            }
+            for (ObjectFile file : obsolete) {
+                Files.deleteIfExists(path().resolve(file.name()));
+            }
+        } catch (IOException e) {
+            LOG.warn("Cannot tidy {}: {}", path(), e.toString());
+        }
+    }
+
+    /** Sets one file aside for the operator, and gives what to throw. Its neighbours, perhaps newer, stay. */
+    public DamagedFileException quarantine(String name, String reason) {
+        try {
+            moveToQuarantine(path().resolve(name), reason);
+        } catch (IOException e) {
+            LOG.error("Cannot quarantine {}, though {}: {}", path().resolve(name), reason, e.toString());
+        }
+        return new DamagedFileException(reason);
+    }
+
+    private void moveToQuarantine(Path file, String reason) throws IOException {
+        Path area =
+                disk().root().resolve("quarantined").resolve(partition.policy().qualify("objects"));
+        Path folder = area.resolve(Files.exists(area.resolve(hash)) ? hash + "-" + UUID.randomUUID() : hash);
+        if (Files.exists(file, java.nio.file.LinkOption.NOFOLLOW_LINKS)) {
+            partition.change(suffix(), () -> DurableFiles.rename(file, folder.resolve(file.getFileName())));
+            LOG.error("Quarantined {} to {}, because {}", file, folder, reason);
+        }
+    }
+}

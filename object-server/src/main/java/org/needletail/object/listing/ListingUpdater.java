@@ -1,0 +1,76 @@
+package org.needletail.object.listing;
+
+import static java.util.Objects.requireNonNullElse;
+
+import java.io.IOException;
+import java.time.Duration;
+import java.util.List;
+import org.needletail.cluster.Backend;
+import org.needletail.cluster.Environment;
+import org.needletail.cluster.ExpiryQueue;
+import org.needletail.cluster.Fanout;
+import org.needletail.cluster.NodeClient;
+import org.needletail.cluster.Target;
+import org.needletail.cluster.UpdateRoute;
+import org.needletail.common.ObjectName;
+import org.needletail.common.Text;
+import org.needletail.common.Timestamp;
+import org.needletail.common.conf.Section;
+import org.needletail.object.diskfile.Partition;
+import org.needletail.transport.Request;
+
+/** Delivers the listing updates of a request before it is answered, or else saves them. */
+public final class ListingUpdater {
+    private final NodeClient nodes;
+    private final PendingUpdates pending;
+    private final ExpiryQueue expiry;
+    private final Duration patience;
+
+    public ListingUpdater(Environment environment, Section conf) {
+        nodes = new NodeClient(environment, conf, 3);
+        pending = new PendingUpdates(environment.cluster().conf().hasher());
+        expiry = new ExpiryQueue(environment.cluster().conf(), conf);
+        patience = conf.seconds("container_update_timeout", 1);
+    }
+
+    /** Updates the container replicas that the request names. */
+    public void update(Partition partition, Request request, ListingUpdate update) throws IOException {
+        deliver(partition, UpdateRoute.CONTAINER.targets(request.headers()), update);
+    }
+
+    /** Moves an object's entry in the expiry queue from one time to another; zero stands for none. */
+    public void reschedule(Partition partition, Request request, ObjectName name, long from, long to)
+            throws IOException {
+        if (from == to || request.headers().isTrue(Backend.REPLICATION)) {
+            return;
+        }
+        Timestamp timestamp = Backend.requireTimestamp(request);
+        if (to != 0) {
+            ObjectName entry = expiry.entry(to, name);
+            String container = request.headers().get(UpdateRoute.EXPIRY_CONTAINER, entry.container());
+            deliver(
+                    partition,
+                    UpdateRoute.EXPIRY.targets(request.headers()),
+                    ListingUpdate.enqueue(new ObjectName(entry.account(), container, entry.object()), timestamp));
+        }
+        if (from != 0 && Text.isTrue(request.headers().get(ExpiryQueue.CLEAN_HEADER, "true"))) {
+            // The proxy cannot know the old time, so it names no replicas for it.
+            pending.save(
+                    partition.disk(), partition.policy(), ListingUpdate.delete(expiry.entry(from, name), 0, timestamp));
+        }
+    }
+
+    private void deliver(Partition partition, List<Target> replicas, ListingUpdate update) throws IOException {
+        long deadline = System.nanoTime() + patience.toNanos();
+        try (var calls = new Fanout<Boolean>(_ -> {})) {
+            replicas.forEach(replica ->
+                    calls.start(() -> nodes.call(replica, update.toRequest()).isSuccess()));
+            for (int delivered = 0; delivered < replicas.size(); delivered++) {
+                if (!requireNonNullElse(calls.nextBefore(deadline), false)) {
+                    pending.save(partition.disk(), partition.policy(), update);
+                    return;
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,35 @@
+package org.needletail.object.server;
+
+import java.io.IOException;
+import java.nio.file.FileStore;
+import org.needletail.common.conf.Section;
+import org.needletail.common.disk.Disk;
+import org.needletail.common.disk.DiskUnavailableException;
+
+/** Turns an upload away before its body is sent if the device has no room, so that it can go to a handoff. */
+final class FreeSpace {
+    private static final String SETTING = "fallocate_reserve";
+
+    private final long reservedBytes;
+    private final double reservedShare;
+
+    /** The reserve is a number of bytes, or a percentage of the device. */
+    FreeSpace(Section conf) {
+        String reserve = conf.text(SETTING, "1%");
+        if (!reserve.matches("\\d{1,18}|\\d{1,3}(\\.\\d+)?%")) {
+            throw conf.problem(SETTING, "is '" + reserve + "'; write a number of bytes, or a percentage such as 1%");
+        }
+        boolean share = reserve.endsWith("%");
+        reservedBytes = share ? 0 : Long.parseLong(reserve);
+        reservedShare = share ? Double.parseDouble(reserve.substring(0, reserve.length() - 1)) / 100 : 0;
+    }
+
+    /** Reserves nothing: a declared length alone must tie up no disk. */
+    void require(Disk disk, long length) throws IOException {
+        FileStore store = disk.store();
+        if (store.getUsableSpace() - length
+                <= Math.max(reservedBytes, (long) (reservedShare * store.getTotalSpace()))) {
+            throw new DiskUnavailableException("device " + disk.name() + " is full, but for its " + SETTING);
+        }
+    }
+}

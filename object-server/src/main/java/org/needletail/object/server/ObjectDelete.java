@@ -1,0 +1,73 @@
+package org.needletail.object.server;
+
+import java.io.IOException;
+import org.jspecify.annotations.Nullable;
+import org.needletail.cluster.Backend;
+import org.needletail.cluster.ObjectHeaders;
+import org.needletail.common.Timestamp;
+import org.needletail.object.diskfile.FileMetadata;
+import org.needletail.object.diskfile.ObjectFile;
+import org.needletail.object.diskfile.ObjectFolder;
+import org.needletail.object.diskfile.Selection;
+import org.needletail.object.diskfile.StoredObject;
+import org.needletail.object.listing.ListingUpdate;
+import org.needletail.object.listing.ListingUpdater;
+import org.needletail.transport.Headers;
+import org.needletail.transport.Http;
+import org.needletail.transport.HttpError;
+import org.needletail.transport.Response;
+
+/** DELETE: a tombstone, stored even where the object is not, so that it outlives any copy that turns up later. */
+final class ObjectDelete {
+    private final ListingUpdater listings;
+
+    ObjectDelete(ListingUpdater listings) {
+        this.listings = listings;
+    }
+
+    Response handle(ObjectRequest request) throws IOException {
+        Timestamp timestamp = Backend.requireTimestamp(request.http());
+        try (ObjectFolder.Lookup found = request.open(Selection.DURABLE)) {
+            StoredObject object = found.object();
+            Timestamp here =
+                    object != null ? object.file().timestamp() : found.state().deletedAt();
+            boolean newer = timestamp.isAfter(here);
+            boolean expiring = request.headers().has(ObjectHeaders.IF_DELETE_AT);
+            if (expiring) {
+                checkDue(request.headers(), object, here, newer);
+            }
+            if (newer) {
+                var metadata = new FileMetadata(
+                        request.name().path(), new Headers().set(Backend.TIMESTAMP, timestamp.internal()));
+                request.folder().store(ObjectFile.tombstoneName(timestamp), metadata);
+                listings.reschedule(
+                        request.partition(), request.http(), request.name(), object == null ? 0 : object.deleteAt(), 0);
+                listings.update(
+                        request.partition(),
+                        request.http(),
+                        ListingUpdate.delete(request.name(), request.policy().index(), timestamp));
+            }
+            int status = !expiring && request.unexpired(found, timestamp) == null ? 404 : newer ? 204 : 409;
+            return Response.of(status)
+                    .header(Backend.CHANGED_AT, Timestamp.max(here, timestamp).internal())
+                    .header(
+                            Backend.CONTENT_TYPE,
+                            object == null ? "" : object.metadata().get(Http.CONTENT_TYPE, ""));
+        }
+    }
+
+    /** The expirer deletes only what still has the time that it was queued for. */
+    private static void checkDue(Headers request, @Nullable StoredObject object, Timestamp here, boolean newer) {
+        Timestamp due = request.timestamp(ObjectHeaders.IF_DELETE_AT)
+                .orElseThrow(() -> new HttpError(400, "Bad X-If-Delete-At header value"));
+        if (here.equals(Timestamp.ZERO)) {
+            throw new HttpError(404);
+        }
+        if (!newer) {
+            throw ObjectRequest.conflict(here);
+        }
+        if (object == null || object.deleteAt() * Timestamp.TICKS_PER_SECOND != due.ticks()) {
+            throw new HttpError(412, "X-If-Delete-At and X-Delete-At do not match");
+        }
+    }
+}

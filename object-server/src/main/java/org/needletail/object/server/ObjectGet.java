@@ -1,0 +1,116 @@
+package org.needletail.object.server;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import java.io.IOException;
+import java.time.InstantSource;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.Supplier;
+import org.needletail.cluster.Backend;
+import org.needletail.common.Json;
+import org.needletail.common.Timestamp;
+import org.needletail.common.conf.Policy;
+import org.needletail.object.diskfile.DamagedFileException;
+import org.needletail.object.diskfile.FolderState;
+import org.needletail.object.diskfile.ObjectFolder;
+import org.needletail.object.diskfile.Selection;
+import org.needletail.object.diskfile.StoredBytes;
+import org.needletail.object.diskfile.StoredObject;
+import org.needletail.transport.Headers;
+import org.needletail.transport.Http;
+import org.needletail.transport.HttpError;
+import org.needletail.transport.Response;
+import org.needletail.transport.ranges.Preconditions;
+import org.needletail.transport.ranges.RangeResponder;
+
+/** GET and HEAD. An archive that is not durable is given only when asked for by version, and is never marked durable. */
+final class ObjectGet {
+    private final StoredHeaders stored;
+    private final InstantSource clock;
+
+    ObjectGet(StoredHeaders stored, InstantSource clock) {
+        this.stored = stored;
+        this.clock = clock;
+    }
+
+    Response handle(ObjectRequest request) throws IOException {
+        Selection selection = selection(request);
+        // One trip to the disk's threads finds the object and reads its first block.
+        return request.folder().disk().call(() -> {
+            ObjectFolder.Lookup found = request.open(selection);
+            try {
+                return respond(request, found);
+            } catch (DamagedFileException quarantined) {
+                return Response.of(404);
+            } catch (IOException | RuntimeException e) {
+                found.close();
+                throw e;
+            }
+        });
+    }
+
+    private Response respond(ObjectRequest request, ObjectFolder.Lookup found) throws IOException {
+        Timestamp now = request.headers().timestamp(Backend.TIMESTAMP).orElseGet(() -> Timestamp.of(clock.instant()));
+        StoredObject object = request.unexpired(found, now);
+        if (object == null) {
+            found.close();
+            Timestamp goneAt = found.object() != null
+                    ? found.object().changedAt()
+                    : found.state().deletedAt();
+            boolean required = Preconditions.matchesAnything(request.headers().get(Http.IF_MATCH, ""));
+            return Response.of(required ? 412 : 404)
+                    .header(Backend.CHANGED_AT, goneAt.equals(Timestamp.ZERO) ? null : goneAt.internal());
+        }
+        Headers headers = headersOf(object, found.state(), request.policy());
+        if (Backend.ignoresRange(request.headers(), object.metadata())) {
+            request.headers().remove(Http.RANGE);
+        }
+        StoredBytes bytes = object.bytes();
+        headers.set(Backend.VERIFIED, bytes.isCheckedByBlock() ? "yes" : null);
+        return RangeResponder.respond(
+                request.http(),
+                headers,
+                Backend.conditionalEtag(request.headers(), object.metadata(), object.etag()),
+                bytes);
+    }
+
+    private Headers headersOf(StoredObject object, FolderState state, Policy policy) {
+        Headers headers = object.metadata()
+                .select(stored::isStored)
+                .set(Http.CONTENT_TYPE, object.metadata().get(Http.CONTENT_TYPE, "application/octet-stream"))
+                .set(Http.CONTENT_LENGTH, object.length())
+                .set(Http.ETAG, Http.quoteEtag(object.etag()))
+                .set(Http.LAST_MODIFIED, Http.date(object.changedAt().ceilSeconds()))
+                .set(Backend.TIMESTAMP, object.changedAt().normal())
+                .set(Backend.CHANGED_AT, object.changedAt().internal())
+                .set(Backend.DATA_TIMESTAMP, object.file().timestamp().internal())
+                .set(
+                        Backend.DURABLE_TIMESTAMP,
+                        state.durable() == null ? null : state.durable().internal());
+        if (policy.isErasureCoded()) {
+            Map<String, List<Integer>> fragments = new LinkedHashMap<>();
+            state.fragments().forEach((version, indexes) -> fragments.put(version.internal(), indexes));
+            headers.set(Backend.FRAGMENTS, Json.writeString(fragments));
+        }
+        return headers;
+    }
+
+    private static Selection selection(ObjectRequest request) {
+        String header = request.headers().get(Backend.FRAGMENT_PREFERENCES);
+        if (header == null || !request.policy().isErasureCoded()) {
+            return Selection.DURABLE;
+        }
+        Supplier<HttpError> malformed = () -> new HttpError(400, "Invalid " + Backend.FRAGMENT_PREFERENCES);
+        Map<Timestamp, Set<Integer>> preferences = new LinkedHashMap<>();
+        for (JsonNode preference : Json.read(header).filter(JsonNode::isArray).orElseThrow(malformed)) {
+            Set<Integer> excluded = new HashSet<>();
+            preference.path("exclude").forEach(index -> excluded.add(index.asInt()));
+            preferences.put(
+                    Timestamp.tryParse(preference.path("timestamp").asText()).orElseThrow(malformed), excluded);
+        }
+        return Selection.preferring(preferences);
+    }
+}

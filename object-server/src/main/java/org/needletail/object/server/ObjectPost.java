@@ -1,0 +1,80 @@
+package org.needletail.object.server;
+
+import java.io.IOException;
+import org.needletail.cluster.Backend;
+import org.needletail.cluster.ObjectHeaders;
+import org.needletail.common.Timestamp;
+import org.needletail.object.diskfile.FileMetadata;
+import org.needletail.object.diskfile.ObjectFile;
+import org.needletail.object.diskfile.ObjectFolder;
+import org.needletail.object.diskfile.Selection;
+import org.needletail.object.diskfile.StoredObject;
+import org.needletail.object.listing.ListingUpdate;
+import org.needletail.object.listing.ListingUpdater;
+import org.needletail.transport.Headers;
+import org.needletail.transport.Http;
+import org.needletail.transport.Response;
+
+/** POST: a {@code .meta} file. Metadata and content type each have a time of their own, and the newer of each wins. */
+final class ObjectPost {
+    private final StoredHeaders stored;
+    private final ListingUpdater listings;
+
+    ObjectPost(StoredHeaders stored, ListingUpdater listings) {
+        this.stored = stored;
+        this.listings = listings;
+    }
+
+    Response handle(ObjectRequest request) throws IOException {
+        Timestamp timestamp = Backend.requireTimestamp(request.http());
+        long deleteAt = request.deleteAt();
+        try (ObjectFolder.Lookup found = request.open(Selection.DURABLE)) {
+            StoredObject object = request.unexpired(found, timestamp);
+            if (object == null) {
+                return Response.of(404);
+            }
+            Headers posted = merge(request.headers(), timestamp, object);
+            String name = ObjectFile.metaName(
+                    Timestamp.max(timestamp, object.changedAt()),
+                    posted.timestamp(StoredObject.CONTENT_TYPE_TIMESTAMP).orElse(null));
+            request.folder().store(name, new FileMetadata(request.name().path(), posted));
+
+            if (timestamp.isAfter(object.changedAt())) {
+                listings.reschedule(request.partition(), request.http(), request.name(), object.deleteAt(), deleteAt);
+            }
+            listings.update(
+                    request.partition(),
+                    request.http(),
+                    ListingUpdate.post(request.name(), request.policy(), object.dataMetadata(), posted));
+            Response accepted = Response.of(202)
+                    .header(
+                            Backend.CONTENT_TYPE,
+                            posted.get(Http.CONTENT_TYPE, object.metadata().get(Http.CONTENT_TYPE, "")));
+            accepted.headers()
+                    .setAll(object.metadata().select(header -> header.startsWith(ObjectHeaders.SYSTEM_PREFIX)));
+            return accepted;
+        }
+    }
+
+    private Headers merge(Headers request, Timestamp timestamp, StoredObject object) {
+        String type = request.get(Http.CONTENT_TYPE, "");
+        Timestamp typeTime = type.isEmpty()
+                ? Timestamp.ZERO
+                : request.timestamp(StoredObject.CONTENT_TYPE_TIMESTAMP).orElse(timestamp);
+        boolean newerMetadata = timestamp.isAfter(object.changedAt());
+        boolean newerType = typeTime.isAfter(object.contentTypeTime());
+        if (!newerMetadata && (!newerType || object.postedMetadata().isEmpty())) {
+            throw ObjectRequest.conflict(object.changedAt());
+        }
+        Headers earlier = object.postedMetadata().orElseGet(Headers::new);
+        Headers posted = newerMetadata
+                ? stored.select(request)
+                        .removeIf(name -> name.startsWith(ObjectHeaders.SYSTEM_PREFIX))
+                        .set(Backend.TIMESTAMP, timestamp.internal())
+                : earlier.copy();
+        return posted.set(Http.CONTENT_TYPE, newerType ? type : earlier.get(Http.CONTENT_TYPE))
+                .set(
+                        StoredObject.CONTENT_TYPE_TIMESTAMP,
+                        newerType ? typeTime.internal() : earlier.get(StoredObject.CONTENT_TYPE_TIMESTAMP));
+    }
+}

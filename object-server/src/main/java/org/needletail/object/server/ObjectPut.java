@@ -1,0 +1,138 @@
+package org.needletail.object.server;
+
+import io.netty.buffer.ByteBuf;
+import java.io.IOException;
+import java.nio.file.FileSystemException;
+import java.util.Optional;
+import java.util.OptionalLong;
+import org.needletail.cluster.Backend;
+import org.needletail.cluster.ObjectHeaders;
+import org.needletail.cluster.upload.PutProtocol;
+import org.needletail.common.Timestamp;
+import org.needletail.common.disk.DiskUnavailableException;
+import org.needletail.object.diskfile.FileMetadata;
+import org.needletail.object.diskfile.ObjectFile;
+import org.needletail.object.diskfile.ObjectFolder;
+import org.needletail.object.diskfile.PendingFile;
+import org.needletail.object.diskfile.Selection;
+import org.needletail.object.diskfile.StoredObject;
+import org.needletail.object.listing.ListingUpdate;
+import org.needletail.object.listing.ListingUpdater;
+import org.needletail.transport.Body;
+import org.needletail.transport.Headers;
+import org.needletail.transport.Http;
+import org.needletail.transport.HttpError;
+import org.needletail.transport.Request;
+import org.needletail.transport.Response;
+import org.needletail.transport.mime.MalformedMimeException;
+import org.needletail.transport.ranges.Preconditions;
+
+/** PUT: admit, receive, check, publish; for an archive, wait for the commit; then tell the listing. */
+final class ObjectPut {
+    private final StoredHeaders stored;
+    private final ListingUpdater listings;
+    private final FreeSpace space;
+
+    ObjectPut(StoredHeaders stored, ListingUpdater listings, FreeSpace space) {
+        this.stored = stored;
+        this.listings = listings;
+        this.space = space;
+    }
+
+    Response handle(ObjectRequest request) throws IOException {
+        Timestamp timestamp = Backend.requireTimestamp(request.http());
+        long deleteAt = request.deleteAt();
+        OptionalLong declared = declaredLength(request.http());
+        Headers metadata = stored.select(request.headers())
+                .set(Backend.TIMESTAMP, timestamp.internal())
+                .set(
+                        Http.CONTENT_TYPE,
+                        Optional.ofNullable(request.headers().get(Http.CONTENT_TYPE))
+                                .orElseThrow(() -> new HttpError(400, "No content type")));
+        long oldDeleteAt = request.folder().disk().call(() -> admit(request, timestamp, declared.orElse(0)));
+
+        Headers footer;
+        try (IncomingPut incoming = IncomingPut.begin(request.http());
+                PendingFile file = request.folder().newFile()) {
+            var check = new UploadCheck(
+                    request.policy().isErasureCoded(), request.headers().isTrue(Backend.CHECKSUMMED));
+            Body data = incoming.data();
+            for (ByteBuf piece = data.read(); piece != null; piece = data.read()) {
+                check.update(piece);
+                file.append(piece);
+            }
+            if (declared.orElse(file.length()) != file.length()) {
+                throw new HttpError(
+                        499,
+                        "The body has " + file.length() + " bytes, not the declared " + declared.getAsLong() + ".");
+            }
+            footer = incoming.footer();
+            metadata.setAll(footer.select(ObjectHeaders::isMetadata)).set(Http.CONTENT_LENGTH, file.length());
+            check.seal(footer.get(Http.ETAG, request.headers().get(Http.ETAG, "")), metadata);
+            file.publish(
+                    fileName(request, timestamp, metadata),
+                    new FileMetadata(request.name().path(), metadata));
+            incoming.awaitCommit();
+        } catch (MalformedMimeException e) {
+            throw new HttpError(400, String.valueOf(e.getMessage()));
+        }
+        if (request.policy().isErasureCoded() && !request.headers().isTrue(Backend.NO_COMMIT)) {
+            request.folder().disk().run(() -> request.folder().commit(timestamp));
+        }
+
+        listings.reschedule(request.partition(), request.http(), request.name(), oldDeleteAt, deleteAt);
+        listings.update(
+                request.partition(),
+                request.http(),
+                ListingUpdate.put(
+                        request.name(),
+                        request.policy(),
+                        metadata,
+                        request.headers().copy().setAll(footer)));
+        return Response.of(201).header(Http.ETAG, Http.quoteEtag(metadata.get(Http.ETAG, "")));
+    }
+
+    private static OptionalLong declaredLength(Request request) {
+        if (!request.isChunked() && request.contentLength().isEmpty()) {
+            throw new HttpError(411);
+        }
+        return request.isChunked() ? request.headers().number(PutProtocol.STORED_LENGTH) : request.contentLength();
+    }
+
+    /** Refuses what can be refused before the body comes. Gives the {@code X-Delete-At} of what is here. */
+    private long admit(ObjectRequest request, Timestamp timestamp, long length) throws IOException {
+        OptionalLong index = request.headers().number(Backend.SSYNC_FRAGMENT_INDEX);
+        boolean oneFragment = index.isPresent() && request.policy().isErasureCoded();
+        try (ObjectFolder.Lookup found =
+                request.open(oneFragment ? Selection.durableFragment((int) index.getAsLong()) : Selection.DURABLE)) {
+            StoredObject live = request.unexpired(found, timestamp);
+            if (live != null && Preconditions.matches(request.headers().get(Http.IF_NONE_MATCH, ""), live.etag())) {
+                throw new HttpError(412);
+            }
+            StoredObject old = found.object();
+            Timestamp here =
+                    old != null ? old.file().timestamp() : found.state().deletedAt();
+            if (!timestamp.isAfter(here)) {
+                throw ObjectRequest.conflict(here);
+            }
+            space.require(request.folder().disk(), length);
+            return old == null ? 0 : old.deleteAt();
+        } catch (FileSystemException e) {
+            throw new DiskUnavailableException(
+                    "cannot read device " + request.folder().disk().name() + ": " + e, e);
+        }
+    }
+
+    private static String fileName(ObjectRequest request, Timestamp timestamp, Headers metadata) {
+        if (!request.policy().isErasureCoded()) {
+            return ObjectFile.replicaName(timestamp);
+        }
+        long index = metadata.number(ObjectHeaders.EC_FRAGMENT_INDEX)
+                .orElse(request.headers().number(Backend.SSYNC_FRAGMENT_INDEX).orElse(-1));
+        if (index < 0 || index > ObjectFile.MAX_INDEX) {
+            throw new HttpError(400, "An archive needs a valid " + ObjectHeaders.EC_FRAGMENT_INDEX);
+        }
+        metadata.set(ObjectHeaders.EC_FRAGMENT_INDEX, index);
+        return ObjectFile.archiveName(timestamp, (int) index);
+    }
+}
