@@ -1,0 +1,32 @@
+package org.needletail.proxy;
+
+import java.util.Optional;
+import java.util.function.Function;
+import org.needletail.proxy.edge.AccessLog;
+import org.needletail.proxy.edge.CatchErrors;
+import org.needletail.proxy.edge.Gatekeeper;
+import org.needletail.proxy.edge.Healthcheck;
+import org.needletail.proxy.listingformats.ListingFormats;
+import org.needletail.proxy.pipeline.FilterContext;
+import org.needletail.proxy.tempauth.TempAuth;
+import org.needletail.transport.Handler;
+
+/** The filters, by Swift's names. */
+final class FilterCatalog {
+    private FilterCatalog() {}
+
+    static Optional<Function<FilterContext, Handler>> find(String name) {
+        return Optional.ofNullable(
+                switch (name) {
+                    case "catch_errors" -> CatchErrors::new;
+                    case "gatekeeper" -> Gatekeeper::new;
+                    case "healthcheck" -> Healthcheck::new;
+                    case "proxy_logging" -> AccessLog::new;
+                    // Proxies share nothing, so there is nothing for memcached to do.
+                    case "memcache" -> FilterContext::next;
+                    case "listing_formats" -> ListingFormats::new;
+                    case "tempauth" -> TempAuth::new;
+                    default -> null;
+                });
+    }
+}

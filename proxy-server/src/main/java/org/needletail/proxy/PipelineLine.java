@@ -1,0 +1,67 @@
+package org.needletail.proxy;
+
+import java.util.ArrayList;
+import java.util.List;
+import org.needletail.common.conf.ConfFile;
+import org.needletail.common.conf.Section;
+
+/** Reads a proxy's {@code pipeline} line, and adds the filters that every pipeline must have. */
+final class PipelineLine {
+    private static final String SETTING = "pipeline";
+
+    /** One filter: its name in the catalog, and the section with its settings. */
+    record Stage(String filter, Section conf) {}
+
+    private PipelineLine() {}
+
+    /** The name of the section of the app, which ends the line. */
+    static String appSection(ConfFile conf) {
+        String app = "app:" + names(conf).getLast();
+        if (!conf.has(app)) {
+            throw line(conf).problem(SETTING, "ends in a name that has no [" + app + "]; end it with proxy-server");
+        }
+        return app;
+    }
+
+    /** Outermost first. A filter that is not known is refused: it may be one that guards access or data. */
+    static List<Stage> stages(ConfFile conf) {
+        List<String> names = names(conf);
+        List<Stage> stages = new ArrayList<>();
+        for (String name : names.subList(0, names.size() - 1)) {
+            Section section = conf.section("filter:" + name);
+            String use = section.text("use", section.text("paste.filter_factory", name));
+            String filter = use.replaceFirst("^egg:swift#|^swift\\.common\\.middleware\\.", "")
+                    .replace(":filter_factory", "")
+                    .replace('-', '_');
+            if (FilterCatalog.find(filter).isEmpty()) {
+                throw line(conf)
+                        .problem(
+                                SETTING,
+                                "names " + name + " (" + use
+                                        + "), a filter that Needletail does not have; remove it only if the cluster is safe without it");
+            }
+            stages.add(new Stage(filter, section));
+        }
+        if (stages.stream().noneMatch(stage -> stage.filter.equals("listing_formats"))) {
+            stages.addFirst(new Stage("listing_formats", conf.section("filter:listing_formats")));
+        }
+        // Nothing may see a request before its internal headers are gone.
+        for (String outer : List.of("gatekeeper", "catch_errors")) {
+            Stage stage = stages.stream()
+                    .filter(other -> other.filter.equals(outer))
+                    .findFirst()
+                    .orElse(new Stage(outer, conf.section("filter:" + outer)));
+            stages.removeIf(other -> other.filter.equals(outer));
+            stages.addFirst(stage);
+        }
+        return stages;
+    }
+
+    private static List<String> names(ConfFile conf) {
+        return List.of(line(conf).require(SETTING).split("\\s+", -1));
+    }
+
+    private static Section line(ConfFile conf) {
+        return conf.section("pipeline:main");
+    }
+}

@@ -1,0 +1,55 @@
+package org.needletail.proxy;
+
+import java.util.List;
+import org.needletail.cluster.Environment;
+import org.needletail.cluster.ListingReader;
+import org.needletail.cluster.NodeClient;
+import org.needletail.cluster.Service;
+import org.needletail.common.conf.ConfFile;
+import org.needletail.common.conf.Section;
+import org.needletail.common.daemon.Daemon;
+import org.needletail.proxy.core.ProxyCore;
+import org.needletail.proxy.pipeline.Capabilities;
+import org.needletail.proxy.pipeline.FactCache;
+import org.needletail.proxy.pipeline.FilterContext;
+import org.needletail.transport.Handler;
+import org.slf4j.LoggerFactory;
+
+/** What a proxy's conf runs. */
+public final class ProxyService implements Service {
+    private final Handler pipeline;
+
+    public ProxyService(ConfFile conf, Environment environment) {
+        Section app = conf.section(PipelineLine.appSection(conf));
+        var nodes = new NodeClient(environment, app, 10);
+        var facts = new FactCache(environment, app, new ListingReader(nodes));
+        var capabilities = new Capabilities();
+        Handler inner = new ProxyCore(environment, app, nodes, facts, capabilities);
+        List<PipelineLine.Stage> stages = PipelineLine.stages(conf);
+        for (PipelineLine.Stage stage : stages.reversed()) {
+            // A filter gets refusals from behind it as responses, like any other answer.
+            var context = new FilterContext(stage.conf(), inner::respond, environment, facts, capabilities);
+            inner = FilterCatalog.find(stage.filter()).orElseThrow().apply(context);
+        }
+        pipeline = inner;
+        if (stages.stream().noneMatch(stage -> stage.filter().equals("tempauth"))) {
+            LoggerFactory.getLogger(ProxyService.class)
+                    .warn("{}: the pipeline has no tempauth, so anyone may read and write everything", conf.path());
+        }
+    }
+
+    @Override
+    public Handler handler() {
+        return pipeline;
+    }
+
+    @Override
+    public List<Daemon> daemons() {
+        return List.of();
+    }
+
+    @Override
+    public void close() {
+        // The connections to the nodes belong to the environment.
+    }
+}

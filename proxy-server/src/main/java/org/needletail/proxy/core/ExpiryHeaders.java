@@ -1,0 +1,37 @@
+package org.needletail.proxy.core;
+
+import java.util.regex.Pattern;
+import org.needletail.cluster.ExpiryQueue;
+import org.needletail.cluster.ObjectHeaders;
+import org.needletail.common.Text;
+import org.needletail.common.Timestamp;
+import org.needletail.transport.Headers;
+import org.needletail.transport.HttpError;
+
+/** {@code X-Delete-At} and {@code X-Delete-After}. */
+final class ExpiryHeaders {
+    private static final String DELETE_AFTER = "X-Delete-After";
+    private static final Pattern INTEGER = Pattern.compile("[+-]?\\d++");
+
+    private ExpiryHeaders() {}
+
+    /** Leaves at most an {@code X-Delete-At} that lies in the future, or answers 400. */
+    static void normalize(Headers headers, Timestamp timestamp) {
+        String header = headers.has(DELETE_AFTER) ? DELETE_AFTER : ObjectHeaders.DELETE_AT;
+        String value = headers.remove(header);
+        if (value == null) {
+            return;
+        }
+        if (!INTEGER.matcher(value).matches()) {
+            throw new HttpError(400, "Non-integer " + header);
+        }
+        long now = timestamp.toInstant().getEpochSecond();
+        long number = Math.clamp(
+                Text.parseLong(value).orElse(value.startsWith("-") ? 0 : ExpiryQueue.LATEST), 0, ExpiryQueue.LATEST);
+        long deleteAt = header.equals(DELETE_AFTER) ? now + number : number;
+        if (deleteAt <= now) {
+            throw new HttpError(400, header + " in past");
+        }
+        headers.set(ObjectHeaders.DELETE_AT, ExpiryQueue.format(deleteAt));
+    }
+}

@@ -1,0 +1,56 @@
+package org.needletail.proxy.edge;
+
+import java.util.List;
+import java.util.Set;
+import org.needletail.cluster.Backend;
+import org.needletail.cluster.ObjectHeaders;
+import org.needletail.cluster.UpdateRoute;
+import org.needletail.common.Text;
+import org.needletail.proxy.pipeline.FilterContext;
+import org.needletail.transport.Handler;
+import org.needletail.transport.HttpError;
+import org.needletail.transport.Request;
+import org.needletail.transport.Response;
+
+/** {@code gatekeeper}: the one place where internal headers are kept from clients, in both directions. */
+public final class Gatekeeper implements Handler {
+    private static final List<String> INTERNAL_PREFIXES = List.of(
+            "X-Backend",
+            "X-Account-Sysmeta-",
+            "X-Container-Sysmeta-",
+            ObjectHeaders.SYSTEM_PREFIX,
+            ObjectHeaders.TRANSIENT_PREFIX);
+
+    /** A client that could set these could date its write, or its content type, past all later ones. */
+    private static final Set<String> TIMES = Set.of(Backend.TIMESTAMP, "Content-Type-Timestamp");
+
+    private final Handler next;
+    private final int maxHeaderSize;
+
+    public Gatekeeper(FilterContext context) {
+        next = context.next();
+        maxHeaderSize = context.constraints().maxHeaderSize();
+    }
+
+    @Override
+    public Response handle(Request request) {
+        request.headers().removeIf(name -> isInternal(name) || TIMES.contains(name));
+        request.headers().forEach((name, value) -> {
+            if (Text.byteLength(name) + Text.byteLength(value) + ": \r\n".length() >= maxHeaderSize) {
+                throw new HttpError(400, "Header line too long: the limit is " + maxHeaderSize + " bytes.");
+            }
+        });
+        Response response = next.respond(request);
+        response.headers().removeIf(Gatekeeper::isInternal);
+        return response;
+    }
+
+    private static boolean isInternal(String name) {
+        for (String prefix : INTERNAL_PREFIXES) {
+            if (name.startsWith(prefix)) {
+                return true;
+            }
+        }
+        return UpdateRoute.isRouteHeader(name) || name.equals("X-Container-Root-Db-State");
+    }
+}
