@@ -10,6 +10,7 @@ import java.nio.file.StandardOpenOption;
 import org.needletail.common.conf.Policy;
 import org.needletail.common.disk.Disk;
 import org.needletail.common.disk.DurableFiles;
+import org.needletail.common.disk.Flock;
 
 /** One partition of one policy on one device. Its methods block, and belong on the disk's threads. */
 public record Partition(Disk disk, Policy policy, int number) {

@@ -10,6 +10,7 @@ import org.needletail.cluster.ObjectHeaders;
 import org.needletail.cluster.upload.PutProtocol;
 import org.needletail.common.Timestamp;
 import org.needletail.common.disk.DiskUnavailableException;
+import org.needletail.common.disk.FreeSpace;
 import org.needletail.object.diskfile.FileMetadata;
 import org.needletail.object.diskfile.ObjectFile;
 import org.needletail.object.diskfile.ObjectFolder;

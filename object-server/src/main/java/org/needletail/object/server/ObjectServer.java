@@ -11,6 +11,7 @@ import org.needletail.common.conf.Section;
 import org.needletail.common.conf.SwiftConf;
 import org.needletail.common.disk.DiskUnavailableException;
 import org.needletail.common.disk.Disks;
+import org.needletail.common.disk.FreeSpace;
 import org.needletail.object.diskfile.Partition;
 import org.needletail.object.listing.ListingUpdater;
 import org.needletail.transport.Handler;

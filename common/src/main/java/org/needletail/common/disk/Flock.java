@@ -1,4 +1,4 @@
-package org.needletail.object.diskfile;
+package org.needletail.common.disk;
 
 import java.io.IOException;
 import java.lang.foreign.Arena;
@@ -13,16 +13,15 @@ import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.util.Optional;
-import org.needletail.common.disk.DurableFiles;
 
 /**
  * A {@code flock(2)} lock, which is the kind that Swift takes. Java's own file locks are another kind, which neither
  * sees Swift's nor works between the threads of one process.
  */
-final class Flock implements AutoCloseable {
-    static final int SHARED = 1;
-    static final int EXCLUSIVE = 2;
-    static final int NO_WAIT = 4;
+public final class Flock implements AutoCloseable {
+    public static final int SHARED = 1;
+    public static final int EXCLUSIVE = 2;
+    public static final int NO_WAIT = 4;
 
     private static final int READ_ONLY = 0;
     private static final int MAX_ATTEMPTS = 10;
@@ -37,7 +36,7 @@ final class Flock implements AutoCloseable {
     }
 
     /** Creates the file and its folder if need be. Empty only with {@link #NO_WAIT}, if another holds the lock. */
-    static Optional<Flock> take(Path file, int mode) throws IOException {
+    public static Optional<Flock> take(Path file, int mode) throws IOException {
         for (int attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
             int descriptor = open(file);
             if (descriptor < 0) {

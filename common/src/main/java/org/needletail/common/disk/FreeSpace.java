@@ -1,20 +1,18 @@
-package org.needletail.object.server;
+package org.needletail.common.disk;
 
 import java.io.IOException;
 import java.nio.file.FileStore;
 import org.needletail.common.conf.Section;
-import org.needletail.common.disk.Disk;
-import org.needletail.common.disk.DiskUnavailableException;
 
 /** Turns an upload away before its body is sent if the device has no room, so that it can go to a handoff. */
-final class FreeSpace {
+public final class FreeSpace {
     private static final String SETTING = "fallocate_reserve";
 
     private final long reservedBytes;
     private final double reservedShare;
 
     /** The reserve is a number of bytes, or a percentage of the device. */
-    FreeSpace(Section conf) {
+    public FreeSpace(Section conf) {
         String reserve = conf.text(SETTING, "1%");
         if (!reserve.matches("\\d{1,18}|\\d{1,3}(\\.\\d+)?%")) {
             throw conf.problem(SETTING, "is '" + reserve + "'; write a number of bytes, or a percentage such as 1%");
@@ -25,7 +23,7 @@ final class FreeSpace {
     }
 
     /** Reserves nothing: a declared length alone must tie up no disk. */
-    void require(Disk disk, long length) throws IOException {
+    public void require(Disk disk, long length) throws IOException {
         FileStore store = disk.store();
         if (store.getUsableSpace() - length
                 <= Math.max(reservedBytes, (long) (reservedShare * store.getTotalSpace()))) {
