@@ -126,6 +126,11 @@ public final class Text {
                 .toList();
     }
 
+    /** The items of a list that white space separates. */
+    public static List<String> splitWords(String list) {
+        return list.isBlank() ? List.of() : List.of(list.strip().split("\\s+", -1));
+    }
+
     private static int compareCodePoints(String left, String right) {
         int shared = Math.min(left.length(), right.length());
         for (int i = 0; i < shared; i++) {

@@ -10,6 +10,7 @@ import org.needletail.cluster.MetadataLimits;
 import org.needletail.cluster.Placement;
 import org.needletail.common.Json;
 import org.needletail.common.conf.Constraints;
+import org.needletail.proxy.acl.AccountAcl;
 import org.needletail.proxy.pipeline.ApiPath;
 import org.needletail.proxy.pipeline.FactCache;
 import org.needletail.proxy.pipeline.Facts;
@@ -43,6 +44,7 @@ final class AccountController {
             // Most likely a bulk delete, sent to a proxy without that filter.
             throw new HttpError(400, "A DELETE of an account takes no query.");
         }
+        AccountAcl.store(request.headers());
         MetadataLimits.check(request.headers(), KIND, limits);
         Response response = write(request, path);
         if (response.status() == 404 && request.is("POST") && autocreate) {
@@ -83,6 +85,7 @@ final class AccountController {
     private Response read(Request request, ApiPath path) {
         Response response = listings.read(request, path, cluster.placeAccount(path.account()));
         if (response.status() != 404) {
+            AccountAcl.show(response.headers());
             return response;
         }
         if (response.headers().get("X-Account-Status", "").equalsIgnoreCase("deleted")) {

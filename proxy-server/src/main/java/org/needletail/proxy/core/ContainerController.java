@@ -14,6 +14,7 @@ import org.needletail.cluster.UpdateRoute;
 import org.needletail.common.conf.Constraints;
 import org.needletail.common.conf.Policy;
 import org.needletail.common.conf.Section;
+import org.needletail.proxy.acl.ContainerAcl;
 import org.needletail.proxy.pipeline.ApiPath;
 import org.needletail.proxy.pipeline.FactCache;
 import org.needletail.transport.Headers;
@@ -26,8 +27,8 @@ final class ContainerController {
     private static final String KIND = "Container";
     private static final String POLICY = "X-Storage-Policy";
     private static final Set<String> SETTINGS = Set.of(
-            "X-Container-Read",
-            "X-Container-Write",
+            ContainerAcl.READ,
+            ContainerAcl.WRITE,
             "X-Container-Sync-Key",
             "X-Container-Sync-To",
             "X-Versions-Location");
@@ -51,6 +52,9 @@ final class ContainerController {
     Response handle(Request request, ApiPath path) throws IOException {
         Constraints limits = cluster.conf().constraints();
         Placement placement = cluster.placeContainer(path.account(), path.containerName());
+        if (request.is("PUT") || request.is("POST")) {
+            ContainerAcl.normalize(request.headers());
+        }
         if (request.is("PUT")) {
             return put(request, path, placement);
         }

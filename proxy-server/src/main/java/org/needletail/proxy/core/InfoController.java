@@ -36,6 +36,7 @@ final class InfoController {
                         .filter(policy -> !policy.deprecated())
                         .map(InfoController::describe)
                         .toList());
+        core.put("strict_cors_mode", Cors.isStrict(conf));
         core.put("allow_account_management", accountManagement);
         core.put("account_autocreate", autocreate);
         core.put("max_file_size", limits.maxFileSize());
@@ -79,6 +80,9 @@ final class InfoController {
             shown.put(name, values);
         });
         hidden.forEach(shown::remove);
-        return Response.of(200, "application/json; charset=UTF-8", Json.write(shown));
+        String origin = request.headers().get(Cors.ORIGIN);
+        return Response.of(200, "application/json; charset=UTF-8", Json.write(shown))
+                .header(Cors.ALLOW_ORIGIN, origin)
+                .header(Cors.EXPOSE_HEADERS, origin == null ? null : "x-trans-id");
     }
 }

@@ -4,6 +4,7 @@ import java.io.IOException;
 import java.util.List;
 import java.util.Set;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.needletail.cluster.Backend;
 import org.needletail.cluster.Cluster;
 import org.needletail.cluster.Environment;
@@ -12,6 +13,7 @@ import org.needletail.common.Text;
 import org.needletail.common.TimestampSource;
 import org.needletail.common.conf.Constraints;
 import org.needletail.common.conf.Section;
+import org.needletail.proxy.acl.AccountAcl;
 import org.needletail.proxy.pipeline.ApiPath;
 import org.needletail.proxy.pipeline.Authorizer;
 import org.needletail.proxy.pipeline.Capabilities;
@@ -27,13 +29,14 @@ import org.needletail.transport.Response;
 public final class ProxyCore implements Handler {
     private static final String OWNER_HEADERS =
             "x-container-read, x-container-write, x-container-sync-key, x-container-sync-to, "
-                    + "x-account-meta-temp-url-key, x-account-meta-temp-url-key-2, x-container-meta-temp-url-key, x-container-meta-temp-url-key-2, x-account-access-control";
+                    + "x-account-meta-temp-url-key, x-account-meta-temp-url-key-2, x-container-meta-temp-url-key, x-container-meta-temp-url-key-2";
     private static final List<String> ALL_METHODS = List.of("HEAD", "GET", "PUT", "POST", "DELETE", "OPTIONS");
     private static final List<String> UNMANAGED_METHODS = List.of("HEAD", "GET", "POST", "OPTIONS");
 
     private final Constraints limits;
     private final Set<String> ownerHeaders;
     private final boolean accountManagement;
+    private final Cors cors;
     private final InfoController info;
     private final AccountController accounts;
     private final ContainerController containers;
@@ -46,10 +49,12 @@ public final class ProxyCore implements Handler {
         boolean autocreate = conf.bool("account_autocreate", false);
         var listings = new Listings(nodes, facts, timestamps);
         limits = cluster.conf().constraints();
-        ownerHeaders = conf.list("swift_owner_headers", OWNER_HEADERS).stream()
+        ownerHeaders = Stream.concat(
+                        conf.list("swift_owner_headers", OWNER_HEADERS).stream(), Stream.of(AccountAcl.HEADER))
                 .map(Headers::canonical)
                 .collect(Collectors.toUnmodifiableSet());
         accountManagement = conf.bool("allow_account_management", false);
+        cors = new Cors(conf, facts);
         info = new InfoController(conf, cluster.conf(), capabilities, accountManagement, autocreate);
         accounts = new AccountController(cluster, listings, facts, autocreate);
         containers = new ContainerController(cluster, conf, listings, facts, accounts);
@@ -63,9 +68,21 @@ public final class ProxyCore implements Handler {
         }
         ApiPath path = parse(request);
         List<String> allowed = path.isAccount() && !accountManagement ? UNMANAGED_METHODS : ALL_METHODS;
-        if (request.is("OPTIONS") || !allowed.contains(request.method())) {
-            return Response.of(request.is("OPTIONS") ? 200 : 405).header(Http.ALLOW, String.join(", ", allowed));
+        if (!allowed.contains(request.method())) {
+            return Response.of(405).header(Http.ALLOW, String.join(", ", allowed));
         }
+        if (request.is("OPTIONS")) {
+            Authorizer.check(request, path);
+            return Cors.applies(request, path)
+                    ? cors.preflight(request, path, allowed)
+                    : Response.of(200).header(Http.ALLOW, String.join(", ", allowed));
+        }
+        return Cors.applies(request, path)
+                ? cors.serve(request, path, same -> serve(same, path))
+                : serve(request, path);
+    }
+
+    private Response serve(Request request, ApiPath path) throws IOException {
         boolean owner = Authorizer.check(request, path).isOwner();
         if (path.isObject()) {
             return objects.handle(request, path);

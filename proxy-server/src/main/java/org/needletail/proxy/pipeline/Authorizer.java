@@ -1,6 +1,9 @@
 package org.needletail.proxy.pipeline;
 
+import org.needletail.common.Urls;
+import org.needletail.transport.HttpError;
 import org.needletail.transport.Request;
+import org.needletail.transport.Response;
 
 /**
  * Decides what a request may do. The filter that knows who is asking attaches one to the request, sub-requests inherit
@@ -26,6 +29,21 @@ public interface Authorizer {
 
     /** Gives the role, or throws an {@link HttpError} of 401 or 403. */
     Role authorize(Request request, ApiPath path);
+
+    /** Whether the caller has shown neither a token nor a signature. */
+    default boolean isAnonymous() {
+        return false;
+    }
+
+    /** Whether the caller is a reseller's administrator, whom no account's quota binds. */
+    default boolean isReseller() {
+        return false;
+    }
+
+    /** The 401, with the challenge that it must carry. */
+    static HttpError unauthorized(String realm, Response response) {
+        return new HttpError(response.header("Www-Authenticate", "Swift realm=\"" + Urls.quote(realm) + "\""));
+    }
 
     /** Asks the request's authorizer. A pipeline without one is open to all, as in Swift. */
     static Role check(Request request, ApiPath path) {

@@ -1,34 +1,84 @@
 package org.needletail.proxy.tempauth;
 
-import java.util.Comparator;
-import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import org.needletail.proxy.acl.AccountAcl;
+import org.needletail.proxy.acl.ContainerAcl;
 import org.needletail.proxy.pipeline.ApiPath;
 import org.needletail.proxy.pipeline.Authorizer;
+import org.needletail.proxy.pipeline.FactCache;
 import org.needletail.transport.HttpError;
 import org.needletail.transport.Request;
+import org.needletail.transport.Response;
 
-/** What a member of these groups may do. Nobody's groups are none. */
-record Access(Set<String> groups, List<String> resellerPrefixes) implements Authorizer {
+/**
+ * What one caller may do. The lists are looked at last, so that an owner's request waits for none.
+ *
+ * @param groups none for a caller without a token
+ * @param referer of the client's own request, which counts for its sub-requests too
+ */
+record Access(Set<String> groups, String referer, Resellers resellers, FactCache facts) implements Authorizer {
     @Override
     public Role authorize(Request request, ApiPath path) {
+        return resellers
+                .prefixOf(path.account())
+                .flatMap(prefix -> byGroup(request, path, prefix)
+                        .or(() -> byContainerList(request, path))
+                        .or(() -> byAccountList(request, path)))
+                .orElseThrow(() ->
+                        isAnonymous() ? Authorizer.unauthorized(path.account(), Response.of(401)) : new HttpError(403));
+    }
+
+    @Override
+    public boolean isAnonymous() {
+        return groups.isEmpty();
+    }
+
+    @Override
+    public boolean isReseller() {
+        return groups.contains(".reseller_admin");
+    }
+
+    private Optional<Role> byGroup(Request request, ApiPath path, String prefix) {
         String account = path.account();
-        Optional<String> prefix =
-                resellerPrefixes.stream().filter(account::startsWith).max(Comparator.comparingInt(String::length));
-        if (prefix.isPresent()) {
-            boolean ordinary = account.length() > prefix.get().length()
-                    && account.charAt(prefix.get().length()) != '.';
-            if (ordinary && groups.contains(".reseller_admin")) {
-                return Role.RESELLER;
-            }
-            if (groups.contains(account) && !(path.isAccount() && (request.is("PUT") || request.is("DELETE")))) {
-                return Role.OWNER;
-            }
-            if (ordinary && groups.contains(".reseller_reader") && request.isRead()) {
-                return Role.GUEST;
-            }
+        boolean ordinary = account.length() > prefix.length() && account.charAt(prefix.length()) != '.';
+        if (ordinary && isReseller()) {
+            return Optional.of(Role.RESELLER);
         }
-        throw groups.isEmpty() ? TempAuth.unauthorized(account) : new HttpError(403);
+        if (groups.contains(account) && !managesAccount(request, path) && resellers.acceptsAsOwner(prefix, groups)) {
+            return Optional.of(Role.OWNER);
+        }
+        return guestIf(request.is("OPTIONS") || (ordinary && request.isRead() && groups.contains(".reseller_reader")));
+    }
+
+    private Optional<Role> byContainerList(Request request, ApiPath path) {
+        if (path.isAccount() || (path.isContainer() && !request.isRead())) {
+            return Optional.empty();
+        }
+        var acl = ContainerAcl.parse(
+                facts.container(path).headers().get(request.isRead() ? ContainerAcl.READ : ContainerAcl.WRITE, ""));
+        return guestIf(acl.names(groups)
+                || (request.isRead() && (path.isObject() || acl.listsForReferrers()) && acl.admitsReferrer(referer)));
+    }
+
+    private Optional<Role> byAccountList(Request request, ApiPath path) {
+        if (isAnonymous() || managesAccount(request, path)) {
+            return Optional.empty();
+        }
+        var acl = new AccountAcl(facts.account(path.account()).headers());
+        if (acl.grants(AccountAcl.ADMIN, groups)) {
+            return Optional.of(Role.OWNER);
+        }
+        return guestIf(((request.isRead() || !path.isAccount()) && acl.grants(AccountAcl.READ_WRITE, groups))
+                || (request.isRead() && acl.grants(AccountAcl.READ_ONLY, groups)));
+    }
+
+    /** Only a reseller creates and deletes accounts. */
+    private static boolean managesAccount(Request request, ApiPath path) {
+        return path.isAccount() && (request.is("PUT") || request.is("DELETE"));
+    }
+
+    private static Optional<Role> guestIf(boolean allowed) {
+        return allowed ? Optional.of(Role.GUEST) : Optional.empty();
     }
 }
