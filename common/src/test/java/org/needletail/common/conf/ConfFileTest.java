@@ -1,0 +1,80 @@
+package org.needletail.common.conf;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import java.io.IOException;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+class ConfFileTest {
+    @TempDir
+    Path dir;
+
+    private ConfFile read(String text) throws IOException {
+        return ConfFile.read(Files.writeString(dir.resolve("a.conf"), text));
+    }
+
+    @Test
+    void theDefaultWinsInAnAppUnlessSetAndLosesInADaemon() throws IOException {
+        ConfFile conf = read("[DEFAULT]\na = 1\nb = 1\n[app:x]\na = 2\nset b = 2\n[daemon]\na = 3\n");
+
+        assertThat(conf.section("app:x").require("a")).isEqualTo("1");
+        assertThat(conf.section("app:x").require("b")).isEqualTo("2");
+        assertThat(conf.section("daemon").require("a")).isEqualTo("3");
+    }
+
+    @Test
+    void aFileAsWindowsSavesItReadsLikeACleanOne() throws IOException {
+        String text = "\uFEFF[DEFAULT]\r\nBind_Port\t=\t80 \r\nUser_Acct_Bob: key\r\n";
+        for (var charset : List.of(UTF_8, StandardCharsets.UTF_16LE)) {
+            Section conf = ConfFile.read(Files.write(dir.resolve("a.conf"), text.getBytes(charset)))
+                    .defaults();
+
+            assertThat(conf.integer("bind_port", 0, 0, 100)).isEqualTo(80);
+            assertThat(conf.keys()).contains("user_Acct_Bob");
+        }
+    }
+
+    @Test
+    void valuesContinueOnIndentedLinesAndReferToOthers() throws IOException {
+        Section conf = read("[DEFAULT]\nroot = /srv\nlist = %(root)s/a\n# between\n  100%%\n")
+                .defaults();
+
+        assertThat(conf.require("list")).isEqualTo("/srv/a\n100%");
+    }
+
+    @Test
+    void laterFilesOfAFolderWin() throws IOException {
+        Files.writeString(dir.resolve("20.conf"), "[s]\na = late\n");
+        Files.writeString(dir.resolve("10.conf"), "[s]\na = early\nb = kept\n");
+        Files.writeString(dir.resolve("30.conf.bak"), "[s]\na = ignored\n");
+
+        Section conf = ConfFile.read(dir).section("s");
+
+        assertThat(List.of(conf.require("a"), conf.require("b"))).containsExactly("late", "kept");
+    }
+
+    @Test
+    void aWrongValueIsNamedWithItsLine() throws IOException {
+        Section conf =
+                read("[s]\n\nport = eighty\nflag = ture\nloop = %(loop)s\n").section("s");
+
+        assertThatThrownBy(() -> conf.integer("port", 0, 1, 9))
+                .hasMessageEndingWith("a.conf:3: port in [s] is 'eighty'; write a whole number from 1 to 9");
+        assertThatThrownBy(() -> conf.bool("flag", false)).hasMessageContaining("a.conf:4: flag");
+        assertThatThrownBy(() -> conf.require("loop")).hasMessageContaining("refers to itself");
+    }
+
+    @Test
+    void aLineThatIsNoSettingIsNamedButNotShown() {
+        assertThatThrownBy(() -> read("[s]\nhunter2\n"))
+                .hasMessageContaining("a.conf:2:")
+                .hasMessageNotContaining("hunter2");
+    }
+}
