@@ -1,0 +1,11 @@
+package org.needletail.listing.database;
+
+import org.needletail.common.Timestamp;
+import org.needletail.listing.rows.Metadata;
+
+/**
+ * What a new database starts with.
+ *
+ * @param container empty for an account, which also has no policy
+ */
+public record Birth(String account, String container, Timestamp now, Timestamp putAt, int policy, Metadata metadata) {}

@@ -1,0 +1,62 @@
+package org.needletail.listing.database;
+
+import com.github.benmanes.caffeine.cache.Cache;
+import com.github.benmanes.caffeine.cache.Caffeine;
+import java.nio.file.Path;
+import java.time.Duration;
+import org.jspecify.annotations.Nullable;
+
+/** The connections that nobody is using just now. Those that go unused are closed, so that a disk can be unmounted. */
+final class Connections implements AutoCloseable {
+    private static final Duration MAX_IDLE = Duration.ofSeconds(30);
+
+    private record Idle(Tables tables, Stamp leftAs) {}
+
+    private final Cache<Path, Idle> idle;
+    private volatile boolean closed;
+
+    Connections(int limit) {
+        idle = Caffeine.newBuilder()
+                .maximumSize(limit)
+                .expireAfterWrite(MAX_IDLE)
+                .scheduler(com.github.benmanes.caffeine.cache.Scheduler.systemScheduler())
+                .executor(Runnable::run)
+                .<Path, Idle>evictionListener((_, evicted, _) -> close(evicted))
+                .build();
+    }
+
+    /** Takes out the file's connection, but not if the file has been replaced or changed by anyone else since. */
+    @Nullable
+    Tables take(Path file, Stamp now) {
+        Idle found = idle.asMap().remove(file);
+        if (found != null && found.leftAs.equals(now)) {
+            return found.tables;
+        }
+        close(found);
+        return null;
+    }
+
+    void keep(Path file, Tables tables, Stamp leftAs) {
+        close(idle.asMap().put(file, new Idle(tables, leftAs)));
+        if (closed) {
+            drop(file);
+        }
+    }
+
+    void drop(Path file) {
+        close(idle.asMap().remove(file));
+    }
+
+    private static void close(@Nullable Idle connection) {
+        if (connection != null) {
+            connection.tables.close();
+        }
+    }
+
+    @Override
+    public void close() {
+        closed = true;
+        idle.asMap().keySet().forEach(this::drop);
+        idle.cleanUp();
+    }
+}

@@ -1,0 +1,253 @@
+package org.needletail.listing.database;
+
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.channels.FileChannel;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+import org.needletail.common.disk.DiskUnavailableException;
+import org.needletail.common.disk.DurableFiles;
+import org.needletail.listing.rows.Fields;
+import org.needletail.listing.rows.Row;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * One replica of an account or container, safe for any number of threads and processes. Where there is no such file,
+ * or it cannot be used, methods throw {@link DatabaseException}. Whatever has returned is durable.
+ */
+public final class Database {
+    static final Duration LOCK_WAIT = Duration.ofSeconds(25);
+
+    private static final Logger LOG = LoggerFactory.getLogger(Database.class);
+
+    /** Pending rows are merged from the first size on. From the second on, new ones wait for that. */
+    private static final long MERGE_AT = 128 << 10;
+
+    private static final long MERGE_BY = 8 << 20;
+
+    /** Above this size the thorough check would keep readers waiting for seconds. */
+    private static final long MAX_THOROUGH_CHECK = 64 << 20;
+
+    private record Remembered(Stamp stamp, Summary summary) {}
+
+    private final Location location;
+    private final Home home;
+    private final PendingFile pending;
+    private final Access access;
+    private final GroupCommit appends;
+    private volatile long pendingSize;
+    private volatile @Nullable Remembered remembered;
+
+    Database(Location location, Connections connections) {
+        this.location = location;
+        home = new Home(location);
+        pending = new PendingFile(location.kind(), home.file());
+        access = new Access(location, home, connections);
+        appends = new GroupCommit(location, this::append);
+    }
+
+    public Location location() {
+        return location;
+    }
+
+    public Stamp stamp() throws IOException {
+        return access.onDisk(home::stamp);
+    }
+
+    /** Makes the database, unless it exists. */
+    public boolean create(Birth birth) throws IOException {
+        return access.onDisk(() -> {
+            if (Files.exists(home.file())) {
+                return false;
+            }
+            Path file = DurableFiles.temporaryIn(location.tmp());
+            try {
+                try (FileChannel out = DurableFiles.create(file)) {
+                    DurableFiles.writeFully(out, ByteBuffer.wrap(Tables.newImage(location, birth)));
+                    out.force(true);
+                }
+                return home.install(file);
+            } finally {
+                Files.deleteIfExists(file);
+            }
+        });
+    }
+
+    /** Moves a synced file into place, unless the database exists. */
+    boolean install(Path file) throws IOException {
+        return access.onDisk(() -> home.install(file));
+    }
+
+    /** While the files stay as they are, this costs two {@code stat} calls and opens nothing. */
+    public Summary summary() throws IOException {
+        return summary(true);
+    }
+
+    /** For those who need no totals, and should not force a commit. */
+    public Summary summaryWithoutPendingRows() throws IOException {
+        return summary(false);
+    }
+
+    /** The summary, if it can be had without opening the database. */
+    public Optional<Summary> rememberedSummary() throws IOException {
+        return recall(true);
+    }
+
+    private Optional<Summary> recall(boolean withPending) throws IOException {
+        Remembered last = remembered;
+        // In this order, because a merge changes the database before it clears the pending file.
+        if (last == null) {
+            return Optional.empty();
+        }
+        boolean current =
+                access.onDisk(() -> (!withPending || pending.size() == 0) && last.stamp.equals(Stamp.of(home.file())));
+        return current ? Optional.of(last.summary) : Optional.empty();
+    }
+
+    private Summary summary(boolean withPending) throws IOException {
+        Optional<Summary> recalled = recall(withPending);
+        if (recalled.isPresent()) {
+            return recalled.get();
+        }
+        return access.inTurn(() -> {
+            if (withPending) {
+                catchUp();
+            }
+            Stamp stamp = home.stamp();
+            boolean settled = stamp.isSettled();
+            Summary summary = access.look(tables -> tables.reading(Tables::summary));
+            remembered = settled ? new Remembered(stamp, summary) : null;
+            return summary;
+        });
+    }
+
+    /** One transaction that changes nothing, and sees every row that was added before. */
+    public <T> T read(Tables.Work<T> work) throws IOException {
+        return access.inTurn(() -> {
+            catchUp();
+            return access.look(tables -> tables.reading(work));
+        });
+    }
+
+    /** One transaction, which is rolled back if the work throws. */
+    public <T> T write(Tables.Work<T> work) throws IOException {
+        return access.inTurn(() -> home.locked(() -> {
+            mergePending();
+            return access.change(work);
+        }));
+    }
+
+    public void change(Tables.Change change) throws IOException {
+        var _ = write(tables -> {
+            change.apply(tables);
+            return true;
+        });
+    }
+
+    /** The quick way to store one row. */
+    public void add(Row row) throws IOException {
+        if (appends.commit(PendingFile.encode(row)) && pendingSize >= MERGE_AT && !access.isInUse()) {
+            var _ = read(_ -> true);
+        }
+    }
+
+    private void append(byte[] entries) throws IOException {
+        if (pendingSize >= MERGE_BY) {
+            change(_ -> {});
+        }
+        if (!appendIf(access::isKnownSound, entries)) {
+            var _ = access.inTurn(() -> access.look(_ -> true));
+            var _ = appendIf(_ -> true, entries);
+        }
+    }
+
+    private boolean appendIf(Predicate<Stamp> database, byte[] entries) throws IOException {
+        return access.onDisk(() -> home.locked(() -> {
+            boolean usable = database.test(home.stamp());
+            if (usable) {
+                pendingSize = pending.append(entries);
+            }
+            return usable;
+        }));
+    }
+
+    /** A full disk must not stop listings: they are how users find what to delete. */
+    private void catchUp() throws IOException {
+        try {
+            var _ = pending.size() > 0 && home.locked(this::mergePending);
+        } catch (DiskUnavailableException e) {
+            LOG.warn("Reading without the latest rows, which cannot be merged: {}", e.getMessage());
+        }
+    }
+
+    private boolean mergePending() throws IOException {
+        boolean any = pending.size() > 0;
+        if (any) {
+            // Opened first, so that nothing is held against a database that is missing or refused.
+            var _ = access.look(_ -> true);
+            List<Row> rows = pending.read();
+            var _ = access.change(tables -> {
+                tables.rows().merge(rows);
+                return true;
+            });
+            pending.clear();
+        }
+        pendingSize = 0;
+        return any;
+    }
+
+    /** Reads the whole file afresh, and quarantines it if it is damaged. */
+    public Summary verify() throws IOException {
+        return access.inTurn(() -> {
+            access.disconnect();
+            boolean thorough = home.stamp().size() <= MAX_THOROUGH_CHECK;
+            return access.look(tables -> tables.reading(_ -> {
+                tables.verify(thorough);
+                return tables.summary();
+            }));
+        });
+    }
+
+    /** Writes a complete copy to a new file on the same disk. */
+    public void copyTo(Path file) throws IOException {
+        var _ = access.inTurn(() -> {
+            catchUp();
+            DurableFiles.createFolders(DurableFiles.parent(file));
+            return access.look(tables -> {
+                tables.copyTo(file);
+                return true;
+            });
+        });
+    }
+
+    /** Takes note that Swift has sharded this container elsewhere, after which this replica is refused. */
+    public void storeShardRanges(List<Fields> ranges) throws IOException {
+        change(tables -> tables.storeShardRanges(ranges));
+        access.disconnect();
+        remembered = null;
+    }
+
+    /** Removes the database if it passes the test. No write can come between the two. */
+    public boolean removeIf(Predicate<Summary> test) throws IOException {
+        return access.inTurn(() -> home.locked(() -> {
+            mergePending();
+            boolean remove = test.test(access.look(tables -> tables.reading(Tables::summary)));
+            if (remove) {
+                access.disconnect();
+                home.remove();
+            }
+            return remove;
+        }));
+    }
+
+    /** Removes the folder if nothing is in it. */
+    public void tidy() throws IOException {
+        var _ = access.onDisk(home::removeIfVacant);
+    }
+}

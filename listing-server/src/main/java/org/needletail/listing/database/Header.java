@@ -1,0 +1,138 @@
+package org.needletail.listing.database;
+
+import java.sql.SQLException;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.TreeMap;
+import org.needletail.common.Timestamp;
+import org.needletail.listing.rows.Fields;
+import org.needletail.listing.rows.Lifetime;
+import org.needletail.listing.rows.Metadata;
+import org.needletail.listing.rows.Report;
+import org.needletail.listing.rows.Totals;
+
+/** The one row in which a database describes itself. */
+public final class Header {
+    private static final String DELETED = "DELETED";
+
+    private final Kind kind;
+    private final Sql sql;
+
+    Header(Kind kind, Sql sql) {
+        this.kind = kind;
+        this.sql = sql;
+    }
+
+    Summary summary() throws SQLException {
+        Fields header =
+                sql.one("SELECT *, (SELECT seq FROM sqlite_sequence WHERE name = '" + kind.rowTable + "') AS last_row,"
+                        + " EXISTS (SELECT 1 FROM " + kind.rowTable + " WHERE deleted = 1) AS has_tombstones,"
+                        + " (SELECT min(0 + updated_at) FROM (SELECT updated_at FROM incoming_sync UNION ALL SELECT updated_at FROM outgoing_sync)) AS oldest_sync"
+                        + " FROM " + kind.headerTable);
+        Map<Integer, Totals> byPolicy = new TreeMap<>();
+        sql.all("SELECT * FROM policy_stat").forEach(row -> byPolicy.put(row.policy(), Totals.from(row)));
+        Map<String, Long> syncPoints = new HashMap<>();
+        sql.all("SELECT remote_id, sync_point FROM incoming_sync")
+                .forEach(row -> syncPoints.put(row.text("remote_id"), row.number("sync_point")));
+        var reported = new Report(
+                header.timestamp("reported_put_timestamp", Timestamp.ZERO),
+                header.timestamp("reported_delete_timestamp", Timestamp.ZERO),
+                header.number("reported_object_count", 0),
+                header.number("reported_bytes_used", 0));
+        if (!Location.isHash(header.text("hash"))) {
+            throw new IllegalArgumentException("hash is not an MD5");
+        }
+        return new Summary(
+                kind,
+                header.text("account"),
+                header.text("container", ""),
+                header.text("id"),
+                header.text("hash"),
+                Lifetime.from(header),
+                header.text("status", "").equals(DELETED),
+                header.timestamp("status_changed_at", Timestamp.ZERO),
+                header.policy(),
+                kind == Kind.ACCOUNT ? Totals.from(header) : byPolicy.getOrDefault(header.policy(), Totals.NONE),
+                byPolicy,
+                Metadata.parse(header.text("metadata", "")),
+                reported,
+                header.number("last_row", -1),
+                header.number("has_tombstones") != 0,
+                syncPoints,
+                Timestamp.tryParse(header.text("oldest_sync", "")));
+    }
+
+    void insert(String id, Birth birth) throws SQLException {
+        sql.update(
+                "INSERT INTO " + kind.headerTable
+                        + " (account, id, created_at, put_timestamp, status_changed_at, metadata) VALUES (?, ?, ?, ?, ?, ?)",
+                birth.account(),
+                id,
+                birth.now().internal(),
+                birth.putAt().internal(),
+                birth.putAt().internal(),
+                birth.metadata().json());
+        if (kind == Kind.ACCOUNT) {
+            set("container_count = 0");
+        } else {
+            set("container = ?", birth.container());
+            setPolicy(birth.policy(), birth.putAt());
+        }
+    }
+
+    /** Makes a copy a replica in its own right, which has reported nothing yet. */
+    void setId(String id) throws SQLException {
+        set("id = ?", id);
+        if (kind == Kind.CONTAINER) {
+            setReported(Report.NONE);
+        }
+    }
+
+    public void setLifetime(Lifetime lifetime) throws SQLException {
+        set(
+                "created_at = ?, put_timestamp = ?, delete_timestamp = ?",
+                lifetime.createdAt().internal(),
+                Lifetime.spell(lifetime.putAt()),
+                Lifetime.spell(lifetime.deletedAt()));
+    }
+
+    public void setMetadata(Metadata metadata) throws SQLException {
+        set("metadata = ?", metadata.json());
+    }
+
+    public void statusChanged(Timestamp when) throws SQLException {
+        set("status_changed_at = max(?, status_changed_at)", when.internal());
+    }
+
+    /** Records a DELETE, which also clears the metadata. */
+    public void delete(Summary before, Timestamp when) throws SQLException {
+        setMetadata(before.metadata().clearedAt(when));
+        if (when.isAfter(before.lifetime().deletedAt())) {
+            set("delete_timestamp = ?, status_changed_at = ?, status = ?", when.internal(), when.internal(), DELETED);
+        }
+    }
+
+    public void setPolicy(int policy, Timestamp when) throws SQLException {
+        sql.update("INSERT OR IGNORE INTO policy_stat (storage_policy_index) VALUES (?)", policy);
+        set("storage_policy_index = ?", policy);
+        statusChanged(when);
+    }
+
+    public void setReported(Report report) throws SQLException {
+        set(
+                "reported_put_timestamp = ?, reported_delete_timestamp = ?, reported_object_count = ?, reported_bytes_used = ?",
+                Lifetime.spell(report.putAt()),
+                Lifetime.spell(report.deletedAt()),
+                report.objects(),
+                report.bytes());
+    }
+
+    /** Has Swift's container sync, should it run here later, start from the first row. */
+    public void restartContainerSync() throws SQLException {
+        set("x_container_sync_point1 = -1, x_container_sync_point2 = -1");
+    }
+
+    private void set(String assignments, Object... values) throws SQLException {
+        sql.update("UPDATE " + kind.headerTable + " SET " + assignments, values);
+    }
+}

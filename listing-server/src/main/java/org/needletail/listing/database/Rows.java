@@ -1,0 +1,181 @@
+package org.needletail.listing.database;
+
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+import org.needletail.common.Timestamp;
+import org.needletail.listing.rows.ContainerRow;
+import org.needletail.listing.rows.Entry;
+import org.needletail.listing.rows.Fields;
+import org.needletail.listing.rows.ObjectRow;
+import org.needletail.listing.rows.Row;
+import org.needletail.listing.rows.Selection;
+
+/** The table of names. Its triggers keep the totals and the hash, so a row is never updated, only replaced. */
+public final class Rows {
+    private static final int RECLAIM_PAGE = 10_000;
+
+    /** SQLite sorts every text before every blob. */
+    private static final byte[] AFTER_ALL_NAMES = {0};
+
+    /** A row with its id, which tells in what order this replica got it. */
+    public record Numbered(long id, Row row) {}
+
+    /**
+     * A run of tombstones, in the order of their names.
+     *
+     * @param last the last name, after which the next run starts
+     */
+    public record Tombstones(String after, String last, Timestamp oldest) {}
+
+    private final Kind kind;
+    private final Sql sql;
+    private final String select;
+    private final String find;
+    private final String delete;
+    private final String insert;
+
+    Rows(Kind kind, Sql sql) {
+        this.kind = kind;
+        this.sql = sql;
+        String columns = String.join(", ", kind.columns());
+        select = "SELECT " + columns + ", ROWID FROM " + kind.rowTable;
+        // The only index starts with "deleted", so every search has to name it.
+        find = select + " WHERE deleted IN (0, 1) AND name = ?";
+        delete = "DELETE FROM " + kind.rowTable + " WHERE ROWID = ?";
+        insert = "INSERT INTO " + kind.rowTable + " (" + columns + ") VALUES (?, ?, ?, ?, ?, ?, ?)";
+    }
+
+    public void merge(List<Row> arrivals) throws SQLException {
+        for (Row arrival : arrivals) {
+            Numbered stored = find(arrival);
+            Row merged = stored == null ? arrival : arrival.over(stored.row);
+            if (stored != null) {
+                if (merged.equals(stored.row)) {
+                    continue;
+                }
+                sql.update(delete, stored.id);
+            }
+            sql.update(insert, merged.columns().toArray());
+        }
+    }
+
+    /** A container has a row for each policy that a name was written under. An account has one for each name. */
+    private @Nullable Numbered find(Row arrival) throws SQLException {
+        for (Numbered stored : numbered(find, arrival.name())) {
+            if (kind == Kind.ACCOUNT || stored.row.policy() == arrival.policy()) {
+                return stored;
+            }
+        }
+        return null;
+    }
+
+    public List<Numbered> since(long id, int limit) throws SQLException {
+        return numbered(select + " WHERE ROWID > ? ORDER BY ROWID LIMIT ?", id, limit);
+    }
+
+    /** Replicas judge by their last row ids whether one is so far behind that it needs a whole copy. */
+    public void skipIdsTo(long id) throws SQLException {
+        sql.update("UPDATE sqlite_sequence SET seq = ?1 WHERE name = ?2 AND seq < ?1", id, kind.rowTable);
+    }
+
+    /** One page. Each folder costs one seek, however many names it hides. An account ignores the policy. */
+    public List<Entry> list(Selection selection, int policy) throws SQLException {
+        String scan = select + " WHERE deleted = 0 AND name >= ? AND name < ? AND "
+                + (kind == Kind.ACCOUNT ? "? >= 0" : "storage_policy_index = ?") + " ORDER BY name"
+                + (selection.reverse() ? " DESC" : "");
+        List<Entry> page = new ArrayList<>();
+        for (Selection.Range range = selection.range(); range != null; ) {
+            try (ResultSet rows = sql.query(
+                    scan, range.low(), Objects.<Object>requireNonNullElse(range.high(), AFTER_ALL_NAMES), policy)) {
+                String folder = listUpToFolder(rows, selection, page);
+                range = folder == null ? null : selection.skipping(range, folder);
+            }
+        }
+        return page;
+    }
+
+    /** Adds entries up to and including the next folder, which it returns; null once the page is complete. */
+    private @Nullable String listUpToFolder(ResultSet rows, Selection selection, List<Entry> page) throws SQLException {
+        while (page.size() < selection.limit() && rows.next()) {
+            String name = text(rows, 1);
+            String folder = selection.folderOf(name);
+            if (folder != null) {
+                if (selection.showsFolder(folder)) {
+                    page.add(new Entry.Folder(folder));
+                }
+                return folder;
+            }
+            if (selection.showsName(name)) {
+                page.add(read(name, rows));
+            }
+        }
+        return null;
+    }
+
+    public Optional<Tombstones> tombstonesAfter(String name) throws SQLException {
+        Fields run = sql.one(
+                "SELECT max(name) AS last, min(deleted_at) AS oldest FROM (SELECT name, " + kind.deleteTimeColumn
+                        + " AS deleted_at FROM " + kind.rowTable
+                        + " WHERE deleted = 1 AND name > ? ORDER BY name LIMIT " + RECLAIM_PAGE + ")",
+                name);
+        return oldest(run).map(oldest -> new Tombstones(name, run.text("last"), oldest));
+    }
+
+    public Optional<Timestamp> oldestTombstoneSince(long id) throws SQLException {
+        return oldest(sql.one(
+                "SELECT min(" + kind.deleteTimeColumn + ") AS oldest FROM " + kind.rowTable
+                        + " WHERE ROWID > ? AND +deleted = 1",
+                id));
+    }
+
+    private static Optional<Timestamp> oldest(Fields found) {
+        return found.has("oldest")
+                ? Optional.of(ObjectRow.Times.parse(found.text("oldest")).data())
+                : Optional.empty();
+    }
+
+    /** Forgets those of the tombstones that are older than the horizon. */
+    public void reclaim(Tombstones run, Timestamp horizon) throws SQLException {
+        sql.update(
+                "DELETE FROM " + kind.rowTable + " WHERE deleted = 1 AND name > ? AND name <= ? AND "
+                        + kind.deleteTimeColumn + " < ?",
+                run.after,
+                run.last,
+                horizon.normal());
+    }
+
+    private List<Numbered> numbered(String query, Object... arguments) throws SQLException {
+        try (ResultSet rows = sql.query(query, arguments)) {
+            List<Numbered> found = new ArrayList<>();
+            while (rows.next()) {
+                found.add(new Numbered(rows.getLong(8), read(text(rows, 1), rows)));
+            }
+            return found;
+        }
+    }
+
+    private Row read(String name, ResultSet row) throws SQLException {
+        return switch (kind) {
+            case ACCOUNT ->
+                new ContainerRow(name, text(row, 2), text(row, 3), row.getLong(4), row.getLong(5), row.getInt(7));
+            case CONTAINER ->
+                new ObjectRow(
+                        name,
+                        ObjectRow.Times.parse(text(row, 2)),
+                        row.getLong(3),
+                        text(row, 4),
+                        text(row, 5),
+                        row.getInt(6) != 0,
+                        row.getInt(7));
+        };
+    }
+
+    private static String text(ResultSet row, int column) throws SQLException {
+        return Objects.requireNonNullElse(row.getString(column), "");
+    }
+}

@@ -1,0 +1,43 @@
+package org.needletail.listing.replication;
+
+import org.needletail.common.Timestamp;
+import org.needletail.listing.database.Summary;
+import org.needletail.listing.rows.Lifetime;
+
+/** A container replica's case for its storage policy. Two replicas that differ must pick the same winner as Swift. */
+record PolicyClaim(int policy, Lifetime lifetime, Timestamp statusChangedAt, long objects) {
+    static PolicyClaim of(Summary summary) {
+        return new PolicyClaim(summary.policy(), summary.lifetime(), summary.statusChangedAt(), summary.count());
+    }
+
+    /** The first creation after the last delete decides. Between two deleted replicas, the later change does. */
+    boolean yieldsTo(PolicyClaim other) {
+        if (policy == other.policy) {
+            return false;
+        }
+        if (isDeleted() || other.isDeleted()) {
+            return isDeleted() && (!other.isDeleted() || other.statusChangedAt.isAfter(statusChangedAt));
+        }
+        if (isRecreated() != other.isRecreated()) {
+            return other.isRecreated();
+        }
+        if (isRecreated() && (other.outlived(this) || outlived(other))) {
+            return other.outlived(this);
+        }
+        return statusChangedAt.isAfter(other.statusChangedAt);
+    }
+
+    /** Whether this replica saw a delete that came after the other's last PUT. */
+    private boolean outlived(PolicyClaim other) {
+        return lifetime.deletedAt().isAfter(other.lifetime.putAt());
+    }
+
+    private boolean isDeleted() {
+        return lifetime.endsInDelete() && objects == 0;
+    }
+
+    private boolean isRecreated() {
+        return lifetime.putAt().isAfter(lifetime.deletedAt())
+                && lifetime.deletedAt().isAfter(Timestamp.ZERO);
+    }
+}

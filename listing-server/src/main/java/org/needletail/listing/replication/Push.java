@@ -1,0 +1,187 @@
+package org.needletail.listing.replication;
+
+import java.io.IOException;
+import java.net.ConnectException;
+import java.util.HashMap;
+import java.util.Iterator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Consumer;
+import java.util.stream.Stream;
+import org.needletail.cluster.Environment;
+import org.needletail.cluster.NodeClient;
+import org.needletail.cluster.Target;
+import org.needletail.common.Json;
+import org.needletail.common.conf.Section;
+import org.needletail.common.disk.DiskUnavailableException;
+import org.needletail.listing.database.Database;
+import org.needletail.listing.database.DatabaseException;
+import org.needletail.listing.database.Kind;
+import org.needletail.listing.database.Rows;
+import org.needletail.listing.database.Summary;
+import org.needletail.listing.rows.Fields;
+import org.needletail.transport.Http;
+import org.needletail.transport.Request;
+import org.needletail.transport.Response;
+
+/** The sending end of replication: brings one other replica up to date with one of this node's. */
+final class Push {
+    private static final int MAX_ANSWER = 4 << 20;
+
+    /** How far the other replica got. */
+    enum Result {
+        /** It already had all that the summary describes. */
+        MATCHED,
+        /** It has all of that now. */
+        UPDATED,
+        /** It is closer, and the next pass goes on. */
+        BEHIND
+    }
+
+    /** The other node could not be reached, or turned a call down. */
+    static final class Refused extends IOException {
+        private final int status;
+
+        Refused(int status, String message) {
+            super(message);
+            this.status = status;
+        }
+
+        Refused(IOException cause) {
+            super(cause.getMessage(), cause);
+            status = 503;
+        }
+
+        boolean byFailedDisk() {
+            return status == 507;
+        }
+
+        boolean byDeadServer() {
+            return getCause() != null && getCause().getCause() instanceof ConnectException;
+        }
+    }
+
+    private final NodeClient nodes;
+    private final SnapshotSender snapshots;
+    private final int rowsPerCall;
+    private final int maxCalls;
+
+    Push(Section conf, Environment environment) {
+        nodes = new NodeClient(environment, conf, 10);
+        snapshots = new SnapshotSender(conf, environment);
+        rowsPerCall = conf.integer("per_diff", 1000, 1, 100_000);
+        maxCalls = conf.integer("max_diffs", 100, 1, Integer.MAX_VALUE);
+    }
+
+    /** Whoever has all of a replica's rows also has all that it had read from others. */
+    static Map<String, Long> pointsReachedBy(Summary sender) {
+        Map<String, Long> points = new HashMap<>(sender.syncPoints());
+        points.put(sender.id(), sender.lastRow());
+        return points;
+    }
+
+    /** The listener hears what the other replica said of itself. */
+    Result to(Target target, Database database, Summary own, Consumer<Greeting> listener) throws IOException {
+        Response answer = call(target, database, "sync", Greeting.arguments(own));
+        boolean takesSnapshots = answer.headers().has(ReplicationEndpoint.TAKES_SNAPSHOTS);
+        if (answer.status() == 404) {
+            if (!takesSnapshots) {
+                throw new Refused(404, "it lacks the database, and as a Swift node takes one only by rsync");
+            }
+            return sendWhole(target, database);
+        }
+        requireSuccess(answer.status(), "sync");
+        Greeting peer;
+        long point;
+        try {
+            Fields fields = Fields.of(Json.read(answer.body().readAll(MAX_ANSWER))
+                    .orElseThrow(() -> new IllegalArgumentException("it is not JSON")));
+            peer = Greeting.from(fields);
+            // Only the receiver's word counts: what was sent to it once may have been lost with a restored file.
+            point = fields.number("point");
+        } catch (IllegalArgumentException e) {
+            throw new Refused(502, "its answer to sync is wrong: " + e.getMessage());
+        }
+        listener.accept(peer);
+        if (point >= own.lastRow() || peer.hash().equals(own.hash())) {
+            return Result.MATCHED;
+        }
+        boolean farBehind =
+                peer.lastRow() < own.lastRow() / 2 && own.lastRow() - Math.max(peer.lastRow(), point) > rowsPerCall;
+        return farBehind && takesSnapshots
+                ? sendWhole(target, database)
+                : sendRows(target, database, own, peer.id(), point);
+    }
+
+    private Result sendWhole(Target target, Database database) throws IOException {
+        try {
+            requireSuccess(snapshots.send(database, target), "the whole database");
+            return Result.UPDATED;
+        } catch (DatabaseException | DiskUnavailableException | Refused e) {
+            throw e;
+        } catch (IOException e) {
+            throw new Refused(e);
+        }
+    }
+
+    private Result sendRows(Target target, Database database, Summary own, String peerId, long from)
+            throws IOException {
+        long point = from;
+        for (int calls = 0; point < own.lastRow(); calls++) {
+            if (calls == maxCalls) {
+                return Result.BEHIND;
+            }
+            long after = point;
+            List<Rows.Numbered> rows = database.read(
+                            tables -> tables.summary().id().equals(own.id())
+                                    ? Optional.of(tables.rows().since(after, rowsPerCall))
+                                    : Optional.<List<Rows.Numbered>>empty())
+                    .orElseThrow(() -> new IOException("it was replaced while it was being sent"));
+            if (rows.isEmpty()) {
+                break;
+            }
+            List<Map<String, Object>> records =
+                    rows.stream().map(row -> byColumn(own.kind(), row)).toList();
+            requireSuccess(
+                    call(target, database, "merge_items", List.of(records, own.id()))
+                            .status(),
+                    "merge_items");
+            point = rows.getLast().id();
+        }
+        List<Map<String, Object>> points = pointsReachedBy(own).entrySet().stream()
+                .map(each -> Map.<String, Object>of("remote_id", each.getKey(), "sync_point", each.getValue()))
+                .toList();
+        requireSuccess(call(target, database, "merge_syncs", List.of(points)).status(), "merge_syncs");
+        database.change(tables -> tables.syncPoints().sent(peerId, own.lastRow()));
+        return Result.UPDATED;
+    }
+
+    private static Map<String, Object> byColumn(Kind kind, Rows.Numbered numbered) {
+        Map<String, Object> named = new LinkedHashMap<>();
+        named.put("ROWID", numbered.id());
+        Iterator<Object> values = numbered.row().columns().iterator();
+        kind.columns().forEach(column -> named.put(column, values.next()));
+        return named;
+    }
+
+    private Response call(Target target, Database database, String name, List<Object> arguments) throws Refused {
+        Request request = Request.of(
+                ReplicationEndpoint.REPLICATE, "/" + database.location().hash());
+        request.headers().set(Http.CONTENT_TYPE, "application/json");
+        byte[] body =
+                Json.write(Stream.concat(Stream.of(name), arguments.stream()).toList());
+        try {
+            return nodes.send(target, request.withBody(body)).buffered(MAX_ANSWER);
+        } catch (IOException e) {
+            throw new Refused(e);
+        }
+    }
+
+    private static void requireSuccess(int status, String what) throws Refused {
+        if (status / 100 != 2) {
+            throw new Refused(status, "it answered " + status + " to " + what);
+        }
+    }
+}

@@ -1,0 +1,141 @@
+package org.needletail.listing.replication;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import java.io.IOException;
+import java.time.InstantSource;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import org.needletail.cluster.Environment;
+import org.needletail.common.Json;
+import org.needletail.common.Timestamp;
+import org.needletail.common.Urls;
+import org.needletail.listing.database.Database;
+import org.needletail.listing.database.DatabaseException;
+import org.needletail.listing.database.Kind;
+import org.needletail.listing.database.Summary;
+import org.needletail.listing.rows.Fields;
+import org.needletail.listing.rows.Row;
+import org.needletail.transport.HttpError;
+import org.needletail.transport.Request;
+import org.needletail.transport.Response;
+
+/** The receiving end of replication. A REPLICATE's body is a JSON list: the name of a call, then its arguments. */
+public final class ReplicationEndpoint {
+    public static final String REPLICATE = "REPLICATE";
+
+    /** Ours: the body is a whole database, and the ETag its MD5. */
+    public static final String SNAPSHOT = "SNAPSHOT";
+
+    /** Ours: marks the answers of a node that takes {@link #SNAPSHOT}. */
+    static final String TAKES_SNAPSHOTS = "X-Backend-Needletail-Snapshots";
+
+    private static final int MAX_BODY = 32 << 20;
+
+    private final InstantSource clock;
+    private final SnapshotReceiver snapshots;
+
+    public ReplicationEndpoint(Environment environment) {
+        clock = environment.clock();
+        snapshots = new SnapshotReceiver(environment);
+    }
+
+    /** The request's body, or a 400. */
+    public static JsonNode readList(Request request) throws IOException {
+        return Json.read(request.body().readAll(MAX_BODY))
+                .filter(JsonNode::isArray)
+                .orElseThrow(() -> new HttpError(400, "The body is not a JSON list"));
+    }
+
+    public Response handle(Request request, Database database) throws IOException {
+        if (request.is(SNAPSHOT)) {
+            return snapshots.receive(request, database);
+        }
+        JsonNode call = readList(request);
+        try {
+            return dispatch(call, database).header(TAKES_SNAPSHOTS, "yes");
+        } catch (IllegalArgumentException e) {
+            return Response.text(400, "Invalid arguments: " + e.getMessage());
+        } catch (DatabaseException e) {
+            // A damaged one has just been set aside, so the sender may as well bring its copy now.
+            if (e.isMissing() || e.reason() == DatabaseException.Reason.DAMAGED) {
+                return Response.of(404).header(TAKES_SNAPSHOTS, "yes");
+            }
+            throw e;
+        }
+    }
+
+    private Response dispatch(JsonNode call, Database database) throws IOException {
+        String name = call.path(0).asText();
+        return switch (name) {
+            case "sync" ->
+                sync(Greeting.fromArguments(call.valueStream().skip(1).toList()), database);
+            case "merge_items" -> mergeRows(records(call), call.path(2).asText(""), database);
+            case "merge_syncs" -> mergeSyncPoints(records(call), database);
+            case "complete_rsync" ->
+                snapshots.completeRsync(call.path(1).asText(), call.path(2).asText(""), false, database);
+            case "rsync_then_merge" ->
+                snapshots.completeRsync(call.path(1).asText(), call.path(2).asText(""), true, database);
+            case "merge_shard_ranges" -> mergeShardRanges(records(call), database);
+            default -> Response.text(400, "Unknown call: " + Urls.quote(name));
+        };
+    }
+
+    private static List<Fields> records(JsonNode call) {
+        if (!call.path(1).isArray()) {
+            throw new IllegalArgumentException("the first is not a list");
+        }
+        return call.path(1).valueStream().map(Fields::of).toList();
+    }
+
+    private Response sync(Greeting sender, Database database) throws IOException {
+        Summary own = database.summary();
+        long point = own.syncPoint(sender.id());
+        boolean provedCurrent = sender.hash().equals(own.hash()) && sender.lastRow() > point;
+        if (provedCurrent || sender.isNewsTo(own, Timestamp.ZERO)) {
+            database.change(tables -> {
+                sender.teach(tables, Timestamp.ZERO, Timestamp.of(clock.instant()));
+                if (provedCurrent && tables.summary().id().equals(own.id())) {
+                    tables.syncPoints().received(Map.of(sender.id(), sender.lastRow()));
+                }
+            });
+        }
+        // The times from before the merge let the sender come to the same verdict on the policy.
+        Summary told = sender.policyFor(own) == own.policy() ? own : database.summary();
+        return Response.of(
+                200, Response.JSON, Json.write(Greeting.answer(told, provedCurrent ? sender.lastRow() : point)));
+    }
+
+    private static Response mergeRows(List<Fields> records, String senderId, Database database) throws IOException {
+        List<Row> rows = records.stream().map(database.location().kind()::row).toList();
+        Map<String, Long> point = senderId.isEmpty() || rows.isEmpty()
+                ? Map.of()
+                : Map.of(senderId, records.getLast().number("ROWID"));
+        database.change(tables -> {
+            tables.rows().merge(rows);
+            tables.syncPoints().received(point);
+        });
+        return Response.of(202);
+    }
+
+    private static Response mergeSyncPoints(List<Fields> records, Database database) throws IOException {
+        Map<String, Long> points = new HashMap<>();
+        records.forEach(each -> points.merge(each.text("remote_id"), each.number("sync_point"), Math::max));
+        database.change(tables -> tables.syncPoints().received(points));
+        return Response.of(202);
+    }
+
+    /** New rows now go to the shards, so this replica must stop passing its listing off as the whole. */
+    private static Response mergeShardRanges(List<Fields> ranges, Database database) throws IOException {
+        if (database.location().kind() != Kind.CONTAINER) {
+            throw new IllegalArgumentException("only containers have shard ranges");
+        }
+        List<Fields> live =
+                ranges.stream().filter(range -> range.number("deleted") == 0).toList();
+        if (live.isEmpty()) {
+            return Response.of(202);
+        }
+        database.storeShardRanges(live);
+        throw DatabaseException.sharded(database.location());
+    }
+}

@@ -1,0 +1,200 @@
+package org.needletail.listing.replication;
+
+import java.io.IOException;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Deque;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.LongAdder;
+import java.util.function.Consumer;
+import org.needletail.cluster.Environment;
+import org.needletail.cluster.LocalDevices;
+import org.needletail.cluster.Target;
+import org.needletail.common.Timestamp;
+import org.needletail.common.conf.ConfFile;
+import org.needletail.common.conf.Section;
+import org.needletail.common.daemon.Daemon;
+import org.needletail.common.disk.Disk;
+import org.needletail.listing.database.Database;
+import org.needletail.listing.database.Databases;
+import org.needletail.listing.database.Location;
+import org.needletail.listing.database.Summary;
+import org.needletail.listing.upkeep.OwnDevices;
+import org.needletail.listing.upkeep.Pace;
+import org.needletail.listing.upkeep.Sweep;
+import org.needletail.ring.Device;
+import org.needletail.transport.Endpoint;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Pushes each of a node's databases to its other primaries, and removes those that do not belong here. */
+public final class Replicator {
+    private static final Logger LOG = LoggerFactory.getLogger(Replicator.class);
+
+    private final String name;
+    private final Environment environment;
+    private final Databases databases;
+    private final LocalDevices local;
+    private final Sweep sweep;
+    private final Pace pace;
+    private final Push push;
+    private final Reclaimer reclaimer;
+    private final boolean handoffsOnly;
+
+    private Replicator(String name, Section conf, Environment environment, Databases databases, LocalDevices local) {
+        this.name = name;
+        this.environment = environment;
+        this.databases = databases;
+        this.local = local;
+        sweep = new Sweep(name, databases, conf.integer("concurrency", 8, 1, 1024));
+        pace = new Pace(conf.decimal("databases_per_second", 50));
+        push = new Push(conf, environment);
+        reclaimer = new Reclaimer(conf, environment.clock());
+        handoffsOnly = conf.bool("handoffs_only", false);
+    }
+
+    public static Daemon daemon(ConfFile file, Environment environment, Databases databases, LocalDevices local) {
+        String name = databases.kind().label() + "-replicator";
+        Section conf = file.section(name);
+        var replicator = new Replicator(name, conf, environment, databases, local);
+        return new Daemon(
+                name, conf.seconds("interval", conf.decimal("run_pause", 30)), () -> replicator.new Pass().run());
+    }
+
+    /** One pass, by one version of the ring. */
+    private final class Pass {
+        private final OwnDevices own = new OwnDevices(databases.kind().ring(environment.cluster()), local);
+        private final Set<Endpoint> deadServers = ConcurrentHashMap.newKeySet();
+        private final Set<String> complaints = ConcurrentHashMap.newKeySet();
+        private final LongAdder checked = new LongAdder();
+        private final LongAdder updated = new LongAdder();
+        private final LongAdder failed = new LongAdder();
+        private final LongAdder removed = new LongAdder();
+
+        void run() throws IOException, InterruptedException {
+            if (own.isEmpty()) {
+                LOG.error("{} finds no device of this node in the ring; check bind_ip and bind_port", name);
+                return;
+            }
+            long start = System.nanoTime();
+            sweep.run(this::prepare, this::replicate);
+            LOG.atLevel(
+                            updated.sum() + failed.sum() + removed.sum() > 0
+                                    ? org.slf4j.event.Level.INFO
+                                    : org.slf4j.event.Level.DEBUG)
+                    .log(
+                            "{} checked {} databases in {} ms: {} replicas updated, {} failed, {} removed here",
+                            name,
+                            checked,
+                            (System.nanoTime() - start) / 1_000_000,
+                            updated,
+                            failed,
+                            removed);
+        }
+
+        private boolean prepare(Disk disk) {
+            if (own.on(disk).isEmpty()) {
+                return false;
+            }
+            try {
+                reclaimer.clearTemporaryFiles(disk);
+            } catch (IOException e) {
+                LOG.warn("{} cannot clear tmp on {}: {}", name, disk.name(), e.toString());
+            }
+            return true;
+        }
+
+        private void replicate(Database database) throws IOException, InterruptedException {
+            Location location = database.location();
+            boolean primary = own.primaryIndex(location) >= 0;
+            if (primary && handoffsOnly) {
+                return;
+            }
+            pace.await();
+            checked.increment();
+            Summary summary = reclaimer.reclaim(database);
+            if (!environment.cluster().conf().hasher().hash(summary.path()).equals(location.hash())) {
+                throw new IOException(
+                        "its name does not give its hash; check swift_hash_path_prefix and swift_hash_path_suffix");
+            }
+            if (reclaimer.isSpent(summary)) {
+                removed.add(database.removeIf(reclaimer::isSpent) ? 1 : 0);
+                return;
+            }
+            List<Greeting> heard = new ArrayList<>();
+            boolean everywhere = pushToAll(database, summary, heard::add);
+            if (primary) {
+                learn(database, summary, heard);
+            } else if (everywhere) {
+                removed.add(database.removeIf(now -> Greeting.of(now).equals(Greeting.of(summary))) ? 1 : 0);
+            }
+        }
+
+        /** Whether every primary has all that the summary describes. A handoff stands in for each failed disk. */
+        private boolean pushToAll(Database database, Summary summary, Consumer<Greeting> listener) throws IOException {
+            Location location = database.location();
+            int partition = own.ring().partition(location.hash());
+            // One that lies under the wrong partition is sent to its own device too, under the right one.
+            int self = partition == location.partition()
+                    ? own.on(location.disk()).orElseThrow().id()
+                    : -1;
+            Deque<Device> devices = new ArrayDeque<>(own.ring().primaries(partition));
+            Iterator<Device> handoffs = null;
+            boolean everywhere = true;
+            for (Device device = devices.poll(); device != null; device = devices.poll()) {
+                if (device.id() == self) {
+                    continue;
+                }
+                Target target = Target.forReplication(device, partition);
+                if (deadServers.contains(target.server())) {
+                    failed.increment();
+                    everywhere = false;
+                    continue;
+                }
+                try {
+                    Push.Result result = push.to(target, database, summary, listener);
+                    updated.add(result == Push.Result.MATCHED ? 0 : 1);
+                    everywhere &= result != Push.Result.BEHIND;
+                } catch (Push.Refused refusal) {
+                    note(location, target, refusal);
+                    everywhere = false;
+                    if (refusal.byFailedDisk()) {
+                        handoffs = handoffs == null ? own.ring().handoffs(partition) : handoffs;
+                        if (handoffs.hasNext()) {
+                            devices.add(handoffs.next());
+                        }
+                    }
+                }
+            }
+            return everywhere;
+        }
+
+        /** Each trouble with a device is logged once a pass, not once a database. */
+        private void note(Location location, Target target, Push.Refused refusal) {
+            failed.increment();
+            if (refusal.byDeadServer()) {
+                deadServers.add(target.server());
+            }
+            if (complaints.size() < Databases.REMEMBERED && complaints.add(target + " " + refusal.getMessage())) {
+                LOG.warn("{} could not be replicated to {}: {}", location, target, refusal.getMessage());
+            }
+        }
+
+        private void learn(Database database, Summary summary, List<Greeting> heard) throws IOException {
+            Timestamp horizon = reclaimer.horizon();
+            if (heard.stream().anyMatch(peer -> peer.isNewsTo(summary, horizon))) {
+                database.change(tables -> {
+                    for (Greeting peer : heard) {
+                        peer.teach(
+                                tables,
+                                horizon,
+                                Timestamp.of(environment.clock().instant()));
+                    }
+                });
+            }
+        }
+    }
+}

@@ -1,0 +1,152 @@
+package org.needletail.listing.server;
+
+import java.io.IOException;
+import java.time.InstantSource;
+import java.util.Map;
+import java.util.OptionalInt;
+import java.util.Set;
+import org.needletail.cluster.Backend;
+import org.needletail.cluster.Environment;
+import org.needletail.cluster.NodeHandler;
+import org.needletail.common.Timestamp;
+import org.needletail.common.conf.Section;
+import org.needletail.common.conf.SwiftConf;
+import org.needletail.listing.database.Birth;
+import org.needletail.listing.database.Database;
+import org.needletail.listing.database.Databases;
+import org.needletail.listing.database.Kind;
+import org.needletail.listing.database.Summary;
+import org.needletail.listing.rows.ContainerRow;
+import org.needletail.listing.rows.Metadata;
+import org.needletail.listing.rows.Report;
+import org.needletail.listing.rows.Totals;
+import org.needletail.transport.Handler;
+import org.needletail.transport.Headers;
+import org.needletail.transport.HttpError;
+import org.needletail.transport.Request;
+import org.needletail.transport.Response;
+
+/** Serves accounts, and takes their containers' reports. */
+public final class AccountServer {
+    private final SwiftConf swift;
+    private final InstantSource clock;
+    private final MetadataRules metadata;
+    private final String autoCreatePrefix;
+
+    private AccountServer(Section conf, Environment environment) {
+        swift = environment.cluster().conf();
+        clock = environment.clock();
+        metadata = new MetadataRules(Kind.ACCOUNT, swift.constraints(), Set.of());
+        autoCreatePrefix = Router.autoCreatePrefix(conf, environment);
+    }
+
+    public static Handler handler(Section conf, Environment environment, Databases databases) {
+        var server = new AccountServer(conf, environment);
+        Map<String, Router.Method> methods = Map.of(
+                "PUT",
+                server::put,
+                "POST",
+                server::post,
+                "DELETE",
+                AccountServer::delete,
+                "GET",
+                server::read,
+                "HEAD",
+                server::read);
+        return new NodeHandler("account-server", conf, new Router(conf, environment, databases, methods));
+    }
+
+    private Response put(Request request, Address address) throws IOException {
+        if (address.namesRow()) {
+            return takeReport(request, address);
+        }
+        Timestamp when = Backend.requireTimestamp(request);
+        Metadata sent = metadata.sentIn(request, when);
+        if (create(address, when, sent)) {
+            return Response.of(201);
+        }
+        return address.database().write(tables -> {
+            Summary before = tables.summary();
+            if (before.isDoomed()) {
+                return withStatusOf(before, Response.text(403, "Recently deleted"));
+            }
+            tables.header().setLifetime(before.lifetime().put(when));
+            metadata.apply(sent, before, tables);
+            return Response.of(202);
+        });
+    }
+
+    private Response takeReport(Request request, Address address) throws IOException {
+        Timestamp when = request.headers().has(Backend.TIMESTAMP)
+                ? Backend.requireTimestamp(request)
+                : Timestamp.of(clock.instant());
+        ContainerRow row = Router.parse(() -> Report.row(address.row(), request.headers()));
+        var _ = address.account().startsWith(autoCreatePrefix) && create(address, when, Metadata.NONE);
+        Database database = address.database();
+        if (!request.headers().isTrue(Report.OVERRIDE_DELETED)
+                && database.summaryWithoutPendingRows().isDoomed()
+                && database.summary().isDeleted()) {
+            return Response.of(404);
+        }
+        database.add(row);
+        return Response.of(row.tellsOfDelete() ? 204 : 201);
+    }
+
+    private boolean create(Address address, Timestamp when, Metadata sent) throws IOException {
+        return address.database()
+                .create(new Birth(address.account(), "", Timestamp.of(clock.instant()), when, 0, sent));
+    }
+
+    private Response post(Request request, Address address) throws IOException {
+        Metadata sent = metadata.sentIn(request, Backend.requireTimestamp(request));
+        return address.database().write(tables -> {
+            Summary before = tables.summary();
+            if (before.isDeleted()) {
+                return withStatusOf(before, Response.of(404));
+            }
+            metadata.apply(sent, before, tables);
+            return Response.of(204);
+        });
+    }
+
+    private static Response delete(Request request, Address address) throws IOException {
+        Timestamp when = Backend.requireTimestamp(request);
+        return address.database().write(tables -> {
+            Summary before = tables.summary();
+            if (before.isDeleted()) {
+                return withStatusOf(before, Response.of(404));
+            }
+            tables.header().delete(before, when);
+            return withStatusOf(tables.summary(), Response.of(204));
+        });
+    }
+
+    private Response read(Request request, Address address) throws IOException {
+        Page page = Page.read(
+                        request, address.database(), swift.constraints().accountListingLimit(), OptionalInt.empty())
+                .orElseThrow(() -> new HttpError(404));
+        Summary summary = page.summary();
+        if (summary.isDeleted()) {
+            return withStatusOf(summary, Response.of(404));
+        }
+        Headers headers = metadata.shown(summary);
+        addTotals(headers, "X-Account-", summary.totals());
+        summary.byPolicy()
+                .forEach((index, totals) -> swift.policies()
+                        .byIndex(index)
+                        .ifPresent(policy ->
+                                addTotals(headers, "X-Account-Storage-Policy-" + policy.name() + "-", totals)));
+        return page.respond(request, headers);
+    }
+
+    private static void addTotals(Headers headers, String prefix, Totals totals) {
+        headers.set(prefix + "Container-Count", totals.containers())
+                .set(prefix + "Object-Count", totals.objects())
+                .set(prefix + "Bytes-Used", totals.bytes());
+    }
+
+    /** Lets the proxy tell an account that is gone from one that never was. */
+    private static Response withStatusOf(Summary summary, Response response) {
+        return response.header("X-Account-Status", summary.isDoomed() ? "Deleted" : null);
+    }
+}

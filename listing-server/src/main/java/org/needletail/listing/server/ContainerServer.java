@@ -1,0 +1,237 @@
+package org.needletail.listing.server;
+
+import java.io.IOException;
+import java.sql.SQLException;
+import java.time.InstantSource;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.OptionalInt;
+import java.util.Set;
+import org.needletail.cluster.Backend;
+import org.needletail.cluster.Environment;
+import org.needletail.cluster.NodeClient;
+import org.needletail.cluster.NodeHandler;
+import org.needletail.cluster.Target;
+import org.needletail.cluster.UpdateRoute;
+import org.needletail.common.Text;
+import org.needletail.common.Timestamp;
+import org.needletail.common.conf.Section;
+import org.needletail.common.conf.SwiftConf;
+import org.needletail.listing.database.Birth;
+import org.needletail.listing.database.DatabaseException;
+import org.needletail.listing.database.Databases;
+import org.needletail.listing.database.Kind;
+import org.needletail.listing.database.Summary;
+import org.needletail.listing.database.Tables;
+import org.needletail.listing.rows.Lifetime;
+import org.needletail.listing.rows.Metadata;
+import org.needletail.listing.rows.Report;
+import org.needletail.transport.Handler;
+import org.needletail.transport.Headers;
+import org.needletail.transport.Http;
+import org.needletail.transport.HttpError;
+import org.needletail.transport.Request;
+import org.needletail.transport.Response;
+
+/** Serves containers, and tells their accounts when they come and go. */
+public final class ContainerServer {
+    private static final String SYNC_TO = "X-Container-Sync-To";
+    private static final String RECORD_TYPE = "X-Backend-Record-Type";
+
+    /** What a PUT or DELETE did, and how the container stands after it. */
+    private record Outcome(int status, Report report, int policy) {
+        Outcome(int status, Summary after) {
+            this(status, after.report(), after.policy());
+        }
+    }
+
+    private final SwiftConf swift;
+    private final InstantSource clock;
+    private final NodeClient nodes;
+    private final MetadataRules metadata;
+    private final ObjectUpdates objects;
+
+    private ContainerServer(Section conf, Environment environment) {
+        swift = environment.cluster().conf();
+        clock = environment.clock();
+        nodes = new NodeClient(environment, conf, 3);
+        Set<String> alsoKept =
+                new HashSet<>(Set.of("X-Container-Read", "X-Container-Write", "X-Container-Sync-Key", SYNC_TO));
+        if (conf.bool("allow_versions", false)) {
+            alsoKept.add("X-Versions-Location");
+        }
+        metadata = new MetadataRules(Kind.CONTAINER, swift.constraints(), alsoKept);
+        objects = new ObjectUpdates(conf, environment);
+    }
+
+    public static Handler handler(Section conf, Environment environment, Databases databases) {
+        var server = new ContainerServer(conf, environment);
+        Map<String, Router.Method> methods = Map.of(
+                "PUT",
+                server::put,
+                "POST",
+                server::post,
+                "DELETE",
+                server::delete,
+                "GET",
+                server::read,
+                "HEAD",
+                server::read,
+                "UPDATE",
+                server.objects::update);
+        return new NodeHandler("container-server", conf, new Router(conf, environment, databases, methods));
+    }
+
+    private Response put(Request request, Address address) throws IOException {
+        if (address.namesRow()) {
+            return objects.put(request, address);
+        }
+        Timestamp when = Backend.requireTimestamp(request);
+        if (isAboutShards(request)) {
+            throw DatabaseException.sharded(address.database().location());
+        }
+        OptionalInt asked = objects.policy(request, Backend.POLICY_INDEX);
+        int policy = asked.orElseGet(() -> objects.policy(request, Backend.POLICY_DEFAULT)
+                .orElse(swift.policies().defaultPolicy().index()));
+        Metadata sent = metadata.sentIn(request, when);
+        List<Target> accounts = UpdateRoute.ACCOUNT.targets(request.headers());
+        if (address.database()
+                .create(new Birth(
+                        address.account(), address.container(), Timestamp.of(clock.instant()), when, policy, sent))) {
+            return report(request, address, accounts, new Outcome(201, new Report(when, Timestamp.ZERO, 0, 0), policy));
+        }
+        Outcome outcome = address.database().write(tables -> {
+            Summary before = tables.summary();
+            Lifetime lifetime = before.lifetime().put(when);
+            if (before.isDeleted() && policy != before.policy()) {
+                tables.header().setPolicy(policy, when);
+            }
+            if (before.isDeleted() && lifetime.endsInDelete()) {
+                // Too late to undo the delete, but noted as Swift notes it, so that mixed replicas stay alike.
+                tables.header().setLifetime(lifetime);
+                return new Outcome(409, before);
+            } else if (before.isDeleted()) {
+                tables.header().statusChanged(when);
+            } else if (asked.orElse(before.policy()) != before.policy()) {
+                throw new HttpError(Response.of(409).header(Backend.POLICY_INDEX, Integer.toString(before.policy())));
+            }
+            touch(tables, before, when, sent);
+            return new Outcome(before.isDeleted() ? 201 : 202, tables.summary());
+        });
+        return report(request, address, accounts, outcome);
+    }
+
+    private Response post(Request request, Address address) throws IOException {
+        Timestamp when = Backend.requireTimestamp(request);
+        Metadata sent = metadata.sentIn(request, when);
+        return address.database().write(tables -> {
+            Summary before = tables.summary();
+            if (before.isDeleted()) {
+                return Response.of(404);
+            }
+            touch(tables, before, when, sent);
+            return Response.of(204);
+        });
+    }
+
+    private void touch(Tables tables, Summary before, Timestamp when, Metadata sent) throws SQLException {
+        tables.header().setLifetime(before.lifetime().put(when));
+        metadata.apply(sent, before, tables);
+        String syncTo = sent.headers().get(SYNC_TO);
+        if (syncTo != null && !syncTo.equals(before.metadata().headers().get(SYNC_TO))) {
+            tables.header().restartContainerSync();
+        }
+    }
+
+    private Response delete(Request request, Address address) throws IOException {
+        if (address.namesRow()) {
+            return objects.delete(request, address);
+        }
+        Timestamp when = Backend.requireTimestamp(request);
+        List<Target> accounts = UpdateRoute.ACCOUNT.targets(request.headers());
+        Outcome outcome = address.database().write(tables -> {
+            Summary before = tables.summary();
+            if (!before.isEmpty()) {
+                return new Outcome(409, before);
+            }
+            tables.header().delete(before, when);
+            Summary after = tables.summary();
+            boolean existed = !before.isDeleted() && !before.lifetime().putAt().equals(Timestamp.ZERO);
+            int done = existed ? 204 : 404;
+            return new Outcome(after.isDeleted() ? done : 409, after);
+        });
+        return report(request, address, accounts, outcome);
+    }
+
+    /** Tells the account, and answers 404 only if it has gone. What fails here, the updater sends later. */
+    private Response report(Request request, Address address, List<Target> accounts, Outcome outcome) {
+        if (outcome.status == 409) {
+            return Response.of(409);
+        }
+        Headers headers = outcome.report
+                .headers(outcome.policy)
+                .set(Report.OVERRIDE_DELETED, request.headers().get(Report.OVERRIDE_DELETED));
+        Request update = Request.of("PUT", "/" + address.account() + "/" + address.container())
+                .withHeaders(headers);
+        boolean accountGone = !accounts.isEmpty();
+        for (Target account : accounts) {
+            accountGone &= nodes.call(account, update).status() == 404;
+        }
+        return accountGone
+                ? Response.of(404)
+                : Response.of(outcome.status)
+                        .header(Backend.POLICY_INDEX, request.is("PUT") ? Integer.toString(outcome.policy) : null);
+    }
+
+    private Response read(Request request, Address address) throws IOException {
+        boolean listsObjects = request.is("GET") && !isAboutShards(request);
+        OptionalInt asked = listsObjects ? objects.policy(request, Backend.POLICY_INDEX) : OptionalInt.empty();
+        Optional<Page> found = Page.read(
+                listsObjects ? request : request.withMethod("HEAD"),
+                address.database(),
+                swift.constraints().containerListingLimit(),
+                asked);
+        if (found.isEmpty()) {
+            return absent(history(new Lifetime(Timestamp.ZERO, Timestamp.ZERO, Timestamp.ZERO), Timestamp.ZERO, 0));
+        }
+        Summary summary = found.get().summary();
+        Headers headers = history(summary.lifetime(), summary.statusChangedAt(), summary.policy());
+        if (summary.isDeleted()) {
+            return absent(headers);
+        }
+        headers.setAll(metadata.shown(summary))
+                .set("X-Container-Object-Count", summary.totals().objects())
+                .set("X-Container-Bytes-Used", summary.totals().bytes())
+                .set("X-Backend-Sharding-State", "unsharded")
+                .set(Http.LAST_MODIFIED, Http.date(summary.lifetime().putAt().ceilSeconds()));
+        if (listsObjects) {
+            headers.set(RECORD_TYPE, "object")
+                    .set("X-Backend-Record-Storage-Policy-Index", asked.orElse(summary.policy()));
+        } else if (request.is("GET")) {
+            headers.set(RECORD_TYPE, "shard");
+        }
+        return found.get().respond(request, headers);
+    }
+
+    /** Sent with a 404 too, so that the proxy can weigh a delete against another replica's listing. */
+    private static Headers history(Lifetime lifetime, Timestamp statusChangedAt, int policy) {
+        return new Headers()
+                .set(Backend.CHANGED_AT, lifetime.createdAt().internal())
+                .set(Backend.PUT_TIMESTAMP, lifetime.putAt().internal())
+                .set(Backend.DELETE_TIMESTAMP, lifetime.deletedAt().internal())
+                .set("X-Backend-Status-Changed-At", statusChangedAt.internal())
+                .set(Backend.POLICY_INDEX, policy);
+    }
+
+    private static Response absent(Headers history) {
+        Response response = Response.of(404);
+        response.headers().setAll(history);
+        return response;
+    }
+
+    private static boolean isAboutShards(Request request) {
+        return Text.lowerAscii(request.headers().get(RECORD_TYPE, "")).equals("shard");
+    }
+}

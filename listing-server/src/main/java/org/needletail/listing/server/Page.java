@@ -1,0 +1,114 @@
+package org.needletail.listing.server;
+
+import java.io.IOException;
+import java.util.List;
+import java.util.Optional;
+import java.util.OptionalInt;
+import org.needletail.cluster.Backend;
+import org.needletail.common.Json;
+import org.needletail.common.Text;
+import org.needletail.listing.database.Database;
+import org.needletail.listing.database.DatabaseException;
+import org.needletail.listing.database.Kind;
+import org.needletail.listing.database.Summary;
+import org.needletail.listing.rows.Entry;
+import org.needletail.listing.rows.Report;
+import org.needletail.listing.rows.Selection;
+import org.needletail.transport.Headers;
+import org.needletail.transport.HttpError;
+import org.needletail.transport.Query;
+import org.needletail.transport.Request;
+import org.needletail.transport.Response;
+
+/** The answer to a GET or HEAD, as one state of the database gave it. */
+record Page(Summary summary, List<Entry> entries) {
+    /**
+     * Reads what the request asks for. Empty if there is no database.
+     *
+     * @param policy whose rows to list, if not the container's own
+     */
+    static Optional<Page> read(Request request, Database database, int maxLimit, OptionalInt policy)
+            throws IOException {
+        try {
+            if (request.is("HEAD")) {
+                return Optional.of(new Page(database.summary(), List.of()));
+            }
+            Selection selection = selection(request, database.location().kind(), maxLimit);
+            return Optional.of(database.read(tables -> {
+                Summary summary = tables.summary();
+                return new Page(
+                        summary,
+                        summary.isDeleted()
+                                ? List.of()
+                                : tables.rows().list(selection, policy.orElse(summary.policy())));
+            }));
+        } catch (DatabaseException e) {
+            if (e.isMissing()) {
+                return Optional.empty();
+            }
+            throw e;
+        }
+    }
+
+    Response respond(Request request, Headers headers) {
+        Response response = request.is("HEAD")
+                ? Response.of(204, Response.JSON, new byte[0])
+                : Response.of(
+                        200,
+                        Response.JSON,
+                        Json.write(entries.stream().map(Entry::listed).toList()));
+        response.headers()
+                .setAll(headers)
+                .set(Backend.TIMESTAMP, summary.lifetime().createdAt().normal())
+                .set(Report.PUT_TIMESTAMP, summary.lifetime().putAt().normal());
+        return response;
+    }
+
+    private static Selection selection(Request request, Kind kind, int maxLimit) {
+        Query query = request.query();
+        String prefix = parameter(query, "prefix");
+        String delimiter = parameter(query, "delimiter");
+        boolean byPath = kind == Kind.CONTAINER && query.has("path");
+        if (byPath) {
+            prefix = asFolder(parameter(query, "path"));
+            delimiter = "/";
+        }
+        return new Selection(
+                prefix,
+                delimiter,
+                byPath,
+                parameter(query, "marker"),
+                parameter(query, "end_marker"),
+                limit(parameter(query, "limit"), maxLimit),
+                Text.isTrue(parameter(query, "reverse")),
+                request.headers().isTrue(Backend.ALLOW_RESERVED_NAMES));
+    }
+
+    private static String asFolder(String path) {
+        int end = path.length();
+        while (end > 0 && path.charAt(end - 1) == '/') {
+            end--;
+        }
+        return path.isEmpty() ? "" : path.substring(0, end) + '/';
+    }
+
+    /** Anything but digits counts as no limit, as in Swift. */
+    private static int limit(String given, int max) {
+        if (given.isEmpty() || !given.chars().allMatch(c -> c >= '0' && c <= '9')) {
+            return max;
+        }
+        long limit = Text.parseLong(given).orElse(Long.MAX_VALUE);
+        if (limit > max) {
+            throw new HttpError(412, "Maximum limit is " + max);
+        }
+        return (int) limit;
+    }
+
+    private static String parameter(Query query, String name) {
+        String value = query.get(name, "");
+        if (!Text.isUtf8(value)) {
+            throw new HttpError(400, '"' + name + "\" parameter not valid UTF-8");
+        }
+        return value;
+    }
+}

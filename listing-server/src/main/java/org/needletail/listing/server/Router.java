@@ -1,0 +1,147 @@
+package org.needletail.listing.server;
+
+import java.io.IOException;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.function.Supplier;
+import org.needletail.cluster.Environment;
+import org.needletail.cluster.NodePath;
+import org.needletail.common.PathHasher;
+import org.needletail.common.Urls;
+import org.needletail.common.conf.Section;
+import org.needletail.common.disk.Disk;
+import org.needletail.common.disk.FreeSpace;
+import org.needletail.listing.database.Database;
+import org.needletail.listing.database.DatabaseException;
+import org.needletail.listing.database.Databases;
+import org.needletail.listing.database.Kind;
+import org.needletail.listing.database.Location;
+import org.needletail.listing.replication.ReplicationEndpoint;
+import org.needletail.transport.Handler;
+import org.needletail.transport.Http;
+import org.needletail.transport.HttpError;
+import org.needletail.transport.Request;
+import org.needletail.transport.Response;
+
+/** What both servers do before a request reaches its method: find its database, and turn it away if the disk is full. */
+final class Router implements Handler {
+    private static final Set<String> TAKE_SPACE =
+            Set.of("PUT", "POST", "UPDATE", ReplicationEndpoint.REPLICATE, ReplicationEndpoint.SNAPSHOT);
+    private static final String RESERVED = "\0";
+
+    /** Answers one method. */
+    @FunctionalInterface
+    interface Method {
+        Response handle(Request request, Address address) throws IOException;
+    }
+
+    private final Databases databases;
+    private final PathHasher hasher;
+    private final FreeSpace freeSpace;
+    private final String autoCreatePrefix;
+    private final Map<String, Method> methods;
+    private final ReplicationEndpoint replication;
+    private final Set<String> allowed = new TreeSet<>(Set.of("OPTIONS"));
+
+    Router(Section conf, Environment environment, Databases databases, Map<String, Method> methods) {
+        this.databases = databases;
+        this.methods = methods;
+        hasher = environment.cluster().conf().hasher();
+        freeSpace = new FreeSpace(conf);
+        autoCreatePrefix = autoCreatePrefix(conf, environment);
+        replication = new ReplicationEndpoint(environment);
+        allowed.addAll(methods.keySet());
+        if (conf.bool("replication_server", true)) {
+            allowed.addAll(List.of(ReplicationEndpoint.REPLICATE, ReplicationEndpoint.SNAPSHOT));
+        }
+    }
+
+    /** Accounts that start with this are the cluster's own, and come about when first written to. */
+    static String autoCreatePrefix(Section conf, Environment environment) {
+        return conf.find("auto_create_account_prefix")
+                .filter(prefix -> !prefix.isEmpty())
+                .orElse(environment.cluster().conf().constraints().autoCreateAccountPrefix());
+    }
+
+    /** Reads input, or answers 400 with what is wrong with it. */
+    static <T> T parse(Supplier<T> reader) {
+        try {
+            return reader.get();
+        } catch (IllegalArgumentException e) {
+            throw new HttpError(400, "Invalid row: " + e.getMessage());
+        }
+    }
+
+    @Override
+    public Response handle(Request request) throws IOException {
+        if (request.is("OPTIONS") || !allowed.contains(request.method())) {
+            return Response.of(request.is("OPTIONS") ? 200 : 405).header(Http.ALLOW, String.join(", ", allowed));
+        }
+        try {
+            Method method = methods.get(request.method());
+            return method == null
+                    ? replication.handle(request, replica(request))
+                    : method.handle(request, address(request));
+        } catch (DatabaseException e) {
+            return e.isMissing()
+                    ? Response.of(404)
+                    : Response.text(e.reason().status(), String.valueOf(e.getMessage()));
+        }
+    }
+
+    private Database replica(Request request) throws IOException {
+        NodePath path = NodePath.parse(request.path(), 1, 1);
+        String hash = path.rest().getFirst();
+        if (!Location.isHash(hash)) {
+            throw new HttpError(400, "Invalid hash: " + Urls.quote(hash));
+        }
+        return database(request, path, hash);
+    }
+
+    private Address address(Request request) throws IOException {
+        boolean account = databases.kind() == Kind.ACCOUNT;
+        int depth = account ? 1 : 2;
+        NodePath path = NodePath.parse(request.path(), depth, depth + 1);
+        List<String> names = path.rest();
+        String row = names.size() > depth ? names.getLast() : "";
+        boolean takesRows = request.is("PUT") || (!account && (request.is("DELETE") || request.isRead()));
+        if (!row.isEmpty() && (!takesRows || (account && row.contains("/")))) {
+            throw new HttpError(400, "Invalid path: " + Urls.quote(request.path()));
+        }
+        checkReservedNames(names);
+        String hash = hasher.hash("/" + String.join("/", names.subList(0, depth)));
+        return new Address(names.getFirst(), account ? "" : names.get(1), row, database(request, path, hash));
+    }
+
+    private Database database(Request request, NodePath path, String hash) throws IOException {
+        Disk disk = databases.disks().get(path.device());
+        if (TAKE_SPACE.contains(request.method())) {
+            freeSpace.require(disk, 0);
+        }
+        return databases.at(disk, path.partition(), hash);
+    }
+
+    /** Only a reserved name may hold NUL. The cluster's queues are exempt: their entries are named after any object. */
+    private void checkReservedNames(List<String> names) {
+        boolean checksObject = names.size() > 2
+                && !names.getFirst().startsWith(autoCreatePrefix)
+                && !names.getFirst().equals(".misplaced_objects");
+        for (int i = 0; i < (checksObject ? 3 : Math.min(2, names.size())); i++) {
+            if (names.get(i).contains(RESERVED) && !names.get(i).startsWith(RESERVED)) {
+                throw new HttpError(
+                        400,
+                        "Invalid reserved-namespace "
+                                + List.of("account", "container", "object").get(i));
+            }
+        }
+        if (checksObject && names.get(1).startsWith(RESERVED) != names.get(2).startsWith(RESERVED)) {
+            throw new HttpError(
+                    400,
+                    names.get(1).startsWith(RESERVED)
+                            ? "Invalid user-namespace object in reserved-namespace container"
+                            : "Invalid reserved-namespace object in user-namespace container");
+        }
+    }
+}

@@ -1,0 +1,5 @@
+/** The account and container servers, with Swift's paths, statuses and headers. Listings are always JSON. */
+@NullMarked
+package org.needletail.listing.server;
+
+import org.jspecify.annotations.NullMarked;

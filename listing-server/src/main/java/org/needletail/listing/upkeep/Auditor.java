@@ -1,0 +1,80 @@
+package org.needletail.listing.upkeep;
+
+import com.github.benmanes.caffeine.cache.Cache;
+import com.github.benmanes.caffeine.cache.Caffeine;
+import java.io.IOException;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.InstantSource;
+import org.needletail.cluster.Environment;
+import org.needletail.common.conf.ConfFile;
+import org.needletail.common.conf.Section;
+import org.needletail.common.daemon.Daemon;
+import org.needletail.listing.database.Database;
+import org.needletail.listing.database.Databases;
+import org.needletail.listing.database.Kind;
+import org.needletail.listing.database.Location;
+import org.needletail.listing.database.Stamp;
+import org.needletail.listing.database.Summary;
+import org.needletail.listing.rows.Totals;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Reads every page of every database, so that damage is quarantined while the other replicas are still sound. */
+public final class Auditor {
+    private static final Logger LOG = LoggerFactory.getLogger(Auditor.class);
+
+    /** However often it passes, a file that has not changed is read only this often. It is under the default interval. */
+    private static final Duration REST = Duration.ofMinutes(20);
+
+    /** One that keeps changing is read at no more than this rate, on average. */
+    private static final long BYTES_PER_SECOND = 1 << 20;
+
+    private record Audit(Stamp stamp, Instant at) {
+        boolean stillHolds(Stamp now, Instant time) {
+            Duration since = Duration.between(at, time).abs();
+            return since.compareTo(REST) < 0
+                    && (now.equals(stamp) || since.toSeconds() < now.size() / BYTES_PER_SECOND);
+        }
+    }
+
+    private final InstantSource clock;
+    private final Pace pace;
+    private final Cache<Location, Audit> passed = Caffeine.newBuilder()
+            .maximumSize(Databases.REMEMBERED)
+            .executor(Runnable::run)
+            .build();
+
+    private Auditor(InstantSource clock, Pace pace) {
+        this.clock = clock;
+        this.pace = pace;
+    }
+
+    public static Daemon daemon(ConfFile file, Environment environment, Databases databases) {
+        String name = databases.kind().label() + "-auditor";
+        Section conf = file.section(name);
+        var auditor = new Auditor(
+                environment.clock(), new Pace(conf.decimal(databases.kind().folder() + "_per_second", 200)));
+        var sweep = new Sweep(name, databases, 1);
+        return new Daemon(name, conf.seconds("interval", 1800), () -> sweep.run(_ -> true, auditor::audit));
+    }
+
+    private void audit(Database database) throws IOException, InterruptedException {
+        Stamp stamp = database.stamp();
+        Audit last = passed.getIfPresent(database.location());
+        if (last != null && last.stillHolds(stamp, clock.instant())) {
+            return;
+        }
+        pace.await();
+        Summary summary = database.verify();
+        if (summary.kind() == Kind.ACCOUNT
+                && !summary.byPolicy().values().stream()
+                        .reduce(Totals.NONE, Totals::plus)
+                        .equals(summary.totals())) {
+            LOG.error(
+                    "{}: the totals by policy do not add up to the account's; if the other replicas' do, remove this one",
+                    database.location());
+        }
+        passed.put(database.location(), new Audit(stamp, clock.instant()));
+    }
+}

@@ -1,0 +1,112 @@
+package org.needletail.listing.upkeep;
+
+import com.github.benmanes.caffeine.cache.Cache;
+import com.github.benmanes.caffeine.cache.Caffeine;
+import java.io.IOException;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.InstantSource;
+import java.util.Collections;
+import java.util.List;
+import org.needletail.cluster.Cluster;
+import org.needletail.cluster.Environment;
+import org.needletail.cluster.Fanout;
+import org.needletail.cluster.LocalDevices;
+import org.needletail.cluster.NodeClient;
+import org.needletail.cluster.Placement;
+import org.needletail.cluster.Target;
+import org.needletail.common.Urls;
+import org.needletail.common.conf.ConfFile;
+import org.needletail.common.conf.Section;
+import org.needletail.common.daemon.Daemon;
+import org.needletail.listing.database.Database;
+import org.needletail.listing.database.Databases;
+import org.needletail.listing.database.Summary;
+import org.needletail.listing.rows.Report;
+import org.needletail.ring.Device;
+import org.needletail.transport.Request;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Tells each container's account of its totals, its creation and its deletion. */
+public final class ContainerUpdater {
+    private static final Logger LOG = LoggerFactory.getLogger(ContainerUpdater.class);
+    private static final String NAME = "container-updater";
+
+    private final Cluster cluster;
+    private final InstantSource clock;
+    private final NodeClient nodes;
+    private final Pace pace;
+    private final Duration suppression;
+    private final Cache<String, Instant> quietUntil = Caffeine.newBuilder()
+            .maximumSize(Databases.REMEMBERED)
+            .executor(Runnable::run)
+            .build();
+
+    private ContainerUpdater(Section conf, Environment environment) {
+        cluster = environment.cluster();
+        clock = environment.clock();
+        nodes = new NodeClient(environment, conf, 3);
+        pace = new Pace(conf.decimal("containers_per_second", 50));
+        suppression = conf.seconds("account_suppression_time", 60);
+    }
+
+    public static Daemon daemon(ConfFile file, Environment environment, Databases databases, LocalDevices local) {
+        Section conf = file.section(NAME);
+        var updater = new ContainerUpdater(conf, environment);
+        var sweep = new Sweep(NAME, databases, conf.integer("concurrency", 4, 1, 1024));
+        return new Daemon(NAME, conf.seconds("interval", 300), () -> {
+            var own = new OwnDevices(environment.cluster().containerRing(), local);
+            sweep.run(_ -> true, database -> {
+                // A handoff knows only some of the rows, and its totals would overwrite the primaries' true ones.
+                if (own.isEmpty() || own.primaryIndex(database.location()) >= 0) {
+                    updater.update(database);
+                }
+            });
+        });
+    }
+
+    private void update(Database database) throws IOException, InterruptedException {
+        if (database.rememberedSummary().filter(known -> !isDue(known)).isPresent()) {
+            return;
+        }
+        pace.await();
+        Summary summary = database.summary();
+        if (!isDue(summary)) {
+            return;
+        }
+        Placement account = cluster.placeAccount(summary.account());
+        List<Integer> statuses = send(summary, account);
+        int replicas = account.primaries().size();
+        long accepted = statuses.stream().filter(status -> status / 100 == 2).count();
+        boolean accountGone = Collections.frequency(statuses, 404) == replicas;
+        // A majority is not enough: totals have no time, so a replica that missed these could spread its old ones.
+        if (accepted == replicas || (accountGone && summary.isDeleted())) {
+            database.change(tables -> tables.header().setReported(summary.report()));
+        } else if (accepted <= replicas / 2) {
+            LOG.warn(
+                    "The account of {} answered {}; it is left alone for {} s",
+                    Urls.quote(summary.path()),
+                    statuses,
+                    suppression.toSeconds());
+            quietUntil.put(summary.account(), clock.instant().plus(suppression));
+        }
+    }
+
+    private boolean isDue(Summary summary) {
+        Instant quiet = quietUntil.getIfPresent(summary.account());
+        return summary.owesReport() && (quiet == null || !quiet.isAfter(clock.instant()));
+    }
+
+    private List<Integer> send(Summary summary, Placement account) throws IOException {
+        Request report = Request.of("PUT", summary.path())
+                .withHeaders(summary.report().headers(summary.policy()).set(Report.OVERRIDE_DELETED, "yes"));
+        try (var calls = new Fanout<Integer>(_ -> {})) {
+            for (Device replica : account.primaries()) {
+                calls.start(() -> nodes.call(Target.forReplication(replica, account.partition()), report)
+                        .status());
+            }
+            return calls.gather(_ -> false, Duration.ZERO);
+        }
+    }
+}

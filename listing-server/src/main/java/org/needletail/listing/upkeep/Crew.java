@@ -1,0 +1,52 @@
+package org.needletail.listing.upkeep;
+
+import java.io.IOException;
+import java.io.InterruptedIOException;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Semaphore;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Runs tasks side by side, up to a limit. Closing it waits for them, and interrupts them if the caller is. */
+final class Crew implements AutoCloseable {
+    private static final Logger LOG = LoggerFactory.getLogger(Crew.class);
+
+    /** Work whose failure is logged, and stops nothing else. */
+    @FunctionalInterface
+    interface Task {
+        void run() throws IOException, InterruptedException;
+    }
+
+    private final String daemon;
+    private final Semaphore vacancies;
+    private final ExecutorService threads = Executors.newVirtualThreadPerTaskExecutor();
+
+    Crew(String daemon, int size) {
+        this.daemon = daemon;
+        vacancies = new Semaphore(size, true);
+    }
+
+    /** Waits until there is room for the task. */
+    void start(Object subject, Task task) throws InterruptedException {
+        vacancies.acquire();
+        threads.execute(() -> {
+            try {
+                task.run();
+            } catch (InterruptedException | InterruptedIOException stopping) {
+                Thread.currentThread().interrupt();
+            } catch (IOException e) {
+                LOG.warn("{} skipped {}: {}", daemon, subject, e.toString());
+            } catch (RuntimeException e) {
+                LOG.error("{} skipped {}", daemon, subject, e);
+            } finally {
+                vacancies.release();
+            }
+        });
+    }
+
+    @Override
+    public void close() {
+        threads.close();
+    }
+}
