@@ -1,0 +1,42 @@
+package org.needletail.cli;
+
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.OptionalInt;
+import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+
+@Command(name = "dev", description = "Runs a whole cluster of 4 nodes and 16 devices on loopback, in the foreground.")
+final class DevCommand implements Callable<Integer> {
+    @Option(
+            names = "--dir",
+            paramLabel = "DIR",
+            description = "Where the cluster is kept; created if new. Default: dev-cluster.")
+    Path dir = Path.of("dev-cluster");
+
+    @Option(
+            names = "--port",
+            paramLabel = "PORT",
+            description =
+                    "The proxy's port; the nodes take some of the next 42. Default: 8080, or what DIR was made with.")
+    @Nullable
+    Integer port;
+
+    @Option(names = "--no-daemons", description = "Runs the servers alone.")
+    boolean noDaemons;
+
+    @Override
+    public Integer call() throws IOException, InterruptedException {
+        DevCluster cluster = DevCluster.prepare(dir, port == null ? OptionalInt.empty() : OptionalInt.of(port));
+        Path log = cluster.root().resolve("needletail.log");
+        Logs.toFile(cluster.proxyConf(), log);
+        ServeCommand.serveUntilSignalled(cluster.confs(), !noDaemons, () -> {
+            System.err.println("The cluster is up. It logs to " + log + ", and stops on Ctrl-C.");
+            System.out.println("export ST_AUTH=http://127.0.0.1:" + cluster.port()
+                    + "/auth/v1.0 ST_USER=test:tester ST_KEY=testing");
+        });
+        return 0;
+    }
+}

@@ -1,0 +1,115 @@
+package org.needletail.cli;
+
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.nio.file.Path;
+import java.time.InstantSource;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import org.needletail.cluster.Cluster;
+import org.needletail.cluster.Environment;
+import org.needletail.cluster.Service;
+import org.needletail.common.conf.ConfFile;
+import org.needletail.common.conf.ConfigException;
+import org.needletail.common.conf.Section;
+import org.needletail.common.daemon.Daemon;
+import org.needletail.common.daemon.Scheduler;
+import org.needletail.transport.EventLoops;
+import org.needletail.transport.HttpClient;
+import org.needletail.transport.HttpServer;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** What some conf files name, running in this process. Nothing listens until every conf has been checked. */
+public final class Host implements AutoCloseable {
+    private static final Logger LOG = LoggerFactory.getLogger(Host.class);
+
+    private final EventLoops loops = new EventLoops();
+    private final HttpClient http = new HttpClient(loops);
+    private final Scheduler scheduler = new Scheduler();
+    private final List<Member> members = new ArrayList<>();
+    private final List<HttpServer> servers = new ArrayList<>();
+
+    private record Member(ConfFile conf, ServerKind kind, Service service) {}
+
+    /** Reads the confs and what they refer to, or throws {@link ConfigException}. */
+    public Host(List<Path> confs, InstantSource clock) {
+        Map<Path, Environment> environments = new HashMap<>();
+        try {
+            for (Path path : confs) {
+                ConfFile conf = ConfFile.read(path);
+                ServerKind kind = ServerKind.of(conf);
+                Path swiftDir = conf.section(kind.appSection()).path("swift_dir", "/etc/swift");
+                Environment environment = environments.computeIfAbsent(
+                        swiftDir, _ -> new Environment(new Cluster(swiftDir, clock), http, clock));
+                members.add(new Member(conf, kind, kind.open(conf, environment)));
+            }
+        } catch (RuntimeException e) {
+            close();
+            throw e;
+        }
+    }
+
+    /** Starts the servers: proxies last, so that one that answers has its nodes. */
+    public void listen() {
+        members.stream()
+                .sorted(Comparator.comparing(member -> member.kind == ServerKind.PROXY))
+                .forEach(this::listen);
+    }
+
+    private void listen(Member member) {
+        Section conf = member.conf.section(member.kind.appSection());
+        String ip = conf.text("bind_ip", "0.0.0.0");
+        int port = conf.integer("bind_port", member.kind.defaultPort(), 1, 65_535);
+        var address = new InetSocketAddress(ip, port);
+        if (address.isUnresolved()) {
+            throw conf.problem("bind_ip", "is '" + ip + "', which is no address; write one of this host's, or 0.0.0.0");
+        }
+        try {
+            servers.add(HttpServer.start(loops, address, conf.seconds("client_timeout", 60), member.service.handler()));
+        } catch (IOException e) {
+            throw conf.problem(
+                    "bind_port",
+                    "cannot be used: " + ip + ":" + port + " gives '" + e.getMessage()
+                            + "'; stop what is listening there, or choose another address");
+        }
+        LOG.info("The {} server of {} listens on {}:{}", member.kind.word(), member.conf.path(), ip, port);
+    }
+
+    /** Starts each daemon that has a section in its conf. */
+    public void startDaemons() {
+        for (Member member : members) {
+            member.service.daemons().stream()
+                    .filter(daemon -> member.conf.has(daemon.name()))
+                    .forEach(scheduler::start);
+        }
+    }
+
+    /** One pass of a daemon, for each conf of its kind in turn. */
+    public void runOnce(String name) throws IOException, InterruptedException {
+        List<Daemon> all = members.stream()
+                .flatMap(member -> member.service.daemons().stream())
+                .toList();
+        List<Daemon> named =
+                all.stream().filter(daemon -> daemon.name().equals(name)).toList();
+        if (named.isEmpty()) {
+            throw new ConfigException("these confs have no daemon '" + name + "'; they have "
+                    + all.stream().map(Daemon::name).distinct().toList());
+        }
+        for (Daemon daemon : named) {
+            daemon.pass().run();
+        }
+    }
+
+    @Override
+    public void close() {
+        servers.reversed().forEach(HttpServer::close);
+        scheduler.close();
+        members.forEach(member -> member.service.close());
+        http.close();
+        loops.close();
+    }
+}

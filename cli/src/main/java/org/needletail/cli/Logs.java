@@ -1,0 +1,93 @@
+package org.needletail.cli;
+
+import ch.qos.logback.classic.Level;
+import ch.qos.logback.classic.LoggerContext;
+import ch.qos.logback.classic.encoder.PatternLayoutEncoder;
+import ch.qos.logback.classic.filter.ThresholdFilter;
+import ch.qos.logback.classic.spi.ILoggingEvent;
+import ch.qos.logback.core.ConsoleAppender;
+import ch.qos.logback.core.OutputStreamAppender;
+import ch.qos.logback.core.rolling.FixedWindowRollingPolicy;
+import ch.qos.logback.core.rolling.RollingFileAppender;
+import ch.qos.logback.core.rolling.SizeBasedTriggeringPolicy;
+import ch.qos.logback.core.util.FileSize;
+import java.nio.file.Path;
+import java.util.Locale;
+import java.util.Optional;
+import org.needletail.common.conf.ConfFile;
+import org.needletail.common.conf.Section;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Sets Logback up from a conf's {@code log_level}, unless {@code -Dlogback.configurationFile} has done so. */
+final class Logs {
+    private static final String PATTERN = "%d{yyyy-MM-dd'T'HH:mm:ss.SSSX,UTC} %-5level %X{txn:--} %logger{0}: %msg%n";
+
+    private final LoggerContext context = (LoggerContext) LoggerFactory.getILoggerFactory();
+
+    private Logs(Section conf) {
+        String name = conf.text("log_level", "INFO").toUpperCase(Locale.ROOT);
+        Level level = Level.toLevel(name.replace("WARNING", "WARN").replace("CRITICAL", "ERROR"), null);
+        if (level == null) {
+            throw conf.problem("log_level", "is '" + name + "'; write DEBUG, INFO, WARNING or ERROR");
+        }
+        context.reset();
+        context.getLogger(Logger.ROOT_LOGGER_NAME).setLevel(level);
+    }
+
+    static void toConsole(Path conf) {
+        fromConf(conf).ifPresent(logs -> logs.addConsole(Level.TRACE));
+    }
+
+    /** Warnings and errors go to the console as well. */
+    static void toFile(Path conf, Path file) {
+        fromConf(conf).ifPresent(logs -> {
+            logs.addConsole(Level.WARN);
+            logs.addFile(file);
+        });
+    }
+
+    private static Optional<Logs> fromConf(Path conf) {
+        return System.getProperty("logback.configurationFile") != null
+                ? Optional.empty()
+                : Optional.of(new Logs(ConfFile.read(conf).defaults()));
+    }
+
+    private void addConsole(Level least) {
+        var threshold = new ThresholdFilter();
+        threshold.setLevel(least.toString());
+        threshold.start();
+        var console = new ConsoleAppender<ILoggingEvent>();
+        console.setTarget("System.err");
+        console.addFilter(threshold);
+        add(console);
+    }
+
+    private void addFile(Path file) {
+        var appender = new RollingFileAppender<ILoggingEvent>();
+        appender.setFile(file.toString());
+        var rolling = new FixedWindowRollingPolicy();
+        rolling.setContext(context);
+        rolling.setParent(appender);
+        rolling.setFileNamePattern(file.toString().replaceAll("[%()]", "\\\\$0") + ".%i");
+        rolling.setMaxIndex(1);
+        rolling.start();
+        var trigger = new SizeBasedTriggeringPolicy<ILoggingEvent>();
+        trigger.setMaxFileSize(FileSize.valueOf("64MB"));
+        trigger.start();
+        appender.setRollingPolicy(rolling);
+        appender.setTriggeringPolicy(trigger);
+        add(appender);
+    }
+
+    private void add(OutputStreamAppender<ILoggingEvent> appender) {
+        var encoder = new PatternLayoutEncoder();
+        encoder.setContext(context);
+        encoder.setPattern(PATTERN);
+        encoder.start();
+        appender.setContext(context);
+        appender.setEncoder(encoder);
+        appender.start();
+        context.getLogger(Logger.ROOT_LOGGER_NAME).addAppender(appender);
+    }
+}

@@ -1,0 +1,37 @@
+package org.needletail.cli;
+
+import java.nio.file.Path;
+import java.time.InstantSource;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.Callable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(name = "serve", description = "Runs, in one process, the servers and daemons that Swift-style confs name.")
+final class ServeCommand implements Callable<Integer> {
+    @Parameters(arity = "1..*", paramLabel = "CONF", description = "A server's conf file, or its conf.d folder.")
+    List<Path> confs = new ArrayList<>();
+
+    @Option(names = "--no-daemons", description = "Runs the servers alone.")
+    boolean noDaemons;
+
+    @Override
+    public Integer call() throws InterruptedException {
+        Logs.toConsole(confs.getFirst());
+        serveUntilSignalled(confs, !noDaemons, () -> {});
+        return 0;
+    }
+
+    static void serveUntilSignalled(List<Path> confs, boolean daemons, Runnable whenReady) throws InterruptedException {
+        var host = new Host(confs, InstantSource.system());
+        Runtime.getRuntime().addShutdownHook(new Thread(host::close));
+        host.listen();
+        if (daemons) {
+            host.startDaemons();
+        }
+        whenReady.run();
+        Thread.currentThread().join();
+    }
+}

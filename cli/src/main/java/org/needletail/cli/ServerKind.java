@@ -1,0 +1,58 @@
+package org.needletail.cli;
+
+import java.util.Arrays;
+import java.util.function.BiFunction;
+import org.needletail.cluster.Environment;
+import org.needletail.cluster.Service;
+import org.needletail.common.conf.ConfFile;
+import org.needletail.common.conf.ConfigException;
+import org.needletail.listing.AccountService;
+import org.needletail.listing.ContainerService;
+import org.needletail.object.ObjectService;
+import org.needletail.proxy.ProxyService;
+
+/** The four kinds of conf file. */
+enum ServerKind {
+    PROXY("proxy", 8080, ProxyService::new),
+    OBJECT("object", 6200, ObjectService::new),
+    CONTAINER("container", 6201, ContainerService::new),
+    ACCOUNT("account", 6202, AccountService::new);
+
+    private final String word;
+    private final int defaultPort;
+
+    @SuppressWarnings("ImmutableEnumChecker") // A constructor reference holds no state.
+    private final BiFunction<ConfFile, Environment, Service> factory;
+
+    ServerKind(String word, int defaultPort, BiFunction<ConfFile, Environment, Service> factory) {
+        this.word = word;
+        this.defaultPort = defaultPort;
+        this.factory = factory;
+    }
+
+    static ServerKind of(ConfFile conf) {
+        return Arrays.stream(values())
+                .filter(kind -> conf.has(kind.appSection()))
+                .findFirst()
+                .orElseThrow(
+                        () -> new ConfigException(
+                                conf.path()
+                                        + ": this names no server; add one of [app:proxy-server], [app:object-server], [app:container-server] and [app:account-server]"));
+    }
+
+    String word() {
+        return word;
+    }
+
+    String appSection() {
+        return "app:" + word + "-server";
+    }
+
+    int defaultPort() {
+        return defaultPort;
+    }
+
+    Service open(ConfFile conf, Environment environment) {
+        return factory.apply(conf, environment);
+    }
+}

@@ -1,0 +1,59 @@
+package org.needletail.it.core;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.needletail.it.fixture.Data.MIB;
+
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.Unpooled;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.file.Path;
+import java.security.MessageDigest;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.needletail.common.Md5;
+import org.needletail.it.fixture.Client;
+import org.needletail.it.fixture.Data;
+import org.needletail.it.fixture.DevProcess;
+import org.needletail.it.fixture.Ports;
+import org.needletail.transport.Buffers;
+import org.needletail.transport.Exchange;
+import org.needletail.transport.Response;
+
+/** Slow, and so in the profile that has the real clients. */
+@Tag("swift")
+class LargeObjectTest {
+    private static final int MEBIBYTES = 3 << 10;
+
+    @Test
+    void threeGibibytesPassThroughAClusterWith256MibOfHeapAndOfDirectMemory(@TempDir Path dir) throws IOException {
+        int port = Ports.freeRange();
+        try (var _ = new DevProcess(dir, port, "-Xmx256m -XX:MaxDirectMemorySize=256m -XX:+ExitOnOutOfMemoryError");
+                Client client = new Client(port).login("test:tester", "testing")) {
+            String object = client.newContainer("ec42") + "/big";
+            MessageDigest sent = Md5.start();
+            byte[] block = Data.random(MIB);
+            try (Exchange upload =
+                    client.start("PUT", object, "Content-Length", Long.toString((long) MEBIBYTES * MIB))) {
+                for (int i = 0; i < MEBIBYTES; i++) {
+                    byte[] numbered = ByteBuffer.wrap(block.clone()).putInt(i).array();
+                    sent.update(numbered);
+                    upload.write(Unpooled.wrappedBuffer(numbered));
+                }
+                assertThat(upload.awaitAnswer().status()).isEqualTo(201);
+            }
+
+            MessageDigest received = Md5.start();
+            try (Response response = client.open("GET", object, null)) {
+                for (ByteBuf piece = response.body().read();
+                        piece != null;
+                        piece = response.body().read()) {
+                    Buffers.feed(piece, received::update);
+                    piece.release();
+                }
+            }
+            assertThat(Md5.finish(received)).isEqualTo(Md5.finish(sent));
+        }
+    }
+}
