@@ -64,11 +64,20 @@ final class ContainerController {
             return Response.of(404);
         }
         if (request.isRead()) {
-            return listings.read(request, path, placement);
+            return withPolicyName(listings.read(request, path, placement));
         }
         MetadataLimits.check(request.headers(), KIND, limits);
         Response response = write(request.method(), path, placement, listings.changes(request, KIND, SETTINGS));
         return request.is("DELETE") && response.status() == 202 ? Response.of(404) : response;
+    }
+
+    private Response withPolicyName(Response listing) {
+        long index = listing.isSuccess()
+                ? listing.headers().number(Backend.POLICY_INDEX).orElse(0)
+                : -1;
+        return listing.header(
+                POLICY,
+                cluster.conf().policies().byIndex((int) index).map(Policy::name).orElse(null));
     }
 
     private Response put(Request request, ApiPath path, Placement placement) throws IOException {
