@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.US_ASCII;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import java.io.IOException;
+import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 import org.needletail.common.Text;
 import org.needletail.transport.Body;
@@ -19,12 +20,20 @@ public final class MimeReader implements AutoCloseable {
 
     private final BodyReader in;
     private final byte[] delimiter;
+
+    /** Horspool's table: how far the search may move on, by the byte that it found under the delimiter's last. */
+    private final int[] skips = new int[256];
+
     private boolean inDocument;
     private boolean finished;
 
     private MimeReader(Body body, String boundary) {
         this.in = new BodyReader(body);
         this.delimiter = Text.encode("\r\n--" + boundary);
+        Arrays.fill(skips, delimiter.length);
+        for (int i = 0; i < delimiter.length - 1; i++) {
+            skips[delimiter[i] & 0xFF] = delimiter.length - 1 - i;
+        }
     }
 
     /** For a body that starts with its first boundary, or a preamble. */
@@ -118,21 +127,27 @@ public final class MimeReader implements AutoCloseable {
     /** How many bytes come before the delimiter, or before a start of it that the piece's end cuts off. */
     private int plainBytes(ByteBuf piece) {
         int end = piece.writerIndex();
-        for (int at = piece.indexOf(piece.readerIndex(), end, delimiter[0]);
-                at >= 0;
-                at = piece.indexOf(at + 1, end, delimiter[0])) {
-            // A boundary holds no CR, so no byte is compared twice.
-            int matched = 1;
-            while (matched < delimiter.length
-                    && at + matched < end
-                    && piece.getByte(at + matched) == delimiter[matched]) {
-                matched++;
+        int at = piece.readerIndex();
+        while (at < end) {
+            int last = at + delimiter.length - 1;
+            int lastByte = last < end ? piece.getUnsignedByte(last) : -1;
+            if ((lastByte < 0 || lastByte == (delimiter[delimiter.length - 1] & 0xFF)) && startsDelimiter(piece, at)) {
+                break;
             }
-            if (matched == delimiter.length || at + matched == end) {
-                return at - piece.readerIndex();
+            at += lastByte < 0 ? 1 : skips[lastByte];
+        }
+        return at - piece.readerIndex();
+    }
+
+    /** Only the delimiter's first byte is a CR, so comparing from the front looks at no byte twice. */
+    private boolean startsDelimiter(ByteBuf piece, int at) {
+        int length = Math.min(delimiter.length, piece.writerIndex() - at);
+        for (int i = 0; i < length; i++) {
+            if (piece.getByte(at + i) != delimiter[i]) {
+                return false;
             }
         }
-        return piece.readableBytes();
+        return true;
     }
 
     private void passDelimiter() throws IOException {
