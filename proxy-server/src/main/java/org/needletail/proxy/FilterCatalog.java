@@ -2,13 +2,23 @@ package org.needletail.proxy;
 
 import java.util.Optional;
 import java.util.function.Function;
+import org.needletail.proxy.bulk.Bulk;
+import org.needletail.proxy.crossdomain.CrossDomain;
 import org.needletail.proxy.edge.AccessLog;
 import org.needletail.proxy.edge.CatchErrors;
 import org.needletail.proxy.edge.Gatekeeper;
 import org.needletail.proxy.edge.Healthcheck;
+import org.needletail.proxy.endpoints.ListEndpoints;
+import org.needletail.proxy.etagquoter.EtagQuoter;
+import org.needletail.proxy.formpost.FormPost;
 import org.needletail.proxy.listingformats.ListingFormats;
 import org.needletail.proxy.pipeline.FilterContext;
+import org.needletail.proxy.quotas.AccountQuotas;
+import org.needletail.proxy.quotas.ContainerQuotas;
+import org.needletail.proxy.ratelimit.RateLimit;
+import org.needletail.proxy.staticweb.StaticWeb;
 import org.needletail.proxy.tempauth.TempAuth;
+import org.needletail.proxy.tempurl.TempUrl;
 import org.needletail.transport.Handler;
 
 /** The filters, by Swift's names. */
@@ -26,6 +36,16 @@ final class FilterCatalog {
                     case "memcache" -> FilterContext::next;
                     case "listing_formats" -> ListingFormats::new;
                     case "tempauth" -> TempAuth::new;
+                    case "etag_quoter" -> EtagQuoter::new;
+                    case "bulk" -> Bulk::new;
+                    case "tempurl" -> TempUrl::new;
+                    case "formpost" -> FormPost::new;
+                    case "ratelimit" -> RateLimit::new;
+                    case "crossdomain" -> CrossDomain::new;
+                    case "list_endpoints" -> ListEndpoints::new;
+                    case "staticweb" -> StaticWeb::new;
+                    case "container_quotas" -> ContainerQuotas::new;
+                    case "account_quotas" -> AccountQuotas::new;
                     default -> null;
                 });
     }

@@ -12,6 +12,7 @@ public final class Statuses {
             case 499 -> "Client Disconnect";
             case 500 -> "Internal Error";
             case 529 -> "Too Many Backend Requests";
+            case 497 -> "Blacklisted";
             case 498 -> "Rate Limited";
             default -> HttpResponseStatus.valueOf(status).reasonPhrase();
         };

@@ -32,8 +32,9 @@ public final class ListingFormats implements Handler {
         String type = MediaTypes.forListing(request);
         Response response =
                 context.next().handle(request.withQuery(request.query().with("format", "json")));
-        // A filter behind this one may have answered with something else, such as a web page.
+        // A filter behind this one may have answered with something else, such as a web page or an object.
         if ((response.status() != 200 && response.status() != 204)
+                || response.headers().has(Http.ETAG)
                 || !response.headers().get(Http.CONTENT_TYPE, "").startsWith(MediaTypes.JSON)) {
             return response;
         }

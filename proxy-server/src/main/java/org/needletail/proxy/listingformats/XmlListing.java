@@ -1,5 +1,7 @@
 package org.needletail.proxy.listingformats;
 
+import static org.needletail.proxy.pipeline.Markup.escape;
+
 import com.fasterxml.jackson.databind.JsonNode;
 import java.util.List;
 import org.needletail.proxy.pipeline.ApiPath;
@@ -52,9 +54,5 @@ final class XmlListing {
                         .replace("\n", "&#10;")
                         .replace("\t", "&#09;")
                 + "\"";
-    }
-
-    private static String escape(String text) {
-        return text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;");
     }
 }

@@ -1,0 +1,88 @@
+package org.needletail.proxy.bulk;
+
+import java.io.IOException;
+import java.time.Duration;
+import java.util.Optional;
+import org.needletail.common.Text;
+import org.needletail.proxy.pipeline.Accept;
+import org.needletail.proxy.pipeline.ApiPath;
+import org.needletail.proxy.pipeline.FilterContext;
+import org.needletail.transport.Handler;
+import org.needletail.transport.Headers;
+import org.needletail.transport.Http;
+import org.needletail.transport.HttpError;
+import org.needletail.transport.Request;
+import org.needletail.transport.Response;
+
+/** {@code bulk}: {@code ?bulk-delete} and {@code ?extract-archive}. The answer is always 200, and its body tells how it went. */
+public final class Bulk implements Handler {
+    private final FilterContext context;
+    private final Limits limits;
+    private final Duration heartbeat;
+
+    public Bulk(FilterContext context) {
+        this.context = context;
+        limits = Limits.from(context.conf(), context.constraints());
+        heartbeat = context.conf().seconds("yield_frequency", 10);
+        limits.announce(context.capabilities());
+    }
+
+    @Override
+    public Response handle(Request request) throws IOException {
+        String format = request.query().get("extract-archive");
+        if (format != null && request.is("PUT")) {
+            Compression compression = Compression.named(format);
+            var report = new Report("extract", 201, Extraction.CREATED);
+            return run(
+                    request,
+                    report,
+                    base -> new Extraction(
+                            new Caller(context.next(), request),
+                            base,
+                            new Archive(request.body(), compression, limits.maxFileSize()),
+                            limits,
+                            report));
+        }
+        if (request.query().has("bulk-delete") && (request.is("POST") || request.is("DELETE"))) {
+            var report = new Report("delete", 200, Deletion.DELETED, Deletion.NOT_FOUND);
+            return run(
+                    request,
+                    report,
+                    base -> new Deletion(
+                            new Caller(context.next(), request), base, NameList.read(request, limits), limits, report));
+        }
+        return context.next().handle(request);
+    }
+
+    private interface Plan {
+        Job start(ApiPath base) throws IOException;
+    }
+
+    private Response run(Request request, Report report, Plan plan) throws IOException {
+        Optional<String> type = reportType(request);
+        Job job;
+        try {
+            if (type.isEmpty()) {
+                throw new Refusal(406, "");
+            }
+            if (request.contentLength().isEmpty() && !request.isChunked()) {
+                throw new Refusal(411, "");
+            }
+            job = plan.start(context.apiPath(request).orElseThrow(() -> new Refusal(404, "")));
+        } catch (Refusal refusal) {
+            report.abandon(refusal);
+            return Response.of(200, type.orElse("text/plain"), Text.encode(report.render(type.orElse(""))));
+        }
+        var progress =
+                new Progress(job, report, type.get(), context.environment().clock(), heartbeat);
+        return new Response(200, new Headers().set(Http.CONTENT_TYPE, type.get()), progress.start());
+    }
+
+    private static Optional<String> reportType(Request request) {
+        try {
+            return Accept.bestMatch(request.headers().get(Http.ACCEPT, ""), Report.TYPES);
+        } catch (HttpError malformed) {
+            return Optional.empty();
+        }
+    }
+}

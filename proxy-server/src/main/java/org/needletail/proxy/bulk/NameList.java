@@ -1,0 +1,56 @@
+package org.needletail.proxy.bulk;
+
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import org.needletail.common.Text;
+import org.needletail.common.Urls;
+import org.needletail.transport.Body;
+import org.needletail.transport.BodyReader;
+import org.needletail.transport.BodyTooLargeException;
+import org.needletail.transport.Http;
+import org.needletail.transport.Request;
+
+/** The body of a bulk delete: one percent-encoded name a line. */
+final class NameList {
+    private static final int ENCODED_BYTE = "%00".length();
+
+    private NameList() {}
+
+    /** All of it is read first, so that a list that is refused deletes nothing. */
+    static List<String> read(Request request, Limits limits) throws IOException {
+        String type = request.headers().get(Http.CONTENT_TYPE, "");
+        if (!type.isEmpty() && !type.startsWith("text/plain")) {
+            throw new Refusal(406, "");
+        }
+        List<String> names = new ArrayList<>();
+        int maxLine = ENCODED_BYTE * limits.maxPathLength() + "\r\n".length();
+        // The last line need not end.
+        try (var lines =
+                new BodyReader(Body.concat(List.<Body.Source>of(request::body, () -> Body.of(new byte[] {'\n'}))
+                        .iterator()))) {
+            int blank = 0;
+            for (String line = lines.readLine(maxLine); line != null; line = lines.readLine(maxLine)) {
+                String name = Urls.unquote(line.trim());
+                if (Text.byteLength(name) > limits.maxPathLength()) {
+                    throw tooLong();
+                }
+                if (name.isEmpty()) {
+                    blank++;
+                } else {
+                    names.add(name);
+                }
+                if (Math.max(names.size(), blank - 1) > limits.maxDeletes()) {
+                    throw new Refusal(413, "Maximum Bulk Deletes: " + limits.maxDeletes() + " per request");
+                }
+            }
+        } catch (BodyTooLargeException e) {
+            throw tooLong();
+        }
+        return names;
+    }
+
+    private static Refusal tooLong() {
+        return new Refusal(400, "Invalid File Name");
+    }
+}

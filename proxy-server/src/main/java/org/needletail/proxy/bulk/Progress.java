@@ -1,0 +1,72 @@
+package org.needletail.proxy.bulk;
+
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.Unpooled;
+import java.io.IOException;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.InstantSource;
+import org.jspecify.annotations.Nullable;
+import org.needletail.common.Text;
+import org.needletail.transport.Body;
+import org.needletail.transport.BodyReader;
+
+/** The body of a bulk answer. Reading it drives the job: a space now and then keeps the connection alive, and the report ends it. */
+final class Progress implements Body {
+    private static final String XML_DECLARATION = "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n";
+
+    private final Job job;
+    private final Report report;
+    private final String type;
+    private final InstantSource clock;
+    private final Duration heartbeat;
+    private boolean begun;
+    private boolean ended;
+
+    Progress(Job job, Report report, String type, InstantSource clock, Duration heartbeat) {
+        this.job = job;
+        this.report = report;
+        this.type = type;
+        this.clock = clock;
+        this.heartbeat = heartbeat;
+    }
+
+    /** Works up to the first bytes, since a client that expects 100 Continue must have it before the answer's head. */
+    Body start() throws IOException {
+        var body = new BodyReader(this);
+        try {
+            body.hasMore();
+            return body;
+        } catch (IOException | RuntimeException e) {
+            body.close();
+            throw e;
+        }
+    }
+
+    @Override
+    public @Nullable ByteBuf read() throws IOException {
+        return ended ? null : Unpooled.wrappedBuffer(Text.encode(work()));
+    }
+
+    private String work() throws IOException {
+        Instant due = clock.instant().plus(heartbeat);
+        try {
+            while (job.step()) {
+                if (!clock.instant().isBefore(due)) {
+                    String beat = !begun && type.endsWith("/xml") ? XML_DECLARATION : " ";
+                    begun = true;
+                    return beat;
+                }
+            }
+        } catch (Refusal refusal) {
+            report.abandon(refusal);
+        }
+        ended = true;
+        return (begun ? "\r\n\r\n" : "") + report.render(type);
+    }
+
+    @Override
+    public void close() {
+        job.close();
+    }
+}
