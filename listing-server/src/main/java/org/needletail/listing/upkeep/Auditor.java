@@ -10,6 +10,7 @@ import org.needletail.cluster.Environment;
 import org.needletail.common.conf.ConfFile;
 import org.needletail.common.conf.Section;
 import org.needletail.common.daemon.Daemon;
+import org.needletail.common.daemon.Pace;
 import org.needletail.listing.database.Database;
 import org.needletail.listing.database.Databases;
 import org.needletail.listing.database.Kind;

@@ -19,6 +19,7 @@ import org.needletail.common.Urls;
 import org.needletail.common.conf.ConfFile;
 import org.needletail.common.conf.Section;
 import org.needletail.common.daemon.Daemon;
+import org.needletail.common.daemon.Pace;
 import org.needletail.listing.database.Database;
 import org.needletail.listing.database.Databases;
 import org.needletail.listing.database.Summary;

@@ -1,4 +1,4 @@
-package org.needletail.listing.upkeep;
+package org.needletail.common.daemon;
 
 import java.util.concurrent.TimeUnit;
 
