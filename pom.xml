@@ -25,6 +25,7 @@
     <module>cluster-client</module>
     <module>object-server</module>
     <module>listing-server</module>
+    <module>lifecycle</module>
     <module>proxy-server</module>
     <module>cli</module>
     <module>benchmarks</module>
@@ -76,6 +77,11 @@
       <dependency>
         <groupId>org.needletail</groupId>
         <artifactId>listing-server</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>org.needletail</groupId>
+        <artifactId>lifecycle</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>

@@ -22,6 +22,10 @@
     </dependency>
     <dependency>
       <groupId>org.needletail</groupId>
+      <artifactId>lifecycle</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>org.needletail</groupId>
       <artifactId>proxy-server</artifactId>
     </dependency>
     <dependency>

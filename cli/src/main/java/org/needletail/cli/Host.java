@@ -17,6 +17,7 @@ import org.needletail.common.conf.ConfigException;
 import org.needletail.common.conf.Section;
 import org.needletail.common.daemon.Daemon;
 import org.needletail.common.daemon.Scheduler;
+import org.needletail.lifecycle.expiry.Expirer;
 import org.needletail.transport.EventLoops;
 import org.needletail.transport.HttpClient;
 import org.needletail.transport.HttpServer;
@@ -31,7 +32,10 @@ public final class Host implements AutoCloseable {
     private final HttpClient http = new HttpClient(loops);
     private final Scheduler scheduler = new Scheduler();
     private final List<Member> members = new ArrayList<>();
+    private final List<Chore> chores = new ArrayList<>();
     private final List<HttpServer> servers = new ArrayList<>();
+
+    private record Chore(ConfFile conf, Daemon daemon) {}
 
     private record Member(ConfFile conf, ServerKind kind, Service service) {}
 
@@ -41,11 +45,18 @@ public final class Host implements AutoCloseable {
         try {
             for (Path path : confs) {
                 ConfFile conf = ConfFile.read(path);
-                ServerKind kind = ServerKind.of(conf);
+                boolean serves = !Expirer.standsAlone(conf);
+                ServerKind kind = serves ? ServerKind.of(conf) : ServerKind.OBJECT;
                 Path swiftDir = conf.section(kind.appSection()).path("swift_dir", "/etc/swift");
                 Environment environment = environments.computeIfAbsent(
                         swiftDir, _ -> new Environment(new Cluster(swiftDir, clock), http, clock));
-                members.add(new Member(conf, kind, kind.open(conf, environment)));
+                if (serves) {
+                    members.add(new Member(conf, kind, kind.open(conf, environment)));
+                    members.getLast().service.daemons().forEach(daemon -> chores.add(new Chore(conf, daemon)));
+                }
+                if (kind == ServerKind.OBJECT || conf.has(Expirer.NAME)) {
+                    chores.add(new Chore(conf, Expirer.daemon(conf, environment)));
+                }
             }
         } catch (RuntimeException e) {
             close();
@@ -81,18 +92,14 @@ public final class Host implements AutoCloseable {
 
     /** Starts each daemon that has a section in its conf. */
     public void startDaemons() {
-        for (Member member : members) {
-            member.service.daemons().stream()
-                    .filter(daemon -> member.conf.has(daemon.name()))
-                    .forEach(scheduler::start);
-        }
+        chores.stream()
+                .filter(chore -> chore.conf.has(chore.daemon.name()))
+                .forEach(chore -> scheduler.start(chore.daemon));
     }
 
     /** One pass of a daemon, for each conf of its kind in turn. */
     public void runOnce(String name) throws IOException, InterruptedException {
-        List<Daemon> all = members.stream()
-                .flatMap(member -> member.service.daemons().stream())
-                .toList();
+        List<Daemon> all = chores.stream().map(Chore::daemon).toList();
         List<Daemon> named =
                 all.stream().filter(daemon -> daemon.name().equals(name)).toList();
         if (named.isEmpty()) {

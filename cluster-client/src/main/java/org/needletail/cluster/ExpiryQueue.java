@@ -42,6 +42,11 @@ public final class ExpiryQueue {
                 format(deleteAt) + "-" + name.path().substring(1));
     }
 
+    /** No entry in the container of this name is due later. */
+    public long periodEnd(long container) {
+        return container + SPREAD + divisor;
+    }
+
     /** Seconds as ten digits, so that they sort. */
     public static String format(long seconds) {
         return String.format(Locale.ROOT, "%010d", Math.clamp(seconds, 0, LATEST));

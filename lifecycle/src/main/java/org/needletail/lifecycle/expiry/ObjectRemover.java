@@ -1,0 +1,58 @@
+package org.needletail.lifecycle.expiry;
+
+import java.io.IOException;
+import java.util.List;
+import org.needletail.cluster.Backend;
+import org.needletail.cluster.Broadcast;
+import org.needletail.cluster.Cluster;
+import org.needletail.cluster.ExpiryQueue;
+import org.needletail.cluster.ListingReader;
+import org.needletail.cluster.NodeClient;
+import org.needletail.cluster.ObjectHeaders;
+import org.needletail.cluster.Placement;
+import org.needletail.cluster.Redundancy;
+import org.needletail.cluster.UpdateRoute;
+import org.needletail.common.ObjectName;
+import org.needletail.common.conf.Policy;
+import org.needletail.transport.Headers;
+import org.needletail.transport.Request;
+import org.needletail.transport.Response;
+
+/** Deletes the object of a task. The tombstone bears the time that was due, so that whatever was written since wins. */
+final class ObjectRemover {
+    private final Cluster cluster;
+    private final ListingReader listings;
+    private final Broadcast broadcast;
+
+    ObjectRemover(Cluster cluster, NodeClient nodes) {
+        this.cluster = cluster;
+        listings = new ListingReader(nodes);
+        broadcast = new Broadcast(nodes);
+    }
+
+    /** Gives the status that the nodes agree on. */
+    int delete(Task task) throws IOException {
+        ObjectName name = task.target();
+        Placement container = cluster.placeContainer(name.account(), name.container());
+        var headers = new Headers().set(Backend.ALLOW_RESERVED_NAMES, "true");
+        Response facts = listings.read(
+                        container, Request.of("HEAD", container.path()).withHeaders(headers.copy()))
+                .withoutBody();
+        if (!facts.isSuccess()) {
+            return facts.status();
+        }
+        Policy policy = cluster.conf()
+                .policies()
+                .byIndex((int) facts.headers().number(Backend.POLICY_INDEX).orElse(0))
+                .orElseThrow(() -> new IOException("its container has a storage policy that swift.conf lacks"));
+        headers.set(Backend.TIMESTAMP, task.due().normal()).set(Backend.POLICY_INDEX, policy.index());
+        if (!task.unconditional()) {
+            headers.set(ObjectHeaders.IF_DELETE_AT, task.due().normal()).set(ExpiryQueue.CLEAN_HEADER, "no");
+        }
+        Placement placement = cluster.placeObject(policy, name);
+        int quorum = Redundancy.of(cluster, policy, placement).updateQuorum();
+        List<Headers> each = Broadcast.headersFor(placement, headers);
+        UpdateRoute.CONTAINER.assign(container, each, quorum);
+        return broadcast.sendTombstone(placement, each, quorum).status();
+    }
+}
