@@ -24,9 +24,12 @@ import org.needletail.transport.Http;
 import org.needletail.transport.HttpError;
 import org.needletail.transport.Request;
 import org.needletail.transport.Response;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** What both servers do before a request reaches its method: find its database, and turn it away if the disk is full. */
 final class Router implements Handler {
+    private static final Logger LOG = LoggerFactory.getLogger(Router.class);
     private static final Set<String> TAKE_SPACE =
             Set.of("PUT", "POST", "UPDATE", ReplicationEndpoint.REPLICATE, ReplicationEndpoint.SNAPSHOT);
     private static final String RESERVED = "\0";
@@ -85,9 +88,11 @@ final class Router implements Handler {
                     ? replication.handle(request, replica(request))
                     : method.handle(request, address(request));
         } catch (DatabaseException e) {
-            return e.isMissing()
-                    ? Response.of(404)
-                    : Response.text(e.reason().status(), String.valueOf(e.getMessage()));
+            if (e.isMissing()) {
+                return Response.of(404);
+            }
+            LOG.warn("{}: {}", request, e.getMessage());
+            return Response.text(e.reason().status(), String.valueOf(e.getMessage()));
         }
     }
 

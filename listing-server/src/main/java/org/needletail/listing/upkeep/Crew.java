@@ -5,6 +5,7 @@ import java.io.InterruptedIOException;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Semaphore;
+import org.needletail.listing.database.DatabaseException;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -29,14 +30,21 @@ final class Crew implements AutoCloseable {
 
     /** Waits until there is room for the task. */
     void start(Object subject, Task task) throws InterruptedException {
-        vacancies.acquire();
+        try {
+            vacancies.acquire();
+        } catch (InterruptedException e) {
+            // Left set, so that closing stops the tasks that are running.
+            Thread.currentThread().interrupt();
+            throw e;
+        }
         threads.execute(() -> {
             try {
                 task.run();
             } catch (InterruptedException | InterruptedIOException stopping) {
                 Thread.currentThread().interrupt();
             } catch (IOException e) {
-                LOG.warn("{} skipped {}: {}", daemon, subject, e.toString());
+                boolean explained = e instanceof DatabaseException || e.getClass() == IOException.class;
+                LOG.warn("{} skipped {}: {}", daemon, subject, explained ? e.getMessage() : e.toString());
             } catch (RuntimeException e) {
                 LOG.error("{} skipped {}", daemon, subject, e);
             } finally {
