@@ -14,6 +14,7 @@ import org.apache.commons.compress.archivers.tar.TarArchiveInputStream;
 import org.apache.commons.compress.archivers.tar.TarConstants;
 import org.jspecify.annotations.Nullable;
 import org.needletail.common.Text;
+import org.needletail.proxy.progress.Refusal;
 import org.needletail.transport.Body;
 import org.needletail.transport.ClientGoneException;
 import org.needletail.transport.HttpError;

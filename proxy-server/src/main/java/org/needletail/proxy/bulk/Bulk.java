@@ -4,13 +4,15 @@ import java.io.IOException;
 import java.time.Duration;
 import java.util.Optional;
 import org.needletail.common.Text;
-import org.needletail.proxy.pipeline.Accept;
 import org.needletail.proxy.pipeline.ApiPath;
 import org.needletail.proxy.pipeline.FilterContext;
+import org.needletail.proxy.progress.Job;
+import org.needletail.proxy.progress.Progress;
+import org.needletail.proxy.progress.Refusal;
+import org.needletail.proxy.progress.Report;
 import org.needletail.transport.Handler;
 import org.needletail.transport.Headers;
 import org.needletail.transport.Http;
-import org.needletail.transport.HttpError;
 import org.needletail.transport.Request;
 import org.needletail.transport.Response;
 
@@ -59,7 +61,7 @@ public final class Bulk implements Handler {
     }
 
     private Response run(Request request, Report report, Plan plan) throws IOException {
-        Optional<String> type = reportType(request);
+        Optional<String> type = Report.typeFor(request);
         Job job;
         try {
             if (type.isEmpty()) {
@@ -76,13 +78,5 @@ public final class Bulk implements Handler {
         var progress =
                 new Progress(job, report, type.get(), context.environment().clock(), heartbeat);
         return new Response(200, new Headers().set(Http.CONTENT_TYPE, type.get()), progress.start());
-    }
-
-    private static Optional<String> reportType(Request request) {
-        try {
-            return Accept.bestMatch(request.headers().get(Http.ACCEPT, ""), Report.TYPES);
-        } catch (HttpError malformed) {
-            return Optional.empty();
-        }
     }
 }

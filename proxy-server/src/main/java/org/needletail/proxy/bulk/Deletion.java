@@ -7,6 +7,9 @@ import java.util.List;
 import java.util.Optional;
 import org.needletail.cluster.Fanout;
 import org.needletail.proxy.pipeline.ApiPath;
+import org.needletail.proxy.progress.Job;
+import org.needletail.proxy.progress.Refusal;
+import org.needletail.proxy.progress.Report;
 
 /** Deletes objects, a few at a time, and then containers, which by then may be empty. */
 final class Deletion implements Job {

@@ -5,6 +5,9 @@ import java.util.HashSet;
 import java.util.Optional;
 import java.util.Set;
 import org.needletail.proxy.pipeline.ApiPath;
+import org.needletail.proxy.progress.Job;
+import org.needletail.proxy.progress.Refusal;
+import org.needletail.proxy.progress.Report;
 import org.needletail.transport.Headers;
 import org.needletail.transport.Http;
 

@@ -5,6 +5,7 @@ import java.util.ArrayList;
 import java.util.List;
 import org.needletail.common.Text;
 import org.needletail.common.Urls;
+import org.needletail.proxy.progress.Refusal;
 import org.needletail.transport.Body;
 import org.needletail.transport.BodyReader;
 import org.needletail.transport.BodyTooLargeException;

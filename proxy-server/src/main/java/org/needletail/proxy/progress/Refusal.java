@@ -1,17 +1,17 @@
-package org.needletail.proxy.bulk;
+package org.needletail.proxy.progress;
 
 import java.io.IOException;
 
 /** Ends a bulk operation. Its status and cause go into the report. */
-final class Refusal extends IOException {
+public final class Refusal extends IOException {
     private final int status;
 
-    Refusal(int status, String cause) {
+    public Refusal(int status, String cause) {
         super(cause);
         this.status = status;
     }
 
-    int status() {
+    public int status() {
         return status;
     }
 }

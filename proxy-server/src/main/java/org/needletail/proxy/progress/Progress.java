@@ -1,4 +1,4 @@
-package org.needletail.proxy.bulk;
+package org.needletail.proxy.progress;
 
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
@@ -12,7 +12,7 @@ import org.needletail.transport.Body;
 import org.needletail.transport.BodyReader;
 
 /** The body of a bulk answer. Reading it drives the job: a space now and then keeps the connection alive, and the report ends it. */
-final class Progress implements Body {
+public final class Progress implements Body {
     private static final String XML_DECLARATION = "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n";
 
     private final Job job;
@@ -23,7 +23,7 @@ final class Progress implements Body {
     private boolean begun;
     private boolean ended;
 
-    Progress(Job job, Report report, String type, InstantSource clock, Duration heartbeat) {
+    public Progress(Job job, Report report, String type, InstantSource clock, Duration heartbeat) {
         this.job = job;
         this.report = report;
         this.type = type;
@@ -32,7 +32,7 @@ final class Progress implements Body {
     }
 
     /** Works up to the first bytes, since a client that expects 100 Continue must have it before the answer's head. */
-    Body start() throws IOException {
+    public Body start() throws IOException {
         var body = new BodyReader(this);
         try {
             body.hasMore();
@@ -41,6 +41,14 @@ final class Progress implements Body {
             body.close();
             throw e;
         }
+    }
+
+    /** Starts with a space, before any work. For a request whose body has been read. */
+    public Body startAtOnce() {
+        begun = true;
+        var body = new BodyReader(this);
+        body.unread(Unpooled.wrappedBuffer(Text.encode(" ")));
+        return body;
     }
 
     @Override

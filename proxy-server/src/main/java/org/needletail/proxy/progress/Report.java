@@ -1,23 +1,29 @@
-package org.needletail.proxy.bulk;
+package org.needletail.proxy.progress;
 
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.TreeMap;
 import java.util.stream.Stream;
 import org.needletail.common.Json;
 import org.needletail.common.Text;
 import org.needletail.common.Urls;
+import org.needletail.proxy.pipeline.Accept;
 import org.needletail.proxy.pipeline.Markup;
+import org.needletail.transport.Http;
+import org.needletail.transport.HttpError;
+import org.needletail.transport.Request;
 import org.needletail.transport.Statuses;
 
 /** What a bulk operation has done, and what it could not. */
-final class Report {
-    static final List<String> TYPES = List.of("text/plain", "application/json", "application/xml", "text/xml");
+public final class Report {
+    private static final List<String> TYPES = List.of("text/plain", "application/json", "application/xml", "text/xml");
 
     private final String rootTag;
     private final Map<String, Integer> counts = new LinkedHashMap<>();
+    private final Map<String, String> notes = new LinkedHashMap<>();
     private final List<Failure> failures = new ArrayList<>();
     private int status;
     private String cause = "";
@@ -25,39 +31,71 @@ final class Report {
     /** The name is percent-encoded, so it is safe in every format. */
     private record Failure(String name, String status) {}
 
-    Report(String rootTag, int successStatus, String... counters) {
+    public Report(String rootTag, int successStatus, String... counters) {
         this.rootTag = rootTag;
         status = successStatus;
         Stream.of(counters).forEach(counter -> counts.put(counter, 0));
     }
 
-    void count(String counter) {
+    /** The format that the client asks for; empty if it takes none of them. */
+    public static Optional<String> typeFor(Request request) {
+        try {
+            return Accept.bestMatch(request.headers().get(Http.ACCEPT, ""), TYPES);
+        } catch (HttpError malformed) {
+            return Optional.empty();
+        }
+    }
+
+    public void note(String field, String value) {
+        notes.put(field, value);
+    }
+
+    public void count(String counter) {
         counts.merge(counter, 1, Integer::sum);
     }
 
-    void fail(String name, int itsStatus) {
-        failures.add(new Failure(Urls.quote(name), Statuses.line(itsStatus)));
+    public void fail(String name, int itsStatus) {
+        fail(name, itsStatus, Statuses.line(itsStatus));
+    }
+
+    /** With a fixed phrase in place of the status line. */
+    public void fail(String name, int itsStatus, String phrase) {
+        failures.add(new Failure(Urls.quote(name), phrase));
         status = Math.max(status, itsStatus >= 500 ? 502 : 400);
     }
 
-    int failures() {
+    public int failures() {
         return failures.size();
     }
 
-    boolean isEmpty() {
+    public boolean isEmpty() {
         return failures.isEmpty() && counts.values().stream().allMatch(count -> count == 0);
     }
 
-    void abandon(Refusal refusal) {
-        status = refusal.status();
-        cause = String.valueOf(refusal.getMessage());
+    public void abandon(Refusal refusal) {
+        conclude(refusal.status(), String.valueOf(refusal.getMessage()));
     }
 
-    String render(String type) {
+    public void conclude(int finalStatus, String finalCause) {
+        status = finalStatus;
+        cause = finalCause;
+    }
+
+    public String render(String type) {
         Map<String, Object> fields = new LinkedHashMap<>();
         fields.put("Response Status", Statuses.line(status));
+        fields.putAll(notes);
         fields.put("Response Body", cause);
         fields.putAll(counts);
+        return render(type, fields);
+    }
+
+    /** The failures alone, for an answer whose own status tells the rest. */
+    public String renderFailures(String type) {
+        return render(type, new LinkedHashMap<>());
+    }
+
+    private String render(String type, Map<String, Object> fields) {
         if (type.endsWith("/json")) {
             fields.put(
                     "Errors",

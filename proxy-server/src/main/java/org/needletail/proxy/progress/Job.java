@@ -1,9 +1,9 @@
-package org.needletail.proxy.bulk;
+package org.needletail.proxy.progress;
 
 import java.io.IOException;
 
 /** A bulk operation, done a step at a time so that the client can be kept waiting in between. */
-interface Job extends AutoCloseable {
+public interface Job extends AutoCloseable {
     /** Deals with about one name, and tells whether there may be more. */
     boolean step() throws IOException;
 
