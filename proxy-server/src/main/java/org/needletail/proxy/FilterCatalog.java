@@ -3,7 +3,9 @@ package org.needletail.proxy;
 import java.util.Optional;
 import java.util.function.Function;
 import org.needletail.proxy.bulk.Bulk;
+import org.needletail.proxy.copy.ServerSideCopy;
 import org.needletail.proxy.crossdomain.CrossDomain;
+import org.needletail.proxy.dlo.DynamicLargeObjects;
 import org.needletail.proxy.edge.AccessLog;
 import org.needletail.proxy.edge.CatchErrors;
 import org.needletail.proxy.edge.Gatekeeper;
@@ -16,9 +18,12 @@ import org.needletail.proxy.pipeline.FilterContext;
 import org.needletail.proxy.quotas.AccountQuotas;
 import org.needletail.proxy.quotas.ContainerQuotas;
 import org.needletail.proxy.ratelimit.RateLimit;
+import org.needletail.proxy.slo.StaticLargeObjects;
 import org.needletail.proxy.staticweb.StaticWeb;
+import org.needletail.proxy.symlink.Symlinks;
 import org.needletail.proxy.tempauth.TempAuth;
 import org.needletail.proxy.tempurl.TempUrl;
+import org.needletail.proxy.versionedwrites.VersionedWrites;
 import org.needletail.transport.Handler;
 
 /** The filters, by Swift's names. */
@@ -46,6 +51,11 @@ final class FilterCatalog {
                     case "staticweb" -> StaticWeb::new;
                     case "container_quotas" -> ContainerQuotas::new;
                     case "account_quotas" -> AccountQuotas::new;
+                    case "copy" -> ServerSideCopy::new;
+                    case "slo" -> StaticLargeObjects::new;
+                    case "dlo" -> DynamicLargeObjects::new;
+                    case "versioned_writes" -> VersionedWrites::create;
+                    case "symlink" -> Symlinks::new;
                     default -> null;
                 });
     }

@@ -42,6 +42,14 @@ final class PipelineLine {
             }
             stages.add(new Stage(filter, section));
         }
+        List<String> inFront = new ArrayList<>(List.of("proxy_logging", "tempauth", "staticweb"));
+        for (String filter : List.of("copy", "dlo", "slo", "versioned_writes")) {
+            // Each stands behind those before it. Only slo is optional.
+            if (!filter.equals("slo")) {
+                addIfMissing(stages, new Stage(filter, conf.section("filter:" + filter)), inFront);
+            }
+            inFront.add(filter);
+        }
         if (stages.stream().noneMatch(stage -> stage.filter.equals("listing_formats"))) {
             stages.addFirst(new Stage("listing_formats", conf.section("filter:listing_formats")));
         }
@@ -55,6 +63,13 @@ final class PipelineLine {
             stages.addFirst(stage);
         }
         return stages;
+    }
+
+    private static void addIfMissing(List<Stage> stages, Stage stage, List<String> inFront) {
+        List<String> present = stages.stream().map(Stage::filter).toList();
+        if (!present.contains(stage.filter)) {
+            stages.add(inFront.stream().mapToInt(present::indexOf).max().orElse(-1) + 1, stage);
+        }
     }
 
     private static List<String> names(ConfFile conf) {

@@ -12,16 +12,17 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.regex.Pattern;
-import org.needletail.cluster.ObjectHeaders;
 import org.needletail.common.ObjectName;
 import org.needletail.common.Text;
+import org.needletail.proxy.pipeline.Authorizer;
+import org.needletail.proxy.pipeline.SloHeaders;
 import org.needletail.transport.Http;
 import org.needletail.transport.HttpError;
 import org.needletail.transport.Request;
 import org.slf4j.LoggerFactory;
 
 /** An object's content type: the one that was sent, or a guess from its name. */
-final class ContentTypes {
+public final class ContentTypes {
     private static final Path SYSTEM_TABLE = Path.of("/etc/mime.types");
 
     /** A large object's size rides on the stored content type, and is the cluster's own business. */
@@ -30,7 +31,7 @@ final class ContentTypes {
     private final Map<String, String> byExtension = new HashMap<>();
 
     /** Swift goes by the host's table too, so that both guess alike on one host. Java's own fills the gaps. */
-    ContentTypes() {
+    public ContentTypes() {
         try {
             for (String line :
                     Files.exists(SYSTEM_TABLE) ? Files.readAllLines(SYSTEM_TABLE, ISO_8859_1) : List.<String>of()) {
@@ -51,8 +52,9 @@ final class ContentTypes {
         if (sent.isEmpty() || request.headers().isTrue("X-Detect-Content-Type")) {
             return guess(name.object());
         }
-        // Only the filter for large objects sets this header, or may add a size.
-        if (!request.headers().has(ObjectHeaders.SYSTEM_PREFIX + "Slo-Size")) {
+        // A manifest's size, and the mark of a deleted version, are parameters that only the proxy may add.
+        boolean trusted = request.attribute(Authorizer.class).equals(Optional.of(Authorizer.TRUSTED));
+        if (!trusted && !request.headers().has(SloHeaders.SIZE)) {
             check(sent);
         }
         return sent;
@@ -73,7 +75,7 @@ final class ContentTypes {
         return stored.indexOf(';') < 0 ? stored : SWIFT_BYTES.matcher(stored).replaceAll("");
     }
 
-    private String guess(String name) {
+    public String guess(String name) {
         int dot = name.lastIndexOf('.');
         if (dot <= name.lastIndexOf('/') + 1) {
             return "application/octet-stream";

@@ -7,6 +7,7 @@ import org.needletail.common.Json;
 import org.needletail.common.Text;
 import org.needletail.proxy.pipeline.ApiPath;
 import org.needletail.proxy.pipeline.FilterContext;
+import org.needletail.proxy.pipeline.JsonListing;
 import org.needletail.transport.Body;
 import org.needletail.transport.Handler;
 import org.needletail.transport.Http;
@@ -37,6 +38,13 @@ public final class ListingFormats implements Handler {
                 || response.headers().has(Http.ETAG)
                 || !response.headers().get(Http.CONTENT_TYPE, "").startsWith(MediaTypes.JSON)) {
             return response;
+        }
+        if (response.headers().has(JsonListing.JSON_ONLY)) {
+            if (MediaTypes.acceptsJson(request)) {
+                return response;
+            }
+            response.close();
+            return Response.of(406);
         }
         if (!request.query().has("format")) {
             response.headers().append("Vary", Http.ACCEPT);

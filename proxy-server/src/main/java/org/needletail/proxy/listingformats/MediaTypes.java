@@ -16,6 +16,13 @@ final class MediaTypes {
 
     private MediaTypes() {}
 
+    static boolean acceptsJson(Request request) {
+        return request.query().get("format", "").isEmpty()
+                ? Accept.bestMatch(request.headers().get(Http.ACCEPT, ""), List.of(JSON))
+                        .isPresent()
+                : forListing(request).equals(JSON);
+    }
+
     static String forListing(Request request) {
         return switch (Text.lowerAscii(request.query().get("format", ""))) {
             case "" ->

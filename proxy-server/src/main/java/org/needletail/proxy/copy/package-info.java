@@ -1,0 +1,5 @@
+/** Server-side copy. */
+@NullMarked
+package org.needletail.proxy.copy;
+
+import org.jspecify.annotations.NullMarked;

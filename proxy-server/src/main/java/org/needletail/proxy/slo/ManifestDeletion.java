@@ -1,0 +1,164 @@
+package org.needletail.proxy.slo;
+
+import java.io.IOException;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Deque;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Stream;
+import org.needletail.cluster.Backend;
+import org.needletail.cluster.ObjectHeaders;
+import org.needletail.common.Text;
+import org.needletail.proxy.pipeline.ApiPath;
+import org.needletail.proxy.pipeline.SloHeaders;
+import org.needletail.proxy.pipeline.Subrequests;
+import org.needletail.proxy.progress.Job;
+import org.needletail.proxy.progress.Refusal;
+import org.needletail.proxy.progress.Report;
+import org.needletail.transport.Handler;
+import org.needletail.transport.Headers;
+import org.needletail.transport.Http;
+import org.needletail.transport.HttpError;
+import org.needletail.transport.Query;
+import org.needletail.transport.Request;
+import org.needletail.transport.Response;
+import org.needletail.transport.Statuses;
+
+/**
+ * One {@code DELETE ?multipart-manifest=delete}. It finds every segment and checks the right to delete each before it
+ * deletes any, and deletes the outermost manifest last.
+ */
+final class ManifestDeletion implements Job {
+    private static final String DELETED = "Number Deleted";
+    private static final String NOT_FOUND = "Number Not Found";
+
+    private final Handler next;
+    private final Request request;
+    private final ApiPath top;
+    private final Settings settings;
+    private final Report report = new Report("delete", 200, DELETED, NOT_FOUND);
+    private final Deque<ApiPath> unread = new ArrayDeque<>();
+    private final Set<ApiPath> seen = new HashSet<>();
+    private final List<ApiPath> segments = new ArrayList<>();
+    private final List<ApiPath> manifests = new ArrayList<>();
+    private final Deque<Batch<ApiPath>> batches = new ArrayDeque<>();
+
+    ManifestDeletion(Handler next, Request request, ApiPath top, Settings settings) {
+        this.next = next;
+        this.request = request;
+        this.top = top;
+        this.settings = settings;
+        unread.add(top);
+        seen.add(top);
+    }
+
+    /** Always 200: the body tells how it went. */
+    Response respond() throws IOException {
+        Optional<String> type = Report.typeFor(request);
+        if (type.isEmpty()) {
+            report.conclude(406, "");
+            return Response.of(200, "text/plain", Text.encode(report.render("")));
+        }
+        return new Response(
+                200,
+                new Headers().set(Http.CONTENT_TYPE, type.get()),
+                settings.progress(this, report, type.get()).start());
+    }
+
+    @Override
+    public boolean step() throws IOException {
+        if (unread.isEmpty()) {
+            return deleteOne();
+        }
+        read(unread.remove());
+        if (segments.size() + seen.size() > settings.maxDeletes()) {
+            throw new Refusal(400, "Too many buffered slo segments to delete.");
+        }
+        if (unread.isEmpty() && mayDeleteAll()) {
+            batches.add(batch(segments));
+            manifests.reversed().forEach(manifest -> batches.add(batch(List.of(manifest))));
+        }
+        return true;
+    }
+
+    private void read(ApiPath manifest) throws IOException {
+        Request get = subrequest("GET", manifest);
+        // Only a manifest is worth fetching whole.
+        get.headers().set(Http.RANGE, "bytes=-1").set(Backend.IGNORE_RANGE_IF, ObjectHeaders.STATIC_LARGE_OBJECT);
+        try (Response response = next.respond(get.withQuery(get.query().with("multipart-manifest", "get")))) {
+            if (response.status() == 404) {
+                report.count(NOT_FOUND);
+            } else if (!response.isSuccess()) {
+                report.fail(
+                        nameOf(manifest),
+                        400,
+                        response.status() == 401 ? Statuses.line(401) : "Unable to load SLO manifest or segment.");
+            } else if (!SloHeaders.isManifest(response.headers())) {
+                report.fail(nameOf(manifest), 400, "Not an SLO manifest");
+            } else {
+                manifests.add(manifest);
+                for (Segment segment : Manifest.read(response, settings).segments()) {
+                    if (segment instanceof Segment.Stored stored) {
+                        plan(stored.pathFrom(top), stored.nested());
+                    }
+                }
+            }
+        }
+    }
+
+    private void plan(ApiPath object, boolean isManifest) {
+        if (!isManifest) {
+            segments.add(object);
+        } else if (seen.add(object)) {
+            unread.add(object);
+        }
+    }
+
+    private boolean mayDeleteAll() {
+        int before = report.failures();
+        Stream.concat(segments.stream(), manifests.reversed().stream()).forEach(object -> {
+            try {
+                Subrequests.authorize(request, "DELETE", object);
+            } catch (HttpError refusal) {
+                report.fail(nameOf(object), refusal.response().status());
+            }
+        });
+        return report.failures() == before;
+    }
+
+    private Batch<ApiPath> batch(List<ApiPath> objects) {
+        return new Batch<>(next, objects, object -> subrequest("DELETE", object), settings.deleteConcurrency());
+    }
+
+    private boolean deleteOne() throws IOException {
+        if (batches.isEmpty()) {
+            return false;
+        }
+        Batch.Answer<ApiPath> answer = batches.element().next();
+        if (answer == null) {
+            batches.remove().close();
+        } else if (answer.status() / 100 == 2 || answer.status() == 404) {
+            report.count(answer.status() == 404 ? NOT_FOUND : DELETED);
+        } else {
+            report.fail(nameOf(answer.subject()), answer.status());
+        }
+        return true;
+    }
+
+    private Request subrequest(String method, ApiPath object) {
+        String version = object.equals(top) ? request.query().get("version-id") : null;
+        return Subrequests.of(request, method, object).withQuery(Query.NONE.with("version-id", version));
+    }
+
+    private static String nameOf(ApiPath object) {
+        return "/" + object.container() + "/" + object.object();
+    }
+
+    @Override
+    public void close() {
+        batches.forEach(Batch::close);
+    }
+}

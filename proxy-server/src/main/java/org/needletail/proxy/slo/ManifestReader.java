@@ -1,0 +1,88 @@
+package org.needletail.proxy.slo;
+
+import java.io.IOException;
+import java.util.Set;
+import org.needletail.cluster.Backend;
+import org.needletail.cluster.ObjectHeaders;
+import org.needletail.common.Md5;
+import org.needletail.proxy.pipeline.ApiPath;
+import org.needletail.proxy.pipeline.SloHeaders;
+import org.needletail.transport.Body;
+import org.needletail.transport.Handler;
+import org.needletail.transport.Headers;
+import org.needletail.transport.Http;
+import org.needletail.transport.HttpError;
+import org.needletail.transport.Request;
+import org.needletail.transport.Response;
+
+/** Answers GET and HEAD for an object that may be a manifest. */
+record ManifestReader(Handler next, Settings settings) {
+    private static final String MANIFEST_ETAG = "X-Manifest-Etag";
+    private static final Set<String> CONDITIONS =
+            Set.of(Http.RANGE, Http.IF_MATCH, Http.IF_NONE_MATCH, Http.IF_MODIFIED_SINCE, Http.IF_UNMODIFIED_SINCE);
+
+    /** The segments, joined. */
+    Response whole(Request request, ApiPath path) throws IOException {
+        request.headers()
+                .append(Backend.ETAG_IS_AT, SloHeaders.ETAG)
+                .append(Backend.IGNORE_RANGE_IF, ObjectHeaders.STATIC_LARGE_OBJECT);
+        Response response = next.handle(request);
+        Headers stored = response.headers();
+        if (!SloHeaders.isManifest(stored)) {
+            return response;
+        }
+        // Old Swift stored neither of these, and then only the manifest tells.
+        if (!hasManifest(request, response) && stored.has(SloHeaders.ETAG) && stored.has(SloHeaders.SIZE)) {
+            showEtag(stored, stored.get(SloHeaders.ETAG, ""));
+            return response.isSuccess() ? response.header(Http.CONTENT_LENGTH, stored.get(SloHeaders.SIZE)) : response;
+        }
+        Response full = withManifest(request, response);
+        Manifest manifest = Manifest.read(full, settings);
+        String etag = manifest.etag();
+        showEtag(full.headers(), etag);
+        return new Assembly(next, request, path, settings).partsOf(manifest, 1).respond(request, full.headers(), etag);
+    }
+
+    /** {@code ?multipart-manifest=get}: as stored, or with {@code format=raw} as it could be sent again. */
+    Response manifest(Request request) throws IOException {
+        boolean raw = "raw".equals(request.query().get("format"));
+        if (raw) {
+            request.headers().append(Backend.IGNORE_RANGE_IF, ObjectHeaders.STATIC_LARGE_OBJECT);
+        }
+        Response response = next.handle(request);
+        if (!SloHeaders.isManifest(response.headers())) {
+            return response;
+        }
+        if (!raw || !response.isSuccess()) {
+            boolean multipart = response.status() == 206 && !response.headers().has(Http.CONTENT_RANGE);
+            return raw || multipart ? response : response.header(Http.CONTENT_TYPE, Response.JSON);
+        }
+        Response full = withManifest(request, response);
+        byte[] json = Manifest.read(full, settings).asSent();
+        full.headers().set(Http.ETAG, Md5.hex(json)).set(Http.CONTENT_LENGTH, json.length);
+        return full.withBody(request.is("HEAD") ? Body.empty() : Body.of(json));
+    }
+
+    private static boolean hasManifest(Request request, Response response) {
+        return request.is("GET") && response.status() == 200;
+    }
+
+    /** The response if its body is the manifest, or else one whose body is. */
+    private Response withManifest(Request request, Response response) throws IOException {
+        if (hasManifest(request, response)) {
+            return response;
+        }
+        response.close();
+        Response again = next.handle(
+                request.withMethod("GET").withHeaders(request.headers().select(name -> !CONDITIONS.contains(name))));
+        if (again.status() != 200 || !SloHeaders.isManifest(again.headers())) {
+            again.close();
+            throw new HttpError(503, "The manifest changed while it was being read; try again.");
+        }
+        return again;
+    }
+
+    private static void showEtag(Headers headers, String etag) {
+        headers.set(MANIFEST_ETAG, headers.get(Http.ETAG)).set(Http.ETAG, Http.quoteEtag(etag));
+    }
+}

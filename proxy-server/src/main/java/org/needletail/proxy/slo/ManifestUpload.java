@@ -1,0 +1,163 @@
+package org.needletail.proxy.slo;
+
+import static java.util.Objects.requireNonNull;
+
+import java.io.IOException;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
+import org.needletail.cluster.ObjectHeaders;
+import org.needletail.common.Md5;
+import org.needletail.common.Text;
+import org.needletail.proxy.pipeline.ApiPath;
+import org.needletail.proxy.pipeline.ListedEtag;
+import org.needletail.proxy.pipeline.SloHeaders;
+import org.needletail.proxy.pipeline.Subrequests;
+import org.needletail.proxy.progress.Job;
+import org.needletail.proxy.progress.Report;
+import org.needletail.transport.Body;
+import org.needletail.transport.BodyTooLargeException;
+import org.needletail.transport.Handler;
+import org.needletail.transport.Headers;
+import org.needletail.transport.Http;
+import org.needletail.transport.HttpError;
+import org.needletail.transport.Request;
+import org.needletail.transport.Response;
+
+/** One {@code PUT ?multipart-manifest=put}: looks at every segment, then stores the manifest. */
+final class ManifestUpload implements Job {
+    private final Handler next;
+    private final Request request;
+    private final Settings settings;
+    private final Draft draft;
+    private final Batch<ApiPath> heads;
+    private final Map<ApiPath, Batch.Answer<ApiPath>> found = new HashMap<>();
+    private final Report report = new Report("upload", 201);
+    private final String reportType;
+    private @Nullable Response outcome;
+
+    /** {@code reader} must describe a segment that is a large object as its whole. */
+    ManifestUpload(Handler next, Handler reader, Request request, ApiPath path, Settings settings) throws IOException {
+        this.next = next;
+        this.request = request;
+        this.settings = settings;
+        draft = Draft.parse(readBody(request, settings.maxManifestSize()), path);
+        if (draft.claims().size() > settings.maxSegments()) {
+            throw new HttpError(413, "Number of object-backed segments must be <= " + settings.maxSegments());
+        }
+        reportType = Report.typeFor(request).orElse("text/plain");
+        List<ApiPath> objects =
+                draft.claims().values().stream().map(Claim::path).distinct().toList();
+        heads = new Batch<>(reader, objects, object -> Subrequests.of(request, "HEAD", object), settings.concurrency());
+    }
+
+    private static byte[] readBody(Request request, int limit) throws IOException {
+        if (request.contentLength().isEmpty() && !request.isChunked()) {
+            throw new HttpError(411);
+        }
+        try {
+            if (request.contentLength().orElse(0) > limit) {
+                throw new BodyTooLargeException(limit);
+            }
+            return request.body().readAll(limit);
+        } catch (BodyTooLargeException e) {
+            throw new HttpError(413, "Manifest File > " + limit + " bytes");
+        }
+    }
+
+    /** With {@code heartbeat=on} the answer is 202 at once, and its body tells how it went. */
+    Response respond() throws IOException {
+        if (Text.isTrue(request.query().get("heartbeat", ""))) {
+            Body progress = settings.progress(this, report, reportType).startAtOnce();
+            return new Response(202, new Headers().set(Http.CONTENT_TYPE, reportType), progress);
+        }
+        try (heads) {
+            while (outcome == null) {
+                step();
+            }
+            return outcome;
+        }
+    }
+
+    @Override
+    public boolean step() throws IOException {
+        Batch.Answer<ApiPath> head = heads.next();
+        if (head == null) {
+            outcome = finish();
+        } else {
+            found.put(head.subject(), head);
+        }
+        return head != null;
+    }
+
+    private Response finish() throws IOException {
+        Manifest manifest = checkedManifest();
+        if (report.failures() > 0) {
+            report.conclude(
+                    400,
+                    "Bad Request\nThe server could not comply with the request since it is either malformed or otherwise incorrect.");
+            return Response.of(400, reportType, Text.encode(report.renderFailures(reportType)));
+        }
+        String etag = manifest.etag();
+        String expected = Http.unquoteEtag(request.headers().get(Http.ETAG, ""));
+        if (!expected.isEmpty() && !expected.equals(etag)) {
+            report.conclude(422, "Unprocessable Entity\nUnable to process the contained instructions");
+            return Response.of(422);
+        }
+        Response stored = store(manifest, etag);
+        if (stored.isSuccess()) {
+            stored.header(Http.ETAG, Http.quoteEtag(etag));
+            report.note("Etag", Http.quoteEtag(etag));
+            report.note("Last Modified", stored.headers().get(Http.LAST_MODIFIED, ""));
+        }
+        byte[] page = stored.body().readAll(Integer.MAX_VALUE);
+        report.conclude(stored.status(), Text.decode(page));
+        return stored.withBody(Body.of(page));
+    }
+
+    /** Whole only if the report has no failures. */
+    private Manifest checkedManifest() {
+        Map<Integer, Segment> segments = new TreeMap<>(draft.inline());
+        draft.claims().forEach((index, claim) -> {
+            Batch.Answer<ApiPath> head = requireNonNull(found.get(claim.path()));
+            if (head.status() / 100 == 2) {
+                segments.put(
+                        index,
+                        claim.check(
+                                head.headers(),
+                                index == draft.size() - 1,
+                                fault -> report.fail(claim.name(), 400, fault)));
+            } else {
+                report.fail(claim.name(), head.status());
+            }
+        });
+        return new Manifest(List.copyOf(segments.values()));
+    }
+
+    private Response store(Manifest manifest, String etag) throws IOException {
+        long length;
+        try {
+            length = manifest.length();
+        } catch (ArithmeticException e) {
+            return Response.text(413, "The segments add up to more than " + Long.MAX_VALUE + " bytes");
+        }
+        byte[] json = manifest.asStored();
+        String md5 = Md5.hex(json);
+        Request put = request.withBody(json);
+        Headers headers = put.headers()
+                .set(ObjectHeaders.STATIC_LARGE_OBJECT, "True")
+                .set(SloHeaders.ETAG, etag)
+                .set(SloHeaders.SIZE, length)
+                .set(Http.ETAG, md5);
+        headers.set(ListedEtag.HEADER, SloHeaders.listedEtag(md5, headers));
+        SloHeaders.addSizeToType(headers);
+        return Subrequests.call(next, put);
+    }
+
+    @Override
+    public void close() {
+        heads.close();
+    }
+}

@@ -1,0 +1,80 @@
+package org.needletail.proxy.slo;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import java.io.IOException;
+import org.needletail.cluster.ObjectHeaders;
+import org.needletail.common.Text;
+import org.needletail.proxy.core.ContentTypes;
+import org.needletail.proxy.pipeline.ApiPath;
+import org.needletail.proxy.pipeline.Authorizer;
+import org.needletail.proxy.pipeline.FilterContext;
+import org.needletail.proxy.pipeline.JsonListing;
+import org.needletail.proxy.pipeline.ListedEtag;
+import org.needletail.proxy.pipeline.SloHeaders;
+import org.needletail.transport.Handler;
+import org.needletail.transport.Headers;
+import org.needletail.transport.Http;
+import org.needletail.transport.HttpError;
+import org.needletail.transport.Request;
+import org.needletail.transport.Response;
+
+/** {@code slo}: stores, serves and deletes objects that are a manifest of segments. */
+public final class StaticLargeObjects implements Handler {
+    private final FilterContext context;
+    private final Handler next;
+    private final Settings settings;
+    private final ManifestReader reader;
+    private final ContentTypes contentTypes = new ContentTypes();
+
+    public StaticLargeObjects(FilterContext context) {
+        this.context = context;
+        next = context.next();
+        settings = Settings.from(context);
+        reader = new ManifestReader(next, settings);
+        settings.announce(context.capabilities());
+    }
+
+    @Override
+    public Response handle(Request request) throws IOException {
+        ApiPath path = context.apiPath(request).orElse(null);
+        if (path != null && path.isContainer() && request.is("GET")) {
+            return JsonListing.rewrite(next.handle(request), SloHeaders.LISTED + "=", StaticLargeObjects::showEtag);
+        }
+        if (path == null || !path.isObject()) {
+            return next.handle(request);
+        }
+        String action = request.query().get("multipart-manifest", "");
+        if (request.isRead()) {
+            return action.equals("get") ? reader.manifest(request) : reader.whole(request, path);
+        }
+        if (request.is("PUT") && action.equals("put")) {
+            return put(request, path);
+        }
+        if (request.is("DELETE") && action.equals("delete")) {
+            return new ManifestDeletion(next, request, path, settings).respond();
+        }
+        if (request.headers().has(ObjectHeaders.STATIC_LARGE_OBJECT)) {
+            throw new HttpError(
+                    400,
+                    "X-Static-Large-Object is a reserved header. To create a static large object add query param multipart-manifest=put.");
+        }
+        return next.handle(request);
+    }
+
+    private Response put(Request request, ApiPath path) throws IOException {
+        // A stranger gets no manifest read, and no segments looked at.
+        Authorizer.check(request, path);
+        Headers headers = request.headers();
+        boolean detect = Text.isTrue(String.valueOf(headers.remove("X-Detect-Content-Type")));
+        if (detect || headers.get(Http.CONTENT_TYPE, "").isEmpty()) {
+            headers.set(Http.CONTENT_TYPE, contentTypes.guess(path.objectName().object()));
+        }
+        return new ManifestUpload(next, this, request, path, settings).respond();
+    }
+
+    private static void showEtag(ObjectNode row) {
+        var hash = new ListedEtag(row.path("hash").asText());
+        hash.take(SloHeaders.LISTED)
+                .ifPresent(etag -> row.put("hash", hash.toString()).put(SloHeaders.LISTED, Http.quoteEtag(etag)));
+    }
+}

@@ -1,0 +1,120 @@
+package org.needletail.proxy.symlink;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+import org.needletail.cluster.ObjectHeaders;
+import org.needletail.common.Md5;
+import org.needletail.common.Text;
+import org.needletail.common.Urls;
+import org.needletail.proxy.pipeline.ApiPath;
+import org.needletail.proxy.pipeline.ListedEtag;
+import org.needletail.transport.Headers;
+import org.needletail.transport.HttpError;
+
+/**
+ * What a symlink stores.
+ *
+ * @param target {@code container/object}, URL-encoded
+ * @param account URL-encoded; null for the link's own
+ * @param pin present for a static link
+ */
+public record Link(
+        String target, @Nullable String account, @Nullable Pin pin) {
+    public static final String TARGET = "X-Symlink-Target";
+    /** Marks the link by which an object stands for its current version. */
+    public static final String TO_VERSION = ObjectHeaders.SYSTEM_PREFIX + "Versions-Symlink";
+
+    static final String ACCOUNT = TARGET + "-Account";
+    static final String ETAG = TARGET + "-Etag";
+    static final String STORED_TARGET = ObjectHeaders.SYSTEM_PREFIX + "Symlink-Target";
+    /** The link does not count as a hop. */
+    static final String FREE_HOP = ObjectHeaders.SYSTEM_PREFIX + "Symloop-Extend";
+    /** Whoever may read the link may read its target, which may have a reserved name. */
+    static final String TRUSTED = ObjectHeaders.SYSTEM_PREFIX + "Allow-Reserved-Names";
+
+    private static final String NOTE = "symlink_target";
+
+    /** The ETag that the target must have, and its size. */
+    public record Pin(String etag, long bytes) {}
+
+    public static Optional<Link> storedIn(Headers headers) {
+        String target = headers.get(STORED_TARGET, "");
+        if (target.isEmpty()) {
+            return Optional.empty();
+        }
+        String etag = headers.get(STORED_TARGET + "-Etag", "");
+        Pin pin = etag.isEmpty()
+                ? null
+                : new Pin(etag, headers.number(STORED_TARGET + "-Bytes").orElse(0));
+        return Optional.of(new Link(target, headers.get(STORED_TARGET + "-Account"), pin));
+    }
+
+    /** Whether a header of this name is part of the form that clients send and see. */
+    public static boolean isShown(String header) {
+        return header.startsWith(TARGET);
+    }
+
+    /** Whether a header of this name is part of the stored form. */
+    public static boolean isStored(String header) {
+        return header.startsWith(STORED_TARGET)
+                || header.equals(TO_VERSION)
+                || header.equals(FREE_HOP)
+                || header.equals(TRUSTED);
+    }
+
+    /** The target's path, URL-encoded, for the link that lies at {@code link}. */
+    public String location(ApiPath link) {
+        return "/" + link.version() + "/" + (account == null ? Urls.quote(link.account()) : account) + "/"
+                + target.replaceFirst("^/+", "");
+    }
+
+    public ApiPath resolve(ApiPath link) {
+        return ApiPath.parse(Urls.unquote(location(link)))
+                .filter(ApiPath::isObject)
+                .orElseThrow(() -> new HttpError(409, "The symlink's target is not an object"));
+    }
+
+    /** Makes a PUT store this link and list it as one, whatever link its headers spoke of before. */
+    void storeIn(Headers put) {
+        String etag = pin == null ? null : pin.etag;
+        String bytes = pin == null ? null : Long.toString(pin.bytes);
+        ListedEtag listed = new ListedEtag(put.get(ListedEtag.HEADER, Md5.OF_NOTHING))
+                .note(NOTE, target)
+                .note(NOTE + "_account", account)
+                .note(NOTE + "_etag", etag)
+                .note(NOTE + "_bytes", bytes);
+        put.removeIf(header -> isShown(header) || isStored(header))
+                .set(STORED_TARGET, target)
+                .set(STORED_TARGET + "-Account", account)
+                .set(STORED_TARGET + "-Etag", etag)
+                .set(STORED_TARGET + "-Bytes", bytes)
+                .set(ListedEtag.HEADER, listed.toString());
+    }
+
+    /** Makes a PUT store this as the link to a version. */
+    public void storeToVersionIn(Headers put) {
+        storeIn(put);
+        put.set(TO_VERSION, "true").set(FREE_HOP, "true").set(TRUSTED, "true");
+    }
+
+    void showIn(Headers response) {
+        response.set(TARGET, target).set(ACCOUNT, account);
+        if (pin != null) {
+            response.set(ETAG, pin.etag).set(TARGET + "-Bytes", pin.bytes);
+        }
+    }
+
+    /** Moves a link's notes from the hash of a container's row into fields of their own. */
+    static void showIn(ObjectNode row, ApiPath container) {
+        var hash = new ListedEtag(row.path("hash").asText());
+        hash.take(NOTE).ifPresent(target -> {
+            var link = new Link(target, hash.take(NOTE + "_account").orElse(null), null);
+            hash.take(NOTE + "_etag").ifPresent(etag -> row.put("symlink_etag", etag));
+            hash.take(NOTE + "_bytes")
+                    .ifPresent(bytes ->
+                            row.put("symlink_bytes", Text.parseLong(bytes).orElse(0)));
+            row.put("hash", hash.toString()).put("symlink_path", link.location(container));
+        });
+    }
+}

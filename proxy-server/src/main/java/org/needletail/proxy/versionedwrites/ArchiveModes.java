@@ -1,0 +1,120 @@
+package org.needletail.proxy.versionedwrites;
+
+import java.io.IOException;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Stream;
+import org.needletail.common.Text;
+import org.needletail.common.TimestampSource;
+import org.needletail.common.Urls;
+import org.needletail.proxy.pipeline.ApiPath;
+import org.needletail.proxy.pipeline.Authorizer;
+import org.needletail.proxy.pipeline.FilterContext;
+import org.needletail.proxy.pipeline.RequestChecks;
+import org.needletail.transport.Handler;
+import org.needletail.transport.Headers;
+import org.needletail.transport.HttpError;
+import org.needletail.transport.Request;
+import org.needletail.transport.Response;
+
+/** The older modes, {@code X-Versions-Location} (stack) and {@code X-History-Location}: their settings and dispatch. */
+final class ArchiveModes implements Handler {
+    static final String STACK = "X-Versions-Location";
+    static final String STORED_LOCATION = "X-Container-Sysmeta-Versions-Location";
+
+    private static final String HISTORY = "X-History-Location";
+    private static final String STORED_MODE = "X-Container-Sysmeta-Versions-Mode";
+    private static final String ALLOW = "allow_versioned_writes";
+
+    private final FilterContext context;
+    private final Handler next;
+    private final TimestampSource timestamps;
+    private final boolean allowed;
+    /** Without the setting, the container servers' {@code allow_versions} decides, as in old clusters. */
+    private final boolean configured;
+
+    ArchiveModes(FilterContext context, Handler next, TimestampSource timestamps) {
+        this.context = context;
+        this.next = next;
+        this.timestamps = timestamps;
+        allowed = context.conf().bool(ALLOW, false);
+        configured = !context.conf().text(ALLOW, "").isEmpty();
+        if (allowed) {
+            List<String> flags = List.of(Text.lowerAscii(STACK), Text.lowerAscii(HISTORY));
+            context.capabilities().announce("versioned_writes", Map.of("allowed_flags", flags));
+        }
+    }
+
+    @Override
+    public Response handle(Request request) throws IOException {
+        ApiPath path = VersionedWrites.pathOf(context, request).orElse(null);
+        if (path != null && path.isContainer() && configured) {
+            return container(request);
+        }
+        if (path != null
+                && path.isObject()
+                && (request.is("PUT") || request.is("DELETE"))
+                && (allowed || !configured)) {
+            return write(request, path);
+        }
+        return next.handle(request);
+    }
+
+    private Response container(Request request) throws IOException {
+        if (request.is("PUT") || request.is("POST")) {
+            toStoredForm(request.headers());
+        }
+        Response response = next.handle(request);
+        String location = response.headers().get(STORED_LOCATION, "");
+        return location.isEmpty()
+                ? response
+                : response.header(isHistory(response.headers()) ? HISTORY : STACK, location);
+    }
+
+    private void toStoredForm(Headers headers) {
+        String stack = headers.get(STACK, "");
+        String history = headers.get(HISTORY, "");
+        if (!stack.isEmpty() && !history.isEmpty()) {
+            throw new HttpError(400, "Only one of x-versions-location or x-history-location may be specified");
+        }
+        String location = stack + history;
+        if (!location.isEmpty()) {
+            if (!allowed) {
+                throw new HttpError(412, "Versioned Writes is disabled");
+            }
+            headers.set(STORED_LOCATION, RequestChecks.plainName("Container", location))
+                    .set(STORED_MODE, stack.isEmpty() ? "history" : "stack")
+                    .set(STACK, "");
+        } else if (Stream.of(STACK, HISTORY)
+                .anyMatch(name -> headers.has(name)
+                        || !headers.get("X-Remove" + name.substring(1), "").isEmpty())) {
+            headers.set(STORED_LOCATION, "").set(STORED_MODE, "").set(STACK, "");
+        }
+    }
+
+    private Response write(Request request, ApiPath path) throws IOException {
+        Headers settings = VersionedWrites.settingsFor(context, request, path);
+        String stored = allowed ? settings.get(STORED_LOCATION, "") : "";
+        String location = Urls.unquote(stored.isEmpty() ? settings.get(STACK, "") : stored)
+                .split("/", 2)[0];
+        if (location.isEmpty()) {
+            return next.handle(request);
+        }
+        Authorizer.check(request, path);
+        var archive = new Archive(new Mover(next, request, false), path, location);
+        if (request.is("DELETE") && !isHistory(settings)) {
+            Optional<Response> popped = archive.pop();
+            return popped.isPresent() ? popped.get() : next.handle(request);
+        }
+        archive.pushCurrent();
+        if (request.is("DELETE")) {
+            archive.pushDeleteMarker(timestamps.next());
+        }
+        return next.handle(request);
+    }
+
+    private static boolean isHistory(Headers settings) {
+        return "history".equals(settings.get(STORED_MODE));
+    }
+}

@@ -1,0 +1,89 @@
+package org.needletail.proxy.versionedwrites;
+
+import java.io.IOException;
+import org.jspecify.annotations.Nullable;
+import org.needletail.common.TimestampSource;
+import org.needletail.proxy.pipeline.ApiPath;
+import org.needletail.proxy.pipeline.Authorizer;
+import org.needletail.proxy.pipeline.FilterContext;
+import org.needletail.transport.Handler;
+import org.needletail.transport.Headers;
+import org.needletail.transport.HttpError;
+import org.needletail.transport.Request;
+import org.needletail.transport.Response;
+
+/** The object versioning API. Every version is an object in a hidden container, and the object is a link to one. */
+final class ObjectVersioning implements Handler {
+    private final FilterContext context;
+    private final Handler next;
+    private final TimestampSource timestamps;
+    private final VersionedContainers containers;
+
+    ObjectVersioning(FilterContext context, TimestampSource timestamps) {
+        this.context = context;
+        this.next = context.next();
+        this.timestamps = timestamps;
+        this.containers = new VersionedContainers(context);
+    }
+
+    @Override
+    public Response handle(Request request) throws IOException {
+        ApiPath path = VersionedWrites.pathOf(context, request).orElse(null);
+        if (path == null || request.is("OPTIONS")) {
+            return next.handle(request);
+        }
+        if (path.isAccount()) {
+            return request.is("GET")
+                    ? AccountListing.read(next, request, path, context.constraints())
+                    : next.handle(request);
+        }
+        if (path.isContainer()) {
+            return containers.handle(request, path);
+        }
+        Headers settings = VersionedWrites.settingsFor(context, request, path);
+        ApiPath hidden = VersionedContainers.hiddenOf(settings, path).orElse(null);
+        boolean enabled = settings.isTrue(VersionedContainers.STORED_ENABLED);
+        String id = request.query().get("version-id", "");
+        if (!id.isEmpty()) {
+            return byId(request, path, id, hidden, enabled);
+        }
+        if (hidden == null) {
+            return next.handle(request);
+        }
+        return switch (request.method()) {
+            case "GET", "HEAD" -> new VersionReader(next, request, path).current(hidden);
+            case "POST" -> writer(request, path, hidden).post();
+            case "PUT" -> enabled ? writer(request, path, hidden).put(timestamps) : next.handle(request);
+            case "DELETE" -> enabled ? writer(request, path, hidden).delete(timestamps) : next.handle(request);
+            default -> next.handle(request);
+        };
+    }
+
+    private Response byId(Request request, ApiPath path, String id, @Nullable ApiPath hidden, boolean enabled)
+            throws IOException {
+        if (request.is("POST")) {
+            throw new HttpError(400, "POST to a specific version is not allowed");
+        }
+        if (id.equals(Version.NULL_ID) && !request.is("PUT")) {
+            return request.isRead() ? new VersionReader(next, request, path).unversioned() : next.handle(request);
+        }
+        if (hidden == null) {
+            // Whether a container keeps versions is not for strangers to learn.
+            Authorizer.check(request, path);
+            throw new HttpError(400, "version-aware operations require that the container is versioned");
+        }
+        Version version = Version.withId(path.objectName().object(), id)
+                .orElseThrow(() -> new HttpError(400, "Invalid version parameter"));
+        return switch (request.method()) {
+            case "GET", "HEAD" -> new VersionReader(next, request, path).stored(version.pathIn(hidden), id);
+            case "PUT" -> writer(request, path, hidden).restore(version, enabled, timestamps);
+            case "DELETE" -> writer(request, path, hidden).delete(version, id);
+            default -> next.handle(request);
+        };
+    }
+
+    private VersionWriter writer(Request request, ApiPath path, ApiPath hidden) {
+        Authorizer.check(request, path);
+        return new VersionWriter(context, request, path, hidden);
+    }
+}

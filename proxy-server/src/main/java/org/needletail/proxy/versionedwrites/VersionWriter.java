@@ -1,0 +1,194 @@
+package org.needletail.proxy.versionedwrites;
+
+import java.io.IOException;
+import java.util.Optional;
+import org.needletail.cluster.Backend;
+import org.needletail.cluster.ObjectHeaders;
+import org.needletail.common.Md5;
+import org.needletail.common.Timestamp;
+import org.needletail.common.TimestampSource;
+import org.needletail.common.Urls;
+import org.needletail.proxy.pipeline.ApiPath;
+import org.needletail.proxy.pipeline.Authorizer;
+import org.needletail.proxy.pipeline.FilterContext;
+import org.needletail.proxy.pipeline.ListedEtag;
+import org.needletail.proxy.pipeline.RequestChecks;
+import org.needletail.proxy.pipeline.SloHeaders;
+import org.needletail.proxy.pipeline.Subrequests;
+import org.needletail.proxy.symlink.Link;
+import org.needletail.transport.Handler;
+import org.needletail.transport.Headers;
+import org.needletail.transport.Http;
+import org.needletail.transport.HttpError;
+import org.needletail.transport.Request;
+import org.needletail.transport.Response;
+
+/** One change to an object whose container keeps versions. The right to change that object is checked already. */
+final class VersionWriter {
+    private final FilterContext context;
+    private final Handler next;
+    private final Request request;
+    private final ApiPath path;
+    private final ApiPath hidden;
+    private final Mover mover;
+
+    VersionWriter(FilterContext context, Request request, ApiPath path, ApiPath hidden) {
+        this.context = context;
+        this.next = context.next();
+        this.request = request;
+        this.path = path;
+        this.hidden = hidden;
+        this.mover = new Mover(next, request, true);
+    }
+
+    /** Stores the body as a new version, then points the object at it. */
+    Response put(TimestampSource timestamps) throws IOException {
+        keepUnversioned();
+        Version version = versionAt(timestamps.next());
+        Request put = redirectedTo(version);
+        put.headers().set(Backend.TIMESTAMP, version.time().internal());
+        boolean describesItself =
+                put.contentLength().isPresent() && !put.headers().has(Link.TARGET);
+        Response stored = requireStored(Subrequests.call(next, put));
+        Headers facts =
+                describesItself ? put.headers().set(Http.ETAG, stored.headers().get(Http.ETAG)) : head(version);
+        String type = facts.get(Http.CONTENT_TYPE, "").split(";", 2)[0];
+        facts.set(Http.CONTENT_TYPE, type.isEmpty() ? "application/octet-stream" : type);
+        Response linked = link(version, facts, version.time());
+        if (linked.status() / 100 == 4) {
+            // The PUT is refused, say for If-None-Match, so it leaves no version.
+            mover.call("DELETE", version.pathIn(hidden)).close();
+        }
+        return linked;
+    }
+
+    /** Makes an older version the current one. */
+    Response restore(Version version, boolean enabled, TimestampSource timestamps) throws IOException {
+        RequestChecks.requireNoBody(request, "PUT version-id");
+        Headers facts = head(version);
+        if (enabled) {
+            keepUnversioned();
+        }
+        return link(version, facts, timestamps.next());
+    }
+
+    /** Metadata goes to the current version, and expiry to the link alone. */
+    Response post() throws IOException {
+        Response response = Subrequests.call(next, request);
+        Optional<Version> current = linkedVersion(response);
+        return current.isPresent() ? next.handle(redirectedTo(current.get())) : response;
+    }
+
+    /** Records the deletion as a version, and removes the link. */
+    Response delete(TimestampSource timestamps) throws IOException {
+        keepUnversioned();
+        Version marker = versionAt(timestamps.next());
+        require(mover.writeDeleteMarker(marker.pathIn(hidden)));
+        request.headers().set(Backend.TIMESTAMP, marker.time().internal());
+        Response response = next.handle(request);
+        return response.isSuccess() || response.status() == 404
+                ? response.header(Version.ID_HEADER, marker.id())
+                : response;
+    }
+
+    /** Removes a version for good, and first the link if it points there. */
+    Response delete(Version version, String id) throws IOException {
+        ApiPath stored = version.pathIn(hidden);
+        Subrequests.authorize(request, "DELETE", stored);
+        Response object = mover.read("HEAD", path).withoutBody();
+        Optional<Version> current = object.status() == 404 ? Optional.empty() : linkedVersion(require(object));
+        if (current.equals(Optional.of(version))) {
+            require(Subrequests.call(next, request));
+            current = Optional.empty();
+        }
+        return mover.call("DELETE", stored)
+                .header(Version.ID_HEADER, id)
+                .header("X-Object-Current-Version-Id", current.map(Version::id).orElse(Version.NULL_ID));
+    }
+
+    /** An object from a time without versioning becomes a version before anything replaces it. */
+    private void keepUnversioned() throws IOException {
+        try (Response current = mover.read("GET", path)) {
+            if (current.status() != 404 && !require(current).headers().isTrue(Link.TO_VERSION)) {
+                requireStored(
+                        mover.write(current, versionAt(Mover.timeOf(current)).pathIn(hidden)));
+            }
+        }
+    }
+
+    /** The client's request, trusted for this version alone: a symlink's target is still checked as the client. */
+    private Request redirectedTo(Version version) {
+        ApiPath stored = version.pathIn(hidden);
+        Authorizer forVersion = (asking, asked) -> asked.equals(stored)
+                ? Authorizer.Role.OWNER
+                : Authorizer.check(
+                        asking.with(
+                                Authorizer.class,
+                                request.attribute(Authorizer.class).orElse(null)),
+                        asked);
+        Headers headers = request.headers()
+                .select(name -> !name.equals(ObjectHeaders.DELETE_AT) && !name.equals("X-Delete-After"))
+                .set(Backend.ALLOW_RESERVED_NAMES, "true");
+        return request.withPath(stored.path()).withHeaders(headers).with(Authorizer.class, forVersion);
+    }
+
+    private Response link(Version version, Headers facts, Timestamp time) throws IOException {
+        Request put = request.withBody(new byte[0]);
+        String etag = facts.get(Http.ETAG, "");
+        put.headers()
+                .removeIf(name -> SloHeaders.isStored(name) || name.equals(ObjectHeaders.DYNAMIC_LARGE_OBJECT))
+                .set(Http.ETAG, null)
+                .set("X-Detect-Content-Type", null)
+                .set(Http.CONTENT_TYPE, facts.get(Http.CONTENT_TYPE))
+                .set(
+                        ListedEtag.HEADER,
+                        SloHeaders.listedEtag(SloHeaders.isManifest(facts) ? etag : Md5.OF_NOTHING, facts))
+                // The offset is Swift's: a link is never taken for the version that it points at.
+                .set(Backend.TIMESTAMP, new Timestamp(time.ticks(), 1).internal());
+        // A chain of static links agrees on the ETag at its end.
+        Link.Pin pin =
+                Link.storedIn(facts).map(Link::pin).orElseGet(() -> new Link.Pin(etag, SloHeaders.wholeSize(facts)));
+        new Link(Urls.quote(hidden.container() + "/" + version.storedName()), null, pin)
+                .storeToVersionIn(put.headers());
+        Response response = Subrequests.call(next, put);
+        return response.isSuccess()
+                ? response.header(Http.ETAG, etag).header(Version.ID_HEADER, version.id())
+                : response;
+    }
+
+    private Headers head(Version version) throws IOException {
+        Response head = mover.read("HEAD", version.pathIn(hidden)).withoutBody();
+        if (head.status() == 404 && context.facts().container(hidden).exists()) {
+            throw new HttpError(404, "The specified version does not exist");
+        }
+        return requireStored(head).headers();
+    }
+
+    private Optional<Version> linkedVersion(Response object) {
+        return Link.storedIn(object.headers())
+                .filter(_ -> object.headers().isTrue(Link.TO_VERSION))
+                .flatMap(link -> Version.at(link.location(path), hidden));
+    }
+
+    private Version versionAt(Timestamp time) {
+        return new Version(path.objectName().object(), time);
+    }
+
+    private static Response requireStored(Response response) throws IOException {
+        if (response.status() == 404) {
+            throw new HttpError(
+                    500, "The versions container does not exist. You may want to re-enable object versioning.");
+        }
+        return require(response);
+    }
+
+    private static Response require(Response response) throws IOException {
+        if (response.isSuccess()) {
+            return response;
+        }
+        if (response.status() == 404 || response.status() >= 500) {
+            throw new HttpError(response.status() == 404 ? 412 : 503);
+        }
+        throw new HttpError(response.buffered(1 << 16));
+    }
+}

@@ -1,0 +1,51 @@
+package org.needletail.proxy.versionedwrites;
+
+import java.util.Map;
+import java.util.Optional;
+import org.needletail.common.Text;
+import org.needletail.common.TimestampSource;
+import org.needletail.proxy.pipeline.ApiPath;
+import org.needletail.proxy.pipeline.Authorizer;
+import org.needletail.proxy.pipeline.Facts;
+import org.needletail.proxy.pipeline.FilterContext;
+import org.needletail.transport.Handler;
+import org.needletail.transport.Headers;
+import org.needletail.transport.HttpError;
+import org.needletail.transport.Request;
+
+/** {@code versioned_writes}: the older modes, in front of the object versioning API if that is allowed. */
+public final class VersionedWrites {
+    private VersionedWrites() {}
+
+    public static Handler create(FilterContext context) {
+        var timestamps = new TimestampSource(context.environment().clock());
+        Handler inner = context.next();
+        if (context.conf().bool("allow_object_versioning", false)) {
+            // The pipeline is built from its end, so the filters behind this one have announced themselves.
+            if (!context.capabilities().all().containsKey("symlink")) {
+                throw context.conf()
+                        .problem(
+                                "allow_object_versioning",
+                                "needs symlinks; put symlink after versioned_writes in the pipeline");
+            }
+            context.capabilities().announce("object_versioning", Map.of());
+            inner = new ObjectVersioning(context, timestamps)::respond;
+        }
+        return new ArchiveModes(context, inner, timestamps);
+    }
+
+    /** The path of a request that versioning applies to. The core refuses the others, which a trusted request would slip past it. */
+    static Optional<ApiPath> pathOf(FilterContext context, Request request) {
+        return context.apiPath(request).filter(_ -> request.path().indexOf('\0') < 0 && Text.isUtf8(request.path()));
+    }
+
+    /** The headers of an object's container. Not knowing them must not let a write pass unversioned. */
+    static Headers settingsFor(FilterContext context, Request request, ApiPath path) {
+        Facts facts = context.facts().container(path);
+        if (!facts.exists() && facts.status() != 404 && !request.isRead() && !request.is("OPTIONS")) {
+            Authorizer.check(request, path);
+            throw new HttpError(503);
+        }
+        return facts.exists() ? facts.headers() : new Headers();
+    }
+}
