@@ -42,6 +42,11 @@ public final class Http {
                 : OptionalLong.of(date.toInstant().getEpochSecond());
     }
 
+    /** Tells caches of one more request header on which the response depends. */
+    public static void vary(Headers response, String header) {
+        response.set("Vary", response.has("Vary") ? response.get("Vary") + ", " + header : header);
+    }
+
     public static String quoteEtag(String etag) {
         return '"' + unquoteEtag(etag) + '"';
     }

@@ -28,7 +28,7 @@ final class ResponseWriter {
             boolean chunked = length.isEmpty() && !bodiless && http11;
             boolean open = keepAlive && (length.isPresent() || bodiless || chunked);
             headers.set(Http.TRANSFER_ENCODING, chunked ? "chunked" : null)
-                    .set(Http.CONNECTION, !open ? "close" : http11 ? null : "keep-alive")
+                    .set(Http.CONNECTION, open ? headers.get(Http.CONNECTION) : "close")
                     .set(Http.DATE, Http.date(Instant.now().getEpochSecond()));
             String firstLine = "HTTP/1.1 " + Statuses.line(response.status());
             if (bodiless) {

@@ -14,6 +14,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
+import org.needletail.common.Text;
 import org.needletail.common.Transaction;
 import org.needletail.common.Urls;
 import org.slf4j.Logger;
@@ -75,6 +76,10 @@ final class ServerConnection implements Runnable {
         Response refusal = refuseFraming(head, headers);
         Response response = refusal != null ? refusal : handler.respond(request);
         boolean keepAlive = refusal == null && HttpUtil.isKeepAlive(head) && !conversation.leftWaiting();
+        // HTTP/1.0 needs this echo, and Swift gives it to HTTP/1.1 too.
+        boolean asked = Text.lowerAscii(Objects.toString(head.headers().get(Http.CONNECTION), ""))
+                .contains("keep-alive");
+        response.header(Http.CONNECTION, asked ? "keep-alive" : null);
         boolean open = ResponseWriter.send(wire, timeout, response, request.is("HEAD"), http11, keepAlive);
         // Closing on unread bytes would reset the connection, and the answer could be lost with it.
         return (open || !keepAlive) && conversation.discardBody() && open;

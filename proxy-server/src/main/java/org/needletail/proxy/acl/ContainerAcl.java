@@ -58,17 +58,17 @@ public record ContainerAcl(List<String> groups, List<String> referrers) {
         }
         String designator = item.substring(0, colon).strip();
         if (!REFERRER_SPELLINGS.contains(designator)) {
-            throw new HttpError(400, "Unknown designator '" + designator + "' in ACL: '" + item + "'");
+            throw HttpError.html(400, "Unknown designator '" + designator + "' in ACL: '" + item + "'");
         }
         if (header.equals(WRITE)) {
-            throw new HttpError(400, "Referrers not allowed in write ACL: '" + item + "'");
+            throw HttpError.html(400, "Referrers not allowed in write ACL: '" + item + "'");
         }
         String rule = item.substring(colon + 1).strip();
         String sign = rule.startsWith("-") ? "-" : "";
         String host = rule.substring(sign.length()).strip();
         host = host.length() > 1 && host.startsWith("*") ? host.substring(1).strip() : host;
         if (host.isEmpty() || host.equals(".")) {
-            throw new HttpError(400, "No host/domain value after referrer designation in ACL: '" + item + "'");
+            throw HttpError.html(400, "No host/domain value after referrer designation in ACL: '" + item + "'");
         }
         return REFERRER + sign + host;
     }

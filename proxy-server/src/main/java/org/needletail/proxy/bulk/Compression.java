@@ -18,7 +18,7 @@ enum Compression {
             case "tar" -> NONE;
             case "tar.gz" -> GZIP;
             case "tar.bz2" -> BZIP2;
-            default -> throw new HttpError(400, "Unsupported archive format");
+            default -> throw HttpError.html(400, "Unsupported archive format");
         };
     }
 

@@ -93,7 +93,7 @@ final class ContainerController {
                 && count >= maxPerAccount
                 && !unlimitedAccounts.contains(path.account())
                 && !facts.container(path).exists()) {
-            throw new HttpError(403, "Reached container limit of " + maxPerAccount);
+            throw HttpError.html(403, "Reached container limit of " + maxPerAccount);
         }
         Headers changes = listings.changes(request, KIND, SETTINGS);
         chosen.ifPresentOrElse(
@@ -114,7 +114,7 @@ final class ContainerController {
                 .byName(name)
                 .orElseThrow(() -> new HttpError(400, "Invalid " + POLICY + " '" + name + "'"));
         if (policy.deprecated()) {
-            throw new HttpError(400, "Storage Policy '" + policy.name() + "' is deprecated");
+            throw HttpError.html(400, "Storage Policy '" + policy.name() + "' is deprecated");
         }
         return Optional.of(policy);
     }

@@ -67,13 +67,14 @@ final class Cors {
             throw Authorizer.unauthorized(path.account(), Response.of(401).header(Http.ALLOW, allow));
         }
         Response response = Response.of(200)
+                .header(Http.CONTENT_TYPE, null)
                 .header(Http.ALLOW, allow)
                 .header("Access-Control-Allow-Methods", allow)
                 .header(MAX_AGE, container.get(META + MAX_AGE));
         admit(response.headers(), container, origin);
         List<String> asked = Text.splitCommas(request.headers().get(REQUEST_HEADERS, ""));
         if (!asked.isEmpty()) {
-            vary(
+            Http.vary(
                     response.headers()
                             .set("Access-Control-Allow-Headers", String.join(", ", new LinkedHashSet<>(asked))),
                     REQUEST_HEADERS);
@@ -118,12 +119,8 @@ final class Cors {
         if (container.get(META + ALLOW_ORIGIN, "").strip().equals("*")) {
             response.set(ALLOW_ORIGIN, "*");
         } else {
-            vary(response.set(ALLOW_ORIGIN, origin), ORIGIN);
+            Http.vary(response.set(ALLOW_ORIGIN, origin), ORIGIN);
         }
-    }
-
-    private static void vary(Headers response, String header) {
-        response.set("Vary", response.has("Vary") ? response.get("Vary") + ", " + header : header);
     }
 
     private static Stream<String> words(Headers container, String setting) {

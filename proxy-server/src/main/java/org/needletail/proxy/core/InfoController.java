@@ -3,6 +3,7 @@ package org.needletail.proxy.core;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import org.needletail.cluster.Environment;
 import org.needletail.common.Json;
 import org.needletail.common.conf.Constraints;
 import org.needletail.common.conf.Policy;
@@ -19,12 +20,19 @@ final class InfoController {
     private static final String SWIFT_VERSION = "2.30.1";
 
     private final Capabilities capabilities;
+    private final AdminKey adminKey;
     private final boolean exposed;
     private final List<String> hidden;
 
     InfoController(
-            Section conf, SwiftConf cluster, Capabilities capabilities, boolean accountManagement, boolean autocreate) {
+            Section conf,
+            Environment environment,
+            Capabilities capabilities,
+            boolean accountManagement,
+            boolean autocreate) {
+        SwiftConf cluster = environment.cluster().conf();
         this.capabilities = capabilities;
+        adminKey = new AdminKey(conf.text("admin_key", ""), environment.clock());
         exposed = conf.bool("expose_info", true);
         hidden = conf.list("disallowed_sections", "swift.valid_api_versions, swift.auto_create_account_prefix");
         Constraints limits = cluster.constraints();
@@ -80,6 +88,9 @@ final class InfoController {
             shown.put(name, values);
         });
         hidden.forEach(shown::remove);
+        if (adminKey.admits(request)) {
+            shown.put("admin", Map.of("disallowed_sections", hidden));
+        }
         String origin = request.headers().get(Cors.ORIGIN);
         return Response.of(200, "application/json; charset=UTF-8", Json.write(shown))
                 .header(Cors.ALLOW_ORIGIN, origin)

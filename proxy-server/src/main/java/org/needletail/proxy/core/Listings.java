@@ -41,11 +41,12 @@ final class Listings {
         facts.forget(path);
         Headers headers =
                 request.headers().select(name -> name.startsWith(Backend.PREFIX) || name.equals(Backend.NEWEST));
-        return reader.read(
+        Response response = reader.read(
                 placement,
                 Request.of(request.method(), placement.path())
                         .withQuery(request.query().with("format", "json"))
                         .withHeaders(headers));
+        return response.isSuccess() ? response.header(Http.ACCEPT_RANGES, "bytes") : response;
     }
 
     /**
@@ -89,7 +90,7 @@ final class Listings {
     static void checkLength(String kind, String name, int limit, ApiPath path, Constraints limits) {
         int allowed = path.account().startsWith(limits.autoCreateAccountPrefix()) ? 2 * limit : limit;
         if (Text.byteLength(name) > allowed) {
-            throw new HttpError(400, kind + " name length of " + Text.byteLength(name) + " longer than " + allowed);
+            throw HttpError.html(400, kind + " name length of " + Text.byteLength(name) + " longer than " + allowed);
         }
     }
 }

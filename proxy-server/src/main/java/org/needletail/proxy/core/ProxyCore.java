@@ -55,7 +55,7 @@ public final class ProxyCore implements Handler {
                 .collect(Collectors.toUnmodifiableSet());
         accountManagement = conf.bool("allow_account_management", false);
         cors = new Cors(conf, facts);
-        info = new InfoController(conf, cluster.conf(), capabilities, accountManagement, autocreate);
+        info = new InfoController(conf, environment, capabilities, accountManagement, autocreate);
         accounts = new AccountController(cluster, listings, facts, autocreate);
         containers = new ContainerController(cluster, conf, listings, facts, accounts);
         objects = new ObjectController(cluster, conf, nodes, facts, timestamps);
@@ -99,10 +99,10 @@ public final class ProxyCore implements Handler {
         String path = request.path();
         if (!Text.isUtf8(path)
                 || (path.indexOf('\0') >= 0 && !request.headers().isTrue(Backend.ALLOW_RESERVED_NAMES))) {
-            throw new HttpError(412, "Invalid UTF8 or contains NULL");
+            throw HttpError.html(412, "Invalid UTF8 or contains NULL");
         }
         ApiPath parsed = ApiPath.parse(path)
-                .orElseThrow(() -> path.matches("/[^/]+(/.*)?") ? new HttpError(412, "Bad URL") : new HttpError(404));
+                .orElseThrow(() -> path.matches("/[^/]+(/.*)?") ? HttpError.html(412, "Bad URL") : new HttpError(404));
         if (!limits.validApiVersions().contains(parsed.version())) {
             throw new HttpError(
                     400,

@@ -74,10 +74,10 @@ public final class ListEndpoints implements Handler {
         Matcher version = KNOWN_VERSION.matcher(first);
         boolean versioned = version.matches();
         if (!versioned && first.startsWith("v") && !first.contains("_")) {
-            throw new HttpError(400, "Unsupported version '" + first + "'");
+            throw HttpError.html(400, "Unsupported version '" + first + "'");
         }
         return ApiPath.parse(versioned ? "/" + version.group(1) + route.substring(first.length()) : "/1/" + route)
-                .orElseThrow(() -> new HttpError(400, "No account specified"));
+                .orElseThrow(() -> HttpError.html(400, "No account specified"));
     }
 
     /** A container that does not exist counts as one of policy 0, as in Swift. */

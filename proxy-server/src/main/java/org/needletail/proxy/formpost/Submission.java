@@ -81,8 +81,7 @@ final class Submission {
         return signatures.signer(path, fields.text(Fields.SIGNATURE), List.of(fields.signedText(request.path())));
     }
 
-    private HttpError unauthorized(String cause) {
-        return Authorizer.unauthorized(
-                path.account(), Response.of(401, Response.HTML, Text.encode("FormPost: " + cause)));
+    private static HttpError unauthorized(String cause) {
+        return Authorizer.unauthorized("unknown", Response.of(401, Response.HTML, Text.encode("FormPost: " + cause)));
     }
 }

@@ -33,10 +33,7 @@ public final class ListingFormats implements Handler {
         String type = MediaTypes.forListing(request);
         Response response =
                 context.next().handle(request.withQuery(request.query().with("format", "json")));
-        // A filter behind this one may have answered with something else, such as a web page or an object.
-        if ((response.status() != 200 && response.status() != 204)
-                || response.headers().has(Http.ETAG)
-                || !response.headers().get(Http.CONTENT_TYPE, "").startsWith(MediaTypes.JSON)) {
+        if (response.status() != 200 && response.status() != 204) {
             return response;
         }
         if (response.headers().has(JsonListing.JSON_ONLY)) {
@@ -47,7 +44,12 @@ public final class ListingFormats implements Handler {
             return Response.of(406);
         }
         if (!request.query().has("format")) {
-            response.headers().append("Vary", Http.ACCEPT);
+            Http.vary(response.headers(), Http.ACCEPT);
+        }
+        // A filter behind this one may have answered with something else, such as a web page or an object.
+        if (response.headers().has(Http.ETAG)
+                || !response.headers().get(Http.CONTENT_TYPE, "").startsWith(MediaTypes.JSON)) {
+            return response;
         }
         if (request.is("HEAD")) {
             return withListing(response.withoutBody(), response.status(), type, new byte[0]);

@@ -46,7 +46,7 @@ public final class Accept {
         if (!MEDIA_RANGE.matcher(range).matches()
                 || qualities.size() > 1
                 || !qualities.stream().allMatch(q -> q.matches("q=(\\d++\\.?\\d*+|\\.\\d++)"))) {
-            throw new HttpError(400, "Invalid Accept header");
+            throw HttpError.html(400, "Invalid Accept header");
         }
         return new Choice(
                 range,

@@ -15,7 +15,7 @@ record Quota(String unit, String limitHeader, String totalHeader) {
     /** Answers 400 if the request sets the limit to something other than a number. */
     void checkSetting(Request request) {
         if (!request.headers().get(limitHeader, "").chars().allMatch(c -> c >= '0' && c <= '9')) {
-            throw new HttpError(400, "Invalid " + unit + " quota.");
+            throw HttpError.html(400, "Invalid " + unit + " quota.");
         }
     }
 
@@ -24,7 +24,7 @@ record Quota(String unit, String limitHeader, String totalHeader) {
         long limit = holder.headers().number(limitHeader).orElse(-1);
         if (limit >= 0 && more > limit - holder.headers().number(totalHeader).orElse(0)) {
             Authorizer.check(request, path);
-            throw new HttpError(413, "Upload exceeds quota.");
+            throw HttpError.html(413, "Upload exceeds quota.");
         }
     }
 }

@@ -77,7 +77,7 @@ public final class RateLimit implements Handler {
             return;
         }
         if (barred.contains(account) || own.equals("BLACKLIST")) {
-            throw new HttpError(497, "Your account has been blacklisted");
+            throw HttpError.html(497, "Your account has been blacklisted");
         }
         boolean write = WRITES.contains(request.method());
         if (path.isContainer() && (request.is("PUT") || request.is("DELETE"))) {
@@ -107,7 +107,7 @@ public final class RateLimit implements Handler {
             return;
         }
         Duration wait = turns.take(key, perSecond, context.environment().clock().instant())
-                .orElseThrow(() -> new HttpError(498, "Slow down"));
+                .orElseThrow(() -> HttpError.html(498, "Slow down"));
         if (logAbove.isPositive() && wait.compareTo(logAbove) > 0) {
             LOG.warn("{} waits {} ms for its turn", request, wait.toMillis());
         }

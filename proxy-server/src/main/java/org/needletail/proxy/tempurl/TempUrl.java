@@ -64,13 +64,13 @@ public final class TempUrl implements Handler {
         }
         Claim claim = Claim.read(request, clock.instant())
                 .filter(_ -> methods.contains(request.method()))
-                .orElseThrow(() -> invalid(request));
+                .orElseThrow(TempUrl::invalid);
         ApiPath signer = signatures
                 .signer(claim.object(), claim.signature(), claim.messages())
-                .orElseThrow(() -> invalid(request));
+                .orElseThrow(TempUrl::invalid);
         for (String header : FORBIDDEN) {
             if (!request.isRead() && request.headers().has(header)) {
-                throw new HttpError(400, "The header '" + header + "' is not allowed in this tempurl");
+                throw HttpError.html(400, "The header '" + header + "' is not allowed in this tempurl");
             }
         }
         // Web mode would turn a signed folder into a listing, and a query could ask for a manifest or another version.
@@ -87,9 +87,8 @@ public final class TempUrl implements Handler {
         return response;
     }
 
-    private static HttpError invalid(Request request) {
+    private static HttpError invalid() {
         return Authorizer.unauthorized(
-                ApiPath.parse(request.path()).map(ApiPath::account).orElse("unknown"),
-                Response.of(401, Response.HTML, Text.encode("401 Unauthorized: Temp URL invalid\n")));
+                "unknown", Response.of(401, Response.HTML, Text.encode("401 Unauthorized: Temp URL invalid\n")));
     }
 }
