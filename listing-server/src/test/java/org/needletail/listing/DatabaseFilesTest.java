@@ -1,5 +1,6 @@
 package org.needletail.listing;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.InputStream;
@@ -66,6 +67,17 @@ class DatabaseFilesTest extends NodesTest {
             }
         }
         assertThat(container.header("X-Container-Object-Count")).isEqualTo("1600");
+    }
+
+    @Test
+    void aNewDatabaseIsSoundAndHoldsNothingOfTheOneMadeBefore() throws Exception {
+        container.create("X-Container-Sysmeta-Key: " + "secret".repeat(1000));
+        assertThat(container.sql("PRAGMA integrity_check")).isEqualTo("ok");
+        container.wipe();
+        container.create();
+
+        assertThat(container.sql("PRAGMA integrity_check")).isEqualTo("ok");
+        assertThat(container.file()).content(ISO_8859_1).doesNotContain("secret");
     }
 
     @Test

@@ -37,6 +37,7 @@ public final class Database {
     private record Remembered(Stamp stamp, Summary summary) {}
 
     private final Location location;
+    private final Blank blank;
     private final Home home;
     private final PendingFile pending;
     private final Access access;
@@ -44,7 +45,8 @@ public final class Database {
     private volatile long pendingSize;
     private volatile @Nullable Remembered remembered;
 
-    Database(Location location, Connections connections) {
+    Database(Location location, Connections connections, Blank blank) {
+        this.blank = blank;
         this.location = location;
         home = new Home(location);
         pending = new PendingFile(location.kind(), home.file());
@@ -69,7 +71,7 @@ public final class Database {
             Path file = DurableFiles.temporaryIn(location.tmp());
             try {
                 try (FileChannel out = DurableFiles.create(file)) {
-                    DurableFiles.writeFully(out, ByteBuffer.wrap(Tables.newImage(location, birth)));
+                    DurableFiles.writeFully(out, ByteBuffer.wrap(blank.image(location, birth)));
                     out.force(true);
                 }
                 return home.install(file);

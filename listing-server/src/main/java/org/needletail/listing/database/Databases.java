@@ -14,6 +14,7 @@ public final class Databases implements AutoCloseable {
     private final Kind kind;
     private final Disks disks;
     private final Connections connections;
+    private final Blank blank = new Blank();
     private final Cache<Location, Database> known = Caffeine.newBuilder()
             .maximumSize(REMEMBERED)
             .executor(Runnable::run)
@@ -35,12 +36,14 @@ public final class Databases implements AutoCloseable {
 
     /** The database at this place, which need not exist. */
     public Database at(Disk disk, int partition, String hash) {
-        return known.get(new Location(kind, disk, partition, hash), location -> new Database(location, connections));
+        return known.get(
+                new Location(kind, disk, partition, hash), location -> new Database(location, connections, blank));
     }
 
     @Override
     public void close() {
         connections.close();
+        blank.close();
         disks.close();
     }
 }

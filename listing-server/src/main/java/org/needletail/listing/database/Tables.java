@@ -1,6 +1,5 @@
 package org.needletail.listing.database;
 
-import java.io.IOException;
 import java.nio.file.Path;
 import java.sql.SQLException;
 import java.util.List;
@@ -73,17 +72,6 @@ public final class Tables implements AutoCloseable {
                 && !sql.all("SELECT 1 FROM shard_range WHERE deleted = 0 LIMIT 1")
                         .isEmpty()) {
             throw DatabaseException.sharded(file);
-        }
-    }
-
-    /** The bytes of a new database's file. */
-    static byte[] newImage(Location location, Birth birth) throws IOException {
-        try (var tables = new Tables(location.kind(), Sql.inMemory())) {
-            tables.sql.script(Schema.of(location.kind()));
-            tables.header.insert(location.newId(), birth);
-            return tables.sql.image();
-        } catch (SQLException e) {
-            throw DatabaseException.explain(location, e);
         }
     }
 
