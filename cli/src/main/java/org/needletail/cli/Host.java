@@ -47,6 +47,14 @@ public final class Host implements AutoCloseable {
                 ConfFile conf = ConfFile.read(path);
                 boolean serves = !Expirer.standsAlone(conf);
                 ServerKind kind = serves ? ServerKind.of(conf) : ServerKind.OBJECT;
+                if (conf.sectionNames().stream()
+                                .filter(name -> name.matches("app:\\w+-server"))
+                                .count()
+                        > 1) {
+                    throw new ConfigException(
+                            path + " names several servers; give each server's conf file, or its own conf.d folder");
+                }
+                refuseUnsupported(conf.section(kind.appSection()));
                 Path swiftDir = conf.section(kind.appSection()).path("swift_dir", "/etc/swift");
                 Environment environment = environments.computeIfAbsent(
                         swiftDir, _ -> new Environment(new Cluster(swiftDir, clock), http, clock));
@@ -61,6 +69,27 @@ public final class Host implements AutoCloseable {
         } catch (RuntimeException e) {
             close();
             throw e;
+        }
+    }
+
+    /** To run without these would be less safe than the operator believes. */
+    private static void refuseUnsupported(Section conf) {
+        if (!conf.text("cert_file", "").isEmpty()) {
+            throw conf.problem(
+                    "cert_file",
+                    "asks for TLS, which Needletail does not have; remove it, and end TLS in a load balancer");
+        }
+        if (conf.integer("servers_per_port", 0, 0, Integer.MAX_VALUE) != 0) {
+            throw conf.problem(
+                    "servers_per_port", "is not supported; remove it, and serve one conf for each port in the ring");
+        }
+        String current = System.getProperty("user.name");
+        String user = conf.text("user", current);
+        if (!user.equals(current)) {
+            throw conf.problem(
+                    "user",
+                    "is '" + user + "', but this process runs as " + current + " and cannot change that; start it as "
+                            + user);
         }
     }
 

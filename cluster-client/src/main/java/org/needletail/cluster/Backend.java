@@ -44,6 +44,9 @@ public final class Backend {
     /** Ours: the node checks each block of this body before it sends it. */
     public static final String VERIFIED = "X-Backend-Needletail-Verified";
 
+    /** Ours: this 404 is for an object that has expired, and not for a tombstone. */
+    public static final String EXPIRED = "X-Backend-Needletail-Expired";
+
     private Backend() {}
 
     /** What the request's conditional headers are to be compared with. */

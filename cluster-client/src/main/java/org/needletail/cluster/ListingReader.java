@@ -61,6 +61,7 @@ public final class ListingReader {
         private @Nullable Response live;
         private @Nullable Response missing;
         private int missingOnPrimaries;
+        private boolean deletedOnAPrimary;
 
         void add(Response answer, boolean fromPrimary) {
             // An account that only a container's update brought about has no time of its own.
@@ -74,6 +75,7 @@ public final class ListingReader {
                         ? absence
                         : missing;
                 missingOnPrimaries += fromPrimary ? 1 : 0;
+                deletedOnAPrimary |= fromPrimary && deletedAt(absence).isAfter(Timestamp.ZERO);
             }
         }
 
@@ -85,11 +87,7 @@ public final class ListingReader {
             if (live != null && found()) {
                 return live;
             }
-            return missing != null
-                            && (missingOnPrimaries >= quorum
-                                    || deletedAt(missing).isAfter(Timestamp.ZERO))
-                    ? missing
-                    : Response.of(503);
+            return missing != null && (missingOnPrimaries >= quorum || deletedOnAPrimary) ? missing : Response.of(503);
         }
 
         private static Timestamp createdAt(Response answer) {

@@ -21,6 +21,9 @@ public interface Handler {
         } catch (IOException | RuntimeException e) {
             LoggerFactory.getLogger(Handler.class).error("{} failed", request, e);
             return Response.of(500);
+        } catch (OutOfMemoryError e) {
+            LoggerFactory.getLogger(Handler.class).error("{} failed for lack of memory: {}", request, e.getMessage());
+            return Response.of(503).header("Retry-After", "1");
         }
     }
 }

@@ -11,6 +11,7 @@ import java.io.EOFException;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
+import java.net.SocketTimeoutException;
 import java.time.Duration;
 import java.util.Deque;
 import java.util.concurrent.CompletableFuture;
@@ -100,6 +101,10 @@ public final class HttpClient implements AutoCloseable {
                 // Resolved here: a slow name server must not hold up the sockets' threads.
                 .connect(new InetSocketAddress(InetAddress.getByName(server.host()), server.port()))
                 .awaitUninterruptibly();
+        if (connected.cause() instanceof io.netty.channel.ConnectTimeoutException) {
+            throw new SocketTimeoutException(
+                    "no connection within " + timeouts.connect().toMillis() + " ms");
+        }
         if (!connected.isSuccess()) {
             throw new IOException("cannot connect: " + connected.cause().getMessage(), connected.cause());
         }

@@ -44,7 +44,7 @@ final class ServerConnection implements Runnable {
             }
         } catch (IOException e) {
             LOG.debug("Connection ended: {}", e.toString());
-        } catch (RuntimeException e) {
+        } catch (RuntimeException | OutOfMemoryError e) {
             LOG.error("Breaking a connection after a failure", e);
         } finally {
             wire.finish(timeout);
@@ -87,6 +87,10 @@ final class ServerConnection implements Runnable {
 
     /** Handlers must see the framing that Netty applied, and no other. */
     private static @Nullable Response refuseFraming(HttpRequest head, Headers headers) {
+        if (headers.asMap().keySet().stream()
+                .anyMatch(name -> name.isEmpty() || name.chars().anyMatch(c -> c <= ' '))) {
+            return Response.text(400, "A header's name is empty, or holds a space or a control character.");
+        }
         for (String name : List.of(Http.CONTENT_LENGTH, Http.TRANSFER_ENCODING)) {
             if (!Objects.equals(headers.get(name), head.headers().get(name))) {
                 return Response.text(400, "The " + name + " header is ambiguous: send it once, spelled so.");

@@ -90,7 +90,7 @@ final class Wire extends ChannelInboundHandlerAdapter {
         try {
             long nanos = timeout.toNanos();
             while (!channel.isWritable()) {
-                if (ended || !channel.isActive()) {
+                if (abandoned || !channel.isActive()) {
                     throw new EOFException("the connection was closed");
                 }
                 nanos = await(writable, nanos, "the peer took nothing", timeout);
@@ -175,6 +175,13 @@ final class Wire extends ChannelInboundHandlerAdapter {
     @Override
     public void channelInactive(ChannelHandlerContext context) {
         locked(this::end);
+    }
+
+    @Override
+    public void userEventTriggered(ChannelHandlerContext context, Object event) {
+        if (event instanceof io.netty.channel.socket.ChannelInputShutdownEvent) {
+            locked(this::end);
+        }
     }
 
     @Override

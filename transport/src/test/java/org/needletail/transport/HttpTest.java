@@ -12,6 +12,7 @@ import java.net.Socket;
 import java.time.Duration;
 import java.util.List;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
@@ -156,10 +157,25 @@ class HttpTest {
         assertThat(answers).contains("[/a]", "[/b]").doesNotContain("evil");
     }
 
+    @Test
+    void aClientThatClosesItsSideStillGetsTheAnswer() throws IOException {
+        var sideClosed = new CompletableFuture<Response>();
+        serve(_ -> sideClosed.join());
+        try (var socket =
+                new Socket(InetAddress.getLoopbackAddress(), server.address().getPort())) {
+            socket.getOutputStream().write(Text.encode("GET / HTTP/1.1\r\n\r\n"));
+            socket.shutdownOutput();
+            sideClosed.completeOnTimeout(Response.of(201), 100, TimeUnit.MILLISECONDS);
+
+            assertThat(socket.getInputStream().readAllBytes()).asString(UTF_8).startsWith("HTTP/1.1 201");
+        }
+    }
+
     @ParameterizedTest
     @ValueSource(
             strings = {
                 "Content-Length: x",
+                "Transfer-Encoding : chunked",
                 "Content-Length: -1",
                 "Content_Length: 5",
                 "Content-Length: 1\r\nContent-Length: 2"

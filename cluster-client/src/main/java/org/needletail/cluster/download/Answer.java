@@ -51,6 +51,9 @@ sealed interface Answer {
      */
     record Missing(Device device, Timestamp deletedAt, boolean askedByVersion) implements Answer {}
 
+    /** Its copy is past its {@code X-Delete-At}, as of the PUT or POST at {@code changedAt}. A later POST may differ. */
+    record Expired(Device device, Timestamp changedAt) implements Answer {}
+
     /** It did not say. */
     record Failed(Device device) implements Answer {}
 
@@ -68,6 +71,9 @@ sealed interface Answer {
         boolean exists = response.isSuccess() || response.status() == 416;
         if (!exists || timestamp.isEmpty() || etag == null || index < 0 || index > MAX_INDEX) {
             response.close();
+            if (response.status() == 404 && headers.isTrue(Backend.EXPIRED)) {
+                return new Expired(device, timestamp.orElse(Timestamp.ZERO));
+            }
             return response.status() == 404
                     ? new Missing(device, timestamp.orElse(Timestamp.ZERO), byVersion)
                     : new Failed(device);

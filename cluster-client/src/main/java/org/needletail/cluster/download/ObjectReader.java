@@ -85,9 +85,12 @@ public final class ObjectReader {
         try (var search = new Search(subject, ReadTally.Goal.newest(withBodies), guess, Set.of())) {
             ReadTally tally = search.run(request.headers().isTrue(Backend.NEWEST));
             Version version = tally.version();
+            if (version == null && tally.knowsOfLiveData()) {
+                throw new Overtaken("the object keeps changing");
+            }
             if (version == null) {
                 return tally.provesAbsence()
-                        ? absent(request, tally.newestTombstone())
+                        ? absent(request, tally.goneAt())
                         : unavailable(request, "too few storage nodes answered to tell whether the object exists");
             }
             Headers stored = Collections.max(tally.copies(), Comparator.comparing(Answer.Found::changedAt))

@@ -20,6 +20,8 @@ final class ReadTally {
     private final BitSet heardPrimaries = new BitSet();
     private Timestamp newestDurable = Timestamp.ZERO;
     private Timestamp newestTombstone = Timestamp.ZERO;
+    private Timestamp newestExpiry = Timestamp.ZERO;
+    private boolean goneOnAPrimary;
     private @Nullable Version version;
 
     /**
@@ -49,6 +51,7 @@ final class ReadTally {
                 newestDurable = Timestamp.max(newestDurable, copy.durable());
             }
             case Answer.Missing missing -> newestTombstone = Timestamp.max(newestTombstone, missing.deletedAt());
+            case Answer.Expired expired -> newestExpiry = Timestamp.max(newestExpiry, expired.changedAt());
             case Answer.Failed _ -> {
                 return;
             }
@@ -56,18 +59,35 @@ final class ReadTally {
         for (int slot = 0; slot < primaries.size(); slot++) {
             if (primaries.get(slot).id() == answer.device().id()) {
                 heardPrimaries.set(slot);
+                goneOnAPrimary |= answer instanceof Answer.Expired
+                        || (answer instanceof Answer.Missing missing
+                                && missing.deletedAt().isAfter(Timestamp.ZERO));
             }
         }
         if (goal.pinned() == null) {
-            version = newestVersion();
+            version = isGone() ? null : newestVersion();
         }
+    }
+
+    /** A tombstone beats older data, whatever was posted to that since. An expiry yields to a later POST. */
+    private boolean isGone() {
+        Timestamp lastChange = found.stream()
+                .filter(copy -> copy.version().timestamp().equals(newestDurable))
+                .map(Answer.Found::changedAt)
+                .reduce(newestDurable, Timestamp::max);
+        return newestTombstone.isAfter(newestDurable) || !lastChange.isAfter(newestExpiry);
+    }
+
+    /** Whether some node holds a version that has not been deleted, though it may not have given it. */
+    boolean knowsOfLiveData() {
+        return !isGone();
     }
 
     /** Two proxies may have used one timestamp for different bytes: then the version with more copies. */
     private @Nullable Version newestVersion() {
         Map<Version, Integer> counts = new LinkedHashMap<>();
         for (Answer.Found copy : found) {
-            if (copy.version().timestamp().equals(newestDurable) && !newestTombstone.isAfter(newestDurable)) {
+            if (copy.version().timestamp().equals(newestDurable)) {
                 counts.merge(copy.version(), 1, Integer::sum);
             }
         }
@@ -83,8 +103,9 @@ final class ReadTally {
         return version;
     }
 
-    Timestamp newestTombstone() {
-        return newestTombstone;
+    /** Zero if the object was never there. */
+    Timestamp goneAt() {
+        return Timestamp.max(newestTombstone, newestExpiry);
     }
 
     /** The answers that are of {@link #version}. */
@@ -121,11 +142,9 @@ final class ReadTally {
         return version != null && bodiesShort() == 0;
     }
 
-    /** Whether 404 is known to be right. Silent primaries and empty handoffs prove nothing. */
+    /** Whether 404 is known to be right. Silent primaries prove nothing, and nor do handoffs, which may be stale. */
     boolean provesAbsence() {
-        return !newestDurable.isAfter(newestTombstone)
-                && version == null
-                && (witnessesShort() == 0 || newestTombstone.isAfter(Timestamp.ZERO));
+        return isGone() && (witnessesShort() == 0 || goneOnAPrimary);
     }
 
     /** The devices that may give a needed index of {@link #version} if asked for just that. */
@@ -140,7 +159,7 @@ final class ReadTally {
                     case Answer.Found copy ->
                         copy.holdings(wanted.timestamp()).stream().anyMatch(index -> !have.get(index));
                     case Answer.Missing missing -> redundancy.codec() != null && !missing.askedByVersion();
-                    case Answer.Failed _ -> false;
+                    case Answer.Expired _, Answer.Failed _ -> false;
                 })
                 .map(Answer::device)
                 .toList();

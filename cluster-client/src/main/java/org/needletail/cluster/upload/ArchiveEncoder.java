@@ -17,9 +17,14 @@ import org.needletail.transport.Http;
 
 /** Cuts the bytes into segments, and gives each slot its fragment of each. */
 final class ArchiveEncoder implements Encoder {
+    private static final int FIRST_ROOM = 16 << 10;
+
     private final ArchiveLayout layout;
     private final ErasureCodec codec;
     private final ArchiveDigests digests;
+
+    /** The first segment's buffer grows as its bytes arrive, so that a sender must earn a whole one. */
+    private int room = FIRST_ROOM;
 
     ArchiveEncoder(ArchiveLayout layout) {
         this.layout = layout;
@@ -34,11 +39,12 @@ final class ArchiveEncoder implements Encoder {
 
     @Override
     public ByteBuf take(BodyReader source, long atMost) throws IOException {
-        ByteBuf segment = Buffers.allocate((int) Math.min(layout.segmentSize(), atMost));
+        ByteBuf segment = Buffers.allocate((int) Math.min(room, atMost));
+        room = layout.segmentSize();
         try {
             source.fill(segment, layout.segmentSize());
             return segment;
-        } catch (IOException | RuntimeException e) {
+        } catch (IOException | RuntimeException | OutOfMemoryError e) {
             segment.release();
             throw e;
         }

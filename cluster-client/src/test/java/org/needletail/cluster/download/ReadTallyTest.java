@@ -70,6 +70,15 @@ class ReadTallyTest {
     }
 
     @Test
+    void aHandoffsOldTombstoneProvesNothingWhileThePrimariesAreSilent() {
+        replicas.add(missing(3, 4));
+        assertThat(replicas.provesAbsence()).isFalse();
+
+        replicas.add(missing(0, 4));
+        assertThat(replicas.provesAbsence()).isTrue();
+    }
+
+    @Test
     void fragmentsOfDifferentTimesOrEtagsAreNeverCountedTogether() {
         List.of(found(0, 0, 5, 5, "e"), found(1, 1, 4, 4, "e"), found(2, 2, 5, 5, "other"))
                 .forEach(archives::add);

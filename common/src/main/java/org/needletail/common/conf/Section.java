@@ -113,7 +113,11 @@ public final class Section {
     public ConfigException problem(String key, String what) {
         Setting setting = settings.get(Setting.key(key));
         String where = setting == null ? file.toString() : setting.where();
-        return new ConfigException((where + ": " + key + " in [" + name + "] " + what).replace('\n', ' '));
+        // The further lines of a value may be settings that were indented by mistake, with secrets in them.
+        String shown = what.indexOf('\n') < 0
+                ? what
+                : "runs on into the indented line below it; remove the space at the start of that line";
+        return new ConfigException(where + ": " + key + " in [" + name + "] " + shown);
     }
 
     private String expand(String key, String value, int depth) {

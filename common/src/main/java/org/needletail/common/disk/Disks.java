@@ -11,6 +11,7 @@ import java.util.concurrent.ConcurrentMap;
 import java.util.regex.Pattern;
 import org.needletail.common.Urls;
 import org.needletail.common.conf.Section;
+import org.slf4j.LoggerFactory;
 
 /** The devices under a node's {@code devices} folder. */
 public final class Disks implements AutoCloseable {
@@ -34,7 +35,16 @@ public final class Disks implements AutoCloseable {
                     "devices",
                     "is " + root + ", which is not a folder; create it, with one folder in it for each device");
         }
-        return new Disks(root, conf.bool("mount_check", true), conf.integer("disk_threads", 8, 1, 1024));
+        var disks = new Disks(root, conf.bool("mount_check", true), conf.integer("disk_threads", 8, 1, 1024));
+        try {
+            if (disks.available().isEmpty()) {
+                LoggerFactory.getLogger(Disks.class)
+                        .warn("No device is mounted in {}. For plain folders there, set mount_check = false.", root);
+            }
+        } catch (IOException e) {
+            throw conf.problem("devices", "cannot be read (" + e + "); check its permissions");
+        }
+        return disks;
     }
 
     /** Whether a name from the wire is safe to use as one step of a path. */

@@ -135,6 +135,23 @@ class ReadingTest {
     }
 
     @ParameterizedTest
+    @ValueSource(strings = {"rep3", "ec42"})
+    void aNodeThatMissedTheLiftingOfAnExpiryIsOutvoted(String policy) throws IOException {
+        store(policy, 5000);
+        client.post(object, "X-Delete-After", "100").expect(202);
+        cluster.unmount(spot.primary(0));
+        client.post(object).expect(202);
+        cluster.mount(spot.primary(0));
+
+        cluster.clock().skip(Duration.ofSeconds(200));
+
+        assertReadable();
+        cluster.runOnce("container-updater");
+        cluster.runOnce("object-expirer");
+        assertThat(spot.holders()).hasSameSizeAs(spot.placement().primaries());
+    }
+
+    @ParameterizedTest
     @CsvSource({"rep3, 10", "rep3, 600000", "ec42, 100", "ec42, 600000", "ec42, 2"})
     void aFlippedBitIsReadAroundAndItsFileQuarantined(String policy, int position) throws IOException {
         store(policy, 3 * MIB);

@@ -8,6 +8,8 @@ import java.net.ServerSocket;
 import java.nio.file.Files;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 import org.needletail.common.conf.ConfigException;
 import org.needletail.it.fixture.TestCluster;
 
@@ -56,6 +58,23 @@ class StartUpTest {
         cluster.edit("proxy.conf", " tempauth ", " keystoneauth ");
 
         assertRefused("proxy.conf:7: pipeline", "keystoneauth");
+    }
+
+    @Test
+    void aUserLineIndentedByMistakeIsNamedWithoutItsKey() {
+        cluster.edit("proxy.conf", "user_admin_admin = admin", " user_admin_admin = hunter2");
+
+        assertThatThrownBy(cluster::startAll)
+                .hasMessageContaining("indented line")
+                .hasMessageNotContaining("hunter2");
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"cert_file", "user", "servers_per_port"})
+    void aSafeguardThatCannotBeHonouredIsRefused(String setting) {
+        cluster.edit("proxy.conf", "[DEFAULT]", "[DEFAULT]\n" + setting + " = 7");
+
+        assertRefused("proxy.conf:2: " + setting);
     }
 
     @Test

@@ -2,6 +2,7 @@ package org.needletail.lifecycle.expiry;
 
 import java.io.IOException;
 import java.util.List;
+import java.util.Optional;
 import org.needletail.cluster.Backend;
 import org.needletail.cluster.Broadcast;
 import org.needletail.cluster.Cluster;
@@ -12,6 +13,7 @@ import org.needletail.cluster.ObjectHeaders;
 import org.needletail.cluster.Placement;
 import org.needletail.cluster.Redundancy;
 import org.needletail.cluster.UpdateRoute;
+import org.needletail.cluster.download.ObjectReader;
 import org.needletail.common.ObjectName;
 import org.needletail.common.conf.Policy;
 import org.needletail.transport.Headers;
@@ -23,11 +25,13 @@ final class ObjectRemover {
     private final Cluster cluster;
     private final ListingReader listings;
     private final Broadcast broadcast;
+    private final ObjectReader objects;
 
     ObjectRemover(Cluster cluster, NodeClient nodes) {
         this.cluster = cluster;
         listings = new ListingReader(nodes);
         broadcast = new Broadcast(nodes);
+        objects = new ObjectReader(cluster, nodes);
     }
 
     /** Gives the status that the nodes agree on. */
@@ -47,6 +51,10 @@ final class ObjectRemover {
                 .orElseThrow(() -> new IOException("its container has a storage policy that swift.conf lacks"));
         headers.set(Backend.TIMESTAMP, task.due().normal()).set(Backend.POLICY_INDEX, policy.index());
         if (!task.unconditional()) {
+            int due = checkStillDue(policy, task);
+            if (due != 200) {
+                return due;
+            }
             headers.set(ObjectHeaders.IF_DELETE_AT, task.due().normal()).set(ExpiryQueue.CLEAN_HEADER, "no");
         }
         Placement placement = cluster.placeObject(policy, name);
@@ -54,5 +62,18 @@ final class ObjectRemover {
         List<Headers> each = Broadcast.headersFor(placement, headers);
         UpdateRoute.CONTAINER.assign(container, each, quorum);
         return broadcast.sendTombstone(placement, each, quorum).status();
+    }
+
+    /** A node that missed the POST which lifted the expiry would take the tombstone, and repair would spread it. */
+    private int checkStillDue(Policy policy, Task task) throws IOException {
+        Request head = Request.of("HEAD", task.target().path());
+        head.headers().set(Backend.REPLICATION, "true");
+        try (Response object = objects.read(policy, task.target(), head)) {
+            if (!object.isSuccess()) {
+                // With no object in sight, the nodes' answers to the delete tell whether one may yet turn up.
+                return object.status() == 404 ? 200 : object.status();
+            }
+            return object.headers().timestamp(ObjectHeaders.DELETE_AT).equals(Optional.of(task.due())) ? 200 : 412;
+        }
     }
 }

@@ -62,6 +62,7 @@ final class ObjectGet {
                     : found.state().deletedAt();
             boolean required = Preconditions.matchesAnything(request.headers().get(Http.IF_MATCH, ""));
             return Response.of(required ? 412 : 404)
+                    .header(Backend.EXPIRED, found.object() != null ? "yes" : null)
                     .header(Backend.CHANGED_AT, goneAt.equals(Timestamp.ZERO) ? null : goneAt.internal());
         }
         Headers headers = headersOf(object, found.state(), request.policy());
