@@ -17,6 +17,7 @@ final class LaneMd5 implements Md5Group {
     private static final int[] INITIAL_STATE = {0x67452301, 0xefcdab89, 0x98badcfe, 0x10325476};
     private static final int LANES = Md5Vectors.LANES;
 
+    private final Patience patience;
     private final int streams;
     /** Streams in a batch: a power of two, and at most one for each lane. */
     private final int batchSize;
@@ -28,7 +29,8 @@ final class LaneMd5 implements Md5Group {
     private final int[] scratch;
     private long length;
 
-    LaneMd5(int streams) {
+    LaneMd5(int streams, Patience patience) {
+        this.patience = patience;
         this.streams = streams;
         batchSize = Math.min(LANES, Integer.highestOneBit(2 * streams - 1));
         int batches = Math.ceilDiv(streams, batchSize);
@@ -47,6 +49,8 @@ final class LaneMd5 implements Md5Group {
     @Override
     public void update(MemorySegment[] pieces) {
         long size = pieces[0].byteSize();
+        long start = System.nanoTime();
+        boolean inLanes = true;
         for (long at = 0; at < size; ) {
             long filled = length % CHUNK;
             long count = Math.min(CHUNK - filled, size - at);
@@ -56,7 +60,12 @@ final class LaneMd5 implements Md5Group {
             at += count;
             length += count;
             if (filled + count == CHUNK) {
-                hash(CHUNK / BLOCK);
+                if (inLanes) {
+                    hash(CHUNK / BLOCK);
+                    inLanes = !patience.hasRunOut(start, at * streams);
+                } else {
+                    hashOneByOne();
+                }
             }
         }
     }
@@ -89,6 +98,19 @@ final class LaneMd5 implements Md5Group {
                 words = riffled;
             }
             Md5Vectors.compress(states[batch], words, batchSize, blocks);
+        }
+    }
+
+    private void hashOneByOne() {
+        for (int stream = 0; stream < streams; stream++) {
+            int lane = stream % batchSize;
+            for (int at = 0; at < CHUNK; at += BLOCK) {
+                Md5Scalars.compress(
+                        states[stream / batchSize],
+                        lane,
+                        chunks[stream / batchSize],
+                        (lane * CHUNK + at) / Integer.BYTES);
+            }
         }
     }
 

@@ -2,6 +2,8 @@ package org.needletail.erasure;
 
 import static jdk.incubator.vector.VectorOperators.ROL;
 import static jdk.incubator.vector.VectorOperators.XOR;
+import static org.needletail.erasure.Md5Scalars.ROTATIONS;
+import static org.needletail.erasure.Md5Scalars.SINES;
 
 import java.util.stream.IntStream;
 import jdk.incubator.vector.IntVector;
@@ -14,10 +16,6 @@ final class Md5Vectors {
             VectorSpecies.of(int.class, VectorShape.forBitSize(VectorWidth.ARITHMETIC));
     static final int LANES = INTS.length();
 
-    private static final int[] ROTATIONS = {7, 12, 17, 22, 5, 9, 14, 20, 4, 11, 16, 23, 6, 10, 15, 21};
-    private static final int[] SINES = IntStream.rangeClosed(1, 64)
-            .map(step -> (int) (long) (Math.abs(StrictMath.sin(step)) * 0x1p32))
-            .toArray();
     /** Picks lanes from two vectors in turn: those of their lower halves, then those of their upper halves. */
     private static final int[] ALTERNATE =
             IntStream.range(0, 2 * LANES).map(i -> i / 2 + i % 2 * LANES).toArray();

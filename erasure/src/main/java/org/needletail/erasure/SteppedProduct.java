@@ -1,18 +1,23 @@
 package org.needletail.erasure;
 
 import java.lang.foreign.MemorySegment;
+import java.util.Arrays;
 
 /** Cuts a region of any length into the whole steps that a vector loop takes. */
 abstract class SteppedProduct implements RegionProduct {
     /** Small enough that a second pass over the sources finds them in the cache. */
     private static final int BLOCK = 2048;
 
-    private final int step;
-    private final RegionProduct shortRegions;
+    private static final int BETWEEN_LOOKS_AT_THE_CLOCK = 4 * BLOCK;
 
-    SteppedProduct(int step, RegionProduct shortRegions) {
+    private final int step;
+    private final RegionProduct scalar;
+    private final Patience patience;
+
+    SteppedProduct(int step, RegionProduct scalar, Patience patience) {
+        this.patience = patience;
         this.step = step;
-        this.shortRegions = shortRegions;
+        this.scalar = scalar;
     }
 
     /** Computes the bytes from {@code from} up to {@code to}, a whole number of steps. */
@@ -21,11 +26,17 @@ abstract class SteppedProduct implements RegionProduct {
     @Override
     public final void apply(MemorySegment[] sources, MemorySegment[] targets, int length) {
         if (length < step) {
-            shortRegions.apply(sources, targets, length);
+            scalar.apply(sources, targets, length);
             return;
         }
         int whole = length - length % step;
+        long start = System.nanoTime();
         for (int from = 0; from < whole; ) {
+            if (from % BETWEEN_LOOKS_AT_THE_CLOCK == BLOCK
+                    && patience.hasRunOut(start, (long) from * sources.length * targets.length)) {
+                scalar.apply(tails(sources, from), tails(targets, from), length - from);
+                return;
+            }
             int to = from + Math.min(BLOCK, whole - from);
             applySteps(sources, targets, from, to);
             from = to;
@@ -34,5 +45,9 @@ abstract class SteppedProduct implements RegionProduct {
             // Targets are overwritten, not added to, so the last step may overlap the one before.
             applySteps(sources, targets, length - step, length);
         }
+    }
+
+    private static MemorySegment[] tails(MemorySegment[] regions, int from) {
+        return Arrays.stream(regions).map(region -> region.asSlice(from)).toArray(MemorySegment[]::new);
     }
 }

@@ -32,8 +32,8 @@ final class VectorGf16 extends SteppedProduct {
 
     private final List<Row> rows;
 
-    VectorGf16(Matrix matrix, RegionProduct shortRegions) {
-        super(Math.max(STEP, VectorXor.STEP), shortRegions);
+    VectorGf16(Matrix matrix, RegionProduct scalar, Patience patience) {
+        super(Math.max(STEP, VectorXor.STEP), scalar, patience);
         rows = IntStream.range(0, matrix.rows())
                 .mapToObj(i -> prepare(matrix.selectRows(i)))
                 .toList();

@@ -35,8 +35,8 @@ final class VectorGf8 extends SteppedProduct {
         }
     }
 
-    VectorGf8(Matrix matrix, RegionProduct shortRegions) {
-        super(STEP, shortRegions);
+    VectorGf8(Matrix matrix, RegionProduct scalar, Patience patience) {
+        super(STEP, scalar, patience);
         for (int row = 0; row < matrix.rows(); row += 4) {
             passes.add(new Pass(matrix, row));
         }

@@ -13,6 +13,11 @@ final class VectorKernels implements Kernels {
     private static final int FEWEST_MD5_LANES = 3;
 
     private final Kernels scalar = new ScalarKernels();
+    private final Patience patience;
+
+    VectorKernels(Patience patience) {
+        this.patience = patience;
+    }
 
     static boolean isSupported() {
         return VectorWidth.ARITHMETIC >= VectorWidth.NARROWEST
@@ -21,21 +26,21 @@ final class VectorKernels implements Kernels {
 
     @Override
     public RegionProduct xor(Matrix matrix) {
-        return new VectorXor(matrix, scalar.xor(matrix));
+        return new VectorXor(matrix, scalar.xor(matrix), patience);
     }
 
     @Override
     public RegionProduct gf8(Matrix matrix) {
-        return new VectorGf8(matrix, scalar.gf8(matrix));
+        return new VectorGf8(matrix, scalar.gf8(matrix), patience);
     }
 
     @Override
     public RegionProduct gf16(Matrix matrix) {
-        return new VectorGf16(matrix, scalar.gf16(matrix));
+        return new VectorGf16(matrix, scalar.gf16(matrix), patience);
     }
 
     @Override
     public Md5Group md5(int streams) {
-        return streams < FEWEST_MD5_LANES ? scalar.md5(streams) : new LaneMd5(streams);
+        return streams < FEWEST_MD5_LANES ? scalar.md5(streams) : new LaneMd5(streams, patience);
     }
 }

@@ -18,8 +18,8 @@ final class VectorXor extends SteppedProduct {
 
     private final int[][] columns;
 
-    VectorXor(Matrix matrix, RegionProduct shortRegions) {
-        super(STEP, shortRegions);
+    VectorXor(Matrix matrix, RegionProduct scalar, Patience patience) {
+        super(STEP, scalar, patience);
         columns = IntStream.range(0, matrix.rows()).mapToObj(matrix::support).toArray(int[][]::new);
     }
 

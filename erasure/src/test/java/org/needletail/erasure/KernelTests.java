@@ -17,6 +17,10 @@ import net.jqwik.api.constraints.Size;
 
 /** The build runs these at the processor's own width, and again at each width. */
 class KernelTests {
+    /** One that never leaves its vector loops, and one that hands over to the scalar twin as early as it can. */
+    private static final List<Kernels> BOTH_WAYS =
+            List.of(new VectorKernels(Patience.ENDLESS), new VectorKernels(new Patience(Long.MIN_VALUE / 2)));
+
     @Example
     void theDefaultKernelsAreTheVectorOnes() {
         assertThat(Kernels.DEFAULT.product(FlatXor.distance3(3, 3))).isInstanceOf(VectorXor.class);
@@ -69,8 +73,9 @@ class KernelTests {
                 i -> Samples.direct(Samples.random(i + length, random.nextLong()))
                         .asSlice(i));
 
-        assertThat(product(Kernels.DEFAULT, matrix, sources, length))
-                .isEqualTo(product(new ScalarKernels(), matrix, sources, length));
+        Object[] expected = product(new ScalarKernels(), matrix, sources, length);
+        BOTH_WAYS.forEach(
+                kernels -> assertThat(product(kernels, matrix, sources, length)).isEqualTo(expected));
     }
 
     /** The targets are too long, to show a write past the end. */
@@ -93,11 +98,17 @@ class KernelTests {
         }
 
         ArchiveDigests digests = new ArchiveDigests(archives);
+        List<Md5Group> groups =
+                BOTH_WAYS.stream().map(kernels -> kernels.md5(archives)).toList();
         for (int length : lengths) {
-            digests.update(
-                    Arrays.stream(whole).map(rest -> rest.asSlice(0, length)).toArray(MemorySegment[]::new));
+            MemorySegment[] pieces =
+                    Arrays.stream(whole).map(rest -> rest.asSlice(0, length)).toArray(MemorySegment[]::new);
+            digests.update(pieces);
+            groups.forEach(group -> group.update(pieces));
             Arrays.setAll(whole, i -> whole[i].asSlice(length));
         }
         assertThat(digests.finish()).isEqualTo(expected);
+        groups.forEach(group -> assertThat(Arrays.stream(group.finish()).map(HexFormat.of()::formatHex))
+                .containsExactly(expected));
     }
 }
