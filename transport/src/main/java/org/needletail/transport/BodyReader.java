@@ -6,12 +6,15 @@ import io.netty.buffer.Unpooled;
 import java.io.ByteArrayOutputStream;
 import java.io.EOFException;
 import java.io.IOException;
+import java.util.ArrayDeque;
+import java.util.Deque;
 import org.jspecify.annotations.Nullable;
 import org.needletail.common.Text;
 
 /** Reads a body in the sizes that the caller wants, whatever sizes it arrives in. */
 public final class BodyReader implements Body {
     private final Body body;
+    private final Deque<ByteBuf> behind = new ArrayDeque<>(0);
     private @Nullable ByteBuf pending;
 
     public BodyReader(Body body) {
@@ -96,13 +99,16 @@ public final class BodyReader implements Body {
 
     /** Takes over the buffer, whose bytes will be read next. */
     public void unread(ByteBuf bytes) {
-        pending = pending == null ? bytes : Buffers.composite().addComponents(true, bytes, pending);
+        if (pending != null) {
+            behind.push(pending);
+        }
+        pending = bytes;
     }
 
     private @Nullable ByteBuf peek() throws IOException {
         while (pending == null || !pending.isReadable()) {
             releasePending();
-            pending = body.read();
+            pending = behind.isEmpty() ? body.read() : behind.pop();
             if (pending == null) {
                 return null;
             }
@@ -127,6 +133,8 @@ public final class BodyReader implements Body {
     @Override
     public void close() {
         releasePending();
+        behind.forEach(ByteBuf::release);
+        behind.clear();
         body.close();
     }
 }
