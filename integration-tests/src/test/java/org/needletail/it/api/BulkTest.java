@@ -1,0 +1,200 @@
+package org.needletail.it.api;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.needletail.it.api.AccessFixture.ACCOUNT;
+import static org.needletail.it.api.AccessFixture.NOTHING;
+import static org.needletail.it.fixture.Data.bytes;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import java.io.IOException;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Test;
+import org.needletail.common.Json;
+import org.needletail.it.fixture.Client;
+import org.needletail.it.fixture.Data;
+import org.needletail.it.fixture.Reply;
+
+class BulkTest {
+    @AutoClose
+    private static final AccessFixture FIXTURE = new AccessFixture(AccessFixture.withProxySections("""
+            [filter:bulk]
+            max_deletes_per_request = 5
+            max_failed_deletes = 3
+            max_containers_per_extraction = 2
+            max_failed_extractions = 3
+            yield_frequency = 0
+            """)
+            .edit("swift.conf", "[swift-hash]", "[swift-constraints]\nmax_file_size = 300000\n[swift-hash]"));
+
+    private final Client owner = FIXTURE.owner;
+    private final Client stranger = FIXTURE.stranger;
+    private final Client reseller = FIXTURE.reseller;
+    private final Client nobody = FIXTURE.nobody;
+    private final String c = owner.newContainer("rep3");
+
+    @Test
+    void objectsGoBeforeTheirContainerAndEachOutcomeIsCounted() {
+        owner.put(c + "/a b", NOTHING).expect(201);
+        owner.put(c + "/é", NOTHING).expect(201);
+
+        JsonNode report = delete(owner, c + "\r\n/" + c + "/a%20b\n\n" + c + "/missing\n" + c + "/é");
+
+        assertThat(Json.writeString(report)).isEqualTo("""
+                {"Response Status": "200 OK", "Response Body": "", "Number Deleted": 3, "Number Not Found": 1, "Errors": []}""");
+        owner.head(c).expect(404);
+    }
+
+    @Test
+    void eachDeleteIsAuthorisedAndNoneReachesTheAccount() {
+        String closed = owner.newContainer("rep3");
+        owner.post(c, "X-Container-Write", "test2").expect(204);
+        List.of(c, closed)
+                .forEach(container -> owner.put(container + "/o", NOTHING).expect(201));
+
+        assertThat(delete(stranger, c + "/o\n" + closed + "/o").path("Errors"))
+                .hasToString("[[\"" + closed + "/o\",\"403 Forbidden\"]]");
+        assertThat(delete(reseller, "/").path("Errors")).hasToString("[[\"/\",\"400 Bad Request\"]]");
+        assertThat(delete(owner, "%00versions%00c").path("Errors").toString()).contains("412");
+        owner.head(c + "/o").expect(404);
+        owner.head(closed + "/o").expect(200);
+    }
+
+    @Test
+    void aListBeyondALimitIsRefusedWithTheCause() {
+        assertThat(cause(delete(owner, (c + "\n").repeat(6)))).isEqualTo("Maximum Bulk Deletes: 5 per request");
+        assertThat(cause(delete(owner, c + "\n" + "x".repeat(100_000)))).isEqualTo("Invalid File Name");
+        assertThat(cause(delete(owner, ""))).isEqualTo("Invalid bulk delete.");
+        assertThat(cause(delete(nobody, (c + "\n").repeat(5)))).isEqualTo("Max delete failures exceeded");
+        owner.head(c).expect(204);
+    }
+
+    @Test
+    void aSlowAnswerInXmlIsKeptAliveAndEscaped() {
+        String xml = nobody.call("DELETE", "?bulk-delete", bytes("c/<x>&\nc/y"), "Accept", "text/xml")
+                .expect(200)
+                .text();
+
+        assertThat(xml)
+                .startsWith("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n \r\n\r\n<delete>")
+                .contains("<name>c/%3Cx%3E%26</name><status>401 Unauthorized</status>");
+    }
+
+    @Test
+    void everyKindOfArchiveGivesObjectsWithTheirMetadata() throws IOException {
+        String content = "0123456789".repeat(20_000);
+        Tar tar = new Tar()
+                .file(
+                        "./é/" + "n".repeat(150),
+                        content,
+                        "SCHILY.xattr.user.meta.colour",
+                        "röd",
+                        "SCHILY.xattr.user.mime_type",
+                        "text/x")
+                .file("what?", "")
+                .link("link", "/etc/hosts");
+
+        for (var archive : Map.of("tar", tar.bytes(), "tar.gz", tar.packed("gz"), "tar.bz2", tar.packed("bzip2"))
+                .entrySet()) {
+            String folder = c + "/" + archive.getKey();
+            Reply reply = owner.put(
+                    folder + "?extract-archive=" + archive.getKey(), archive.getValue(), "X-Object-Meta-Batch", "1");
+
+            assertThat(reply.text().strip())
+                    .isEqualTo("Number Files Created: 2\nResponse Body: \nResponse Status: 201 Created\nErrors:");
+            Reply stored = owner.get(folder + "/é/" + "n".repeat(150));
+            assertThat(stored.text()).isEqualTo(content);
+            assertThat(stored.headers().asMap())
+                    .containsAllEntriesOf(Map.of(
+                            "X-Object-Meta-Colour", "röd", "X-Object-Meta-Batch", "1", "Content-Type", "text/x"));
+        }
+    }
+
+    @Test
+    void anEntryCannotLeaveItsContainer() {
+        String other = owner.newContainer("rep3");
+        List<String> names = List.of("../" + other + "/a", "/" + other + "/b", "x/../../../AUTH_test2/c/d");
+        var tar = new Tar();
+        names.forEach(name -> tar.file(name, "x"));
+
+        extract(owner, c, tar.bytes());
+
+        assertThat(owner.get(c).text().lines())
+                .containsExactlyInAnyOrder(names.get(0), names.get(1).substring(1), names.get(2));
+        owner.get(other).expect(204);
+        assertThat(extract(stranger, ACCOUNT + "/" + other, tar.bytes()).toString())
+                .contains("403 Forbidden");
+        owner.get(other).expect(204);
+    }
+
+    @Test
+    void noAttributeOfAnEntryBecomesAnInternalHeader() {
+        Tar tar = new Tar()
+                .file("plain", "x", "X-Timestamp", "9999999999", "SCHILY.xattr.X-Object-Manifest", "c/o")
+                .file("name", "x", "SCHILY.xattr.user.meta.a: b\r\nX-Object-Manifest", "c/o")
+                .file("value", "x", "SCHILY.xattr.user.mime_type", "a/b\r\nX-Timestamp: 9999999999");
+
+        assertThat(extract(owner, c, tar.bytes()).path("Errors")).hasSize(2);
+        assertThat(owner.get(c).text()).isEqualTo("plain\n");
+        assertThat(owner.head(c + "/plain").header("X-Timestamp")).doesNotStartWith("9");
+        assertThat(owner.head(c + "/plain").header("X-Object-Manifest")).isNull();
+    }
+
+    @Test
+    void anArchiveBeyondALimitIsRefusedWithTheCause() {
+        byte[] containers = new Tar()
+                .file("top", "")
+                .file("one/o", "")
+                .file("two/o", "")
+                .file("three/o", "")
+                .bytes();
+        var failing = new Tar();
+        IntStream.range(0, 4).forEach(i -> failing.file("n".repeat(1025) + i, ""));
+
+        assertThat(cause(extract(owner, "", containers))).isEqualTo("More than 2 containers to create from tar.");
+        owner.head("two/o").expect(200);
+        owner.head("three").expect(404);
+        assertThat(cause(extract(owner, c, failing.bytes()))).isEqualTo("Max extraction failures exceeded");
+        assertThat(cause(extract(
+                        owner,
+                        c,
+                        new Tar().file("o", "", "comment", "x".repeat(70_000)).bytes())))
+                .contains("more than 65536 bytes of headers");
+        assertThat(extract(owner, c, new Tar().file("big", "x".repeat(300_001)).bytes())
+                        .toString())
+                .contains("413", "more than 300000 bytes");
+        assertThat(owner.put(c + "?extract-archive=zip", NOTHING).expect(400).text())
+                .isEqualTo("Unsupported archive format");
+    }
+
+    @Test
+    void aDamagedArchiveStoresOnlyItsWholeFiles() {
+        byte[] tar =
+                new Tar().file("whole", "x").file("cut", "x".repeat(200_000)).bytes();
+
+        assertThat(cause(extract(owner, c, Arrays.copyOf(tar, 100_000)))).startsWith("Invalid Tar File");
+        assertThat(cause(extract(owner, c, Data.random(5000)))).startsWith("Invalid Tar File");
+        assertThat(cause(extract(owner, c, NOTHING))).isEqualTo("Invalid Tar File: No Valid Files");
+        assertThat(owner.get(c).text()).isEqualTo("whole\n");
+    }
+
+    private static JsonNode delete(Client client, String names) {
+        return client.call("POST", ACCOUNT + "?bulk-delete", bytes(names), "Accept", "application/json")
+                .expect(200)
+                .json();
+    }
+
+    private static JsonNode extract(Client client, String path, byte[] tar) {
+        return client.put(path + "?extract-archive=tar", tar, "Accept", "application/json")
+                .expect(200)
+                .json();
+    }
+
+    private static String cause(JsonNode report) {
+        assertThat(report.path("Response Status").asText()).startsWith("4");
+        return report.path("Response Body").asText();
+    }
+}
