@@ -36,7 +36,7 @@ public final class ServerSideCopy implements Handler {
         }
         if (request.is("COPY")) {
             if (request.headers().get(CopyHeaders.DESTINATION, "").isEmpty()) {
-                throw new HttpError(412, "Destination header required");
+                throw HttpError.html(412, "Destination header required");
             }
             return copy(request, path, named(request, CopyHeaders.DESTINATION, path));
         }

@@ -39,7 +39,7 @@ public final class DynamicLargeObjects implements Handler {
                 && request.is("PUT")
                 && manifest != null
                 && !CONTAINER_AND_PREFIX.matcher(manifest).matches()) {
-            throw new HttpError(400, "X-Object-Manifest must be in the format container/prefix");
+            throw HttpError.html(400, "X-Object-Manifest must be in the format container/prefix");
         }
         return context.next().handle(request);
     }

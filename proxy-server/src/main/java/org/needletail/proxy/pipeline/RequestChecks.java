@@ -31,7 +31,7 @@ public final class RequestChecks {
     /** Answers 412 unless this can be the name of that kind: {@code Account} or {@code Container}. */
     public static String plainName(String kind, String name) {
         if (name.isEmpty() || name.contains("/")) {
-            throw new HttpError(412, kind + " name cannot " + (name.isEmpty() ? "be empty" : "contain slashes"));
+            throw HttpError.html(412, kind + " name cannot " + (name.isEmpty() ? "be empty" : "contain slashes"));
         }
         return name;
     }

@@ -5,6 +5,7 @@ import java.util.Map;
 import org.needletail.proxy.pipeline.ApiPath;
 import org.needletail.proxy.pipeline.Facts;
 import org.needletail.proxy.pipeline.FilterContext;
+import org.needletail.proxy.versionedwrites.VersionedWrites;
 import org.needletail.transport.Handler;
 import org.needletail.transport.Request;
 import org.needletail.transport.Response;
@@ -35,7 +36,11 @@ public final class ContainerQuotas implements Handler {
             COUNT.checkSetting(request);
         } else if (path.isObject() && request.is("PUT")) {
             Facts container = context.facts().container(path);
-            BYTES.checkRoom(container, request.contentLength().orElse(0), request, path);
+            long versions = container.headers().has(BYTES.limitHeader())
+                    ? VersionedWrites.bytesInVersions(context.facts(), path)
+                    : 0;
+            long length = Math.min(request.contentLength().orElse(0), Long.MAX_VALUE - versions);
+            BYTES.checkRoom(container, versions + length, request, path);
             COUNT.checkRoom(container, 1, request, path);
         }
     }

@@ -24,8 +24,9 @@ public final class BrokenSegmentException extends IOException {
                 "reading " + Urls.quote(segment.path()) + " gave " + status, Response.of(status >= 500 ? 503 : 409));
     }
 
+    /** Clients know Swift's stock page here, so the cause goes in a header. */
     public static BrokenSegmentException beyondLimit(String cause) {
-        return new BrokenSegmentException(cause, Response.text(409, cause));
+        return new BrokenSegmentException(cause, Response.of(409).header("X-Needletail-Cause", cause));
     }
 
     /** The answer, if nothing has been sent yet. */

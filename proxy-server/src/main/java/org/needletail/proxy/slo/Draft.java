@@ -26,9 +26,9 @@ record Draft(Map<Integer, Claim> claims, Map<Integer, Segment.Inline> inline) {
 
     /** Answers 400, with a line for each entry that is malformed. */
     static Draft parse(byte[] json, ApiPath manifest) {
-        JsonNode entries = Json.read(json).orElseThrow(() -> new HttpError(400, "Manifest must be valid JSON.\n"));
+        JsonNode entries = Json.read(json).orElseThrow(() -> HttpError.html(400, "Manifest must be valid JSON.\n"));
         if (!entries.isArray()) {
-            throw new HttpError(400, "Manifest must be a list.\n");
+            throw HttpError.html(400, "Manifest must be a list.\n");
         }
         var draft = new Draft(new LinkedHashMap<>(), new HashMap<>());
         List<String> faults = new ArrayList<>();

@@ -63,7 +63,7 @@ final class ManifestUpload implements Job {
             }
             return request.body().readAll(limit);
         } catch (BodyTooLargeException e) {
-            throw new HttpError(413, "Manifest File > " + limit + " bytes");
+            throw HttpError.html(413, "Manifest File > " + limit + " bytes");
         }
     }
 

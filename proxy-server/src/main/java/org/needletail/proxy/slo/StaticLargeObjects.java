@@ -54,7 +54,7 @@ public final class StaticLargeObjects implements Handler {
             return new ManifestDeletion(next, request, path, settings).respond();
         }
         if (request.headers().has(ObjectHeaders.STATIC_LARGE_OBJECT)) {
-            throw new HttpError(
+            throw HttpError.html(
                     400,
                     "X-Static-Large-Object is a reserved header. To create a static large object add query param multipart-manifest=put.");
         }

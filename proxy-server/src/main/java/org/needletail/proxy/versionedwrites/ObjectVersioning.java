@@ -62,7 +62,7 @@ final class ObjectVersioning implements Handler {
     private Response byId(Request request, ApiPath path, String id, @Nullable ApiPath hidden, boolean enabled)
             throws IOException {
         if (request.is("POST")) {
-            throw new HttpError(400, "POST to a specific version is not allowed");
+            throw HttpError.html(400, "POST to a specific version is not allowed");
         }
         if (id.equals(Version.NULL_ID) && !request.is("PUT")) {
             return request.isRead() ? new VersionReader(next, request, path).unversioned() : next.handle(request);
@@ -70,10 +70,10 @@ final class ObjectVersioning implements Handler {
         if (hidden == null) {
             // Whether a container keeps versions is not for strangers to learn.
             Authorizer.check(request, path);
-            throw new HttpError(400, "version-aware operations require that the container is versioned");
+            throw HttpError.html(400, "version-aware operations require that the container is versioned");
         }
         Version version = Version.withId(path.objectName().object(), id)
-                .orElseThrow(() -> new HttpError(400, "Invalid version parameter"));
+                .orElseThrow(() -> HttpError.html(400, "Invalid version parameter"));
         return switch (request.method()) {
             case "GET", "HEAD" -> new VersionReader(next, request, path).stored(version.pathIn(hidden), id);
             case "PUT" -> writer(request, path, hidden).restore(version, enabled, timestamps);

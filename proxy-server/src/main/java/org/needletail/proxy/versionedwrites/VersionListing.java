@@ -102,7 +102,7 @@ record VersionListing(Mover mover, ApiPath container, ApiPath hidden, int maxLim
         String delimiter = asked.get("delimiter", "");
         // These could cut a stored name inside its timestamp.
         if (delimiter.chars().anyMatch(c -> "0123456789.\0".indexOf(c) >= 0)) {
-            throw new HttpError(400, "invalid delimiter param");
+            throw HttpError.html(400, "invalid delimiter param");
         }
         return Query.NONE
                 .with("format", "json")
@@ -119,12 +119,12 @@ record VersionListing(Mover mover, ApiPath container, ApiPath hidden, int maxLim
             return marker == null || marker.isEmpty() ? null : Version.prefixOf(marker) + ":";
         }
         if (marker == null) {
-            throw new HttpError(400, "version_marker param requires marker");
+            throw HttpError.html(400, "version_marker param requires marker");
         }
         return id.equals(Version.NULL_ID)
                 ? Version.prefixOf(marker)
                 : Version.withId(marker, id)
-                        .orElseThrow(() -> new HttpError(400, "invalid version_marker param"))
+                        .orElseThrow(() -> HttpError.html(400, "invalid version_marker param"))
                         .storedName();
     }
 }

@@ -23,7 +23,7 @@ final class VersionedContainers {
     private static final String ENABLED = "X-Versions-Enabled";
     private static final String STORED_HIDDEN = "X-Container-Sysmeta-Versions-Container";
     private static final String POLICY = "X-Storage-Policy";
-    private static final String BYTES_USED = "X-Container-Bytes-Used";
+    static final String BYTES_USED = "X-Container-Bytes-Used";
 
     private final FilterContext context;
     private final Handler next;
@@ -45,12 +45,9 @@ final class VersionedContainers {
             return read(request, path, mover);
         }
         if (request.is("DELETE")) {
-            Optional<ApiPath> hidden = hiddenOf(presentSettings(request, path), path);
-            if (hidden.isPresent()) {
-                deleteHidden(hidden.get(), mover);
-            }
-        } else if ((request.is("PUT") || request.is("POST"))
-                && request.headers().has(ENABLED)) {
+            return delete(request, path, mover);
+        }
+        if ((request.is("PUT") || request.is("POST")) && request.headers().has(ENABLED)) {
             return configure(request, path, mover);
         }
         return next.handle(request);
@@ -86,13 +83,35 @@ final class VersionedContainers {
         return request.query().has("versions") ? listing.ofVersions(response) : listing.ofObjects(response);
     }
 
+    private Response delete(Request request, ApiPath path, Mover mover) throws IOException {
+        Headers settings = presentSettings(request, path);
+        Optional<ApiPath> hidden = hiddenOf(settings, path);
+        if (hidden.isEmpty()) {
+            return next.handle(request);
+        }
+        deleteHidden(hidden.get(), mover);
+        Response response = Subrequests.call(next, request);
+        if (response.status() == 409) {
+            // It holds objects from before versioning, so it stays, and must go on working.
+            createHidden(hidden.get(), policyOf(settings).map(Policy::name).orElse(null), mover)
+                    .close();
+        }
+        return response;
+    }
+
+    private Response createHidden(ApiPath hidden, @Nullable String policy, Mover mover) throws IOException {
+        Request create = mover.request("PUT", hidden);
+        create.headers().set(POLICY, policy);
+        return Subrequests.call(next, create);
+    }
+
     private static void deleteHidden(ApiPath hidden, Mover mover) throws IOException {
         Response response = mover.call("DELETE", hidden);
         if (response.status() == 409) {
-            throw new HttpError(409, "Delete all versions before deleting container.");
+            throw HttpError.html(409, "Delete all versions before deleting container.");
         }
         if (!response.isSuccess() && response.status() != 404) {
-            throw new HttpError(500, "Error deleting versioned container");
+            throw HttpError.html(500, "Error deleting versioned container");
         }
     }
 
@@ -110,9 +129,7 @@ final class VersionedContainers {
             return next.handle(request);
         }
         ApiPath hidden = hiddenFor(path);
-        Request create = mover.request("PUT", hidden);
-        create.headers().set(POLICY, policyName(request, settings));
-        Response created = Subrequests.call(next, create);
+        Response created = createHidden(hidden, policyName(request, settings), mover);
         if (!created.isSuccess() && created.status() != 409) {
             return created.status() < 500 ? created : Response.text(500, "Error enabling object versioning");
         }
@@ -127,11 +144,7 @@ final class VersionedContainers {
 
     /** Versions have their container's policy. Null for the default. */
     private @Nullable String policyName(Request request, Headers settings) {
-        Optional<Policy> present = context.environment()
-                .cluster()
-                .conf()
-                .policies()
-                .byIndex((int) settings.number(Backend.POLICY_INDEX).orElse(-1));
+        Optional<Policy> present = policyOf(settings);
         if (present.filter(Policy::deprecated).isPresent()) {
             throw cannotEnable("that uses a deprecated storage policy");
         }
@@ -139,11 +152,16 @@ final class VersionedContainers {
                 .orElse(request.is("PUT") ? request.headers().get(POLICY) : null);
     }
 
+    private Optional<Policy> policyOf(Headers settings) {
+        return context.environment().cluster().conf().policies().byIndex((int)
+                settings.number(Backend.POLICY_INDEX).orElse(-1));
+    }
+
     private static ApiPath hiddenFor(ApiPath path) {
         return path.toContainer(Version.CONTAINER_PREFIX + path.container());
     }
 
     private static HttpError cannotEnable(String which) {
-        return new HttpError(400, "Cannot enable object versioning on a container " + which + ".");
+        return HttpError.html(400, "Cannot enable object versioning on a container " + which + ".");
     }
 }

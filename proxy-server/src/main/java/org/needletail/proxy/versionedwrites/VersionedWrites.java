@@ -6,6 +6,7 @@ import org.needletail.common.Text;
 import org.needletail.common.TimestampSource;
 import org.needletail.proxy.pipeline.ApiPath;
 import org.needletail.proxy.pipeline.Authorizer;
+import org.needletail.proxy.pipeline.FactCache;
 import org.needletail.proxy.pipeline.Facts;
 import org.needletail.proxy.pipeline.FilterContext;
 import org.needletail.transport.Handler;
@@ -32,6 +33,16 @@ public final class VersionedWrites {
             inner = new ObjectVersioning(context, timestamps)::respond;
         }
         return new ArchiveModes(context, inner, timestamps);
+    }
+
+    /** How many bytes the versions of this path's container take, which its own facts leave out. */
+    public static long bytesInVersions(FactCache facts, ApiPath path) {
+        return VersionedContainers.hiddenOf(facts.container(path).headers(), path)
+                .map(hidden -> facts.container(hidden)
+                        .headers()
+                        .number(VersionedContainers.BYTES_USED)
+                        .orElse(0))
+                .orElse(0L);
     }
 
     /** The path of a request that versioning applies to. The core refuses the others, which a trusted request would slip past it. */
