@@ -11,6 +11,9 @@ public interface Service extends AutoCloseable {
     /** Every daemon of this kind of server, whether or not the conf has its section. */
     List<Daemon> daemons();
 
+    /** Hears that the conf's daemons now repeat, so that work may also be done between their passes. */
+    default void daemonsStarted() {}
+
     @Override
     void close();
 }

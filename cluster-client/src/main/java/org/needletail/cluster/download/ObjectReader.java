@@ -6,6 +6,7 @@ import java.util.Collections;
 import java.util.Comparator;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import org.needletail.cluster.ArchiveLayout;
 import org.needletail.cluster.Backend;
@@ -14,9 +15,11 @@ import org.needletail.cluster.NodeClient;
 import org.needletail.cluster.ObjectHeaders;
 import org.needletail.cluster.Placement;
 import org.needletail.cluster.Redundancy;
+import org.needletail.cluster.RepairHints;
 import org.needletail.common.ObjectName;
 import org.needletail.common.Timestamp;
 import org.needletail.common.conf.Policy;
+import org.needletail.ring.Device;
 import org.needletail.transport.Headers;
 import org.needletail.transport.Http;
 import org.needletail.transport.Request;
@@ -44,10 +47,12 @@ public final class ObjectReader {
 
     private final Cluster cluster;
     private final NodeClient nodes;
+    private final RepairHints hints;
 
     public ObjectReader(Cluster cluster, NodeClient nodes) {
         this.cluster = cluster;
         this.nodes = nodes;
+        this.hints = new RepairHints(nodes, cluster.conf().hasher());
     }
 
     /** The caller closes the response, which frees the nodes' streams. */
@@ -60,7 +65,7 @@ public final class ObjectReader {
         ArchiveLayout layout = policy.isErasureCoded() ? ArchiveLayout.of(cluster, policy) : null;
         for (int attempt = 1; ; attempt++) {
             try {
-                return attempt(subject, layout, request);
+                return attempt(subject, layout, request, device -> hints.suspect(policy, placement, device));
             } catch (Overtaken e) {
                 // An overwrite can remove a version between finding and fetching it. Nothing has been sent yet.
                 if (attempt == MAX_ATTEMPTS) {
@@ -74,7 +79,8 @@ public final class ObjectReader {
         }
     }
 
-    private Response attempt(Search.Subject subject, @Nullable ArchiveLayout layout, Request request)
+    private Response attempt(
+            Search.Subject subject, @Nullable ArchiveLayout layout, Request request, Consumer<Device> suspect)
             throws IOException {
         Optional<RangeHeader.Spec> first = RangeHeader.parse(request.headers().get(Http.RANGE))
                 .map(range -> range.specs().getFirst());
@@ -84,6 +90,7 @@ public final class ObjectReader {
         String guess = withBodies ? first.map(spec -> storedRange(spec, layout)).orElse(null) : null;
         try (var search = new Search(subject, ReadTally.Goal.newest(withBodies), guess, Set.of())) {
             ReadTally tally = search.run(request.headers().isTrue(Backend.NEWEST));
+            tally.laggards().forEach(suspect);
             Version version = tally.version();
             if (version == null && tally.knowsOfLiveData()) {
                 throw new Overtaken("the object keeps changing");
@@ -103,7 +110,7 @@ public final class ObjectReader {
             if (!tally.canServe()) {
                 throw new Overtaken("too few storage nodes can give the object's newest version");
             }
-            var sources = new Sources(subject, version);
+            var sources = new Sources(subject, version, suspect);
             if (withBodies) {
                 sources.adopt(search);
             }

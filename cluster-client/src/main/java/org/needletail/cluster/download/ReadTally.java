@@ -147,6 +147,23 @@ final class ReadTally {
         return isGone() && (witnessesShort() == 0 || goneOnAPrimary);
     }
 
+    /** The primaries that answered, but lack the newest version or tombstone. */
+    List<Device> laggards() {
+        Timestamp newest = Timestamp.max(newestDurable, newestTombstone);
+        List<Device> laggards = new ArrayList<>(0);
+        for (Device primary : primaries) {
+            boolean lags = switch (latest.get(primary.id())) {
+                case Answer.Found copy -> newest.isAfter(copy.durable());
+                case Answer.Missing _ -> newestDurable.isAfter(newestTombstone);
+                case null, default -> false;
+            };
+            if (lags) {
+                laggards.add(primary);
+            }
+        }
+        return laggards;
+    }
+
     /** The devices that may give a needed index of {@link #version} if asked for just that. */
     List<Device> worthAskingAgain() {
         Version wanted = version;

@@ -77,6 +77,7 @@ final class SegmentReader {
                         && header.matches(payload));
         if (sound.isEmpty()) {
             fragment.release();
+            sources.reportDamage(stream.device());
             throw new IOException("fragment " + index + " is damaged");
         }
         checked &= sound.get().payloadCrc32().isPresent();

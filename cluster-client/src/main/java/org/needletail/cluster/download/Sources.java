@@ -9,9 +9,11 @@ import java.util.HashSet;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.function.Consumer;
 import org.needletail.cluster.NodeClient;
 import org.needletail.cluster.Target;
 import org.needletail.common.Urls;
+import org.needletail.ring.Device;
 import org.needletail.transport.Request;
 import org.needletail.transport.ranges.ByteRange;
 
@@ -19,10 +21,12 @@ import org.needletail.transport.ranges.ByteRange;
 final class Sources implements AutoCloseable {
     private final Search.Subject subject;
     private final Version version;
+    private final Consumer<Device> onDamage;
     private final Map<Integer, CopyStream> streams = new TreeMap<>();
     private final Set<Integer> shunned = new HashSet<>();
 
-    Sources(Search.Subject subject, Version version) {
+    Sources(Search.Subject subject, Version version, Consumer<Device> onDamage) {
+        this.onDamage = onDamage;
         this.subject = subject;
         this.version = version;
     }
@@ -78,6 +82,11 @@ final class Sources implements AutoCloseable {
                 Target.of(stream.device(), subject.placement().partition()),
                 Request.of("GET", subject.placement().path()),
                 cause.getMessage());
+    }
+
+    /** The device has sent bytes that fail their checksum. */
+    void reportDamage(Device device) {
+        onDamage.accept(device);
     }
 
     private BitSet held() {

@@ -7,21 +7,26 @@ public final class Pace {
     /** How much unused time may be made up for, so that short sleeps that overrun do not lower the rate. */
     private static final long SLACK_NANOS = TimeUnit.MILLISECONDS.toNanos(100);
 
-    private final long stepNanos;
+    private final double stepNanos;
     private long next = System.nanoTime();
 
     public Pace(double perSecond) {
-        stepNanos = perSecond == 0 ? 0 : (long) (1e9 / perSecond);
+        stepNanos = perSecond == 0 ? 0 : 1e9 / perSecond;
     }
 
     public void await() throws InterruptedException {
-        TimeUnit.NANOSECONDS.sleep(reserve());
+        await(1);
     }
 
-    private synchronized long reserve() {
+    /** For work that counts as several steps, such as bytes. */
+    public void await(long steps) throws InterruptedException {
+        TimeUnit.NANOSECONDS.sleep(reserve(steps));
+    }
+
+    private synchronized long reserve(long steps) {
         long now = System.nanoTime();
         long wait = Math.max(next - now, -SLACK_NANOS);
-        next = now + wait + stepNanos;
+        next = now + wait + (long) (steps * stepNanos);
         return wait;
     }
 }
