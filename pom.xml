@@ -25,6 +25,8 @@
     <module>cluster-client</module>
     <module>object-server</module>
     <module>listing-server</module>
+    <module>replicator</module>
+    <module>reconstructor</module>
     <module>lifecycle</module>
     <module>proxy-server</module>
     <module>cli</module>
@@ -77,6 +79,16 @@
       <dependency>
         <groupId>org.needletail</groupId>
         <artifactId>listing-server</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>org.needletail</groupId>
+        <artifactId>replicator</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>org.needletail</groupId>
+        <artifactId>reconstructor</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>

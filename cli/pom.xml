@@ -22,6 +22,14 @@
     </dependency>
     <dependency>
       <groupId>org.needletail</groupId>
+      <artifactId>replicator</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>org.needletail</groupId>
+      <artifactId>reconstructor</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>org.needletail</groupId>
       <artifactId>lifecycle</artifactId>
     </dependency>
     <dependency>

@@ -124,6 +124,7 @@ public final class Host implements AutoCloseable {
         chores.stream()
                 .filter(chore -> chore.conf.has(chore.daemon.name()))
                 .forEach(chore -> scheduler.start(chore.daemon));
+        members.forEach(member -> member.service.daemonsStarted());
     }
 
     /** One pass of a daemon, for each conf of its kind in turn. */

@@ -1,6 +1,7 @@
 package org.needletail.cli;
 
 import java.util.Arrays;
+import java.util.List;
 import java.util.function.BiFunction;
 import org.needletail.cluster.Environment;
 import org.needletail.cluster.Service;
@@ -10,11 +11,13 @@ import org.needletail.listing.AccountService;
 import org.needletail.listing.ContainerService;
 import org.needletail.object.ObjectService;
 import org.needletail.proxy.ProxyService;
+import org.needletail.reconstructor.ObjectReconstructor;
+import org.needletail.replicator.ObjectReplicator;
 
 /** The four kinds of conf file. */
 enum ServerKind {
     PROXY("proxy", 8080, ProxyService::new),
-    OBJECT("object", 6200, ObjectService::new),
+    OBJECT("object", 6200, ServerKind::objectService),
     CONTAINER("container", 6201, ContainerService::new),
     ACCOUNT("account", 6202, AccountService::new);
 
@@ -38,6 +41,11 @@ enum ServerKind {
                         () -> new ConfigException(
                                 conf.path()
                                         + ": this names no server; add one of [app:proxy-server], [app:object-server], [app:container-server] and [app:account-server]"));
+    }
+
+    private static Service objectService(ConfFile conf, Environment environment) {
+        return new ObjectService(
+                conf, environment, List.of(new ObjectReplicator(), new ObjectReconstructor(conf, environment)));
     }
 
     String word() {

@@ -86,6 +86,21 @@ public record FolderState(
         return metas.stream().filter(meta -> isAfter(meta, dataFile)).toList();
     }
 
+    /** Whether there is nothing of an object here. */
+    public boolean isEmpty() {
+        return data.isEmpty() && metas.isEmpty() && tombstone == null;
+    }
+
+    /** What is kept for the consistency window only: a tombstone, uncommitted archives, and metas without data. */
+    public List<ObjectFile> transientFiles() {
+        List<ObjectFile> files = new ArrayList<>(durable == null ? metas : List.of());
+        data.stream().filter(file -> !file.timestamp().equals(durable)).forEach(files::add);
+        if (tombstone != null) {
+            files.add(tombstone);
+        }
+        return files;
+    }
+
     /** Zero if there is no tombstone. */
     public Timestamp deletedAt() {
         return tombstone == null ? Timestamp.ZERO : tombstone.timestamp();

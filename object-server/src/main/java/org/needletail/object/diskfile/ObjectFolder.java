@@ -6,18 +6,20 @@ import java.io.IOException;
 import java.nio.channels.FileChannel;
 import java.nio.file.FileSystemException;
 import java.nio.file.Files;
+import java.nio.file.LinkOption;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.NotDirectoryException;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.util.List;
 import java.util.Optional;
-import java.util.UUID;
 import org.jspecify.annotations.Nullable;
+import org.needletail.common.PathHasher;
 import org.needletail.common.Timestamp;
 import org.needletail.common.disk.Disk;
 import org.needletail.common.disk.DiskUnavailableException;
 import org.needletail.common.disk.DurableFiles;
+import org.needletail.common.disk.Flock;
 import org.needletail.common.disk.Folders;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -54,15 +56,13 @@ public record ObjectFolder(Partition partition, String hash) {
     }
 
     public FolderState state() throws IOException {
-        List<String> names;
         try {
-            names = Folders.list(path());
+            return listed();
         } catch (NotDirectoryException e) {
             Path stray = Files.isDirectory(DurableFiles.parent(path())) ? path() : DurableFiles.parent(path());
             moveToQuarantine(stray, "it is a file where a folder belongs");
-            names = List.of();
+            return FolderState.of(List.of(), partition.policy().isErasureCoded());
         }
-        return FolderState.of(names, partition.policy().isErasureCoded());
     }
 
     /** Opens the selected data file, with the metadata that applies to it. A damaged file is quarantined on the way. */
@@ -80,9 +80,32 @@ public record ObjectFolder(Partition partition, String hash) {
         throw new IOException(path() + " keeps changing");
     }
 
+    /** Opens this very data file for repair or audit, once its name has proved to belong in this folder. */
+    public StoredObject openChecked(ObjectFile file, PathHasher hasher) throws IOException {
+        StoredObject object = StoredObject.open(this, file, state().metasFor(file));
+        if (!hash.equals(hasher.hash(object.name()))) {
+            object.close();
+            throw misplaced(file);
+        }
+        return object;
+    }
+
+    /** The object's name as a tombstone or a {@code .meta} has it. A file that is damaged or misplaced is quarantined. */
+    public String checkName(ObjectFile file, PathHasher hasher) throws IOException {
+        String name = StoredObject.read(this, file).metadata().name();
+        if (!hash.equals(hasher.hash(name))) {
+            throw misplaced(file);
+        }
+        return name;
+    }
+
+    private DamagedFileException misplaced(ObjectFile file) {
+        return quarantine(file.name(), "its name does not hash to its folder");
+    }
+
     /** Starts a file, which is not part of the object until it is published. */
     public PendingFile newFile() {
-        return new PendingFile(this, disk().root().resolve(partition.policy().qualify("tmp")));
+        return new PendingFile(this, partition.tmpFolder());
     }
 
     /** Stores a file that has only metadata: a tombstone or a {@code .meta}. */
@@ -124,11 +147,49 @@ public record ObjectFolder(Partition partition, String hash) {
                 // What replaces them may be another thread's, and not yet synced.
                 DurableFiles.sync(path());
             }
-            for (ObjectFile file : obsolete) {
-                Files.deleteIfExists(path().resolve(file.name()));
-            }
+            delete(obsolete);
         } catch (IOException e) {
             LOG.warn("Cannot tidy {}: {}", path(), e.toString());
+        }
+    }
+
+    /** Picks files from what a folder holds at that moment. */
+    @FunctionalInterface
+    public interface Choice {
+        List<ObjectFile> from(FolderState state) throws IOException;
+    }
+
+    /**
+     * Removes the chosen files, while no write can come between, and tells what is left. What they had replaced goes
+     * first and for good, or it would come back to life.
+     */
+    public FolderState remove(Choice choice) throws IOException {
+        try (Flock _ = partition.lockOutChanges()) {
+            FolderState state = listed();
+            List<ObjectFile> chosen = choice.from(state);
+            if (!chosen.isEmpty()) {
+                partition.mark(suffix());
+            }
+            if (!state.obsolete().isEmpty()) {
+                DurableFiles.sync(path());
+                delete(state.obsolete());
+                DurableFiles.sync(path());
+            }
+            delete(chosen);
+            // A commit marker goes with its last archive.
+            delete(listed().obsolete());
+            Folders.removeIfEmpty(path());
+            return listed();
+        }
+    }
+
+    private FolderState listed() throws IOException {
+        return FolderState.of(Folders.list(path()), partition.policy().isErasureCoded());
+    }
+
+    private void delete(List<ObjectFile> files) throws IOException {
+        for (ObjectFile file : files) {
+            Files.deleteIfExists(path().resolve(file.name()));
         }
     }
 
@@ -143,12 +204,9 @@ public record ObjectFolder(Partition partition, String hash) {
     }
 
     private void moveToQuarantine(Path file, String reason) throws IOException {
-        Path area =
-                disk().root().resolve("quarantined").resolve(partition.policy().qualify("objects"));
-        Path folder = area.resolve(Files.exists(area.resolve(hash)) ? hash + "-" + UUID.randomUUID() : hash);
-        if (Files.exists(file, java.nio.file.LinkOption.NOFOLLOW_LINKS)) {
-            partition.change(suffix(), () -> DurableFiles.rename(file, folder.resolve(file.getFileName())));
-            LOG.error("Quarantined {} to {}, because {}", file, folder, reason);
+        if (Files.exists(file, LinkOption.NOFOLLOW_LINKS)) {
+            partition.change(suffix(), () -> Quarantine.move(disk(), partition.policy(), hash, file, reason));
+            partition.onQuarantine().accept(this);
         }
     }
 }

@@ -5,20 +5,61 @@ import static java.nio.charset.StandardCharsets.US_ASCII;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
+import java.nio.file.Files;
+import java.nio.file.NotDirectoryException;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Optional;
+import java.util.TreeSet;
+import java.util.function.Consumer;
 import org.needletail.common.conf.Policy;
 import org.needletail.common.disk.Disk;
 import org.needletail.common.disk.DurableFiles;
 import org.needletail.common.disk.Flock;
+import org.needletail.common.disk.Folders;
 
-/** One partition of one policy on one device. Its methods block, and belong on the disk's threads. */
-public record Partition(Disk disk, Policy policy, int number) {
+/**
+ * One partition of one policy on one device. Its methods block, and belong on the disk's threads.
+ *
+ * @param onQuarantine hears of each object that has lost a file to quarantine, and must not block
+ */
+public record Partition(Disk disk, Policy policy, int number, Consumer<ObjectFolder> onQuarantine) {
     private static final String LOCK = ".lock";
+    private static final String REPAIR_LOCK = ".lock-replication";
     private static final String INVALIDATIONS = "hashes.invalid";
+    private static final String HASHES = "hashes.pkl";
+
+    public static boolean isSuffix(String name) {
+        return isHex(name, 3);
+    }
+
+    public static boolean isHash(String name) {
+        return isHex(name, 32);
+    }
+
+    private static boolean isHex(String name, int length) {
+        return name.length() == length && name.chars().allMatch(c -> (c >= '0' && c <= '9') || (c >= 'a' && c <= 'f'));
+    }
 
     public Path folder() {
-        return disk.root().resolve(policy.qualify("objects")).resolve(Integer.toString(number));
+        return disk.root().resolve(policy.qualify("objects") + "/" + number);
+    }
+
+    public Path hashesFile() {
+        return folder().resolve(HASHES);
+    }
+
+    /** The suffixes whose hashes are stale, one a line. */
+    public Path marksFile() {
+        return folder().resolve(INVALIDATIONS);
+    }
+
+    public Path tmpFolder() {
+        return disk.root().resolve(policy.qualify("tmp"));
     }
 
     /** The folder of the object with this hash, which need not exist. */
@@ -26,22 +67,100 @@ public record Partition(Disk disk, Policy policy, int number) {
         return new ObjectFolder(this, hash);
     }
 
+    /** The suffixes that have a folder, in order. Strays are quarantined. */
+    public List<String> suffixes() throws IOException {
+        List<String> suffixes = new ArrayList<>();
+        for (String name : Folders.list(folder())) {
+            if (isSuffix(name)) {
+                suffixes.add(name);
+            } else if (!isBookkeeping(name)) {
+                Quarantine.stray(disk, policy, folder().resolve(name));
+            }
+        }
+        Collections.sort(suffixes);
+        return suffixes;
+    }
+
+    /** The objects of a suffix, in order of hash. Strays are quarantined. */
+    public List<ObjectFolder> objectsIn(String suffix) throws IOException {
+        Path folder = folder().resolve(suffix);
+        List<ObjectFolder> objects = new ArrayList<>();
+        try {
+            for (String name : new TreeSet<>(Folders.list(folder))) {
+                if (isHash(name) && name.endsWith(suffix)) {
+                    objects.add(object(name));
+                } else {
+                    Quarantine.stray(disk, policy, folder.resolve(name));
+                }
+            }
+        } catch (NotDirectoryException e) {
+            Quarantine.stray(disk, policy, folder);
+        }
+        return objects;
+    }
+
+    /** Marks a suffix's hash as stale. */
+    public void invalidate(String suffix) throws IOException {
+        change(suffix, () -> {});
+    }
+
     /**
      * Makes a change within a suffix, and marks the suffix's hash as stale. The mark is synced first, so that no crash
      * keeps the change without it. Whoever collects the marks takes the lock exclusively, and so never comes between.
      */
     void change(String suffix, Disk.Action change) throws IOException {
-        Path folder = folder();
-        try (Flock _ = Flock.take(folder.resolve(LOCK), Flock.SHARED).orElseThrow()) {
-            try (FileChannel marks = FileChannel.open(
-                    folder.resolve(INVALIDATIONS), StandardOpenOption.CREATE, StandardOpenOption.APPEND)) {
-                if (marks.size() == 0) {
-                    DurableFiles.sync(folder);
-                }
-                DurableFiles.writeFully(marks, ByteBuffer.wrap((suffix + "\n").getBytes(US_ASCII)));
-                marks.force(false);
-            }
+        try (Flock _ = Flock.take(folder().resolve(LOCK), Flock.SHARED).orElseThrow()) {
+            mark(suffix);
             change.run();
         }
+    }
+
+    /** The caller holds the lock. */
+    void mark(String suffix) throws IOException {
+        try (FileChannel marks = FileChannel.open(marksFile(), StandardOpenOption.CREATE, StandardOpenOption.APPEND)) {
+            if (marks.size() == 0) {
+                DurableFiles.sync(folder());
+            }
+            DurableFiles.writeFully(marks, ByteBuffer.wrap((suffix + "\n").getBytes(US_ASCII)));
+            marks.force(false);
+        }
+    }
+
+    /** Waits for the changes under way, and holds off all others, the holder's own too. */
+    public Flock lockOutChanges() throws IOException {
+        return Flock.take(folder().resolve(LOCK), Flock.EXCLUSIVE).orElseThrow();
+    }
+
+    /**
+     * Held by whoever receives into this partition or hands it over, so that two nodes cannot each remove a copy because
+     * the other has it. Empty if it is taken.
+     */
+    public Optional<Flock> tryLockForRepair() throws IOException {
+        return Flock.take(folder().resolve(REPAIR_LOCK), Flock.EXCLUSIVE | Flock.NO_WAIT);
+    }
+
+    /** Removes the partition if only bookkeeping is left. The caller holds {@link #tryLockForRepair}. */
+    public void removeIfEmpty() throws IOException {
+        try (Flock _ = lockOutChanges()) {
+            List<String> names = new ArrayList<>(Folders.list(folder()));
+            if (names.stream().allMatch(Partition::isBookkeeping)) {
+                // Once the lock's file is gone a writer can make a new one, and then the rest is the writer's.
+                names.sort(Comparator.comparing(LOCK::equals));
+                for (String name : names) {
+                    Files.deleteIfExists(folder().resolve(name));
+                }
+                Folders.removeIfEmpty(folder());
+            }
+        }
+    }
+
+    /** Swift writes its hashes by way of a {@code .tmp} file beside them. */
+    private static boolean isBookkeeping(String name) {
+        return name.equals(HASHES) || name.equals(INVALIDATIONS) || name.startsWith(LOCK) || name.endsWith(".tmp");
+    }
+
+    @Override
+    public String toString() {
+        return folder().toString();
     }
 }

@@ -74,7 +74,7 @@ public final class StoredObject implements AutoCloseable {
         return newest;
     }
 
-    private static MetadataStore.Stored read(ObjectFolder folder, ObjectFile file) throws IOException {
+    static MetadataStore.Stored read(ObjectFolder folder, ObjectFile file) throws IOException {
         try {
             return MetadataStore.read(folder.path().resolve(file.name()));
         } catch (DamagedFileException e) {

@@ -1,36 +1,28 @@
 package org.needletail.object.server;
 
 import java.io.IOException;
-import org.needletail.cluster.Backend;
 import org.needletail.cluster.Environment;
 import org.needletail.cluster.NodePath;
 import org.needletail.common.ObjectName;
-import org.needletail.common.Text;
-import org.needletail.common.conf.Policy;
 import org.needletail.common.conf.Section;
-import org.needletail.common.conf.SwiftConf;
 import org.needletail.common.disk.DiskUnavailableException;
-import org.needletail.common.disk.Disks;
 import org.needletail.common.disk.FreeSpace;
-import org.needletail.object.diskfile.Partition;
+import org.needletail.object.diskfile.ObjectStore;
 import org.needletail.object.listing.ListingUpdater;
 import org.needletail.transport.Handler;
-import org.needletail.transport.HttpError;
 import org.needletail.transport.Request;
 import org.needletail.transport.Response;
 
 /** Serves the objects on one node's devices. */
 public final class ObjectServer implements Handler {
-    private final SwiftConf cluster;
-    private final Disks disks;
+    private final ObjectStore store;
     private final ObjectGet get;
     private final ObjectPut put;
     private final ObjectPost post;
     private final ObjectDelete delete;
 
-    public ObjectServer(Environment environment, Section conf, Disks disks) {
-        this.cluster = environment.cluster().conf();
-        this.disks = disks;
+    public ObjectServer(Environment environment, Section conf, ObjectStore store) {
+        this.store = store;
         var stored = new StoredHeaders(conf);
         var listings = new ListingUpdater(environment, conf);
         get = new ObjectGet(stored, environment.clock());
@@ -55,15 +47,7 @@ public final class ObjectServer implements Handler {
         NodePath path = NodePath.parse(request.path(), 3, 3);
         var name = new ObjectName(
                 path.rest().get(0), path.rest().get(1), path.rest().get(2));
-        var partition = new Partition(disks.get(path.device()), policyOf(request), path.partition());
-        return new ObjectRequest(
-                request, name, partition.object(cluster.hasher().hash(name.path())));
-    }
-
-    private Policy policyOf(Request request) {
-        String index = request.headers().get(Backend.POLICY_INDEX, "0");
-        return cluster.policies()
-                .byIndex(Math.clamp(Text.parseLong(index).orElse(-1), -1, Integer.MAX_VALUE))
-                .orElseThrow(() -> new HttpError(503, "No policy with index " + index));
+        String hash = store.cluster().hasher().hash(name.path());
+        return new ObjectRequest(request, name, store.partition(path, request).object(hash));
     }
 }

@@ -1,0 +1,92 @@
+package org.needletail.object.audit;
+
+import java.io.IOException;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.function.Consumer;
+import org.needletail.common.conf.Policy;
+import org.needletail.common.conf.Section;
+import org.needletail.common.daemon.Daemon;
+import org.needletail.common.disk.Disk;
+import org.needletail.object.diskfile.ObjectFolder;
+import org.needletail.object.diskfile.ObjectStore;
+import org.needletail.object.diskfile.Partition;
+import org.needletail.object.hashes.Hasher;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Checks every object on the node, at a limited rate, and then each partition's hashes. */
+public final class ObjectAuditor {
+    public static final String NAME = "object-auditor";
+
+    private static final Logger LOG = LoggerFactory.getLogger(ObjectAuditor.class);
+
+    private final ObjectStore store;
+    private final Hasher hasher;
+    private final Consumer<ObjectFolder> onDamage;
+    private final Duration interval;
+    private final double filesPerSecond;
+    private final double bytesPerSecond;
+    private final double busyShare;
+
+    /** {@code onDamage} is to get a quarantined copy replaced, and may block. */
+    public ObjectAuditor(ObjectStore store, Hasher hasher, Consumer<ObjectFolder> onDamage, Section conf) {
+        this.store = store;
+        this.hasher = hasher;
+        this.onDamage = onDamage;
+        interval = conf.seconds("interval", 30);
+        filesPerSecond = conf.decimal("files_per_second", 20);
+        bytesPerSecond = conf.decimal("bytes_per_second", 10_000_000);
+        busyShare = conf.decimal("max_busy_percent", 0) / 100;
+    }
+
+    public Duration interval() {
+        return interval;
+    }
+
+    /** Only a pass that is {@code repeated} keeps to {@code max_busy_percent}. */
+    public void run(boolean repeated) throws IOException, InterruptedException {
+        var limits = new AuditLimits(filesPerSecond, bytesPerSecond, repeated ? busyShare : 0);
+        List<Partition> partitions = new ArrayList<>();
+        for (Disk disk : store.disks().available()) {
+            for (Policy policy : store.cluster().policies().all()) {
+                skipOnFailure(disk.root(), () -> partitions.addAll(disk.call(() -> store.partitions(disk, policy))));
+            }
+        }
+        // At random, so that the devices share the load, and restarts leave no partition unread for ever.
+        Collections.shuffle(partitions);
+        for (Partition partition : partitions) {
+            skipOnFailure(partition.folder(), () -> audit(partition, limits));
+            limits.rest();
+        }
+        limits.settle();
+    }
+
+    private void audit(Partition partition, AuditLimits limits) throws IOException, InterruptedException {
+        Disk disk = store.disks().get(partition.disk().name());
+        for (String suffix : disk.call(partition::suffixes)) {
+            skipOnFailure(partition.folder().resolve(suffix), () -> {
+                for (ObjectFolder folder : disk.call(() -> partition.objectsIn(suffix))) {
+                    limits.beforeFile();
+                    skipOnFailure(folder.path(), () -> {
+                        if (ObjectCheck.run(folder, store.cluster().hasher(), limits::afterBytes)) {
+                            onDamage.accept(folder);
+                        }
+                    });
+                }
+            });
+        }
+        disk.run(() -> hasher.recompute(partition));
+    }
+
+    private static void skipOnFailure(Path what, Daemon.Pass step) throws InterruptedException {
+        try {
+            step.run();
+        } catch (IOException | RuntimeException e) {
+            LOG.error("Cannot audit {}: {}", what, e.toString());
+        }
+    }
+}

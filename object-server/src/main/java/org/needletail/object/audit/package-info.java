@@ -1,0 +1,5 @@
+/** Finds bit rot, by reading everything back. */
+@NullMarked
+package org.needletail.object.audit;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,73 @@
+package org.needletail.object.diskfile;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Consumer;
+import org.needletail.cluster.Backend;
+import org.needletail.cluster.NodePath;
+import org.needletail.common.Text;
+import org.needletail.common.conf.Policy;
+import org.needletail.common.conf.SwiftConf;
+import org.needletail.common.disk.Disk;
+import org.needletail.common.disk.DiskUnavailableException;
+import org.needletail.common.disk.Disks;
+import org.needletail.common.disk.Folders;
+import org.needletail.transport.HttpError;
+import org.needletail.transport.Request;
+
+/**
+ * The objects on one node's devices.
+ *
+ * @param onQuarantine hears of each object that has lost a file to quarantine, and must not block
+ */
+public record ObjectStore(SwiftConf cluster, Disks disks, Consumer<ObjectFolder> onQuarantine) {
+    private static final Duration ABANDONED_AFTER = Duration.ofDays(1);
+
+    public Partition partition(Disk disk, Policy policy, int number) {
+        return new Partition(disk, policy, number, onQuarantine);
+    }
+
+    /** The partition that a request is about. */
+    public Partition partition(NodePath path, Request request) throws DiskUnavailableException {
+        return partition(disks.get(path.device()), policyOf(request), path.partition());
+    }
+
+    /** The policy that a request names, or a 503. */
+    public Policy policyOf(Request request) {
+        String index = request.headers().get(Backend.POLICY_INDEX, "0");
+        return cluster.policies()
+                .byIndex(Math.clamp(Text.parseLong(index).orElse(-1), -1, Integer.MAX_VALUE))
+                .orElseThrow(() -> new HttpError(503, "No policy with index " + index));
+    }
+
+    /** The partitions that have a folder. Strays are quarantined. It belongs on the disk's threads. */
+    public List<Partition> partitions(Disk disk, Policy policy) throws IOException {
+        Path folder = disk.root().resolve(policy.qualify("objects"));
+        List<Partition> partitions = new ArrayList<>();
+        for (String name : Folders.list(folder)) {
+            long number = Text.parseLong(name).orElse(-1);
+            if (number >= 0 && number <= Integer.MAX_VALUE && name.equals(Long.toString(number))) {
+                partitions.add(partition(disk, policy, (int) number));
+            } else if (!name.startsWith("auditor_status_")) {
+                Quarantine.stray(disk, policy, folder.resolve(name));
+            }
+        }
+        return partitions;
+    }
+
+    /** Removes the temporary files that a crash left behind. It belongs on the disk's threads. */
+    public void removeAbandonedFiles(Disk disk, Policy policy, Instant now) throws IOException {
+        Path folder = disk.root().resolve(policy.qualify("tmp"));
+        for (String name : Folders.list(folder)) {
+            Path file = folder.resolve(name);
+            if (Files.isRegularFile(file) && Reclaimer.isUntouchedSince(file, now.minus(ABANDONED_AFTER))) {
+                Files.deleteIfExists(file);
+            }
+        }
+    }
+}

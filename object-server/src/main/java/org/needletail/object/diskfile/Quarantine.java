@@ -1,0 +1,35 @@
+package org.needletail.object.diskfile;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.UUID;
+import org.needletail.common.conf.Policy;
+import org.needletail.common.disk.Disk;
+import org.needletail.common.disk.DurableFiles;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Sets files aside for the operator, under a device's {@code quarantined} folder. Nothing there is ever replaced. */
+public final class Quarantine {
+    private static final Logger LOG = LoggerFactory.getLogger(Quarantine.class);
+
+    private Quarantine() {}
+
+    /** For a file or folder that belongs to no object. A failure is logged. */
+    public static void stray(Disk disk, Policy policy, Path file) {
+        try {
+            move(disk, policy, "strays", file, "it does not belong there");
+        } catch (IOException e) {
+            LOG.error("Cannot quarantine the stray {}: {}", file, e.toString());
+        }
+    }
+
+    /** Moves the file into a new folder whose name starts with the label. */
+    public static void move(Disk disk, Policy policy, String label, Path file, String reason) throws IOException {
+        Path area = disk.root().resolve("quarantined").resolve(policy.qualify("objects"));
+        Path folder = area.resolve(Files.exists(area.resolve(label)) ? label + "-" + UUID.randomUUID() : label);
+        DurableFiles.rename(file, folder.resolve(file.getFileName()));
+        LOG.error("Quarantined {} to {}, because {}", file, folder, reason);
+    }
+}

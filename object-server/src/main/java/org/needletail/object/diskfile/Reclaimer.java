@@ -1,0 +1,98 @@
+package org.needletail.object.diskfile;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.LinkOption;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.InstantSource;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.needletail.common.Timestamp;
+import org.needletail.common.conf.ConfFile;
+import org.needletail.common.disk.Folders;
+
+/** Clears what has had its time out of an object's folder. Its methods block, and belong on the disk's threads. */
+public final class Reclaimer {
+    /** Swift's replicator may be writing such a file through rsync. */
+    private static final Pattern RSYNC_TEMPORARY = Pattern.compile("\\..+\\.[A-Za-z0-9_]{6}");
+
+    private final InstantSource clock;
+    private final Duration reclaimAge;
+    private final Duration commitWindow;
+
+    public Reclaimer(InstantSource clock, Duration reclaimAge, Duration commitWindow) {
+        this.clock = clock;
+        this.reclaimAge = reclaimAge;
+        this.commitWindow = commitWindow;
+    }
+
+    /** Where the server and its daemons are given different times, the longest counts. */
+    public static Reclaimer from(ConfFile conf, InstantSource clock) {
+        return new Reclaimer(clock, longest(conf, "reclaim_age", 604_800), longest(conf, "commit_window", 60));
+    }
+
+    private static Duration longest(ConfFile conf, String key, int fallback) {
+        return Stream.of("app:object-server", "object-replicator", "object-reconstructor")
+                .map(conf::section)
+                .filter(section -> section.find(key).isPresent())
+                .map(section -> section.seconds(key, fallback))
+                .max(Comparator.naturalOrder())
+                .orElse(Duration.ofSeconds(fallback));
+    }
+
+    /** Whether a tombstone with this timestamp has outlived the consistency window. */
+    public boolean isDue(Timestamp timestamp) {
+        return timestamp.toInstant().plus(reclaimAge).isBefore(clock.instant());
+    }
+
+    /** Whether the file is so new that its commit may still come. */
+    public boolean awaitsCommit(ObjectFolder folder, ObjectFile file) throws IOException {
+        return !isUntouchedSince(
+                folder.path().resolve(file.name()), clock.instant().minus(commitWindow));
+    }
+
+    /** Quarantines strays, removes what is replaced or due, and tells what is left. The caller hashes that. */
+    public FolderState tidy(ObjectFolder folder) throws IOException {
+        FolderState state = folder.state();
+        for (String stray : state.strays()) {
+            if (!RSYNC_TEMPORARY.matcher(stray).matches()
+                    || isUntouchedSince(
+                            folder.path().resolve(stray), clock.instant().minus(reclaimAge))) {
+                var _ = folder.quarantine(stray, "its name means nothing");
+            }
+        }
+        if (!state.obsolete().isEmpty() || !due(folder, state).isEmpty()) {
+            return folder.remove(current -> due(folder, current));
+        }
+        if (state.isEmpty()) {
+            Folders.removeIfEmpty(folder.path());
+        }
+        return state;
+    }
+
+    private List<ObjectFile> due(ObjectFolder folder, FolderState state) throws IOException {
+        List<ObjectFile> due = new ArrayList<>();
+        for (ObjectFile file : state.transientFiles()) {
+            if (isDue(file.timestamp()) && (file.kind() != ObjectFile.Kind.DATA || !awaitsCommit(folder, file))) {
+                due.add(file);
+            }
+        }
+        return due;
+    }
+
+    static boolean isUntouchedSince(Path file, Instant time) throws IOException {
+        try {
+            return Files.getLastModifiedTime(file, LinkOption.NOFOLLOW_LINKS)
+                    .toInstant()
+                    .isBefore(time);
+        } catch (NoSuchFileException gone) {
+            return false;
+        }
+    }
+}

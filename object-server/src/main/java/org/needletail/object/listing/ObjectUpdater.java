@@ -1,0 +1,132 @@
+package org.needletail.object.listing;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeSet;
+import org.needletail.cluster.Cluster;
+import org.needletail.cluster.Environment;
+import org.needletail.cluster.NodeClient;
+import org.needletail.cluster.Placement;
+import org.needletail.cluster.Target;
+import org.needletail.common.conf.ConfFile;
+import org.needletail.common.conf.Policy;
+import org.needletail.common.conf.Section;
+import org.needletail.common.daemon.Daemon;
+import org.needletail.common.daemon.Pace;
+import org.needletail.common.disk.Disk;
+import org.needletail.common.disk.DurableFiles;
+import org.needletail.common.disk.Folders;
+import org.needletail.object.diskfile.ObjectStore;
+import org.needletail.object.diskfile.Reclaimer;
+import org.needletail.ring.Device;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Delivers the listing updates that were saved, ours and Swift's, and removes each once every replica has it. */
+public final class ObjectUpdater {
+    public static final String NAME = "object-updater";
+
+    private static final Logger LOG = LoggerFactory.getLogger(ObjectUpdater.class);
+
+    private final ObjectStore store;
+    private final Cluster cluster;
+    private final NodeClient nodes;
+    private final Reclaimer reclaimer;
+    private final Duration interval;
+    private final double perSecond;
+
+    public ObjectUpdater(ConfFile conf, Environment environment, ObjectStore store) {
+        Section section = conf.section(NAME);
+        this.store = store;
+        cluster = environment.cluster();
+        nodes = new NodeClient(environment, section, 10);
+        reclaimer = Reclaimer.from(conf, environment.clock());
+        interval = section.seconds("interval", 300);
+        perSecond = section.decimal("objects_per_second", 50);
+    }
+
+    public Daemon daemon() {
+        return new Daemon(NAME, interval, this::run);
+    }
+
+    private void run() throws IOException, InterruptedException {
+        var pace = new Pace(perSecond);
+        Set<Device> failing = new HashSet<>();
+        for (Disk disk : store.disks().available()) {
+            for (Policy policy : cluster.conf().policies().all()) {
+                for (Path suffix : entries(disk, PendingUpdates.folder(disk, policy))) {
+                    sweep(disk, policy, suffix, pace, failing);
+                }
+            }
+        }
+    }
+
+    private void sweep(Disk disk, Policy policy, Path suffix, Pace pace, Set<Device> failing)
+            throws InterruptedException {
+        for (Path file : entries(disk, suffix)) {
+            pace.await();
+            try {
+                deliver(disk, policy, file, failing);
+            } catch (NoSuchFileException delivered) {
+                // By another process.
+            } catch (IOException | RuntimeException e) {
+                LOG.error("Skipping {}: {}", file, e.toString());
+            }
+        }
+    }
+
+    private static List<Path> entries(Disk disk, Path folder) {
+        try {
+            return disk.call(() -> Folders.list(folder)).stream()
+                    .sorted()
+                    .map(folder::resolve)
+                    .toList();
+        } catch (IOException e) {
+            LOG.error("Skipping {}: {}", folder, e.toString());
+            return List.of();
+        }
+    }
+
+    /** A device that has failed is not tried again in this pass. */
+    private void deliver(Disk disk, Policy policy, Path file, Set<Device> failing) throws IOException {
+        Optional<PendingUpdates.Saved> read = disk.call(() -> PendingUpdates.read(disk, policy, file));
+        if (read.isEmpty()) {
+            return;
+        }
+        ListingUpdate update = read.get().update();
+        Set<Long> successes = new TreeSet<>(read.get().successes());
+        Placement listing =
+                cluster.placeContainer(update.name().account(), update.name().container());
+        boolean done = true;
+        for (Device replica : listing.primaries()) {
+            if (!successes.contains((long) replica.id())) {
+                int status = failing.contains(replica)
+                        ? 503
+                        : nodes.call(Target.forReplication(replica, listing.partition()), update.toRequest())
+                                .status();
+                if (status / 100 == 2) {
+                    successes.add((long) replica.id());
+                } else if (status >= 500 && status != 500) {
+                    failing.add(replica);
+                }
+                // A container that is still missing after the consistency window is gone for good.
+                done &= status / 100 == 2 || (status == 404 && reclaimer.isDue(update.timestamp()));
+            }
+        }
+        if (done) {
+            disk.run(() -> {
+                Files.deleteIfExists(file);
+                Folders.removeIfEmpty(DurableFiles.parent(file));
+            });
+        } else if (!successes.equals(read.get().successes())) {
+            PendingUpdates.write(disk, policy, file, new PendingUpdates.Saved(update, successes));
+        }
+    }
+}

@@ -1,0 +1,58 @@
+package org.needletail.object.repair;
+
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.Iterator;
+import java.util.List;
+import org.needletail.common.disk.Disk;
+import org.needletail.object.diskfile.ObjectFolder;
+import org.needletail.object.diskfile.Partition;
+import org.needletail.object.ssync.Parcel;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Goes through the objects of some suffixes, a bounded number at a time. */
+final class Batches {
+    private static final Logger LOG = LoggerFactory.getLogger(Batches.class);
+    private static final int SIZE = 1024;
+
+    private final Partition partition;
+    private final Iterator<String> suffixes;
+    private final Picker picker;
+
+    /** Chooses what to send of one object, on the disk's threads. */
+    @FunctionalInterface
+    interface Picker {
+        List<Parcel> pick(ObjectFolder folder) throws IOException;
+    }
+
+    Batches(Partition partition, List<String> suffixes, Picker picker) {
+        this.partition = partition;
+        this.suffixes = suffixes.iterator();
+        this.picker = picker;
+    }
+
+    /** Empty at the end. What cannot be read is logged and left out. */
+    List<Parcel> next() throws IOException {
+        List<Parcel> batch = new ArrayList<>();
+        if (suffixes.hasNext() && Crew.mayGoOn()) {
+            partition.disk().run(() -> {
+                while (suffixes.hasNext() && batch.size() < SIZE) {
+                    String suffix = suffixes.next();
+                    skipOnFailure(() -> partition
+                            .objectsIn(suffix)
+                            .forEach(folder -> skipOnFailure(() -> batch.addAll(picker.pick(folder)))));
+                }
+            });
+        }
+        return batch;
+    }
+
+    private void skipOnFailure(Disk.Action read) {
+        try {
+            read.run();
+        } catch (IOException e) {
+            LOG.error("Skipping part of {}: {}", partition, e.toString());
+        }
+    }
+}

@@ -1,0 +1,118 @@
+package org.needletail.object.repair;
+
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import org.needletail.common.disk.Disk;
+import org.needletail.common.disk.Flock;
+import org.needletail.object.diskfile.ObjectFolder;
+import org.needletail.object.diskfile.Partition;
+import org.needletail.object.diskfile.Reclaimer;
+import org.needletail.object.hashes.Hasher;
+import org.needletail.object.ssync.Parcel;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Sends what does not belong on a device to where it does, and removes it once every node that should have it has said
+ * that it does. An archive has one home; a replica or a tombstone belongs on every primary.
+ */
+final class Handover {
+    private static final Logger LOG = LoggerFactory.getLogger(Handover.class);
+
+    private final Peers peers;
+    private final Strategy strategy;
+    private final Hasher hasher;
+    private final Reclaimer reclaimer;
+
+    Handover(Peers peers, Strategy strategy, Hasher hasher, Reclaimer reclaimer) {
+        this.peers = peers;
+        this.strategy = strategy;
+        this.hasher = hasher;
+        this.reclaimer = reclaimer;
+    }
+
+    void run(Holding holding) throws IOException {
+        Partition partition = holding.partition();
+        Disk disk = partition.disk();
+        Optional<Flock> lock = disk.call(partition::tryLockForRepair);
+        if (lock.isEmpty()) {
+            return;
+        }
+        try (Flock _ = lock.get()) {
+            var batches = new Batches(partition, disk.call(partition::suffixes), folder -> guestsIn(holding, folder));
+            for (List<Parcel> batch = batches.next(); !batch.isEmpty(); batch = batches.next()) {
+                for (Parcel parcel : deliver(holding, batch)) {
+                    remove(parcel);
+                }
+            }
+            disk.run(() -> {
+                // Hashing clears the suffixes that are now empty.
+                if (hasher.refresh(partition).hashes().bySuffix().isEmpty() && holding.isHandoff()) {
+                    partition.removeIfEmpty();
+                }
+            });
+        }
+    }
+
+    private List<Parcel> guestsIn(Holding holding, ObjectFolder folder) throws IOException {
+        List<Parcel> guests = new ArrayList<>();
+        for (Parcel parcel : Parcel.allIn(folder, folder.state())) {
+            if (parcel.file().fragmentIndex() >= holding.primaries().size()) {
+                LOG.warn(
+                        "Keeping {} in {}: its policy has no such fragment index",
+                        parcel.file().name(),
+                        folder.path());
+            } else if (!belongsAt(parcel, holding.position())
+                    && (parcel.durable() || !reclaimer.awaitsCommit(folder, parcel.file()))) {
+                guests.add(parcel);
+            }
+        }
+        return guests;
+    }
+
+    private boolean belongsAt(Parcel parcel, int position) {
+        return position >= 0 && (parcel.isTombstone() || parcel.file().fragmentIndex() == strategy.indexAt(position));
+    }
+
+    /** Gives the parcels that all their homes have confirmed. */
+    private Set<Parcel> deliver(Holding holding, List<Parcel> batch) {
+        Set<Parcel> delivered = new LinkedHashSet<>(batch);
+        for (int position = 0; position < holding.primaries().size(); position++) {
+            int home = position;
+            List<Parcel> parcels =
+                    batch.stream().filter(parcel -> belongsAt(parcel, home)).toList();
+            Set<Parcel> confirmed = send(holding, position, parcels);
+            parcels.stream().filter(parcel -> !confirmed.contains(parcel)).forEach(delivered::remove);
+        }
+        return delivered;
+    }
+
+    private Set<Parcel> send(Holding holding, int position, List<Parcel> parcels) {
+        if (!holding.standings().getOrDefault(position, Standing.SAME).isReachable()) {
+            return Set.of();
+        }
+        try {
+            return peers.sender()
+                    .send(holding.target(position), holding.partition().policy(), strategy.indexAt(position), parcels);
+        } catch (IOException e) {
+            LOG.warn("Cannot hand {} over to {}: {}", holding.partition(), holding.target(position), e.getMessage());
+            return Set.of();
+        }
+    }
+
+    private static void remove(Parcel parcel) {
+        try {
+            parcel.folder().disk().run(parcel::remove);
+        } catch (IOException e) {
+            LOG.error(
+                    "Cannot remove {} from {}: {}",
+                    parcel.file().name(),
+                    parcel.folder().path(),
+                    e.toString());
+        }
+    }
+}

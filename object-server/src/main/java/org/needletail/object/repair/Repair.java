@@ -1,0 +1,98 @@
+package org.needletail.object.repair;
+
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import org.needletail.cluster.Environment;
+import org.needletail.cluster.NodeClient;
+import org.needletail.cluster.RepairHints;
+import org.needletail.common.conf.ConfFile;
+import org.needletail.common.conf.Section;
+import org.needletail.common.daemon.Daemon;
+import org.needletail.common.daemon.Scheduler;
+import org.needletail.object.audit.ObjectAuditor;
+import org.needletail.object.diskfile.ObjectStore;
+import org.needletail.object.ssync.SsyncReceiver;
+import org.needletail.object.ssync.SsyncSender;
+import org.needletail.transport.Handler;
+
+/** One node's part in repair: the requests that it answers, and the daemons that it runs. */
+public final class Repair implements AutoCloseable {
+    private static final int MENDERS = 4;
+    private static final double NODE_TIMEOUT = 60;
+
+    private final HintQueue hints;
+    private final Mender mender;
+    private final Comparisons comparisons;
+    private final SsyncReceiver receiver;
+    private final List<Strategy> enabled;
+    private final List<Daemon> daemons = new ArrayList<>();
+    private final Scheduler menders = new Scheduler();
+    private volatile boolean repeating;
+
+    /**
+     * Starts nothing yet.
+     *
+     * @param hints where the store reports what it quarantines
+     * @param objects the object server
+     */
+    public Repair(
+            ConfFile conf,
+            Environment environment,
+            ObjectStore store,
+            HintQueue hints,
+            Handler objects,
+            List<Strategy> strategies) {
+        Section server = conf.section("app:object-server");
+        Node node = Node.of(conf, server, environment, store);
+        Map<Strategy, Peers> peers = new LinkedHashMap<>();
+        for (Strategy strategy : strategies) {
+            Section section = conf.section(strategy.name());
+            var nodes = new NodeClient(environment, section, NODE_TIMEOUT);
+            var others = new Peers(nodes, new SsyncSender(nodes, store.cluster().hasher(), strategy));
+            var pass = new RepairPass(node, strategy, others, section);
+            peers.put(strategy, others);
+            daemons.add(new Daemon(strategy.name(), pass.interval(), () -> pass.run(repeating)));
+        }
+        this.hints = hints;
+        mender = new Mender(node, hints, peers, new NodeClient(environment, server, 3));
+        comparisons = new Comparisons(store, node.hasher(), node.summaries());
+        receiver = new SsyncReceiver(store, objects, server);
+        enabled = strategies.stream()
+                .filter(strategy -> conf.has(strategy.name()))
+                .toList();
+        var auditor = new ObjectAuditor(store, node.hasher(), mender::askForCopy, conf.section(ObjectAuditor.NAME));
+        daemons.add(new Daemon(ObjectAuditor.NAME, auditor.interval(), () -> auditor.run(repeating)));
+    }
+
+    /** Answers the methods of repair, and passes the rest on. */
+    public Handler around(Handler objects) {
+        return request -> switch (request.method()) {
+            case "REPLICATE" -> comparisons.replicate(request);
+            case "SSYNC" -> receiver.handle(request);
+            case Survey.METHOD -> comparisons.survey(request);
+            case RepairHints.METHOD -> mender.accept(request);
+            default -> objects.handle(request);
+        };
+    }
+
+    public List<Daemon> daemons() {
+        return List.copyOf(daemons);
+    }
+
+    /** From now on passes repeat, and hints are followed for the policies whose daemon the conf names. */
+    public void daemonsStarted() {
+        repeating = true;
+        hints.open(policy -> enabled.stream().anyMatch(strategy -> strategy.covers(policy)));
+        for (int i = 0; i < MENDERS; i++) {
+            menders.start(new Daemon("object-mender", Duration.ZERO, mender::mendNext));
+        }
+    }
+
+    @Override
+    public void close() {
+        menders.close();
+    }
+}

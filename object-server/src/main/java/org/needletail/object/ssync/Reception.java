@@ -1,0 +1,124 @@
+package org.needletail.object.ssync;
+
+import io.netty.buffer.ByteBuf;
+import java.io.IOException;
+import org.jspecify.annotations.Nullable;
+import org.needletail.common.Urls;
+import org.needletail.object.diskfile.ObjectFolder;
+import org.needletail.object.diskfile.Partition;
+import org.needletail.transport.Body;
+import org.needletail.transport.BodyReader;
+import org.needletail.transport.Handler;
+import org.needletail.transport.Request;
+import org.needletail.transport.Response;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** The receiver's side of one conversation, as the body of its response: each read carries out the next phase. */
+final class Reception implements Body {
+    private static final Logger LOG = LoggerFactory.getLogger(Reception.class);
+    private static final int MAX_WANTED_CHARACTERS = 64 << 20;
+    private static final int MAX_FAILURES = 100;
+
+    private final Partition partition;
+    private final int index;
+    private final Handler objects;
+    private final BodyReader in;
+    private final SubRequests updates;
+    private Phase phase = Phase.OFFERS;
+
+    private enum Phase {
+        OFFERS,
+        UPDATES,
+        DONE,
+        FAILED
+    }
+
+    Reception(Request request, Partition partition, int index, Handler objects) {
+        this.partition = partition;
+        this.index = index;
+        this.objects = objects;
+        this.in = new BodyReader(request.body());
+        this.updates = new SubRequests(in, partition, index, request.headers().isTrue(Ssync.PLAIN_HEADERS));
+    }
+
+    @Override
+    public @Nullable ByteBuf read() throws IOException {
+        if (phase == Phase.FAILED) {
+            // What is left of the request cannot be told from a new one, so the connection must end.
+            throw new IOException("an ssync into " + partition + " failed");
+        }
+        try {
+            return phase == Phase.DONE ? null : Ssync.bytes(phase == Phase.OFFERS ? answerOffers() : applyUpdates());
+        } catch (IOException e) {
+            phase = Phase.FAILED;
+            LOG.warn("Ending an ssync into {}: {}", partition, e.getMessage());
+            return Ssync.bytes(Ssync.ERROR + "500 '" + Urls.quote(String.valueOf(e.getMessage()), " :/,") + "'\n");
+        }
+    }
+
+    private CharSequence answerOffers() throws IOException {
+        Ssync.expect(in, Ssync.OFFERS_START);
+        var wanted = new StringBuilder(Ssync.OFFERS_START + Ssync.CRLF);
+        for (String line = Ssync.readLine(in); !line.equals(Ssync.OFFERS_END); line = Ssync.readLine(in)) {
+            Offer offer = Offer.parse(line);
+            Offer.Want want = partition.disk().call(() -> consider(offer));
+            if (!want.equals(Offer.Want.NOTHING)) {
+                wanted.append(offer.hash()).append(' ').append(want.encode()).append(Ssync.CRLF);
+            }
+            if (wanted.length() > MAX_WANTED_CHARACTERS) {
+                throw new IOException("too many objects were offered at once");
+            }
+        }
+        phase = Phase.UPDATES;
+        return wanted.append(Ssync.OFFERS_END + Ssync.CRLF);
+    }
+
+    /** The sender may remove its copy on our word, so ours is opened first. If it only lacks its commit, it gets that. */
+    private Offer.Want consider(Offer offer) {
+        ObjectFolder folder = partition.object(offer.hash());
+        try (ObjectFolder.Lookup found = folder.open(state ->
+                state.data().stream().filter(file -> offer.isMetBy(file, index)).findFirst())) {
+            if (found.object() != null
+                    && offer.durable()
+                    && !offer.data().equals(found.state().durable())) {
+                folder.commit(offer.data());
+                return offer.wantedBy(folder.state(), index);
+            }
+            return offer.wantedBy(found.state(), index);
+        } catch (IOException e) {
+            LOG.error("Cannot read {}: {}", folder.path(), e.toString());
+            return new Offer.Want(true, offer.hasMeta());
+        }
+    }
+
+    private CharSequence applyUpdates() throws IOException {
+        Ssync.expect(in, Ssync.UPDATES_START);
+        int failures = 0;
+        for (Request update = updates.next(); update != null; update = updates.next()) {
+            try (Response response = objects.respond(update)) {
+                // A 404 to a DELETE stores the tombstone all the same, and a 409 means that something newer is here.
+                if (!response.isSuccess()
+                        && response.status() != 409
+                        && !(response.status() == 404 && update.is("DELETE"))) {
+                    LOG.warn("{} failed with {} in an ssync", update, response.status());
+                    failures++;
+                }
+            }
+            update.body().drain();
+            if (failures == MAX_FAILURES) {
+                break;
+            }
+        }
+        if (failures > 0) {
+            throw new IOException(failures + " updates failed");
+        }
+        phase = Phase.DONE;
+        return Ssync.UPDATES_START + Ssync.CRLF + Ssync.UPDATES_END + Ssync.CRLF;
+    }
+
+    @Override
+    public void close() {
+        in.close();
+    }
+}

@@ -1,0 +1,56 @@
+package org.needletail.object.ssync;
+
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.Unpooled;
+import java.io.EOFException;
+import java.io.IOException;
+import org.needletail.common.Text;
+import org.needletail.common.Urls;
+import org.needletail.transport.BodyReader;
+
+/** The words of the conversation. Each side sends lines in one chunked body, and both bodies are open at once. */
+final class Ssync {
+    static final String METHOD = "SSYNC";
+    static final String OFFERS_START = ":MISSING_CHECK: START";
+    static final String OFFERS_END = ":MISSING_CHECK: END";
+    static final String UPDATES_START = ":UPDATES: START";
+    static final String UPDATES_END = ":UPDATES: END";
+    static final String ERROR = ":ERROR: ";
+    static final String CRLF = "\r\n";
+    static final String ACCEPTS_UNCOMMITTED = "X-Backend-Accept-No-Commit";
+
+    /** Ours: the sender writes each header's bytes as they are. */
+    static final String PLAIN_HEADERS = "X-Backend-Needletail-Plain-Headers";
+
+    private static final int MAX_LINE = 128 << 10;
+
+    private Ssync() {}
+
+    static ByteBuf bytes(CharSequence text) {
+        return Unpooled.wrappedBuffer(Text.encode(text.toString()));
+    }
+
+    static String readLine(BodyReader in) throws IOException {
+        String line = in.readLine(MAX_LINE);
+        if (line == null) {
+            throw new EOFException("the other side ended the conversation early");
+        }
+        return line;
+    }
+
+    /** Reads the next line that is not blank, which must be this one. */
+    static void expect(BodyReader in, String wanted) throws IOException {
+        String line = readLine(in);
+        for (int blanks = 0; line.isEmpty() && blanks < 8; blanks++) {
+            line = readLine(in);
+        }
+        if (!line.equals(wanted)) {
+            throw unexpected(line);
+        }
+    }
+
+    static IOException unexpected(String line) {
+        return new IOException("the other side said: "
+                + Urls.quote(line.substring(0, Math.min(300, line.length())), " :/',"));
+    }
+}

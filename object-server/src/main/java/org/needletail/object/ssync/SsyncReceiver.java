@@ -1,0 +1,74 @@
+package org.needletail.object.ssync;
+
+import java.io.IOException;
+import java.io.InterruptedIOException;
+import java.time.Duration;
+import java.util.Optional;
+import org.needletail.cluster.Backend;
+import org.needletail.cluster.NodePath;
+import org.needletail.common.conf.Policy;
+import org.needletail.common.conf.Section;
+import org.needletail.common.disk.Flock;
+import org.needletail.object.diskfile.ObjectFile;
+import org.needletail.object.diskfile.ObjectStore;
+import org.needletail.object.diskfile.Partition;
+import org.needletail.transport.Body;
+import org.needletail.transport.Handler;
+import org.needletail.transport.Headers;
+import org.needletail.transport.HttpError;
+import org.needletail.transport.Request;
+import org.needletail.transport.Response;
+
+/** Answers SSYNC, with the partition locked for as long as the conversation lasts. */
+public final class SsyncReceiver implements Handler {
+    private static final Duration LOCK_POLL = Duration.ofMillis(20);
+
+    private final ObjectStore store;
+    private final Handler objects;
+    private final Duration lockTimeout;
+
+    /** The updates are passed to {@code objects}, like any other request. */
+    public SsyncReceiver(ObjectStore store, Handler objects, Section conf) {
+        this.store = store;
+        this.objects = objects;
+        this.lockTimeout = conf.seconds("replication_lock_timeout", 5);
+    }
+
+    @Override
+    public Response handle(Request request) throws IOException {
+        Partition partition = store.partition(NodePath.parse(request.path(), 0, 0), request);
+        int index = indexOf(request, partition.policy());
+        Flock lock = lock(partition);
+        Body answers = new Reception(request, partition, index, objects).onClose(lock::close);
+        return new Response(200, new Headers().set(Ssync.ACCEPTS_UNCOMMITTED, "True"), answers);
+    }
+
+    private static int indexOf(Request request, Policy policy) {
+        if (!policy.isErasureCoded()
+                || request.headers().get(Backend.SSYNC_FRAGMENT_INDEX, "").isEmpty()) {
+            return ObjectFile.NO_INDEX;
+        }
+        long index = request.headers().number(Backend.SSYNC_FRAGMENT_INDEX).orElse(-1);
+        if (index < 0 || index > ObjectFile.MAX_INDEX) {
+            throw new HttpError(400, "Invalid " + Backend.SSYNC_FRAGMENT_INDEX);
+        }
+        return (int) index;
+    }
+
+    private Flock lock(Partition partition) throws IOException {
+        long deadline = System.nanoTime() + lockTimeout.toNanos();
+        do {
+            Optional<Flock> lock = partition.disk().call(partition::tryLockForRepair);
+            if (lock.isPresent()) {
+                return lock.get();
+            }
+            try {
+                Thread.sleep(LOCK_POLL);
+            } catch (InterruptedException e) {
+                Thread.currentThread().interrupt();
+                throw new InterruptedIOException();
+            }
+        } while (System.nanoTime() - deadline < 0);
+        throw new HttpError(503, "Another node is repairing this partition.");
+    }
+}

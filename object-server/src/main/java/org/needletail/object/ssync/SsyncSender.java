@@ -1,0 +1,113 @@
+package org.needletail.object.ssync;
+
+import static java.util.Objects.requireNonNull;
+
+import java.io.IOException;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import org.needletail.cluster.Backend;
+import org.needletail.cluster.NodeClient;
+import org.needletail.cluster.Target;
+import org.needletail.common.PathHasher;
+import org.needletail.common.conf.Policy;
+import org.needletail.transport.BodyReader;
+import org.needletail.transport.Exchange;
+import org.needletail.transport.Http;
+import org.needletail.transport.Request;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Offers objects to another node, and sends those that it lacks. */
+public final class SsyncSender {
+    private static final Logger LOG = LoggerFactory.getLogger(SsyncSender.class);
+
+    private final NodeClient nodes;
+    private final PathHasher hasher;
+    private final Payload.Maker payloads;
+
+    public SsyncSender(NodeClient nodes, PathHasher hasher, Payload.Maker payloads) {
+        this.nodes = nodes;
+        this.hasher = hasher;
+        this.payloads = payloads;
+    }
+
+    /**
+     * Gives the parcels that the target has confirmed: it holds them, or something newer. Of several of one object, only
+     * the first is offered. One that cannot be read does not hold up the rest.
+     *
+     * @param index the fragment index that the target is to hold
+     */
+    public Set<Parcel> send(Target target, Policy policy, int index, List<Parcel> parcels) throws IOException {
+        Map<String, Parcel> byHash = new LinkedHashMap<>();
+        parcels.forEach(parcel -> byHash.putIfAbsent(parcel.folder().hash(), parcel));
+        Request request = Request.of(Ssync.METHOD, "");
+        request.headers()
+                .set(Http.TRANSFER_ENCODING, "chunked")
+                .set(Backend.POLICY_INDEX, policy.index())
+                .set(Backend.SSYNC_FRAGMENT_INDEX, policy.isErasureCoded() ? Integer.toString(index) : null)
+                .set(Ssync.PLAIN_HEADERS, "yes");
+        // Each round that does not return has dropped a parcel.
+        while (!byHash.isEmpty()) {
+            try (Exchange exchange = nodes.open(target, request);
+                    var answers = new BodyReader(exchange.answer().body())) {
+                if (exchange.answer().status() != 200) {
+                    throw new IOException("it answered " + exchange.answer().status());
+                }
+                if (!exchange.answer().headers().isTrue(Ssync.ACCEPTS_UNCOMMITTED)) {
+                    byHash.values().removeIf(parcel -> !parcel.durable());
+                }
+                return converse(exchange, answers, index, byHash);
+            } catch (Updates.BrokenBody e) {
+                LOG.error(
+                        "Cannot send {} to {}: {}",
+                        requireNonNull(byHash.remove(e.hash())).folder().path(),
+                        target,
+                        e.getMessage());
+            }
+        }
+        return Set.of();
+    }
+
+    private Set<Parcel> converse(Exchange exchange, BodyReader answers, int index, Map<String, Parcel> byHash)
+            throws IOException {
+        var offers = new StringBuilder(Ssync.OFFERS_START + Ssync.CRLF);
+        byHash.values().forEach(parcel -> offers.append(parcel.offer().encode()).append(Ssync.CRLF));
+        exchange.write(Ssync.bytes(offers.append(Ssync.OFFERS_END + Ssync.CRLF)));
+        Map<Parcel, Offer.Want> wanted = readWanted(answers, byHash);
+
+        Set<Parcel> confirmed = new HashSet<>(byHash.values());
+        var updates = new Updates(exchange, hasher, payloads, index);
+        exchange.write(Ssync.bytes(Ssync.UPDATES_START + Ssync.CRLF));
+        for (Map.Entry<Parcel, Offer.Want> want : wanted.entrySet()) {
+            if (!updates.send(want.getKey(), want.getValue())) {
+                confirmed.remove(want.getKey());
+            }
+        }
+        exchange.endBody(Ssync.bytes(Ssync.UPDATES_END + Ssync.CRLF));
+        Ssync.expect(answers, Ssync.UPDATES_START);
+        Ssync.expect(answers, Ssync.UPDATES_END);
+        answers.drain();
+        return confirmed;
+    }
+
+    private static Map<Parcel, Offer.Want> readWanted(BodyReader answers, Map<String, Parcel> byHash)
+            throws IOException {
+        Ssync.expect(answers, Ssync.OFFERS_START);
+        Map<Parcel, Offer.Want> wanted = new LinkedHashMap<>();
+        int linesLeft = byHash.size() + 1;
+        for (String line = Ssync.readLine(answers); !line.equals(Ssync.OFFERS_END); line = Ssync.readLine(answers)) {
+            String[] words = line.split(" ", 2);
+            Parcel parcel = byHash.get(words[0]);
+            if (linesLeft-- == 0 || (parcel == null && !line.isEmpty())) {
+                throw Ssync.unexpected(line);
+            }
+            if (parcel != null) {
+                wanted.put(parcel, Offer.Want.parse(words.length == 2 ? words[1] : ""));
+            }
+        }
+        return wanted;
+    }
+}

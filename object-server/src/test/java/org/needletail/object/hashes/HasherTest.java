@@ -1,0 +1,121 @@
+package org.needletail.object.hashes;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.InstantSource;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.needletail.common.Md5;
+import org.needletail.common.Text;
+import org.needletail.common.Timestamp;
+import org.needletail.common.conf.Policy;
+import org.needletail.common.disk.Disk;
+import org.needletail.common.disk.Disks;
+import org.needletail.object.diskfile.FileMetadata;
+import org.needletail.object.diskfile.ObjectFile;
+import org.needletail.object.diskfile.Partition;
+import org.needletail.object.diskfile.Reclaimer;
+import org.needletail.transport.Headers;
+
+class HasherTest {
+    private static final Policy POLICY = new Policy(0, List.of("rep3"), true, false, Optional.empty());
+    private static final String HASH = "0".repeat(29) + "abc";
+    private static final Timestamp FIRST = Timestamp.of(Instant.now());
+    private static final Timestamp SECOND = new Timestamp(FIRST.ticks() + 1, 0);
+
+    private Partition partition;
+    private Disk.Action whileHashing = () -> {};
+    private Hasher hasher;
+
+    @BeforeEach
+    void createPartition(@TempDir Path devices) throws IOException {
+        Files.createDirectory(devices.resolve("d1"));
+        partition = new Partition(new Disks(devices, false, 2).get("d1"), POLICY, 1, _ -> {});
+        // The clock is asked whether a tombstone is due, after its folder has been read.
+        InstantSource clock = () -> {
+            Disk.Action action = whileHashing;
+            whileHashing = () -> {};
+            try {
+                action.run();
+            } catch (IOException e) {
+                throw new UncheckedIOException(e);
+            }
+            return Instant.now();
+        };
+        hasher = new Hasher(new Reclaimer(clock, Duration.ofDays(7), Duration.ofMinutes(1)), InstantSource.system());
+        delete(FIRST);
+    }
+
+    private void delete(Timestamp timestamp) throws IOException {
+        partition.object(HASH).store(ObjectFile.tombstoneName(timestamp), new FileMetadata("/a/c/o", new Headers()));
+    }
+
+    private void assertHashIsOf(Timestamp tombstone) throws IOException {
+        assertThat(hasher.refresh(partition).hashes().toPlain(false))
+                .isEqualTo(Map.of("abc", Md5.hex(Text.encode(tombstone.internal() + ".ts"))));
+    }
+
+    @Test
+    void aChangeWhileTheHashIsComputedIsNotLost() throws IOException {
+        whileHashing = () -> delete(SECOND);
+
+        assertHashIsOf(FIRST);
+        assertHashIsOf(SECOND);
+    }
+
+    @Test
+    void aSlowHasherDoesNotUndoAFasterOne() throws IOException {
+        whileHashing = () -> {
+            delete(SECOND);
+            assertHashIsOf(SECOND);
+        };
+
+        assertHashIsOf(FIRST);
+        assertHashIsOf(SECOND);
+    }
+
+    @Test
+    void aMarkThatFollowsOneCutShortByACrashStillCounts() throws IOException {
+        assertHashIsOf(FIRST);
+        Files.writeString(partition.marksFile(), "1f");
+        delete(SECOND);
+
+        assertHashIsOf(SECOND);
+    }
+
+    @Test
+    void marksStayUntilTheNewHashesAreSaved() throws IOException {
+        assertHashIsOf(FIRST);
+        delete(SECOND);
+        Files.delete(partition.tmpFolder());
+        Files.createFile(partition.tmpFolder());
+
+        assertHashIsOf(SECOND);
+        assertThat(partition.marksFile()).hasContent("abc");
+    }
+
+    @Test
+    void aHashesFileWithAnyByteDamagedIsRebuilt() throws IOException {
+        assertHashIsOf(FIRST);
+        byte[] sound = Files.readAllBytes(partition.hashesFile());
+        for (int i = 0; i < sound.length; i++) {
+            byte[] damaged = sound.clone();
+            damaged[i] ^= 1;
+            Files.write(partition.hashesFile(), damaged);
+
+            assertHashIsOf(FIRST);
+            assertThat(HashesFile.parse(Files.readAllBytes(partition.hashesFile())))
+                    .isPresent();
+        }
+    }
+}

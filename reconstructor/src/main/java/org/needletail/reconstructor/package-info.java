@@ -1,0 +1,5 @@
+/** The repair of erasure-coded policies. */
+@NullMarked
+package org.needletail.reconstructor;
+
+import org.jspecify.annotations.NullMarked;

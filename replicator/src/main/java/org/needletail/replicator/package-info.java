@@ -1,0 +1,5 @@
+/** The repair of replicated policies. */
+@NullMarked
+package org.needletail.replicator;
+
+import org.jspecify.annotations.NullMarked;
