@@ -1,0 +1,185 @@
+package org.needletail.it.repair;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.netty.buffer.Unpooled;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+import java.nio.file.Files;
+import java.time.Instant;
+import java.util.List;
+import java.util.zip.CRC32;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.needletail.cluster.Backend;
+import org.needletail.cluster.ObjectHeaders;
+import org.needletail.cluster.upload.PutProtocol;
+import org.needletail.common.Timestamp;
+import org.needletail.it.fixture.Client;
+import org.needletail.it.fixture.Data;
+import org.needletail.it.fixture.Spot;
+import org.needletail.ring.Device;
+import org.needletail.transport.Exchange;
+
+/** What only erasure codes need: commits, and rebuilds that are proved right. */
+class ArchivesTest extends RepairFixture {
+    private static final byte[] OLD = Data.random(5001);
+
+    @BeforeEach
+    void useErasureCoding() {
+        use("ec42");
+    }
+
+    /** Plays a proxy up to the moment when every archive has landed, and then dies. */
+    private void landWithoutCommit(Spot spot, List<Device> devices) throws IOException {
+        String timestamp = Timestamp.of(cluster.clock().instant()).internal();
+        for (int index = 0; index < devices.size(); index++) {
+            Device device = devices.get(index);
+            try (var node = new Client(device.port());
+                    Exchange put = node.start(
+                            "PUT",
+                            "/" + device.name() + "/" + spot.placement().partition()
+                                    + spot.placement().path(),
+                            "X-Timestamp",
+                            timestamp,
+                            "Content-Type",
+                            "a/b",
+                            "Transfer-Encoding",
+                            "chunked",
+                            "Expect",
+                            "100-continue",
+                            Backend.POLICY_INDEX,
+                            "1",
+                            PutProtocol.BOUNDARY,
+                            "b",
+                            PutProtocol.WANT_COMMIT,
+                            "yes",
+                            ObjectHeaders.EC_FRAGMENT_INDEX,
+                            Integer.toString(index),
+                            ObjectHeaders.EC_SCHEME,
+                            "isa_l_rs_vand 4+2",
+                            ObjectHeaders.EC_SEGMENT_SIZE,
+                            "1048576")) {
+                assertThat(put.awaitAnswer().status()).isEqualTo(100);
+                put.endBody(Unpooled.wrappedBuffer(Data.bytes("--b\r\nX-Document: object body\r\n\r\nnew\r\n--b\r\n")));
+                assertThat(put.awaitAnswer().status()).isEqualTo(100);
+            }
+        }
+    }
+
+    @Test
+    void aProxyThatDiesBetweenThePhasesLeavesTheOldVersionAndItsLitterGoesInTheEnd() throws IOException {
+        Spot spot = put("o", OLD);
+        Object before = contents(spot);
+        landWithoutCommit(spot, spot.placement().primaries());
+
+        cluster.clock().skip(COMMIT_WINDOW.multipliedBy(2));
+        repair();
+        assertThat(client.get(path("o")).expect(200).bytes()).isEqualTo(OLD);
+        assertThat(spot.namesOn(spot.primary(0))).hasSize(3);
+
+        cluster.clock().skip(RECLAIM_AGE);
+        repair();
+        assertThat(contents(spot)).isEqualTo(before);
+    }
+
+    @Test
+    void anUncommittedArchiveWaitsOutTheCommitWindowAndThenGoesHomeUncommitted() throws IOException {
+        Spot spot = spot("o");
+        Device handoff = spot.placement().handoffs().next();
+        landWithoutCommit(spot, List.of(handoff));
+        List<String> names = spot.namesOn(handoff);
+
+        repair();
+        assertThat(spot.holders()).containsExactly(handoff);
+
+        cluster.clock().skip(COMMIT_WINDOW);
+        repair();
+        assertThat(spot.holders()).containsExactly(spot.primary(0));
+        assertThat(spot.namesOn(spot.primary(0))).isEqualTo(names).hasSize(1);
+    }
+
+    @Test
+    void oneCommitSpreadsToEveryArchive() throws IOException {
+        Spot spot = put("o", OLD);
+        Object before = contents(spot);
+        for (int index = 1; index < 6; index++) {
+            deleteFiles(spot, spot.primary(index), ".durable");
+        }
+
+        repair();
+
+        assertThat(contents(spot)).isEqualTo(before);
+    }
+
+    @Test
+    void archivesThatDifferOnlyInTheirOffsetAreNotRebuiltFromTogether() throws IOException {
+        Spot spot = put("o", OLD);
+        Timestamp timestamp = Timestamp.parse(client.head(path("o")).header("X-Timestamp"));
+        for (int index = 0; index < 3; index++) {
+            replace(
+                    spot,
+                    spot.primary(index),
+                    Files.readAllBytes(spot.dataOn(spot.primary(index))),
+                    new Timestamp(timestamp.ticks(), 1));
+        }
+        cluster.wipe(spot.primary(5));
+        Object before = contents(spot);
+
+        repair();
+
+        assertThat(contents(spot)).isEqualTo(before);
+    }
+
+    /** Clears the payload's checksum in a fragment's header, as Swift leaves it. */
+    private static byte[] withoutCrc(byte[] fragment) {
+        ByteBuffer header = ByteBuffer.wrap(fragment.clone())
+                .order(ByteOrder.LITTLE_ENDIAN)
+                .put(20, (byte) 1)
+                .putInt(21, 0);
+        var crc = new CRC32();
+        crc.update(header.array(), 0, 59);
+        return header.putInt(67, (int) crc.getValue()).array();
+    }
+
+    /** The damaged archive matches its own MD5, so that only the object's can show it. Its last byte is padding. */
+    @ParameterizedTest
+    @CsvSource({"-1, true", "1330, true", "100, false"})
+    void aRebuildFromArchivesWithoutChecksumsPassesNoDamageOn(int damagedByte, boolean rebuilt) throws IOException {
+        Spot spot = put("o", OLD);
+        byte[] lost = Files.readAllBytes(spot.dataOn(spot.primary(5)));
+        Timestamp later = Timestamp.of(Instant.now().plusSeconds(1));
+        for (int index = 0; index < 4; index++) {
+            byte[] archive = withoutCrc(Files.readAllBytes(spot.dataOn(spot.primary(index))));
+            if (index == 3 && damagedByte >= 0) {
+                archive[damagedByte] ^= 1;
+            }
+            replace(spot, spot.primary(index), archive, later);
+        }
+        cluster.wipe(spot.primary(4));
+        cluster.wipe(spot.primary(5));
+
+        repair();
+
+        assertThat(spot.holders()).hasSize(rebuilt ? 6 : 4);
+        if (rebuilt) {
+            assertThat(spot.dataOn(spot.primary(5))).hasBinaryContent(lost);
+        }
+    }
+
+    @Test
+    void archivesOfAnEditedPolicyAreLeftAlone() throws IOException {
+        putOnHandoff("o", OLD);
+        Spot spot = spot("o");
+        Object before = contents(spot);
+        cluster.edit("swift.conf", "isa_l_rs_vand", "isa_l_rs_cauchy").restartAll();
+
+        cluster.runOnce("object-auditor");
+        repair();
+
+        assertThat(contents(spot)).isEqualTo(before);
+    }
+}
