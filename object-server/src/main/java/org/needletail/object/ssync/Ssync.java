@@ -4,6 +4,8 @@ import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import java.io.EOFException;
 import java.io.IOException;
+import java.io.InterruptedIOException;
+import java.time.Duration;
 import org.needletail.common.Text;
 import org.needletail.common.Urls;
 import org.needletail.transport.BodyReader;
@@ -52,5 +54,14 @@ final class Ssync {
     static IOException unexpected(String line) {
         return new IOException("the other side said: "
                 + Urls.quote(line.substring(0, Math.min(300, line.length())), " :/',"));
+    }
+
+    static void pause(Duration time) throws InterruptedIOException {
+        try {
+            Thread.sleep(time);
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+            throw new InterruptedIOException();
+        }
     }
 }

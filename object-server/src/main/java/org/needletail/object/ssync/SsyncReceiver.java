@@ -1,7 +1,6 @@
 package org.needletail.object.ssync;
 
 import java.io.IOException;
-import java.io.InterruptedIOException;
 import java.time.Duration;
 import java.util.Optional;
 import org.needletail.cluster.Backend;
@@ -62,12 +61,7 @@ public final class SsyncReceiver implements Handler {
             if (lock.isPresent()) {
                 return lock.get();
             }
-            try {
-                Thread.sleep(LOCK_POLL);
-            } catch (InterruptedException e) {
-                Thread.currentThread().interrupt();
-                throw new InterruptedIOException();
-            }
+            Ssync.pause(LOCK_POLL);
         } while (System.nanoTime() - deadline < 0);
         throw new HttpError(503, "Another node is repairing this partition.");
     }

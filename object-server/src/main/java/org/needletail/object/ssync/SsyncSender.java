@@ -3,6 +3,8 @@ package org.needletail.object.ssync;
 import static java.util.Objects.requireNonNull;
 
 import java.io.IOException;
+import java.io.InterruptedIOException;
+import java.time.Duration;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -23,6 +25,11 @@ import org.slf4j.LoggerFactory;
 /** Offers objects to another node, and sends those that it lacks. */
 public final class SsyncSender {
     private static final Logger LOG = LoggerFactory.getLogger(SsyncSender.class);
+
+    /** Swift takes four conversations at a time, and ends any further one at its start. */
+    private static final int MAX_RETRIES = 6;
+
+    private static final long FIRST_RETRY_MILLIS = 100;
 
     private final NodeClient nodes;
     private final PathHasher hasher;
@@ -49,53 +56,71 @@ public final class SsyncSender {
                 .set(Backend.POLICY_INDEX, policy.index())
                 .set(Backend.SSYNC_FRAGMENT_INDEX, policy.isErasureCoded() ? Integer.toString(index) : null)
                 .set(Ssync.PLAIN_HEADERS, "yes");
-        // Each round that does not return has dropped a parcel.
+        // Each round that does not return has dropped a parcel, or used up a retry.
+        int retries = 0;
         while (!byHash.isEmpty()) {
-            try (Exchange exchange = nodes.open(target, request);
-                    var answers = new BodyReader(exchange.answer().body())) {
-                if (exchange.answer().status() != 200) {
-                    throw new IOException("it answered " + exchange.answer().status());
-                }
-                if (!exchange.answer().headers().isTrue(Ssync.ACCEPTS_UNCOMMITTED)) {
-                    byHash.values().removeIf(parcel -> !parcel.durable());
-                }
-                return converse(exchange, answers, index, byHash);
+            try {
+                return converse(target, request, index, byHash);
             } catch (Updates.BrokenBody e) {
                 LOG.error(
                         "Cannot send {} to {}: {}",
                         requireNonNull(byHash.remove(e.hash())).folder().path(),
                         target,
                         e.getMessage());
+            } catch (TurnedAway e) {
+                if (retries == MAX_RETRIES) {
+                    throw e;
+                }
+                Ssync.pause(Duration.ofMillis(FIRST_RETRY_MILLIS << retries++));
             }
         }
         return Set.of();
     }
 
-    private Set<Parcel> converse(Exchange exchange, BodyReader answers, int index, Map<String, Parcel> byHash)
+    private Set<Parcel> converse(Target target, Request request, int index, Map<String, Parcel> byHash)
+            throws IOException {
+        try (Exchange exchange = nodes.open(target, request);
+                var answers = new BodyReader(exchange.answer().body())) {
+            if (exchange.answer().status() != 200) {
+                throw new IOException("it answered " + exchange.answer().status());
+            }
+            if (!exchange.answer().headers().isTrue(Ssync.ACCEPTS_UNCOMMITTED)) {
+                byHash.values().removeIf(parcel -> !parcel.durable());
+            }
+            Map<Parcel, Offer.Want> wanted = offer(exchange, answers, byHash);
+            Set<Parcel> confirmed = new HashSet<>(byHash.values());
+            var updates = new Updates(exchange, hasher, payloads, index);
+            exchange.write(Ssync.bytes(Ssync.UPDATES_START + Ssync.CRLF));
+            for (Map.Entry<Parcel, Offer.Want> want : wanted.entrySet()) {
+                if (!updates.send(want.getKey(), want.getValue())) {
+                    confirmed.remove(want.getKey());
+                }
+            }
+            exchange.endBody(Ssync.bytes(Ssync.UPDATES_END + Ssync.CRLF));
+            Ssync.expect(answers, Ssync.UPDATES_START);
+            Ssync.expect(answers, Ssync.UPDATES_END);
+            answers.drain();
+            return confirmed;
+        }
+    }
+
+    private static Map<Parcel, Offer.Want> offer(Exchange exchange, BodyReader answers, Map<String, Parcel> byHash)
             throws IOException {
         var offers = new StringBuilder(Ssync.OFFERS_START + Ssync.CRLF);
         byHash.values().forEach(parcel -> offers.append(parcel.offer().encode()).append(Ssync.CRLF));
-        exchange.write(Ssync.bytes(offers.append(Ssync.OFFERS_END + Ssync.CRLF)));
-        Map<Parcel, Offer.Want> wanted = readWanted(answers, byHash);
-
-        Set<Parcel> confirmed = new HashSet<>(byHash.values());
-        var updates = new Updates(exchange, hasher, payloads, index);
-        exchange.write(Ssync.bytes(Ssync.UPDATES_START + Ssync.CRLF));
-        for (Map.Entry<Parcel, Offer.Want> want : wanted.entrySet()) {
-            if (!updates.send(want.getKey(), want.getValue())) {
-                confirmed.remove(want.getKey());
-            }
+        try {
+            exchange.write(Ssync.bytes(offers.append(Ssync.OFFERS_END + Ssync.CRLF)));
+            Ssync.expect(answers, Ssync.OFFERS_START);
+        } catch (InterruptedIOException timedOutOrStopping) {
+            throw timedOutOrStopping;
+        } catch (IOException e) {
+            throw new TurnedAway(e);
         }
-        exchange.endBody(Ssync.bytes(Ssync.UPDATES_END + Ssync.CRLF));
-        Ssync.expect(answers, Ssync.UPDATES_START);
-        Ssync.expect(answers, Ssync.UPDATES_END);
-        answers.drain();
-        return confirmed;
+        return readWanted(answers, byHash);
     }
 
     private static Map<Parcel, Offer.Want> readWanted(BodyReader answers, Map<String, Parcel> byHash)
             throws IOException {
-        Ssync.expect(answers, Ssync.OFFERS_START);
         Map<Parcel, Offer.Want> wanted = new LinkedHashMap<>();
         int linesLeft = byHash.size() + 1;
         for (String line = Ssync.readLine(answers); !line.equals(Ssync.OFFERS_END); line = Ssync.readLine(answers)) {
@@ -109,5 +134,11 @@ public final class SsyncSender {
             }
         }
         return wanted;
+    }
+
+    private static final class TurnedAway extends IOException {
+        TurnedAway(IOException cause) {
+            super(cause.getMessage(), cause);
+        }
     }
 }

@@ -7,7 +7,6 @@ import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
-import java.time.Instant;
 import java.time.InstantSource;
 import java.util.List;
 import java.util.Map;
@@ -30,7 +29,7 @@ import org.needletail.transport.Headers;
 class HasherTest {
     private static final Policy POLICY = new Policy(0, List.of("rep3"), true, false, Optional.empty());
     private static final String HASH = "0".repeat(29) + "abc";
-    private static final Timestamp FIRST = Timestamp.of(Instant.now());
+    private static final Timestamp FIRST = Timestamp.parse("1700000000");
     private static final Timestamp SECOND = new Timestamp(FIRST.ticks() + 1, 0);
 
     private Partition partition;
@@ -50,7 +49,7 @@ class HasherTest {
             } catch (IOException e) {
                 throw new UncheckedIOException(e);
             }
-            return Instant.now();
+            return FIRST.toInstant();
         };
         hasher = new Hasher(new Reclaimer(clock, Duration.ofDays(7), Duration.ofMinutes(1)), InstantSource.system());
         delete(FIRST);
