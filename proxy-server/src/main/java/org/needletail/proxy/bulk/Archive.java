@@ -26,7 +26,6 @@ final class Archive implements AutoCloseable {
     private static final Set<Byte> FILE_KINDS = Set.of(
             TarConstants.LF_NORMAL, TarConstants.LF_OLDNORM, TarConstants.LF_CONTIG, TarConstants.LF_GNUTYPE_SPARSE);
     private static final int MAX_NAME_CHECKED = 4096;
-    private static final int RECORD = TarConstants.DEFAULT_RCDSIZE;
 
     private final BodyStream source;
     private final HeaderTap tap;
@@ -95,7 +94,7 @@ final class Archive implements AutoCloseable {
         }
         boolean isFile = FILE_KINDS.contains(entry.getLinkFlag()) && !entry.isDirectory();
         unread = entry.isDirectory() ? 0 : entry.getRealSize();
-        skipped += isFile ? 0 : RECORD;
+        skipped += headers.length;
         return new Entry(entry.getName(), isFile, isIntact(entry.getName(), headers), unread, attributes);
     }
 
