@@ -153,7 +153,8 @@ class SignedAccessTest {
     void aContainersKeyReadsNoSegmentOutsideIt() {
         String elsewhere = owner.newContainer("rep3");
         owner.put(elsewhere + "/segment", bytes("secret")).expect(201);
-        owner.put(c + "/large", NOTHING, "X-Object-Manifest", elsewhere + "/seg").expect(201);
+        owner.put(c + "/large", NOTHING, "X-Object-Manifest", elsewhere + "/seg")
+                .expect(201);
         owner.put(c + "/link", NOTHING, "X-Symlink-Target", elsewhere + "/segment")
                 .expect(201);
 
