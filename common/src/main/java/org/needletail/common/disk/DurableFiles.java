@@ -63,12 +63,23 @@ public final class DurableFiles {
         syncFolders(root, parent(target));
     }
 
-    /** Renames atomically, creating the target's folders. Tidying may remove an empty one meanwhile, hence the loop. */
+    /** Renames atomically, creating the target's folders. */
     public static void rename(Path source, Path target) throws IOException {
+        inFolder(parent(target), () -> Files.move(source, target, StandardCopyOption.ATOMIC_MOVE));
+    }
+
+    /** Like {@link #rename}, but throws {@link FileAlreadyExistsException} rather than replace a file. */
+    public static void renameToNew(Path source, Path target) throws IOException {
+        inFolder(parent(target), () -> Files.createLink(target, source));
+        Files.delete(source);
+    }
+
+    /** Tidying may remove an empty folder just after it was made, hence the loop. */
+    private static void inFolder(Path folder, Disk.Action action) throws IOException {
         for (int attempt = 1; ; attempt++) {
             try {
-                createFolders(parent(target));
-                Files.move(source, target, StandardCopyOption.ATOMIC_MOVE);
+                createFolders(folder);
+                action.run();
                 return;
             } catch (NoSuchFileException e) {
                 if (attempt == MAX_ATTEMPTS) {

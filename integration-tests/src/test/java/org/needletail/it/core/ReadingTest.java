@@ -154,7 +154,7 @@ class ReadingTest {
     @ParameterizedTest
     @CsvSource({"rep3, 10", "rep3, 600000", "ec42, 100", "ec42, 600000", "ec42, 2"})
     void aFlippedBitIsReadAroundAndItsFileQuarantined(String policy, int position) throws IOException {
-        store(policy, 3 * MIB);
+        store(policy, position < 10 ? 64 * MIB : 3 * MIB);
         Data.flipBit(spot.dataOn(spot.primary(0)), position);
 
         await().atMost(Duration.ofSeconds(30)).until(() -> {

@@ -21,7 +21,9 @@ import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
+import org.needletail.cluster.Backend;
 import org.needletail.cluster.Cluster;
+import org.needletail.cluster.ObjectHeaders;
 import org.needletail.common.Md5;
 import org.needletail.common.pickle.Pickle;
 import org.needletail.it.fixture.Client;
@@ -216,6 +218,35 @@ class WritingTest {
                         .allMatch(name -> name.startsWith(winner.header("X-Timestamp")));
             }
         });
+    }
+
+    @Test
+    void ofTwoUploadsWithOneTimestampANodeKeepsTheFirstAndRefusesTheSecond() throws IOException {
+        storeOld("ec42");
+        Device device = spot.primary(0);
+        String path = "/" + device.name() + "/" + spot.placement().partition()
+                + spot.placement().path();
+        String[] headers = {
+            Backend.TIMESTAMP,
+            "9000000000",
+            Backend.POLICY_INDEX,
+            "1",
+            Backend.NO_COMMIT,
+            "yes",
+            ObjectHeaders.EC_FRAGMENT_INDEX,
+            "0",
+            "Content-Type",
+            "a/b"
+        };
+
+        try (var node = new Client(device.port())) {
+            node.put(path, Data.bytes("one"), headers).expect(201);
+            node.put(path, Data.bytes("two"), headers).expect(409);
+            node.put(path, Data.bytes("one"), headers).expect(201);
+        }
+
+        assertThat(spot.dataOn(device)).hasContent("one");
+        assertThat(cluster.filesIn("tmp")).isEmpty();
     }
 
     @Test

@@ -4,15 +4,19 @@ import io.netty.buffer.ByteBuf;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
+import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 import org.needletail.common.disk.Disk;
 import org.needletail.common.disk.DiskUnavailableException;
 import org.needletail.common.disk.DurableFiles;
+import org.needletail.transport.Http;
+import org.needletail.transport.HttpError;
 
 /**
  * A file that is being written in the device's folder for temporary files. Unless it is published, closing leaves no
@@ -24,12 +28,16 @@ public final class PendingFile implements AutoCloseable {
 
     private static final int BATCH_PIECES = 64;
 
+    /** So that the last sync, for which the proxy waits only so long, has little left to do. */
+    private static final int SYNC_EVERY = 64 << 20;
+
     private final ObjectFolder folder;
     private final Path temporary;
     private final List<ByteBuf> batch = new ArrayList<>();
     private @Nullable FileChannel channel;
     private long length;
     private long written;
+    private long synced;
 
     PendingFile(ObjectFolder folder, Path tmpFolder) {
         this.folder = folder;
@@ -51,15 +59,36 @@ public final class PendingFile implements AutoCloseable {
 
     /** Puts the file in the object's folder. On return its bytes, metadata and name are on stable storage. */
     public void publish(String name, FileMetadata metadata) throws IOException {
+        publish(metadata, () -> DurableFiles.rename(temporary, folder.path().resolve(name)));
+    }
+
+    /**
+     * The same, but fails if a file of that name has other bytes. Two proxies can give two uploads one timestamp, and if
+     * each replaced some of the other's archives, both would be acknowledged and neither could be decoded.
+     */
+    public void publishUnlessTaken(String name, FileMetadata metadata) throws IOException {
+        Path target = folder.path().resolve(name);
+        publish(metadata, () -> {
+            try {
+                DurableFiles.renameToNew(temporary, target);
+            } catch (FileAlreadyExistsException taken) {
+                if (!Objects.equals(
+                        MetadataStore.read(target).metadata().headers().get(Http.ETAG),
+                        metadata.headers().get(Http.ETAG))) {
+                    throw new HttpError(409, "Another upload has the same timestamp.");
+                }
+                DurableFiles.rename(temporary, target);
+            }
+        });
+    }
+
+    private void publish(FileMetadata metadata, Disk.Action putInPlace) throws IOException {
         onDisk(() -> {
             try (FileChannel file = writeBatch()) {
                 MetadataStore.write(temporary, file, metadata);
                 file.force(true);
             }
-            folder.partition()
-                    .change(
-                            folder.suffix(),
-                            () -> DurableFiles.rename(temporary, folder.path().resolve(name)));
+            folder.partition().change(folder.suffix(), putInPlace);
             channel = null;
             DurableFiles.syncFolders(folder.disk().root(), folder.path());
             folder.removeObsolete();
@@ -76,6 +105,10 @@ public final class PendingFile implements AutoCloseable {
             written += file.write(parts);
         }
         releaseBatch();
+        if (written - synced >= SYNC_EVERY) {
+            file.force(false);
+            synced = written;
+        }
         return file;
     }
 

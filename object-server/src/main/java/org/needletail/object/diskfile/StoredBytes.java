@@ -55,8 +55,12 @@ public final class StoredBytes implements RangeSource {
         }
         ByteBuffer first = ByteBuffer.allocate(FragmentHeader.SIZE);
         FileBody.readFully(channel, first, 0);
-        return FragmentHeader.parse(first.flip())
-                .filter(header -> header.payloadCrc32().isPresent())
+        Optional<FragmentHeader> parsed = FragmentHeader.parse(first.flip());
+        if (parsed.isEmpty()) {
+            // This block cannot pass, so the first read settles the matter by the MD5.
+            return Optional.of(new FileBody.Blocks(length, _ -> new FragmentCheck()));
+        }
+        return parsed.filter(header -> header.payloadCrc32().isPresent())
                 .map(header -> new FileBody.Blocks(
                         FragmentHeader.SIZE + (long) header.payloadSize(), _ -> new FragmentCheck()));
     }

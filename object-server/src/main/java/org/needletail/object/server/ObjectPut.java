@@ -70,9 +70,13 @@ final class ObjectPut {
             footer = incoming.footer();
             metadata.setAll(footer.select(ObjectHeaders::isMetadata)).set(Http.CONTENT_LENGTH, file.length());
             check.seal(footer.get(Http.ETAG, request.headers().get(Http.ETAG, "")), metadata);
-            file.publish(
-                    fileName(request, timestamp, metadata),
-                    new FileMetadata(request.name().path(), metadata));
+            String name = fileName(request, timestamp, metadata);
+            var whole = new FileMetadata(request.name().path(), metadata);
+            if (request.headers().isTrue(Backend.REPLICATION)) {
+                file.publish(name, whole);
+            } else {
+                file.publishUnlessTaken(name, whole);
+            }
             incoming.awaitCommit();
         } catch (MalformedMimeException e) {
             throw new HttpError(400, String.valueOf(e.getMessage()));

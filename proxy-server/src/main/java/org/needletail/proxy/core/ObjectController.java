@@ -90,6 +90,9 @@ final class ObjectController {
             return broadcast.sendTombstone(
                     placement, routed(shared, name, placement, redundancy.updateQuorum()), redundancy.updateQuorum());
         }
+        if (request.is("PUT")) {
+            checkUpload(request, name);
+        }
         ExpiryHeaders.normalize(shared, timestamp);
         MetadataLimits.check(shared, "Object", limits);
         if (request.is("POST")) {
@@ -100,7 +103,6 @@ final class ObjectController {
                     routed(shared.set(Http.CONTENT_LENGTH, 0), name, placement, redundancy.updateQuorum()),
                     redundancy.updateQuorum());
         }
-        checkUpload(request, name);
         shared.set(Http.CONTENT_TYPE, contentTypes.forUpload(request, name));
         return writer.put(policy, placement, request, routed(shared, name, placement, redundancy.smallestWriteQuorum()))
                 .header(Http.LAST_MODIFIED, Http.date(timestamp.ceilSeconds()));

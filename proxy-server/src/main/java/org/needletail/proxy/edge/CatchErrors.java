@@ -31,6 +31,10 @@ public final class CatchErrors implements Handler {
                         + (extra.isEmpty() ? "" : "-" + extra.substring(0, Math.min(extra.length(), MAX_EXTRA))));
         Transaction.enter(id);
         request.headers().set(Http.TRANSACTION_ID, id);
-        return next.respond(request).header(Http.TRANSACTION_ID, id).header("X-Openstack-Request-Id", id);
+        Response response = next.respond(request);
+        if (request.is("HEAD") && response.status() >= 400) {
+            response.headers().set(Http.CONTENT_LENGTH, 0);
+        }
+        return response.header(Http.TRANSACTION_ID, id).header("X-Openstack-Request-Id", id);
     }
 }
