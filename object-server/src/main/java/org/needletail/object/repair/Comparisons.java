@@ -2,6 +2,7 @@ package org.needletail.object.repair;
 
 import java.io.IOException;
 import java.time.Duration;
+import java.time.InstantSource;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
@@ -37,10 +38,12 @@ final class Comparisons {
     private final ObjectStore store;
     private final Hasher hasher;
     private final Summaries summaries;
+    private final InstantSource clock;
 
     private record Question(int place, int partition, int index, String digest) {}
 
-    Comparisons(ObjectStore store, Hasher hasher, Summaries summaries) {
+    Comparisons(ObjectStore store, Hasher hasher, Summaries summaries, InstantSource clock) {
+        this.clock = clock;
         this.store = store;
         this.hasher = hasher;
         this.summaries = summaries;
@@ -112,9 +115,14 @@ final class Comparisons {
             questions.forEach(question -> symbols[question.place] = (byte) Standing.FAILED.symbol());
             return false;
         }
+        // What is remembered cannot show that whole partitions have gone, but their parent folder does.
+        long changedAt = disk.root().resolve(policy.qualify("objects")).toFile().lastModified();
+        Duration trusted = changedAt == 0
+                ? Duration.ZERO
+                : Duration.ofMillis(Math.min(maxAge.toMillis(), clock.millis() - changedAt));
         List<Question> open = new ArrayList<>();
         for (Question question : questions) {
-            Summary recent = summaries.recent(store.partition(disk, policy, question.partition), maxAge);
+            Summary recent = summaries.recent(store.partition(disk, policy, question.partition), trusted);
             if (recent != null && recent.digest(question.index).equals(question.digest)) {
                 symbols[question.place] = (byte) Standing.SAME.symbol();
             } else {

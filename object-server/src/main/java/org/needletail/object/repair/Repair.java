@@ -58,7 +58,7 @@ public final class Repair implements AutoCloseable {
         }
         this.hints = hints;
         mender = new Mender(node, hints, peers, new NodeClient(environment, server, 3));
-        comparisons = new Comparisons(store, node.hasher(), node.summaries());
+        comparisons = new Comparisons(store, node.hasher(), node.summaries(), environment.clock());
         receiver = new SsyncReceiver(store, objects, server);
         enabled = strategies.stream()
                 .filter(strategy -> conf.has(strategy.name()))

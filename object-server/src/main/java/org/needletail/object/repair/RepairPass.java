@@ -40,6 +40,7 @@ final class RepairPass {
     private final Push push;
     private final Handover handover;
     private final Duration interval;
+    private final Duration idleInterval;
     private final Duration limit;
     private final int jobsPerDevice;
     private final AtomicInteger passes = new AtomicInteger();
@@ -49,6 +50,7 @@ final class RepairPass {
         this.strategy = strategy;
         this.summaries = node.summaries();
         interval = conf.seconds("interval", conf.decimal("run_pause", 30));
+        idleInterval = Collections.max(List.of(interval, conf.seconds("idle_interval", 0)));
         limit = Duration.ofSeconds(conf.number("lockup_timeout", 1800, 1, Integer.MAX_VALUE));
         jobsPerDevice = conf.integer("jobs_per_device", 2, 1, 64);
         inventory = new Inventory(
@@ -78,16 +80,20 @@ final class RepairPass {
                     && summaries.changedWithin(partition, BUSY_WITHIN);
         };
         List<Holding> work = new ArrayList<>();
+        boolean allWell = true;
         for (Policy policy : cluster.conf().policies().all()) {
             if (strategy.covers(policy)) {
                 List<Holding> holdings = inventory.take(policy, cluster.objectRing(policy), postponed, limit);
-                survey.run(policy, holdings, repeated ? interval.multipliedBy(2) : Duration.ZERO);
+                survey.run(policy, holdings, repeated ? idleInterval.multipliedBy(2) : Duration.ZERO);
+                allWell &= holdings.stream().noneMatch(Holding::isSuspect);
                 holdings.stream().filter(Holding::needsWork).forEach(work::add);
             }
         }
         if (!work.isEmpty()) {
             LOG.info("{} has {} partitions to see to", strategy.name(), work.size());
             workThrough(work);
+        } else if (repeated && allWell) {
+            Thread.sleep(idleInterval.minus(interval));
         }
     }
 
