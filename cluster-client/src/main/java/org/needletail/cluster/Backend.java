@@ -47,6 +47,12 @@ public final class Backend {
     /** Ours: this 404 is for an object that has expired, and not for a tombstone. */
     public static final String EXPIRED = "X-Backend-Needletail-Expired";
 
+    /** Ours: answer 503 rather than from too few primaries to be sure of the last acknowledged change. */
+    public static final String CERTAIN = "X-Backend-Needletail-Certain";
+
+    /** Ours: when an account's or container's metadata last changed. */
+    public static final String METADATA_TIMESTAMP = "X-Backend-Needletail-Metadata-Timestamp";
+
     private Backend() {}
 
     /** What the request's conditional headers are to be compared with. */

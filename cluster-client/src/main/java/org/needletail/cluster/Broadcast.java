@@ -2,7 +2,6 @@ package org.needletail.cluster;
 
 import java.io.IOException;
 import java.util.List;
-import java.util.OptionalInt;
 import org.needletail.ring.Device;
 import org.needletail.transport.Headers;
 import org.needletail.transport.Http;
@@ -15,11 +14,15 @@ public final class Broadcast {
 
     /** One replica's answer, which is in memory. */
     private record Answer(Response response, boolean fromPrimary) {
-        /** A handoff's 404 proves nothing, unless it also tells of a tombstone that the handoff has stored. */
-        boolean counts(String method) {
-            return fromPrimary
-                    || response.status() != 404
-                    || (method.equals("DELETE") && response.headers().has(Backend.CHANGED_AT));
+        /** A handoff's 404 proves nothing. */
+        boolean counts() {
+            return fromPrimary || response.status() != 404;
+        }
+
+        /** A node answers 404 if it had no such object, but stores the tombstone all the same. */
+        boolean hasTombstone() {
+            return response.status() == 204
+                    || (response.status() == 404 && response.headers().has(Backend.CHANGED_AT));
         }
     }
 
@@ -34,28 +37,21 @@ public final class Broadcast {
 
     /** The answer that a quorum agrees on, or 503. It is in memory. */
     public Response send(String method, Placement placement, List<Headers> headers, int quorum) throws IOException {
-        List<Response> answers = gather(method, placement, headers, quorum);
-        return pick(answers, Quorum.agreed(statuses(answers), quorum));
+        return agreed(gather(method, placement, headers, quorum), quorum);
     }
 
-    /** Deletes an object. A node answers 404 if it had nothing, but stores the tombstone all the same. */
+    /** Deletes an object: 204 if a quorum has the tombstone and some node had the object, unless it had only missed an earlier delete. */
     public Response sendTombstone(Placement placement, List<Headers> headers, int quorum) throws IOException {
-        List<Response> answers = gather("DELETE", placement, headers, quorum);
-        List<Integer> statuses = statuses(answers);
-        long stored = statuses.stream()
-                .filter(status -> status == 204 || status == 404)
-                .count();
-        if (stored < quorum || !statuses.contains(204)) {
-            return pick(answers, Quorum.agreed(statuses, quorum));
+        List<Answer> answers = gather("DELETE", placement, headers, quorum);
+        Response agreed = agreed(answers, quorum);
+        if (agreed.status() != 503
+                || answers.stream().filter(Answer::hasTombstone).count() < quorum) {
+            return agreed;
         }
-        // The object was there, unless those that had it had only missed an earlier delete.
-        boolean alreadyGone =
-                answers.stream().filter(answer -> answer.status() == 404).count() >= quorum
-                        && statuses.stream().filter(status -> status == 204).count() < quorum;
-        return pick(answers, OptionalInt.of(alreadyGone ? 404 : 204));
+        return pick(answers, 204);
     }
 
-    private List<Response> gather(String method, Placement placement, List<Headers> headers, int quorum)
+    private List<Answer> gather(String method, Placement placement, List<Headers> headers, int quorum)
             throws IOException {
         Placement.Handoffs handoffs = placement.handoffs();
         try (var calls = new Fanout<Answer>(_ -> {})) {
@@ -65,17 +61,12 @@ public final class Broadcast {
                 calls.start(() -> callUntilAnswered(primary, handoffs, placement.partition(), request));
             }
             // Only successes end the wait early: a refusal may still be outvoted.
-            return calls
-                    .gather(
-                            so -> so.stream()
-                                            .filter(answer -> answer.response.isSuccess())
-                                            .count()
-                                    >= quorum,
-                            nodes.afterQuorum())
-                    .stream()
-                    .filter(answer -> answer.counts(method))
-                    .map(Answer::response)
-                    .toList();
+            return calls.gather(
+                    so -> so.stream()
+                                    .filter(answer -> answer.response.isSuccess())
+                                    .count()
+                            >= quorum,
+                    nodes.afterQuorum());
         }
     }
 
@@ -89,16 +80,25 @@ public final class Broadcast {
         return new Answer(Response.of(503), false);
     }
 
-    private static List<Integer> statuses(List<Response> answers) {
-        return answers.stream().map(Response::status).toList();
+    private static Response agreed(List<Answer> answers, int quorum) {
+        List<Answer> counted = answers.stream().filter(Answer::counts).toList();
+        return pick(
+                counted,
+                Quorum.agreed(
+                                counted.stream()
+                                        .map(answer -> answer.response.status())
+                                        .toList(),
+                                quorum)
+                        .orElse(0));
     }
 
-    private static Response pick(List<Response> answers, OptionalInt status) {
-        Response chosen = answers.stream()
-                .filter(answer -> answer.status() == status.orElse(0))
+    /** An answer with this status, or else 503. */
+    private static Response pick(List<Answer> answers, int status) {
+        return answers.stream()
+                .map(Answer::response)
+                .filter(response -> response.status() == status)
                 .findFirst()
-                .orElseGet(() -> Response.of(503));
-        chosen.headers().remove(Http.CONNECTION);
-        return chosen;
+                .orElseGet(() -> Response.of(503))
+                .header(Http.CONNECTION, null);
     }
 }

@@ -1,6 +1,8 @@
 package org.needletail.cluster;
 
 import java.io.IOException;
+import java.io.InterruptedIOException;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
@@ -16,34 +18,58 @@ import org.needletail.transport.Response;
 public final class ListingReader {
     private static final int MAX_PAGE = 256 << 20;
 
+    /** A page takes longer than other answers, and costs more to ask for twice. */
+    private static final int PAGE_PATIENCE = 20;
+
     private final NodeClient nodes;
 
     public ListingReader(NodeClient nodes) {
         this.nodes = nodes;
     }
 
+    private record Answer(Response response, boolean fromPrimary) {}
+
     /**
-     * The first replica's answer that is not older than a delete already heard of; with {@code X-Newest}, the newest of
-     * all. It is 404 only if a quorum of primaries say so, or one knows of a delete, and otherwise 503. It is in memory.
+     * Of the answers that are not older than a delete, the one that changed last. A GET is content with the first. A HEAD
+     * hears enough primaries to see every acknowledged change, since ACLs and versioning are decided by it, and {@code
+     * X-Newest} hears all. It is 404 only if a quorum of primaries say so, or one knows of a delete, and otherwise 503.
+     * The answer is in memory.
      */
     public Response read(Placement placement, Request request) {
-        boolean newest = request.headers().isTrue(Backend.NEWEST);
+        int replicas = placement.primaries().size();
+        int wanted = request.headers().isTrue(Backend.NEWEST)
+                ? Integer.MAX_VALUE
+                : request.is("HEAD") ? replicas - Quorum.of(replicas) + 1 : 1;
         List<Device> primaries = new ArrayList<>(placement.primaries());
         Collections.shuffle(primaries, ThreadLocalRandom.current());
         Placement.Handoffs handoffs = placement.handoffs();
         var tally = new Tally();
-        for (int i = 0; newest || !tally.found(); i++) {
-            Device device = i < primaries.size() ? primaries.get(i) : handoffs.next();
-            if (device == null) {
-                break;
+        try (var calls = new Fanout<Answer>(_ -> {})) {
+            // Each round asks one more node, after an answer that did not settle it or after a silence.
+            while (!tally.found() || tally.heardPrimaries < wanted) {
+                boolean primary = !primaries.isEmpty();
+                Device device = primary ? primaries.removeLast() : handoffs.next();
+                if (device != null) {
+                    calls.start(() -> new Answer(
+                            ask(Target.of(device, placement.partition()), request.withPath(placement.path())),
+                            primary));
+                } else if (calls.pending() == 0) {
+                    break;
+                }
+                Duration patience = nodes.askSpareAfter().multipliedBy(request.is("HEAD") ? 1 : PAGE_PATIENCE);
+                Answer answer =
+                        device == null ? calls.next() : calls.nextBefore(System.nanoTime() + patience.toNanos());
+                if (answer != null) {
+                    if (answer.response.status() / 100 == 4 && answer.response.status() != 404) {
+                        return answer.response;
+                    }
+                    tally.add(answer.response, answer.fromPrimary);
+                }
             }
-            Response answer = ask(Target.of(device, placement.partition()), request.withPath(placement.path()));
-            if (answer.status() / 100 == 4 && answer.status() != 404) {
-                return answer;
-            }
-            tally.add(answer, i < primaries.size());
+        } catch (InterruptedIOException stopping) {
+            return Response.of(503);
         }
-        return tally.result(Quorum.of(primaries.size()));
+        return tally.result(Quorum.of(replicas));
     }
 
     private Response ask(Target target, Request request) {
@@ -60,13 +86,15 @@ public final class ListingReader {
     private static final class Tally {
         private @Nullable Response live;
         private @Nullable Response missing;
+        private int heardPrimaries;
         private int missingOnPrimaries;
         private boolean deletedOnAPrimary;
 
         void add(Response answer, boolean fromPrimary) {
+            heardPrimaries += fromPrimary && answer.status() < 500 ? 1 : 0;
             // An account that only a container's update brought about has no time of its own.
-            if (answer.isSuccess() && !createdAt(answer).equals(Timestamp.ZERO)) {
-                live = live == null || createdAt(answer).isAfter(createdAt(live)) ? answer : live;
+            if (answer.isSuccess() && !putAt(answer).equals(Timestamp.ZERO)) {
+                live = live == null || changedAt(answer).isAfter(changedAt(live)) ? answer : live;
             } else if (answer.status() < 500) {
                 Response absence = answer.isSuccess() ? Response.of(404) : answer;
                 missing = missing == null
@@ -80,7 +108,7 @@ public final class ListingReader {
         }
 
         boolean found() {
-            return live != null && (missing == null || !deletedAt(missing).isAfter(createdAt(live)));
+            return live != null && (missing == null || !deletedAt(missing).isAfter(putAt(live)));
         }
 
         Response result(int quorum) {
@@ -90,8 +118,14 @@ public final class ListingReader {
             return missing != null && (missingOnPrimaries >= quorum || deletedOnAPrimary) ? missing : Response.of(503);
         }
 
-        private static Timestamp createdAt(Response answer) {
+        private static Timestamp putAt(Response answer) {
             return answer.headers().timestamp("X-Put-Timestamp").orElse(Timestamp.ZERO);
+        }
+
+        private static Timestamp changedAt(Response answer) {
+            return Timestamp.max(
+                    putAt(answer),
+                    answer.headers().timestamp(Backend.METADATA_TIMESTAMP).orElse(Timestamp.ZERO));
         }
 
         private static Timestamp deletedAt(Response answer) {

@@ -91,6 +91,9 @@ public final class ObjectReader {
         try (var search = new Search(subject, ReadTally.Goal.newest(withBodies), guess, Set.of())) {
             ReadTally tally = search.run(request.headers().isTrue(Backend.NEWEST));
             tally.laggards().forEach(suspect);
+            if (tally.witnessesShort() > 0 && request.headers().isTrue(Backend.CERTAIN)) {
+                return unavailable(request, "too few primaries answered to be sure of the object's last change");
+            }
             Version version = tally.version();
             if (version == null && tally.knowsOfLiveData()) {
                 throw new Overtaken("the object keeps changing");

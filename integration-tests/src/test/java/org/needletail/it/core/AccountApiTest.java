@@ -2,10 +2,14 @@ package org.needletail.it.core;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
+import java.util.Map;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
+import org.needletail.cluster.Cluster;
+import org.needletail.cluster.Placement;
 import org.needletail.it.fixture.Client;
 import org.needletail.it.fixture.Data;
 import org.needletail.it.fixture.TestCluster;
@@ -57,6 +61,26 @@ class AccountApiTest {
                 .isEqualTo("Invalid X-Storage-Policy 'gold'");
         assertThat(client.put("c".repeat(257), new byte[0]).expect(400).text()).contains("257 longer than 256");
         assertThat(client.get("").text()).contains("plain\n").doesNotContain("odd");
+    }
+
+    @Test
+    void aReplicaThatMissedAChangeOfSettingsIsOutvoted() throws IOException {
+        String container = client.newContainer("rep3");
+        var placements = new Cluster(CLUSTER.etc(), CLUSTER.clock());
+        Map<String, Placement> listings = Map.of(
+                "", placements.placeAccount("AUTH_test"), container, placements.placeContainer("AUTH_test", container));
+
+        for (String path : listings.keySet()) {
+            String header = path.isEmpty() ? "X-Account-Meta-Key" : "X-Container-Meta-Key";
+            client.post(path, header, "revoked").expect(204);
+            CLUSTER.unmount(listings.get(path).primaries().getFirst());
+            client.post(path, header, "").expect(204);
+            CLUSTER.mount(listings.get(path).primaries().getFirst());
+
+            for (int i = 0; i < 20; i++) {
+                assertThat(client.head(path).expect(204).header(header)).isNull();
+            }
+        }
     }
 
     @Test

@@ -148,6 +148,17 @@ class ReadingTest {
         assertReadable();
         cluster.runOnce("container-updater");
         cluster.runOnce("object-expirer");
+        for (Device other : spot.placement()
+                .primaries()
+                .subList(1, spot.placement().primaries().size())) {
+            cluster.unmount(other);
+        }
+        cluster.runOnce("object-expirer");
+        for (Device other : spot.placement()
+                .primaries()
+                .subList(1, spot.placement().primaries().size())) {
+            cluster.mount(other);
+        }
         assertThat(spot.holders()).hasSameSizeAs(spot.placement().primaries());
     }
 

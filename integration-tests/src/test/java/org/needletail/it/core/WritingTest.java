@@ -250,6 +250,18 @@ class WritingTest {
     }
 
     @Test
+    void aDeleteThatOnlyHandoffsHeardDoesNotCallTheObjectAbsent() throws IOException {
+        storeOld("rep3");
+        for (Device primary : spot.placement().primaries()) {
+            cluster.unmount(primary);
+        }
+        client.delete(object).expect(503);
+
+        cluster.mount(spot.primary(0));
+        client.delete(object).expect(204);
+    }
+
+    @Test
     void aListingUpdateThatCannotBeDeliveredIsSaved() throws IOException {
         storeOld("ec42");
         var placements = new Cluster(cluster.etc(), cluster.clock());

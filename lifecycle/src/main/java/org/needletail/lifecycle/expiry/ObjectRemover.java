@@ -67,7 +67,7 @@ final class ObjectRemover {
     /** A node that missed the POST which lifted the expiry would take the tombstone, and repair would spread it. */
     private int checkStillDue(Policy policy, Task task) throws IOException {
         Request head = Request.of("HEAD", task.target().path());
-        head.headers().set(Backend.REPLICATION, "true");
+        head.headers().set(Backend.REPLICATION, "true").set(Backend.CERTAIN, "true");
         try (Response object = objects.read(policy, task.target(), head)) {
             if (!object.isSuccess()) {
                 // With no object in sight, the nodes' answers to the delete tell whether one may yet turn up.

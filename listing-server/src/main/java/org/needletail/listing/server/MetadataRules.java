@@ -2,6 +2,7 @@ package org.needletail.listing.server;
 
 import java.sql.SQLException;
 import java.util.Set;
+import org.needletail.cluster.Backend;
 import org.needletail.cluster.MetadataLimits;
 import org.needletail.common.Text;
 import org.needletail.common.Timestamp;
@@ -50,7 +51,10 @@ final class MetadataRules {
     }
 
     Headers shown(Summary summary) {
-        return summary.metadata().headers().select(this::keeps);
+        Timestamp lastChange = summary.metadata().items().values().stream()
+                .map(Metadata.Item::setAt)
+                .reduce(Timestamp.ZERO, Timestamp::max);
+        return summary.metadata().headers().select(this::keeps).set(Backend.METADATA_TIMESTAMP, lastChange.internal());
     }
 
     private Metadata withinLimits(Metadata metadata) {

@@ -93,8 +93,8 @@ final class ObjectController {
         if (request.is("PUT")) {
             checkUpload(request, name);
         }
-        ExpiryHeaders.normalize(shared, timestamp);
         MetadataLimits.check(shared, "Object", limits);
+        ExpiryHeaders.normalize(shared, timestamp);
         if (request.is("POST")) {
             ContentTypes.check(shared.get(Http.CONTENT_TYPE, ""));
             return broadcast.send(
