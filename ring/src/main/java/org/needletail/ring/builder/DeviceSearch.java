@@ -22,6 +22,13 @@ record DeviceSearch(String text, Map<Option, String> parts) {
                     + "(?:/(?<DEVICE>[^_]*+))?(?:_(?<META>.*))?",
             Pattern.DOTALL);
 
+    DeviceSearch {
+        // An unset variable in a script must not pick every device.
+        if (parts.values().stream().allMatch(String::isEmpty)) {
+            throw new ConfigException("\"" + text + "\" is an empty search; name a part of a device, as in d7 or z2");
+        }
+    }
+
     static DeviceSearch parse(String text) {
         Matcher match = PATTERN.matcher(text);
         if (!match.matches()) {

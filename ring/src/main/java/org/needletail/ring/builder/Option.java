@@ -41,6 +41,7 @@ enum Option {
                 options.add(YES);
                 yield options;
             }
+            case CREATE -> EnumSet.of(YES);
             case REBALANCE -> EnumSet.of(SEED, FORCE, DEBUG);
             case DISPERSION -> EnumSet.of(VERBOSE, RECALCULATE);
             default -> Set.of();

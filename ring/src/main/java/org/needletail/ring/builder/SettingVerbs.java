@@ -5,6 +5,7 @@ import static org.needletail.ring.builder.Workspace.decimal;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.util.List;
+import org.needletail.common.conf.ConfigException;
 
 /** The verbs that make a builder and change its settings. */
 final class SettingVerbs {
@@ -21,7 +22,12 @@ final class SettingVerbs {
                 workspace.clock);
         if (Files.exists(workspace.builderFile)) {
             // As in Swift, a builder may be begun anew, but a file of another kind is refused.
-            workspace.load();
+            boolean rebalanced = !workspace.load().state().table.isEmpty();
+            if (rebalanced && !arguments.has(Option.YES)) {
+                throw new ConfigException(workspace.builderFile
+                        + " has been rebalanced, and a ring begun anew would look for its data in other places;"
+                        + " add --yes to replace it all the same");
+            }
             workspace.warn(workspace.builderFile + " exists, and is replaced. Its copy is " + workspace.setAside());
         }
         workspace.saveWithBackup(builder);

@@ -7,7 +7,7 @@ import org.needletail.common.conf.ConfigException;
 
 /** The verbs, and how each is used. */
 enum Verb {
-    CREATE("PART_POWER REPLICAS MIN_PART_HOURS"),
+    CREATE("[--yes] PART_POWER REPLICAS MIN_PART_HOURS"),
     ADD("DEVICE WEIGHT [DEVICE WEIGHT]... | OPTIONS"),
     REMOVE("[--yes] SEARCH... | [--yes] OPTIONS"),
     SET_WEIGHT("[--yes] SEARCH WEIGHT [SEARCH WEIGHT]... | [--yes] OPTIONS WEIGHT"),

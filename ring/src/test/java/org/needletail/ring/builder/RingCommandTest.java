@@ -83,6 +83,28 @@ class RingCommandTest {
     }
 
     @Test
+    void createReplacesARebalancedBuilderOnlyWhenToldTo() throws IOException {
+        terminal.expect(0, "rebalance");
+        byte[] old = Files.readAllBytes(terminal.builder());
+
+        assertThat(terminal.expect(2, "create 4 1 0")).contains("has been rebalanced", "--yes");
+        assertThat(terminal.builder()).hasBinaryContent(old);
+        assertThat(folder.resolve("backups/1800000000.replaced.object.builder")).doesNotExist();
+        terminal.expect(0, "create 4 1 0 --yes");
+        assertThat(terminal.expect(0, "")).contains("16 partitions");
+    }
+
+    @Test
+    void aSearchThatNamesNothingIsRefused() throws IOException {
+        byte[] old = Files.readAllBytes(terminal.builder());
+        for (String search : List.of("", "-", "R", "_", "--meta=")) {
+            assertThat(terminal.expect(2, "remove " + search + " --yes")).contains("empty search");
+            assertThat(terminal.expect(2, "set_weight " + search + " 0 --yes")).contains("empty search");
+        }
+        assertThat(terminal.builder()).hasBinaryContent(old);
+    }
+
+    @Test
     void createKeepsACopyOfTheBuilderItReplaces() throws IOException {
         byte[] old = Files.readAllBytes(terminal.builder());
         terminal.expect(0, "create 4 1 0");
