@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import java.io.IOException;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.sql.Connection;
@@ -142,6 +143,17 @@ record Replica(Nodes nodes, String server, int node, Target target, String path,
                 return result != null && result.next() ? result.getString(1) : null;
             }
         }
+    }
+
+    /** Damages the file: wherever it holds the text, the lowest bit of the text's last byte is flipped. */
+    void flip(String text) throws IOException {
+        int last = text.length() - 1;
+        String content = Files.readString(file(), StandardCharsets.ISO_8859_1);
+        assertThat(content.contains(text)).isTrue();
+        Files.writeString(
+                file(),
+                content.replace(text, text.substring(0, last) + (char) (text.charAt(last) ^ 1)),
+                StandardCharsets.ISO_8859_1);
     }
 
     void wipe() throws IOException {

@@ -232,4 +232,60 @@ class ReplicatorTest extends NodesTest {
         assertThat(container.names()).containsExactly("o");
         assertThat(vacant).doesNotExist();
     }
+
+    @Test
+    void aLongDeletedDatabaseIsNotSentBackToAPeerThatReclaimedIt() throws Exception {
+        createEverywhere("/a");
+        for (Replica replica : createEverywhere("/a/c")) {
+            replica.send("DELETE", 2);
+        }
+        nodes.skip(Duration.ofDays(8));
+        nodes.runOnce("container-updater", container.node());
+        nodes.runOnce(REPLICATOR, container.node());
+        nodes.runOnce(REPLICATOR);
+
+        assertThat(container.file()).doesNotExist();
+        assertThat(nodes.replicas("/a/c").get(1).file()).exists();
+    }
+
+    @Test
+    void aHandoffPassesOnADeleteHoweverOld() throws Exception {
+        createEverywhere("/a/c");
+        Replica handoff = nodes.replicas("/a/c").getLast().create();
+        handoff.send("DELETE", 2);
+        nodes.skip(Duration.ofDays(8));
+        nodes.runOnce(REPLICATOR, handoff.node());
+
+        assertThat(container.head().status()).isEqualTo(404);
+        assertThat(handoff.file()).doesNotExist();
+    }
+
+    @Test
+    void aDatabaseThatCannotBeWrittenStillReachesEveryPrimary() throws Exception {
+        List<Replica> replicas = createEverywhere("/a/c");
+        container.sendRow("DELETE", "gone", 2);
+        container.putObjects("o", 3);
+        // SQLite can read the file, but cannot make a journal.
+        Files.createSymbolicLink(Path.of(container.file() + "-journal"), root.resolve("absent/journal"));
+        nodes.skip(Duration.ofDays(8));
+        nodes.runOnce(REPLICATOR, container.node());
+
+        assertThat(container.sql("SELECT count(*) FROM outgoing_sync")).isEqualTo("0");
+        assertThat(replicas.get(1).names()).hasSize(3);
+        assertThat(replicas.get(2).names()).hasSize(3);
+    }
+
+    @Test
+    void rowsAreSentWhereNoCopyCanBeMade() throws Exception {
+        startWith("per_diff = 10");
+        Replica behind = nodes.replicas("/a/c").get(2).create();
+        container.create().putObjects("o", 50);
+        Path tmp = nodes.device(container.node()).resolve("tmp");
+        Files.delete(tmp);
+        Files.createFile(tmp);
+        nodes.runOnce(REPLICATOR, container.node());
+
+        assertThat(behind.names()).hasSize(50);
+        assertThat(nodes.replicas("/a/c").getLast().file()).doesNotExist();
+    }
 }

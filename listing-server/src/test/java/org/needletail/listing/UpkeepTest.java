@@ -5,9 +5,17 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.IOException;
 import java.nio.file.Files;
+import java.nio.file.Path;
+import java.sql.Connection;
+import java.sql.DriverManager;
+import java.sql.Statement;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
 import org.junit.jupiter.api.Test;
 
 class UpkeepTest extends NodesTest {
@@ -96,6 +104,124 @@ class UpkeepTest extends NodesTest {
         nodes.skip(Duration.ofDays(7));
         nodes.runOnce("account-replicator");
         assertThat(accounts).noneMatch(replica -> Files.exists(replica.file()));
+    }
+
+    @Test
+    void aDeleteThatReachedOneReplicaReapsNothingAndALaterPutUndoesIt() throws Exception {
+        List<Replica> accounts = createEverywhere("/a");
+        List<Replica> objects = new ArrayList<>();
+        for (int i = 0; i < 8; i++) {
+            objects.add(store("/a/c" + i, "o").getFirst());
+        }
+        nodes.runOnce(UPDATER);
+        account.send("DELETE", 5);
+        nodes.runOnce("account-reaper");
+        assertThat(account.send("PUT", 6).status()).isEqualTo(403);
+        accounts.get(1).send("PUT", 6);
+        accounts.get(2).send("PUT", 6);
+        nodes.runOnce("account-replicator");
+        nodes.runOnce("account-reaper");
+
+        for (Replica object : objects) {
+            assertThat(object.head().status()).isEqualTo(200);
+        }
+        assertThat(account.head().status()).isEqualTo(204);
+        assertThat(account.sql("SELECT status FROM account_stat")).isEmpty();
+    }
+
+    @Test
+    void aDamagedNameDoesNotTurnTheReaperOnAnotherAccount() throws Exception {
+        List<Replica> damaged = createEverywhere("/a");
+        Replica object = store("/b/c", "o").getFirst();
+        store("/a/c", "o");
+        nodes.runOnce(UPDATER);
+        for (Replica replica : createEverywhere("/b")) {
+            replica.send("DELETE", 5);
+        }
+        for (Replica replica : damaged) {
+            replica.send("DELETE", 5);
+            replica.sql("UPDATE account_stat SET account = 'b'");
+        }
+        nodes.runOnce("account-reaper");
+        assertThat(object.head().status()).isEqualTo(200);
+    }
+
+    @Test
+    void aDamagedNameIsNotReportedAndIsQuarantinedOnlyBesideSoundOnes() throws Exception {
+        createEverywhere("/a");
+        Replica damaged = nodes.primaries("/a/needle").getFirst().create();
+        damaged.flip("needle");
+        nodes.runOnce(UPDATER);
+        nodes.runOnce("container-auditor");
+        assertThat(account.names()).isEmpty();
+        assertThat(damaged.file()).exists();
+
+        Replica sound = nodes.replicas("/a/c").stream()
+                .filter(replica -> replica.node() == damaged.node())
+                .findFirst()
+                .orElseThrow()
+                .create();
+        nodes.runOnce("container-auditor");
+        assertThat(damaged.quarantine()).exists();
+        assertThat(sound.file()).exists();
+    }
+
+    @Test
+    void aDamagedColumnNameIsQuarantinedByAListingOrByTheAuditor() throws Exception {
+        Replica unread = createEverywhere("/a/c").get(1);
+        container.flip("content_type TEXT, etag");
+        unread.flip("content_type TEXT, etag");
+
+        assertThat(container.get("").status()).isEqualTo(500);
+        assertThat(container.quarantine()).exists();
+        nodes.runOnce("container-auditor");
+        assertThat(unread.quarantine()).exists();
+    }
+
+    @Test
+    void aRowIsTakenWhileAnAuditIsUnderWay() throws Exception {
+        container.create().putObject("before", 2);
+        try (ExecutorService threads = Executors.newVirtualThreadPerTaskExecutor()) {
+            Future<Boolean> audit;
+            try (Connection other = DriverManager.getConnection("jdbc:sqlite:" + container.file());
+                    Statement holdUp = other.createStatement()) {
+                holdUp.execute("BEGIN EXCLUSIVE");
+                audit = threads.submit(() -> {
+                    nodes.runOnce("container-auditor", container.node());
+                    return true;
+                });
+                while (!audit.isDone() && !isAnyDatabaseBeingOpened()) {
+                    Thread.sleep(10);
+                }
+                container.putObject("during", 2);
+                assertThat(audit).isNotDone();
+            }
+            audit.get();
+        }
+        assertThat(container.names()).containsExactly("before", "during");
+    }
+
+    private static boolean isAnyDatabaseBeingOpened() {
+        return Thread.getAllStackTraces().values().stream()
+                .flatMap(Arrays::stream)
+                .anyMatch(frame -> frame.getClassName().endsWith(".Tables")
+                        && frame.getMethodName().equals("open"));
+    }
+
+    @Test
+    void aPlainFileInPlaceOfAFolderIsQuarantined() throws Exception {
+        Path stray = container.file();
+        for (int level = 0; level < 3; level++) {
+            stray = stray.getParent();
+            Files.createDirectories(stray.getParent());
+            Files.writeString(stray, "stray");
+            assertThat(container.send("PUT", 1).status()).isEqualTo(507);
+
+            nodes.runOnce("container-auditor", container.node());
+            assertThat(container.quarantine().resolveSibling(stray.getFileName()))
+                    .hasContent("stray");
+            container.create().wipe();
+        }
     }
 
     private List<Replica> store(String containerPath, String name) throws IOException {

@@ -125,6 +125,12 @@ final class Access {
         }
     }
 
+    /** Within a turn: forgets the pages read so far. The file counts as sound meanwhile, so appends need no turn. */
+    void reconnect() throws IOException {
+        connections.drop(home.file());
+        var _ = look(_ -> true);
+    }
+
     /** Makes the next use read the file afresh. */
     void disconnect() {
         sound = null;

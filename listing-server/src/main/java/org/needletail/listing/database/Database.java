@@ -207,12 +207,22 @@ public final class Database {
     /** Reads the whole file afresh, and quarantines it if it is damaged. */
     public Summary verify() throws IOException {
         return access.inTurn(() -> {
-            access.disconnect();
+            access.reconnect();
             boolean thorough = home.stamp().size() <= MAX_THOROUGH_CHECK;
             return access.look(tables -> tables.reading(_ -> {
                 tables.verify(thorough);
                 return tables.summary();
             }));
+        });
+    }
+
+    /** Treats the database as damaged, for the reason given, unless it passes the test. */
+    public void quarantineUnless(Predicate<Summary> test, String why) throws IOException {
+        var _ = access.inTurn(() -> {
+            if (!test.test(access.look(tables -> tables.reading(Tables::summary)))) {
+                throw DatabaseException.damaged(location, why);
+            }
+            return true;
         });
     }
 

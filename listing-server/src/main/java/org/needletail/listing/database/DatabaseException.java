@@ -2,6 +2,7 @@ package org.needletail.listing.database;
 
 import java.io.IOException;
 import java.sql.SQLException;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 import org.needletail.common.disk.DiskUnavailableException;
 import org.sqlite.SQLiteErrorCode;
@@ -27,6 +28,10 @@ public final class DatabaseException extends IOException {
             return status;
         }
     }
+
+    /** A schema that is merely old is refused on opening, before any statement could miss a part of it. */
+    private static final List<String> SIGNS_OF_DAMAGE =
+            List.of("no such table", "no such column", "has no column named", "unsupported file format");
 
     private final Reason reason;
 
@@ -67,7 +72,7 @@ public final class DatabaseException extends IOException {
                 new DiskUnavailableException(database + ": " + message, error);
             case SQLITE_BUSY, SQLITE_LOCKED -> busy(database);
             default ->
-                message.contains("no such table") || message.contains("unsupported file format")
+                SIGNS_OF_DAMAGE.stream().anyMatch(message::contains)
                         ? damaged(database, message)
                         : new IOException(database + ": " + message, error);
         };

@@ -42,14 +42,16 @@ public final class Header {
         if (!Location.isHash(header.text("hash"))) {
             throw new IllegalArgumentException("hash is not an MD5");
         }
+        Lifetime lifetime = Lifetime.from(header);
         return new Summary(
                 kind,
                 header.text("account"),
                 header.text("container", ""),
                 header.text("id"),
                 header.text("hash"),
-                Lifetime.from(header),
-                header.text("status", "").equals(DELETED),
+                lifetime,
+                // Swift leaves the status set when it merges a later PUT.
+                header.text("status", "").equals(DELETED) && !lifetime.outlivesDelete(),
                 header.timestamp("status_changed_at", Timestamp.ZERO),
                 header.policy(),
                 kind == Kind.ACCOUNT ? Totals.from(header) : byPolicy.getOrDefault(header.policy(), Totals.NONE),
@@ -94,6 +96,14 @@ public final class Header {
                 lifetime.createdAt().internal(),
                 Lifetime.spell(lifetime.putAt()),
                 Lifetime.spell(lifetime.deletedAt()));
+        clearStatusIf(lifetime.outlivesDelete());
+    }
+
+    /** Swift's reaper goes by the status alone. */
+    private void clearStatusIf(boolean putSinceDelete) throws SQLException {
+        if (kind == Kind.ACCOUNT && putSinceDelete) {
+            set("status = ''");
+        }
     }
 
     public void setMetadata(Metadata metadata) throws SQLException {
@@ -109,6 +119,7 @@ public final class Header {
         setMetadata(before.metadata().clearedAt(when));
         if (when.isAfter(before.lifetime().deletedAt())) {
             set("delete_timestamp = ?, status_changed_at = ?, status = ?", when.internal(), when.internal(), DELETED);
+            clearStatusIf(before.lifetime().putAt().isAfter(when));
         }
     }
 

@@ -6,7 +6,6 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
-import java.util.UUID;
 import java.util.concurrent.locks.LockSupport;
 import java.util.concurrent.locks.ReentrantLock;
 import org.jspecify.annotations.Nullable;
@@ -105,15 +104,7 @@ final class Home {
             if (!damaged.isSameFile(Stamp.of(file))) {
                 return false;
             }
-            Path aside = location.disk()
-                    .root()
-                    .resolve("quarantined")
-                    .resolve(location.kind().folder())
-                    .resolve(location.hash());
-            if (Files.exists(aside)) {
-                aside = aside.resolveSibling(
-                        location.hash() + '-' + UUID.randomUUID().toString().replace("-", ""));
-            }
+            Path aside = Quarantine.placeFor(location.kind(), location.disk(), folder());
             DurableFiles.rename(folder(), aside);
             LOG.error("{}. It was moved to {}, and replication will bring a new one", why, aside);
             return true;

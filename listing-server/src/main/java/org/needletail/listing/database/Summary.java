@@ -13,7 +13,7 @@ import org.needletail.listing.rows.Totals;
  *
  * @param container empty for an account
  * @param hash of all the rows, whatever their order
- * @param markedDeleted whether this replica has taken a DELETE, which for an account is final
+ * @param markedDeleted whether this replica has taken a DELETE, and knows of no later PUT
  * @param totals for a container, of the rows in its own policy
  * @param reported what a container's account last heard from this replica
  * @param lastRow the highest row id ever given out, or -1

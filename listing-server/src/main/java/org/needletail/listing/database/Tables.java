@@ -133,6 +133,8 @@ public final class Tables implements AutoCloseable {
         if (!verdict.equals("ok")) {
             throw new SQLiteException(verdict, SQLiteErrorCode.SQLITE_CORRUPT);
         }
+        // To SQLite, a column under another name is sound.
+        var _ = rows.since(-1, 1);
     }
 
     /** Writes one consistent state, with the same row ids, to a new file. */

@@ -25,9 +25,12 @@ import org.needletail.listing.rows.Fields;
 import org.needletail.transport.Http;
 import org.needletail.transport.Request;
 import org.needletail.transport.Response;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** The sending end of replication: brings one other replica up to date with one of this node's. */
 final class Push {
+    private static final Logger LOG = LoggerFactory.getLogger(Push.class);
     private static final int MAX_ANSWER = 4 << 20;
 
     /** How far the other replica got. */
@@ -90,7 +93,10 @@ final class Push {
             if (!takesSnapshots) {
                 throw new Refused(404, "it lacks the database, and as a Swift node takes one only by rsync");
             }
-            return sendWhole(target, database);
+            if (!sendWhole(target, database)) {
+                throw new Refused(404, "it lacks the database, and no copy can be made on this disk");
+            }
+            return Result.UPDATED;
         }
         requireSuccess(answer.status(), "sync");
         Greeting peer;
@@ -110,16 +116,20 @@ final class Push {
         }
         boolean farBehind =
                 peer.lastRow() < own.lastRow() / 2 && own.lastRow() - Math.max(peer.lastRow(), point) > rowsPerCall;
-        return farBehind && takesSnapshots
-                ? sendWhole(target, database)
+        return farBehind && takesSnapshots && sendWhole(target, database)
+                ? Result.UPDATED
                 : sendRows(target, database, own, peer.id(), point);
     }
 
-    private Result sendWhole(Target target, Database database) throws IOException {
+    /** False if this disk cannot hold the copy. */
+    private boolean sendWhole(Target target, Database database) throws IOException {
         try {
             requireSuccess(snapshots.send(database, target), "the whole database");
-            return Result.UPDATED;
-        } catch (DatabaseException | DiskUnavailableException | Refused e) {
+            return true;
+        } catch (DiskUnavailableException e) {
+            LOG.warn("No copy can be made to send: {}", e.getMessage());
+            return false;
+        } catch (DatabaseException | Refused e) {
             throw e;
         } catch (IOException e) {
             throw new Refused(e);
@@ -154,7 +164,12 @@ final class Push {
                 .map(each -> Map.<String, Object>of("remote_id", each.getKey(), "sync_point", each.getValue()))
                 .toList();
         requireSuccess(call(target, database, "merge_syncs", List.of(points)).status(), "merge_syncs");
-        database.change(tables -> tables.syncPoints().sent(peerId, own.lastRow()));
+        try {
+            database.change(tables -> tables.syncPoints().sent(peerId, own.lastRow()));
+        } catch (DiskUnavailableException e) {
+            // The receiver has its own record, and that is the one that counts.
+            LOG.warn("A sync point cannot be saved: {}", e.getMessage());
+        }
         return Result.UPDATED;
     }
 

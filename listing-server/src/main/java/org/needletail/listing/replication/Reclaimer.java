@@ -55,10 +55,13 @@ final class Reclaimer {
 
     /** Whether the whole database may go. A container's stays until its account has heard of the delete. */
     boolean isSpent(Summary summary) {
+        return isLongDeleted(summary) && !summary.owesReport();
+    }
+
+    boolean isLongDeleted(Summary summary) {
         return summary.lifetime().endsInDelete()
                 && horizon().isAfter(summary.lifetime().deletedAt())
-                && summary.isEmpty()
-                && !summary.owesReport();
+                && summary.isEmpty();
     }
 
     /** Reclaims within the database, and returns its summary after that. It opens nothing unless something changed or is due. */

@@ -19,10 +19,12 @@ import org.needletail.common.conf.Section;
 import org.needletail.common.daemon.Daemon;
 import org.needletail.common.daemon.Pace;
 import org.needletail.common.disk.Disk;
+import org.needletail.common.disk.DiskUnavailableException;
 import org.needletail.listing.database.Database;
 import org.needletail.listing.database.Databases;
 import org.needletail.listing.database.Location;
 import org.needletail.listing.database.Summary;
+import org.needletail.listing.upkeep.NameCheck;
 import org.needletail.listing.upkeep.OwnDevices;
 import org.needletail.listing.upkeep.Sweep;
 import org.needletail.ring.Device;
@@ -39,6 +41,7 @@ public final class Replicator {
     private final Databases databases;
     private final LocalDevices local;
     private final Sweep sweep;
+    private final NameCheck names;
     private final Pace pace;
     private final Push push;
     private final Reclaimer reclaimer;
@@ -49,7 +52,8 @@ public final class Replicator {
         this.environment = environment;
         this.databases = databases;
         this.local = local;
-        sweep = new Sweep(name, databases, conf.integer("concurrency", 8, 1, 1024));
+        sweep = new Sweep(name, conf, environment.clock(), databases, conf.integer("concurrency", 8, 1, 1024));
+        names = new NameCheck(environment);
         pace = new Pace(conf.decimal("databases_per_second", 50));
         push = new Push(conf, environment);
         reclaimer = new Reclaimer(conf, environment.clock());
@@ -115,13 +119,14 @@ public final class Replicator {
             }
             pace.await();
             checked.increment();
-            Summary summary = reclaimer.reclaim(database);
-            if (!environment.cluster().conf().hasher().hash(summary.path()).equals(location.hash())) {
-                throw new IOException(
-                        "its name does not give its hash; check swift_hash_path_prefix and swift_hash_path_suffix");
-            }
+            Summary summary = reclaimIfWritable(database);
+            names.require(database, summary);
             if (reclaimer.isSpent(summary)) {
                 removed.add(database.removeIf(reclaimer::isSpent) ? 1 : 0);
+                return;
+            }
+            if (primary && reclaimer.isLongDeleted(summary)) {
+                // It waits only for the updater. A peer that has reclaimed its own would take a copy, and send it back.
                 return;
             }
             List<Greeting> heard = new ArrayList<>();
@@ -130,6 +135,16 @@ public final class Replicator {
                 learn(database, summary, heard);
             } else if (everywhere) {
                 removed.add(database.removeIf(now -> Greeting.of(now).equals(Greeting.of(summary))) ? 1 : 0);
+            }
+        }
+
+        /** A disk that is full or read-only is the one whose rows most need to get out. */
+        private Summary reclaimIfWritable(Database database) throws IOException {
+            try {
+                return reclaimer.reclaim(database);
+            } catch (DiskUnavailableException e) {
+                LOG.warn("{} cannot reclaim: {}", name, e.getMessage());
+                return database.summary();
             }
         }
 

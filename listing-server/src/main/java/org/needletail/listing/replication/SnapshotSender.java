@@ -68,7 +68,8 @@ final class SnapshotSender {
                 return answer.status();
             }
         } finally {
-            disk.run(() -> Files.deleteIfExists(copy));
+            // Asked first, so that a tmp that cannot be used does not hide why the copy failed.
+            var _ = disk.call(() -> Files.exists(copy) && Files.deleteIfExists(copy));
         }
     }
 

@@ -20,6 +20,10 @@ public record Lifetime(Timestamp createdAt, Timestamp putAt, Timestamp deletedAt
         return deletedAt.isAfter(putAt);
     }
 
+    public boolean outlivesDelete() {
+        return putAt.isAfter(deletedAt);
+    }
+
     public Lifetime put(Timestamp when) {
         return new Lifetime(createdAt, Timestamp.max(putAt, when), deletedAt);
     }

@@ -17,6 +17,7 @@ import org.needletail.cluster.LocalDevices;
 import org.needletail.cluster.NodeClient;
 import org.needletail.cluster.Placement;
 import org.needletail.cluster.Quorum;
+import org.needletail.cluster.Target;
 import org.needletail.cluster.UpdateRoute;
 import org.needletail.common.Json;
 import org.needletail.common.Md5;
@@ -50,6 +51,9 @@ public final class AccountReaper {
     private final Cluster cluster;
     private final InstantSource clock;
     private final TimestampSource stamps;
+    private final NameCheck names;
+    private final Sweep sweep;
+    private final NodeClient nodes;
     private final ListingReader listings;
     private final Broadcast broadcast;
     private final Duration delay;
@@ -58,11 +62,13 @@ public final class AccountReaper {
     /** So many containers at once, and so many objects in each. */
     private final int width;
 
-    private AccountReaper(Section conf, Environment environment) {
+    private AccountReaper(Section conf, Environment environment, Databases databases) {
         cluster = environment.cluster();
         clock = environment.clock();
         stamps = new TimestampSource(clock);
-        var nodes = new NodeClient(environment, conf, 10);
+        names = new NameCheck(environment);
+        sweep = new Sweep(NAME, conf, clock, databases, 1);
+        nodes = new NodeClient(environment, conf, 10);
         listings = new ListingReader(nodes);
         broadcast = new Broadcast(nodes);
         delay = conf.seconds("delay_reaping", 0);
@@ -72,11 +78,10 @@ public final class AccountReaper {
 
     public static Daemon daemon(ConfFile file, Environment environment, Databases databases, LocalDevices local) {
         Section conf = file.section(NAME);
-        var reaper = new AccountReaper(conf, environment);
-        var sweep = new Sweep(NAME, databases, 1);
+        var reaper = new AccountReaper(conf, environment, databases);
         return new Daemon(NAME, conf.seconds("interval", 3600), () -> {
             var own = new OwnDevices(environment.cluster().accountRing(), local);
-            sweep.run(_ -> true, database -> reaper.reap(database, own));
+            reaper.sweep.run(_ -> true, database -> reaper.reap(database, own));
         });
     }
 
@@ -87,7 +92,14 @@ public final class AccountReaper {
         }
         Summary account = database.summary();
         Instant due = account.lifetime().deletedAt().toInstant().plus(delay);
-        if (!account.isDoomed() || account.isEmpty() || due.isAfter(clock.instant())) {
+        if (!account.lifetime().endsInDelete() || account.isEmpty() || due.isAfter(clock.instant())) {
+            return;
+        }
+        names.require(database, account);
+        if (!isDeletedOnMostPrimaries(account)) {
+            LOG.warn(
+                    "Account {} is not reaped, as most of its primaries do not call it deleted; if it should be, delete it again",
+                    Urls.quote(account.account()));
             return;
         }
         if (clock.instant().isAfter(due.plus(warnAfter))) {
@@ -96,6 +108,7 @@ public final class AccountReaper {
                     Urls.quote(account.account()),
                     account.lifetime().deletedAt().iso());
         }
+        Runnable progress = () -> sweep.noteProgress(database.location().disk());
         int shares = own.ring().primaries(database.location().partition()).size();
         try (var crew = new Crew(NAME, width)) {
             for (List<String> page = containersAfter(database, "");
@@ -105,11 +118,23 @@ public final class AccountReaper {
                     if (shareOf(container, shares) == share) {
                         crew.start(
                                 Urls.quote(account.path() + "/" + container),
-                                () -> reapContainer(account.account(), container));
+                                () -> reapContainer(account.account(), container, progress));
                     }
                 }
             }
         }
+    }
+
+    /** More than half, so that the others cannot have taken a later PUT between them. */
+    private boolean isDeletedOnMostPrimaries(Summary account) {
+        Placement placement = cluster.placeAccount(account.account());
+        long agreeing = placement.primaries().stream()
+                .map(device -> nodes.call(
+                        Target.forReplication(device, placement.partition()), Request.of("HEAD", account.path())))
+                .filter(answer -> answer.status() == 404
+                        && "Deleted".equals(answer.headers().get("X-Account-Status")))
+                .count();
+        return agreeing > placement.primaries().size() / 2;
     }
 
     /** As Swift's reapers divide the work, so that a mixed cluster leaves nothing out. */
@@ -125,11 +150,12 @@ public final class AccountReaper {
                 .toList();
     }
 
-    private void reapContainer(String account, String name) throws IOException, InterruptedException {
+    private void reapContainer(String account, String name, Runnable progress)
+            throws IOException, InterruptedException {
         Placement container = cluster.placeContainer(account, name);
         try (var crew = new Crew(NAME, width)) {
             for (String marker = ""; marker != null; ) {
-                marker = reapPage(container, account, name, marker, crew);
+                marker = reapPage(container, account, name, marker, crew, progress);
             }
         }
         List<Headers> headers = Broadcast.headersFor(container, stamped().set(Report.OVERRIDE_DELETED, "yes"));
@@ -140,8 +166,10 @@ public final class AccountReaper {
     }
 
     /** The last name on the page; null if there was none. */
-    private @Nullable String reapPage(Placement container, String account, String name, String marker, Crew crew)
+    private @Nullable String reapPage(
+            Placement container, String account, String name, String marker, Crew crew, Runnable progress)
             throws IOException, InterruptedException {
+        progress.run();
         Request request = Request.of("GET", container.path())
                 .withQuery(Query.NONE.with("format", "json").with("marker", marker));
         request.headers().set(Backend.ALLOW_RESERVED_NAMES, "true");
@@ -162,6 +190,7 @@ public final class AccountReaper {
             last = entry.path("name").asText();
             var object = new ObjectName(account, name, last);
             crew.start(object, () -> reapObject(container, policy, object));
+            progress.run();
         }
         return last;
     }

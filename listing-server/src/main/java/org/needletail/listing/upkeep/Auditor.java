@@ -6,11 +6,14 @@ import java.io.IOException;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.InstantSource;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
 import org.needletail.cluster.Environment;
 import org.needletail.common.conf.ConfFile;
 import org.needletail.common.conf.Section;
 import org.needletail.common.daemon.Daemon;
 import org.needletail.common.daemon.Pace;
+import org.needletail.common.disk.Disk;
 import org.needletail.listing.database.Database;
 import org.needletail.listing.database.Databases;
 import org.needletail.listing.database.Kind;
@@ -39,15 +42,33 @@ public final class Auditor {
         }
     }
 
+    /** How many of a disk's databases have a name that gives their hash, and how many do not. */
+    private record Tally(long named, long misnamed) {
+        static final Tally NONE = new Tally(0, 0);
+
+        Tally plus(Tally other) {
+            return new Tally(named + other.named, misnamed + other.misnamed);
+        }
+
+        /** Under a wrong swift.conf only the databases made since then pass, so a few that do prove nothing. */
+        boolean showsDamage() {
+            return misnamed > 0 && named >= misnamed;
+        }
+    }
+
     private final InstantSource clock;
+    private final NameCheck names;
+    private final Sweep sweep;
     private final Pace pace;
     private final Cache<Location, Audit> passed = Caffeine.newBuilder()
             .maximumSize(Databases.REMEMBERED)
             .executor(Runnable::run)
             .build();
 
-    private Auditor(InstantSource clock, Pace pace) {
-        this.clock = clock;
+    private Auditor(Environment environment, Sweep sweep, Pace pace) {
+        clock = environment.clock();
+        names = new NameCheck(environment);
+        this.sweep = sweep;
         this.pace = pace;
     }
 
@@ -55,19 +76,44 @@ public final class Auditor {
         String name = databases.kind().label() + "-auditor";
         Section conf = file.section(name);
         var auditor = new Auditor(
-                environment.clock(), new Pace(conf.decimal(databases.kind().folder() + "_per_second", 200)));
-        var sweep = new Sweep(name, databases, 1);
-        return new Daemon(name, conf.seconds("interval", 1800), () -> sweep.run(_ -> true, auditor::audit));
+                environment,
+                new Sweep(name, conf, environment.clock(), databases, 1),
+                new Pace(conf.decimal(databases.kind().folder() + "_per_second", 200)));
+        return new Daemon(name, conf.seconds("interval", 1800), auditor::pass);
     }
 
-    private void audit(Database database) throws IOException, InterruptedException {
+    private void pass() throws IOException, InterruptedException {
+        Map<Disk, Tally> tallies = new ConcurrentHashMap<>();
+        sweep.run(
+                _ -> true,
+                database -> tallies.merge(
+                        database.location().disk(), audit(database) ? new Tally(1, 0) : new Tally(0, 1), Tally::plus));
+        if (tallies.values().stream().anyMatch(Tally::showsDamage)) {
+            sweep.run(disk -> tallies.getOrDefault(disk, Tally.NONE).showsDamage(), this::quarantineIfMisnamed);
+        }
+    }
+
+    private void quarantineIfMisnamed(Database database) throws IOException, InterruptedException {
+        if (passed.getIfPresent(database.location()) == null) {
+            pace.await();
+            database.quarantineUnless(summary -> names.passes(database, summary), NameCheck.MISMATCH);
+        }
+    }
+
+    /** Whether its name gives its hash. Any other damage is thrown. */
+    private boolean audit(Database database) throws IOException, InterruptedException {
         Stamp stamp = database.stamp();
         Audit last = passed.getIfPresent(database.location());
         if (last != null && last.stillHolds(stamp, clock.instant())) {
-            return;
+            return true;
         }
         pace.await();
         Summary summary = database.verify();
+        if (!names.passes(database, summary)) {
+            LOG.warn("{}: {}; if most on the disk are so, check swift.conf", database.location(), NameCheck.MISMATCH);
+            passed.invalidate(database.location());
+            return false;
+        }
         if (summary.kind() == Kind.ACCOUNT
                 && !summary.byPolicy().values().stream()
                         .reduce(Totals.NONE, Totals::plus)
@@ -77,5 +123,6 @@ public final class Auditor {
                     database.location());
         }
         passed.put(database.location(), new Audit(stamp, clock.instant()));
+        return true;
     }
 }

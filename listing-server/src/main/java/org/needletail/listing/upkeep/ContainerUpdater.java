@@ -37,6 +37,7 @@ public final class ContainerUpdater {
     private final Cluster cluster;
     private final InstantSource clock;
     private final NodeClient nodes;
+    private final NameCheck names;
     private final Pace pace;
     private final Duration suppression;
     private final Cache<String, Instant> quietUntil = Caffeine.newBuilder()
@@ -48,6 +49,7 @@ public final class ContainerUpdater {
         cluster = environment.cluster();
         clock = environment.clock();
         nodes = new NodeClient(environment, conf, 3);
+        names = new NameCheck(environment);
         pace = new Pace(conf.decimal("containers_per_second", 50));
         suppression = conf.seconds("account_suppression_time", 60);
     }
@@ -55,7 +57,7 @@ public final class ContainerUpdater {
     public static Daemon daemon(ConfFile file, Environment environment, Databases databases, LocalDevices local) {
         Section conf = file.section(NAME);
         var updater = new ContainerUpdater(conf, environment);
-        var sweep = new Sweep(NAME, databases, conf.integer("concurrency", 4, 1, 1024));
+        var sweep = new Sweep(NAME, conf, environment.clock(), databases, conf.integer("concurrency", 4, 1, 1024));
         return new Daemon(NAME, conf.seconds("interval", 300), () -> {
             var own = new OwnDevices(environment.cluster().containerRing(), local);
             sweep.run(_ -> true, database -> {
@@ -76,6 +78,7 @@ public final class ContainerUpdater {
         if (!isDue(summary)) {
             return;
         }
+        names.require(database, summary);
         Placement account = cluster.placeAccount(summary.account());
         List<Integer> statuses = send(summary, account);
         int replicas = account.primaries().size();

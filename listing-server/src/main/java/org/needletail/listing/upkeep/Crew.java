@@ -39,18 +39,25 @@ final class Crew implements AutoCloseable {
         }
         threads.execute(() -> {
             try {
-                task.run();
-            } catch (InterruptedException | InterruptedIOException stopping) {
-                Thread.currentThread().interrupt();
-            } catch (IOException e) {
-                boolean explained = e instanceof DatabaseException || e.getClass() == IOException.class;
-                LOG.warn("{} skipped {}: {}", daemon, subject, explained ? e.getMessage() : e.toString());
-            } catch (RuntimeException e) {
-                LOG.error("{} skipped {}", daemon, subject, e);
+                attempt(daemon, subject, task);
             } finally {
                 vacancies.release();
             }
         });
+    }
+
+    /** Runs the task on this thread. */
+    static void attempt(String daemon, Object subject, Task task) {
+        try {
+            task.run();
+        } catch (InterruptedException | InterruptedIOException stopping) {
+            Thread.currentThread().interrupt();
+        } catch (IOException e) {
+            boolean explained = e instanceof DatabaseException || e.getClass() == IOException.class;
+            LOG.warn("{} skipped {}: {}", daemon, subject, explained ? e.getMessage() : e.toString());
+        } catch (RuntimeException e) {
+            LOG.error("{} skipped {}", daemon, subject, e);
+        }
     }
 
     @Override

@@ -3,19 +3,22 @@ package org.needletail.listing.upkeep;
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import java.io.IOException;
-import java.nio.file.NotDirectoryException;
+import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.InstantSource;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.function.Predicate;
 import java.util.regex.Pattern;
+import org.needletail.common.conf.Section;
 import org.needletail.common.disk.Disk;
 import org.needletail.common.disk.Folders;
 import org.needletail.listing.database.Database;
 import org.needletail.listing.database.DatabaseException;
 import org.needletail.listing.database.Databases;
 import org.needletail.listing.database.Location;
+import org.needletail.listing.database.Quarantine;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -23,6 +26,7 @@ import org.slf4j.LoggerFactory;
 public final class Sweep {
     private static final Logger LOG = LoggerFactory.getLogger(Sweep.class);
     private static final Pattern PARTITION = Pattern.compile("0|[1-9]\\d{0,8}");
+    private static final Pattern SUFFIX = Pattern.compile("[0-9a-f]{3}");
 
     /** What a daemon does with one database. */
     @FunctionalInterface
@@ -33,66 +37,74 @@ public final class Sweep {
     private final String daemon;
     private final Databases databases;
     private final int concurrency;
+    private final Walkers walkers;
     private final Cache<Location, Boolean> refused =
             Caffeine.newBuilder().maximumSize(1000).executor(Runnable::run).build();
 
-    public Sweep(String daemon, Databases databases, int concurrency) {
+    /** The concurrency is for each disk. */
+    public Sweep(String daemon, Section conf, InstantSource clock, Databases databases, int concurrency) {
         this.daemon = daemon;
         this.databases = databases;
         this.concurrency = concurrency;
+        walkers = new Walkers(daemon, clock, conf.seconds("lockup_timeout", 900));
     }
 
     /** Walks the disks that pass the test, which runs on each disk's own walker. */
     public void run(Predicate<Disk> wanted, Visitor visitor) throws IOException, InterruptedException {
-        List<Disk> disks = databases.disks().available();
-        try (var visitors = new Crew(daemon, concurrency);
-                var walkers = new Crew(daemon, disks.size())) {
-            for (Disk disk : disks) {
-                walkers.start(disk.root(), () -> {
-                    if (wanted.test(disk)) {
-                        walk(disk, visitors, visitor);
-                    }
-                });
+        walkers.run(databases.disks().available(), disk -> () -> {
+            if (wanted.test(disk)) {
+                walk(disk, visitor);
             }
-        }
+        });
         if (Thread.interrupted()) {
             throw new InterruptedException();
         }
     }
 
-    private void walk(Disk disk, Crew visitors, Visitor visitor) throws IOException, InterruptedException {
+    /** Keeps a long visit from being taken for a hung disk. */
+    void noteProgress(Disk disk) {
+        walkers.noteProgress(disk);
+    }
+
+    private void walk(Disk disk, Visitor visitor) throws IOException, InterruptedException {
         Path top = disk.root().resolve(databases.kind().folder());
-        List<String> partitions = new ArrayList<>(disk.call(() -> Folders.list(top)));
-        partitions.removeIf(PARTITION.asMatchPredicate().negate());
+        List<String> partitions = disk.call(() -> foldersIn(disk, top, PARTITION.asMatchPredicate()));
         // So that a node that keeps restarting does not keep to the same few.
         Collections.shuffle(partitions);
-        for (String partition : partitions) {
-            for (String hash : disk.call(() -> hashesIn(top.resolve(partition)))) {
-                Database database = databases.at(disk, Integer.parseInt(partition), hash);
-                visitors.start(database.location(), () -> visit(database, visitor));
+        try (var visitors = new Crew(daemon, concurrency)) {
+            for (String partition : partitions) {
+                for (String hash : disk.call(() -> hashesIn(disk, top.resolve(partition)))) {
+                    Database database = databases.at(disk, Integer.parseInt(partition), hash);
+                    visitors.start(database.location(), () -> visit(database, visitor));
+                }
+                noteProgress(disk);
             }
         }
     }
 
-    private List<String> hashesIn(Path partition) {
+    private List<String> hashesIn(Disk disk, Path partition) {
         List<String> hashes = new ArrayList<>();
-        for (String suffix : list(partition)) {
-            list(partition.resolve(suffix)).stream()
-                    .filter(hash -> Location.isHash(hash) && suffix.length() == 3 && hash.endsWith(suffix))
-                    .forEach(hashes::add);
+        for (String suffix : foldersIn(disk, partition, SUFFIX.asMatchPredicate())) {
+            hashes.addAll(
+                    foldersIn(disk, partition.resolve(suffix), hash -> Location.isHash(hash) && hash.endsWith(suffix)));
         }
         return hashes;
     }
 
-    private List<String> list(Path folder) {
-        try {
-            return Folders.list(folder);
-        } catch (NotDirectoryException strayFile) {
-            return List.of();
-        } catch (IOException e) {
-            LOG.warn("{} skipped {}: {}", daemon, folder, e.toString());
-            return List.of();
-        }
+    /** The names that fit. A plain file under such a name would block databases for ever, and is quarantined. */
+    private List<String> foldersIn(Disk disk, Path parent, Predicate<String> fits) {
+        List<String> folders = new ArrayList<>();
+        Crew.attempt(daemon, parent, () -> {
+            for (String name : Folders.list(parent).stream().filter(fits).toList()) {
+                Path path = parent.resolve(name);
+                if (Files.isRegularFile(path)) {
+                    Crew.attempt(daemon, path, () -> Quarantine.strayFile(databases.kind(), disk, path));
+                } else {
+                    folders.add(name);
+                }
+            }
+        });
+        return folders;
     }
 
     private void visit(Database database, Visitor visitor) throws IOException, InterruptedException {
@@ -110,6 +122,8 @@ public final class Sweep {
                     }
                 }
             }
+        } finally {
+            noteProgress(database.location().disk());
         }
     }
 }

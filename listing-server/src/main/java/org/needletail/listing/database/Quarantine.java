@@ -1,0 +1,33 @@
+package org.needletail.listing.database;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.UUID;
+import org.needletail.common.disk.Disk;
+import org.needletail.common.disk.DurableFiles;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Where a disk keeps what is damaged or in the way. It blocks on the disk. */
+public final class Quarantine {
+    private static final Logger LOG = LoggerFactory.getLogger(Quarantine.class);
+
+    private Quarantine() {}
+
+    static Path placeFor(Kind kind, Disk disk, Path path) {
+        Path aside = disk.root().resolve("quarantined").resolve(kind.folder()).resolve(path.getFileName());
+        return Files.exists(aside)
+                ? aside.resolveSibling(
+                        path.getFileName() + "-" + UUID.randomUUID().toString().replace("-", ""))
+                : aside;
+    }
+
+    /** Sets aside a plain file that lies where a folder belongs. */
+    public static void strayFile(Kind kind, Disk disk, Path file) throws IOException {
+        Path aside = placeFor(kind, disk, file);
+        // By a link, which fails on a folder: another daemon may have been first, and a database made here since.
+        DurableFiles.renameToNew(file, aside);
+        LOG.error("{} was a file where a folder belongs. It was moved to {}", file, aside);
+    }
+}

@@ -1,0 +1,57 @@
+package org.needletail.listing;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Instant;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicReference;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.api.io.TempDir;
+import org.needletail.common.conf.ConfFile;
+import org.needletail.common.conf.Section;
+import org.needletail.listing.database.Databases;
+import org.needletail.listing.database.Kind;
+import org.needletail.listing.upkeep.Sweep;
+
+class SweepTest {
+    @Test
+    @Timeout(60)
+    void aHungDiskIsLeftBehindAndTheOthersAreStillWalked(@TempDir Path root) throws Exception {
+        Files.createDirectories(root.resolve("healthy/containers/1/000/" + "0".repeat(32)));
+        Files.createDirectories(root.resolve("hung/containers/1/000/" + "0".repeat(32)));
+        Path file = Files.writeString(root.resolve("conf"), "[sweep]\nmount_check = false\ndevices = " + root);
+        Section conf = ConfFile.read(file).section("sweep");
+        var now = new AtomicReference<>(Instant.EPOCH);
+        var hanging = new CountDownLatch(1);
+        var mended = new CountDownLatch(1);
+        var hungVisits = new AtomicInteger();
+        var healthyVisits = new AtomicInteger();
+        Sweep.Visitor visitor = database -> {
+            if (database.location().disk().name().equals("hung")) {
+                hungVisits.incrementAndGet();
+                hanging.countDown();
+                mended.await();
+            } else {
+                hanging.await();
+                healthyVisits.incrementAndGet();
+            }
+        };
+
+        try (var databases = new Databases(Kind.CONTAINER, conf)) {
+            var sweep = new Sweep("sweep", conf, () -> now.updateAndGet(time -> time.plusSeconds(600)), databases, 1);
+            while (healthyVisits.get() < 3) {
+                sweep.run(_ -> true, visitor);
+            }
+            assertThat(hungVisits).hasValue(1);
+
+            mended.countDown();
+            while (hungVisits.get() < 2) {
+                sweep.run(_ -> true, visitor);
+            }
+        }
+    }
+}
