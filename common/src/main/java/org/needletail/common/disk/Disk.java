@@ -5,7 +5,10 @@ import java.nio.file.FileStore;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.BasicFileAttributes;
+import java.time.Duration;
+import java.util.Map;
 import java.util.Objects;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Future;
 import java.util.concurrent.FutureTask;
@@ -13,6 +16,7 @@ import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
 import org.jspecify.annotations.Nullable;
 import org.needletail.common.Transaction;
 
@@ -33,15 +37,22 @@ public final class Disk {
     }
 
     private final Path root;
+    private final int threadCount;
+    private final Duration stuckAfter;
     private final ThreadPoolExecutor threads;
     private final ThreadLocal<Boolean> onOwnThread = ThreadLocal.withInitial(() -> false);
+
+    /** When each running task began, by the thread that waits for it. */
+    private final Map<Thread, Long> running = new ConcurrentHashMap<>();
 
     private volatile @Nullable Mounted mounted;
 
     private record Mounted(@Nullable Object key, FileStore store) {}
 
-    Disk(Path root, int threadCount) {
+    Disk(Path root, int threadCount, Duration stuckAfter) {
         this.root = root;
+        this.threadCount = threadCount;
+        this.stuckAfter = stuckAfter;
         var factory =
                 Thread.ofPlatform().daemon().name("disk-" + name() + "-", 0).factory();
         threads = new ThreadPoolExecutor(
@@ -78,20 +89,51 @@ public final class Disk {
 
     /**
      * Runs the task on this disk's threads and waits for it, through interrupts too: the task may be using the caller's
-     * buffers. Calls may nest.
+     * buffers. Calls may nest. While all the threads are stuck, a task that has not begun is refused.
      */
     public <T extends @Nullable Object> T call(Task<T> task) throws IOException {
         if (!Thread.currentThread().isVirtual() && onOwnThread.get()) {
             return task.call();
         }
-        var result = new FutureTask<T>(task::call);
+        if (isStuck()) {
+            throw stuck();
+        }
+        Thread caller = Thread.currentThread();
+        var result = new FutureTask<T>(() -> {
+            running.put(caller, System.nanoTime());
+            try {
+                return task.call();
+            } finally {
+                running.remove(caller);
+            }
+        });
+        Runnable queued = Transaction.carry(result);
         try {
-            threads.execute(Transaction.carry(result));
+            threads.execute(queued);
         } catch (RejectedExecutionException e) {
             throw new DiskUnavailableException(
                     "device " + name() + " has too much work waiting, or is shutting down", e);
         }
-        return awaitUninterruptibly(result);
+        return awaitUninterruptibly(result, queued);
+    }
+
+    /** Whether this thread waits for a task that is stuck. */
+    boolean holdsUp(Thread caller) {
+        Long began = running.get(caller);
+        return began != null && isLongAgo(began);
+    }
+
+    private boolean isStuck() {
+        return running.size() >= threadCount && running.values().stream().allMatch(this::isLongAgo);
+    }
+
+    private boolean isLongAgo(long nanoTime) {
+        return System.nanoTime() - nanoTime > stuckAfter.toNanos();
+    }
+
+    private DiskUnavailableException stuck() {
+        return new DiskUnavailableException("device " + name() + " has finished nothing for " + stuckAfter.toSeconds()
+                + " s; look for its errors in the kernel's log");
     }
 
     public void run(Action action) throws IOException {
@@ -101,12 +143,16 @@ public final class Disk {
         });
     }
 
-    private static <T extends @Nullable Object> T awaitUninterruptibly(Future<T> result) throws IOException {
+    private <T extends @Nullable Object> T awaitUninterruptibly(Future<T> result, Runnable queued) throws IOException {
         boolean interrupted = false;
         try {
             while (true) {
                 try {
-                    return result.get();
+                    return result.get(1, TimeUnit.SECONDS);
+                } catch (TimeoutException e) {
+                    if (isStuck() && threads.remove(queued)) {
+                        throw stuck();
+                    }
                 } catch (InterruptedException e) {
                     interrupted = true;
                 }

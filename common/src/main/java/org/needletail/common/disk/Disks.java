@@ -3,6 +3,7 @@ package org.needletail.common.disk;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.TreeSet;
@@ -20,9 +21,15 @@ public final class Disks implements AutoCloseable {
     private final Path root;
     private final boolean mountCheck;
     private final int threadsPerDisk;
+    private final Duration stuckAfter;
     private final ConcurrentMap<String, Disk> known = new ConcurrentHashMap<>();
 
     public Disks(Path root, boolean mountCheck, int threadsPerDisk) {
+        this(root, mountCheck, threadsPerDisk, Duration.ofMinutes(1));
+    }
+
+    Disks(Path root, boolean mountCheck, int threadsPerDisk, Duration stuckAfter) {
+        this.stuckAfter = stuckAfter;
         this.root = root;
         this.mountCheck = mountCheck;
         this.threadsPerDisk = threadsPerDisk;
@@ -57,7 +64,7 @@ public final class Disks implements AutoCloseable {
         if (!isDeviceName(name) || !isUsable(root.resolve(name))) {
             throw new DiskUnavailableException("device " + Urls.quote(name) + " is missing or not mounted");
         }
-        return known.computeIfAbsent(name, _ -> new Disk(root.resolve(name), threadsPerDisk));
+        return known.computeIfAbsent(name, _ -> new Disk(root.resolve(name), threadsPerDisk, stuckAfter));
     }
 
     /** The devices that are there now, by name. */

@@ -16,17 +16,25 @@ public final class Folders {
 
     /** The names in a folder; none if it does not exist. */
     public static List<String> list(Path folder) throws IOException {
-        List<String> names = new ArrayList<>();
+        return entries(folder).stream().map(Folders::nameOf).toList();
+    }
+
+    /** A name that is not in the locale's encoding comes out changed, and does not lead back to its file. */
+    public static String nameOf(Path entry) {
+        return entry.getFileName().toString();
+    }
+
+    /** What is in a folder, by paths that work whatever bytes the names have; none if it does not exist. */
+    public static List<Path> entries(Path folder) throws IOException {
+        List<Path> paths = new ArrayList<>();
         try (DirectoryStream<Path> entries = Files.newDirectoryStream(folder)) {
-            for (Path entry : entries) {
-                names.add(entry.getFileName().toString());
-            }
+            entries.forEach(paths::add);
         } catch (NoSuchFileException absent) {
             return List.of();
         } catch (DirectoryIteratorException e) {
             throw e.getCause();
         }
-        return names;
+        return paths;
     }
 
     /** Whether the folder is gone afterwards. */

@@ -7,6 +7,7 @@ import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.nio.file.Files;
+import java.nio.file.attribute.FileTime;
 import java.time.Instant;
 import java.util.List;
 import java.util.zip.CRC32;
@@ -178,6 +179,27 @@ class ArchivesTest extends RepairFixture {
         cluster.edit("swift.conf", "isa_l_rs_vand", "isa_l_rs_cauchy").restartAll();
 
         cluster.runOnce("object-auditor");
+        repair();
+
+        assertThat(contents(spot)).isEqualTo(before);
+    }
+
+    @Test
+    void oldArchivesThatLoseTheirCommitWaitForItToComeBack() throws IOException {
+        Spot spot = put("o", OLD);
+        client.post(path("o"), "X-Object-Meta-A", "b").expect(202);
+        Object before = contents(spot);
+        cluster.clock().skip(RECLAIM_AGE.multipliedBy(2));
+        for (int index = 0; index < 3; index++) {
+            deleteFiles(spot, spot.primary(index), ".durable");
+            // The file system does not know that the clock has skipped.
+            Files.setLastModifiedTime(
+                    spot.folderOn(spot.primary(index)),
+                    FileTime.from(cluster.clock().instant()));
+            callNode(spot, spot.primary(index), "REPLICATE", "", null).expect(200);
+            assertThat(spot.namesOn(spot.primary(index))).hasSize(2);
+        }
+
         repair();
 
         assertThat(contents(spot)).isEqualTo(before);

@@ -3,12 +3,17 @@ package org.needletail.it.repair;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import ch.qos.logback.classic.Level;
+import ch.qos.logback.classic.Logger;
+import ch.qos.logback.classic.spi.ILoggingEvent;
+import ch.qos.logback.core.read.ListAppender;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import java.io.IOException;
 import java.net.SocketTimeoutException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;
@@ -19,6 +24,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.needletail.common.Timestamp;
 import org.needletail.common.disk.Disk;
+import org.needletail.common.disk.Flock;
 import org.needletail.common.pickle.Pickle;
 import org.needletail.it.fixture.Client;
 import org.needletail.it.fixture.Data;
@@ -31,6 +37,7 @@ import org.needletail.transport.BodyReader;
 import org.needletail.transport.Exchange;
 import org.needletail.transport.Headers;
 import org.needletail.transport.Response;
+import org.slf4j.LoggerFactory;
 
 /** A copy is removed only when it is safe to. */
 class HandoverTest extends RepairFixture {
@@ -148,5 +155,107 @@ class HandoverTest extends RepairFixture {
         }
         assertThat(cluster.filesIn("objects")).noneMatch(file -> file.toString().endsWith(".data"));
         assertThat(cluster.filesIn("tmp")).isEmpty();
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"rep3", "ec42"})
+    void aCopyThatCannotGoHomeDoesNotOutliveItsDeletion(String policyName) throws IOException {
+        use(policyName);
+        Device handoff = putOnHandoff("o é", Data.random(100));
+        Spot spot = spot("o é");
+        cluster.unmount(spot.primary(0));
+        cluster.runOnce(daemon(), TestCluster.nodeOf(handoff));
+        assertThat(spot.holders()).contains(handoff);
+        cluster.unmount(handoff);
+        client.delete(path("o é")).expect(204);
+        cluster.mount(handoff);
+
+        cluster.runOnce(daemon(), TestCluster.nodeOf(handoff));
+
+        assertThat(spot.namesOn(handoff)).singleElement().asString().endsWith(".ts");
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"rep3", "ec42"})
+    void aPrimaryReplacesItsRottenCopyBeforeTheHandoffsGoes(String policyName) throws IOException {
+        use(policyName);
+        Spot spot = put("o", Data.random(5000));
+        Object before = contents(spot);
+        Device handoff = spot.placement().handoffs().next();
+        Path copy = Files.createDirectories(spot.folderOn(handoff));
+        for (String name : spot.namesOn(spot.primary(0))) {
+            Files.copy(
+                    spot.folderOn(spot.primary(0)).resolve(name),
+                    copy.resolve(name),
+                    StandardCopyOption.COPY_ATTRIBUTES);
+        }
+        Data.flipBit(spot.dataOn(spot.primary(0)), 500);
+
+        cluster.runOnce(daemon(), TestCluster.nodeOf(handoff));
+
+        assertThat(contents(spot)).isEqualTo(before);
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"rep3", "ec42"})
+    void aPrimaryThatCannotBeWrittenToGetsAStandIn(String policyName) throws IOException {
+        use(policyName);
+        Spot spot = put("o", Data.random(5000));
+        cluster.wipe(spot.primary(0));
+        Path tmp = cluster.folderOf(spot.primary(0)).resolve(spot.policy().qualify("tmp"));
+        Data.deleteTree(tmp);
+        Files.createFile(tmp);
+
+        repair();
+
+        assertThat(spot.holders()).contains(spot.placement().handoffs().next()).doesNotContain(spot.primary(0));
+    }
+
+    @Test
+    void aReceiverKeepsTalkingWhileItsCheckTakesLong() throws IOException {
+        use("rep3");
+        Spot spot = put("o", Data.random(5000));
+        Device primary = spot.primary(0);
+        Data.flipBit(spot.dataOn(primary), 500);
+        String offer = spot.hash() + " " + spot.namesOn(primary).getFirst().replace(".data", "");
+        try (var node = new Client(primary.port());
+                Exchange ssync = node.start(
+                        "SSYNC",
+                        "/" + primary.name() + "/" + spot.placement().partition(),
+                        "Transfer-Encoding",
+                        "chunked",
+                        "X-Backend-Needletail-Check-Copies",
+                        "yes")) {
+            var answers = new BodyReader(ssync.awaitAnswer().body());
+            // The quarantine has to wait for this lock.
+            try (Flock _ = Flock.take(spot.partitionOn(primary).resolve(".lock"), Flock.SHARED)
+                    .orElseThrow()) {
+                ssync.endBody(
+                        Unpooled.wrappedBuffer(Data.bytes(OFFERS.replace("START", "START\r\n" + offer) + UPDATES)));
+                assertThat(answers.readLine(100)).isEmpty();
+            }
+            assertThat(answers.readAll(1000)).asString().contains(spot.hash() + " d");
+        }
+    }
+
+    @Test
+    void partitionsToHandOverAreCountedApartFromOtherRepair() throws IOException {
+        use("rep3");
+        putOnHandoff("o", Data.random(10));
+        var logger = (Logger) LoggerFactory.getLogger("org.needletail.object.repair.RepairPass");
+        var log = new ListAppender<ILoggingEvent>();
+        log.start();
+        logger.addAppender(log);
+        logger.setLevel(Level.INFO);
+        try {
+            repair();
+        } finally {
+            logger.setLevel(null);
+            logger.detachAppender(log);
+        }
+
+        assertThat(log.list)
+                .extracting(ILoggingEvent::getFormattedMessage)
+                .contains("object-replicator has 1 partitions to hand over");
     }
 }

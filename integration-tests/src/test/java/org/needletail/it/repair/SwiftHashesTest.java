@@ -11,6 +11,7 @@ import java.util.Map;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
+import org.needletail.common.pickle.Pickle;
 import org.needletail.it.fixture.Programs;
 import org.needletail.it.fixture.Spot;
 import org.needletail.ring.Device;
@@ -71,7 +72,12 @@ class SwiftHashesTest extends RepairFixture {
                 Path folder = Files.createDirectories(spot.partitionOn(device)
                         .resolve(suffix + "/" + Integer.toString(i).repeat(29) + suffix));
                 for (String name : folders.get(i)) {
-                    Files.createFile(folder.resolve((now + name.charAt(1) - '0') + ".00000" + name.substring(2)));
+                    Path file = Files.createFile(
+                            folder.resolve((now + name.charAt(1) - '0') + ".00000" + name.substring(2)));
+                    Files.setAttribute(
+                            file,
+                            "user:swift.metadata",
+                            Pickle.write(Map.of("name", "/a/c/o", "Content-Length", "0", "ETag", "")));
                 }
             }
         }

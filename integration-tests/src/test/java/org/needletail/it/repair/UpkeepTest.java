@@ -4,20 +4,29 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import java.io.IOException;
+import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.needletail.cli.DevCluster;
 import org.needletail.cluster.RepairHints;
+import org.needletail.common.Timestamp;
 import org.needletail.it.fixture.Data;
 import org.needletail.it.fixture.Spot;
+import org.needletail.ring.Device;
 
 /** Hashes, reclaiming, and what does not belong on a disk. */
 class UpkeepTest extends RepairFixture {
+    private static Path notUtf8In(Path folder) {
+        return Path.of(URI.create(folder.toUri() + "junk%FF"));
+    }
+
     @ParameterizedTest
     @ValueSource(strings = {"rep3", "ec42"})
     void aTombstoneGoesAfterTheReclaimAgeThoughNothingTouchesItsSuffix(String policyName) throws IOException {
@@ -74,6 +83,12 @@ class UpkeepTest extends RepairFixture {
                 partition.resolve(spot.suffix().equals("fff") ? "000" : "fff"),
                 partition.resolveSibling("junk"),
                 partition.resolveSibling(Integer.toString(spot.placement().partition() ^ 1)),
+                notUtf8In(folder),
+                notUtf8In(folder.getParent()),
+                notUtf8In(partition),
+                notUtf8In(partition.getParent()),
+                notUtf8In(pendings),
+                pendings.resolveSibling("junk"),
                 pendings.resolve("junk"));
         for (Path stray : strays) {
             Files.writeString(stray, "junk");
@@ -87,6 +102,12 @@ class UpkeepTest extends RepairFixture {
 
         assertThat(strays).noneMatch(Files::exists);
         assertThat(cluster.filesIn("quarantined")).hasSizeGreaterThanOrEqualTo(strays.size());
+        // The fixture goes by names, and so could not clear these away.
+        try (Stream<Path> all = Files.walk(cluster.folderOf(spot.primary(0)).resolve("quarantined"))) {
+            for (Path file : all.filter(Files::isRegularFile).toList()) {
+                Files.delete(file);
+            }
+        }
         cluster.runOnce("object-auditor");
         repair();
         assertThat(contents(spot)).isEqualTo(before);
@@ -150,5 +171,34 @@ class UpkeepTest extends RepairFixture {
         callNode(spot, spot.primary(0), RepairHints.METHOD, "/" + spot.hash(), null)
                 .expect(204);
         callNode(spot, spot.primary(0), RepairHints.METHOD, "/not-a-hash", null).expect(400);
+    }
+
+    @Test
+    void anUnreadableFolderOfTemporaryFilesKeepsNoDeviceOutOfAPass() throws IOException {
+        use("rep3");
+        Device handoff = putOnHandoff("o", Data.random(10));
+        Path tmp = cluster.folderOf(handoff).resolve("tmp");
+        Data.deleteTree(tmp);
+        Files.createFile(tmp);
+
+        repair();
+
+        assertExactlyOnPrimaries(spot("o"));
+    }
+
+    @ParameterizedTest
+    @CsvSource({"rep3, .ts", "rep3, .data", "ec42, .ts", "ec42, .durable"})
+    void anEmptyFileWithANewerNameReplacesNothing(String policyName, String ending) throws IOException {
+        use(policyName);
+        Spot spot = put("o", Data.random(10));
+        Object before = contents(spot);
+        String later = Timestamp.of(cluster.clock().instant().plusSeconds(5)).internal();
+        for (Device primary : spot.placement().primaries()) {
+            Files.createFile(spot.folderOn(primary).resolve(later + ending));
+        }
+
+        repair();
+
+        assertThat(contents(spot)).isEqualTo(before);
     }
 }

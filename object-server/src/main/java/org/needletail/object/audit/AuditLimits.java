@@ -3,7 +3,7 @@ package org.needletail.object.audit;
 import java.util.concurrent.TimeUnit;
 import org.needletail.common.daemon.Pace;
 
-/** Holds one pass of the auditor to its rates, and to a share of the time. A limit of zero is none. */
+/** Holds the audit of one device to the node's rates, and to a share of the time. A limit of zero is none. */
 final class AuditLimits {
 
     /** Work is done in spells of about this length, so that a small store is read in one go. */
@@ -15,9 +15,9 @@ final class AuditLimits {
     private long busyNanos;
     private long awakeSince = System.nanoTime();
 
-    AuditLimits(double filesPerSecond, double bytesPerSecond, double busyShare) {
-        this.files = new Pace(filesPerSecond);
-        this.bytes = new Pace(bytesPerSecond);
+    AuditLimits(Pace files, Pace bytes, double busyShare) {
+        this.files = files;
+        this.bytes = bytes;
         this.busyShare = busyShare;
     }
 

@@ -10,7 +10,10 @@ import java.util.function.Consumer;
 import org.needletail.common.conf.Policy;
 import org.needletail.common.conf.Section;
 import org.needletail.common.daemon.Daemon;
+import org.needletail.common.daemon.Pace;
 import org.needletail.common.disk.Disk;
+import org.needletail.common.disk.DiskUnavailableException;
+import org.needletail.common.disk.DiskWalks;
 import org.needletail.object.diskfile.ObjectFolder;
 import org.needletail.object.diskfile.ObjectStore;
 import org.needletail.object.diskfile.Partition;
@@ -24,6 +27,7 @@ public final class ObjectAuditor {
 
     private static final Logger LOG = LoggerFactory.getLogger(ObjectAuditor.class);
 
+    private final DiskWalks walks = new DiskWalks(NAME);
     private final ObjectStore store;
     private final Hasher hasher;
     private final Consumer<ObjectFolder> onDamage;
@@ -49,14 +53,18 @@ public final class ObjectAuditor {
 
     /** Only a pass that is {@code repeated} keeps to {@code max_busy_percent}. */
     public void run(boolean repeated) throws IOException, InterruptedException {
-        var limits = new AuditLimits(filesPerSecond, bytesPerSecond, repeated ? busyShare : 0);
+        var files = new Pace(filesPerSecond);
+        var bytes = new Pace(bytesPerSecond);
+        List<Disk> disks = store.disks().available();
+        walks.run(disks, disk -> audit(disk, new AuditLimits(files, bytes, repeated ? busyShare / disks.size() : 0)));
+    }
+
+    private void audit(Disk disk, AuditLimits limits) throws IOException, InterruptedException {
         List<Partition> partitions = new ArrayList<>();
-        for (Disk disk : store.disks().available()) {
-            for (Policy policy : store.cluster().policies().all()) {
-                skipOnFailure(disk.root(), () -> partitions.addAll(disk.call(() -> store.partitions(disk, policy))));
-            }
+        for (Policy policy : store.cluster().policies().all()) {
+            skipOnFailure(disk.root(), () -> partitions.addAll(disk.call(() -> store.partitions(disk, policy))));
         }
-        // At random, so that the devices share the load, and restarts leave no partition unread for ever.
+        // At random, so that restarts leave no partition unread for ever.
         Collections.shuffle(partitions);
         for (Partition partition : partitions) {
             skipOnFailure(partition.folder(), () -> audit(partition, limits));
@@ -82,9 +90,12 @@ public final class ObjectAuditor {
         disk.run(() -> hasher.recompute(partition));
     }
 
-    private static void skipOnFailure(Path what, Daemon.Pass step) throws InterruptedException {
+    private static void skipOnFailure(Path what, Daemon.Pass step)
+            throws DiskUnavailableException, InterruptedException {
         try {
             step.run();
+        } catch (DiskUnavailableException wholeDevice) {
+            throw wholeDevice;
         } catch (IOException | RuntimeException e) {
             LOG.error("Cannot audit {}: {}", what, e.toString());
         }

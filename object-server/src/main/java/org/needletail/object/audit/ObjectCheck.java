@@ -3,12 +3,8 @@ package org.needletail.object.audit;
 import io.netty.buffer.ByteBuf;
 import java.io.IOException;
 import java.nio.file.NoSuchFileException;
-import java.util.ArrayList;
-import java.util.List;
-import java.util.Optional;
 import org.needletail.common.PathHasher;
 import org.needletail.object.diskfile.DamagedFileException;
-import org.needletail.object.diskfile.FolderState;
 import org.needletail.object.diskfile.ObjectFile;
 import org.needletail.object.diskfile.ObjectFolder;
 import org.needletail.object.diskfile.StoredObject;
@@ -27,30 +23,31 @@ public final class ObjectCheck {
     /** Tells whether a file was quarantined. */
     public static boolean run(ObjectFolder folder, PathHasher hasher, Progress progress)
             throws IOException, InterruptedException {
-        FolderState state = folder.disk().call(folder::state);
-        List<ObjectFile> files = new ArrayList<>(state.metas());
-        files.addAll(state.data());
-        Optional.ofNullable(state.tombstone()).ifPresent(files::add);
         boolean damaged = false;
-        for (ObjectFile file : files) {
+        for (ObjectFile file : folder.disk().call(folder::state).liveFiles()) {
             try {
-                check(folder, file, hasher, progress);
+                checkReadable(folder, file, hasher, progress);
             } catch (NoSuchFileException replaced) {
                 // By a newer write.
             } catch (DamagedFileException quarantined) {
                 damaged = true;
-            } catch (IOException e) {
-                // Only a bad sector is the file's own fault. Java names it in no other way.
-                if (!String.valueOf(e.getMessage()).contains("Input/output error")) {
-                    throw e;
-                }
-                folder.disk().run(() -> {
-                    var _ = folder.quarantine(file.name(), "the disk cannot read it");
-                });
-                damaged = true;
             }
         }
         return damaged;
+    }
+
+    private static void checkReadable(ObjectFolder folder, ObjectFile file, PathHasher hasher, Progress progress)
+            throws IOException, InterruptedException {
+        Object key = folder.disk().call(() -> folder.keyOf(file));
+        try {
+            check(folder, file, hasher, progress);
+        } catch (IOException e) {
+            // Only a bad sector is the file's own fault. Java names it in no other way.
+            if (!String.valueOf(e.getMessage()).contains("Input/output error")) {
+                throw e;
+            }
+            throw folder.disk().call(() -> folder.quarantine(file, key, "the disk cannot read it"));
+        }
     }
 
     private static void check(ObjectFolder folder, ObjectFile file, PathHasher hasher, Progress progress)

@@ -39,16 +39,15 @@ public record FolderState(
         files.sort(NEWEST_FIRST);
 
         ObjectFile tombstone = first(files, file -> file.kind() == ObjectFile.Kind.TOMBSTONE);
-        ObjectFile commit = first(files, file -> file.marksDurable() && isAfter(file, tombstone));
+        // A marker without an archive replaces nothing: what it would replace may be all that is left.
+        ObjectFile commit = first(
+                files, file -> file.marksDurable() && isAfter(file, tombstone) && hasData(files, file.timestamp()));
         List<ObjectFile> data = files.stream()
                 .filter(file -> file.kind() == ObjectFile.Kind.DATA
                         && isAfter(file, tombstone)
                         && (commit == null || !isAfter(commit, file)))
                 .toList();
-        Timestamp durable =
-                commit != null && !data.isEmpty() && data.getLast().timestamp().equals(commit.timestamp())
-                        ? commit.timestamp()
-                        : null;
+        Timestamp durable = commit == null ? null : commit.timestamp();
         List<ObjectFile> metas = liveMetas(files.stream()
                 .filter(file ->
                         file.kind() == ObjectFile.Kind.META && isAfter(file, tombstone) && isAfter(file, commit))
@@ -60,6 +59,12 @@ public record FolderState(
                 || file.equals(liveTombstone)
                 || (file.kind() == ObjectFile.Kind.DURABLE && file.timestamp().equals(durable)));
         return new FolderState(data, durable, metas, liveTombstone, files, strays);
+    }
+
+    private static boolean hasData(List<ObjectFile> files, Timestamp version) {
+        return files.stream()
+                .anyMatch(file ->
+                        file.kind() == ObjectFile.Kind.DATA && file.timestamp().equals(version));
     }
 
     private static List<ObjectFile> liveMetas(List<ObjectFile> newestFirst) {
@@ -84,6 +89,16 @@ public record FolderState(
     /** The metas that apply to this data file. */
     public List<ObjectFile> metasFor(ObjectFile dataFile) {
         return metas.stream().filter(meta -> isAfter(meta, dataFile)).toList();
+    }
+
+    /** The metas, the data and the tombstone. */
+    public List<ObjectFile> liveFiles() {
+        List<ObjectFile> files = new ArrayList<>(metas);
+        files.addAll(data);
+        if (tombstone != null) {
+            files.add(tombstone);
+        }
+        return files;
     }
 
     /** Whether there is nothing of an object here. */

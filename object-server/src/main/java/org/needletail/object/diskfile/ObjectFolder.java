@@ -11,6 +11,7 @@ import java.nio.file.NoSuchFileException;
 import java.nio.file.NotDirectoryException;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
+import java.nio.file.attribute.BasicFileAttributes;
 import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
@@ -71,10 +72,34 @@ public record ObjectFolder(Partition partition, String hash) {
             FolderState state = state();
             Optional<ObjectFile> data = selection.choose(state);
             try {
+                if (state.tombstone() != null) {
+                    // A stray with a tombstone's name must not pass for a deletion.
+                    var _ = StoredObject.read(this, state.tombstone());
+                }
                 return new Lookup(
                         state, data.isEmpty() ? null : StoredObject.open(this, data.get(), state.metasFor(data.get())));
             } catch (NoSuchFileException | DamagedFileException gone) {
                 // A newer write replaced the file, or it has just been quarantined. Look again.
+            }
+        }
+        throw new IOException(path() + " keeps changing");
+    }
+
+    /** The state, once the files that make others obsolete have proved to be more than a name. */
+    FolderState provedState() throws IOException {
+        for (int attempt = 0; attempt < MAX_OPEN_ATTEMPTS; attempt++) {
+            FolderState state = state();
+            try {
+                for (ObjectFile file : state.obsolete().isEmpty() ? List.<ObjectFile>of() : state.liveFiles()) {
+                    if (file.kind() == ObjectFile.Kind.DATA) {
+                        StoredObject.open(this, file, List.of()).close();
+                    } else {
+                        var _ = StoredObject.read(this, file);
+                    }
+                }
+                return state;
+            } catch (NoSuchFileException | DamagedFileException gone) {
+                // Replaced or quarantined. Look again.
             }
         }
         throw new IOException(path() + " keeps changing");
@@ -168,7 +193,7 @@ public record ObjectFolder(Partition partition, String hash) {
             FolderState state = listed();
             List<ObjectFile> chosen = choice.from(state);
             if (!chosen.isEmpty()) {
-                partition.mark(suffix());
+                partition.markRemoval(suffix());
             }
             if (!state.obsolete().isEmpty()) {
                 DurableFiles.sync(path());
@@ -194,11 +219,43 @@ public record ObjectFolder(Partition partition, String hash) {
     }
 
     /** Sets one file aside for the operator, and gives what to throw. Its neighbours, perhaps newer, stay. */
-    public DamagedFileException quarantine(String name, String reason) {
+    DamagedFileException quarantine(String name, String reason) {
+        return quarantine(path().resolve(name), reason);
+    }
+
+    DamagedFileException quarantine(Path file, String reason) {
         try {
-            moveToQuarantine(path().resolve(name), reason);
+            moveToQuarantine(file, reason);
         } catch (IOException e) {
-            LOG.error("Cannot quarantine {}, though {}: {}", path().resolve(name), reason, e.toString());
+            LOG.error("Cannot quarantine {}, though {}: {}", file, reason, e.toString());
+        }
+        return new DamagedFileException(reason);
+    }
+
+    /** Tells the file that has this name now from any that has it later. */
+    public Object keyOf(ObjectFile file) throws IOException {
+        return Files.readAttributes(path().resolve(file.name()), BasicFileAttributes.class)
+                .fileKey();
+    }
+
+    /** For a reader that took its time: a sound file may have taken the name since {@link #keyOf}, and then stays. */
+    public DamagedFileException quarantine(ObjectFile file, Object key, String reason) {
+        Path path = path().resolve(file.name());
+        try {
+            // Asked first as well, because taking the lock would bring back a partition that has gone.
+            if (key.equals(keyOf(file))) {
+                try (Flock _ = partition.lockOutChanges()) {
+                    if (key.equals(keyOf(file))) {
+                        partition.markRemoval(suffix());
+                        Quarantine.move(disk(), partition.policy(), hash, path, reason);
+                        partition.onQuarantine().accept(this);
+                    }
+                }
+            }
+        } catch (NoSuchFileException gone) {
+            // Another reader was first.
+        } catch (IOException e) {
+            LOG.error("Cannot quarantine {}, though {}: {}", path, reason, e.toString());
         }
         return new DamagedFileException(reason);
     }

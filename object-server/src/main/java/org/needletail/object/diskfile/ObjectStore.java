@@ -19,6 +19,8 @@ import org.needletail.common.disk.Disks;
 import org.needletail.common.disk.Folders;
 import org.needletail.transport.HttpError;
 import org.needletail.transport.Request;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * The objects on one node's devices.
@@ -26,6 +28,7 @@ import org.needletail.transport.Request;
  * @param onQuarantine hears of each object that has lost a file to quarantine, and must not block
  */
 public record ObjectStore(SwiftConf cluster, Disks disks, Consumer<ObjectFolder> onQuarantine) {
+    private static final Logger LOG = LoggerFactory.getLogger(ObjectStore.class);
     private static final Duration ABANDONED_AFTER = Duration.ofDays(1);
 
     public Partition partition(Disk disk, Policy policy, int number) {
@@ -49,25 +52,35 @@ public record ObjectStore(SwiftConf cluster, Disks disks, Consumer<ObjectFolder>
     public List<Partition> partitions(Disk disk, Policy policy) throws IOException {
         Path folder = disk.root().resolve(policy.qualify("objects"));
         List<Partition> partitions = new ArrayList<>();
-        for (String name : Folders.list(folder)) {
+        for (Path entry : Folders.entries(folder)) {
+            String name = Folders.nameOf(entry);
             long number = Text.parseLong(name).orElse(-1);
             if (number >= 0 && number <= Integer.MAX_VALUE && name.equals(Long.toString(number))) {
                 partitions.add(partition(disk, policy, (int) number));
             } else if (!name.startsWith("auditor_status_")) {
-                Quarantine.stray(disk, policy, folder.resolve(name));
+                Quarantine.stray(disk, policy, entry);
             }
         }
         return partitions;
     }
 
-    /** Removes the temporary files that a crash left behind. It belongs on the disk's threads. */
-    public void removeAbandonedFiles(Disk disk, Policy policy, Instant now) throws IOException {
+    /** Removes the temporary files that a crash left behind. A failure is logged. It belongs on the disk's threads. */
+    public void removeAbandonedFiles(Disk disk, Policy policy, Instant now) {
         Path folder = disk.root().resolve(policy.qualify("tmp"));
-        for (String name : Folders.list(folder)) {
-            Path file = folder.resolve(name);
+        try {
+            Folders.entries(folder).forEach(file -> removeIfAbandoned(file, now));
+        } catch (IOException e) {
+            LOG.error("Cannot look for abandoned files in {}: {}", folder, e.toString());
+        }
+    }
+
+    private static void removeIfAbandoned(Path file, Instant now) {
+        try {
             if (Files.isRegularFile(file) && Reclaimer.isUntouchedSince(file, now.minus(ABANDONED_AFTER))) {
                 Files.deleteIfExists(file);
             }
+        } catch (IOException e) {
+            LOG.error("Cannot remove the abandoned {}: {}", file, e.toString());
         }
     }
 }

@@ -70,11 +70,12 @@ public record Partition(Disk disk, Policy policy, int number, Consumer<ObjectFol
     /** The suffixes that have a folder, in order. Strays are quarantined. */
     public List<String> suffixes() throws IOException {
         List<String> suffixes = new ArrayList<>();
-        for (String name : Folders.list(folder())) {
+        for (Path entry : Folders.entries(folder())) {
+            String name = Folders.nameOf(entry);
             if (isSuffix(name)) {
                 suffixes.add(name);
             } else if (!isBookkeeping(name)) {
-                Quarantine.stray(disk, policy, folder().resolve(name));
+                Quarantine.stray(disk, policy, entry);
             }
         }
         Collections.sort(suffixes);
@@ -86,11 +87,12 @@ public record Partition(Disk disk, Policy policy, int number, Consumer<ObjectFol
         Path folder = folder().resolve(suffix);
         List<ObjectFolder> objects = new ArrayList<>();
         try {
-            for (String name : new TreeSet<>(Folders.list(folder))) {
+            for (Path entry : new TreeSet<>(Folders.entries(folder))) {
+                String name = Folders.nameOf(entry);
                 if (isHash(name) && name.endsWith(suffix)) {
                     objects.add(object(name));
                 } else {
-                    Quarantine.stray(disk, policy, folder.resolve(name));
+                    Quarantine.stray(disk, policy, entry);
                 }
             }
         } catch (NotDirectoryException e) {
@@ -116,7 +118,7 @@ public record Partition(Disk disk, Policy policy, int number, Consumer<ObjectFol
     }
 
     /** The caller holds the lock. */
-    void mark(String suffix) throws IOException {
+    private void mark(String suffix) throws IOException {
         try (FileChannel marks = FileChannel.open(marksFile(), StandardOpenOption.CREATE, StandardOpenOption.APPEND)) {
             if (marks.size() == 0) {
                 DurableFiles.sync(folder());
@@ -124,6 +126,21 @@ public record Partition(Disk disk, Policy policy, int number, Consumer<ObjectFol
             DurableFiles.writeFully(marks, ByteBuffer.wrap((suffix + "\n").getBytes(US_ASCII)));
             marks.force(false);
         }
+    }
+
+    /** A full disk has no room for a mark, but must still be emptied. The caller holds {@link #lockOutChanges}. */
+    void markRemoval(String suffix) throws IOException {
+        try {
+            mark(suffix);
+        } catch (IOException noRoom) {
+            forgetHashes();
+        }
+    }
+
+    /** Makes every suffix's hash stale, for good. The caller holds {@link #lockOutChanges}. */
+    public void forgetHashes() throws IOException {
+        Files.deleteIfExists(hashesFile());
+        DurableFiles.sync(folder());
     }
 
     /** Waits for the changes under way, and holds off all others, the holder's own too. */
@@ -142,12 +159,12 @@ public record Partition(Disk disk, Policy policy, int number, Consumer<ObjectFol
     /** Removes the partition if only bookkeeping is left. The caller holds {@link #tryLockForRepair}. */
     public void removeIfEmpty() throws IOException {
         try (Flock _ = lockOutChanges()) {
-            List<String> names = new ArrayList<>(Folders.list(folder()));
-            if (names.stream().allMatch(Partition::isBookkeeping)) {
+            List<Path> files = new ArrayList<>(Folders.entries(folder()));
+            if (files.stream().map(Folders::nameOf).allMatch(Partition::isBookkeeping)) {
                 // Once the lock's file is gone a writer can make a new one, and then the rest is the writer's.
-                names.sort(Comparator.comparing(LOCK::equals));
-                for (String name : names) {
-                    Files.deleteIfExists(folder().resolve(name));
+                files.sort(Comparator.comparing(file -> file.endsWith(LOCK)));
+                for (Path file : files) {
+                    Files.deleteIfExists(file);
                 }
                 Folders.removeIfEmpty(folder());
             }

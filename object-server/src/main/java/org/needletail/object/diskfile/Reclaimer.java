@@ -9,6 +9,7 @@ import java.time.Duration;
 import java.time.Instant;
 import java.time.InstantSource;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.Comparator;
 import java.util.List;
 import java.util.regex.Pattern;
@@ -16,9 +17,13 @@ import java.util.stream.Stream;
 import org.needletail.common.Timestamp;
 import org.needletail.common.conf.ConfFile;
 import org.needletail.common.disk.Folders;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** Clears what has had its time out of an object's folder. Its methods block, and belong on the disk's threads. */
 public final class Reclaimer {
+    private static final Logger LOG = LoggerFactory.getLogger(Reclaimer.class);
+
     /** Swift's replicator may be writing such a file through rsync. */
     private static final Pattern RSYNC_TEMPORARY = Pattern.compile("\\..+\\.[A-Za-z0-9_]{6}");
 
@@ -59,16 +64,19 @@ public final class Reclaimer {
 
     /** Quarantines strays, removes what is replaced or due, and tells what is left. The caller hashes that. */
     public FolderState tidy(ObjectFolder folder) throws IOException {
-        FolderState state = folder.state();
-        for (String stray : state.strays()) {
-            if (!RSYNC_TEMPORARY.matcher(stray).matches()
-                    || isUntouchedSince(
-                            folder.path().resolve(stray), clock.instant().minus(reclaimAge))) {
-                var _ = folder.quarantine(stray, "its name means nothing");
-            }
+        FolderState state = folder.provedState();
+        if (!state.strays().isEmpty()) {
+            quarantineStrays(folder, state.strays());
         }
         if (!state.obsolete().isEmpty() || !due(folder, state).isEmpty()) {
-            return folder.remove(current -> due(folder, current));
+            return folder.remove(current -> {
+                List<ObjectFile> due = due(folder, current);
+                due.stream()
+                        .filter(file -> file.kind() == ObjectFile.Kind.DATA)
+                        .forEach(file -> LOG.warn(
+                                "Removing {} from {}: no commit came within reclaim_age", file.name(), folder.path()));
+                return due;
+            });
         }
         if (state.isEmpty()) {
             Folders.removeIfEmpty(folder.path());
@@ -76,14 +84,36 @@ public final class Reclaimer {
         return state;
     }
 
+    private void quarantineStrays(ObjectFolder folder, List<String> strays) throws IOException {
+        for (Path file : Folders.entries(folder.path())) {
+            String name = Folders.nameOf(file);
+            if (strays.contains(name)
+                    && (!RSYNC_TEMPORARY.matcher(name).matches()
+                            || isUntouchedSince(file, clock.instant().minus(reclaimAge)))) {
+                var _ = folder.quarantine(file, "its name means nothing");
+            }
+        }
+    }
+
     private List<ObjectFile> due(ObjectFolder folder, FolderState state) throws IOException {
         List<ObjectFile> due = new ArrayList<>();
         for (ObjectFile file : state.transientFiles()) {
-            if (isDue(file.timestamp()) && (file.kind() != ObjectFile.Kind.DATA || !awaitsCommit(folder, file))) {
+            if (isDue(file.timestamp())
+                    && (file.kind() == ObjectFile.Kind.TOMBSTONE || !mayBeCommitted(folder, state))) {
                 due.add(file);
             }
         }
         return due;
+    }
+
+    /**
+     * An old archive may have only just lost its commit, which changes its folder's time. The partners then get the whole
+     * consistency window to bring the commit back, and its metas wait with it.
+     */
+    private boolean mayBeCommitted(ObjectFolder folder, FolderState state) throws IOException {
+        Duration wait = Collections.max(List.of(reclaimAge, commitWindow));
+        return !state.data().isEmpty()
+                && !isUntouchedSince(folder.path(), clock.instant().minus(wait));
     }
 
     static boolean isUntouchedSince(Path file, Instant time) throws IOException {

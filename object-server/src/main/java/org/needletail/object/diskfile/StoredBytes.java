@@ -100,7 +100,7 @@ public final class StoredBytes implements RangeSource {
 
     private IOException quarantine() {
         try {
-            return folder.disk().call(() -> folder.quarantine(object.file().name(), "its bytes do not match its ETag"));
+            return folder.disk().call(() -> object.quarantine("its bytes do not match its ETag"));
         } catch (IOException e) {
             return e;
         }

@@ -23,6 +23,7 @@ public final class StoredObject implements AutoCloseable {
 
     private final ObjectFolder folder;
     private final ObjectFile file;
+    private final Object key;
     private final FileChannel channel;
     private final FileMetadata own;
     private final @Nullable Headers posted;
@@ -30,9 +31,15 @@ public final class StoredObject implements AutoCloseable {
     private final long length;
 
     private StoredObject(
-            ObjectFolder folder, ObjectFile file, FileChannel channel, FileMetadata own, @Nullable Headers posted) {
+            ObjectFolder folder,
+            ObjectFile file,
+            Object key,
+            FileChannel channel,
+            FileMetadata own,
+            @Nullable Headers posted) {
         this.folder = folder;
         this.file = file;
+        this.key = key;
         this.channel = channel;
         this.own = own;
         this.posted = posted;
@@ -41,15 +48,17 @@ public final class StoredObject implements AutoCloseable {
     }
 
     static StoredObject open(ObjectFolder folder, ObjectFile file, List<ObjectFile> metas) throws IOException {
+        // Before the open, so that a race can only spare a file.
+        Object key = folder.keyOf(file);
         FileChannel channel = FileChannel.open(folder.path().resolve(file.name()));
         try {
             MetadataStore.Stored stored = read(folder, file);
             Headers own = stored.metadata().headers();
             long size = channel.size() - stored.trailerLength();
             if (own.number(Http.CONTENT_LENGTH).orElse(-1) != size || !own.has(Http.ETAG)) {
-                throw folder.quarantine(file.name(), "it has " + size + " bytes, which is not what its metadata says");
+                throw folder.quarantine(file, key, "it has " + size + " bytes, which is not what its metadata says");
             }
-            return new StoredObject(folder, file, channel, stored.metadata(), readPosted(folder, file, metas));
+            return new StoredObject(folder, file, key, channel, stored.metadata(), readPosted(folder, file, metas));
         } catch (IOException | RuntimeException e) {
             channel.close();
             throw e;
@@ -86,6 +95,11 @@ public final class StoredObject implements AutoCloseable {
         return own.select(Http.CONTENT_TYPE::equals)
                 .setAll(posted)
                 .setAll(own.select(name -> OF_THE_DATA.contains(name) || name.startsWith(ObjectHeaders.SYSTEM_PREFIX)));
+    }
+
+    /** Sets the open file aside, if it is still in place, and gives what to throw. */
+    DamagedFileException quarantine(String reason) {
+        return folder.quarantine(file, key, reason);
     }
 
     public ObjectFile file() {

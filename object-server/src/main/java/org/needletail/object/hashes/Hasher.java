@@ -2,6 +2,7 @@ package org.needletail.object.hashes;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
+import java.io.File;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
@@ -84,12 +85,34 @@ public final class Hasher {
         return fresh;
     }
 
-    /** With no marks there is no change under way, and so no need to lock. */
     private static Snapshot snapshot(Partition partition) throws IOException {
-        if (partition.marksFile().toFile().length() == 0) {
-            return new Snapshot("", read(partition.hashesFile()));
+        File marks = partition.marksFile().toFile();
+        try {
+            // With no marks there is no change under way, and so no need to lock.
+            if (marks.length() == 0 && !marks.isDirectory()) {
+                return new Snapshot("", read(partition.hashesFile()));
+            }
+            try (Flock _ = partition.lockOutChanges()) {
+                return Snapshot.of(partition);
+            }
+        } catch (IOException unreadable) {
+            return quarantineUnreadable(partition);
         }
+    }
+
+    private static Snapshot quarantineUnreadable(Partition partition) throws IOException {
         try (Flock _ = partition.lockOutChanges()) {
+            for (Path file : List.of(partition.hashesFile(), partition.marksFile())) {
+                try {
+                    var _ = read(file);
+                } catch (IOException e) {
+                    if (file.equals(partition.marksFile())) {
+                        // Without their marks, stale hashes would pass for fresh ones.
+                        partition.forgetHashes();
+                    }
+                    Quarantine.move(partition.disk(), partition.policy(), "hashes", file, "it cannot be read: " + e);
+                }
+            }
             return Snapshot.of(partition);
         }
     }

@@ -3,13 +3,14 @@ package org.needletail.object.listing;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
+import java.nio.file.NotDirectoryException;
 import java.nio.file.Path;
 import java.time.Duration;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
+import java.util.concurrent.ConcurrentHashMap;
 import org.needletail.cluster.Cluster;
 import org.needletail.cluster.Environment;
 import org.needletail.cluster.NodeClient;
@@ -21,9 +22,12 @@ import org.needletail.common.conf.Section;
 import org.needletail.common.daemon.Daemon;
 import org.needletail.common.daemon.Pace;
 import org.needletail.common.disk.Disk;
+import org.needletail.common.disk.DiskUnavailableException;
+import org.needletail.common.disk.DiskWalks;
 import org.needletail.common.disk.DurableFiles;
 import org.needletail.common.disk.Folders;
 import org.needletail.object.diskfile.ObjectStore;
+import org.needletail.object.diskfile.Quarantine;
 import org.needletail.object.diskfile.Reclaimer;
 import org.needletail.ring.Device;
 import org.slf4j.Logger;
@@ -35,6 +39,7 @@ public final class ObjectUpdater {
 
     private static final Logger LOG = LoggerFactory.getLogger(ObjectUpdater.class);
 
+    private final DiskWalks walks = new DiskWalks(NAME);
     private final ObjectStore store;
     private final Cluster cluster;
     private final NodeClient nodes;
@@ -58,19 +63,19 @@ public final class ObjectUpdater {
 
     private void run() throws IOException, InterruptedException {
         var pace = new Pace(perSecond);
-        Set<Device> failing = new HashSet<>();
-        for (Disk disk : store.disks().available()) {
+        Set<Device> failing = ConcurrentHashMap.newKeySet();
+        walks.run(store.disks().available(), disk -> {
             for (Policy policy : cluster.conf().policies().all()) {
-                for (Path suffix : entries(disk, PendingUpdates.folder(disk, policy))) {
+                for (Path suffix : entries(disk, policy, PendingUpdates.folder(disk, policy))) {
                     sweep(disk, policy, suffix, pace, failing);
                 }
             }
-        }
+        });
     }
 
     private void sweep(Disk disk, Policy policy, Path suffix, Pace pace, Set<Device> failing)
-            throws InterruptedException {
-        for (Path file : entries(disk, suffix)) {
+            throws IOException, InterruptedException {
+        for (Path file : entries(disk, policy, suffix)) {
             pace.await();
             try {
                 deliver(disk, policy, file, failing);
@@ -82,12 +87,14 @@ public final class ObjectUpdater {
         }
     }
 
-    private static List<Path> entries(Disk disk, Path folder) {
+    private static List<Path> entries(Disk disk, Policy policy, Path folder) throws IOException {
         try {
-            return disk.call(() -> Folders.list(folder)).stream()
-                    .sorted()
-                    .map(folder::resolve)
-                    .toList();
+            return disk.call(() -> Folders.entries(folder)).stream().sorted().toList();
+        } catch (NotDirectoryException e) {
+            disk.run(() -> Quarantine.stray(disk, policy, folder));
+            return List.of();
+        } catch (DiskUnavailableException wholeDevice) {
+            throw wholeDevice;
         } catch (IOException e) {
             LOG.error("Skipping {}: {}", folder, e.toString());
             return List.of();

@@ -2,10 +2,13 @@ package org.needletail.object.repair;
 
 import java.io.IOException;
 import java.util.ArrayList;
-import java.util.LinkedHashSet;
+import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.stream.IntStream;
 import org.needletail.common.disk.Disk;
 import org.needletail.common.disk.Flock;
 import org.needletail.object.diskfile.ObjectFolder;
@@ -27,8 +30,10 @@ final class Handover {
     private final Strategy strategy;
     private final Hasher hasher;
     private final Reclaimer reclaimer;
+    private final Deletions deletions;
 
-    Handover(Peers peers, Strategy strategy, Hasher hasher, Reclaimer reclaimer) {
+    Handover(Peers peers, Strategy strategy, Hasher hasher, Reclaimer reclaimer, Deletions deletions) {
+        this.deletions = deletions;
         this.peers = peers;
         this.strategy = strategy;
         this.hasher = hasher;
@@ -45,9 +50,7 @@ final class Handover {
         try (Flock _ = lock.get()) {
             var batches = new Batches(partition, disk.call(partition::suffixes), folder -> guestsIn(holding, folder));
             for (List<Parcel> batch = batches.next(); !batch.isEmpty(); batch = batches.next()) {
-                for (Parcel parcel : deliver(holding, batch)) {
-                    remove(parcel);
-                }
+                deliver(holding, batch);
             }
             disk.run(() -> {
                 // Hashing clears the suffixes that are now empty.
@@ -78,26 +81,51 @@ final class Handover {
         return position >= 0 && (parcel.isTombstone() || parcel.file().fragmentIndex() == strategy.indexAt(position));
     }
 
-    /** Gives the parcels that all their homes have confirmed. */
-    private Set<Parcel> deliver(Holding holding, List<Parcel> batch) {
-        Set<Parcel> delivered = new LinkedHashSet<>(batch);
+    /** Removes the parcels that all their homes have confirmed, and asks whether the others have been deleted. */
+    private void deliver(Holding holding, List<Parcel> batch) {
+        List<Integer> reachable = IntStream.range(0, holding.primaries().size())
+                .filter(position -> holding.standings()
+                        .getOrDefault(position, Standing.SAME)
+                        .isReachable())
+                .boxed()
+                .toList();
+        boolean archives = holding.partition().policy().isErasureCoded();
+        // While one primary is away no replica can go, so the others need not read theirs back in every pass.
+        boolean checkCopies =
+                archives || reachable.size() == holding.primaries().size();
+        Set<Parcel> staying = new HashSet<>();
+        Map<Parcel, Integer> confirmedBy = new HashMap<>();
         for (int position = 0; position < holding.primaries().size(); position++) {
             int home = position;
             List<Parcel> parcels =
                     batch.stream().filter(parcel -> belongsAt(parcel, home)).toList();
-            Set<Parcel> confirmed = send(holding, position, parcels);
-            parcels.stream().filter(parcel -> !confirmed.contains(parcel)).forEach(delivered::remove);
+            Set<Parcel> confirmed = reachable.contains(home) ? send(holding, home, parcels, checkCopies) : Set.of();
+            parcels.stream().filter(parcel -> !confirmed.contains(parcel)).forEach(staying::add);
+            confirmed.forEach(parcel -> confirmedBy.putIfAbsent(parcel, home));
         }
-        return delivered;
+        for (Parcel parcel : batch) {
+            if (!staying.contains(parcel)) {
+                remove(parcel);
+            } else if (!parcel.isTombstone() && Crew.mayGoOn()) {
+                // An archive's one home has not confirmed it, but a tombstone is on every primary.
+                Optional.ofNullable(confirmedBy.get(parcel))
+                        .or(() -> reachable.stream()
+                                .filter(other -> other != holding.position() && !belongsAt(parcel, other))
+                                .findFirst())
+                        .ifPresent(witness -> deletions.learn(parcel, holding.target(witness)));
+            }
+        }
     }
 
-    private Set<Parcel> send(Holding holding, int position, List<Parcel> parcels) {
-        if (!holding.standings().getOrDefault(position, Standing.SAME).isReachable()) {
-            return Set.of();
-        }
+    private Set<Parcel> send(Holding holding, int position, List<Parcel> parcels, boolean checkCopies) {
         try {
             return peers.sender()
-                    .send(holding.target(position), holding.partition().policy(), strategy.indexAt(position), parcels);
+                    .send(
+                            holding.target(position),
+                            holding.partition().policy(),
+                            strategy.indexAt(position),
+                            parcels,
+                            checkCopies);
         } catch (IOException e) {
             LOG.warn("Cannot hand {} over to {}: {}", holding.partition(), holding.target(position), e.getMessage());
             return Set.of();

@@ -7,10 +7,12 @@ import java.util.Iterator;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Predicate;
 import org.needletail.cluster.Target;
 import org.needletail.object.diskfile.Partition;
 import org.needletail.object.hashes.Hasher;
 import org.needletail.object.hashes.SuffixHashes;
+import org.needletail.object.ssync.DriveFailedException;
 import org.needletail.object.ssync.Parcel;
 import org.needletail.ring.Device;
 import org.needletail.ring.Ring;
@@ -40,8 +42,11 @@ final class Push {
                 continue;
             }
             try {
-                if (standing == Standing.FAILED || !push(holding, holding.target(position), position)) {
-                    pushToStandIn(holding, ring, position, taken);
+                Optional<Predicate<String>> refused = standing == Standing.FAILED
+                        ? Optional.of(_ -> true)
+                        : push(holding, holding.target(position), position, _ -> true);
+                if (refused.isPresent()) {
+                    pushToStandIn(holding, ring, position, refused.get(), taken);
                 }
             } catch (IOException e) {
                 logFailure(holding, holding.target(position), e);
@@ -49,7 +54,8 @@ final class Push {
         }
     }
 
-    private void pushToStandIn(Holding holding, Ring ring, int position, Set<Device> taken) {
+    private void pushToStandIn(
+            Holding holding, Ring ring, int position, Predicate<String> suffixes, Set<Device> taken) {
         int partition = holding.partition().number();
         // No further than reads will look.
         List<Device> handoffs = new ArrayList<>();
@@ -60,7 +66,8 @@ final class Push {
         for (Device handoff : strategy.standIns(handoffs, position)) {
             Target target = Target.forReplication(handoff, partition);
             try {
-                if (taken.add(handoff) && push(holding, target, position)) {
+                if (taken.add(handoff)
+                        && push(holding, target, position, suffixes).isEmpty()) {
                     return;
                 }
             } catch (IOException e) {
@@ -70,24 +77,33 @@ final class Push {
         }
     }
 
-    /** False if the target's drive has failed. */
-    private boolean push(Holding holding, Target target, int position) throws IOException {
+    /** If the target's drive has failed, gives the suffixes that it may lack. A full one still has the others. */
+    private Optional<Predicate<String>> push(Holding holding, Target target, int position, Predicate<String> suffixes)
+            throws IOException {
         Partition partition = holding.partition();
         Optional<SuffixHashes> theirs = peers.hashesOf(target, partition.policy());
         if (theirs.isEmpty()) {
-            return false;
+            return Optional.of(suffixes);
         }
         int index = strategy.indexAt(position);
         SuffixHashes ours =
                 partition.disk().call(() -> hasher.refresh(partition)).hashes();
+        List<String> differing = ours.differingFrom(theirs.get(), holding.index(), index).stream()
+                .filter(suffixes)
+                .toList();
         var batches = new Batches(
                 partition,
-                ours.differingFrom(theirs.get(), holding.index(), index),
+                differing,
                 folder -> Parcel.currentIn(folder, index).stream().toList());
-        for (List<Parcel> batch = batches.next(); !batch.isEmpty(); batch = batches.next()) {
-            var _ = peers.sender().send(target, partition.policy(), index, batch);
+        try {
+            for (List<Parcel> batch = batches.next(); !batch.isEmpty(); batch = batches.next()) {
+                var _ = peers.sender().send(target, partition.policy(), index, batch);
+            }
+            return Optional.empty();
+        } catch (DriveFailedException e) {
+            logFailure(holding, target, e);
+            return Optional.of(Set.copyOf(differing)::contains);
         }
-        return true;
     }
 
     private static void logFailure(Holding holding, Target target, IOException cause) {

@@ -61,7 +61,12 @@ final class RepairPass {
                 node.environment().clock());
         survey = new Survey(peers, strategy, limit);
         push = new Push(peers, strategy, node.hasher());
-        handover = new Handover(peers, strategy, node.hasher(), node.reclaimer());
+        handover = new Handover(
+                peers,
+                strategy,
+                node.hasher(),
+                node.reclaimer(),
+                new Deletions(peers.nodes(), cluster.conf().hasher()));
     }
 
     Duration interval() {
@@ -91,6 +96,10 @@ final class RepairPass {
         }
         if (!work.isEmpty()) {
             LOG.info("{} has {} partitions to see to", strategy.name(), work.size());
+            long leaving = work.stream().filter(Holding::hasGuests).count();
+            if (leaving > 0) {
+                LOG.info("{} has {} partitions to hand over", strategy.name(), leaving);
+            }
             workThrough(work);
         } else if (repeated && allWell) {
             Thread.sleep(idleInterval.minus(interval));

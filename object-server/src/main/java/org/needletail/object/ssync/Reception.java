@@ -3,7 +3,9 @@ package org.needletail.object.ssync;
 import io.netty.buffer.ByteBuf;
 import java.io.IOException;
 import org.jspecify.annotations.Nullable;
+import org.needletail.common.PathHasher;
 import org.needletail.common.Urls;
+import org.needletail.common.disk.DiskUnavailableException;
 import org.needletail.object.diskfile.ObjectFolder;
 import org.needletail.object.diskfile.Partition;
 import org.needletail.transport.Body;
@@ -19,12 +21,17 @@ final class Reception implements Body {
     private static final Logger LOG = LoggerFactory.getLogger(Reception.class);
     private static final int MAX_WANTED_CHARACTERS = 64 << 20;
     private static final int MAX_FAILURES = 100;
+    private static final long PULSE_NANOS = 1_000_000_000;
 
     private final Partition partition;
     private final int index;
     private final Handler objects;
     private final BodyReader in;
     private final SubRequests updates;
+    private final PathHasher hasher;
+    private final boolean checksCopies;
+    private final StringBuilder wanted = new StringBuilder();
+    private @Nullable CopyCheck checking;
     private Phase phase = Phase.OFFERS;
 
     private enum Phase {
@@ -34,10 +41,19 @@ final class Reception implements Body {
         FAILED
     }
 
-    Reception(Request request, Partition partition, int index, Handler objects) {
+    Reception(Request request, Partition partition, int index, Handler objects, PathHasher hasher) {
         this.partition = partition;
         this.index = index;
-        this.objects = objects;
+        this.objects = update -> {
+            try {
+                return objects.handle(update);
+            } catch (DiskUnavailableException e) {
+                LOG.error("{}: {}", update, e.getMessage());
+                return Response.of(507);
+            }
+        };
+        this.hasher = hasher;
+        this.checksCopies = request.headers().isTrue(Ssync.CHECK_COPIES);
         this.in = new BodyReader(request.body());
         this.updates = new SubRequests(in, partition, index, request.headers().isTrue(Ssync.PLAIN_HEADERS));
     }
@@ -53,25 +69,52 @@ final class Reception implements Body {
         } catch (IOException e) {
             phase = Phase.FAILED;
             LOG.warn("Ending an ssync into {}: {}", partition, e.getMessage());
-            return Ssync.bytes(Ssync.ERROR + "500 '" + Urls.quote(String.valueOf(e.getMessage()), " :/,") + "'\n");
+            int status = e instanceof DiskUnavailableException ? 507 : 500;
+            return Ssync.bytes(
+                    Ssync.ERROR + status + " '" + Urls.quote(String.valueOf(e.getMessage()), " :/,") + "'\n");
         }
     }
 
+    /** Gives a blank line if a check is still under way after a while, and goes on at the next call. */
     private CharSequence answerOffers() throws IOException {
-        Ssync.expect(in, Ssync.OFFERS_START);
-        var wanted = new StringBuilder(Ssync.OFFERS_START + Ssync.CRLF);
-        for (String line = Ssync.readLine(in); !line.equals(Ssync.OFFERS_END); line = Ssync.readLine(in)) {
-            Offer offer = Offer.parse(line);
-            Offer.Want want = partition.disk().call(() -> consider(offer));
-            if (!want.equals(Offer.Want.NOTHING)) {
-                wanted.append(offer.hash()).append(' ').append(want.encode()).append(Ssync.CRLF);
+        if (wanted.isEmpty()) {
+            Ssync.expect(in, Ssync.OFFERS_START);
+            wanted.append(Ssync.OFFERS_START + Ssync.CRLF);
+        }
+        long pulse = System.nanoTime() + PULSE_NANOS;
+        while (finishCheck(pulse)) {
+            String line = Ssync.readLine(in);
+            if (line.equals(Ssync.OFFERS_END)) {
+                phase = Phase.UPDATES;
+                return wanted.append(Ssync.OFFERS_END + Ssync.CRLF);
             }
-            if (wanted.length() > MAX_WANTED_CHARACTERS) {
-                throw new IOException("too many objects were offered at once");
+            Offer offer = Offer.parse(line);
+            if (checksCopies) {
+                checking = new CopyCheck(offer, partition.object(offer.hash()), hasher);
+            } else {
+                answer(offer);
             }
         }
-        phase = Phase.UPDATES;
-        return wanted.append(Ssync.OFFERS_END + Ssync.CRLF);
+        return Ssync.CRLF;
+    }
+
+    private boolean finishCheck(long byNanoTime) throws IOException {
+        CopyCheck check = checking;
+        if (check != null && check.awaitUntil(byNanoTime)) {
+            checking = null;
+            answer(check.offer());
+        }
+        return checking == null;
+    }
+
+    private void answer(Offer offer) throws IOException {
+        Offer.Want want = partition.disk().call(() -> consider(offer));
+        if (!want.equals(Offer.Want.NOTHING)) {
+            wanted.append(offer.hash()).append(' ').append(want.encode()).append(Ssync.CRLF);
+        }
+        if (wanted.length() > MAX_WANTED_CHARACTERS) {
+            throw new IOException("too many objects were offered at once");
+        }
     }
 
     /** The sender may remove its copy on our word, so ours is opened first. If it only lacks its commit, it gets that. */
@@ -95,10 +138,14 @@ final class Reception implements Body {
     private CharSequence applyUpdates() throws IOException {
         Ssync.expect(in, Ssync.UPDATES_START);
         int failures = 0;
+        boolean driveFailed = false;
         for (Request update = updates.next(); update != null; update = updates.next()) {
             try (Response response = objects.respond(update)) {
                 // A 404 to a DELETE stores the tombstone all the same, and a 409 means that something newer is here.
-                if (!response.isSuccess()
+                if (response.status() == 507) {
+                    // Not counted: the sender hears why only if it is heard out.
+                    driveFailed = true;
+                } else if (!response.isSuccess()
                         && response.status() != 409
                         && !(response.status() == 404 && update.is("DELETE"))) {
                     LOG.warn("{} failed with {} in an ssync", update, response.status());
@@ -110,6 +157,9 @@ final class Reception implements Body {
                 break;
             }
         }
+        if (driveFailed) {
+            throw new DiskUnavailableException("device " + partition.disk().name() + " cannot be written to");
+        }
         if (failures > 0) {
             throw new IOException(failures + " updates failed");
         }
@@ -119,6 +169,9 @@ final class Reception implements Body {
 
     @Override
     public void close() {
+        if (checking != null) {
+            checking.cancel();
+        }
         in.close();
     }
 }

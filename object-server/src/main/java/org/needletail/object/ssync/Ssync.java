@@ -24,6 +24,12 @@ final class Ssync {
     /** Ours: the sender writes each header's bytes as they are. */
     static final String PLAIN_HEADERS = "X-Backend-Needletail-Plain-Headers";
 
+    /** Ours: the sender will remove its copies, so the receiver reads its own back. It sends blank lines meanwhile. */
+    static final String CHECK_COPIES = "X-Backend-Needletail-Check-Copies";
+
+    /** One comes each second at most, so this is a day. */
+    private static final int MAX_BLANKS = 86_400;
+
     private static final int MAX_LINE = 128 << 10;
 
     private Ssync() {}
@@ -43,7 +49,7 @@ final class Ssync {
     /** Reads the next line that is not blank, which must be this one. */
     static void expect(BodyReader in, String wanted) throws IOException {
         String line = readLine(in);
-        for (int blanks = 0; line.isEmpty() && blanks < 8; blanks++) {
+        for (int blanks = 0; line.isEmpty() && blanks < MAX_BLANKS; blanks++) {
             line = readLine(in);
         }
         if (!line.equals(wanted)) {
@@ -52,6 +58,9 @@ final class Ssync {
     }
 
     static IOException unexpected(String line) {
+        if (line.startsWith(ERROR + "507 ")) {
+            return new DriveFailedException();
+        }
         return new IOException("the other side said: "
                 + Urls.quote(line.substring(0, Math.min(300, line.length())), " :/',"));
     }

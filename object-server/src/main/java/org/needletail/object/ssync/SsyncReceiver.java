@@ -1,12 +1,14 @@
 package org.needletail.object.ssync;
 
 import java.io.IOException;
+import java.nio.file.FileSystemException;
 import java.time.Duration;
 import java.util.Optional;
 import org.needletail.cluster.Backend;
 import org.needletail.cluster.NodePath;
 import org.needletail.common.conf.Policy;
 import org.needletail.common.conf.Section;
+import org.needletail.common.disk.DiskUnavailableException;
 import org.needletail.common.disk.Flock;
 import org.needletail.object.diskfile.ObjectFile;
 import org.needletail.object.diskfile.ObjectStore;
@@ -38,7 +40,9 @@ public final class SsyncReceiver implements Handler {
         Partition partition = store.partition(NodePath.parse(request.path(), 0, 0), request);
         int index = indexOf(request, partition.policy());
         Flock lock = lock(partition);
-        Body answers = new Reception(request, partition, index, objects).onClose(lock::close);
+        Body answers = new Reception(
+                        request, partition, index, objects, store.cluster().hasher())
+                .onClose(lock::close);
         return new Response(200, new Headers().set(Ssync.ACCEPTS_UNCOMMITTED, "True"), answers);
     }
 
@@ -54,10 +58,18 @@ public final class SsyncReceiver implements Handler {
         return (int) index;
     }
 
+    private static Optional<Flock> tryLock(Partition partition) throws IOException {
+        try {
+            return partition.disk().call(partition::tryLockForRepair);
+        } catch (FileSystemException fullOrReadOnly) {
+            throw new DiskUnavailableException("cannot lock " + partition + ": " + fullOrReadOnly, fullOrReadOnly);
+        }
+    }
+
     private Flock lock(Partition partition) throws IOException {
         long deadline = System.nanoTime() + lockTimeout.toNanos();
         do {
-            Optional<Flock> lock = partition.disk().call(partition::tryLockForRepair);
+            Optional<Flock> lock = tryLock(partition);
             if (lock.isPresent()) {
                 return lock.get();
             }

@@ -48,6 +48,12 @@ public final class SsyncSender {
      * @param index the fragment index that the target is to hold
      */
     public Set<Parcel> send(Target target, Policy policy, int index, List<Parcel> parcels) throws IOException {
+        return send(target, policy, index, parcels, false);
+    }
+
+    /** With {@code checkCopies}, one of our nodes reads back what it already holds before it confirms that. */
+    public Set<Parcel> send(Target target, Policy policy, int index, List<Parcel> parcels, boolean checkCopies)
+            throws IOException {
         Map<String, Parcel> byHash = new LinkedHashMap<>();
         parcels.forEach(parcel -> byHash.putIfAbsent(parcel.folder().hash(), parcel));
         Request request = Request.of(Ssync.METHOD, "");
@@ -55,6 +61,7 @@ public final class SsyncSender {
                 .set(Http.TRANSFER_ENCODING, "chunked")
                 .set(Backend.POLICY_INDEX, policy.index())
                 .set(Backend.SSYNC_FRAGMENT_INDEX, policy.isErasureCoded() ? Integer.toString(index) : null)
+                .set(Ssync.CHECK_COPIES, checkCopies ? "yes" : null)
                 .set(Ssync.PLAIN_HEADERS, "yes");
         // Each round that does not return has dropped a parcel, or used up a retry.
         int retries = 0;
@@ -81,6 +88,9 @@ public final class SsyncSender {
             throws IOException {
         try (Exchange exchange = nodes.open(target, request);
                 var answers = new BodyReader(exchange.answer().body())) {
+            if (exchange.answer().status() == 507) {
+                throw new DriveFailedException();
+            }
             if (exchange.answer().status() != 200) {
                 throw new IOException("it answered " + exchange.answer().status());
             }
@@ -111,8 +121,8 @@ public final class SsyncSender {
         try {
             exchange.write(Ssync.bytes(offers.append(Ssync.OFFERS_END + Ssync.CRLF)));
             Ssync.expect(answers, Ssync.OFFERS_START);
-        } catch (InterruptedIOException timedOutOrStopping) {
-            throw timedOutOrStopping;
+        } catch (InterruptedIOException | DriveFailedException noUseRetrying) {
+            throw noUseRetrying;
         } catch (IOException e) {
             throw new TurnedAway(e);
         }

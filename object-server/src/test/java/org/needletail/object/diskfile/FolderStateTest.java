@@ -28,6 +28,8 @@ class FolderStateTest {
             true  | 1#0#d.data 2#3#d.data 2#1.data      | 2#3#d.data | 1#0#d.data
             true  | 1.ts 2#0.data                       |            |
             true  | 1#0.data 1.durable 2.ts             |            | 1#0.data 1.durable
+            true  | 1#0.data 1.durable 2.durable        | 1#0.data   | 2.durable
+            true  | 1.ts 2.durable                      |            | 2.durable
             true  | 2.durable                           |            | 2.durable
             """)
     void theNamesAloneSayWhatIsServedAndWhatMayGo(boolean erasureCoded, String names, String served, String obsolete) {

@@ -14,6 +14,8 @@ import java.util.Optional;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 import org.needletail.common.Md5;
 import org.needletail.common.Text;
 import org.needletail.common.Timestamp;
@@ -21,6 +23,7 @@ import org.needletail.common.conf.Policy;
 import org.needletail.common.disk.Disk;
 import org.needletail.common.disk.Disks;
 import org.needletail.object.diskfile.FileMetadata;
+import org.needletail.object.diskfile.FolderState;
 import org.needletail.object.diskfile.ObjectFile;
 import org.needletail.object.diskfile.Partition;
 import org.needletail.object.diskfile.Reclaimer;
@@ -116,5 +119,29 @@ class HasherTest {
             assertThat(HashesFile.parse(Files.readAllBytes(partition.hashesFile())))
                     .isPresent();
         }
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"hashes.pkl", "hashes.invalid"})
+    void anUnreadableFileOfHashesOrMarksIsSetAsideAndRebuilt(String name) throws IOException {
+        assertHashIsOf(FIRST);
+        delete(SECOND);
+        Path file = partition.folder().resolve(name);
+        Files.delete(file);
+        Files.createDirectories(file.resolve("something"));
+
+        assertHashIsOf(SECOND);
+        assertThat(file).isRegularFile();
+    }
+
+    @Test
+    void aRemovalThatCannotBeMarkedGoesAheadAndLeavesNoStaleHash() throws IOException {
+        assertHashIsOf(FIRST);
+        Files.delete(partition.marksFile());
+        Files.createDirectory(partition.marksFile());
+
+        assertThat(partition.object(HASH).remove(FolderState::liveFiles).isEmpty())
+                .isTrue();
+        assertThat(partition.hashesFile()).doesNotExist();
     }
 }

@@ -1,0 +1,73 @@
+package org.needletail.common.disk;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.Queue;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.FutureTask;
+import java.util.concurrent.Semaphore;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.api.io.TempDir;
+
+@Timeout(value = 60, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
+class HungDiskTest {
+    private final Semaphore hang = new Semaphore(0);
+    private Disks disks;
+
+    @BeforeEach
+    void createDisks(@TempDir Path devices) throws IOException {
+        Files.createDirectory(devices.resolve("d1"));
+        Files.createDirectory(devices.resolve("d2"));
+        disks = new Disks(devices, false, 1, Duration.ofMillis(300));
+    }
+
+    @AfterEach
+    void release() {
+        hang.release();
+        disks.close();
+    }
+
+    @Test
+    void aDiskRefusesCallsWhileAllItsThreadsAreStuck() throws Exception {
+        Disk disk = disks.get("d1");
+        var begun = new Semaphore(0);
+        var first = new FutureTask<>(() -> disk.call(() -> {
+            begun.release();
+            hang.acquireUninterruptibly();
+            return "late";
+        }));
+        Thread.startVirtualThread(first);
+        begun.acquire();
+
+        assertThatThrownBy(() -> disk.call(() -> "queued")).isInstanceOf(DiskUnavailableException.class);
+        assertThatThrownBy(() -> disk.call(() -> "new")).isInstanceOf(DiskUnavailableException.class);
+
+        hang.release();
+        assertThat(first.get()).isEqualTo("late");
+        assertThat(disk.call(() -> "again")).isEqualTo("again");
+    }
+
+    @Test
+    void passesGoOnOverTheOtherDisks() throws Exception {
+        var walks = new DiskWalks("walker");
+        Queue<String> walked = new ConcurrentLinkedQueue<>();
+        for (int pass = 0; pass < 2; pass++) {
+            walks.run(disks.available(), disk -> {
+                walked.add(disk.name());
+                if (disk.name().equals("d1")) {
+                    disk.run(hang::acquireUninterruptibly);
+                }
+            });
+        }
+
+        assertThat(walked).containsExactlyInAnyOrder("d1", "d2", "d2");
+    }
+}
