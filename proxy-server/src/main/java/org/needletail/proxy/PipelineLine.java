@@ -8,6 +8,9 @@ import org.needletail.common.conf.Section;
 /** Reads a proxy's {@code pipeline} line, and adds the filters that every pipeline must have. */
 final class PipelineLine {
     private static final String SETTING = "pipeline";
+    /** These act on who is asking. In front of the filter that learns it, they would take everyone for allowed. */
+    private static final List<String> BEHIND_AUTH = List.of(
+            "staticweb", "copy", "container_quotas", "account_quotas", "slo", "dlo", "versioned_writes", "symlink");
 
     /** One filter: its name in the catalog, and the section with its settings. */
     record Stage(String filter, Section conf) {}
@@ -42,6 +45,7 @@ final class PipelineLine {
             }
             stages.add(new Stage(filter, section));
         }
+        requireAuthInFront(conf, stages);
         List<String> inFront = new ArrayList<>(List.of("proxy_logging", "tempauth", "staticweb"));
         for (String filter : List.of("copy", "dlo", "slo", "versioned_writes")) {
             // Each stands behind those before it. Only slo is optional.
@@ -63,6 +67,20 @@ final class PipelineLine {
             stages.addFirst(stage);
         }
         return stages;
+    }
+
+    private static void requireAuthInFront(ConfFile conf, List<Stage> stages) {
+        List<String> filters = stages.stream().map(Stage::filter).toList();
+        for (String filter : filters.subList(0, Math.max(0, filters.indexOf("tempauth")))) {
+            if (BEHIND_AUTH.contains(filter)) {
+                throw line(conf)
+                        .problem(
+                                SETTING,
+                                "has " + filter
+                                        + " before tempauth, where it cannot check who is asking; put tempauth before all of "
+                                        + String.join(", ", BEHIND_AUTH));
+            }
+        }
     }
 
     private static void addIfMissing(List<Stage> stages, Stage stage, List<String> inFront) {

@@ -181,6 +181,32 @@ class BulkTest {
         assertThat(owner.get(c).text()).isEqualTo("whole\n");
     }
 
+    @Test
+    void anArchiveThatEndsWithinAHeaderIsReported() {
+        byte[] tar = new Tar().file("whole", "x").file("lost", "x").bytes();
+
+        assertThat(cause(extract(owner, c, Arrays.copyOf(tar, 1024 + 100))))
+                .isEqualTo("Invalid Tar File: it ends within a header");
+    }
+
+    @Test
+    void aPackedArchiveIsHeldToItsChecksumWithinTheAllowance() throws IOException {
+        byte[] flipped = new Tar().file("o", "x").packed("gz");
+        flipped[flipped.length - 8] ^= 1;
+        byte[] endless = Arrays.copyOf(new Tar().file("o", "x").bytes(), 400_000);
+
+        assertThat(owner.put(c + "?extract-archive=tar.gz", flipped).text())
+                .contains("400 Bad Request", "Corrupt GZIP trailer");
+        assertThat(cause(extract(owner, c, endless))).contains("more than 300000 bytes");
+    }
+
+    @Test
+    void aListOfAnotherTypeIsToldWhichToSend() {
+        assertThat(owner.call("POST", "?bulk-delete", bytes(c), "Content-Type", "application/json")
+                        .text())
+                .contains("406 Not Acceptable", "Content-Type: text/plain");
+    }
+
     private static JsonNode delete(Client client, String names) {
         return client.call("POST", ACCOUNT + "?bulk-delete", bytes(names), "Accept", "application/json")
                 .expect(200)

@@ -46,6 +46,26 @@ class DynamicLargeObjectTest extends CompositeScene {
     }
 
     @Test
+    void aSymlinkAmongTheSegmentsIsNotLeftOut() {
+        writeSegments("ac");
+        write(other + "/s/b", "", "X-Symlink-Target", other + "/s/a");
+
+        assertThat(owner.get(object).expect(409).header("X-Needletail-Cause")).contains("/s/b is a symlink");
+    }
+
+    @Test
+    void versionedSegmentsAreReadUnlessTheyAreSymlinks() {
+        owner.post(other, "X-Versions-Enabled", "true").expect(204);
+        writeSegments("ac");
+        write(other + "/s/empty", "");
+        assertThat(read(object)).isEqualTo("aacc");
+
+        write(other + "/s/b", "", "X-Symlink-Target", other + "/s/a");
+
+        owner.get(object).expect(409);
+    }
+
+    @Test
     void aManifestGivesNoRightsToItsSegments() {
         writeSegments("a");
         owner.post(container, READ_ACL, GUEST).expect(204);

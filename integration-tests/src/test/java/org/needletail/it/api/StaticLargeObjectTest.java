@@ -167,6 +167,84 @@ class StaticLargeObjectTest extends CompositeScene {
     }
 
     @Test
+    void deletingALinkLeavesTheSegmentsOfItsManifest() {
+        putManifest(object, a).expect(201);
+        write(container + "/link", "", "X-Symlink-Target", object);
+
+        assertThat(owner.delete(container + "/link" + DELETE).text()).contains("Number Deleted: 1", "200 OK");
+
+        assertThat(names(container)).containsExactly("o");
+        assertThat(read(object)).isEqualTo("0123456789");
+    }
+
+    @Test
+    void aManifestThatLivesOnAsAVersionKeepsItsSegments() {
+        putManifest(container + "/before", a).expect(201);
+        owner.post(container, "X-Versions-Enabled", "true").expect(204);
+        String id = putManifest(object, b).expect(201).header("X-Object-Version-Id");
+
+        owner.delete(container + "/before" + DELETE).expect(200);
+        owner.delete(object + DELETE).expect(200);
+
+        assertThat(names(container)).isEmpty();
+        assertThat(names(other)).containsExactly("a", "b");
+        owner.delete(object + DELETE + "&version-id=" + id).expect(200);
+        assertThat(names(other)).containsExactly("a");
+    }
+
+    @Test
+    void aManifestThatLivesOnInAHistoryKeepsItsSegments() {
+        owner.post(container, "X-History-Location", owner.newContainer(policy)).expect(204);
+        putManifest(object, a).expect(201);
+
+        assertThat(owner.delete(object + DELETE).text()).contains("Number Deleted: 1", "200 OK");
+
+        owner.head(a).expect(200);
+    }
+
+    @Test
+    void aManifestStaysUntilAllItsSegmentsAreGone() {
+        putManifest(object, a, b).expect(201);
+        // Without their archive, the segments cannot be deleted.
+        owner.post(other, "X-History-Location", other + "-missing").expect(204);
+
+        assertThat(owner.delete(object + DELETE).text()).contains("Number Deleted: 0", a + ", 412");
+
+        owner.post(other, "X-History-Location", "").expect(204);
+        assertThat(owner.delete(object + DELETE).text()).contains("Number Deleted: 3", "200 OK");
+    }
+
+    @Test
+    void aManifestStaysIfANestedOneCannotBeRead() {
+        putManifest(other + "/inner", a).expect(201);
+        putManifest(object, other + "/inner").expect(201);
+        write(other + "/inner", "plain");
+
+        assertThat(owner.delete(object + DELETE).text()).contains("Not an SLO manifest");
+
+        assertThat(names(container)).containsExactly("o");
+    }
+
+    @Test
+    void aManifestCannotReplaceItsOwnSegmentThroughALink() {
+        write(container + "/é", "only copy");
+        write(other + "/link", "", "X-Symlink-Target", container + "/%C3%A9");
+
+        assertThat(putManifest(container + "/é", other + "/link").expect(400).text())
+                .contains("Symlink to the manifest itself");
+
+        assertThat(read(container + "/é")).isEqualTo("only copy");
+    }
+
+    @Test
+    void aManifestsContentTypeCannotHoldTheProxysParameters() {
+        assertThat(owner.put(object + "?multipart-manifest=put", manifest(a), "Content-Type", "a/b;swift_bytes=1")
+                        .expect(400)
+                        .text())
+                .contains("swift_*");
+    }
+
+    @Test
     void aManifestGivesNoRightsToItsSegments() {
         putManifest(object, a).expect(201);
         owner.post(container, READ_ACL, GUEST, WRITE_ACL, GUEST).expect(204);

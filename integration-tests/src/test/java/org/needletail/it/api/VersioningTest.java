@@ -187,6 +187,62 @@ class VersioningTest extends CompositeScene {
     }
 
     @Test
+    void aVersionIdChangesNothingInTheOlderModes() {
+        for (String mode : List.of("X-Versions-Location", "X-History-Location")) {
+            owner.post(container, mode, other).expect(204);
+            write(object, "1");
+            write(object, "2");
+            List<String> archived = names(other);
+
+            owner.delete(object + "?version-id=1234567890.12345").expect(400);
+            owner.put(object + "?version-id=null", NOTHING).expect(400);
+
+            assertThat(read(object)).isEqualTo("2");
+            assertThat(names(other)).isEqualTo(archived);
+        }
+    }
+
+    @Test
+    void anOlderModeCannotJoinTheApi() {
+        owner.post(container, "X-Versions-Enabled", "true", "X-History-Location", other)
+                .expect(400);
+        enable();
+
+        guest.post(container, "X-Versions-Location", other).expect(403);
+        owner.post(container, "X-Versions-Location", other).expect(400);
+
+        assertThat(owner.head(container).header("X-Versions-Location")).isNull();
+    }
+
+    @Test
+    void aVersionedObjectHasItsContainersCorsHeaders() {
+        enable();
+        owner.post(container, "X-Container-Meta-Access-Control-Allow-Origin", "http://site")
+                .expect(204);
+        String id = write(object, "1").header(ID);
+
+        assertThat(List.of(
+                        owner.get(object, "Origin", "http://site").expect(200),
+                        owner.get(object + "?version-id=" + id, "Origin", "http://site")
+                                .expect(200),
+                        owner.post(object, "Origin", "http://site").expect(202)))
+                .extracting(reply -> reply.header("Access-Control-Allow-Origin"))
+                .containsOnly("http://site");
+    }
+
+    @Test
+    void aDeleteMarkerCannotBeRestored() {
+        enable();
+        write(object, "1");
+        String marker = owner.delete(object).expect(204).header(ID);
+
+        assertThat(owner.put(object + "?version-id=" + marker, NOTHING)
+                        .expect(400)
+                        .text())
+                .contains("is a delete marker");
+    }
+
+    @Test
     void nothingIsOverwrittenWhileTheArchiveIsMissing() {
         owner.post(container, "X-Versions-Location", other + "-missing").expect(204);
         write(object, "1");

@@ -26,6 +26,7 @@ final class Archive implements AutoCloseable {
     private static final Set<Byte> FILE_KINDS = Set.of(
             TarConstants.LF_NORMAL, TarConstants.LF_OLDNORM, TarConstants.LF_CONTIG, TarConstants.LF_GNUTYPE_SPARSE);
     private static final int MAX_NAME_CHECKED = 4096;
+    private static final int RECORD = TarConstants.DEFAULT_RCDSIZE;
 
     private final BodyStream source;
     private final HeaderTap tap;
@@ -62,21 +63,45 @@ final class Archive implements AutoCloseable {
     Entry next() throws IOException {
         try {
             skipContent();
+            int padding = Math.floorMod(-tap.position(), RECORD);
             tap.beginHeaders();
             TarArchiveEntry entry = tar.getNextEntry();
             byte[] headers = tap.endHeaders();
-            return entry == null ? null : accept(entry, headers);
+            if (entry != null) {
+                return accept(entry, headers);
+            }
+            checkEnd(headers, padding);
+            return null;
         } catch (IOException | IllegalArgumentException e) {
             throw explain(e);
         }
     }
 
+    /** {@code last} is what the reader took for the end, after the last entry's padding. */
+    private void checkEnd(byte[] last, int padding) throws IOException {
+        // The reader takes part of a header for the end too.
+        for (int i = padding; i < Math.min(last.length, padding + RECORD); i++) {
+            if (last[i] != 0) {
+                throw new EOFException("it ends within a header");
+            }
+        }
+        // A decompressor checks its sum only at its own end.
+        byte[] rest = new byte[PIECE];
+        for (int count = tap.read(rest); count >= 0; count = tap.read(rest)) {
+            countSkipped(count);
+        }
+    }
+
     private void skipContent() throws IOException {
-        if (unread > maxSkipped - skipped) {
+        countSkipped(unread);
+        tar.skipNBytes(unread);
+    }
+
+    private void countSkipped(long bytes) throws IOException {
+        if (bytes > maxSkipped - skipped) {
             throw new IOException("more than " + maxSkipped + " bytes of it cannot be stored");
         }
-        skipped += unread;
-        tar.skipNBytes(unread);
+        skipped += bytes;
     }
 
     private Entry accept(TarArchiveEntry entry, byte[] headers) throws IOException {

@@ -13,9 +13,15 @@ final class HeaderTap extends InputStream {
 
     private final InputStream tar;
     private @Nullable ByteArrayOutputStream headers;
+    private long position;
 
     HeaderTap(InputStream tar) {
         this.tar = tar;
+    }
+
+    /** How many bytes have been read. */
+    long position() {
+        return position;
     }
 
     void beginHeaders() {
@@ -41,6 +47,7 @@ final class HeaderTap extends InputStream {
     @Override
     public int read(byte[] target, int offset, int length) throws IOException {
         int count = tar.read(target, offset, length);
+        position += Math.max(0, count);
         if (headers != null && count > 0) {
             if (count > LIMIT - headers.size()) {
                 throw tooLarge();

@@ -22,7 +22,7 @@ final class NameList {
     static List<String> read(Request request, Limits limits) throws IOException {
         String type = request.headers().get(Http.CONTENT_TYPE, "");
         if (!type.isEmpty() && !type.startsWith("text/plain")) {
-            throw new Refusal(406, "");
+            throw new Refusal(406, "Send the list of names with Content-Type: text/plain");
         }
         List<String> names = new ArrayList<>();
         int maxLine = ENCODED_BYTE * limits.maxPathLength() + "\r\n".length();

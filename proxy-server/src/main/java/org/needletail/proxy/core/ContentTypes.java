@@ -60,7 +60,8 @@ public final class ContentTypes {
         return sent;
     }
 
-    static void check(String sent) {
+    /** Answers 400 unless a client may send this type. */
+    public static void check(String sent) {
         if (!Text.isUtf8(sent) || sent.indexOf('\0') >= 0) {
             throw new HttpError(400, "Invalid Content-Type");
         }

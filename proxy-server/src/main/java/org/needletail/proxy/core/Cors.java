@@ -84,7 +84,7 @@ final class Cors {
 
     /** Serves the request, and tells the browser what the script may see of the answer, refusals included. */
     Response serve(Request request, ApiPath path, Handler handler) {
-        Headers container = facts.container(path).headers();
+        Headers container = facts.container(path.toVisibleContainer()).headers();
         String origin = request.headers().get(ORIGIN, "");
         Response response = handler.respond(request);
         Headers headers = response.headers();

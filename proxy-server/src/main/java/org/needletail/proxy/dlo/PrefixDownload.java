@@ -1,5 +1,6 @@
 package org.needletail.proxy.dlo;
 
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import java.io.IOException;
 import java.security.MessageDigest;
 import java.util.Iterator;
@@ -17,6 +18,7 @@ import org.needletail.proxy.segments.Allowance;
 import org.needletail.proxy.segments.BrokenSegmentException;
 import org.needletail.proxy.segments.Parts;
 import org.needletail.proxy.segments.SegmentFetcher;
+import org.needletail.proxy.symlink.Link;
 import org.needletail.transport.Body;
 import org.needletail.transport.Handler;
 import org.needletail.transport.Headers;
@@ -53,7 +55,12 @@ final class PrefixDownload {
         if (!listing.isSuccess()) {
             return listing;
         }
-        Parts<Row> first = page(listing);
+        Parts<Row> first;
+        try {
+            first = page(listing);
+        } catch (BrokenSegmentException e) {
+            return e.refusal();
+        }
         // Swift serves the whole in place of several ranges.
         Optional<RangeHeader.Spec> range = RangeHeader.parse(request.headers().get(Http.RANGE))
                 .filter(header -> header.specs().size() == 1)
@@ -95,7 +102,14 @@ final class PrefixDownload {
     }
 
     private Parts<Row> page(Response listing) throws IOException {
-        List<Row> rows = JsonListing.entries(listing).stream()
+        List<ObjectNode> entries = JsonListing.entries(listing);
+        for (ObjectNode entry : entries) {
+            if (isSymlink(entry)) {
+                throw BrokenSegmentException.symlink(container.toObject(
+                        container.containerName(), entry.path("name").asText()));
+            }
+        }
+        List<Row> rows = entries.stream()
                 .map(row -> new Row(
                         row.path("name").asText(),
                         row.path("hash").asText(),
@@ -109,6 +123,14 @@ final class PrefixDownload {
                         new ListedEtag(row.hash).etag(),
                         row.size,
                         range));
+    }
+
+    /** It is listed as empty, and would be left out. The link to a version is listed as that version. */
+    private static boolean isSymlink(ObjectNode entry) {
+        return entry.has("version_symlink")
+                ? entry.path("bytes").asLong() == 0
+                        && entry.path("content_type").asText().equals(Link.CONTENT_TYPE)
+                : entry.has("symlink_path");
     }
 
     private boolean isLast(Parts<Row> page) {

@@ -12,6 +12,9 @@ public record ApiPath(
         String account,
         @Nullable String container,
         @Nullable String object) {
+    /** What the name of a hidden container of versions starts with. */
+    public static final String VERSIONS_PREFIX = "\0versions\0";
+
     /** Empty unless the path has at least an account, and no empty name before its last. The version is not checked. */
     public static Optional<ApiPath> parse(String path) {
         String[] parts = path.split("/", 5);
@@ -54,6 +57,12 @@ public record ApiPath(
     /** A container of the same account. */
     public ApiPath toContainer(String name) {
         return new ApiPath(version, account, name, null);
+    }
+
+    /** The container that clients know: this path's, or the one whose versions that holds. */
+    public ApiPath toVisibleContainer() {
+        String name = containerName();
+        return toContainer(name.startsWith(VERSIONS_PREFIX) ? name.substring(VERSIONS_PREFIX.length()) : name);
     }
 
     /** An object of the same account. */

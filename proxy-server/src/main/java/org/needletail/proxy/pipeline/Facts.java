@@ -13,6 +13,11 @@ public record Facts(int status, Headers headers) {
         return status / 100 == 2;
     }
 
+    /** Whether the nodes failed to say if it exists. */
+    public boolean isUnknown() {
+        return !exists() && status != 404;
+    }
+
     /** Throws 404 if it does not exist, and 503 if that is not known. */
     public Facts orRefuse() {
         if (!exists()) {

@@ -24,6 +24,11 @@ public final class BrokenSegmentException extends IOException {
                 "reading " + Urls.quote(segment.path()) + " gave " + status, Response.of(status >= 500 ? 503 : 409));
     }
 
+    public static BrokenSegmentException symlink(ApiPath segment) {
+        return beyondLimit(
+                "Segment " + Urls.quote(segment.path()) + " is a symlink, whose size the listing does not give.");
+    }
+
     /** Clients know Swift's stock page here, so the cause goes in a header. */
     public static BrokenSegmentException beyondLimit(String cause) {
         return new BrokenSegmentException(cause, Response.of(409).header("X-Needletail-Cause", cause));

@@ -1,6 +1,7 @@
 package org.needletail.proxy.slo;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Base64;
 import java.util.HashMap;
@@ -24,28 +25,39 @@ record Draft(Map<Integer, Claim> claims, Map<Integer, Segment.Inline> inline) {
     private static final String TOO_SMALL = "too small; each segment must be at least 1 byte.";
     private static final int MAX_FAULTS = 1000;
 
-    /** Answers 400, with a line for each entry that is malformed. */
-    static Draft parse(byte[] json, ApiPath manifest) {
-        JsonNode entries = Json.read(json).orElseThrow(() -> HttpError.html(400, "Manifest must be valid JSON.\n"));
-        if (!entries.isArray()) {
-            throw HttpError.html(400, "Manifest must be a list.\n");
-        }
+    /** Answers 400, with a line for each entry that is malformed, or 413 for too many segments. */
+    static Draft parse(byte[] json, ApiPath manifest, Settings settings) {
         var draft = new Draft(new LinkedHashMap<>(), new HashMap<>());
         List<String> faults = new ArrayList<>();
-        for (int index = 0; index < entries.size() && faults.size() < MAX_FAULTS; index++) {
-            try {
-                draft.add(index, entries.get(index), index == entries.size() - 1, manifest);
-            } catch (Malformed e) {
-                faults.add("Index " + index + ": " + e.getMessage());
+        try (var entries = new DraftEntries(json)) {
+            boolean onlyData = entries.hasNext();
+            for (int index = 0; entries.hasNext() && faults.size() < MAX_FAULTS; index++) {
+                JsonNode entry = entries.next();
+                onlyData &= entry.has("data");
+                try {
+                    draft.add(index, entry, !entries.hasNext(), manifest);
+                } catch (Malformed e) {
+                    faults.add("Index " + index + ": " + e.getMessage());
+                }
+                requireAtMost(settings.maxSegments(), draft.claims.size(), "object-backed");
+                requireAtMost(settings.maxInlineSegments(), draft.inline.size(), "inline data");
             }
-        }
-        if (!entries.isEmpty() && entries.valueStream().allMatch(entry -> entry.has("data"))) {
-            faults.add("Inline data segments require at least one object-backed segment.");
+            if (onlyData && !entries.hasNext()) {
+                faults.add("Inline data segments require at least one object-backed segment.");
+            }
+        } catch (IOException malformed) {
+            throw HttpError.html(400, "Manifest must be valid JSON.\n");
         }
         if (!faults.isEmpty()) {
             throw new HttpError(400, String.join("\n", faults) + "\n");
         }
         return draft;
+    }
+
+    private static void requireAtMost(int limit, int count, String kind) {
+        if (count > limit) {
+            throw new HttpError(413, "Number of " + kind + " segments must be <= " + limit);
+        }
     }
 
     int size() {

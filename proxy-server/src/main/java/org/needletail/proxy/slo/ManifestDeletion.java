@@ -13,11 +13,15 @@ import org.needletail.cluster.Backend;
 import org.needletail.cluster.ObjectHeaders;
 import org.needletail.common.Text;
 import org.needletail.proxy.pipeline.ApiPath;
+import org.needletail.proxy.pipeline.FactCache;
+import org.needletail.proxy.pipeline.FilterContext;
 import org.needletail.proxy.pipeline.SloHeaders;
 import org.needletail.proxy.pipeline.Subrequests;
 import org.needletail.proxy.progress.Job;
 import org.needletail.proxy.progress.Refusal;
 import org.needletail.proxy.progress.Report;
+import org.needletail.proxy.symlink.Link;
+import org.needletail.proxy.versionedwrites.VersionedWrites;
 import org.needletail.transport.Handler;
 import org.needletail.transport.Headers;
 import org.needletail.transport.Http;
@@ -29,13 +33,14 @@ import org.needletail.transport.Statuses;
 
 /**
  * One {@code DELETE ?multipart-manifest=delete}. It finds every segment and checks the right to delete each before it
- * deletes any, and deletes the outermost manifest last.
+ * deletes any, and deletes the outermost manifest last, if nothing has failed.
  */
 final class ManifestDeletion implements Job {
     private static final String DELETED = "Number Deleted";
     private static final String NOT_FOUND = "Number Not Found";
 
     private final Handler next;
+    private final FactCache facts;
     private final Request request;
     private final ApiPath top;
     private final Settings settings;
@@ -46,8 +51,9 @@ final class ManifestDeletion implements Job {
     private final List<ApiPath> manifests = new ArrayList<>();
     private final Deque<Batch<ApiPath>> batches = new ArrayDeque<>();
 
-    ManifestDeletion(Handler next, Request request, ApiPath top, Settings settings) {
-        this.next = next;
+    ManifestDeletion(FilterContext context, Request request, ApiPath top, Settings settings) {
+        this.next = context.next();
+        this.facts = context.facts();
         this.request = request;
         this.top = top;
         this.settings = settings;
@@ -98,6 +104,10 @@ final class ManifestDeletion implements Job {
                         response.status() == 401 ? Statuses.line(401) : "Unable to load SLO manifest or segment.");
             } else if (!SloHeaders.isManifest(response.headers())) {
                 report.fail(nameOf(manifest), 400, "Not an SLO manifest");
+            } else if (response.headers().has(Link.FOLLOWED_TO)
+                    || VersionedWrites.outlives(facts, subrequest("DELETE", manifest), manifest)) {
+                // Only a name goes. The manifest stays, and needs its segments.
+                manifests.add(manifest);
             } else {
                 manifests.add(manifest);
                 for (Segment segment : Manifest.read(response, settings).segments()) {
@@ -140,7 +150,10 @@ final class ManifestDeletion implements Job {
         Batch.Answer<ApiPath> answer = batches.element().next();
         if (answer == null) {
             batches.remove().close();
-        } else if (answer.status() / 100 == 2 || answer.status() == 404) {
+            // Only through the manifests can another try find what is left.
+            return report.failures() == 0;
+        }
+        if (answer.status() / 100 == 2 || answer.status() == 404) {
             report.count(answer.status() == 404 ? NOT_FOUND : DELETED);
         } else {
             report.fail(nameOf(answer.subject()), answer.status());

@@ -11,12 +11,14 @@ import org.jspecify.annotations.Nullable;
 import org.needletail.cluster.ObjectHeaders;
 import org.needletail.common.Md5;
 import org.needletail.common.Text;
+import org.needletail.common.Urls;
 import org.needletail.proxy.pipeline.ApiPath;
 import org.needletail.proxy.pipeline.ListedEtag;
 import org.needletail.proxy.pipeline.SloHeaders;
 import org.needletail.proxy.pipeline.Subrequests;
 import org.needletail.proxy.progress.Job;
 import org.needletail.proxy.progress.Report;
+import org.needletail.proxy.symlink.Link;
 import org.needletail.transport.Body;
 import org.needletail.transport.BodyTooLargeException;
 import org.needletail.transport.Handler;
@@ -30,6 +32,7 @@ import org.needletail.transport.Response;
 final class ManifestUpload implements Job {
     private final Handler next;
     private final Request request;
+    private final ApiPath path;
     private final Settings settings;
     private final Draft draft;
     private final Batch<ApiPath> heads;
@@ -42,11 +45,9 @@ final class ManifestUpload implements Job {
     ManifestUpload(Handler next, Handler reader, Request request, ApiPath path, Settings settings) throws IOException {
         this.next = next;
         this.request = request;
+        this.path = path;
         this.settings = settings;
-        draft = Draft.parse(readBody(request, settings.maxManifestSize()), path);
-        if (draft.claims().size() > settings.maxSegments()) {
-            throw new HttpError(413, "Number of object-backed segments must be <= " + settings.maxSegments());
-        }
+        draft = Draft.parse(readBody(request, settings.maxManifestSize()), path, settings);
         reportType = Report.typeFor(request).orElse("text/plain");
         List<ApiPath> objects =
                 draft.claims().values().stream().map(Claim::path).distinct().toList();
@@ -122,7 +123,9 @@ final class ManifestUpload implements Job {
         Map<Integer, Segment> segments = new TreeMap<>(draft.inline());
         draft.claims().forEach((index, claim) -> {
             Batch.Answer<ApiPath> head = requireNonNull(found.get(claim.path()));
-            if (head.status() / 100 == 2) {
+            if (Urls.unquote(head.headers().get(Link.FOLLOWED_TO, "")).equals(path.path())) {
+                report.fail(claim.name(), 400, "Symlink to the manifest itself");
+            } else if (head.status() / 100 == 2) {
                 segments.put(
                         index,
                         claim.check(

@@ -49,6 +49,11 @@ record Settings(
         return Math.max(64 << 20, 4 * maxManifestSize);
     }
 
+    /** A tiny entry takes far more memory than its bytes, so the manifest's size does not bound them enough. */
+    int maxInlineSegments() {
+        return 10 * maxSegments;
+    }
+
     int maxDeletes() {
         return 10 * maxSegments;
     }

@@ -51,7 +51,7 @@ public final class StaticLargeObjects implements Handler {
             return put(request, path);
         }
         if (request.is("DELETE") && action.equals("delete")) {
-            return new ManifestDeletion(next, request, path, settings).respond();
+            return new ManifestDeletion(context, request, path, settings).respond();
         }
         if (request.headers().has(ObjectHeaders.STATIC_LARGE_OBJECT)) {
             throw HttpError.html(
@@ -69,6 +69,7 @@ public final class StaticLargeObjects implements Handler {
         if (detect || headers.get(Http.CONTENT_TYPE, "").isEmpty()) {
             headers.set(Http.CONTENT_TYPE, contentTypes.guess(path.objectName().object()));
         }
+        ContentTypes.check(headers.get(Http.CONTENT_TYPE, ""));
         return new ManifestUpload(next, this, request, path, settings).respond();
     }
 

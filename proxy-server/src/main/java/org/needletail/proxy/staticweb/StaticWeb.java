@@ -8,9 +8,11 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.needletail.proxy.pipeline.ApiPath;
 import org.needletail.proxy.pipeline.Authorizer;
+import org.needletail.proxy.pipeline.Facts;
 import org.needletail.proxy.pipeline.FilterContext;
 import org.needletail.proxy.pipeline.Origin;
 import org.needletail.transport.Handler;
+import org.needletail.transport.HttpError;
 import org.needletail.transport.Request;
 import org.needletail.transport.Response;
 
@@ -43,12 +45,12 @@ public final class StaticWeb implements Handler {
         if (path.isEmpty()) {
             return context.next().handle(request);
         }
-        var visit = new Visit(
-                context.next(),
-                request,
-                path.get(),
-                new Site(context.facts().container(path.get()).headers()),
-                origin(request));
+        Facts container = context.facts().container(path.get());
+        if (container.isUnknown()) {
+            Authorizer.check(request, path.get());
+            throw new HttpError(503);
+        }
+        var visit = new Visit(context.next(), request, path.get(), new Site(container.headers()), origin(request));
         return path.get().isObject() ? visit.object() : visit.root(webMode);
     }
 

@@ -46,7 +46,7 @@ record Visit(Handler next, Request request, ApiPath path, Site site, String orig
         if (name.endsWith("/")) {
             return folder(name);
         }
-        return isFolder(name + "/") ? addSlash() : errorPage(Response.of(404));
+        return addSlashIfFolder(name + "/");
     }
 
     private Response folder(String prefix) throws IOException {
@@ -69,13 +69,17 @@ record Visit(Handler next, Request request, ApiPath path, Site site, String orig
                 : Response.of(200, Response.HTML, page.of(entries));
     }
 
-    private boolean isFolder(String prefix) throws IOException {
+    private Response addSlashIfFolder(String prefix) throws IOException {
+        boolean unknown;
         try (Response index = index(prefix)) {
             if (index.status() < 400) {
-                return true;
+                return addSlash();
             }
+            unknown = index.status() >= 500;
         }
-        return !entries(list(prefix, Query.NONE.with("limit", "1"))).isEmpty();
+        Response listing = list(prefix, Query.NONE.with("limit", "1"));
+        unknown |= listing.status() >= 500;
+        return entries(listing).isEmpty() ? errorPage(Response.of(unknown ? 503 : 404)) : addSlash();
     }
 
     private Response index(String prefix) {

@@ -22,6 +22,10 @@ import org.needletail.transport.HttpError;
 public record Link(
         String target, @Nullable String account, @Nullable Pin pin) {
     public static final String TARGET = "X-Symlink-Target";
+    /** Of a dynamic link that was given no other. */
+    public static final String CONTENT_TYPE = "application/symlink";
+    /** On an answer that came by way of links: the path at their end, URL-encoded. */
+    public static final String FOLLOWED_TO = "Content-Location";
     /** Marks the link by which an object stands for its current version. */
     public static final String TO_VERSION = ObjectHeaders.SYSTEM_PREFIX + "Versions-Symlink";
 

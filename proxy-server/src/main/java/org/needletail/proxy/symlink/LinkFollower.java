@@ -15,7 +15,6 @@ import org.needletail.transport.Response;
 
 /** Follows links to the object at their end. Every hop is made with the rights of the first request's sender. */
 record LinkFollower(Handler next, int maxHops) {
-    private static final String CONTENT_LOCATION = "Content-Location";
 
     /** Answers a GET or HEAD of something that may be a link. */
     Response follow(Request request, ApiPath path) throws IOException {
@@ -29,7 +28,7 @@ record LinkFollower(Handler next, int maxHops) {
         Response response = walk(head, target, etag, location);
         if (response.status() == 404) {
             response.close();
-            throw conflict("X-Symlink-Target does not exist", response.headers().get(CONTENT_LOCATION));
+            throw conflict("X-Symlink-Target does not exist", response.headers().get(Link.FOLLOWED_TO));
         }
         return response;
     }
@@ -82,10 +81,10 @@ record LinkFollower(Handler next, int maxHops) {
             throw conflict(
                     "Object Etag '" + found + "' does not match X-Symlink-Target-Etag header '" + etag + "'", location);
         }
-        return location == null ? response : response.header(CONTENT_LOCATION, location);
+        return location == null ? response : response.header(Link.FOLLOWED_TO, location);
     }
 
     private static HttpError conflict(String cause, @Nullable String location) {
-        return new HttpError(Response.text(409, cause).header(CONTENT_LOCATION, location));
+        return new HttpError(Response.text(409, cause).header(Link.FOLLOWED_TO, location));
     }
 }

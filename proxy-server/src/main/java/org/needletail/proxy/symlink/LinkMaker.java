@@ -33,7 +33,7 @@ record LinkMaker(LinkFollower follower) {
             throw new HttpError(400, "Bad " + Link.ETAG + " format");
         }
         Link.Pin pin = etag.isEmpty() ? null : pin(request, target, etag);
-        defaultType(headers, "application/symlink");
+        defaultType(headers, Link.CONTENT_TYPE);
         new Link(
                         Urls.quote(target.container() + "/" + target.object()),
                         headers.has(Link.ACCOUNT) ? Urls.quote(target.account()) : null,

@@ -34,7 +34,11 @@ final class ArchiveModes implements Handler {
     /** Without the setting, the container servers' {@code allow_versions} decides, as in old clusters. */
     private final boolean configured;
 
-    ArchiveModes(FilterContext context, Handler next, TimestampSource timestamps) {
+    /** Whether {@code next} is the object versioning API. Without it, {@code version-id} means nothing. */
+    private final boolean apiFollows;
+
+    ArchiveModes(FilterContext context, Handler next, boolean apiFollows, TimestampSource timestamps) {
+        this.apiFollows = apiFollows;
         this.context = context;
         this.next = next;
         this.timestamps = timestamps;
@@ -50,26 +54,47 @@ final class ArchiveModes implements Handler {
     public Response handle(Request request) throws IOException {
         ApiPath path = VersionedWrites.pathOf(context, request).orElse(null);
         if (path != null && path.isContainer() && configured) {
-            return container(request);
+            return container(request, path);
         }
         if (path != null
                 && path.isObject()
                 && (request.is("PUT") || request.is("DELETE"))
-                && (allowed || !configured)) {
+                && (allowed || !configured)
+                && !namesVersion(request)) {
             return write(request, path);
         }
         return next.handle(request);
     }
 
-    private Response container(Request request) throws IOException {
+    /** Such a request is the API's to serve or refuse. A DELETE of the id {@code null} is a plain one. */
+    private boolean namesVersion(Request request) {
+        String id = Version.idIn(request);
+        return apiFollows && !id.isEmpty() && !(request.is("DELETE") && id.equals(Version.NULL_ID));
+    }
+
+    private Response container(Request request, ApiPath path) throws IOException {
         if (request.is("PUT") || request.is("POST")) {
             toStoredForm(request.headers());
+            if (!request.headers().get(STORED_LOCATION, "").isEmpty()) {
+                requireNoVersions(request, path);
+            }
         }
         Response response = next.handle(request);
         String location = response.headers().get(STORED_LOCATION, "");
         return location.isEmpty()
                 ? response
                 : response.header(isHistory(response.headers()) ? HISTORY : STACK, location);
+    }
+
+    private void requireNoVersions(Request request, ApiPath path) {
+        Headers settings = VersionedWrites.presentSettings(context, request, path);
+        if (VersionedContainers.hiddenOf(settings, path).isPresent()
+                || (apiFollows && request.headers().isTrue(VersionedContainers.ENABLED))) {
+            throw new HttpError(
+                    400,
+                    "Cannot set " + STACK + " or " + HISTORY
+                            + " on a container that uses object versioning, even if that is suspended. Use another container.");
+        }
     }
 
     private void toStoredForm(Headers headers) {
@@ -114,7 +139,7 @@ final class ArchiveModes implements Handler {
         return next.handle(request);
     }
 
-    private static boolean isHistory(Headers settings) {
+    static boolean isHistory(Headers settings) {
         return "history".equals(settings.get(STORED_MODE));
     }
 }

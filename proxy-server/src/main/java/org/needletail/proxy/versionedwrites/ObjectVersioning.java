@@ -43,7 +43,7 @@ final class ObjectVersioning implements Handler {
         Headers settings = VersionedWrites.settingsFor(context, request, path);
         ApiPath hidden = VersionedContainers.hiddenOf(settings, path).orElse(null);
         boolean enabled = settings.isTrue(VersionedContainers.STORED_ENABLED);
-        String id = request.query().get("version-id", "");
+        String id = Version.idIn(request);
         if (!id.isEmpty()) {
             return byId(request, path, id, hidden, enabled);
         }

@@ -4,6 +4,7 @@ import java.util.Optional;
 import org.needletail.common.Timestamp;
 import org.needletail.common.Urls;
 import org.needletail.proxy.pipeline.ApiPath;
+import org.needletail.transport.Request;
 
 /** One version of an object. It is stored as {@code NUL name NUL inverted-time}, so that the newest is listed first. */
 record Version(String object, Timestamp time) {
@@ -13,9 +14,14 @@ record Version(String object, Timestamp time) {
     static final String ID_HEADER = "X-Object-Version-Id";
     static final String RESERVED = "\0";
     /** A container's versions are in the hidden container that has this before its name. */
-    static final String CONTAINER_PREFIX = RESERVED + "versions" + RESERVED;
+    static final String CONTAINER_PREFIX = ApiPath.VERSIONS_PREFIX;
 
     private static final long LAST_TICK = 999_999_999_999_999L;
+
+    /** The id that a request names, or the empty string. */
+    static String idIn(Request request) {
+        return request.query().get("version-id", "");
+    }
 
     /** Empty unless the id is a timestamp without an offset. */
     static Optional<Version> withId(String object, String id) {

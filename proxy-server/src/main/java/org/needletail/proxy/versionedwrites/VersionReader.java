@@ -12,15 +12,14 @@ import org.needletail.transport.Response;
 
 /** One GET or HEAD of an object whose container may keep versions. */
 record VersionReader(Handler next, Request request, ApiPath path) {
-    private static final String CONTENT_LOCATION = "Content-Location";
 
     /** The symlink filter has followed the link. This gives the version's id in place of its hidden name. */
     Response current(ApiPath hidden) throws IOException {
         Response response = next.handle(request).header(Version.ID_HEADER, Version.NULL_ID);
-        Version.at(response.headers().get(CONTENT_LOCATION, ""), hidden)
+        Version.at(response.headers().get(Link.FOLLOWED_TO, ""), hidden)
                 .ifPresent(version -> response.header(Version.ID_HEADER, version.id())
                         .header(
-                                CONTENT_LOCATION,
+                                Link.FOLLOWED_TO,
                                 version.url(
                                         path.toContainer(path.containerName()).path())));
         Link.storedIn(response.headers())
@@ -36,7 +35,7 @@ record VersionReader(Handler next, Request request, ApiPath path) {
         if (!response.isSuccess()) {
             return response;
         }
-        if (Urls.unquote(response.headers().get(CONTENT_LOCATION, "")).contains(Version.CONTAINER_PREFIX)) {
+        if (Urls.unquote(response.headers().get(Link.FOLLOWED_TO, "")).contains(Version.CONTAINER_PREFIX)) {
             response.close();
             return Response.of(404);
         }

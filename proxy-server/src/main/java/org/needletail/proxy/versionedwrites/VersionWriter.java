@@ -66,6 +66,10 @@ final class VersionWriter {
     Response restore(Version version, boolean enabled, TimestampSource timestamps) throws IOException {
         RequestChecks.requireNoBody(request, "PUT version-id");
         Headers facts = head(version);
+        if (Mover.DELETE_MARKER.equals(facts.get(Http.CONTENT_TYPE))) {
+            throw new HttpError(
+                    400, "That version is a delete marker, which cannot be restored. DELETE the object instead.");
+        }
         if (enabled) {
             keepUnversioned();
         }

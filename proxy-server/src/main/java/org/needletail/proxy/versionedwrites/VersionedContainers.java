@@ -7,7 +7,6 @@ import org.needletail.cluster.Backend;
 import org.needletail.common.Urls;
 import org.needletail.common.conf.Policy;
 import org.needletail.proxy.pipeline.ApiPath;
-import org.needletail.proxy.pipeline.Authorizer;
 import org.needletail.proxy.pipeline.FilterContext;
 import org.needletail.proxy.pipeline.Subrequests;
 import org.needletail.transport.Handler;
@@ -20,7 +19,7 @@ import org.needletail.transport.Response;
 final class VersionedContainers {
     static final String STORED_ENABLED = "X-Container-Sysmeta-Versions-Enabled";
 
-    private static final String ENABLED = "X-Versions-Enabled";
+    static final String ENABLED = "X-Versions-Enabled";
     private static final String STORED_HIDDEN = "X-Container-Sysmeta-Versions-Container";
     private static final String POLICY = "X-Storage-Policy";
     static final String BYTES_USED = "X-Container-Bytes-Used";
@@ -53,13 +52,6 @@ final class VersionedContainers {
         return next.handle(request);
     }
 
-    /** Checks the sender's right first, since what follows is done on the proxy's own. */
-    private Headers presentSettings(Request request, ApiPath path) {
-        Authorizer.check(request, path);
-        context.facts().forget(path);
-        return VersionedWrites.settingsFor(context, request, path);
-    }
-
     private Response read(Request request, ApiPath path, Mover mover) throws IOException {
         Response response = next.handle(request);
         if (!response.isSuccess()) {
@@ -84,15 +76,15 @@ final class VersionedContainers {
     }
 
     private Response delete(Request request, ApiPath path, Mover mover) throws IOException {
-        Headers settings = presentSettings(request, path);
+        Headers settings = VersionedWrites.presentSettings(context, request, path);
         Optional<ApiPath> hidden = hiddenOf(settings, path);
         if (hidden.isEmpty()) {
             return next.handle(request);
         }
         deleteHidden(hidden.get(), mover);
         Response response = Subrequests.call(next, request);
-        if (response.status() == 409) {
-            // It holds objects from before versioning, so it stays, and must go on working.
+        if (!response.isSuccess() && response.status() != 404) {
+            // It holds objects from before versioning, or its nodes failed. It stays, and must go on working.
             createHidden(hidden.get(), policyOf(settings).map(Policy::name).orElse(null), mover)
                     .close();
         }
@@ -116,7 +108,7 @@ final class VersionedContainers {
     }
 
     private Response configure(Request request, ApiPath path, Mover mover) throws IOException {
-        Headers settings = presentSettings(request, path);
+        Headers settings = VersionedWrites.presentSettings(context, request, path);
         if (!(settings.get(ArchiveModes.STORED_LOCATION, "") + settings.get(ArchiveModes.STACK, "")).isEmpty()) {
             throw cannotEnable("that is already using the legacy versioned writes feature");
         }

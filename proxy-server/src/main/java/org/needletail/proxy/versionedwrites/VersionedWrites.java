@@ -21,7 +21,8 @@ public final class VersionedWrites {
     public static Handler create(FilterContext context) {
         var timestamps = new TimestampSource(context.environment().clock());
         Handler inner = context.next();
-        if (context.conf().bool("allow_object_versioning", false)) {
+        boolean api = context.conf().bool("allow_object_versioning", false);
+        if (api) {
             // The pipeline is built from its end, so the filters behind this one have announced themselves.
             if (!context.capabilities().all().containsKey("symlink")) {
                 throw context.conf()
@@ -32,7 +33,7 @@ public final class VersionedWrites {
             context.capabilities().announce("object_versioning", Map.of());
             inner = new ObjectVersioning(context, timestamps)::respond;
         }
-        return new ArchiveModes(context, inner, timestamps);
+        return new ArchiveModes(context, inner, api, timestamps);
     }
 
     /** How many bytes the versions of this path's container take, which its own facts leave out. */
@@ -45,15 +46,30 @@ public final class VersionedWrites {
                 .orElse(0L);
     }
 
+    /** Whether the object that this DELETE names lives on, as a version or in an archive. */
+    public static boolean outlives(FactCache facts, Request delete, ApiPath path) {
+        Headers settings = facts.container(path).headers();
+        return ArchiveModes.isHistory(settings)
+                || (settings.isTrue(VersionedContainers.STORED_ENABLED)
+                        && Version.idIn(delete).isEmpty());
+    }
+
     /** The path of a request that versioning applies to. The core refuses the others, which a trusted request would slip past it. */
     static Optional<ApiPath> pathOf(FilterContext context, Request request) {
         return context.apiPath(request).filter(_ -> request.path().indexOf('\0') < 0 && Text.isUtf8(request.path()));
     }
 
-    /** The headers of an object's container. Not knowing them must not let a write pass unversioned. */
+    /** Not from the cache. Checks the sender's right first, since what follows is done on the proxy's own. */
+    static Headers presentSettings(FilterContext context, Request request, ApiPath path) {
+        Authorizer.check(request, path);
+        context.facts().forget(path);
+        return settingsFor(context, request, path);
+    }
+
+    /** The headers of an object's container. Not knowing them must not let a write pass unversioned, nor deny a version. */
     static Headers settingsFor(FilterContext context, Request request, ApiPath path) {
         Facts facts = context.facts().container(path);
-        if (!facts.exists() && facts.status() != 404 && !request.isRead() && !request.is("OPTIONS")) {
+        if (facts.isUnknown() && (!request.isRead() || !Version.idIn(request).isEmpty())) {
             Authorizer.check(request, path);
             throw new HttpError(503);
         }
