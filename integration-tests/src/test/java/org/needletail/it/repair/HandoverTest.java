@@ -22,6 +22,7 @@ import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
+import org.needletail.cli.DevCluster;
 import org.needletail.common.Timestamp;
 import org.needletail.common.disk.Disk;
 import org.needletail.common.disk.Flock;
@@ -160,17 +161,21 @@ class HandoverTest extends RepairFixture {
     @ParameterizedTest
     @ValueSource(strings = {"rep3", "ec42"})
     void aCopyThatCannotGoHomeDoesNotOutliveItsDeletion(String policyName) throws IOException {
+        for (int node = 1; node <= DevCluster.NODES; node++) {
+            cluster.edit("object-" + node + ".conf", "[DEFAULT]", "[DEFAULT]\nreplication_lock_timeout = 0");
+        }
+        cluster.restartAll();
         use(policyName);
         Device handoff = putOnHandoff("o é", Data.random(100));
         Spot spot = spot("o é");
-        cluster.unmount(spot.primary(0));
-        cluster.runOnce(daemon(), TestCluster.nodeOf(handoff));
-        assertThat(spot.holders()).contains(handoff);
-        cluster.unmount(handoff);
-        client.delete(path("o é")).expect(204);
-        cluster.mount(handoff);
-
-        cluster.runOnce(daemon(), TestCluster.nodeOf(handoff));
+        // The primary refuses, but not with a 507, for which its partners would send the handoff their tombstone.
+        Path lock = spot.partitionOn(spot.primary(0)).resolve(".lock-replication");
+        try (Flock _ = Flock.take(lock, Flock.EXCLUSIVE).orElseThrow()) {
+            repair();
+            assertThat(spot.holders()).contains(handoff);
+            client.delete(path("o é")).expect(204);
+            repair();
+        }
 
         assertThat(spot.namesOn(handoff)).singleElement().asString().endsWith(".ts");
     }
