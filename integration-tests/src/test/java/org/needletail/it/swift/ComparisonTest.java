@@ -45,7 +45,7 @@ class ComparisonTest {
     void bothGiveTheSameAnswers(long seed, String policy) {
         var generator = new RequestGenerator(seed, UUID.randomUUID().toString(), policy);
         List<String> differences = new ArrayList<>();
-        try (Client swift = new Client(SwiftPeer.PORT).login("test:tester", "testing")) {
+        try (Client swift = new Client(PEER.port()).login("test:tester", "testing")) {
             for (RequestGenerator.Call call : Stream.concat(
                             generator.setUp().stream(),
                             Stream.generate(generator::next).limit(REQUESTS))
