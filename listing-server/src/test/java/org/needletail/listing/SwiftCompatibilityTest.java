@@ -27,8 +27,14 @@ class SwiftCompatibilityTest extends NodesTest {
             "text/plain", "text/html; charset=\"a;b\"", "a/b;swift_bytes=77", "a/b; swift_bytes=5; flag", "é/ü");
 
     /** Each replica has its own time of creation, and each server its own way with errors' bodies. */
-    private static final Set<String> OWN_HEADERS =
-            Set.of("Date", "Connection", "X-Timestamp", "X-Backend-Timestamp", "Content-Length", "Content-Type");
+    private static final Set<String> OWN_HEADERS = Set.of(
+            "Date",
+            "Connection",
+            "X-Timestamp",
+            "X-Backend-Timestamp",
+            "Content-Length",
+            "Content-Type",
+            Backend.METADATA_TIMESTAMP);
 
     private final Random random = new Random(7);
 

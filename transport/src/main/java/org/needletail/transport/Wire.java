@@ -159,7 +159,12 @@ final class Wire extends ChannelInboundHandlerAdapter {
     }
 
     private void throttle() {
-        locked(() -> channel.config().setAutoRead(waitingBytes <= WINDOW));
+        locked(() -> {
+            // Netty fails the connection if asked to read on once the input has ended.
+            if (!ended) {
+                channel.config().setAutoRead(waitingBytes <= WINDOW);
+            }
+        });
     }
 
     @Override

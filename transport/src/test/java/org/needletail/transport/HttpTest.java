@@ -160,14 +160,19 @@ class HttpTest {
     @Test
     void aClientThatClosesItsSideStillGetsTheAnswer() throws IOException {
         var sideClosed = new CompletableFuture<Response>();
-        serve(_ -> sideClosed.join());
+        serve(request -> {
+            Response response = sideClosed.join();
+            request.body().drain();
+            return response;
+        });
         try (var socket =
                 new Socket(InetAddress.getLoopbackAddress(), server.address().getPort())) {
-            socket.getOutputStream().write(Text.encode("GET / HTTP/1.1\r\n\r\n"));
+            socket.getOutputStream()
+                    .write(Text.encode("PUT / HTTP/1.1\r\nContent-Length: 270000\r\n\r\n" + "x".repeat(270_000)));
             socket.shutdownOutput();
-            sideClosed.completeOnTimeout(Response.of(201), 100, TimeUnit.MILLISECONDS);
+            sideClosed.completeOnTimeout(Response.of(201, "a/b", new byte[20 << 20]), 200, TimeUnit.MILLISECONDS);
 
-            assertThat(socket.getInputStream().readAllBytes()).asString(UTF_8).startsWith("HTTP/1.1 201");
+            assertThat(socket.getInputStream().readAllBytes().length).isGreaterThan(20 << 20);
         }
     }
 
