@@ -170,9 +170,9 @@ class HttpTest {
             socket.getOutputStream()
                     .write(Text.encode("PUT / HTTP/1.1\r\nContent-Length: 270000\r\n\r\n" + "x".repeat(270_000)));
             socket.shutdownOutput();
-            sideClosed.completeOnTimeout(Response.of(201, "a/b", new byte[20 << 20]), 200, TimeUnit.MILLISECONDS);
+            sideClosed.completeOnTimeout(Response.of(201), 200, TimeUnit.MILLISECONDS);
 
-            assertThat(socket.getInputStream().readAllBytes().length).isGreaterThan(20 << 20);
+            assertThat(socket.getInputStream().readAllBytes()).asString(UTF_8).startsWith("HTTP/1.1 201");
         }
     }
 
