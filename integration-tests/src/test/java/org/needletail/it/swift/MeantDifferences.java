@@ -16,6 +16,12 @@ final class MeantDifferences {
         if (theirs.get("status").equals("500")) {
             // Swift has crashed, and there is nothing to match.
             leftOut = _ -> !status.equals("500");
+        } else if (call.path().endsWith("format=raw")
+                && call.headers().contains("Range")
+                && theirs.get("status").matches("206|416")
+                && status.equals("200")) {
+            // A raw manifest is given whole. Swift cuts the stored form, and then fails to convert it.
+            leftOut = _ -> true;
         } else if (call.method().equals("HEAD") && theirs.get("status").matches("206|416") && status.equals("200")) {
             // A HEAD ignores Range. Swift's does too, but for large objects.
             leftOut = _ -> true;

@@ -52,7 +52,7 @@ final class RequestGenerator {
             case 15 -> containerPost();
             case 16 -> copy();
             case 17 -> largeObject();
-            case 18 -> new Call("PUT", object(), "", List.of("X-Symlink-Target", Urls.quote(object())));
+            case 18 -> link();
             default -> other();
         };
     }
@@ -79,7 +79,7 @@ final class RequestGenerator {
                 2,
                 List.of(
                         "X-Object-Meta-Colour: blau",
-                        "X-Object-Meta-Grö_ße: groß",
+                        "X-Object-Meta-ฒ_size: groß",
                         "X-Object-Meta-Empty: ",
                         "Content-Type: text/x; charset=latin1",
                         "Content-Disposition: attachment",
@@ -174,6 +174,16 @@ final class RequestGenerator {
                                 "X-Container-Rfc-Compliant-Etags: true",
                                 "X-Container-Rfc-Compliant-Etags: ",
                                 "X-Container-Meta-Quota-Bytes: lots")));
+    }
+
+    /** Never under a dynamic manifest's prefix, nor to a manifest: there Needletail refuses what loses bytes in Swift. */
+    private Call link() {
+        String target = containers.getFirst() + "/" + pick(OBJECTS);
+        return new Call(
+                "PUT",
+                pick(containers) + "/" + pick(List.of("link", "100%+")),
+                "",
+                List.of("X-Symlink-Target", Urls.quote(target)));
     }
 
     private Call copy() {
