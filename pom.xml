@@ -28,6 +28,7 @@
     <module>replicator</module>
     <module>reconstructor</module>
     <module>lifecycle</module>
+    <module>replica-gateway</module>
     <module>proxy-server</module>
     <module>cli</module>
     <module>benchmarks</module>
@@ -94,6 +95,11 @@
       <dependency>
         <groupId>org.needletail</groupId>
         <artifactId>lifecycle</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>org.needletail</groupId>
+        <artifactId>replica-gateway</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>

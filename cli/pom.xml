@@ -34,6 +34,10 @@
     </dependency>
     <dependency>
       <groupId>org.needletail</groupId>
+      <artifactId>replica-gateway</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>org.needletail</groupId>
       <artifactId>proxy-server</artifactId>
     </dependency>
     <dependency>

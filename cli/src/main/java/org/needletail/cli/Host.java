@@ -17,7 +17,6 @@ import org.needletail.common.conf.ConfigException;
 import org.needletail.common.conf.Section;
 import org.needletail.common.daemon.Daemon;
 import org.needletail.common.daemon.Scheduler;
-import org.needletail.lifecycle.expiry.Expirer;
 import org.needletail.transport.EventLoops;
 import org.needletail.transport.HttpClient;
 import org.needletail.transport.HttpServer;
@@ -45,7 +44,7 @@ public final class Host implements AutoCloseable {
         try {
             for (Path path : confs) {
                 ConfFile conf = ConfFile.read(path);
-                boolean serves = !Expirer.standsAlone(conf);
+                boolean serves = !LoneDaemon.standsAlone(conf);
                 ServerKind kind = serves ? ServerKind.of(conf) : ServerKind.OBJECT;
                 if (conf.sectionNames().stream()
                                 .filter(name -> name.matches("app:\\w+-server"))
@@ -62,9 +61,7 @@ public final class Host implements AutoCloseable {
                     members.add(new Member(conf, kind, kind.open(conf, environment)));
                     members.getLast().service.daemons().forEach(daemon -> chores.add(new Chore(conf, daemon)));
                 }
-                if (kind == ServerKind.OBJECT || conf.has(Expirer.NAME)) {
-                    chores.add(new Chore(conf, Expirer.daemon(conf, environment)));
-                }
+                LoneDaemon.of(conf, environment).forEach(daemon -> chores.add(new Chore(conf, daemon)));
             }
         } catch (RuntimeException e) {
             close();

@@ -13,7 +13,16 @@ import picocli.CommandLine.ScopeType;
 @Command(
         name = "needletail",
         description = "An erasure-coding object store with OpenStack Swift's API and formats.",
-        subcommands = {DevCommand.class, ServeCommand.class, OnceCommand.class, Main.RingHelp.class})
+        subcommands = {
+            DevCommand.class,
+            ServeCommand.class,
+            OnceCommand.class,
+            CheckCommand.class,
+            LifepointCommand.class,
+            GatewayCommand.class,
+            RestoreCommand.class,
+            Main.RingHelp.class
+        })
 public final class Main {
     @CommandLine.Option(
             names = {"-h", "--help"},

@@ -21,6 +21,7 @@ class ModulesTest {
             "replicator",
             "reconstructor",
             "lifecycle",
+            "gateway",
             "proxy",
             "cli");
 

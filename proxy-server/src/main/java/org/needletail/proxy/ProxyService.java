@@ -9,6 +9,7 @@ import org.needletail.common.conf.ConfFile;
 import org.needletail.common.conf.Section;
 import org.needletail.common.daemon.Daemon;
 import org.needletail.proxy.core.ProxyCore;
+import org.needletail.proxy.pipeline.Authorizer;
 import org.needletail.proxy.pipeline.Capabilities;
 import org.needletail.proxy.pipeline.FactCache;
 import org.needletail.proxy.pipeline.FilterContext;
@@ -18,6 +19,17 @@ import org.slf4j.LoggerFactory;
 /** What a proxy's conf runs. */
 public final class ProxyService implements Service {
     private final Handler pipeline;
+
+    /**
+     * The API as daemons use it: no login, internal headers both ways, and manifests, symlinks and versions as they are
+     * stored.
+     */
+    public static Handler internal(Section conf, Environment environment) {
+        var nodes = new NodeClient(environment, conf, 10);
+        var facts = new FactCache(environment, conf, new ListingReader(nodes));
+        Handler core = new ProxyCore(environment, conf, nodes, facts, new Capabilities());
+        return request -> core.respond(request.with(Authorizer.class, Authorizer.TRUSTED));
+    }
 
     public ProxyService(ConfFile conf, Environment environment) {
         Section app = conf.section(PipelineLine.appSection(conf));

@@ -1,0 +1,4 @@
+package org.needletail.cli;
+
+@Command(name = "check", hidden = true)
+final class CheckCommand {}

@@ -1,0 +1,4 @@
+package org.needletail.cli;
+
+@Command(name = "gateway", hidden = true)
+final class GatewayCommand {}

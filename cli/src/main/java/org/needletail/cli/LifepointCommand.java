@@ -1,0 +1,4 @@
+package org.needletail.cli;
+
+@Command(name = "lifepoint", hidden = true)
+final class LifepointCommand {}

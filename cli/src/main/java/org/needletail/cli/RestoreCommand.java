@@ -1,0 +1,4 @@
+package org.needletail.cli;
+
+@Command(name = "restore", hidden = true)
+final class RestoreCommand {}
