@@ -179,7 +179,7 @@ public record DevCluster(Path root, int port) {
                     .matcher(new String(in.readAllBytes(), UTF_8))
                     .replaceAll(name -> Matcher.quoteReplacement(values.getOrDefault(
                                     name.group(1), root.resolve("etc").toString())
-                            .replace("%", "%%")));
+                            .transform(value -> value.contains("%(") ? value.replace("%", "%%") : value)));
             Files.writeString(file, text);
         }
         DurableFiles.sync(file);

@@ -5,8 +5,10 @@ import static java.util.Objects.requireNonNull;
 import java.nio.file.Path;
 import java.time.InstantSource;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Consumer;
 import org.needletail.common.ObjectName;
 import org.needletail.common.conf.ConfigException;
 import org.needletail.common.conf.ErasureScheme;
@@ -20,21 +22,41 @@ import org.needletail.ring.RingFile;
 /** The cluster as {@code swift_dir} describes it: {@code swift.conf}, the rings as they are now, and the codes. */
 public final class Cluster {
     private final SwiftConf conf;
-    private final RingFile accounts;
-    private final RingFile containers;
+    private final Map<String, RingFile> listings = new HashMap<>();
     private final Map<Integer, RingFile> objects = new HashMap<>();
     private final Map<Integer, ErasureCodec> codecs = new HashMap<>();
 
     /** Reads and checks everything, or throws {@link ConfigException}. */
     public Cluster(Path swiftDir, InstantSource clock) {
-        conf = SwiftConf.read(swiftDir);
+        this(SwiftConf.read(swiftDir), clock, problem -> {
+            throw problem;
+        });
+    }
+
+    /** Reports each ring and code that cannot be used, and goes on. The cluster must not be asked for those. */
+    public Cluster(SwiftConf conf, InstantSource clock, Consumer<ConfigException> problems) {
+        this.conf = conf;
+        Consumer<Runnable> attempt = step -> {
+            try {
+                step.run();
+            } catch (ConfigException e) {
+                problems.accept(e);
+            }
+        };
         for (Policy policy : conf.policies().all()) {
-            policy.erasure().ifPresent(scheme -> codecs.put(policy.index(), codecFor(policy, scheme)));
-            Path file = swiftDir.resolve(policy.qualify("object") + ".ring.gz");
-            objects.put(policy.index(), new RingFile(file, clock, ring -> checkFits(policy, ring, file)));
+            attempt.accept(() ->
+                    policy.erasure().ifPresent(scheme -> codecs.put(policy.index(), codecFor(policy, scheme))));
+            Path file = ringFile(policy.qualify("object"));
+            attempt.accept(() ->
+                    objects.put(policy.index(), new RingFile(file, clock, ring -> checkFits(policy, ring, file))));
         }
-        accounts = new RingFile(swiftDir.resolve("account.ring.gz"), clock, _ -> {});
-        containers = new RingFile(swiftDir.resolve("container.ring.gz"), clock, _ -> {});
+        for (String name : List.of("account", "container")) {
+            attempt.accept(() -> listings.put(name, new RingFile(ringFile(name), clock, _ -> {})));
+        }
+    }
+
+    private Path ringFile(String name) {
+        return conf.file().resolveSibling(name + ".ring.gz");
     }
 
     private ErasureCodec codecFor(Policy policy, ErasureScheme scheme) {
@@ -74,11 +96,11 @@ public final class Cluster {
     }
 
     public Ring accountRing() {
-        return accounts.current();
+        return requireNonNull(listings.get("account")).current();
     }
 
     public Ring containerRing() {
-        return containers.current();
+        return requireNonNull(listings.get("container")).current();
     }
 
     public Ring objectRing(Policy policy) {

@@ -1,5 +1,7 @@
 package org.needletail.cluster;
 
+import org.needletail.transport.Headers;
+
 /** The names of what is stored with an object. */
 public final class ObjectHeaders {
     public static final String USER_PREFIX = "X-Object-Meta-";
@@ -24,6 +26,11 @@ public final class ObjectHeaders {
     public static final String DYNAMIC_LARGE_OBJECT = "X-Object-Manifest";
 
     private ObjectHeaders() {}
+
+    /** Whether Swift's encryption filter wrote this object's body or its user metadata. */
+    public static boolean isEncrypted(Headers stored) {
+        return stored.has(SYSTEM_PREFIX + "Crypto-Body-Meta") || stored.has(TRANSIENT_PREFIX + "Crypto-Meta");
+    }
 
     /** Whether a header of this canonical name is metadata by its prefix. */
     public static boolean isMetadata(String name) {

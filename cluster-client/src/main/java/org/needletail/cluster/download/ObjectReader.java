@@ -105,6 +105,10 @@ public final class ObjectReader {
             }
             Headers stored = Collections.max(tally.copies(), Comparator.comparing(Answer.Found::changedAt))
                     .headers();
+            if (ObjectHeaders.isEncrypted(stored) && !request.headers().isTrue(Backend.REPLICATION)) {
+                return Response.text(
+                        501, "This object is encrypted, which Needletail cannot undo; read it through a Swift proxy.");
+            }
             Optional<String> conflict =
                     layout == null || request.is("HEAD") ? Optional.empty() : layout.conflictWith(stored);
             if (conflict.isPresent()) {

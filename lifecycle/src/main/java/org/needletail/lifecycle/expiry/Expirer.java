@@ -57,7 +57,7 @@ public final class Expirer {
 
     public static Daemon daemon(ConfFile file, Environment environment) {
         Section conf = file.section(NAME);
-        Daemon.Pass pass = standsAlone(file) || conf.bool("dequeue_from_legacy", true)
+        Daemon.Pass pass = standsAlone(file) || conf.bool("dequeue_from_legacy", false)
                 ? new Expirer(conf, environment)::pass
                 : () -> LOG.info("{}: dequeue_from_legacy is false, so this node expires nothing", file.path());
         return new Daemon(NAME, conf.seconds("interval", 300), pass);

@@ -125,8 +125,19 @@ public final class Header {
 
     public void setPolicy(int policy, Timestamp when) throws SQLException {
         sql.update("INSERT OR IGNORE INTO policy_stat (storage_policy_index) VALUES (?)", policy);
-        set("storage_policy_index = ?", policy);
+        // Other rows are misplaced from now on.
+        set("storage_policy_index = ?, reconciler_sync_point = -1", policy);
         statusChanged(when);
+    }
+
+    /** Up to this row, those in a wrong policy have been queued for the reconciler. */
+    public long reconcilerPoint() throws SQLException {
+        return sql.one("SELECT reconciler_sync_point AS point FROM container_info")
+                .number("point");
+    }
+
+    public void setReconcilerPoint(long row) throws SQLException {
+        set("reconciler_sync_point = ?", row);
     }
 
     public void setReported(Report report) throws SQLException {

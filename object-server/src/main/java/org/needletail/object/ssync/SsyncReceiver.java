@@ -32,7 +32,7 @@ public final class SsyncReceiver implements Handler {
     public SsyncReceiver(ObjectStore store, Handler objects, Section conf) {
         this.store = store;
         this.objects = objects;
-        this.lockTimeout = conf.seconds("replication_lock_timeout", 5);
+        this.lockTimeout = conf.seconds("replication_lock_timeout", 15);
     }
 
     @Override
