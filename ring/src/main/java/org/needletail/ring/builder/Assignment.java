@@ -2,6 +2,7 @@ package org.needletail.ring.builder;
 
 import java.util.Arrays;
 import java.util.List;
+import java.util.random.RandomGenerator;
 
 /** The table of device ids, with a row for each replica and a column for each partition. The last row may be short. */
 final class Assignment {
@@ -30,6 +31,21 @@ final class Assignment {
 
     Assignment copy() {
         return new Assignment(partitions, rows().stream().map(char[]::clone).toList());
+    }
+
+    /** A view of the first rows, or of all if there are no more. */
+    Assignment prefix(int width) {
+        return new Assignment(partitions, rows().subList(0, Math.min(width, rows.length)));
+    }
+
+    int[] shuffledPartitions(RandomGenerator random) {
+        int[] order = new int[partitions];
+        for (int i = 1; i < order.length; i++) {
+            int other = random.nextInt(i + 1);
+            order[i] = order[other];
+            order[other] = i;
+        }
+        return order;
     }
 
     List<char[]> rows() {

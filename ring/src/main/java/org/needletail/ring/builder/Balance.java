@@ -8,12 +8,15 @@ final class Balance {
     /** Stands for a device that has no weight but still holds partitions. */
     static final double UNDRAINED = 999.99;
 
+    final double replicas;
+
     private final List<Device> devices;
     private final int[] held;
     private final double replicasPerWeight;
 
     Balance(List<Device> devices, Assignment table, double replicas) {
         this.devices = devices;
+        this.replicas = replicas;
         held = table.countByDevice();
         replicasPerWeight = table.partitions()
                 * replicas

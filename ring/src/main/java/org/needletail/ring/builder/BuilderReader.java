@@ -56,6 +56,7 @@ final class BuilderReader {
         if (fields.has("id")) {
             state.id = fields.text("id");
         }
+        state.spreadsPrefixes = fields.map().get(BuilderState.PREFIXES_KEY) instanceof Boolean spreads && spreads;
         state.version = fields.integer("version");
         state.devicesChanged = fields.map().get("devs_changed") instanceof Boolean changed && changed;
         state.dispersion =

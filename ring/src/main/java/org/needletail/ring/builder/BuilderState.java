@@ -16,12 +16,18 @@ final class BuilderState {
     /** Keeps the table's size an int, and its file within one array. */
     private static final long MAX_ENTRIES = 1L << Ring.MAX_PART_POWER;
 
+    /** Our own entry in the file. Swift ignores it, and leaves it out when it saves. */
+    static final String PREFIXES_KEY = "spread_prefixes";
+
     private static final int MAX_REPLICAS = 256;
 
     final int partPower;
     double replicas;
     int minPartHours;
     double overload;
+    /** Whether the first n devices of each partition must make a good ring too, for every n. */
+    boolean spreadsPrefixes;
+
     OptionalInt nextPartPower = OptionalInt.empty();
 
     /** Given at the first save. */

@@ -49,6 +49,9 @@ final class BuilderWriter {
         dict.put("dispersion", state.dispersion.isPresent() ? state.dispersion.getAsDouble() : null);
         dict.put("_remove_devs", leaving);
         dict.put("id", state.id);
+        if (state.spreadsPrefixes) {
+            dict.put(BuilderState.PREFIXES_KEY, true);
+        }
         return Pickle.write(dict);
     }
 

@@ -8,6 +8,8 @@ import org.needletail.common.pickle.Tuple;
 
 /** Swift's measure of how far a table is from the widest spread: the replicas that crowd a tier, in percent. */
 final class Dispersion {
+    final double replicas;
+
     private final TierTree tree;
     private final int[] allowed;
     /** For each tier, how many partitions have no replica there, how many have one, and so on. */
@@ -17,6 +19,7 @@ final class Dispersion {
 
     Dispersion(TierTree tree, Assignment table, double replicas) {
         this.tree = tree;
+        this.replicas = replicas;
         allowed = Arrays.stream(tree.evenSplit(replicas))
                 .mapToInt(share -> (int) Math.ceil(share))
                 .toArray();

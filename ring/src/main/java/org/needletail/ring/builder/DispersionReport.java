@@ -25,10 +25,15 @@ final class DispersionReport {
             builder.recordDispersion();
             workspace.save(builder);
         }
+        Balance balance = builder.balance();
         workspace.say("Dispersion is " + decimal(dispersion.percent(), 6) + ", Balance is "
-                + decimal(builder.balance().worst(), 6) + ", Overload is " + decimal(100 * builder.state().overload, 2)
+                + decimal(balance.worst(), 6) + ", Overload is " + decimal(100 * builder.state().overload, 2)
                 + "%");
         workspace.say("Required overload is " + decimal(100 * requiredOverload, 6) + "%");
+        if (builder.state().spreadsPrefixes) {
+            workspace.say("Worst prefix is " + (int) dispersion.replicas + " wide for dispersion, and "
+                    + (int) balance.replicas + " wide for balance");
+        }
 
         List<Tier> tiers = dispersion.tiers().stream()
                 .filter(tier -> filter.matcher(tier.name()).lookingAt())

@@ -36,7 +36,10 @@ final class Listing {
                 + Workspace.hoursMinutesSeconds(builder.secondsUntilSettled()) + " remaining)");
         workspace.say("The overload factor is " + overload(state.overload));
         workspace.say("Ring file " + workspace.ringFile + " " + ringFileState(workspace, builder));
-        workspace.say(table(state.roster, balance));
+        workspace.say(table(state.roster, builder.balances()));
+        if (state.spreadsPrefixes) {
+            workspace.say("This is a ring of layouts: each balance, and the dispersion, is that of the worst prefix.");
+        }
         state.nextPartPower.ifPresent(next -> workspace.say("The partition power is being raised to " + next));
         return Status.SUCCESS;
     }
@@ -57,7 +60,14 @@ final class Listing {
         }
     }
 
-    private static String table(Roster roster, Balance balance) {
+    private static double worstBalance(Device device, List<Balance> balances) {
+        return balances.stream()
+                .map(balance -> balance.of(device))
+                .max(Comparator.comparingDouble(Math::abs))
+                .orElseThrow();
+    }
+
+    private static String table(Roster roster, List<Balance> balances) {
         List<String> headings = List.of(
                 "Devices:   id",
                 "region",
@@ -84,8 +94,8 @@ final class Listing {
                         Addresses.bracketed(device.replicationIp()) + ":" + device.replicationPort(),
                         device.name(),
                         decimal(device.weight(), 2),
-                        balance.held(device),
-                        decimal(balance.of(device), 2),
+                        balances.getFirst().held(device),
+                        decimal(worstBalance(device, balances), 2),
                         roster.isLeaving(device.id()) ? "DEL" : "",
                         device.meta())));
         return columns.render();

@@ -3,7 +3,6 @@ package org.needletail.ring.builder;
 import java.util.Objects;
 import java.util.function.IntPredicate;
 import java.util.random.RandomGenerator;
-import java.util.stream.IntStream;
 
 /**
  * Brings a table to its quotas. The steps run from the moves that must be made to those that only improve balance,
@@ -20,12 +19,7 @@ final class Rebalancer {
         this.draft = draft;
         spread = draft.spread;
         load = draft.load;
-        order = IntStream.range(0, draft.table.partitions()).toArray();
-        for (int i = 1; i < order.length; i++) {
-            int other = random.nextInt(i + 1);
-            order[i] = order[other];
-            order[other] = i;
-        }
+        order = draft.table.shuffledPartitions(random);
     }
 
     /** A new table, in which every entry that is vacant in the old one has a device. */

@@ -3,11 +3,17 @@ package org.needletail.ring.builder;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.InstantSource;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.List;
 import java.util.OptionalDouble;
 import java.util.OptionalLong;
 import java.util.Set;
 import java.util.SplittableRandom;
 import java.util.UUID;
+import java.util.function.BiFunction;
+import java.util.function.IntPredicate;
 import org.needletail.common.conf.ConfigException;
 import org.needletail.ring.AtomicFile;
 import org.needletail.ring.Device;
@@ -32,9 +38,22 @@ public final class RingBuilder {
         this.clock = clock;
     }
 
-    /** Reads a builder file, ours or Swift's. */
+    /** Reads a builder file, ours or Swift's. One named {@code layouts.builder} always {@link #spreadPrefixes}. */
     public static RingBuilder load(Path file, InstantSource clock) {
-        return new RingBuilder(BuilderReader.read(file), clock);
+        var builder = new RingBuilder(BuilderReader.read(file), clock);
+        BuilderState state = builder.state;
+        if (isForLayouts(file) && !state.spreadsPrefixes) {
+            state.spreadsPrefixes = true;
+            if (!state.table.isEmpty()) {
+                // Swift saved it last, and measured only the full width.
+                state.dispersion = OptionalDouble.of(builder.dispersion().percent());
+            }
+        }
+        return builder;
+    }
+
+    static boolean isForLayouts(Path file) {
+        return file.endsWith("layouts.builder");
     }
 
     /** Replaces the file atomically and durably. */
@@ -43,6 +62,15 @@ public final class RingBuilder {
             state.id = UUID.randomUUID().toString().replace("-", "");
         }
         AtomicFile.replace(file, BuilderWriter.toBytes(state));
+    }
+
+    /**
+     * Makes this the builder of a ring whose users each take the first few devices of a partition. Every rebalance then
+     * spreads and balances each such prefix as it would a ring of that many replicas. The builder file keeps the mode.
+     */
+    public void spreadPrefixes() {
+        checkWidth(state.replicas);
+        state.spreadsPrefixes = true;
     }
 
     /** Adds a device, which gets partitions at the next rebalance. The id -1 stands for the lowest free one. */
@@ -58,6 +86,9 @@ public final class RingBuilder {
      */
     public int rebalance(long seed) {
         requireSteadyPartPower();
+        if (state.spreadsPrefixes) {
+            checkWidth(state.replicas);
+        }
         var tree = new TierTree(state.roster.staying());
         requireEnoughDevices(tree);
         long now = now();
@@ -65,12 +96,11 @@ public final class RingBuilder {
         state.loadedDevices.keySet().removeAll(dropped);
         Assignment old = state.table.resized(state.replicas);
         vacateLostAndDoubled(old);
-        state.table = Rebalancer.rebalance(
-                tree,
-                state.overload,
-                old,
-                partition -> state.ages.isSettled(partition, state.minPartHours, now),
-                new SplittableRandom(seed));
+        IntPredicate settled = partition -> state.ages.isSettled(partition, state.minPartHours, now);
+        var random = new SplittableRandom(seed);
+        state.table = state.spreadsPrefixes
+                ? PrefixRebalancer.rebalance(tree, state.overload, old, settled, random)
+                : Rebalancer.rebalance(tree, state.overload, old, settled, random);
         state.devicesChanged = false;
         recordDispersion();
         return recordMoves(old, now);
@@ -112,6 +142,9 @@ public final class RingBuilder {
 
     void setReplicas(double replicas) {
         BuilderState.checkSize(state.partPower, replicas);
+        if (state.spreadsPrefixes) {
+            checkWidth(replicas);
+        }
         state.devicesChanged |= (int) (replicas * state.partitions()) != (int) (state.replicas * state.partitions());
         state.replicas = replicas;
     }
@@ -140,26 +173,39 @@ public final class RingBuilder {
         return state.ages.secondsLeft(state.minPartHours, now());
     }
 
+    /** Of the worst prefix. */
     Balance balance() {
-        return new Balance(state.roster.all(), state.table, state.replicas);
+        return Collections.max(balances(), Comparator.comparingDouble(Balance::worst));
     }
 
+    /** For each prefix that counts, widest first. In an ordinary ring only the whole does. */
+    List<Balance> balances() {
+        return measure((table, replicas) -> new Balance(state.roster.all(), table, replicas));
+    }
+
+    /** Of the worst prefix. */
     Dispersion dispersion() {
+        return worst(dispersions());
+    }
+
+    /** For each prefix that counts, widest first. */
+    List<Dispersion> dispersions() {
         requireRebalanced();
-        return new Dispersion(new TierTree(state.roster.all()), state.table, state.replicas);
+        var tree = new TierTree(state.roster.all());
+        return measure((table, replicas) -> new Dispersion(tree, table, replicas));
     }
 
     void recordDispersion() {
-        Dispersion dispersion = dispersion();
-        state.dispersion = OptionalDouble.of(dispersion.percent());
-        state.dispersionGraph = dispersion.graph();
+        List<Dispersion> dispersions = dispersions();
+        state.dispersion = OptionalDouble.of(worst(dispersions).percent());
+        state.dispersionGraph = dispersions.getFirst().graph();
         state.version++;
     }
 
     double requiredOverload() {
         var tree = new TierTree(state.roster.staying());
         requireEnoughDevices(tree);
-        return new Shares(tree, state.replicas).requiredOverload();
+        return Collections.max(measure((_, replicas) -> new Shares(tree, replicas).requiredOverload()));
     }
 
     /** Checks what loading does not: that the table is filled, and no device holds a partition twice. */
@@ -175,6 +221,19 @@ public final class RingBuilder {
                 }
             }
         }
+    }
+
+    private <T> List<T> measure(BiFunction<Assignment, Double, T> gauge) {
+        List<T> measures = new ArrayList<>();
+        measures.add(gauge.apply(state.table, state.replicas));
+        for (int width = (int) Math.ceil(state.replicas) - 1; state.spreadsPrefixes && width > 0; width--) {
+            measures.add(gauge.apply(state.table.prefix(width), (double) width));
+        }
+        return measures;
+    }
+
+    private static Dispersion worst(List<Dispersion> dispersions) {
+        return Collections.max(dispersions, Comparator.comparingDouble(Dispersion::percent));
     }
 
     /** These entries stand for no data of their own, so nothing is gained by making them wait. */
@@ -211,6 +270,18 @@ public final class RingBuilder {
 
     private long now() {
         return clock.instant().getEpochSecond();
+    }
+
+    private void checkWidth(double replicas) {
+        if (replicas != Math.rint(replicas) || replicas > PrefixSpread.MAX_WIDTH) {
+            throw new ConfigException("a ring of layouts cannot have " + replicas
+                    + " replicas; give a whole number up to " + PrefixSpread.MAX_WIDTH);
+        }
+        int width = state.table.rows().size();
+        if (replicas < width) {
+            throw new ConfigException("a ring of layouts cannot be narrowed: objects stored on more than "
+                    + (int) replicas + " devices would be stranded; set the replicas to " + width + " or more");
+        }
     }
 
     private void requireEnoughDevices(TierTree tree) {

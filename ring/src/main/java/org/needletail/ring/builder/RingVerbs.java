@@ -6,6 +6,8 @@ import java.io.IOException;
 import java.util.List;
 import java.util.OptionalDouble;
 import java.util.SplittableRandom;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /** The verbs that make, check and write the ring. */
 final class RingVerbs {
@@ -25,6 +27,7 @@ final class RingVerbs {
         int oldSize = state.table.size();
         double oldBalance = builder.balance().worst();
         OptionalDouble oldDispersion = state.dispersion;
+        List<Double> oldFigures = devicesChanged ? List.of() : prefixFigures(builder);
 
         int moved = builder.rebalance(seed);
         double balance = builder.balance().worst();
@@ -41,7 +44,8 @@ final class RingVerbs {
             boolean worthwhile = devicesChanged
                     || Math.abs(oldBalance - balance) >= WORTHWHILE
                     || oldBalance == Balance.UNDRAINED
-                    || Math.abs(oldDispersion.orElse(Double.MAX_VALUE) - dispersion) >= WORTHWHILE;
+                    || Math.abs(oldDispersion.orElse(Double.MAX_VALUE) - dispersion) >= WORTHWHILE
+                    || differNotably(oldFigures, prefixFigures(builder));
             if (!worthwhile) {
                 workspace.say(
                         "Not saved: neither balance nor dispersion changes by 1%. Add --force to save it anyway.");
@@ -68,6 +72,21 @@ final class RingVerbs {
         arguments.words(0, 0);
         workspace.publish(workspace.load().ring());
         return Status.SUCCESS;
+    }
+
+    /** Weights may keep the worst prefix as it is, while others have much to gain. */
+    private static List<Double> prefixFigures(RingBuilder builder) {
+        if (!builder.state().spreadsPrefixes || builder.state().table.isEmpty()) {
+            return List.of();
+        }
+        return Stream.concat(
+                        builder.balances().stream().map(Balance::worst),
+                        builder.dispersions().stream().map(Dispersion::percent))
+                .toList();
+    }
+
+    private static boolean differNotably(List<Double> before, List<Double> after) {
+        return IntStream.range(0, before.size()).anyMatch(i -> Math.abs(before.get(i) - after.get(i)) >= WORTHWHILE);
     }
 
     /** Any text is a seed. */

@@ -20,6 +20,9 @@ final class SettingVerbs {
                 Arguments.number(words.get(1)),
                 Arguments.integer(words.get(2)),
                 workspace.clock);
+        if (RingBuilder.isForLayouts(workspace.builderFile)) {
+            builder.spreadPrefixes();
+        }
         if (Files.exists(workspace.builderFile)) {
             // As in Swift, a builder may be begun anew, but a file of another kind is refused.
             boolean rebalanced = !workspace.load().state().table.isEmpty();
@@ -31,6 +34,10 @@ final class SettingVerbs {
             workspace.warn(workspace.builderFile + " exists, and is replaced. Its copy is " + workspace.setAside());
         }
         workspace.saveWithBackup(builder);
+        if (builder.state().spreadsPrefixes) {
+            workspace.say("By its name this is the ring of layouts: for every n, the first n devices of each partition"
+                    + " will be spread and balanced. It can be widened later, but not narrowed.");
+        }
         return Status.SUCCESS;
     }
 
