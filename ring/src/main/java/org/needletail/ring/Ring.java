@@ -55,7 +55,7 @@ public final class Ring {
     /**
      * Reads a {@code .ring.gz} file, ours or Swift's.
      *
-     * @throws ConfigException if the file is missing, damaged, or not a version 1 ring
+     * @throws ConfigException if the file is missing, damaged, or not a ring of version 1 or 2
      */
     public static Ring read(Path file) {
         return RingReader.read(file);

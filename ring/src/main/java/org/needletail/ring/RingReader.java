@@ -21,7 +21,10 @@ import java.util.zip.ZipException;
 import org.jspecify.annotations.Nullable;
 import org.needletail.common.conf.ConfigException;
 
-/** Reads a version 1 ring: gzip around a magic number, a JSON header, and a row of 16-bit device ids per replica. */
+/**
+ * Reads a ring: gzip around a magic number and a version. Version 1 goes on with a JSON header and a row of 16-bit device
+ * ids per replica. Version 2 has the same in {@link RingSections}, and its ids may be wider.
+ */
 final class RingReader {
     static final int MAGIC = 'R' << 24 | '1' << 16 | 'N' << 8 | 'G';
     static final int FORMAT_VERSION = 1;
@@ -35,8 +38,7 @@ final class RingReader {
     static Ring read(Path file) {
         try (InputStream raw = Files.newInputStream(file);
                 var in = new DataInputStream(new GZIPInputStream(raw, 1 << 16))) {
-            checkFormat(file, in);
-            return body(file, in);
+            return formatOf(file, in) == FORMAT_VERSION ? version1(file, in) : version2(file, new RingSections(in));
         } catch (NoSuchFileException e) {
             throw new ConfigException(
                     file + ": there is no such ring; copy it here, or build it with `needletail ring`", e);
@@ -55,29 +57,26 @@ final class RingReader {
         return new ConfigException(file + ": the ring is damaged (" + why + "); copy it again, or " + REWRITE, cause);
     }
 
-    private static void checkFormat(Path file, DataInputStream in) throws IOException {
+    private static int formatOf(Path file, DataInputStream in) throws IOException {
         if (in.readInt() != MAGIC) {
             throw new ConfigException(file + ": this is not a ring, or is an old pickled one; " + REWRITE);
         }
         int version = in.readUnsignedShort();
-        if (version != FORMAT_VERSION) {
+        if (version != FORMAT_VERSION && version != 2) {
             throw new ConfigException(
-                    file + ": this is a version " + version + " ring, and only version 1 is read; " + REWRITE);
+                    file + ": this is a version " + version + " ring, and only versions 1 and 2 are read; " + REWRITE);
         }
+        return version;
     }
 
-    private static Ring body(Path file, DataInputStream in) throws IOException {
+    private static Ring version1(Path file, DataInputStream in) throws IOException {
         int length = in.readInt();
         require(length > 0 && length <= MAX_HEADER_BYTES, "its header has an impossible length");
         JsonNode header = new ObjectMapper().readTree(in.readNBytes(length));
-        int partPower = Integer.SIZE - integer(header, "part_shift");
-        require(
-                partPower >= 0 && partPower <= Ring.MAX_PART_POWER,
-                "its partition power is not from 0 to " + Ring.MAX_PART_POWER);
+        int partPower = partPower(header);
         int rowCount = integer(header, "replica_count");
         if (rowCount == 0) {
-            throw new ConfigException(
-                    file + ": the ring assigns no partitions; run `needletail ring BUILDER rebalance`");
+            throw unassigned(file);
         }
         require(rowCount > 0 && rowCount <= MAX_ROWS, "its replica count is impossible");
         ByteOrder order = byteOrder(header);
@@ -91,9 +90,53 @@ final class RingReader {
         }
         // Reading to the end is also what checks gzip's CRC.
         require(in.read() < 0, "it goes on after its table");
+        return ring(header, header.path("devs"), rows);
+    }
+
+    private static Ring version2(Path file, RingSections sections) throws IOException {
+        JsonNode header = sections.json("swift/ring/metadata");
+        int partitions = 1 << partPower(header);
+        int width = integer(header, "dev_id_bytes");
+        ByteBuffer table = sections.bytes("swift/ring/assignments");
+        if (!table.hasRemaining()) {
+            throw unassigned(file);
+        }
+        require(width == 2 || width == 4 || width == 8, "its device ids have an impossible width");
+        require(table.remaining() % width == 0, "its table ends in part of an entry");
+        require(table.remaining() / width / partitions <= MAX_ROWS, "its replica count is impossible");
+        List<char[]> rows = new ArrayList<>();
+        while (table.hasRemaining()) {
+            char[] row = new char[Math.min(partitions, table.remaining() / width)];
+            for (int partition = 0; partition < row.length; partition++) {
+                long id = width == 2 ? table.getChar() : width == 4 ? table.getInt() : table.getLong();
+                if (id < 0 || id > Character.MAX_VALUE) {
+                    throw new ConfigException(
+                            file
+                                    + ": the ring has device ids above 65535, which Needletail cannot hold; keep such a cluster on Swift");
+                }
+                row[partition] = (char) id;
+            }
+            rows.add(row);
+        }
+        return ring(header, sections.json("swift/ring/devices"), rows);
+    }
+
+    private static ConfigException unassigned(Path file) {
+        return new ConfigException(file + ": the ring assigns no partitions; run `needletail ring BUILDER rebalance`");
+    }
+
+    private static int partPower(JsonNode header) {
+        int partPower = Integer.SIZE - integer(header, "part_shift");
+        require(
+                partPower >= 0 && partPower <= Ring.MAX_PART_POWER,
+                "its partition power is not from 0 to " + Ring.MAX_PART_POWER);
+        return partPower;
+    }
+
+    private static Ring ring(JsonNode header, JsonNode devices, List<char[]> rows) {
         return new Ring(
-                partPower,
-                devices(header.path("devs")),
+                partPower(header),
+                devices(devices),
                 rows,
                 header.hasNonNull("next_part_power")
                         ? OptionalInt.of(integer(header, "next_part_power"))
@@ -146,7 +189,7 @@ final class RingReader {
         return object.path(key).asText();
     }
 
-    private static void require(boolean holds, String otherwise) {
+    static void require(boolean holds, String otherwise) {
         if (!holds) {
             throw new IllegalArgumentException(otherwise);
         }

@@ -44,6 +44,18 @@ class RingTest {
                 .startsWith(new Device(0, 1, 1, "10.1.1.1", 6200, "fd00::1", 6300, "sda", 100, "café"));
     }
 
+    @ParameterizedTest
+    @ValueSource(strings = {"version2.ring.gz", "version2-wide.ring.gz"})
+    void readsTheSameRingAsLaterSwiftWritesIt(String name) throws IOException {
+        Path file = Swift.fixture(name, folder);
+        assertThat(Ring.read(file)).isEqualTo(Ring.read(Swift.fixture("object.ring.gz", folder)));
+
+        byte[] bytes = Files.readAllBytes(file);
+        bytes[bytes.length / 2] ^= 1;
+        assertRefused(Files.write(file, bytes), "damaged");
+        assertRefused(ringFile(2, OLD_HEADER, ""), "it has no index");
+    }
+
     @Test
     void aWrittenRingReadsBackAndLeavesNoOtherFile() throws IOException {
         Path file = Swift.fixture("object.ring.gz", folder);
@@ -69,7 +81,7 @@ class RingTest {
     void aBadRingIsRefusedWithTheFileTheCauseAndTheFix() throws IOException {
         assertRefused(folder.resolve("absent.ring.gz"), "no such ring", "needletail ring");
         assertRefused(Files.writeString(folder.resolve("text"), "plain text"), "GZIP", "write_ring");
-        assertRefused(ringFile(2, OLD_HEADER, ""), "version 2 ring", "write_ring");
+        assertRefused(ringFile(3, OLD_HEADER, ""), "version 3 ring", "write_ring");
         assertRefused(ringFile(1, "{", ""), "not JSON");
         assertRefused(ringFile(1, OLD_HEADER, "\0\1"), "does not cover 2 partitions");
         assertRefused(ringFile(1, OLD_HEADER, "\0\1\0\0"), "device 0, which it does not list");
