@@ -45,6 +45,7 @@ public final class Replicator {
     private final Pace pace;
     private final Push push;
     private final Reclaimer reclaimer;
+    private final MisplacedRows misplaced;
     private final boolean handoffsOnly;
 
     private Replicator(String name, Section conf, Environment environment, Databases databases, LocalDevices local) {
@@ -57,6 +58,7 @@ public final class Replicator {
         pace = new Pace(conf.decimal("databases_per_second", 50));
         push = new Push(conf, environment);
         reclaimer = new Reclaimer(conf, environment.clock());
+        misplaced = new MisplacedRows(conf, environment);
         handoffsOnly = conf.bool("handoffs_only", false);
     }
 
@@ -133,6 +135,8 @@ public final class Replicator {
             boolean everywhere = pushToAll(database, summary, heard::add);
             if (primary) {
                 learn(database, summary, heard);
+                boolean yielded = heard.stream().anyMatch(peer -> peer.policyFor(summary) != summary.policy());
+                misplaced.queue(database, yielded ? database.summary() : summary, everywhere);
             } else if (everywhere) {
                 removed.add(database.removeIf(now -> Greeting.of(now).equals(Greeting.of(summary))) ? 1 : 0);
             }

@@ -32,7 +32,7 @@ public record ObjectRow(
         }
 
         /** The form in the {@code created_at} column, from which the database's hash is made. */
-        String text() {
+        public String text() {
             boolean oneTime = data.ticks() == contentType.ticks() && data.ticks() == metadata.ticks();
             return oneTime ? TimestampChain.encode(data) : TimestampChain.encode(data, contentType, metadata);
         }

@@ -1,0 +1,220 @@
+package org.needletail.it.repair;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import java.io.IOException;
+import java.math.BigInteger;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.needletail.cli.Host;
+import org.needletail.cluster.Backend;
+import org.needletail.cluster.Cluster;
+import org.needletail.cluster.Placement;
+import org.needletail.common.Timestamp;
+import org.needletail.it.fixture.Client;
+import org.needletail.it.fixture.Data;
+import org.needletail.it.fixture.Reply;
+import org.needletail.it.fixture.Spot;
+import org.needletail.ring.Device;
+
+class ReconcilerTest extends RepairFixture {
+    private static final byte[] BODY = Data.random(Data.MIB + 77);
+    private static final String QUEUE = ".misplaced_objects";
+
+    /** Swift's own layout: the daemon's section, and a pipeline for its client. */
+    private void reconcile(String... settings) throws Exception {
+        Path conf = Files.writeString(cluster.etc().resolve("container-reconciler.conf"), """
+                [DEFAULT]
+                swift_dir = %s
+                [container-reconciler]
+                %s
+                [pipeline:main]
+                pipeline = catch_errors proxy-logging cache proxy-server
+                [app:proxy-server]
+                use = egg:swift#proxy
+                """.formatted(
+                        cluster.etc(), String.join("\n", settings)));
+        try (var host = new Host(List.of(conf), cluster.clock())) {
+            host.runOnce("container-reconciler");
+        }
+    }
+
+    private Cluster rings() {
+        return new Cluster(cluster.etc(), cluster.clock());
+    }
+
+    private Reply callListing(Placement listing, int replica, String method, String... headers) {
+        Device device = listing.primaries().get(replica);
+        try (var node = new Client(device.port())) {
+            return node.call(method, "/" + device.name() + "/" + listing.partition() + listing.path(), null, headers);
+        }
+    }
+
+    /** Has one replica claim, as after a network split, that the container was made earlier with another policy. */
+    private void split(String earlierPolicy) throws IOException {
+        Placement listing = rings().placeContainer("AUTH_test", container);
+        Data.deleteTree(cluster.folderOf(listing.primaries().getFirst()).resolve("containers"));
+        int index =
+                rings().conf().policies().byName(earlierPolicy).orElseThrow().index();
+        String earlier =
+                Timestamp.of(cluster.clock().instant().minusSeconds(60)).internal();
+        callListing(listing, 0, "PUT", Backend.TIMESTAMP, earlier, Backend.POLICY_INDEX, Integer.toString(index))
+                .expect(201);
+    }
+
+    private void settle() {
+        cluster.runOnce("container-replicator");
+        cluster.runOnce("container-replicator");
+        cluster.runOnce("container-updater");
+        // The proxy forgets the old policy.
+        cluster.clock().skip(Duration.ofSeconds(6));
+    }
+
+    private void reserve(String text, String replacement) {
+        IntStream.rangeClosed(1, 4).forEach(node -> cluster.edit("object-" + node + ".conf", text, replacement));
+        cluster.restartAll();
+    }
+
+    private List<JsonNode> queue() {
+        List<JsonNode> entries = new ArrayList<>();
+        for (JsonNode hour : rows(rings().placeAccount(QUEUE))) {
+            entries.addAll(rows(rings().placeContainer(QUEUE, hour.path("name").asText())));
+        }
+        return entries;
+    }
+
+    private List<JsonNode> rows(Placement listing) {
+        Reply page = callListing(listing, 0, "GET");
+        return page.status() == 404 ? List.of() : page.json().valueStream().toList();
+    }
+
+    @ParameterizedTest
+    @CsvSource({"rep3, ec42", "ec42, rep3", "ec42, ec104"})
+    void objectsWrittenUnderTheLosingPolicyAreMovedWithAllTheirMetadata(String loser, String winner) throws Exception {
+        use(loser);
+        Spot old = put("café/o", BODY, "Content-Type", "a/b");
+        client.post(path("café/o"), "X-Object-Meta-Colour", "grün", "X-Delete-After", "9000")
+                .expect(202);
+        client.put(path("whole?multipart-manifest=put"), Data.bytes("[{\"path\": \"" + path("café/o") + "\"}]"))
+                .expect(201);
+        Reply before = client.head(path("café/o"));
+        split(winner);
+        settle();
+        client.get(path("café/o")).expect(404);
+        assertThat(queue()).hasSize(2).first().satisfies(entry -> {
+            assertThat(entry.path("name").asText()).isEqualTo(old.policy().index() + ":/AUTH_test/" + path("café/o"));
+            assertThat(entry.path("content_type").asText()).isEqualTo("application/x-put");
+        });
+
+        reconcile("concurrency = 2");
+        settle();
+
+        Reply after = client.get(path("café/o")).expect(200);
+        assertThat(after.bytes()).isEqualTo(BODY);
+        for (String header : List.of("Etag", "Content-Type", "X-Object-Meta-Colour", "X-Delete-At", "X-Timestamp")) {
+            assertThat(after.header(header)).isNotNull().isEqualTo(before.header(header));
+        }
+        assertThat(client.get(path("whole")).bytes()).isEqualTo(BODY);
+        Reply listing = client.get(container + "?format=json");
+        assertThat(listing.header("X-Storage-Policy")).isEqualTo(winner);
+        assertThat(listing.json().findValuesAsText("bytes")).containsExactly("" + BODY.length, "" + BODY.length);
+        assertThat(old.holders()).isEmpty();
+        assertThat(queue()).isEmpty();
+    }
+
+    @Test
+    void whatClientsDidSinceWinsOverTheMisplacedCopy() throws Exception {
+        use("rep3");
+        List<Spot> old = List.of(put("rewritten", BODY), put("deleted", BODY));
+        split("ec42");
+        settle();
+        put("rewritten", Data.bytes("new"));
+        client.delete(path("deleted")).expect(404);
+
+        reconcile();
+
+        assertThat(client.get(path("rewritten")).text()).isEqualTo("new");
+        client.get(path("deleted")).expect(404);
+        assertThat(old).allSatisfy(spot -> assertThat(spot.holders()).isEmpty());
+    }
+
+    @Test
+    void aMisplacedDeleteReachesTheObjectAndLaterPassesUndoNothing() throws Exception {
+        use("rep3");
+        put("kept", BODY);
+        put("gone", BODY);
+        split("ec42");
+        settle();
+        reconcile();
+        client.get(path("gone")).expect(200);
+        // As a proxy that still goes by the old policy would send it.
+        Placement listing = rings().placeContainer("AUTH_test", container);
+        var row = new Placement(listing.path() + "/gone", listing.ring(), listing.partition(), listing.primaries());
+        callListing(
+                        row,
+                        1,
+                        "DELETE",
+                        Backend.TIMESTAMP,
+                        Timestamp.of(cluster.clock().instant()).internal(),
+                        Backend.POLICY_INDEX,
+                        "0")
+                .expect(204);
+
+        for (int pass = 0; pass < 2; pass++) {
+            settle();
+            reconcile();
+        }
+
+        client.get(path("gone")).expect(404);
+        assertThat(client.get(container).text()).isEqualTo("kept\n");
+        assertThat(client.get(path("kept")).bytes()).isEqualTo(BODY);
+        assertThat(queue()).isEmpty();
+    }
+
+    @Test
+    void theMisplacedCopyStaysUntilTheRightPolicyHasTakenIt() throws Exception {
+        use("rep3");
+        Spot old = put("o", BODY);
+        split("ec42");
+        settle();
+        reserve("mount_check", "fallocate_reserve = 100%\nmount_check");
+        reconcile();
+        assertThat(old.holders()).hasSize(3);
+
+        reserve("100%", "1%");
+        // The queue's container is no longer the current hour's.
+        cluster.clock().skip(Duration.ofHours(2));
+        reconcile();
+
+        assertThat(client.get(path("o")).bytes()).isEqualTo(BODY);
+        assertThat(old.holders()).isEmpty();
+    }
+
+    @Test
+    void processesShareTheQueueAndItsEmptyContainersGoInTheEnd() throws Exception {
+        use("rep3");
+        IntStream.range(0, 6).forEach(number -> put("o" + number, new byte[1]));
+        split("ec42");
+        settle();
+        long odd = IntStream.range(0, 6)
+                .filter(number -> new BigInteger(spot("o" + number).hash(), 16).testBit(0))
+                .count();
+
+        reconcile("processes = 2", "process = 0");
+        assertThat(queue()).hasSize((int) odd);
+        reconcile("processes = 2", "process = 1");
+        assertThat(queue()).isEmpty();
+
+        cluster.clock().skip(RECLAIM_AGE.plusHours(1));
+        reconcile();
+        assertThat(rows(rings().placeAccount(QUEUE))).isEmpty();
+    }
+}

@@ -1,0 +1,55 @@
+package org.needletail.lifecycle.reconciler;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import java.time.Instant;
+import java.util.Optional;
+import org.needletail.cluster.MisplacedObject;
+import org.needletail.common.ObjectName;
+import org.needletail.common.Timestamp;
+import org.needletail.common.TimestampChain;
+
+/**
+ * One row of the queue.
+ *
+ * @param writtenAt the time of the misplaced data or tombstone
+ * @param queuedAs the row's own time
+ */
+record QueueEntry(ObjectName row, MisplacedObject object, Timestamp writtenAt, Timestamp queuedAs) {
+    /** Empty for a row that is no entry. */
+    static Optional<QueueEntry> parse(String container, JsonNode listed) {
+        String name = listed.path("name").asText();
+        try {
+            Timestamp writtenAt =
+                    TimestampChain.decode(listed.path("hash").asText()).getFirst();
+            Timestamp modified =
+                    Timestamp.of(Instant.parse(listed.path("last_modified").asText() + "Z"));
+            return MisplacedObject.parse(name, listed.path("content_type").asText())
+                    .map(object -> new QueueEntry(
+                            new ObjectName(MisplacedObject.ACCOUNT, container, name),
+                            object,
+                            writtenAt,
+                            Timestamp.max(modified, writtenAt)));
+        } catch (IllegalArgumentException | java.time.DateTimeException notATime) {
+            return Optional.empty();
+        }
+    }
+
+    /** For the tombstone over the misplaced copy. Offsets put all of these before any later write of a client's. */
+    Timestamp clearAt() {
+        return after(writtenAt, 1);
+    }
+
+    /** For the entry's removal. That tombstone is itself a misplaced row, and this keeps it from being queued. */
+    Timestamp doneAt() {
+        return after(queuedAs, 2);
+    }
+
+    /** For the copy or tombstone in the right policy, which must also outlast an earlier move in the other direction. */
+    Timestamp moveAt(Timestamp lastChange) {
+        return after(Timestamp.max(lastChange, writtenAt), 3);
+    }
+
+    private static Timestamp after(Timestamp time, int steps) {
+        return new Timestamp(time.ticks(), time.offset() + steps);
+    }
+}
