@@ -5,6 +5,7 @@ import ch.qos.logback.classic.LoggerContext;
 import ch.qos.logback.classic.encoder.PatternLayoutEncoder;
 import ch.qos.logback.classic.filter.ThresholdFilter;
 import ch.qos.logback.classic.spi.ILoggingEvent;
+import ch.qos.logback.core.AppenderBase;
 import ch.qos.logback.core.ConsoleAppender;
 import ch.qos.logback.core.OutputStreamAppender;
 import ch.qos.logback.core.rolling.FixedWindowRollingPolicy;
@@ -14,6 +15,7 @@ import ch.qos.logback.core.util.FileSize;
 import java.nio.file.Path;
 import java.util.Locale;
 import java.util.Optional;
+import java.util.function.Consumer;
 import org.needletail.common.conf.ConfFile;
 import org.needletail.common.conf.Section;
 import org.slf4j.Logger;
@@ -25,14 +27,33 @@ final class Logs {
 
     private final LoggerContext context = (LoggerContext) LoggerFactory.getILoggerFactory();
 
-    private Logs(Section conf) {
+    private Logs(Level level) {
+        context.reset();
+        context.getLogger(Logger.ROOT_LOGGER_NAME).setLevel(level);
+    }
+
+    static Level levelOf(Section conf) {
         String name = conf.text("log_level", "INFO").toUpperCase(Locale.ROOT);
-        Level level = Level.toLevel(name.replace("WARNING", "WARN").replace("CRITICAL", "ERROR"), null);
+        Level level = Level.toLevel(
+                name.replace("WARNING", "WARN").replace("CRITICAL", "ERROR").replace("NOTICE", "INFO"), null);
         if (level == null) {
             throw conf.problem("log_level", "is '" + name + "'; write DEBUG, INFO, WARNING or ERROR");
         }
-        context.reset();
-        context.getLogger(Logger.ROOT_LOGGER_NAME).setLevel(level);
+        return level;
+    }
+
+    /** Hands warnings and errors to the listener, and logs nothing. */
+    static void divertWarnings(Consumer<String> listener) {
+        LoggerContext context = new Logs(Level.WARN).context;
+        var appender = new AppenderBase<ILoggingEvent>() {
+            @Override
+            protected void append(ILoggingEvent event) {
+                listener.accept(event.getFormattedMessage());
+            }
+        };
+        appender.setContext(context);
+        appender.start();
+        context.getLogger(Logger.ROOT_LOGGER_NAME).addAppender(appender);
     }
 
     static void toConsole(Path conf) {
@@ -50,7 +71,7 @@ final class Logs {
     private static Optional<Logs> fromConf(Path conf) {
         return System.getProperty("logback.configurationFile") != null
                 ? Optional.empty()
-                : Optional.of(new Logs(ConfFile.read(conf).defaults()));
+                : Optional.of(new Logs(levelOf(ConfFile.read(conf).defaults())));
     }
 
     private void addConsole(Level least) {

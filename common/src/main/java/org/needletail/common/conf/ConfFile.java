@@ -4,10 +4,13 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
+import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** One INI file, or a {@code conf.d} folder of them, read as Swift reads it. */
 public final class ConfFile {
@@ -15,6 +18,7 @@ public final class ConfFile {
 
     private final Path path;
     private final Map<String, Map<String, Setting>> sections;
+    private final Usage usage = new Usage();
 
     private ConfFile(Path path, Map<String, Map<String, Setting>> sections) {
         this.path = path;
@@ -73,17 +77,101 @@ public final class ConfFile {
      * the default wins unless the line starts with {@code set}, as in paste.deploy. Elsewhere the section wins.
      */
     public Section section(String name) {
-        boolean defaultsWin = name.startsWith("app:") || name.startsWith("filter:");
-        Map<String, Setting> merged = new LinkedHashMap<>(sections.getOrDefault(DEFAULT, Map.of()));
-        sections.getOrDefault(name, Map.of()).forEach((key, setting) -> {
-            if (key.startsWith("set ")) {
-                merged.put(key.substring("set ".length()).strip(), setting);
-            } else if (defaultsWin) {
-                merged.putIfAbsent(key, setting);
-            } else {
-                merged.put(key, setting);
+        usage.open(name);
+        Map<String, Setting> defaults = written(DEFAULT);
+        Map<String, Setting> merged = new LinkedHashMap<>(defaults);
+        Collection<Setting> own = written(name).values();
+        if (!isPaste(name)) {
+            merged.putAll(written(name));
+            return new Section(this, name, merged);
+        }
+        own.stream().filter(line -> line.hasVerb("set")).forEach(line -> merged.put(line.target(), line));
+        Map<String, Setting> globals = Map.copyOf(merged);
+        for (Setting line : own) {
+            if (line.hasVerb("get")) {
+                usage.read(line);
+                merged.put(
+                        line.target(),
+                        Optional.ofNullable(globals.get(Setting.key(line.value())))
+                                .orElseThrow(
+                                        () -> problem(line, "names a setting that [DEFAULT] lacks; set it there")));
+            } else if (!line.hasVerb("set") && !defaults.containsKey(line.target())) {
+                merged.put(line.target(), line);
             }
-        });
-        return new Section(path, name, merged);
+        }
+        return new Section(this, name, merged);
+    }
+
+    /** Which filter a name in the pipeline stands for, by Swift's name for it. */
+    public String filterOf(String name) {
+        Section section = section("filter:" + name);
+        return section.text("use", section.text("paste.filter_factory", name))
+                .replaceFirst("^egg:swift#|^swift\\.common\\.middleware\\.", "")
+                .replace(":filter_factory", "")
+                .replace('-', '_');
+    }
+
+    /** paste.deploy has a way to add a filter that the pipeline does not show, and which would be left out unseen. */
+    public void refuseHiddenFilters() {
+        for (String name : sectionNames()) {
+            Setting hidden = written(name).get("filter-with");
+            if (hidden != null) {
+                throw problem(hidden, "is not supported; name that filter in the pipeline");
+            }
+        }
+    }
+
+    /** What has been honoured and ignored of this conf. It is for when everything that uses the conf has been built. */
+    public List<Finding> review() {
+        return new Review(path, sections, usage).all();
+    }
+
+    /** The settings whose names are nearly ones that have been asked for so far. */
+    public List<Finding> misspellings() {
+        return new Review(path, sections, usage).misspellings();
+    }
+
+    static boolean isPaste(String section) {
+        return section.startsWith("app:") || section.startsWith("filter:");
+    }
+
+    Usage usage() {
+        return usage;
+    }
+
+    /** What {@code %(key)s} means in a value of this section: its own line, with no regard to paste.deploy's rule. */
+    Optional<Setting> referredTo(String section, String key) {
+        return Optional.ofNullable(
+                        written(section).getOrDefault(key, written(DEFAULT).get(key)))
+                .or(() -> switch (key) {
+                    case "here" -> Optional.of(builtIn(key, Files.isDirectory(path) ? path : path.resolveSibling("")));
+                    case "__file__" -> Optional.of(builtIn(key, path));
+                    default -> Optional.empty();
+                });
+    }
+
+    private Setting builtIn(String key, Path value) {
+        return new Setting(DEFAULT, key, value.toAbsolutePath().normalize().toString(), path, 0);
+    }
+
+    boolean holds(Setting setting) {
+        return written(setting.section()).containsValue(setting);
+    }
+
+    /** A copy, of which nothing has been asked yet, in which a setting has another value or none. */
+    ConfFile replacing(Setting setting, @Nullable String value) {
+        Map<String, Setting> section = new LinkedHashMap<>(written(setting.section()));
+        section.compute(Setting.key(setting.name()), (_, _) -> value == null ? null : setting.withValue(value));
+        Map<String, Map<String, Setting>> changed = new LinkedHashMap<>(sections);
+        changed.put(setting.section(), section);
+        return new ConfFile(path, changed);
+    }
+
+    private Map<String, Setting> written(String section) {
+        return sections.getOrDefault(section, Map.of());
+    }
+
+    private ConfigException problem(Setting line, String what) {
+        return new Section(this, line.section(), written(line.section())).problem(line.name(), what);
     }
 }

@@ -14,6 +14,7 @@ final class IniParser {
     private final Path file;
     private final Map<String, Map<String, Setting>> sections = new LinkedHashMap<>();
     private @Nullable Map<String, Setting> section;
+    private String sectionName = "";
     private @Nullable Setting last;
     private int lastIndent;
     private int lineNumber;
@@ -47,7 +48,7 @@ final class IniParser {
         }
         int indent = rawLine.length() - rawLine.stripLeading().length();
         if (last != null && indent > lastIndent) {
-            store(new Setting(last.name(), (last.value() + "\n" + line).strip(), file, last.line()));
+            store(last.withValue((last.value() + "\n" + line).strip()));
             return;
         }
         lastIndent = indent;
@@ -69,6 +70,7 @@ final class IniParser {
             throw problem("[" + name + "] appears twice; merge the two");
         }
         section = sections.computeIfAbsent(name, _ -> new LinkedHashMap<>());
+        sectionName = name;
         last = null;
     }
 
@@ -87,7 +89,7 @@ final class IniParser {
         if (earlier != null) {
             throw problem(name + " is already set on line " + earlier.line() + "; remove one of the two");
         }
-        store(new Setting(name, line.substring(split + 1).strip(), file, lineNumber));
+        store(new Setting(sectionName, name, line.substring(split + 1).strip(), file, lineNumber));
     }
 
     private void store(Setting setting) {

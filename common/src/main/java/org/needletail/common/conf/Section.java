@@ -11,6 +11,7 @@ import java.util.OptionalLong;
 import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 import org.needletail.common.Text;
 
 /** The settings of one section, by type. A wrong value throws a {@link ConfigException} that gives its line. */
@@ -20,12 +21,12 @@ public final class Section {
     private static final int MAX_REFERENCE_DEPTH = 10;
     private static final int MAX_EXPANDED_LENGTH = 1 << 16;
 
-    private final Path file;
+    private final ConfFile conf;
     private final String name;
     private final Map<String, Setting> settings;
 
-    Section(Path file, String name, Map<String, Setting> settings) {
-        this.file = file;
+    Section(ConfFile conf, String name, Map<String, Setting> settings) {
+        this.conf = conf;
         this.name = name;
         this.settings = settings;
     }
@@ -35,12 +36,10 @@ public final class Section {
         return Collections.unmodifiableSet(settings.keySet());
     }
 
-    private Optional<String> literal(String key) {
-        return Optional.ofNullable(settings.get(Setting.key(key))).map(Setting::value);
-    }
-
     public Optional<String> find(String key) {
-        return literal(key).map(value -> expand(key, value, 0));
+        conf.usage().ask(name, Setting.key(key));
+        return Optional.ofNullable(settings.get(Setting.key(key)))
+                .map(setting -> expand(key, setting, ConfFile.isPaste(name) ? setting.section() : name, 0));
     }
 
     public String require(String key) {
@@ -106,21 +105,49 @@ public final class Section {
 
     /** A path. A relative one starts at the conf file's folder. */
     public Path path(String key, String fallback) {
-        return file.toAbsolutePath().resolveSibling(text(key, fallback)).normalize();
+        return conf.path().toAbsolutePath().resolveSibling(text(key, fallback)).normalize();
     }
 
     /** An error about a setting, to be thrown. {@code what} goes on from its name, and ends with the fix. */
     public ConfigException problem(String key, String what) {
+        return problem(key, what, null);
+    }
+
+    /** An error about one word of a value. A check goes on with the other words. */
+    public ConfigException problemWithWord(String key, String word, String what) {
+        List<String> words = Text.splitWords(text(key, ""));
+        List<String> rest = words.stream().filter(other -> !other.equals(word)).toList();
+        return problem(key, what, rest.equals(words) ? null : String.join(" ", rest));
+    }
+
+    /** Notes, for the log and for {@code check}, that part of a value is not acted on. */
+    public void ignored(String key, String what) {
+        conf.usage().note(new Finding(Finding.Verdict.IGNORED, about(key, what)));
+    }
+
+    private ConfigException problem(String key, String what, @Nullable String rest) {
+        return new ConfigException(
+                about(key, what), new ConfigException.Fault(key, settings.get(Setting.key(key)), rest));
+    }
+
+    private String about(String key, String what) {
         Setting setting = settings.get(Setting.key(key));
-        String where = setting == null ? file.toString() : setting.where();
+        String where = setting == null ? conf.path().toString() : setting.where();
         // The further lines of a value may be settings that were indented by mistake, with secrets in them.
         String shown = what.indexOf('\n') < 0
                 ? what
                 : "runs on into the indented line below it; remove the space at the start of that line";
-        return new ConfigException(where + ": " + key + " in [" + name + "] " + shown);
+        return where + ": " + key + " in [" + name + "] " + shown;
     }
 
-    private String expand(String key, String value, int depth) {
+    /** {@code scope} is the section in which references are looked up. */
+    private String expand(String key, Setting setting, String scope, int depth) {
+        conf.usage().read(setting);
+        String value = setting.value();
+        // Swift takes a value without references as it stands, %% included, except in swift.conf.
+        if (depth == 0 && !value.contains("%(") && !name.startsWith("swift-")) {
+            return value;
+        }
         if (depth > MAX_REFERENCE_DEPTH || value.length() > MAX_EXPANDED_LENGTH) {
             throw problem(key, "refers to itself, or grows too long; write the value out");
         }
@@ -129,10 +156,10 @@ public final class Section {
             if (other == null) {
                 return "%";
             }
-            String replacement = literal(other)
+            Setting referred = conf.referredTo(scope, Setting.key(other))
                     .orElseThrow(() ->
                             problem(key, "refers to %(" + other + ")s, which is not set; set that, or write %% for %"));
-            return Matcher.quoteReplacement(expand(key, replacement, depth + 1));
+            return Matcher.quoteReplacement(expand(key, referred, scope, depth + 1));
         });
     }
 }

@@ -5,7 +5,7 @@ import java.util.List;
 import org.needletail.common.Text;
 
 /** One {@code name = value} as it was written, and where. */
-record Setting(String name, String value, Path file, int line) {
+record Setting(String section, String name, String value, Path file, int line) {
     /** Settings are found in any letter case, but user names keep theirs: {@code Bob} and {@code bob} are two. */
     static String key(String name) {
         String lower = Text.lowerAscii(name);
@@ -15,6 +15,23 @@ record Setting(String name, String value, Path file, int line) {
             }
         }
         return lower;
+    }
+
+    /** Whether the name starts with this word of paste.deploy's, {@code set} or {@code get}. */
+    boolean hasVerb(String verb) {
+        return Text.lowerAscii(name).startsWith(verb + " ");
+    }
+
+    /** The key that it gives a value to. */
+    String target() {
+        return key(
+                hasVerb("set") || hasVerb("get")
+                        ? name.substring(name.indexOf(' ')).strip()
+                        : name);
+    }
+
+    Setting withValue(String other) {
+        return new Setting(section, name, other, file, line);
     }
 
     String where() {

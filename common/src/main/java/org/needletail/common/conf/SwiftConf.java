@@ -7,12 +7,22 @@ import org.needletail.common.PathHasher;
 /** What {@code swift.conf} says, which must be the same on every host. Its folder also holds the rings. */
 public record SwiftConf(Path file, PathHasher hasher, Constraints constraints, Policies policies) {
     public static SwiftConf read(Path swiftDir) {
+        return from(fileIn(swiftDir));
+    }
+
+    public static ConfFile fileIn(Path swiftDir) {
         Path file = swiftDir.resolve("swift.conf");
         if (!Files.exists(file)) {
             throw new ConfigException(
                     file + ": no such file; set swift_dir to the folder with swift.conf and the rings");
         }
-        ConfFile conf = ConfFile.read(file);
+        return ConfFile.read(file);
+    }
+
+    public static SwiftConf from(ConfFile conf) {
+        conf.sectionNames().stream()
+                .filter(name -> name.startsWith("storage-policy:"))
+                .forEach(name -> requireStockDiskFormat(conf.section(name)));
         Section hash = conf.section("swift-hash");
         String prefix = hash.find("swift_hash_path_prefix").orElse("");
         String suffix = hash.find("swift_hash_path_suffix").orElse("");
@@ -21,9 +31,17 @@ public record SwiftConf(Path file, PathHasher hasher, Constraints constraints, P
                     "swift_hash_path_suffix", "is missing; set it to a long random secret, and never change it");
         }
         return new SwiftConf(
-                file,
+                conf.path(),
                 new PathHasher(prefix, suffix),
                 Constraints.from(conf.section("swift-constraints")),
                 Policies.from(conf));
+    }
+
+    private static void requireStockDiskFormat(Section policy) {
+        if (!policy.text("diskfile_module", "replication.fs")
+                .matches("(egg:)?(swift#)?(replication|erasure_coding)\\.fs")) {
+            throw policy.problem(
+                    "diskfile_module", "names a disk format that Needletail cannot read; keep such a cluster on Swift");
+        }
     }
 }

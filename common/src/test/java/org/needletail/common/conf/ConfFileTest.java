@@ -50,6 +50,20 @@ class ConfFileTest {
     }
 
     @Test
+    void aDoubledPercentSignStaysUnlessTheValueHasAReferenceOrIsInSwiftConf() throws IOException {
+        ConfFile conf = read("[filter:x]\nkey = a%%b%\n[swift-hash]\nkey = a%%b\n");
+        assertThat(conf.section("filter:x").require("key")).isEqualTo("a%%b%");
+        assertThat(conf.section("swift-hash").require("key")).isEqualTo("a%b");
+    }
+
+    @Test
+    void referencesAndGetMeanWhatTheyDoToPasteDeploy() throws IOException {
+        Section conf = read("[DEFAULT]\na = 1\nb = %(a)s\n[app:x]\na = 2\nc = %(a)s\nget d = a\ne = %(here)s\n")
+                .section("app:x");
+        assertThat(List.of("b", "c", "d", "e")).map(conf::require).containsExactly("1", "2", "1", dir.toString());
+    }
+
+    @Test
     void laterFilesOfAFolderWin() throws IOException {
         Files.writeString(dir.resolve("20.conf"), "[s]\na = late\n");
         Files.writeString(dir.resolve("10.conf"), "[s]\na = early\nb = kept\n");

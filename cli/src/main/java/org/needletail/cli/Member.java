@@ -1,0 +1,64 @@
+package org.needletail.cli;
+
+import java.net.InetSocketAddress;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Function;
+import java.util.stream.Stream;
+import org.needletail.cluster.Environment;
+import org.needletail.cluster.Service;
+import org.needletail.common.conf.ConfFile;
+import org.needletail.common.conf.Section;
+import org.needletail.common.daemon.Daemon;
+
+/**
+ * What one conf runs, built but not started. Building it reads every setting that is honoured, and writes nothing.
+ *
+ * @param server empty if the conf is for daemons alone
+ */
+record Member(ConfFile conf, Optional<Server> server, List<Daemon> daemons) implements AutoCloseable {
+    record Server(ServerKind kind, Service service, InetSocketAddress address, Duration clientTimeout) {}
+
+    /** Throws {@link ConfigException} at the first mistake. {@code environments} is asked by {@code swift_dir}. */
+    static Member open(ConfFile conf, Function<Path, Environment> environments) {
+        boolean serves = !LoneDaemon.standsAlone(conf);
+        ServerKind kind = serves ? ServerKind.of(conf) : ServerKind.PROXY;
+        Section app = conf.section(kind.appSection());
+        Safeguards.checkProcess(app);
+        if (serves) {
+            Safeguards.checkServer(conf, kind);
+        }
+        Environment environment = environments.apply(swiftDir(app));
+        List<Daemon> lone = LoneDaemon.of(conf, environment);
+        if (!serves) {
+            return new Member(conf, Optional.empty(), lone);
+        }
+        InetSocketAddress address = addressOf(app, kind);
+        Duration clientTimeout = app.seconds("client_timeout", 60);
+        Service service = kind.open(conf, environment);
+        return new Member(
+                conf,
+                Optional.of(new Server(kind, service, address, clientTimeout)),
+                Stream.concat(service.daemons().stream(), lone.stream()).toList());
+    }
+
+    static Path swiftDir(Section app) {
+        return app.path("swift_dir", "/etc/swift");
+    }
+
+    private static InetSocketAddress addressOf(Section app, ServerKind kind) {
+        String ip = app.text("bind_ip", "0.0.0.0");
+        var address = new InetSocketAddress(ip, app.integer("bind_port", kind.defaultPort(), 1, 65_535));
+        if (address.isUnresolved()) {
+            throw app.problem("bind_ip", "is '" + ip + "', which is no address; write one of this host's, or 0.0.0.0");
+        }
+        return address;
+    }
+
+    @Override
+    public void close() {
+        server.ifPresent(built -> built.service.close());
+    }
+}

@@ -1,0 +1,84 @@
+package org.needletail.cli;
+
+import java.util.List;
+import java.util.Set;
+import org.needletail.common.Text;
+import org.needletail.common.conf.ConfFile;
+import org.needletail.common.conf.ConfigException;
+import org.needletail.common.conf.Section;
+
+/** Refuses a server's conf if to run without something in it would be less safe than the operator believes. */
+final class Safeguards {
+    private static final String PIPELINE = "pipeline";
+
+    /** A storage server answers {@code /healthcheck} by itself. The others only watch it, or slow it down. */
+    private static final Set<String> STORAGE_FILTERS = Set.of("healthcheck", "recon", "xprofile", "backend_ratelimit");
+
+    private Safeguards() {}
+
+    static void checkProcess(Section conf) {
+        if (!conf.text("cert_file", "").isEmpty()) {
+            throw conf.problem(
+                    "cert_file",
+                    "asks for TLS, which Needletail does not have; remove it, and end TLS in a load balancer");
+        }
+        if (conf.integer("servers_per_port", 0, 0, Integer.MAX_VALUE) != 0) {
+            throw conf.problem(
+                    "servers_per_port", "is not supported; remove it, and serve one conf for each port in the ring");
+        }
+        String current = System.getProperty("user.name");
+        String user = conf.text("user", current);
+        if (!user.equals(current)) {
+            throw conf.problem(
+                    "user",
+                    "is '" + user + "', but this process runs as " + current + " and cannot change that; start it as "
+                            + user);
+        }
+    }
+
+    static void checkServer(ConfFile conf, ServerKind kind) {
+        if (conf.sectionNames().stream()
+                        .filter(name -> name.matches("app:\\w+-server"))
+                        .count()
+                > 1) {
+            throw new ConfigException(
+                    conf.path() + " names several servers; give each server's conf file, or its own conf.d folder");
+        }
+        Section app = conf.section(kind.appSection());
+        String stock = "egg:swift#" + kind.word();
+        if (!app.text("use", stock).equalsIgnoreCase(stock)) {
+            throw app.problem("use", "names a server that Needletail does not have; only " + stock + " can be served");
+        }
+        if (app.bool("require_proxy_protocol", false)) {
+            throw app.problem(
+                    "require_proxy_protocol",
+                    "asks for the PROXY protocol, which Needletail does not speak; turn it off here and in the load balancer");
+        }
+        if (!app.list("deny_host_headers", "").isEmpty()) {
+            throw app.problem(
+                    "deny_host_headers", "is not supported; remove it, and deny those hosts in a load balancer");
+        }
+        conf.refuseHiddenFilters();
+        if (kind != ServerKind.PROXY) {
+            checkStoragePipeline(conf);
+        }
+    }
+
+    private static void checkStoragePipeline(ConfFile conf) {
+        Section line = conf.section("pipeline:main");
+        List<String> names = Text.splitWords(line.text(PIPELINE, ""));
+        for (String name : names.subList(0, Math.max(0, names.size() - 1))) {
+            String filter = conf.filterOf(name);
+            if (!STORAGE_FILTERS.contains(filter)) {
+                throw line.problemWithWord(
+                        PIPELINE,
+                        name,
+                        "names " + name
+                                + ", which no storage server of Needletail's has; remove it only if the node is safe without it");
+            }
+            if (!filter.equals("healthcheck")) {
+                line.ignored(PIPELINE, "names " + name + ", which is left out: Needletail does not have it");
+            }
+        }
+    }
+}

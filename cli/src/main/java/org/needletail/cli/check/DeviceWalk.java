@@ -1,0 +1,148 @@
+package org.needletail.cli.check;
+
+import java.io.IOException;
+import java.nio.file.FileVisitOption;
+import java.nio.file.FileVisitResult;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.SimpleFileVisitor;
+import java.nio.file.attribute.BasicFileAttributes;
+import java.util.Optional;
+import java.util.Set;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.needletail.common.Urls;
+import org.needletail.common.conf.Policy;
+import org.needletail.common.conf.SwiftConf;
+import org.needletail.common.disk.DurableFiles;
+import org.needletail.common.disk.Folders;
+import org.needletail.listing.database.Kind;
+import org.needletail.listing.inspect.DatabaseInspection;
+import org.needletail.object.diskfile.FileInspection;
+import org.needletail.object.diskfile.ObjectFile;
+
+/** Reads the metadata of every object and the header of every database on a device, one folder entry at a time. */
+final class DeviceWalk {
+    /** Partition, suffix, hash, file. */
+    private static final int DEPTH = 4;
+
+    private static final Pattern OBJECTS = Pattern.compile("objects(?:-(\\d{1,9}))?");
+
+    private interface Inspector {
+        void inspect(Path file) throws IOException;
+    }
+
+    private final SwiftConf swift;
+    private final Tally tally;
+    private long files;
+
+    DeviceWalk(SwiftConf swift, Tally tally) {
+        this.swift = swift;
+        this.tally = tally;
+    }
+
+    /** Gives the number of files seen. */
+    long objects(Path device) {
+        try {
+            for (Path folder : Folders.entries(device)) {
+                Matcher name = OBJECTS.matcher(Folders.nameOf(folder));
+                if (name.matches()) {
+                    swift.policies()
+                            .byIndex(name.group(1) == null ? 0 : Integer.parseInt(name.group(1)))
+                            .ifPresentOrElse(
+                                    policy -> walk(folder, file -> inspectObject(file, policy)),
+                                    () -> tally.add(Trait.UNKNOWN_POLICY, folder.toString()));
+                }
+            }
+        } catch (IOException e) {
+            unreadable(device, e);
+        }
+        return files;
+    }
+
+    long databases(Path device, Kind kind) {
+        walk(device.resolve(kind.folder()), file -> inspectDatabase(file, kind));
+        return files;
+    }
+
+    private void inspectObject(Path file, Policy policy) throws IOException {
+        String name = Folders.nameOf(file);
+        Optional<ObjectFile> parsed = ObjectFile.parse(name, policy.isErasureCoded());
+        // A dot starts what rsync has not finished, and a commit's marker has no metadata.
+        if (name.startsWith(".")
+                || parsed.filter(known -> known.kind() == ObjectFile.Kind.DURABLE)
+                        .isPresent()) {
+            return;
+        }
+        files++;
+        if (parsed.isEmpty()) {
+            tally.add(Trait.STRAY, file.toString());
+            return;
+        }
+        FileInspection found = FileInspection.of(file);
+        checkName(found.metadata().name(), file);
+        ObjectJudge.traitsOf(found, policy)
+                .forEach(trait -> tally.add(trait, Urls.quote(found.metadata().name())));
+    }
+
+    private void inspectDatabase(Path file, Kind kind) throws IOException {
+        String name = Folders.nameOf(file);
+        if (!name.endsWith(".db")) {
+            return;
+        }
+        files++;
+        DatabaseInspection found = DatabaseInspection.of(kind, file);
+        checkName(found.path(), file);
+        // Once sharding has begun, the file is HASH_EPOCH.db.
+        if (found.sharded() || name.contains("_")) {
+            tally.add(Trait.SHARDED, Urls.quote(found.path()));
+        }
+        if (found.predatesPolicies()) {
+            tally.add(Trait.OLD_SCHEMA, Urls.quote(found.path()));
+        }
+        if (found.synced()) {
+            tally.add(Trait.SYNCED, Urls.quote(found.path()));
+        }
+    }
+
+    private void checkName(String name, Path file) {
+        if (!DurableFiles.parent(file).endsWith(swift.hasher().hash(name))) {
+            tally.add(Trait.MISNAMED, file.toString());
+        }
+    }
+
+    private void walk(Path top, Inspector inspector) {
+        var visitor = new SimpleFileVisitor<Path>() {
+            @Override
+            public FileVisitResult visitFile(Path file, BasicFileAttributes attributes) {
+                try {
+                    if (attributes.isRegularFile() && file.getNameCount() == top.getNameCount() + DEPTH) {
+                        inspector.inspect(file);
+                    }
+                } catch (IOException e) {
+                    unreadable(file, e);
+                }
+                return FileVisitResult.CONTINUE;
+            }
+
+            @Override
+            public FileVisitResult visitFileFailed(Path file, IOException failure) {
+                unreadable(file, failure);
+                return FileVisitResult.CONTINUE;
+            }
+        };
+        try {
+            Files.walkFileTree(top, Set.of(FileVisitOption.FOLLOW_LINKS), DEPTH, visitor);
+        } catch (IOException e) {
+            unreadable(top, e);
+        }
+    }
+
+    private void unreadable(Path path, IOException failure) {
+        // A running server may have removed it since it was listed.
+        if (!Files.notExists(path)) {
+            boolean denied = failure instanceof java.nio.file.AccessDeniedException;
+            tally.add(Trait.UNREADABLE, path + " (" + (denied ? "permission denied" : failure.getMessage()) + ")");
+        }
+    }
+}

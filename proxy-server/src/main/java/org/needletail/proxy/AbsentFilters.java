@@ -1,0 +1,48 @@
+package org.needletail.proxy;
+
+import java.util.Map;
+import org.needletail.common.conf.Section;
+
+/** Decides about a filter in the pipeline that Needletail does not have. */
+final class AbsentFilters {
+    private static final String SETTING = "pipeline";
+
+    /** Without these nobody gets to do more than before, and nothing stored is misread. */
+    private static final Map<String, String> HARMLESS = Map.of(
+            "container_sync", "containers are not synced, and requests signed with a sync key get 401",
+            "xprofile", "it profiles Python");
+
+    private static final String KEYSTONE =
+            "is for Keystone, whose tokens and roles Needletail cannot check; keep Swift's proxies";
+    private static final String ENCRYPTION =
+            "is for encryption, which Needletail can neither do nor undo; keep Swift's proxies";
+    private static final String S3 =
+            "is for the S3 API, which Needletail does not have; keep Swift's proxies for those clients";
+
+    private AbsentFilters() {}
+
+    /**
+     * Notes that the filter is left out, or throws: one that is not known may guard access or data.
+     *
+     * @param name as the pipeline has it
+     * @param filter what its section says that it is
+     */
+    static void leaveOut(Section line, String name, String filter) {
+        String harmless = HARMLESS.get(filter);
+        if (harmless == null) {
+            throw line.problemWithWord(SETTING, name, "names " + name + ", which " + whyRefused(filter));
+        }
+        line.ignored(SETTING, "names " + name + ", which is left out: " + harmless);
+    }
+
+    private static String whyRefused(String filter) {
+        return switch (filter) {
+            case "keystoneauth", "keystonemiddleware.auth_token" -> KEYSTONE;
+            case "encryption", "keymaster", "kms_keymaster", "kmip_keymaster" -> ENCRYPTION;
+            case "s3api", "s3token" -> S3;
+            default ->
+                "is a filter (" + filter
+                        + ") that Needletail does not have; remove it only if the cluster is safe without it";
+        };
+    }
+}
