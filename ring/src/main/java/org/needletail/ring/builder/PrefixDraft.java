@@ -35,6 +35,10 @@ final class PrefixDraft {
         spread = new PrefixSpread(tree, shares, random);
     }
 
+    boolean mayMove(int anyPartition) {
+        return settled.test(anyPartition);
+    }
+
     void open(int next) {
         partition = next;
         for (int place = 0; place < width; place++) {
@@ -115,6 +119,21 @@ final class PrefixDraft {
     /** Whether no data has gone to the place's device yet. */
     boolean isFresh(int anyPartition, int place) {
         return table.get(anyPartition, place) != old.get(anyPartition, place);
+    }
+
+    /** Whether nothing of the partition is moving yet. */
+    boolean isUntouched() {
+        for (int place = 0; place < width; place++) {
+            if (isFresh(partition, place)) {
+                return false;
+            }
+        }
+        return true;
+    }
+
+    /** Whether the move makes the spread no worse, and the data can bear it. */
+    boolean isSafe(Move move) {
+        return spread.faultsAddedBy(move) <= 0 && permits(move) && firstCrowdedAfter(move) >= firstCrowded();
     }
 
     /** Whether the move only redirects what is moving anyway. */

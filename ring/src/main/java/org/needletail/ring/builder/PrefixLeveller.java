@@ -1,123 +1,131 @@
 package org.needletail.ring.builder;
 
-import java.util.function.Predicate;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.random.RandomGenerator;
 import org.jspecify.annotations.Nullable;
 
-/** Brings each device towards its share of every prefix, by moves that cost no partition any spread. */
+/**
+ * Passes load on through other devices and prefixes, where spread keeps it from going straight to its place. It goes
+ * round the partitions in batches, and moves stored replicas only for about as much gain as the last batch offered.
+ */
 final class PrefixLeveller {
-    /** Bounds the partitions that polishing looks at, so a small ring gets many passes and a large one few. */
-    private static final int VISITS = 1 << 20;
+    private static final int BATCH = 512;
 
-    private static final int MIN_PASSES = 6;
-    private static final int MAX_IDLE_PASSES = 30;
+    /** Bounds on the partitions looked at, in all and since the last gain. A large ring gets a few passes. */
+    private static final int VISITS = 1 << 17;
+
+    private static final int IDLE_VISITS = 1 << 13;
+    private static final int PASSES = 3;
+
+    private static final double OF_BEST_OFFER = 0.6;
+    /** A pair of moves changes up to four places. */
+    private static final double PAIR_PRICE = 4;
 
     private final PrefixDraft draft;
     private final PrefixLoad load;
-    private final int[] order;
+    private final PrefixMender mender;
+    private final RandomGenerator random;
 
-    PrefixLeveller(PrefixDraft draft, int[] order) {
+    /** What a move of stored replicas must gain for each, and the most that one in this batch could have. */
+    private double price = Double.MAX_VALUE;
+
+    private double bestOffer;
+
+    PrefixLeveller(PrefixDraft draft, RandomGenerator random) {
         this.draft = draft;
-        this.order = order;
+        this.random = random;
         load = draft.load;
+        mender = new PrefixMender(draft);
     }
 
-    void level() {
-        // Narrow prefixes come first, since what changes one changes the wider ones too. Cheap moves come first.
-        for (int place = 0; place < draft.width; place++) {
-            shed(place, true, true);
-            shed(place, false, false);
-            shed(place, false, true);
-        }
+    void level(int[] order) {
+        int end = Math.max(VISITS, PASSES * order.length);
         int idle = 0;
-        int passes = Math.max(MIN_PASSES, VISITS / order.length);
-        for (int pass = 0; pass < passes && idle < MAX_IDLE_PASSES && isAnyAstray(); pass++) {
-            idle = polish() ? 0 : idle + 1;
-        }
-    }
-
-    /** Gives one place to devices under their share of the prefix that ends there, from devices over theirs. */
-    private void shed(int place, boolean freeOnly, boolean maySwap) {
-        Predicate<Move> helps = move -> load.isUnder(move.to(), place)
-                && (draft.isFree(move) || (!freeOnly && (load.isAstray(move.from()) || load.isAstray(move.to()))))
-                && load.gain(move) > 0;
-        for (int partition : order) {
-            if (load.isOver(draft.tree.leaf(draft.table.get(partition, place)), place)
-                    && (!freeOnly || draft.isFresh(partition, place))) {
-                draft.open(partition);
-                boolean moved = attempt(draft.harmlessReplacement(place, load.hunger[place]), helps);
-                for (int later = place + 1; maySwap && !moved && later < draft.width; later++) {
-                    moved = attempt(draft.swap(place, later), helps);
+        for (int visit = 0; visit < end && idle < IDLE_VISITS; visit++) {
+            if (visit % BATCH == 0) {
+                if (draft.tree.leaves.stream().noneMatch(load::isAstray)) {
+                    return;
                 }
+                price = visit == 0 ? price : Math.max(1, OF_BEST_OFFER * bestOffer);
+                bestOffer = 0;
             }
-        }
-    }
-
-    /**
-     * Passes load on through other devices and prefixes, where it cannot go straight to its place. A free move that
-     * gains nothing is made too, and opens the way to others. Returns whether anything was gained.
-     */
-    private boolean polish() {
-        boolean gained = false;
-        for (int partition : order) {
+            int partition = order[visit % order.length];
             draft.open(partition);
-            boolean untouched = true;
-            long astray = 0;
-            for (int place = 0; place < draft.width; place++) {
-                untouched &= !draft.isFresh(partition, place);
-                astray |= load.isAstray(draft.device(place)) ? 1L << place : 0;
-            }
-            Move best = null;
-            for (int place = 0; place < draft.width; place++) {
-                boolean isAstray = (astray & (1L << place)) != 0;
-                if (untouched || draft.isFresh(partition, place)) {
-                    best = better(best, draft.harmlessReplacement(place, load.hunger[place]), untouched);
-                    if (isAstray) {
-                        best = better(best, draft.harmlessReplacement(place, load.quota[place]), untouched);
-                    }
-                    for (int later = place + 1; later < draft.width; later++) {
-                        if (isAstray || (astray & (1L << later)) != 0) {
-                            best = better(best, draft.swap(place, later), untouched);
-                        }
+            boolean mayDisturb = draft.mayMove(partition) && draft.isUntouched();
+            List<Move> moves = candidates(partition, mayDisturb);
+            idle = (idle >= BATCH && makePair(moves)) || makeBest(moves, mayDisturb) ? 0 : idle + 1;
+        }
+    }
+
+    /** The moves that help a device that is astray, or at least do no harm to balance. */
+    private List<Move> candidates(int partition, boolean mayDisturb) {
+        List<Move> moves = new ArrayList<>();
+        for (int place = 0; place < draft.width; place++) {
+            if (mayDisturb || draft.isFresh(partition, place)) {
+                offer(moves, draft.harmlessReplacement(place, load.hunger[place]));
+                if (load.isAstray(draft.device(place))) {
+                    offer(moves, draft.harmlessReplacement(place, load.quota[place]));
+                }
+                for (int later = place + 1; later < draft.width; later++) {
+                    if (mayDisturb || draft.isFresh(partition, later)) {
+                        offer(moves, draft.swap(place, later));
                     }
                 }
             }
-            if (best != null) {
-                gained |= load.gain(best) > 0;
-                draft.apply(best);
+        }
+        return moves;
+    }
+
+    private void offer(List<Move> moves, @Nullable Move move) {
+        if (move != null && load.matters(move) && load.gain(move) >= 0) {
+            moves.add(move);
+        }
+    }
+
+    /** Returns whether anything was gained. A free move that gains nothing is made too, and opens the way to others. */
+    private boolean makeBest(List<Move> moves, boolean stored) {
+        Move best = null;
+        double bestGain = -1;
+        for (Move move : moves) {
+            double gain = load.gain(move) / (stored && move.until() < draft.width ? 2 : 1);
+            if (gain > bestGain && draft.isSafe(move)) {
+                best = move;
+                bestGain = gain;
             }
         }
-        return gained;
-    }
-
-    private @Nullable Move better(@Nullable Move best, @Nullable Move move, boolean untouched) {
-        if (move == null) {
-            return best;
+        if (stored) {
+            bestOffer = Math.max(bestOffer, bestGain);
         }
-        double gain = load.gain(move);
-        boolean worthwhile = untouched ? gain > 1 : gain >= 0 && draft.isFree(move);
-        return worthwhile
-                        && (best == null || gain > load.gain(best))
-                        && (load.isAstray(move.from()) || load.isAstray(move.to()))
-                        && isSafe(move)
-                ? move
-                : best;
-    }
-
-    private boolean attempt(@Nullable Move move, Predicate<Move> helps) {
-        if (move == null || !helps.test(move) || !isSafe(move)) {
+        if (best == null || (stored && bestGain <= price)) {
             return false;
         }
-        draft.apply(move);
-        return true;
+        draft.apply(best);
+        return bestGain > 0;
     }
 
-    private boolean isSafe(Move move) {
-        return draft.spread.faultsAddedBy(move) <= 0
-                && draft.permits(move)
-                && draft.firstCrowdedAfter(move) >= draft.firstCrowded();
-    }
-
-    private boolean isAnyAstray() {
-        return draft.tree.leaves.stream().anyMatch(load::isAstray);
+    /** Where single moves are stuck, tries one that spoils the spread with a second that mends it: both or none. */
+    private boolean makePair(List<Move> moves) {
+        if (moves.isEmpty()) {
+            return false;
+        }
+        Move first = moves.get(random.nextInt(moves.size()));
+        double gain = load.gain(first);
+        long faults = draft.spread.faultsAddedBy(first);
+        if (gain <= PAIR_PRICE || faults <= 0 || !draft.permits(first)) {
+            return false;
+        }
+        int crowded = draft.firstCrowded();
+        draft.apply(first);
+        Move second = mender.bestMove();
+        if (second != null
+                && gain + load.gain(second) > PAIR_PRICE
+                && faults + draft.spread.faultsAddedBy(second) <= 0
+                && draft.firstCrowdedAfter(second) >= crowded) {
+            draft.apply(second);
+            return true;
+        }
+        draft.apply(first.reversed());
+        return false;
     }
 }

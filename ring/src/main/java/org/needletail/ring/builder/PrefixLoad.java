@@ -19,12 +19,15 @@ final class PrefixLoad {
     private final double[][] excess;
 
     private final double[][] slack;
+    /** By tier: a bit for each prefix whose excess or lack is beyond the slack. */
+    private final long[] astray;
 
     PrefixLoad(TierTree tree, double[][] shares, Assignment table) {
         int width = shares.length;
         hunger = new int[width][tree.size()];
         quota = new int[width][];
         excess = new double[tree.size()][width];
+        astray = new long[tree.size()];
         slack = new double[tree.size()][width];
         for (int prefix = 0; prefix < width; prefix++) {
             for (Tier leaf : tree.leaves) {
@@ -51,18 +54,13 @@ final class PrefixLoad {
         return excess[leaf.index][prefix] > TOLERANCE;
     }
 
-    boolean isUnder(Tier leaf, int prefix) {
-        return excess[leaf.index][prefix] < -TOLERANCE;
-    }
-
     /** Whether rounding cannot explain how far the device is from its share of some prefix. */
     boolean isAstray(Tier leaf) {
-        for (int prefix = 0; prefix < quota.length; prefix++) {
-            if (Math.abs(excess[leaf.index][prefix]) > slack[leaf.index][prefix]) {
-                return true;
-            }
-        }
-        return false;
+        return astray[leaf.index] != 0;
+    }
+
+    boolean matters(Move move) {
+        return isAstray(move.from()) || isAstray(move.to());
     }
 
     /** Half of what the move takes off the sum of squares. */
@@ -78,6 +76,8 @@ final class PrefixLoad {
 
     private void change(Tier leaf, int prefix, double replicas) {
         excess[leaf.index][prefix] += replicas;
+        boolean far = Math.abs(excess[leaf.index][prefix]) > slack[leaf.index][prefix];
+        astray[leaf.index] = far ? astray[leaf.index] | (1L << prefix) : astray[leaf.index] & ~(1L << prefix);
         int lack = (int) Math.ceil(Math.max(0, -excess[leaf.index][prefix] - TOLERANCE));
         int hungrier = lack - hunger[prefix][leaf.index];
         if (hungrier != 0) {
