@@ -87,18 +87,16 @@ public final class ConfFile {
         }
         own.stream().filter(line -> line.hasVerb("set")).forEach(line -> merged.put(line.target(), line));
         Map<String, Setting> globals = Map.copyOf(merged);
-        for (Setting line : own) {
-            if (line.hasVerb("get")) {
-                usage.read(line);
-                merged.put(
-                        line.target(),
-                        Optional.ofNullable(globals.get(Setting.key(line.value())))
-                                .orElseThrow(
-                                        () -> problem(line, "names a setting that [DEFAULT] lacks; set it there")));
-            } else if (!line.hasVerb("set") && !defaults.containsKey(line.target())) {
-                merged.put(line.target(), line);
-            }
-        }
+        own.stream()
+                .filter(line -> !line.hasVerb("set") && !line.hasVerb("get") && !defaults.containsKey(line.target()))
+                .forEach(line -> merged.put(line.target(), line));
+        own.stream().filter(line -> line.hasVerb("get")).forEach(line -> {
+            usage.read(line);
+            merged.put(
+                    line.target(),
+                    Optional.ofNullable(globals.get(Setting.key(line.value())))
+                            .orElseThrow(() -> problem(line, "names a setting that [DEFAULT] lacks; set it there")));
+        });
         return new Section(this, name, merged);
     }
 

@@ -39,7 +39,7 @@ final class IniParser {
 
     private void accept(String rawLine) {
         lineNumber++;
-        String line = rawLine.strip();
+        String line = strip(rawLine);
         if (line.isEmpty() || line.startsWith("#") || line.startsWith(";")) {
             return;
         }
@@ -84,12 +84,19 @@ final class IniParser {
         if (split <= 0) {
             throw problem("this is not a setting; write it as 'name = value', or start the line with '#'");
         }
-        String name = line.substring(0, split).strip();
+        String name = strip(line.substring(0, split));
         Setting earlier = section.get(Setting.key(name));
         if (earlier != null) {
             throw problem(name + " is already set on line " + earlier.line() + "; remove one of the two");
         }
-        store(new Setting(sectionName, name, line.substring(split + 1).strip(), file, lineNumber));
+        store(new Setting(sectionName, name, strip(line.substring(split + 1)), file, lineNumber));
+    }
+
+    /** As Python does it, to which a space that does not break, as pasted from a web page, is a space. */
+    private static String strip(String text) {
+        String plain = text.replaceAll("\\h", " ");
+        int start = plain.length() - plain.stripLeading().length();
+        return text.substring(start, start + plain.strip().length());
     }
 
     private void store(Setting setting) {

@@ -22,7 +22,7 @@ public record SwiftConf(Path file, PathHasher hasher, Constraints constraints, P
     public static SwiftConf from(ConfFile conf) {
         conf.sectionNames().stream()
                 .filter(name -> name.startsWith("storage-policy:"))
-                .forEach(name -> requireStockDiskFormat(conf.section(name)));
+                .forEach(name -> checkPolicy(conf.section(name)));
         Section hash = conf.section("swift-hash");
         String prefix = hash.find("swift_hash_path_prefix").orElse("");
         String suffix = hash.find("swift_hash_path_suffix").orElse("");
@@ -37,7 +37,9 @@ public record SwiftConf(Path file, PathHasher hasher, Constraints constraints, P
                 Policies.from(conf));
     }
 
-    private static void requireStockDiskFormat(Section policy) {
+    private static void checkPolicy(Section policy) {
+        // A lone policy is the default whatever this says, but to say so is no mistake.
+        var _ = policy.bool("default", false);
         if (!policy.text("diskfile_module", "replication.fs")
                 .matches("(egg:)?(swift#)?(replication|erasure_coding)\\.fs")) {
             throw policy.problem(

@@ -18,7 +18,7 @@ enum SwiftOnly {
     LOGGING("the log has one format and the first conf's level, and there is no syslog, StatsD or recon", """
             log_address log_anonymization_* log_custom_handlers log_facility log_format log_handoffs log_headers
             log_level log_max_line_length log_msg_template log_name log_requests log_rsync_transfers log_statsd_*
-            log_udp_host log_udp_port access_log_* statsd_* recon_cache_path recon_lock_path report_interval
+            log_time log_udp_host log_udp_port access_log_* statsd_* recon_cache_path recon_lock_path report_interval
             stats_interval reveal_sensitive_prefix db_query_logging async_tracker_* object_size_stats
             slow_delete_log_threshold_seconds storage_domain"""),
     MEMCACHED("there is no memcached, and tokens are signed with the cluster's secrets", """
@@ -34,7 +34,7 @@ enum SwiftOnly {
             replication_concurrency_per_device replication_one_per_device replication_failure_ratio
             replication_failure_threshold replication_server max_deferred_updates per_container_ratelimit_buckets
             max_objects_per_container_per_second slowdown zero_byte_files_per_second watchers request_tries
-            round_robin_task_cache_size internal_client_conf_path node_timeout conn_timeout reclaim_age run_pause process
+            round_robin_task_cache_size internal_client_conf_path node_timeout conn_timeout reclaim_age run_pause
             backend_ratelimit_conf_path config_reload_interval requests_per_device_*"""),
     PLACEMENT("nodes are asked in one order, without regard to regions", """
             sorting_method timing_expiry read_affinity write_affinity write_affinity_node_count
@@ -44,6 +44,8 @@ enum SwiftOnly {
             allowed_sync_hosts allow_full_urls current recheck_listing_shard_ranges recheck_updating_shard_ranges
             container_listing_shard_ranges_skip_cache_pct container_updating_shard_ranges_skip_cache_pct namespace_*
             allow_async_delete allow_open_expired allow_reserved_names_header shunt_inbound_x_timestamp disable_path"""),
+    EXPIRER("an expirer reads these only with dequeue_from_legacy, and process only with processes", """
+            tasks_per_second processes process expiring_objects_account_name expiring_objects_container_divisor"""),
     CLIENT("a daemon's conf needs no pipeline", "use pipeline paste.app_factory paste.filter_factory");
 
     private final String reason;

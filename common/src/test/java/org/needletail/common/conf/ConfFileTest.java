@@ -31,7 +31,7 @@ class ConfFileTest {
 
     @Test
     void aFileAsWindowsSavesItReadsLikeACleanOne() throws IOException {
-        String text = "\uFEFF[DEFAULT]\r\nBind_Port\t=\t80 \r\nUser_Acct_Bob: key\r\n";
+        String text = "\uFEFF[DEFAULT]\r\nBind_Port\u00A0\t=\t80\u00A0 \r\nUser_Acct_Bob: key\r\n";
         for (var charset : List.of(UTF_8, StandardCharsets.UTF_16LE)) {
             Section conf = ConfFile.read(Files.write(dir.resolve("a.conf"), text.getBytes(charset)))
                     .defaults();

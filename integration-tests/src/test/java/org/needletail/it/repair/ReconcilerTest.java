@@ -10,7 +10,9 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.stream.IntStream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -21,6 +23,7 @@ import org.needletail.cluster.Placement;
 import org.needletail.common.Timestamp;
 import org.needletail.it.fixture.Client;
 import org.needletail.it.fixture.Data;
+import org.needletail.it.fixture.Programs;
 import org.needletail.it.fixture.Reply;
 import org.needletail.it.fixture.Spot;
 import org.needletail.ring.Device;
@@ -30,19 +33,24 @@ class ReconcilerTest extends RepairFixture {
     private static final String QUEUE = ".misplaced_objects";
 
     /** Swift's own layout: the daemon's section, and a pipeline for its client. */
-    private void reconcile(String... settings) throws Exception {
-        Path conf = Files.writeString(cluster.etc().resolve("container-reconciler.conf"), """
+    private Path conf(String... settings) throws IOException {
+        return Files.writeString(cluster.etc().resolve("container-reconciler.conf"), """
                 [DEFAULT]
                 swift_dir = %s
                 [container-reconciler]
                 %s
                 [pipeline:main]
-                pipeline = catch_errors proxy-logging cache proxy-server
+                pipeline = catch_errors proxy-server
+                [filter:catch_errors]
+                use = egg:swift#catch_errors
                 [app:proxy-server]
                 use = egg:swift#proxy
                 """.formatted(
                         cluster.etc(), String.join("\n", settings)));
-        try (var host = new Host(List.of(conf), cluster.clock())) {
+    }
+
+    private void reconcile(String... settings) throws Exception {
+        try (var host = new Host(List.of(conf(settings)), cluster.clock())) {
             host.runOnce("container-reconciler");
         }
     }
@@ -128,6 +136,61 @@ class ReconcilerTest extends RepairFixture {
         assertThat(listing.json().findValuesAsText("bytes")).containsExactly("" + BODY.length, "" + BODY.length);
         assertThat(old.holders()).isEmpty();
         assertThat(queue()).isEmpty();
+    }
+
+    @Test
+    @Tag("swift")
+    void swiftsReconcilerDrainsOurQueue() throws Exception {
+        use("rep3");
+        Spot first = put("first", BODY);
+        split("ec42");
+        settle();
+        runSwift("ContainerReconciler(readconf(sys.argv[2], 'container-reconciler')).reconcile()");
+        assertThat(client.get(path("first")).bytes()).isEqualTo(BODY);
+        assertThat(first.holders()).isEmpty();
+        assertThat(queue()).isEmpty();
+    }
+
+    @Test
+    @Tag("swift")
+    void anEntryThatSwiftQueuedIsDrained() throws Exception {
+        use("rep3");
+        put("o", BODY);
+        String written = client.head(path("o")).header("X-Timestamp");
+        // The container starts afresh without the row, so that no replicator of ours has anything to queue.
+        Placement listing = rings().placeContainer("AUTH_test", container);
+        for (Device device : listing.primaries()) {
+            Data.deleteTree(cluster.folderOf(device).resolve("containers"));
+        }
+        split("ec42");
+        settle();
+        assertThat(queue()).isEmpty();
+
+        runSwift("add_to_reconciler_queue(Ring(sys.argv[1], ring_name='container'), 'AUTH_test', '" + container
+                + "', 'o', 0, '" + written + "', 'PUT')");
+        reconcile();
+
+        assertThat(client.get(path("o")).bytes()).isEqualTo(BODY);
+    }
+
+    private void runSwift(String statement) throws IOException {
+        String script = """
+                import sys
+                from swift.common.utils import readconf, set_swift_dir
+                from swift.common.storage_policy import reload_storage_policies
+                set_swift_dir(sys.argv[1])
+                reload_storage_policies()
+                from swift.common.ring import Ring
+                from swift.container.reconciler import ContainerReconciler, add_to_reconciler_queue
+                """;
+        Programs.run(
+                Map.of(),
+                cluster.etc(),
+                Programs.PYTHON,
+                "-c",
+                script + statement,
+                cluster.etc().toString(),
+                conf().toString());
     }
 
     @Test
