@@ -4,10 +4,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.time.Instant;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.atomic.AtomicInteger;
-import java.util.concurrent.atomic.AtomicReference;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
@@ -23,18 +22,18 @@ class SweepTest {
     void aHungDiskIsLeftBehindAndTheOthersAreStillWalked(@TempDir Path root) throws Exception {
         Files.createDirectories(root.resolve("healthy/containers/1/000/" + "0".repeat(32)));
         Files.createDirectories(root.resolve("hung/containers/1/000/" + "0".repeat(32)));
-        Path file = Files.writeString(root.resolve("conf"), "[sweep]\nmount_check = false\ndevices = " + root);
+        Path file = Files.writeString(
+                root.resolve("conf"), "[sweep]\nmount_check = false\nlockup_timeout = 0.1\ndevices = " + root);
         Section conf = ConfFile.read(file).section("sweep");
-        var now = new AtomicReference<>(Instant.EPOCH);
         var hanging = new CountDownLatch(1);
-        var mended = new CountDownLatch(1);
+        var mended = new CompletableFuture<Boolean>();
         var hungVisits = new AtomicInteger();
         var healthyVisits = new AtomicInteger();
         Sweep.Visitor visitor = database -> {
             if (database.location().disk().name().equals("hung")) {
                 hungVisits.incrementAndGet();
                 hanging.countDown();
-                mended.await();
+                var _ = database.location().disk().call(mended::join);
             } else {
                 hanging.await();
                 healthyVisits.incrementAndGet();
@@ -42,13 +41,13 @@ class SweepTest {
         };
 
         try (var databases = new Databases(Kind.CONTAINER, conf)) {
-            var sweep = new Sweep("sweep", conf, () -> now.updateAndGet(time -> time.plusSeconds(600)), databases, 1);
+            var sweep = new Sweep("sweep", conf, databases, 1);
             while (healthyVisits.get() < 3) {
                 sweep.run(_ -> true, visitor);
             }
             assertThat(hungVisits).hasValue(1);
 
-            mended.countDown();
+            mended.complete(true);
             while (hungVisits.get() < 2) {
                 sweep.run(_ -> true, visitor);
             }

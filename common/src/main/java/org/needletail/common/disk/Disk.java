@@ -123,6 +123,10 @@ public final class Disk {
         return began != null && isLongAgo(began);
     }
 
+    boolean hasTaskOlderThan(Duration age) {
+        return running.values().stream().anyMatch(began -> System.nanoTime() - began > age.toNanos());
+    }
+
     private boolean isStuck() {
         return running.size() >= threadCount && running.values().stream().allMatch(this::isLongAgo);
     }

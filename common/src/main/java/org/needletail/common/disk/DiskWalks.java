@@ -5,6 +5,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.BiPredicate;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -14,6 +15,7 @@ public final class DiskWalks {
     private static final Duration POLL = Duration.ofSeconds(1);
 
     private final String daemon;
+    private final BiPredicate<Disk, Thread> isStuck;
     private final Map<Disk, Thread> walkers = new ConcurrentHashMap<>();
 
     /** One device's part of a pass. */
@@ -23,7 +25,17 @@ public final class DiskWalks {
     }
 
     public DiskWalks(String daemon) {
+        this(daemon, Disk::holdsUp);
+    }
+
+    /** For walks that hand their work to other threads. One is stuck once any task on its device has run this long. */
+    public DiskWalks(String daemon, Duration patience) {
+        this(daemon, (disk, _) -> disk.hasTaskOlderThan(patience));
+    }
+
+    private DiskWalks(String daemon, BiPredicate<Disk, Thread> isStuck) {
         this.daemon = daemon;
+        this.isStuck = isStuck;
     }
 
     /** Returns once each walk has ended or is stuck. A device gets no new walk while its last one goes on. */
@@ -57,7 +69,7 @@ public final class DiskWalks {
 
     private void await(Disk disk, Thread walker) throws InterruptedException {
         while (!walker.join(POLL)) {
-            if (disk.holdsUp(walker)) {
+            if (isStuck.test(disk, walker)) {
                 LOG.warn("{} goes on without device {}, which is stuck", daemon, disk.name());
                 return;
             }

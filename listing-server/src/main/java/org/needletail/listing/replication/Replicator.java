@@ -53,7 +53,7 @@ public final class Replicator {
         this.environment = environment;
         this.databases = databases;
         this.local = local;
-        sweep = new Sweep(name, conf, environment.clock(), databases, conf.integer("concurrency", 8, 1, 1024));
+        sweep = new Sweep(name, conf, databases, conf.integer("concurrency", 8, 1, 1024));
         names = new NameCheck(environment);
         pace = new Pace(conf.decimal("databases_per_second", 50));
         push = new Push(conf, environment);

@@ -67,7 +67,7 @@ public final class AccountReaper {
         clock = environment.clock();
         stamps = new TimestampSource(clock);
         names = new NameCheck(environment);
-        sweep = new Sweep(NAME, conf, clock, databases, 1);
+        sweep = new Sweep(NAME, conf, databases, 1);
         nodes = new NodeClient(environment, conf, 10);
         listings = new ListingReader(nodes);
         broadcast = new Broadcast(nodes);
@@ -108,7 +108,6 @@ public final class AccountReaper {
                     Urls.quote(account.account()),
                     account.lifetime().deletedAt().iso());
         }
-        Runnable progress = () -> sweep.noteProgress(database.location().disk());
         int shares = own.ring().primaries(database.location().partition()).size();
         try (var crew = new Crew(NAME, width)) {
             for (List<String> page = containersAfter(database, "");
@@ -118,7 +117,7 @@ public final class AccountReaper {
                     if (shareOf(container, shares) == share) {
                         crew.start(
                                 Urls.quote(account.path() + "/" + container),
-                                () -> reapContainer(account.account(), container, progress));
+                                () -> reapContainer(account.account(), container));
                     }
                 }
             }
@@ -150,12 +149,11 @@ public final class AccountReaper {
                 .toList();
     }
 
-    private void reapContainer(String account, String name, Runnable progress)
-            throws IOException, InterruptedException {
+    private void reapContainer(String account, String name) throws IOException, InterruptedException {
         Placement container = cluster.placeContainer(account, name);
         try (var crew = new Crew(NAME, width)) {
             for (String marker = ""; marker != null; ) {
-                marker = reapPage(container, account, name, marker, crew, progress);
+                marker = reapPage(container, account, name, marker, crew);
             }
         }
         List<Headers> headers = Broadcast.headersFor(container, stamped().set(Report.OVERRIDE_DELETED, "yes"));
@@ -166,10 +164,8 @@ public final class AccountReaper {
     }
 
     /** The last name on the page; null if there was none. */
-    private @Nullable String reapPage(
-            Placement container, String account, String name, String marker, Crew crew, Runnable progress)
+    private @Nullable String reapPage(Placement container, String account, String name, String marker, Crew crew)
             throws IOException, InterruptedException {
-        progress.run();
         Request request = Request.of("GET", container.path())
                 .withQuery(Query.NONE.with("format", "json").with("marker", marker));
         request.headers().set(Backend.ALLOW_RESERVED_NAMES, "true");
@@ -190,7 +186,6 @@ public final class AccountReaper {
             last = entry.path("name").asText();
             var object = new ObjectName(account, name, last);
             crew.start(object, () -> reapObject(container, policy, object));
-            progress.run();
         }
         return last;
     }

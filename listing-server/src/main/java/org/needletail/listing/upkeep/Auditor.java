@@ -77,7 +77,7 @@ public final class Auditor {
         Section conf = file.section(name);
         var auditor = new Auditor(
                 environment,
-                new Sweep(name, conf, environment.clock(), databases, 1),
+                new Sweep(name, conf, databases, 1),
                 new Pace(conf.decimal(databases.kind().folder() + "_per_second", 200)));
         return new Daemon(name, conf.seconds("interval", 1800), auditor::pass);
     }

@@ -57,7 +57,7 @@ public final class ContainerUpdater {
     public static Daemon daemon(ConfFile file, Environment environment, Databases databases, LocalDevices local) {
         Section conf = file.section(NAME);
         var updater = new ContainerUpdater(conf, environment);
-        var sweep = new Sweep(NAME, conf, environment.clock(), databases, conf.integer("concurrency", 4, 1, 1024));
+        var sweep = new Sweep(NAME, conf, databases, conf.integer("concurrency", 4, 1, 1024));
         return new Daemon(NAME, conf.seconds("interval", 300), () -> {
             var own = new OwnDevices(environment.cluster().containerRing(), local);
             sweep.run(_ -> true, database -> {

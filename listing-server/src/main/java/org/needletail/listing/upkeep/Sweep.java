@@ -5,7 +5,6 @@ import com.github.benmanes.caffeine.cache.Caffeine;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.time.InstantSource;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
@@ -13,6 +12,7 @@ import java.util.function.Predicate;
 import java.util.regex.Pattern;
 import org.needletail.common.conf.Section;
 import org.needletail.common.disk.Disk;
+import org.needletail.common.disk.DiskWalks;
 import org.needletail.common.disk.Folders;
 import org.needletail.listing.database.Database;
 import org.needletail.listing.database.DatabaseException;
@@ -37,21 +37,21 @@ public final class Sweep {
     private final String daemon;
     private final Databases databases;
     private final int concurrency;
-    private final Walkers walkers;
+    private final DiskWalks walks;
     private final Cache<Location, Boolean> refused =
             Caffeine.newBuilder().maximumSize(1000).executor(Runnable::run).build();
 
     /** The concurrency is for each disk. */
-    public Sweep(String daemon, Section conf, InstantSource clock, Databases databases, int concurrency) {
+    public Sweep(String daemon, Section conf, Databases databases, int concurrency) {
         this.daemon = daemon;
         this.databases = databases;
         this.concurrency = concurrency;
-        walkers = new Walkers(daemon, clock, conf.seconds("lockup_timeout", 900));
+        walks = new DiskWalks(daemon, conf.seconds("lockup_timeout", 900));
     }
 
     /** Walks the disks that pass the test, which runs on each disk's own walker. */
     public void run(Predicate<Disk> wanted, Visitor visitor) throws IOException, InterruptedException {
-        walkers.run(databases.disks().available(), disk -> () -> {
+        walks.run(databases.disks().available(), disk -> {
             if (wanted.test(disk)) {
                 walk(disk, visitor);
             }
@@ -59,11 +59,6 @@ public final class Sweep {
         if (Thread.interrupted()) {
             throw new InterruptedException();
         }
-    }
-
-    /** Keeps a long visit from being taken for a hung disk. */
-    void noteProgress(Disk disk) {
-        walkers.noteProgress(disk);
     }
 
     private void walk(Disk disk, Visitor visitor) throws IOException, InterruptedException {
@@ -77,7 +72,6 @@ public final class Sweep {
                     Database database = databases.at(disk, Integer.parseInt(partition), hash);
                     visitors.start(database.location(), () -> visit(database, visitor));
                 }
-                noteProgress(disk);
             }
         }
     }
@@ -122,8 +116,6 @@ public final class Sweep {
                     }
                 }
             }
-        } finally {
-            noteProgress(database.location().disk());
         }
     }
 }
