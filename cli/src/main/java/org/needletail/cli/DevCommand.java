@@ -2,6 +2,8 @@ package org.needletail.cli;
 
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.OptionalInt;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
@@ -27,12 +29,23 @@ final class DevCommand implements Callable<Integer> {
     @Option(names = "--no-daemons", description = "Runs the servers alone.")
     boolean noDaemons;
 
+    @Option(
+            names = "--gateway",
+            description = "Adds the replica gateway 'offsite' on PORT+1, which stores under DIR/offsite.")
+    boolean gateway;
+
     @Override
     public Integer call() throws IOException, InterruptedException {
         DevCluster cluster = DevCluster.prepare(dir, port == null ? OptionalInt.empty() : OptionalInt.of(port));
         Path log = cluster.root().resolve("needletail.log");
         Logs.toFile(cluster.proxyConf(), log);
-        ServeCommand.serveUntilSignalled(cluster.confs(), !noDaemons, () -> {
+        List<Path> confs = new ArrayList<>(cluster.confs());
+        if (gateway) {
+            DevGateway offsite = DevGateway.prepare(cluster);
+            GatewayCommand.start(offsite.gatewayConf());
+            confs.add(offsite.senderConf());
+        }
+        ServeCommand.serveUntilSignalled(confs, !noDaemons, () -> {
             System.err.println("The cluster is up. It logs to " + log + ", and stops on Ctrl-C.");
             System.out.println("export ST_AUTH=http://127.0.0.1:" + cluster.port()
                     + "/auth/v1.0 ST_USER=test:tester ST_KEY=testing");

@@ -1,15 +1,50 @@
 package org.needletail.cli;
 
+import java.io.IOException;
+import java.nio.file.Path;
+import java.time.InstantSource;
+import java.util.function.Consumer;
+import org.needletail.cluster.Cluster;
 import org.needletail.cluster.Environment;
 import org.needletail.common.conf.ConfFile;
-import org.needletail.common.conf.ConfigException;
+import org.needletail.common.conf.Section;
 import org.needletail.common.daemon.Daemon;
+import org.needletail.gateway.client.Remote;
+import org.needletail.gateway.restore.Restore;
+import org.needletail.gateway.site.Site;
+import org.needletail.gateway.sync.OffsiteSync;
+import org.needletail.proxy.ProxyService;
+import org.needletail.transport.EventLoops;
+import org.needletail.transport.HttpClient;
 
 /** Connects the off-site copy to the cluster's API. */
-final class OffsiteWiring {
+public final class OffsiteWiring {
     private OffsiteWiring() {}
 
     static Daemon daemon(ConfFile conf, Environment environment) {
-        throw new ConfigException(conf.path() + ": [offsite-sync] is not supported");
+        return OffsiteSync.daemon(conf, site(conf.section(OffsiteSync.NAME), environment), environment.clock());
+    }
+
+    /**
+     * Restores into the cluster of the conf's {@code swift_dir}, and tells whether nothing failed.
+     *
+     * @param scope {@code ACCOUNT}, {@code ACCOUNT/CONTAINER}, or empty for all
+     */
+    public static boolean restore(Path file, String name, String scope, InstantSource clock, Consumer<String> lines)
+            throws IOException {
+        ConfFile conf = ConfFile.read(file);
+        Remote gateway = Remote.from(conf, name);
+        Section section = conf.section(OffsiteSync.NAME);
+        var cluster = new Cluster(section.path("swift_dir", "/etc/swift"), clock);
+        String path = scope.replaceAll("^/+|/+$", "");
+        try (var loops = new EventLoops();
+                var http = new HttpClient(loops)) {
+            return new Restore(gateway, site(section, new Environment(cluster, http, clock)), clock, lines)
+                    .run(path.isEmpty() ? "" : "/" + path, section.integer("concurrency", 4, 1, 64));
+        }
+    }
+
+    private static Site site(Section conf, Environment environment) {
+        return new Site(ProxyService.internal(conf, environment), conf, environment);
     }
 }

@@ -1,0 +1,100 @@
+package org.needletail.gateway.catalogue;
+
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
+import org.needletail.gateway.chunk.BadChunkException;
+import org.needletail.gateway.chunk.ChunkName;
+import org.needletail.gateway.chunk.CopyKey;
+import org.needletail.gateway.chunk.Seal;
+import org.needletail.gateway.messages.Catalogue;
+
+/** Finds a copy's catalogues by counting up, and applies them to an index. */
+public final class CatalogueReader {
+    /** This many are fetched at once, and as many in a row that cannot be read end the search. */
+    private static final int BATCH = 8;
+
+    private final CopyKey key;
+    private final Source source;
+
+    /** Where sealed chunks come from. */
+    public interface Source {
+        /** Null if there is no such chunk. */
+        byte @Nullable [] fetch(ChunkName name) throws IOException;
+    }
+
+    /**
+     * What was found under one number.
+     *
+     * @param faults by twin, for those that could not be read
+     * @param taken whether either twin is there, sound or not
+     */
+    public record Slot(long number, @Nullable Catalogue catalogue, Map<Integer, String> faults, boolean taken) {}
+
+    public CatalogueReader(CopyKey key, Source source) {
+        this.key = key;
+        this.source = source;
+    }
+
+    Slot read(long number) throws IOException {
+        Catalogue catalogue = null;
+        Map<Integer, String> faults = new TreeMap<>();
+        int missing = 0;
+        for (int twin = 0; twin < 2; twin++) {
+            ChunkName name = key.catalogue(number, twin);
+            try {
+                byte[] sealed = source.fetch(name);
+                if (sealed == null) {
+                    missing++;
+                    throw new BadChunkException(name, "is missing");
+                }
+                Catalogue found =
+                        Catalogue.parseFrom(Seal.open(key, name, sealed).bytes());
+                catalogue = catalogue == null ? found : catalogue;
+            } catch (BadChunkException e) {
+                faults.put(twin, e.getMessage());
+            }
+        }
+        return new Slot(number, catalogue, faults, missing < 2);
+    }
+
+    /** Reads on from where the index is, and gives the slots that had faults. */
+    public List<Slot> readInto(Index index) throws IOException {
+        List<Slot> faulty = new ArrayList<>();
+        List<Slot> gap = new ArrayList<>();
+        for (long first = index.position().next(); ; first += BATCH) {
+            List<Slot> batch = readBatch(first);
+            for (Slot slot : batch) {
+                gap.add(slot);
+                if (slot.taken) {
+                    gap.stream().filter(other -> !other.faults.isEmpty()).forEach(faulty::add);
+                    gap.clear();
+                    index.apply(slot.number, slot.catalogue == null ? Catalogue.getDefaultInstance() : slot.catalogue);
+                }
+            }
+            if (batch.stream().allMatch(slot -> slot.catalogue == null)) {
+                return faulty;
+            }
+        }
+    }
+
+    private List<Slot> readBatch(long first) throws IOException {
+        Slot[] slots = new Slot[BATCH];
+        try (var tasks = new Tasks(BATCH)) {
+            for (int i = 0; i < BATCH; i++) {
+                int place = i;
+                tasks.start(() -> slots[place] = read(first + place));
+            }
+            tasks.finish();
+        }
+        return List.of(slots);
+    }
+
+    /** How many numbers are in use. */
+    public static long count(Index index) throws IOException {
+        return index.position().next();
+    }
+}

@@ -1,0 +1,138 @@
+package org.needletail.gateway.catalogue;
+
+import java.io.IOException;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.InstantSource;
+import java.util.ArrayList;
+import java.util.List;
+import org.needletail.gateway.chunk.ChunkName;
+import org.needletail.gateway.chunk.CopyKey;
+import org.needletail.gateway.chunk.Seal;
+import org.needletail.gateway.client.GatewayException;
+import org.needletail.gateway.client.Sender;
+import org.needletail.gateway.messages.Catalogue;
+import org.needletail.gateway.messages.Change;
+import org.needletail.gateway.messages.Label;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Appends changes to a copy's catalogues, and then to the index. The gateway gives each number to one writer, so one that
+ * is behind, or has lost its index, cannot overwrite a catalogue.
+ */
+public final class CatalogueWriter {
+    private static final Logger LOG = LoggerFactory.getLogger(CatalogueWriter.class);
+    private static final int FULL_AT_BYTES = 256 << 10;
+    private static final Duration FULL_AFTER = Duration.ofSeconds(30);
+
+    private final Sender sender;
+    private final CopyKey key;
+    private final Index index;
+    private final InstantSource clock;
+    private final CatalogueReader reader;
+    private final List<Change> pending = new ArrayList<>();
+    private long pendingBytes;
+    private Instant due = Instant.MAX;
+
+    public CatalogueWriter(Sender sender, Index index, InstantSource clock) {
+        this.sender = sender;
+        this.key = sender.remote().key();
+        this.index = index;
+        this.clock = clock;
+        this.reader = new CatalogueReader(key, sender::read);
+    }
+
+    /** Brings the index to what the gateway's storage holds now. False if that is not the copy that the index knew. */
+    public boolean catchUp() throws IOException {
+        Index.Position at = index.position();
+        boolean same = true;
+        if (!at.mark().isEmpty()) {
+            CatalogueReader.Slot last = reader.read(at.next() - 1);
+            same = last.catalogue() != null && Index.markOf(last.catalogue()).equals(at.mark());
+            if (same) {
+                mend(last);
+            } else {
+                LOG.error(
+                        "Gateway {} has lost catalogue {}, or has other storage; reading what it holds, to copy the rest again",
+                        sender.remote().name(),
+                        last.number());
+                index.clear();
+            }
+        }
+        if (index.position().next() == 0 || reader.read(at.next()).taken()) {
+            for (CatalogueReader.Slot faulty : reader.readInto(index)) {
+                mend(faulty);
+            }
+        }
+        return same;
+    }
+
+    private void mend(CatalogueReader.Slot slot) throws IOException {
+        Catalogue catalogue = slot.catalogue();
+        if (catalogue == null) {
+            LOG.error(
+                    "Catalogue {} is lost, so its objects are copied again: {}",
+                    slot.number(),
+                    slot.faults().values());
+            return;
+        }
+        for (int twin : slot.faults().keySet()) {
+            LOG.warn(
+                    "Writing catalogue {} again from its twin: {}",
+                    slot.number(),
+                    slot.faults().get(twin));
+            write(key.catalogue(slot.number(), twin), catalogue);
+        }
+    }
+
+    /** For a change whose chunks are all stored. */
+    public synchronized void add(Change.Builder change) throws IOException {
+        if (pending.isEmpty()) {
+            due = clock.instant().plus(FULL_AFTER);
+        }
+        pending.add(change.build());
+        pendingBytes += pending.getLast().getSerializedSize();
+        if (pendingBytes >= FULL_AT_BYTES) {
+            flush();
+        }
+        flushIfDue();
+    }
+
+    /** To be called during long work, so that what is done does not wait for it. */
+    public synchronized void flushIfDue() throws IOException {
+        if (clock.instant().isAfter(due)) {
+            flush();
+        }
+    }
+
+    public synchronized void flush() throws IOException {
+        if (pending.isEmpty()) {
+            return;
+        }
+        Catalogue catalogue = Catalogue.newBuilder()
+                .setMark(CopyKey.random(16))
+                .setWrittenAtMillis(clock.millis())
+                .addAllChanges(pending)
+                .build();
+        long number = index.position().next();
+        ChunkName first = key.catalogue(number, 0);
+        if (!sender.create(first, seal(first, catalogue))) {
+            throw new GatewayException(
+                    sender.remote(),
+                    "has a catalogue from another offsite-sync; the next pass reads it, but run only one");
+        }
+        write(key.catalogue(number, 1), catalogue);
+        index.apply(number, catalogue);
+        pending.clear();
+        pendingBytes = 0;
+    }
+
+    private void write(ChunkName name, Catalogue catalogue) throws IOException {
+        sender.write(name, Label.getDefaultInstance(), seal(name, catalogue));
+    }
+
+    private byte[] seal(ChunkName name, Catalogue catalogue) throws IOException {
+        return Seal.close(key, name, Label.getDefaultInstance(), catalogue.toByteArray());
+    }
+}

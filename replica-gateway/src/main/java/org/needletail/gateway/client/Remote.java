@@ -1,0 +1,102 @@
+package org.needletail.gateway.client;
+
+import java.io.IOException;
+import java.io.InterruptedIOException;
+import java.net.URI;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import org.needletail.cluster.OffsiteRegistry;
+import org.needletail.common.conf.ConfFile;
+import org.needletail.common.conf.ConfigException;
+import org.needletail.common.conf.Section;
+import org.needletail.gateway.chunk.BadChunkException;
+import org.needletail.gateway.chunk.ChunkName;
+import org.needletail.gateway.chunk.CopyKey;
+import org.needletail.gateway.chunk.KeyFiles;
+import org.needletail.gateway.chunk.Seal;
+import org.needletail.gateway.web.WebCall;
+
+/** A gateway and the key of the copy on it, which is all that reading takes: a {@code [replica-gateway:NAME]} section. */
+public record Remote(String name, URI url, CopyKey key, Duration timeout) {
+    private static final String PREFIX = "replica-gateway:";
+    private static final int ATTEMPTS = 4;
+    private static final Duration FIRST_PAUSE = Duration.ofMillis(150);
+
+    public static List<String> namesIn(ConfFile conf) {
+        return conf.sectionNames().stream()
+                .filter(section -> section.startsWith(PREFIX))
+                .map(section -> section.substring(PREFIX.length()))
+                .toList();
+    }
+
+    static Section sectionOf(ConfFile conf, String name) {
+        if (!conf.has(PREFIX + name)) {
+            throw new ConfigException(
+                    conf.path() + " has no [" + PREFIX + name + "]; add it, or name one of " + namesIn(conf));
+        }
+        if (!OffsiteRegistry.isGatewayName(name)) {
+            throw new ConfigException(
+                    conf.path() + ": rename [" + PREFIX + name + "], with up to 64 letters, digits, '.', '_' and '-'");
+        }
+        return conf.section(PREFIX + name);
+    }
+
+    public static Remote from(ConfFile file, String name) {
+        Section conf = sectionOf(file, name);
+        URI url = WebCall.address(conf.require("url"))
+                .orElseThrow(() -> conf.problem("url", "is no address; write http://HOST:PORT or https://HOST"));
+        return new Remote(
+                name,
+                url,
+                KeyFiles.copyKey(conf, "key_file"),
+                Duration.ofSeconds(conf.integer("timeout", 240, 1, 3600)));
+    }
+
+    /** The chunk as it is sealed, or null if the gateway has none. */
+    public byte @Nullable [] fetch(ChunkName chunk) throws IOException {
+        WebCall answer = persist(() -> WebCall.send("GET", url + "/" + chunk, Map.of(), timeout));
+        if (answer.status() == 200 || answer.status() == 404) {
+            return answer.status() == 200 ? answer.body() : null;
+        }
+        throw answer.status() >= 500
+                ? new BadChunkException(chunk, "cannot be read: the gateway answered " + answer.summary())
+                : new GatewayException(this, "answered " + answer.summary());
+    }
+
+    /** The chunk, verified. Throws {@link BadChunkException} if it is missing or damaged. */
+    public Seal.Opened open(ChunkName chunk) throws IOException {
+        byte[] sealed = fetch(chunk);
+        if (sealed == null) {
+            throw new BadChunkException(chunk, "is missing");
+        }
+        return Seal.open(key, chunk, sealed);
+    }
+
+    interface Attempt {
+        WebCall run() throws IOException;
+    }
+
+    /** Outlasts a worker's crash or a dropped connection. Gives the last answer, which may be a 5xx. */
+    WebCall persist(Attempt attempt) throws IOException {
+        for (int count = 1; ; count++) {
+            try {
+                WebCall answer = attempt.run();
+                if (answer.status() < 500 || count == ATTEMPTS) {
+                    return answer;
+                }
+            } catch (IOException e) {
+                if (count == ATTEMPTS) {
+                    throw new GatewayException(this, "cannot be reached (" + e + "); check that it runs, and its url");
+                }
+            }
+            try {
+                Thread.sleep(FIRST_PAUSE.multipliedBy(1L << (count - 1)));
+            } catch (InterruptedException e) {
+                Thread.currentThread().interrupt();
+                throw new InterruptedIOException();
+            }
+        }
+    }
+}

@@ -1,0 +1,73 @@
+package org.needletail.gateway.site;
+
+import com.google.protobuf.ByteString;
+import java.util.List;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.regex.Pattern;
+import org.needletail.cluster.Backend;
+import org.needletail.cluster.ObjectHeaders;
+import org.needletail.common.Text;
+import org.needletail.gateway.messages.Header;
+import org.needletail.transport.Headers;
+import org.needletail.transport.Http;
+
+/** Which headers belong to an object or to settings, and not to one answer or to the way this cluster stores them. */
+public final class CopiedHeaders {
+    public static final String POLICY = "X-Storage-Policy";
+
+    /** Any other may be one that the object servers are set to keep. */
+    private static final Set<String> OF_AN_ANSWER = Set.of(
+            Http.ACCEPT_RANGES,
+            Http.CONNECTION,
+            Http.CONTENT_LENGTH,
+            Http.CONTENT_RANGE,
+            Http.DATE,
+            Http.ETAG,
+            Http.LAST_MODIFIED,
+            Http.TRANSFER_ENCODING,
+            Http.TRANSACTION_ID,
+            Backend.TIMESTAMP,
+            "X-Openstack-Request-Id");
+
+    private static final List<String> OF_THE_STORAGE = List.of(
+            Backend.PREFIX,
+            ObjectHeaders.EC_PREFIX,
+            ObjectHeaders.SYSTEM_PREFIX + "Needletail-",
+            ObjectHeaders.TRANSIENT_PREFIX + "Needletail-");
+
+    private static final Pattern SETTING = Pattern.compile(
+            "X-(Account|Container)-(Meta|Sysmeta)-.*|X-Container-(Read|Write|Sync-Key|Sync-To)|X-Versions-Location|"
+                    + POLICY,
+            Pattern.DOTALL);
+
+    private CopiedHeaders() {}
+
+    public static Headers ofObject(Headers answer) {
+        return answer.select(
+                name -> !OF_AN_ANSWER.contains(name) && OF_THE_STORAGE.stream().noneMatch(name::startsWith));
+    }
+
+    public static Headers ofSettings(Headers answer) {
+        return answer.select(SETTING.asMatchPredicate());
+    }
+
+    /** Sorted, so that equal headers give equal messages. */
+    public static List<Header> pack(Headers headers) {
+        return new TreeMap<>(headers.asMap())
+                .entrySet().stream()
+                        .map(header -> Header.newBuilder()
+                                .setName(ByteString.copyFrom(Text.encode(header.getKey())))
+                                .setValue(ByteString.copyFrom(Text.encode(header.getValue())))
+                                .build())
+                        .toList();
+    }
+
+    public static Headers unpack(List<Header> packed) {
+        var headers = new Headers();
+        packed.forEach(header -> headers.set(
+                Text.decode(header.getName().toByteArray()),
+                Text.decode(header.getValue().toByteArray())));
+        return headers;
+    }
+}

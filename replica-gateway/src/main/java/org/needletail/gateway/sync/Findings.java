@@ -1,0 +1,121 @@
+package org.needletail.gateway.sync;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import java.io.IOException;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import org.needletail.gateway.catalogue.Index;
+import org.needletail.gateway.catalogue.Tasks;
+import org.needletail.gateway.client.GatewayException;
+import org.needletail.gateway.site.Site;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** What one pass did for one gateway, and what it left unprotected. */
+final class Findings {
+    static final int MAX_LISTED = 1000;
+
+    private static final Logger LOG = LoggerFactory.getLogger(Findings.class);
+
+    private final Map<String, String> unprotected = new LinkedHashMap<>();
+    private long unlisted;
+    private long failures;
+    private long copiedObjects;
+    private long sentBytes;
+    private long onlyInCopy;
+    private boolean copyWasLost;
+    private Index.Totals held = new Index.Totals(0, 0);
+    private @Nullable String error;
+
+    /** One thing's failure leaves it for the next pass. The gateway's ends this one. */
+    void attempt(String path, Tasks.Task task) throws IOException {
+        try {
+            task.run();
+        } catch (GatewayException e) {
+            throw e;
+        } catch (IOException | RuntimeException e) {
+            if (Thread.currentThread().isInterrupted()) {
+                throw e;
+            }
+            String reason = e instanceof IOException && e.getMessage() != null ? e.getMessage() : e.toString();
+            LOG.warn("{} is not copied: {}", Site.shown(path), reason);
+            fail(path, reason);
+        }
+    }
+
+    private synchronized void fail(String path, String reason) {
+        failures++;
+        unprotected(path, reason);
+    }
+
+    synchronized void unprotected(String path, String reason) {
+        if (unprotected.size() < MAX_LISTED) {
+            unprotected.putIfAbsent(Site.shown(path), reason);
+        } else {
+            unlisted++;
+        }
+    }
+
+    synchronized void abort(IOException cause) {
+        error = String.valueOf(cause.getMessage());
+    }
+
+    synchronized void copied() {
+        copiedObjects++;
+    }
+
+    synchronized void sent(long bytes) {
+        sentBytes += bytes;
+    }
+
+    synchronized void onlyInCopy() {
+        onlyInCopy++;
+    }
+
+    synchronized void copyWasLost() {
+        copyWasLost = true;
+    }
+
+    synchronized void holds(Index.Totals totals) {
+        held = totals;
+    }
+
+    synchronized boolean wasCopyLost() {
+        return copyWasLost;
+    }
+
+    synchronized boolean isComplete() {
+        return failures == 0 && error == null;
+    }
+
+    /** Why the pass is not complete. */
+    synchronized String complaint() {
+        return error != null ? error : failures + " objects or containers could not be copied";
+    }
+
+    synchronized long copiedObjects() {
+        return copiedObjects;
+    }
+
+    synchronized long sentBytes() {
+        return sentBytes;
+    }
+
+    synchronized long unprotectedCount() {
+        return unprotected.size() + unlisted;
+    }
+
+    synchronized Map<String, String> reasonsByPath() {
+        return new LinkedHashMap<>(unprotected);
+    }
+
+    synchronized void describe(ObjectNode gateway) {
+        gateway.put("objects", held.objects())
+                .put("bytes", held.bytes())
+                .put("copied_objects", copiedObjects)
+                .put("sent_bytes", sentBytes)
+                .put("only_in_copy", onlyInCopy)
+                .put("error", isComplete() ? null : complaint());
+    }
+}

@@ -1,0 +1,155 @@
+package org.needletail.gateway.sync;
+
+import java.io.IOException;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.time.InstantSource;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.TreeSet;
+import org.needletail.cluster.OffsiteRegistry;
+import org.needletail.common.conf.ConfFile;
+import org.needletail.common.conf.ConfigException;
+import org.needletail.common.conf.Section;
+import org.needletail.common.daemon.Daemon;
+import org.needletail.common.disk.Flock;
+import org.needletail.gateway.catalogue.CatalogueWriter;
+import org.needletail.gateway.catalogue.Cursor;
+import org.needletail.gateway.catalogue.Index;
+import org.needletail.gateway.catalogue.Sql;
+import org.needletail.gateway.catalogue.Uploads;
+import org.needletail.gateway.catalogue.Wanted;
+import org.needletail.gateway.client.Remote;
+import org.needletail.gateway.client.Sender;
+import org.needletail.gateway.site.Site;
+import org.needletail.transport.Headers;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** One pass finds the containers that have a gateway, brings each gateway's copy up to date, and reports. */
+public final class OffsiteSync {
+    public static final String NAME = "offsite-sync";
+
+    private static final Logger LOG = LoggerFactory.getLogger(OffsiteSync.class);
+    private static final Duration LOCK_POLL = Duration.ofMillis(100);
+
+    private final SyncConf conf;
+    private final Site site;
+    private final InstantSource clock;
+    private final List<Sender> senders;
+
+    private OffsiteSync(ConfFile file, Site site, InstantSource clock) {
+        this.conf = SyncConf.from(file.section(NAME));
+        this.site = site;
+        this.clock = clock;
+        senders = Remote.namesIn(file).stream()
+                .map(name -> new Sender(file, name, clock))
+                .toList();
+        if (senders.isEmpty()) {
+            throw new ConfigException(file.path() + " has [" + NAME + "] but no gateway; add a [replica-gateway:NAME]");
+        }
+    }
+
+    /** Checks the conf and the keys, or throws {@link ConfigException}. */
+    public static Daemon daemon(ConfFile file, Site site, InstantSource clock) {
+        return new Daemon(NAME, file.section(NAME).seconds("interval", 60), new OffsiteSync(file, site, clock)::pass);
+    }
+
+    /** Where the daemon of this section reports its lag, and what is unprotected. */
+    public static Path statusFile(Section conf) {
+        return stateDir(conf).resolve(Status.FILE);
+    }
+
+    static Path stateDir(Section conf) {
+        return conf.path("state_dir", "/var/cache/swift/offsite-sync");
+    }
+
+    private void pass() throws IOException, InterruptedException {
+        try (var _ = lock()) {
+            var status = new Status(conf.stateDir(), clock);
+            var survey = new Findings();
+            Map<String, Set<String>> containers = survey(survey);
+            for (Sender sender : senders) {
+                var findings = new Findings();
+                try {
+                    sync(sender, containers.getOrDefault(sender.remote().name(), Set.of()), findings);
+                } catch (IOException e) {
+                    if (Thread.interrupted()) {
+                        throw new InterruptedException();
+                    }
+                    findings.abort(e);
+                }
+                containers.remove(sender.remote().name());
+                status.add(sender.remote(), findings, survey.isComplete());
+            }
+            containers.forEach((name, paths) -> paths.forEach(
+                    path -> survey.unprotected(path, "its gateway '" + name + "' is not in the daemon's conf")));
+            status.write(survey);
+        }
+    }
+
+    /** A pass by hand waits for the daemon's. */
+    private Flock lock() throws IOException, InterruptedException {
+        while (true) {
+            Optional<Flock> lock = Flock.take(conf.stateDir().resolve("lock"), Flock.EXCLUSIVE | Flock.NO_WAIT);
+            if (lock.isPresent()) {
+                return lock.get();
+            }
+            Thread.sleep(LOCK_POLL);
+        }
+    }
+
+    /** The registered containers, by the gateway that each names now. */
+    private Map<String, Set<String>> survey(Findings findings) throws IOException {
+        Map<String, Set<String>> containers = new TreeMap<>();
+        findings.attempt("the list of containers that have a gateway", () -> {
+            Cursor<Site.Row> rows = site.registered();
+            for (Site.Row row = rows.next(); row != null; row = rows.next()) {
+                String path = "/" + row.name();
+                findings.attempt(path, () -> {
+                    String gateway = site.head(path, new Headers()).headers().get(OffsiteRegistry.SETTING, "");
+                    if (!gateway.isEmpty()) {
+                        containers
+                                .computeIfAbsent(gateway, _ -> new TreeSet<>())
+                                .add(path);
+                    }
+                });
+            }
+        });
+        return containers;
+    }
+
+    private void sync(Sender sender, Set<String> containers, Findings findings) throws IOException {
+        Remote gateway = sender.remote();
+        // Another key means another copy.
+        try (var sql = new Sql(
+                conf.stateDir().resolve(gateway.name() + "-" + gateway.key().fingerprint() + ".db"))) {
+            var index = new Index(sql);
+            var catalogues = new CatalogueWriter(sender, index, clock);
+            var uploads = new Uploads(sql);
+            try {
+                if (!catalogues.catchUp()) {
+                    findings.copyWasLost();
+                }
+                var settings = new SettingsCopier(site, index, catalogues, clock);
+                var uploader = new ChunkUploader(sender, uploads, catalogues, conf, clock, findings);
+                var copier = new ObjectCopier(site, settings, uploader, catalogues, findings);
+                new Walk(site, index, new Wanted(sql), copier, settings, catalogues, findings)
+                        .run(gateway.name(), containers, conf.concurrency());
+                new Sweeper(sender, index, uploads).sweep(clock.instant(), conf);
+            } finally {
+                findings.holds(index.totals());
+            }
+        }
+        if (findings.sentBytes() > 0 || findings.copiedObjects() > 0) {
+            LOG.info(
+                    "Copied {} objects and {} bytes to {}",
+                    findings.copiedObjects(),
+                    findings.sentBytes(),
+                    gateway.name());
+        }
+    }
+}

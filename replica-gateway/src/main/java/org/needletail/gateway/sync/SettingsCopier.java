@@ -1,0 +1,113 @@
+package org.needletail.gateway.sync;
+
+import java.io.IOException;
+import java.time.InstantSource;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import org.jspecify.annotations.Nullable;
+import org.needletail.cluster.Backend;
+import org.needletail.common.Timestamp;
+import org.needletail.gateway.catalogue.CatalogueWriter;
+import org.needletail.gateway.catalogue.Index;
+import org.needletail.gateway.messages.Change;
+import org.needletail.gateway.messages.Header;
+import org.needletail.gateway.messages.Settings;
+import org.needletail.gateway.site.CopiedHeaders;
+import org.needletail.gateway.site.References;
+import org.needletail.gateway.site.Site;
+import org.needletail.transport.Headers;
+import org.needletail.transport.Response;
+
+/** Copies the settings of containers and of their accounts, each once in a pass. */
+final class SettingsCopier {
+    private final Site site;
+    private final Index index;
+    private final CatalogueWriter catalogues;
+    private final InstantSource clock;
+    private final Map<String, Response> answers = new ConcurrentHashMap<>();
+    private final Set<String> copied = new HashSet<>();
+
+    SettingsCopier(Site site, Index index, CatalogueWriter catalogues, InstantSource clock) {
+        this.site = site;
+        this.index = index;
+        this.catalogues = catalogues;
+        this.clock = clock;
+    }
+
+    /** A success or a 404, without a body. */
+    Response current(String path) throws IOException {
+        Response answer = answers.get(path);
+        if (answer == null) {
+            answer = site.head(path, new Headers());
+            answers.put(path, answer);
+        }
+        return answer;
+    }
+
+    /** With those of the containers for its versions, without which it takes no write. False if it does not exist. */
+    boolean copy(String container) throws IOException {
+        Response answer = current(container);
+        if (answer.isSuccess()) {
+            record(Site.accountOf(container));
+            record(container);
+            for (String versions : References.versionsOf(container, answer.headers())) {
+                record(versions);
+            }
+        }
+        return answer.isSuccess();
+    }
+
+    private void record(String path) throws IOException {
+        if (!current(path).isSuccess() || !copied.add(path)) {
+            return;
+        }
+        Settings known = index.settings(path).orElse(null);
+        Settings next = next(path, known, current(path).headers(), Timestamp.of(clock.instant()));
+        if (known == null || !next.equals(known)) {
+            catalogues.add(Change.newBuilder().setSettings(next));
+        }
+    }
+
+    /**
+     * A container that was made anew, with no delete in between, belongs to a cluster that lost the old one. Until it has
+     * all the old settings again, their absence says nothing, and they stay in the copy.
+     */
+    static Settings next(String path, @Nullable Settings known, Headers answer, Timestamp now) {
+        Headers present = CopiedHeaders.ofSettings(answer);
+        Settings seen = Settings.newBuilder()
+                .setPath(path)
+                .setSeenAt(now.internal())
+                .addAllHeaders(CopiedHeaders.pack(present))
+                .build();
+        if (known == null) {
+            return seen;
+        }
+        if (!isAfter(answer, Backend.TIMESTAMP, known) || isAfter(answer, Backend.DELETE_TIMESTAMP, known)) {
+            return known.getHeadersList().equals(seen.getHeadersList()) ? known : seen;
+        }
+        List<Header> merged =
+                CopiedHeaders.pack(CopiedHeaders.unpack(known.getHeadersList()).setAll(present));
+        return merged.equals(seen.getHeadersList())
+                ? seen
+                : known.toBuilder().clearHeaders().addAllHeaders(merged).build();
+    }
+
+    private static boolean isAfter(Headers answer, String header, Settings known) {
+        return answer.timestamp(header).orElse(Timestamp.ZERO).isAfter(Timestamp.parse(known.getSeenAt()));
+    }
+
+    /** A container's delete says nothing of objects that the cluster has never had, so it waits for theirs. */
+    void dropIfDeleted(String container) throws IOException {
+        Response answer = current(container);
+        Settings known = index.settings(container).orElse(null);
+        if (answer.status() == 404
+                && known != null
+                && isAfter(answer.headers(), Backend.DELETE_TIMESTAMP, known)
+                && index.objects(container, "").next() == null) {
+            catalogues.add(Change.newBuilder().setDeletedContainer(container));
+        }
+    }
+}

@@ -1,0 +1,56 @@
+package org.needletail.gateway.sync;
+
+import java.io.IOException;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Optional;
+import org.needletail.gateway.catalogue.Cursor;
+import org.needletail.gateway.catalogue.Index;
+import org.needletail.gateway.catalogue.Tasks;
+import org.needletail.gateway.catalogue.Uploads;
+import org.needletail.gateway.chunk.CopyKey;
+import org.needletail.gateway.client.Sender;
+import org.needletail.gateway.messages.StoredObject;
+
+/** Removes the chunks of versions whose delete or overwrite a catalogue recorded more than the grace period ago. */
+final class Sweeper {
+    private static final Duration LEAST_TIME_TO_RESUME = Duration.ofDays(1);
+
+    private final Sender sender;
+    private final Index index;
+    private final Uploads uploads;
+
+    Sweeper(Sender sender, Index index, Uploads uploads) {
+        this.sender = sender;
+        this.index = index;
+        this.uploads = uploads;
+    }
+
+    void sweep(Instant now, SyncConf conf) throws IOException {
+        uploads.abandonBefore(now.minus(conf.grace()).minus(LEAST_TIME_TO_RESUME));
+        Cursor<Index.Garbage> due = index.garbageBefore(now.minus(conf.grace()));
+        try (var tasks = new Tasks(conf.concurrency())) {
+            for (Index.Garbage next = due.next(); next != null; next = due.next()) {
+                Index.Garbage garbage = next;
+                tasks.start(() -> remove(garbage));
+            }
+            tasks.finish();
+        }
+    }
+
+    private void remove(Index.Garbage garbage) throws IOException {
+        CopyKey key = sender.remote().key();
+        StoredObject old = garbage.object();
+        Optional<StoredObject> sharer = index.object(old.getContainer(), old.getName())
+                .filter(live -> live.getBody().equals(old.getBody()));
+        if (sharer.filter(live -> key.manifest(live).equals(key.manifest(old))).isEmpty()) {
+            sender.delete(key.manifest(old));
+        }
+        if (garbage.withBlocks() && sharer.isEmpty()) {
+            for (long block = 0; block < ChunkUploader.blocksOf(old); block++) {
+                sender.delete(key.block(old, block));
+            }
+        }
+        index.swept(garbage);
+    }
+}

@@ -1,0 +1,227 @@
+package org.needletail.gateway.sync;
+
+import java.io.IOException;
+import java.util.Set;
+import java.util.TreeSet;
+import org.jspecify.annotations.Nullable;
+import org.needletail.cluster.OffsiteRegistry;
+import org.needletail.common.Text;
+import org.needletail.common.Timestamp;
+import org.needletail.gateway.catalogue.CatalogueWriter;
+import org.needletail.gateway.catalogue.Cursor;
+import org.needletail.gateway.catalogue.Index;
+import org.needletail.gateway.catalogue.Tasks;
+import org.needletail.gateway.catalogue.Wanted;
+import org.needletail.gateway.messages.Reference;
+import org.needletail.gateway.messages.StoredObject;
+import org.needletail.gateway.site.References;
+import org.needletail.gateway.site.Site;
+import org.needletail.transport.Headers;
+
+/**
+ * Compares the cluster with one copy: first the containers that name its gateway and their versions, then what their
+ * objects refer to, and last the rest of the copy, where only deletes are followed.
+ */
+final class Walk {
+    private final Site site;
+    private final Index index;
+    private final Wanted wanted;
+    private final ObjectCopier objects;
+    private final SettingsCopier settings;
+    private final CatalogueWriter catalogues;
+    private final Findings findings;
+
+    /** What is done with a name that the listing or the copy has. */
+    private interface Visitor {
+        void visit(String name, @Nullable Timestamp listed, @Nullable StoredObject known) throws IOException;
+    }
+
+    Walk(
+            Site site,
+            Index index,
+            Wanted wanted,
+            ObjectCopier objects,
+            SettingsCopier settings,
+            CatalogueWriter catalogues,
+            Findings findings) {
+        this.site = site;
+        this.index = index;
+        this.wanted = wanted;
+        this.objects = objects;
+        this.settings = settings;
+        this.catalogues = catalogues;
+        this.findings = findings;
+    }
+
+    void run(String gateway, Set<String> registered, int concurrency) throws IOException {
+        addRoots(gateway, registered);
+        try (var tasks = new Tasks(concurrency)) {
+            // Each round takes what the one before has added. Nothing is added twice, so they end.
+            for (long done = 0, last = wanted.count(); done < last; done = last, last = wanted.count()) {
+                copyPrefixes(wanted.items(Reference.Kind.PREFIX, done, last), tasks);
+                copySegments(wanted.items(Reference.Kind.SEGMENT, done, last), tasks);
+            }
+            followDeletes(tasks);
+        }
+        checkReferences(Reference.Kind.SEGMENT, "its segment %s is not in the copy");
+        checkReferences(Reference.Kind.LINK, "its target %s is not in the copy; give that container the gateway too");
+        for (String container : index.containers()) {
+            findings.attempt(container, () -> settings.dropIfDeleted(container));
+        }
+        catalogues.flush();
+    }
+
+    /** The copy's own containers count too, in case the registry's replica lags. */
+    private void addRoots(String gateway, Set<String> registered) throws IOException {
+        Set<String> candidates = new TreeSet<>(registered);
+        candidates.addAll(index.containers());
+        for (String container : candidates) {
+            findings.attempt(container, () -> {
+                Headers headers = settings.current(container).headers();
+                if (gateway.equals(headers.get(OffsiteRegistry.SETTING))) {
+                    wanted.addWhole(container);
+                    for (String versions : References.versionsOf(container, headers)) {
+                        wanted.addWhole(versions);
+                    }
+                }
+            });
+        }
+    }
+
+    private void copyPrefixes(Cursor<Wanted.Item> items, Tasks tasks) throws IOException {
+        for (Wanted.Item next = items.next(); next != null; next = items.next()) {
+            Wanted.Item item = next;
+            String container = item.reference().getContainer();
+            String prefix = item.reference().getName();
+            boolean areSegments = !item.origin().isEmpty();
+            findings.attempt(container, () -> {
+                if (!settings.copy(container) && areSegments) {
+                    findings.unprotected(
+                            item.origin(), "its segments' container " + Site.shown(container) + " does not exist");
+                }
+                compare(container, prefix, (name, listed, known) -> {
+                    if (known != null
+                            && listed != null
+                            && listed.ticks()
+                                    <= Timestamp.parse(known.getChangedAt()).ticks()) {
+                        follow(known, areSegments);
+                    } else {
+                        startCopy(tasks, container, name, listed, known, areSegments);
+                    }
+                });
+            });
+        }
+        settle(tasks);
+    }
+
+    private void copySegments(Cursor<Wanted.Item> items, Tasks tasks) throws IOException {
+        for (Wanted.Item item = items.next(); item != null; item = items.next()) {
+            String container = item.reference().getContainer();
+            String name = item.reference().getName();
+            StoredObject known = index.object(container, name).orElse(null);
+            if (known != null && wanted.hasWhole(container)) {
+                follow(known, true);
+            } else {
+                findings.attempt(container, () -> {
+                    if (settings.copy(container)) {
+                        startCopy(tasks, container, name, null, known, true);
+                    }
+                });
+            }
+        }
+        settle(tasks);
+    }
+
+    private void startCopy(
+            Tasks tasks,
+            String container,
+            String name,
+            @Nullable Timestamp listed,
+            @Nullable StoredObject known,
+            boolean isSegment)
+            throws IOException {
+        // Prefixes can overlap, and a segment can lie under one.
+        if (!wanted.claim(container, name)) {
+            return;
+        }
+        tasks.start(() -> findings.attempt(container + "/" + name, () -> {
+            StoredObject held = objects.update(container, name, listed, known);
+            if (held != null) {
+                follow(held, isSegment);
+            }
+        }));
+    }
+
+    /** A symlink is copied as such, and its target only if a large object needs it. */
+    private void follow(StoredObject object, boolean isSegment) throws IOException {
+        if (!object.getFlaw().isEmpty()) {
+            findings.unprotected(Site.pathOf(object), object.getFlaw());
+        }
+        for (Reference reference : object.getReferencesList()) {
+            boolean needed = isSegment
+                    && reference.getKind() == Reference.Kind.LINK
+                    && Site.accountOf(reference.getContainer()).equals(Site.accountOf(object.getContainer()));
+            wanted.add(
+                    needed ? Reference.Kind.SEGMENT : reference.getKind(),
+                    reference.getContainer(),
+                    reference.getName(),
+                    Site.pathOf(object));
+        }
+    }
+
+    private void followDeletes(Tasks tasks) throws IOException {
+        for (String container : index.containers()) {
+            if (!wanted.hasWhole(container)) {
+                findings.attempt(
+                        container,
+                        () -> compare(container, "", (_, listed, known) -> {
+                            if (listed == null && known != null && wanted.claim(container, known.getName())) {
+                                tasks.start(
+                                        () -> findings.attempt(Site.pathOf(known), () -> objects.dropIfDeleted(known)));
+                            }
+                        }));
+            }
+        }
+        settle(tasks);
+    }
+
+    /** Visits each name that is listed, or in the copy, or both. */
+    private void compare(String container, String prefix, Visitor visitor) throws IOException {
+        Cursor<Site.Row> listing = site.list(container, prefix);
+        Cursor<StoredObject> copy = index.objects(container, prefix);
+        StoredObject known = copy.next();
+        for (Site.Row row = listing.next(); row != null; row = listing.next()) {
+            while (known != null && Text.BYTE_ORDER.compare(known.getName(), row.name()) < 0) {
+                visitor.visit(known.getName(), null, known);
+                known = copy.next();
+            }
+            if (known != null && known.getName().equals(row.name())) {
+                visitor.visit(row.name(), row.changedAt(), known);
+                known = copy.next();
+            } else {
+                visitor.visit(row.name(), row.changedAt(), null);
+            }
+        }
+        for (; known != null; known = copy.next()) {
+            visitor.visit(known.getName(), null, known);
+        }
+    }
+
+    /** Afterwards the index has all that was begun. */
+    private void settle(Tasks tasks) throws IOException {
+        tasks.finish();
+        catalogues.flush();
+    }
+
+    private void checkReferences(Reference.Kind kind, String complaint) throws IOException {
+        Cursor<Wanted.Item> items = wanted.items(kind, 0, wanted.count());
+        for (Wanted.Item item = items.next(); item != null; item = items.next()) {
+            Reference needed = item.reference();
+            if (index.object(needed.getContainer(), needed.getName()).isEmpty()) {
+                findings.unprotected(
+                        item.origin(),
+                        complaint.replace("%s", Site.shown(needed.getContainer() + "/" + needed.getName())));
+            }
+        }
+    }
+}
