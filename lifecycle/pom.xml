@@ -14,7 +14,7 @@
   <dependencies>
     <dependency>
       <groupId>org.needletail</groupId>
-      <artifactId>cluster-client</artifactId>
+      <artifactId>object-server</artifactId>
     </dependency>
   </dependencies>
 </project>

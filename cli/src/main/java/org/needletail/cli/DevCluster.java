@@ -34,6 +34,7 @@ public record DevCluster(Path root, int port) {
     public static final int NODES = 4;
 
     private static final int DEVICES_PER_NODE = 4;
+    private static final String LAYOUTS = "layouts";
     private static final int PART_POWER = 8;
     private static final int DEFAULT_PORT = 8080;
     private static final List<ServerKind> STORAGE =
@@ -163,6 +164,7 @@ public record DevCluster(Path root, int port) {
                     ServerKind.OBJECT,
                     policy.erasure().map(ErasureScheme::totalFragments).orElse(3));
         }
+        buildRing(draft, LAYOUTS, ServerKind.OBJECT, NODES * DEVICES_PER_NODE);
         DurableFiles.sync(draft);
         DurableFiles.moveIntoPlace(root, draft, root.resolve("etc"));
     }
@@ -201,6 +203,9 @@ public record DevCluster(Path root, int port) {
                         100,
                         ""));
             }
+        }
+        if (name.equals(LAYOUTS)) {
+            builder.spreadPrefixes();
         }
         builder.rebalance(1);
         builder.save(etc.resolve(name + ".builder"));

@@ -7,6 +7,7 @@ import org.needletail.cluster.Environment;
 import org.needletail.cluster.Service;
 import org.needletail.common.conf.ConfFile;
 import org.needletail.common.conf.ConfigException;
+import org.needletail.lifecycle.health.HealthProcessor;
 import org.needletail.listing.AccountService;
 import org.needletail.listing.ContainerService;
 import org.needletail.object.ObjectService;
@@ -45,7 +46,10 @@ enum ServerKind {
 
     private static Service objectService(ConfFile conf, Environment environment) {
         return new ObjectService(
-                conf, environment, List.of(new ObjectReplicator(), new ObjectReconstructor(conf, environment)));
+                conf,
+                environment,
+                List.of(new ObjectReplicator(), new ObjectReconstructor(conf, environment)),
+                store -> HealthProcessor.daemons(conf, environment, store));
     }
 
     String word() {

@@ -53,6 +53,12 @@ public final class Backend {
     /** Ours: when an account's or container's metadata last changed. */
     public static final String METADATA_TIMESTAMP = "X-Backend-Needletail-Metadata-Timestamp";
 
+    /** Ours: the content type that the data was stored with, where a POST has changed it. */
+    public static final String DATA_CONTENT_TYPE = "X-Backend-Needletail-Data-Content-Type";
+
+    /** Ours: this 507 is for lack of room alone, and the device holds nothing protected under that name. */
+    public static final String UNPROTECTED = "X-Backend-Needletail-Unprotected";
+
     private Backend() {}
 
     /** What the request's conditional headers are to be compared with. */

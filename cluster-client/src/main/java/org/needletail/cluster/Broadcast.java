@@ -2,6 +2,8 @@ package org.needletail.cluster;
 
 import java.io.IOException;
 import java.util.List;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 import org.needletail.ring.Device;
 import org.needletail.transport.Headers;
 import org.needletail.transport.Http;
@@ -37,12 +39,18 @@ public final class Broadcast {
 
     /** The answer that a quorum agrees on, or 503. It is in memory. */
     public Response send(String method, Placement placement, List<Headers> headers, int quorum) throws IOException {
-        return agreed(gather(method, placement, headers, quorum), quorum);
+        return agreed(gather(method, placement, headers, quorum, placement.handoffs()::next), quorum);
+    }
+
+    /** The same, with no handoff for a primary that fails. */
+    public Response sendToPrimaries(String method, Placement placement, List<Headers> headers, int quorum)
+            throws IOException {
+        return agreed(gather(method, placement, headers, quorum, () -> null), quorum);
     }
 
     /** Deletes an object: 204 if a quorum has the tombstone and some node had the object, unless it had only missed an earlier delete. */
     public Response sendTombstone(Placement placement, List<Headers> headers, int quorum) throws IOException {
-        List<Answer> answers = gather("DELETE", placement, headers, quorum);
+        List<Answer> answers = gather("DELETE", placement, headers, quorum, placement.handoffs()::next);
         Response agreed = agreed(answers, quorum);
         if (agreed.status() != 503
                 || answers.stream().filter(Answer::hasTombstone).count() < quorum) {
@@ -51,9 +59,9 @@ public final class Broadcast {
         return pick(answers, 204);
     }
 
-    private List<Answer> gather(String method, Placement placement, List<Headers> headers, int quorum)
+    private List<Answer> gather(
+            String method, Placement placement, List<Headers> headers, int quorum, Supplier<@Nullable Device> handoffs)
             throws IOException {
-        Placement.Handoffs handoffs = placement.handoffs();
         try (var calls = new Fanout<Answer>(_ -> {})) {
             for (int i = 0; i < headers.size(); i++) {
                 Request request = Request.of(method, placement.path()).withHeaders(headers.get(i));
@@ -70,8 +78,9 @@ public final class Broadcast {
         }
     }
 
-    private Answer callUntilAnswered(Device primary, Placement.Handoffs handoffs, int partition, Request request) {
-        for (Device device = primary; device != null; device = handoffs.next()) {
+    private Answer callUntilAnswered(
+            Device primary, Supplier<@Nullable Device> handoffs, int partition, Request request) {
+        for (Device device = primary; device != null; device = handoffs.get()) {
             Response response = nodes.call(Target.of(device, partition), request);
             if (response.status() < 500) {
                 return new Answer(response, device.equals(primary));

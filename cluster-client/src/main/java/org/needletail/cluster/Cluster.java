@@ -8,14 +8,19 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 import org.needletail.common.ObjectName;
 import org.needletail.common.conf.ConfigException;
 import org.needletail.common.conf.ErasureScheme;
+import org.needletail.common.conf.Layout;
+import org.needletail.common.conf.LayoutLimits;
 import org.needletail.common.conf.Policy;
 import org.needletail.common.conf.Section;
 import org.needletail.common.conf.SwiftConf;
 import org.needletail.erasure.ErasureCodec;
+import org.needletail.ring.Prefixes;
 import org.needletail.ring.Ring;
 import org.needletail.ring.RingFile;
 
@@ -24,7 +29,8 @@ public final class Cluster {
     private final SwiftConf conf;
     private final Map<String, RingFile> listings = new HashMap<>();
     private final Map<Integer, RingFile> objects = new HashMap<>();
-    private final Map<Integer, ErasureCodec> codecs = new HashMap<>();
+    private final Map<Integer, ErasureCodec> codecs = new ConcurrentHashMap<>();
+    private @Nullable Prefixes layouts;
 
     /** Reads and checks everything, or throws {@link ConfigException}. */
     public Cluster(Path swiftDir, InstantSource clock) {
@@ -53,6 +59,10 @@ public final class Cluster {
         for (String name : List.of("account", "container")) {
             attempt.accept(() -> listings.put(name, new RingFile(ringFile(name), clock, _ -> {})));
         }
+        if (conf.policies().layouts().isPresent()) {
+            Path file = ringFile("layouts");
+            attempt.accept(() -> layouts = new Prefixes(new RingFile(file, clock, ring -> checkSteady(ring, file))));
+        }
     }
 
     private Path ringFile(String name) {
@@ -77,12 +87,16 @@ public final class Cluster {
         return codec;
     }
 
-    private static void checkFits(Policy policy, Ring ring, Path file) {
+    private static void checkSteady(Ring ring, Path file) {
         if (ring.nextPartPower().isPresent()) {
             throw new ConfigException(
                     file
                             + ": a part power increase is under way, which Needletail cannot follow; finish or cancel it with Swift");
         }
+    }
+
+    private static void checkFits(Policy policy, Ring ring, Path file) {
+        checkSteady(ring, file);
         Optional<Integer> fragments = policy.erasure().map(ErasureScheme::totalFragments);
         if (fragments.isPresent() && ring.replicaCount() != fragments.get()) {
             throw new ConfigException(file + ": the ring has " + ring.replicaCount() + " replicas, but policy "
@@ -104,12 +118,31 @@ public final class Cluster {
     }
 
     public Ring objectRing(Policy policy) {
-        return requireNonNull(objects.get(policy.index())).current();
+        return policy.isLayout()
+                ? requireNonNull(layouts).of(widthOf(policy))
+                : requireNonNull(objects.get(policy.index())).current();
+    }
+
+    /** False for a layout that is wider than the layouts ring. */
+    public boolean hasRingFor(Policy policy) {
+        return !policy.isLayout() || (layouts != null && widthOf(policy) <= layouts.width());
+    }
+
+    private static int widthOf(Policy layout) {
+        return Layout.ofIndex(layout.index()).orElseThrow().width();
+    }
+
+    /** Empty in a cluster without lifepoints. */
+    public Optional<LayoutLimits> layoutLimits() {
+        return conf.policies().layouts().map(limits -> layouts == null ? limits : limits.within(layouts.width()));
     }
 
     /** The code of an erasure-coded policy. */
     public ErasureCodec codec(Policy policy) {
-        return requireNonNull(codecs.get(policy.index()), "a replicated policy has no code");
+        return codecs.computeIfAbsent(policy.index(), _ -> {
+            ErasureScheme scheme = policy.erasure().orElseThrow();
+            return ErasureCodec.of(scheme.type(), scheme.dataFragments(), scheme.parityFragments());
+        });
     }
 
     public Placement placeAccount(String account) {

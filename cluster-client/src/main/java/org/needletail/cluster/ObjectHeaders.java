@@ -12,6 +12,11 @@ public final class ObjectHeaders {
     /** Replaced by each POST, and never seen by clients. */
     public static final String TRANSIENT_PREFIX = "X-Object-Transient-Sysmeta-";
 
+    /** Needletail's own, which describe one stored copy, and so must never be carried to another object. */
+    public static final String OWN_SYSTEM_PREFIX = SYSTEM_PREFIX + "Needletail-";
+
+    public static final String OWN_TRANSIENT_PREFIX = TRANSIENT_PREFIX + "Needletail-";
+
     public static final String LISTING_OVERRIDE_PREFIX = "X-Object-Sysmeta-Container-Update-Override-";
     public static final String EC_PREFIX = "X-Object-Sysmeta-Ec-";
     public static final String EC_ETAG = EC_PREFIX + "Etag";
@@ -19,7 +24,7 @@ public final class ObjectHeaders {
     public static final String EC_FRAGMENT_INDEX = EC_PREFIX + "Frag-Index";
     public static final String EC_SCHEME = EC_PREFIX + "Scheme";
     public static final String EC_SEGMENT_SIZE = EC_PREFIX + "Segment-Size";
-    public static final String BLOCK_CHECKSUMS = "X-Object-Sysmeta-Needletail-Checksums";
+    public static final String BLOCK_CHECKSUMS = OWN_SYSTEM_PREFIX + "Checksums";
     public static final String DELETE_AT = "X-Delete-At";
     public static final String IF_DELETE_AT = "X-If-Delete-At";
     public static final String STATIC_LARGE_OBJECT = "X-Static-Large-Object";

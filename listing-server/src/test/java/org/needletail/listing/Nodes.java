@@ -116,7 +116,7 @@ final class Nodes implements AutoCloseable {
         return switch (name.substring(0, name.indexOf('-'))) {
             case "account" -> new AccountService(conf, environment);
             case "container" -> new ContainerService(conf, environment);
-            default -> new ObjectService(conf, environment, List.of());
+            default -> new ObjectService(conf, environment, List.of(), _ -> List.of());
         };
     }
 

@@ -1,7 +1,8 @@
 package org.needletail.object;
 
+import java.util.ArrayList;
 import java.util.List;
-import java.util.stream.Stream;
+import java.util.function.Function;
 import org.needletail.cluster.Environment;
 import org.needletail.cluster.NodeHandler;
 import org.needletail.cluster.Service;
@@ -23,18 +24,24 @@ public final class ObjectService implements Service {
 
     private final Disks disks;
     private final Repair repair;
-    private final ObjectUpdater updater;
+    private final List<Daemon> daemons = new ArrayList<>();
     private final Handler handler;
 
-    /** Each strategy becomes a daemon. */
-    public ObjectService(ConfFile conf, Environment environment, List<Strategy> strategies) {
+    /** Each strategy becomes a daemon, and {@code more} gives those of other modules that work on this node's devices. */
+    public ObjectService(
+            ConfFile conf,
+            Environment environment,
+            List<Strategy> strategies,
+            Function<ObjectStore, List<Daemon>> more) {
         Section section = conf.section("app:" + NAME);
         disks = Disks.from(section);
         var hints = new HintQueue();
         var store = new ObjectStore(environment.cluster().conf(), disks, hints::suspect);
         var objects = new ObjectServer(environment, section, store);
         repair = new Repair(conf, environment, store, hints, objects, strategies);
-        updater = new ObjectUpdater(conf, environment, store);
+        daemons.addAll(repair.daemons());
+        daemons.add(new ObjectUpdater(conf, environment, store).daemon());
+        daemons.addAll(more.apply(store));
         handler = new NodeHandler(NAME, section, repair.around(objects));
     }
 
@@ -45,8 +52,7 @@ public final class ObjectService implements Service {
 
     @Override
     public List<Daemon> daemons() {
-        return Stream.concat(repair.daemons().stream(), Stream.of(updater.daemon()))
-                .toList();
+        return List.copyOf(daemons);
     }
 
     @Override

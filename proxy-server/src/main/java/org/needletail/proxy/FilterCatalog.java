@@ -13,6 +13,7 @@ import org.needletail.proxy.edge.Healthcheck;
 import org.needletail.proxy.endpoints.ListEndpoints;
 import org.needletail.proxy.etagquoter.EtagQuoter;
 import org.needletail.proxy.formpost.FormPost;
+import org.needletail.proxy.lifepoints.Lifepoints;
 import org.needletail.proxy.listingformats.ListingFormats;
 import org.needletail.proxy.pipeline.FilterContext;
 import org.needletail.proxy.quotas.AccountQuotas;
@@ -55,6 +56,8 @@ final class FilterCatalog {
                     case "slo" -> StaticLargeObjects::new;
                     case "dlo" -> DynamicLargeObjects::new;
                     case "versioned_writes" -> VersionedWrites::create;
+                    case "lifepoints" -> Lifepoints::new;
+                    case PipelineLine.NO_LIFEPOINTS -> Lifepoints::off;
                     case "symlink" -> Symlinks::new;
                     default -> null;
                 });

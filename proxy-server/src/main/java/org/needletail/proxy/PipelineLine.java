@@ -2,15 +2,27 @@ package org.needletail.proxy;
 
 import java.util.ArrayList;
 import java.util.List;
+import java.util.stream.Stream;
 import org.needletail.common.conf.ConfFile;
 import org.needletail.common.conf.Section;
 
 /** Reads a proxy's {@code pipeline} line, and adds the filters that every pipeline must have. */
 final class PipelineLine {
+    /** Stands where the lifepoints filter would. No conf can name it. */
+    static final String NO_LIFEPOINTS = "no lifepoints";
+
     private static final String SETTING = "pipeline";
     /** These act on who is asking. In front of the filter that learns it, they would take everyone for allowed. */
     private static final List<String> BEHIND_AUTH = List.of(
-            "staticweb", "copy", "container_quotas", "account_quotas", "slo", "dlo", "versioned_writes", "symlink");
+            "staticweb",
+            "copy",
+            "container_quotas",
+            "account_quotas",
+            "slo",
+            "dlo",
+            "lifepoints",
+            "versioned_writes",
+            "symlink");
 
     /** One filter: its name in the catalog, and the section with its settings. */
     record Stage(String filter, Section conf) {}
@@ -54,6 +66,7 @@ final class PipelineLine {
             }
             inFront.add(filter);
         }
+        placeLifepoints(conf, stages);
         if (stages.stream().noneMatch(stage -> stage.filter.equals("listing_formats"))) {
             stages.addFirst(new Stage("listing_formats", conf.section("filter:listing_formats")));
         }
@@ -67,6 +80,30 @@ final class PipelineLine {
             stages.addFirst(stage);
         }
         return stages;
+    }
+
+    /** Wherever it is named, it must see the writes that copies and manifests make, and give a version its defaults once. */
+    private static void placeLifepoints(ConfFile conf, List<Stage> stages) {
+        Stage stage = stages.stream()
+                .filter(other -> other.filter.equals("lifepoints"))
+                .findFirst()
+                .orElse(new Stage(NO_LIFEPOINTS, conf.section("filter:lifepoints")));
+        stages.removeIf(other -> other.filter.equals("lifepoints"));
+        List<String> filters = stages.stream().map(Stage::filter).toList();
+        int versioning = filters.indexOf("versioned_writes");
+        int behind = Stream.of("tempauth", "bulk", "formpost", "copy", "slo", "dlo")
+                        .mapToInt(filters::lastIndexOf)
+                        .max()
+                        .orElseThrow()
+                + 1;
+        if (behind > versioning && !stage.filter.equals(NO_LIFEPOINTS)) {
+            throw line(conf)
+                    .problem(
+                            SETTING,
+                            "has " + filters.get(behind - 1)
+                                    + " after versioned_writes, which leaves lifepoints no place; put it before");
+        }
+        stages.add(versioning, stage);
     }
 
     private static void requireAuthInFront(ConfFile conf, List<Stage> stages) {

@@ -14,8 +14,10 @@ import org.needletail.cluster.Cluster;
 import org.needletail.cluster.NodeClient;
 import org.needletail.cluster.ObjectHeaders;
 import org.needletail.cluster.Placement;
+import org.needletail.cluster.Pointer;
 import org.needletail.cluster.Redundancy;
 import org.needletail.cluster.RepairHints;
+import org.needletail.cluster.Retention;
 import org.needletail.common.ObjectName;
 import org.needletail.common.Timestamp;
 import org.needletail.common.conf.Policy;
@@ -28,6 +30,7 @@ import org.needletail.transport.ranges.ByteRange;
 import org.needletail.transport.ranges.Preconditions;
 import org.needletail.transport.ranges.RangeHeader;
 import org.needletail.transport.ranges.RangeResponder;
+import org.needletail.transport.ranges.RangeSource;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -105,9 +108,20 @@ public final class ObjectReader {
             }
             Headers stored = Collections.max(tally.copies(), Comparator.comparing(Answer.Found::changedAt))
                     .headers();
+            Retention.latestIn(tally.copies().stream().map(Answer.Found::headers))
+                    .ifPresent(latest -> latest.storeIn(stored));
             if (ObjectHeaders.isEncrypted(stored) && !request.headers().isTrue(Backend.REPLICATION)) {
                 return Response.text(
                         501, "This object is encrypted, which Needletail cannot undo; read it through a Swift proxy.");
+            }
+            Optional<Pointer> pointer = Pointer.in(stored);
+            if (pointer.isPresent()) {
+                return respond(
+                        request,
+                        stored,
+                        pointer.get().etag(),
+                        pointer.get().length(),
+                        new PointedSource(this, pointer.get().layout(cluster), pointer.get()));
             }
             Optional<String> conflict =
                     layout == null || request.is("HEAD") ? Optional.empty() : layout.conflictWith(stored);
@@ -118,29 +132,28 @@ public final class ObjectReader {
                 throw new Overtaken("too few storage nodes can give the object's newest version");
             }
             var sources = new Sources(subject, version, suspect);
-            if (withBodies) {
+            long length = lengthOf(stored, layout);
+            if (withBodies && !tally.isEmpty()) {
                 sources.adopt(search);
             }
-            return respond(request, stored, new VersionSource(sources, layout, version, lengthOf(stored, layout)));
+            return respond(
+                    request, stored, version.etag(), length, new VersionSource(sources, layout, version, length));
         }
     }
 
-    private static Response respond(Request request, Headers stored, VersionSource source) throws IOException {
+    private static Response respond(Request request, Headers stored, String etag, long length, RangeSource source)
+            throws IOException {
         Headers headers = stored.select(
                         name -> !OF_ONE_ANSWER.contains(name) && !name.startsWith(ObjectHeaders.EC_PREFIX))
-                .set(Http.ETAG, source.version().etag())
-                .set(Http.CONTENT_LENGTH, source.length())
+                .set(Http.ETAG, etag)
+                .set(Http.CONTENT_LENGTH, length)
                 .set(Http.ACCEPT_RANGES, "bytes");
         Request asked = Backend.ignoresRange(request.headers(), stored)
                 ? request.withHeaders(request.headers().copy().set(Http.RANGE, null))
                 : request;
         try {
             return RangeResponder.respond(
-                    asked,
-                    headers,
-                    Backend.conditionalEtag(
-                            request.headers(), stored, source.version().etag()),
-                    source);
+                    asked, headers, Backend.conditionalEtag(request.headers(), stored, etag), source);
         } catch (IOException e) {
             throw new Overtaken(String.valueOf(e.getMessage()));
         }

@@ -7,6 +7,7 @@ import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import org.needletail.cluster.Redundancy;
+import org.needletail.common.Md5;
 import org.needletail.common.Timestamp;
 import org.needletail.ring.Device;
 
@@ -124,9 +125,14 @@ final class ReadTally {
         return indexes;
     }
 
+    /** One archive is enough for an object without bytes. So a pointer lasts as long as any of its copies. */
+    boolean isEmpty() {
+        return version != null && version.etag().equals(Md5.OF_NOTHING);
+    }
+
     /** How many more bodies are needed, at the least. */
     int bodiesShort() {
-        if (!goal.needsBodies()) {
+        if (!goal.needsBodies() || isEmpty()) {
             return 0;
         }
         BitSet indexes = indexes();

@@ -4,6 +4,7 @@ import io.netty.buffer.ByteBuf;
 import io.netty.buffer.CompositeByteBuf;
 import java.io.IOException;
 import org.jspecify.annotations.Nullable;
+import org.needletail.cluster.Backend;
 import org.needletail.cluster.NodeClient;
 import org.needletail.cluster.Placement;
 import org.needletail.cluster.Target;
@@ -37,8 +38,10 @@ final class NodeUpload implements AutoCloseable {
      * How a slot fared.
      *
      * @param upload set while the status is 100
+     * @param onPrimary whether the status is the primary's
+     * @param witnessed whether the primary has looked at what it holds, though it may have had no room
      */
-    record Outcome(int slot, int status, @Nullable NodeUpload upload) {
+    record Outcome(int slot, int status, @Nullable NodeUpload upload, boolean onPrimary, boolean witnessed) {
         void close() {
             if (upload != null) {
                 upload.close();
@@ -49,25 +52,31 @@ final class NodeUpload implements AutoCloseable {
     /** Offers the slot to its primary and then to handoffs, until one takes it or gives a reason that settles it. */
     static Outcome connect(
             NodeClient nodes, Placement placement, Placement.Handoffs handoffs, int slot, Request request) {
-        for (Device device = placement.primaries().get(slot); device != null; device = handoffs.next()) {
+        Device primary = placement.primaries().get(slot);
+        boolean witnessed = false;
+        for (Device device = primary; device != null; device = handoffs.next()) {
+            boolean onPrimary = device.equals(primary);
             Target target = Target.of(device, placement.partition());
             try {
                 Exchange exchange = nodes.open(target, request);
                 var upload = new NodeUpload(slot, target, request, exchange);
                 int status = exchange.answer().status();
                 if (status == 100 && upload.isUnderstood(exchange.answer().headers())) {
-                    return new Outcome(slot, status, upload);
+                    return new Outcome(slot, status, upload, onPrimary, onPrimary || witnessed);
                 }
+                witnessed |= onPrimary && exchange.answer().headers().isTrue(Backend.UNPROTECTED);
                 exchange.close();
-                if (status == 409 || status == 412) {
-                    return new Outcome(slot, status, null);
+                if (status == 409
+                        || status == 412
+                        || (status == 403 && exchange.answer().headers().has(Backend.CHANGED_AT))) {
+                    return new Outcome(slot, status, null, onPrimary, onPrimary || witnessed);
                 }
                 NodeClient.logFailure(target, request, "it answered " + status);
             } catch (IOException e) {
                 NodeClient.logFailure(target, request, e.getMessage());
             }
         }
-        return new Outcome(slot, 503, null);
+        return new Outcome(slot, 503, null, false, witnessed);
     }
 
     private boolean isUnderstood(Headers answer) {

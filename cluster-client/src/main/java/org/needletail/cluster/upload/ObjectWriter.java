@@ -54,7 +54,8 @@ public final class ObjectWriter {
             source.contentLength()
                     .ifPresent(length -> headers.set(PutProtocol.STORED_LENGTH, encoder.storedLength(length)));
         }
-        try (var upload = new Upload(nodes, redundancy, placement)) {
+        try (var upload = new Upload(
+                nodes, redundancy, Safeguard.of(cluster, policy, redundancy, slotHeaders.getFirst()), placement)) {
             upload.connect(slotHeaders);
             if (upload.isOvertaken()) {
                 return Response.of(202);

@@ -18,6 +18,7 @@ import org.needletail.cluster.Fanout;
 import org.needletail.cluster.NodeClient;
 import org.needletail.cluster.Placement;
 import org.needletail.cluster.Redundancy;
+import org.needletail.cluster.Retention;
 import org.needletail.common.Md5;
 import org.needletail.common.Urls;
 import org.needletail.transport.BodyReader;
@@ -35,13 +36,17 @@ final class Upload implements AutoCloseable {
 
     private final NodeClient nodes;
     private final Redundancy redundancy;
+    private final Safeguard safeguard;
     private final Placement placement;
     private final List<NodeUpload> uploads = new ArrayList<>();
 
     /** Slots whose node already has something newer. It outlasts this write, so they count towards its quorum. */
     private final BitSet overtaken = new BitSet();
 
-    Upload(NodeClient nodes, Redundancy redundancy, Placement placement) {
+    private final BitSet onPrimaries = new BitSet();
+
+    Upload(NodeClient nodes, Redundancy redundancy, Safeguard safeguard, Placement placement) {
+        this.safeguard = safeguard;
         this.nodes = nodes;
         this.redundancy = redundancy;
         this.placement = placement;
@@ -51,6 +56,8 @@ final class Upload implements AutoCloseable {
     void connect(List<Headers> slotHeaders) throws IOException {
         Placement.Handoffs handoffs = placement.handoffs();
         boolean exists = false;
+        boolean isProtected = false;
+        int witnesses = 0;
         try (var offers = new Fanout<NodeUpload.Outcome>(NodeUpload.Outcome::close)) {
             for (int i = 0; i < slotHeaders.size(); i++) {
                 int slot = i;
@@ -60,14 +67,24 @@ final class Upload implements AutoCloseable {
             for (NodeUpload.Outcome outcome = offers.next(); outcome != null; outcome = offers.next()) {
                 Optional.ofNullable(outcome.upload()).ifPresent(uploads::add);
                 overtaken.set(outcome.slot(), outcome.status() == 409);
+                onPrimaries.set(outcome.slot(), outcome.onPrimary());
                 exists |= outcome.status() == 412;
+                isProtected |= outcome.status() == 403;
+                witnesses += outcome.witnessed() ? 1 : 0;
             }
         }
         if (exists) {
             throw new HttpError(412);
         }
+        if (isProtected) {
+            throw Retention.refusal();
+        }
         if (!isOvertaken()) {
             requireQuorum(aliveSlots(), "could be reached");
+            if (witnesses < safeguard.witnesses()) {
+                throw unavailable("Too few primaries answered to tell whether a protected object has this name: "
+                        + witnesses + " did, and " + safeguard.witnesses() + " must.");
+            }
         }
     }
 
@@ -193,16 +210,28 @@ final class Upload implements AutoCloseable {
     }
 
     private boolean hasQuorum(List<OptionalInt> successes) {
-        return redundancy.isWriteQuorum(slots(successes));
+        BitSet slots = slots(successes);
+        return redundancy.isWriteQuorum(slots) && primariesAmong(slots) >= safeguard.onPrimaries();
+    }
+
+    private long primariesAmong(BitSet slots) {
+        return slots.stream().filter(onPrimaries::get).count();
     }
 
     private void requireQuorum(BitSet slots, String did) {
         if (!redundancy.isWriteQuorum(slots)) {
-            String cause = "Too few storage nodes: " + slots.cardinality() + " of " + redundancy.copies() + " " + did
-                    + ", and at least " + redundancy.smallestWriteQuorum() + " must.";
-            LOG.error("PUT {} failed. {}", Urls.quote(placement.path()), cause);
-            throw new HttpError(503, cause);
+            throw unavailable("Too few storage nodes: " + slots.cardinality() + " of " + redundancy.copies() + " " + did
+                    + ", and at least " + redundancy.smallestWriteQuorum() + " must.");
         }
+        if (primariesAmong(slots) < safeguard.onPrimaries()) {
+            throw unavailable("Too few primaries for a protected object: " + primariesAmong(slots) + " " + did
+                    + ", and at least " + safeguard.onPrimaries() + " must.");
+        }
+    }
+
+    private HttpError unavailable(String cause) {
+        LOG.error("PUT {} failed. {}", Urls.quote(placement.path()), cause);
+        return new HttpError(503, cause);
     }
 
     @Override

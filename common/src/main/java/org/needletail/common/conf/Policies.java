@@ -21,10 +21,18 @@ public final class Policies {
     private final Map<String, Policy> byName = new HashMap<>();
     private final Map<Integer, Section> sections = new HashMap<>();
 
-    private Policies() {}
+    private final Optional<LayoutLimits> layouts;
+
+    private Policies(Optional<LayoutLimits> layouts) {
+        this.layouts = layouts;
+    }
 
     static Policies from(ConfFile conf) {
-        var policies = new Policies();
+        var policies = new Policies(conf.sectionNames().stream()
+                .filter(LayoutLimits.SECTION::equalsIgnoreCase)
+                .findFirst()
+                .map(conf::section)
+                .map(LayoutLimits::from));
         List<String> names = conf.sectionNames().stream()
                 .filter(name -> Text.lowerAscii(name).startsWith(SECTION))
                 .toList();
@@ -36,6 +44,11 @@ public final class Policies {
             if (index < 0 || index > Integer.MAX_VALUE || policies.byIndex.containsKey((int) index)) {
                 throw new ConfigException(
                         conf.path() + ": [" + name + "] needs an index of its own, a whole number from 0");
+            }
+            if (policies.layouts.isPresent() && index >= Layout.FIRST_INDEX) {
+                throw new ConfigException(conf.path() + ": [" + name
+                        + "] has an index that lifepoints need for their layouts, which take all from "
+                        + Layout.FIRST_INDEX + "; remove [" + LayoutLimits.SECTION + "]");
             }
             policies.add(read((int) index, conf.section(name), names.size() == 1), conf.section(name));
         }
@@ -108,13 +121,20 @@ public final class Policies {
         sections.put(policy.index(), section);
     }
 
-    /** In order of index. */
+    /** Those that are configured, in order of index. */
     public List<Policy> all() {
         return List.copyOf(byIndex.values());
     }
 
+    /** A configured policy, or in a cluster with lifepoints a layout's. */
     public Optional<Policy> byIndex(int index) {
-        return Optional.ofNullable(byIndex.get(index));
+        return Optional.ofNullable(byIndex.get(index))
+                .or(() -> layouts.flatMap(_ -> Layout.ofIndex(index)).map(Layout::policy));
+    }
+
+    /** Empty in a cluster without lifepoints. */
+    public Optional<LayoutLimits> layouts() {
+        return layouts;
     }
 
     /** By name or alias, in any letter case. */

@@ -10,6 +10,14 @@ import java.util.Optional;
  */
 public record Policy(
         int index, List<String> names, boolean isDefault, boolean deprecated, Optional<ErasureScheme> erasure) {
+    /** No configured name has an equals sign. */
+    static final String LAYOUT_PREFIX = "reps=";
+
+    /** Whether this is a {@link Layout}'s, which holds bodies and is no container's. */
+    public boolean isLayout() {
+        return name().startsWith(LAYOUT_PREFIX);
+    }
+
     public String name() {
         return names.getFirst();
     }

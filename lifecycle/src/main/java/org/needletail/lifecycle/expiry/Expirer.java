@@ -19,6 +19,7 @@ import org.needletail.common.Text;
 import org.needletail.common.conf.ConfFile;
 import org.needletail.common.conf.Section;
 import org.needletail.common.daemon.Daemon;
+import org.needletail.lifecycle.queue.QueueClient;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 

@@ -14,6 +14,8 @@ import org.needletail.cluster.Placement;
 import org.needletail.cluster.Redundancy;
 import org.needletail.cluster.UpdateRoute;
 import org.needletail.cluster.download.ObjectReader;
+import org.needletail.cluster.lifepoints.Address;
+import org.needletail.cluster.lifepoints.Guard;
 import org.needletail.common.ObjectName;
 import org.needletail.common.conf.Policy;
 import org.needletail.transport.Headers;
@@ -26,12 +28,14 @@ final class ObjectRemover {
     private final ListingReader listings;
     private final Broadcast broadcast;
     private final ObjectReader objects;
+    private final Guard guard;
 
     ObjectRemover(Cluster cluster, NodeClient nodes) {
         this.cluster = cluster;
         listings = new ListingReader(nodes);
         broadcast = new Broadcast(nodes);
         objects = new ObjectReader(cluster, nodes);
+        guard = new Guard(cluster, nodes);
     }
 
     /** Gives the status that the nodes agree on. */
@@ -50,6 +54,10 @@ final class ObjectRemover {
                 .byIndex((int) facts.headers().number(Backend.POLICY_INDEX).orElse(0))
                 .orElseThrow(() -> new IOException("its container has a storage policy that swift.conf lacks"));
         headers.set(Backend.TIMESTAMP, task.due().normal()).set(Backend.POLICY_INDEX, policy.index());
+        int allowed = guard.mayDelete(new Address(policy, name), task.due());
+        if (allowed != 200) {
+            return allowed;
+        }
         if (!task.unconditional()) {
             int due = checkStillDue(policy, task);
             if (due != 200) {

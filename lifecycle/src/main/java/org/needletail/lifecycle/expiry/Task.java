@@ -29,13 +29,14 @@ record Task(ObjectName entry, Timestamp due, ObjectName target, boolean uncondit
     }
 
     /**
-     * Whether the entry has served, given the answer to the delete. A 409 tells of something newer. After a 404 or a
+     * Whether the entry has served, given the answer to the delete. A 409 tells of something newer, and a 403 of protection. After a 404 or a
      * 412 the object may yet turn up on a node that was away, until tombstones are reclaimed.
      */
     boolean isSettledBy(int status, Instant reclaimedBefore) {
         boolean notSeen = status == 404 || status == 412;
         return status / 100 == 2
                 || status == 409
+                || status == 403
                 || (unconditional && status == 404)
                 || (notSeen && due.toInstant().isBefore(reclaimedBefore));
     }

@@ -9,6 +9,7 @@ import java.util.Objects;
 import org.needletail.cluster.Fanout;
 import org.needletail.common.conf.Section;
 import org.needletail.common.daemon.Pace;
+import org.needletail.lifecycle.queue.QueueClient;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 

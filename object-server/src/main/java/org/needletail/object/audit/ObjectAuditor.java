@@ -61,7 +61,7 @@ public final class ObjectAuditor {
 
     private void audit(Disk disk, AuditLimits limits) throws IOException, InterruptedException {
         List<Partition> partitions = new ArrayList<>();
-        for (Policy policy : store.cluster().policies().all()) {
+        for (Policy policy : disk.call(() -> store.policies(disk))) {
             skipOnFailure(disk.root(), () -> partitions.addAll(disk.call(() -> store.partitions(disk, policy))));
         }
         // At random, so that restarts leave no partition unread for ever.

@@ -5,6 +5,7 @@ import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
+import org.needletail.cluster.Offsets;
 import org.needletail.common.Timestamp;
 import org.needletail.common.TimestampChain;
 
@@ -80,7 +81,12 @@ public record ObjectFile(
         if (kind == Kind.META) {
             List<Timestamp> times = TimestampChain.decode(stem);
             return Optional.of(new ObjectFile(
-                    name, kind, times.getFirst(), times.size() > 1 ? times.get(1) : null, NO_INDEX, false));
+                    name,
+                    kind,
+                    times.getFirst(),
+                    times.size() > 1 ? Offsets.without(times.get(1)) : null,
+                    NO_INDEX,
+                    false));
         }
         if (kind == Kind.DATA && erasureCoded) {
             Matcher parts = ARCHIVE.matcher(stem);

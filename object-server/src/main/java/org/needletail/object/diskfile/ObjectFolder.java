@@ -167,12 +167,12 @@ public record ObjectFolder(Partition partition, String hash) {
     /** Removes what newer files have replaced. A failure leaves litter, but fails no write. */
     void removeObsolete() {
         try {
-            List<ObjectFile> obsolete = state().obsolete();
-            if (!obsolete.isEmpty()) {
+            FolderState state = state();
+            if (!state.obsolete().isEmpty()) {
                 // What replaces them may be another thread's, and not yet synced.
                 DurableFiles.sync(path());
+                Replaced.clear(this, state);
             }
-            delete(obsolete);
         } catch (IOException e) {
             LOG.warn("Cannot tidy {}: {}", path(), e.toString());
         }
@@ -197,7 +197,7 @@ public record ObjectFolder(Partition partition, String hash) {
             }
             if (!state.obsolete().isEmpty()) {
                 DurableFiles.sync(path());
-                delete(state.obsolete());
+                Replaced.clear(this, state);
                 DurableFiles.sync(path());
             }
             delete(chosen);

@@ -6,11 +6,13 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.List;
 import java.util.function.Consumer;
 import org.needletail.cluster.Backend;
 import org.needletail.cluster.NodePath;
 import org.needletail.common.Text;
+import org.needletail.common.conf.Layout;
 import org.needletail.common.conf.Policy;
 import org.needletail.common.conf.SwiftConf;
 import org.needletail.common.disk.Disk;
@@ -46,6 +48,20 @@ public record ObjectStore(SwiftConf cluster, Disks disks, Consumer<ObjectFolder>
         return cluster.policies()
                 .byIndex(Math.clamp(Text.parseLong(index).orElse(-1), -1, Integer.MAX_VALUE))
                 .orElseThrow(() -> new HttpError(503, "No policy with index " + index));
+    }
+
+    /** The configured policies, and the layouts of which this device has anything. It belongs on the disk's threads. */
+    public List<Policy> policies(Disk disk) throws IOException {
+        List<Policy> policies = new ArrayList<>(cluster.policies().all());
+        if (cluster.policies().layouts().isPresent()) {
+            Folders.list(disk.root()).stream()
+                    .filter(name -> name.matches("objects-[1-9]\\d{0,8}"))
+                    .flatMap(name -> Layout.ofIndex(Integer.parseInt(name.substring("objects-".length()))).stream())
+                    .map(Layout::policy)
+                    .sorted(Comparator.comparingInt(Policy::index))
+                    .forEach(policies::add);
+        }
+        return policies;
     }
 
     /** The partitions that have a folder. Strays are quarantined. It belongs on the disk's threads. */

@@ -25,6 +25,17 @@ public final class Quarantine {
         }
     }
 
+    /** For a file of a protected object that a newer write has replaced. The files of one object stay together. */
+    static void protectedFile(ObjectFolder folder, Path file) throws IOException {
+        Path area = folder.disk()
+                .root()
+                .resolve("protected")
+                .resolve(folder.partition().policy().qualify("objects"));
+        Path target = area.resolve(folder.hash()).resolve(file.getFileName());
+        DurableFiles.moveIntoPlace(folder.disk().root(), file, target);
+        LOG.error("Set {} aside as {}: a newer write has replaced it, though it is protected", file, target);
+    }
+
     /** Moves the file into a new folder whose name starts with the label. */
     public static void move(Disk disk, Policy policy, String label, Path file, String reason) throws IOException {
         Path area = disk.root().resolve("quarantined").resolve(policy.qualify("objects"));

@@ -51,6 +51,10 @@ public final class Reclaimer {
                 .orElse(Duration.ofSeconds(fallback));
     }
 
+    public Duration reclaimAge() {
+        return reclaimAge;
+    }
+
     /** Whether a tombstone with this timestamp has outlived the consistency window. */
     public boolean isDue(Timestamp timestamp) {
         return timestamp.toInstant().plus(reclaimAge).isBefore(clock.instant());

@@ -8,6 +8,7 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import org.needletail.cluster.Backend;
 import org.needletail.cluster.ObjectHeaders;
+import org.needletail.cluster.Retention;
 import org.needletail.common.Timestamp;
 import org.needletail.transport.Headers;
 import org.needletail.transport.Http;
@@ -91,10 +92,28 @@ public final class StoredObject implements AutoCloseable {
         }
     }
 
-    private static Headers merge(Headers own, Headers posted) {
+    static Headers merge(Headers own, Headers posted) {
         return own.select(Http.CONTENT_TYPE::equals)
                 .setAll(posted)
-                .setAll(own.select(name -> OF_THE_DATA.contains(name) || name.startsWith(ObjectHeaders.SYSTEM_PREFIX)));
+                .setAll(own.select(name -> OF_THE_DATA.contains(name) || name.startsWith(ObjectHeaders.SYSTEM_PREFIX)))
+                .set(
+                        Retention.STORED,
+                        (postedLifepoints(own, posted).isPresent() ? posted : own).get(Retention.STORED));
+    }
+
+    private static Optional<Retention> postedLifepoints(Headers own, Headers posted) {
+        return Retention.in(posted)
+                .filter(lifepoints -> lifepoints
+                        .time()
+                        .isAfter(Retention.in(own)
+                                .map(Retention::time)
+                                .or(() -> own.timestamp(Backend.TIMESTAMP))
+                                .orElse(Timestamp.ZERO)));
+    }
+
+    /** The lifepoints of a POST, if they are later than the data and than its own. */
+    public Optional<Retention> postedLifepoints() {
+        return postedMetadata().flatMap(headers -> postedLifepoints(own.headers(), headers));
     }
 
     /** Sets the open file aside, if it is still in place, and gives what to throw. */
@@ -146,7 +165,7 @@ public final class StoredObject implements AutoCloseable {
 
     /** Zero if the object does not expire. */
     public long deleteAt() {
-        return metadata.number(ObjectHeaders.DELETE_AT).orElse(0);
+        return Retention.deleteAt(metadata);
     }
 
     public boolean hasExpired(Timestamp now) {

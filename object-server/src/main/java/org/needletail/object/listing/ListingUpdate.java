@@ -2,9 +2,11 @@ package org.needletail.object.listing;
 
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import org.needletail.cluster.Agenda;
 import org.needletail.cluster.Backend;
 import org.needletail.cluster.ObjectHeaders;
-import org.needletail.common.Md5;
+import org.needletail.cluster.Offsets;
+import org.needletail.cluster.Pointer;
 import org.needletail.common.ObjectName;
 import org.needletail.common.Timestamp;
 import org.needletail.common.conf.Policy;
@@ -35,24 +37,22 @@ public record ListingUpdate(String method, ObjectName name, Headers headers) {
     public static ListingUpdate put(ObjectName name, Policy policy, Headers stored, Headers overrides) {
         Headers row = row(policy, stored);
         override(row, overrides, Backend.LISTING_OVERRIDE_PREFIX);
-        override(row, stored, ObjectHeaders.LISTING_OVERRIDE_PREFIX);
+        overrideAsStored(row, stored);
         return new ListingUpdate("PUT", name, row);
     }
 
     /** For a POST, which stored {@code posted} beside the data's own metadata. */
     public static ListingUpdate post(ObjectName name, Policy policy, Headers stored, Headers posted) {
         Headers row = row(policy, stored)
-                .set(META_TIMESTAMP, posted.get(Backend.TIMESTAMP))
-                .set(
-                        CONTENT_TYPE_TIMESTAMP,
-                        posted.get(StoredObject.CONTENT_TYPE_TIMESTAMP, stored.get(Backend.TIMESTAMP, "")));
+                .set(META_TIMESTAMP, listed(posted))
+                .set(CONTENT_TYPE_TIMESTAMP, posted.get(StoredObject.CONTENT_TYPE_TIMESTAMP, listed(stored)));
         String type = posted.get(Http.CONTENT_TYPE);
         if (type != null) {
             // A large object's real size rides on its content type, and must outlive a change of that.
             Matcher size = SWIFT_BYTES.matcher(stored.get(Http.CONTENT_TYPE, ""));
             row.set(CONTENT_TYPE, size.find() ? type + size.group() : type);
         }
-        override(row, stored, ObjectHeaders.LISTING_OVERRIDE_PREFIX);
+        overrideAsStored(row, stored);
         return new ListingUpdate("PUT", name, row);
     }
 
@@ -63,20 +63,31 @@ public record ListingUpdate(String method, ObjectName name, Headers headers) {
                 new Headers().set(Backend.TIMESTAMP, timestamp.internal()).set(Backend.POLICY_INDEX, policyIndex));
     }
 
-    /** For an entry of the expiry queue, which is a row with no object behind it. */
+    /** For an entry of the expiry queue or the agenda, which is a row with no object behind it. */
     static ListingUpdate enqueue(ObjectName entry, Timestamp timestamp) {
-        Headers row = new Headers().set(Backend.TIMESTAMP, timestamp.internal()).set(Backend.POLICY_INDEX, 0);
-        return new ListingUpdate(
-                "PUT", entry, row.set(SIZE, 0).set(CONTENT_TYPE, "text/plain").set(ETAG, Md5.OF_NOTHING));
+        return new ListingUpdate("PUT", entry, Agenda.row(timestamp));
+    }
+
+    /** A listing does not hear of conversions. */
+    private static String listed(Headers file) {
+        return file.timestamp(Backend.TIMESTAMP)
+                .map(Offsets::without)
+                .orElse(Timestamp.ZERO)
+                .internal();
     }
 
     private static Headers row(Policy policy, Headers stored) {
         return new Headers()
-                .set(Backend.TIMESTAMP, stored.get(Backend.TIMESTAMP))
+                .set(Backend.TIMESTAMP, listed(stored))
                 .set(Backend.POLICY_INDEX, policy.index())
                 .set(SIZE, stored.get(policy.isErasureCoded() ? ObjectHeaders.EC_CONTENT_LENGTH : Http.CONTENT_LENGTH))
                 .set(ETAG, stored.get(policy.isErasureCoded() ? ObjectHeaders.EC_ETAG : Http.ETAG))
                 .set(CONTENT_TYPE, stored.get(Http.CONTENT_TYPE));
+    }
+
+    private static void overrideAsStored(Headers row, Headers stored) {
+        Pointer.in(stored).ifPresent(pointer -> row.set(SIZE, pointer.length()).set(ETAG, pointer.etag()));
+        override(row, stored, ObjectHeaders.LISTING_OVERRIDE_PREFIX);
     }
 
     private static void override(Headers row, Headers source, String prefix) {

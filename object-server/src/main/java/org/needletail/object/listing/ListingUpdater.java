@@ -4,12 +4,16 @@ import static java.util.Objects.requireNonNullElse;
 
 import java.io.IOException;
 import java.time.Duration;
+import java.time.Instant;
+import java.time.InstantSource;
 import java.util.List;
+import org.needletail.cluster.Agenda;
 import org.needletail.cluster.Backend;
 import org.needletail.cluster.Environment;
 import org.needletail.cluster.ExpiryQueue;
 import org.needletail.cluster.Fanout;
 import org.needletail.cluster.NodeClient;
+import org.needletail.cluster.Pointer;
 import org.needletail.cluster.Target;
 import org.needletail.cluster.UpdateRoute;
 import org.needletail.common.ObjectName;
@@ -25,11 +29,15 @@ public final class ListingUpdater {
     private final PendingUpdates pending;
     private final ExpiryQueue expiry;
     private final Duration patience;
+    private final Agenda agenda;
+    private final InstantSource clock;
 
     public ListingUpdater(Environment environment, Section conf) {
         nodes = new NodeClient(environment, conf, 3);
         pending = new PendingUpdates(environment.cluster().conf().hasher());
         expiry = new ExpiryQueue(environment.cluster().conf(), conf);
+        agenda = new Agenda(environment.cluster().conf());
+        clock = environment.clock();
         patience = conf.seconds("container_update_timeout", 1);
     }
 
@@ -38,10 +46,22 @@ public final class ListingUpdater {
         deliver(partition, UpdateRoute.CONTAINER.targets(request.headers()), update);
     }
 
+    /** After a PUT or DELETE. The body of a pointer that has gone is left to the health processor, which asks the other nodes. */
+    public void replace(Partition partition, Request request, ObjectName name, Predecessor old, long deleteAt)
+            throws IOException {
+        reschedule(partition, request, name, old.deleteAt(), deleteAt);
+        Pointer pointer = old.pointer();
+        if (pointer != null) {
+            Instant now = clock.instant();
+            ObjectName entry = agenda.entry(new Agenda.Item(now.getEpochSecond(), pointer.policy(), pointer.body()));
+            pending.save(partition.disk(), partition.policy(), ListingUpdate.enqueue(entry, Timestamp.of(now)));
+        }
+    }
+
     /** Moves an object's entry in the expiry queue from one time to another; zero stands for none. */
     public void reschedule(Partition partition, Request request, ObjectName name, long from, long to)
             throws IOException {
-        if (from == to || request.headers().isTrue(Backend.REPLICATION)) {
+        if (from == to || partition.policy().isLayout() || request.headers().isTrue(Backend.REPLICATION)) {
             return;
         }
         Timestamp timestamp = Backend.requireTimestamp(request);

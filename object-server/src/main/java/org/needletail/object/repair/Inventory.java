@@ -3,11 +3,14 @@ package org.needletail.object.repair;
 import java.io.IOException;
 import java.time.Duration;
 import java.time.InstantSource;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
 import java.util.Queue;
+import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.ConcurrentSkipListSet;
 import java.util.function.Predicate;
 import org.needletail.cluster.LocalDevices;
 import org.needletail.common.conf.Policy;
@@ -41,6 +44,34 @@ final class Inventory {
         this.local = local;
         this.strategy = strategy;
         this.clock = clock;
+    }
+
+    /** Those that the strategy covers, in order of index: the configured ones, and the layouts that some device has. */
+    Set<Policy> policies(Duration limit) throws InterruptedException {
+        Set<Policy> policies = new ConcurrentSkipListSet<>(Comparator.comparingInt(Policy::index));
+        policies.addAll(store.cluster().policies().all());
+        try {
+            List<Disk> disks = store.cluster().policies().layouts().isPresent()
+                    ? store.disks().available()
+                    : List.of();
+            Crew.run(
+                    disks.stream()
+                            .<Runnable>map(disk -> () -> addPolicies(disk, policies))
+                            .toList(),
+                    limit);
+        } catch (IOException e) {
+            LOG.warn("Skipping the layouts: {}", e.toString());
+        }
+        policies.removeIf(policy -> !strategy.covers(policy));
+        return policies;
+    }
+
+    private void addPolicies(Disk disk, Set<Policy> policies) {
+        try {
+            policies.addAll(disk.call(() -> store.policies(disk)));
+        } catch (IOException e) {
+            LOG.warn("Skipping the layouts on device {}: {}", disk.name(), e.getMessage());
+        }
     }
 
     /**

@@ -86,8 +86,12 @@ final class RepairPass {
         };
         List<Holding> work = new ArrayList<>();
         boolean allWell = true;
-        for (Policy policy : cluster.conf().policies().all()) {
-            if (strategy.covers(policy)) {
+        for (Policy policy : inventory.policies(limit)) {
+            if (!cluster.hasRingFor(policy)) {
+                LOG.error(
+                        "Not repairing {}, which is wider than the layouts ring; put the wider ring back",
+                        policy.name());
+            } else {
                 List<Holding> holdings = inventory.take(policy, cluster.objectRing(policy), postponed, limit);
                 survey.run(policy, holdings, repeated ? idleInterval.multipliedBy(2) : Duration.ZERO);
                 allWell &= holdings.stream().noneMatch(Holding::isSuspect);

@@ -12,6 +12,7 @@ import org.needletail.object.diskfile.Selection;
 import org.needletail.object.diskfile.StoredObject;
 import org.needletail.object.listing.ListingUpdate;
 import org.needletail.object.listing.ListingUpdater;
+import org.needletail.object.listing.Predecessor;
 import org.needletail.transport.Headers;
 import org.needletail.transport.Http;
 import org.needletail.transport.HttpError;
@@ -37,11 +38,11 @@ final class ObjectDelete {
                 checkDue(request.headers(), object, here, newer);
             }
             if (newer) {
+                request.refuseIfProtected(object, timestamp);
                 var metadata = new FileMetadata(
                         request.name().path(), new Headers().set(Backend.TIMESTAMP, timestamp.internal()));
                 request.folder().store(ObjectFile.tombstoneName(timestamp), metadata);
-                listings.reschedule(
-                        request.partition(), request.http(), request.name(), object == null ? 0 : object.deleteAt(), 0);
+                listings.replace(request.partition(), request.http(), request.name(), Predecessor.of(object), 0);
                 listings.update(
                         request.partition(),
                         request.http(),

@@ -7,6 +7,7 @@ import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.function.Supplier;
 import org.needletail.cluster.Backend;
@@ -91,6 +92,9 @@ final class ObjectGet {
                 .set(
                         Backend.DURABLE_TIMESTAMP,
                         state.durable() == null ? null : state.durable().internal());
+        String dataType = object.dataMetadata().get(Http.CONTENT_TYPE);
+        headers.set(
+                Backend.DATA_CONTENT_TYPE, Objects.equals(dataType, headers.get(Http.CONTENT_TYPE)) ? null : dataType);
         if (policy.isErasureCoded()) {
             Map<String, List<Integer>> fragments = new LinkedHashMap<>();
             state.fragments().forEach((version, indexes) -> fragments.put(version.internal(), indexes));

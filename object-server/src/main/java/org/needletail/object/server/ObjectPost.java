@@ -1,8 +1,11 @@
 package org.needletail.object.server;
 
 import java.io.IOException;
+import java.util.Optional;
 import org.needletail.cluster.Backend;
 import org.needletail.cluster.ObjectHeaders;
+import org.needletail.cluster.Offsets;
+import org.needletail.cluster.Retention;
 import org.needletail.common.Timestamp;
 import org.needletail.object.diskfile.FileMetadata;
 import org.needletail.object.diskfile.ObjectFile;
@@ -15,7 +18,7 @@ import org.needletail.transport.Headers;
 import org.needletail.transport.Http;
 import org.needletail.transport.Response;
 
-/** POST: a {@code .meta} file. Metadata and content type each have a time of their own, and the newer of each wins. */
+/** POST: a {@code .meta} file. Metadata, content type and lifepoints each have a time of their own, and the newer of each wins. */
 final class ObjectPost {
     private final StoredHeaders stored;
     private final ListingUpdater listings;
@@ -34,8 +37,12 @@ final class ObjectPost {
                 return Response.of(404);
             }
             Headers posted = merge(request.headers(), timestamp, object);
+            if (!request.headers().isTrue(Backend.REPLICATION)
+                    && Retention.isShortened(object.metadata(), request.headers(), timestamp)) {
+                throw ObjectRequest.protectedSince(object);
+            }
             String name = ObjectFile.metaName(
-                    Timestamp.max(timestamp, object.changedAt()),
+                    posted.timestamp(Backend.TIMESTAMP).orElse(object.changedAt()),
                     posted.timestamp(StoredObject.CONTENT_TYPE_TIMESTAMP).orElse(null));
             request.folder().store(name, new FileMetadata(request.name().path(), posted));
 
@@ -63,7 +70,14 @@ final class ObjectPost {
                 : request.timestamp(StoredObject.CONTENT_TYPE_TIMESTAMP).orElse(timestamp);
         boolean newerMetadata = timestamp.isAfter(object.changedAt());
         boolean newerType = typeTime.isAfter(object.contentTypeTime());
-        if (!newerMetadata && (!newerType || object.postedMetadata().isEmpty())) {
+        Optional<Retention> newerLifepoints = Retention.in(request)
+                .filter(sent -> object.postedMetadata()
+                        .flatMap(Retention::in)
+                        .filter(kept -> !sent.time().isAfter(kept.time()))
+                        .isEmpty());
+        if (!newerMetadata
+                && ((!newerType && newerLifepoints.isEmpty())
+                        || object.postedMetadata().isEmpty())) {
             throw ObjectRequest.conflict(object.changedAt());
         }
         Headers earlier = object.postedMetadata().orElseGet(Headers::new);
@@ -72,6 +86,16 @@ final class ObjectPost {
                         .removeIf(name -> name.startsWith(ObjectHeaders.SYSTEM_PREFIX))
                         .set(Backend.TIMESTAMP, timestamp.internal())
                 : earlier.copy();
+        newerLifepoints
+                .or(() -> Retention.in(request).isPresent() || !newerMetadata
+                        ? Retention.in(earlier)
+                        : object.postedLifepoints())
+                .ifPresent(lifepoints -> lifepoints
+                        .storeIn(posted)
+                        .set(
+                                Backend.TIMESTAMP,
+                                Offsets.posted(Timestamp.max(timestamp, object.changedAt()), lifepoints)
+                                        .internal()));
         return posted.set(Http.CONTENT_TYPE, newerType ? type : earlier.get(Http.CONTENT_TYPE))
                 .set(
                         StoredObject.CONTENT_TYPE_TIMESTAMP,

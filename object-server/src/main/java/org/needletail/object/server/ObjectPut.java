@@ -19,6 +19,7 @@ import org.needletail.object.diskfile.Selection;
 import org.needletail.object.diskfile.StoredObject;
 import org.needletail.object.listing.ListingUpdate;
 import org.needletail.object.listing.ListingUpdater;
+import org.needletail.object.listing.Predecessor;
 import org.needletail.transport.Body;
 import org.needletail.transport.Headers;
 import org.needletail.transport.Http;
@@ -27,6 +28,7 @@ import org.needletail.transport.Request;
 import org.needletail.transport.Response;
 import org.needletail.transport.mime.MalformedMimeException;
 import org.needletail.transport.ranges.Preconditions;
+import org.slf4j.LoggerFactory;
 
 /** PUT: admit, receive, check, publish; for an archive, wait for the commit; then tell the listing. */
 final class ObjectPut {
@@ -50,7 +52,7 @@ final class ObjectPut {
                         Http.CONTENT_TYPE,
                         Optional.ofNullable(request.headers().get(Http.CONTENT_TYPE))
                                 .orElseThrow(() -> new HttpError(400, "No content type")));
-        long oldDeleteAt = request.folder().disk().call(() -> admit(request, timestamp, declared.orElse(0)));
+        Predecessor old = request.folder().disk().call(() -> admit(request, timestamp, declared.orElse(0)));
 
         Headers footer;
         try (IncomingPut incoming = IncomingPut.begin(request.http());
@@ -85,7 +87,7 @@ final class ObjectPut {
             request.folder().disk().run(() -> request.folder().commit(timestamp));
         }
 
-        listings.reschedule(request.partition(), request.http(), request.name(), oldDeleteAt, deleteAt);
+        listings.replace(request.partition(), request.http(), request.name(), old, deleteAt);
         listings.update(
                 request.partition(),
                 request.http(),
@@ -104,14 +106,16 @@ final class ObjectPut {
         return request.isChunked() ? request.headers().number(PutProtocol.STORED_LENGTH) : request.contentLength();
     }
 
-    /** Refuses what can be refused before the body comes. Gives the {@code X-Delete-At} of what is here. */
-    private long admit(ObjectRequest request, Timestamp timestamp, long length) throws IOException {
+    /** Refuses what can be refused before the body comes. */
+    private Predecessor admit(ObjectRequest request, Timestamp timestamp, long length) throws IOException {
         OptionalLong index = request.headers().number(Backend.SSYNC_FRAGMENT_INDEX);
         boolean oneFragment = index.isPresent() && request.policy().isErasureCoded();
         try (ObjectFolder.Lookup found =
                 request.open(oneFragment ? Selection.durableFragment((int) index.getAsLong()) : Selection.DURABLE)) {
             StoredObject live = request.unexpired(found, timestamp);
-            if (live != null && Preconditions.matches(request.headers().get(Http.IF_NONE_MATCH, ""), live.etag())) {
+            if (live != null
+                    && !live.file().timestamp().equals(timestamp)
+                    && Preconditions.matches(request.headers().get(Http.IF_NONE_MATCH, ""), live.etag())) {
                 throw new HttpError(412);
             }
             StoredObject old = found.object();
@@ -120,11 +124,23 @@ final class ObjectPut {
             if (!timestamp.isAfter(here)) {
                 throw ObjectRequest.conflict(here);
             }
-            space.require(request.folder().disk(), length);
-            return old == null ? 0 : old.deleteAt();
+            request.refuseIfProtected(old, timestamp);
+            requireRoom(request, length);
+            return Predecessor.of(old);
         } catch (FileSystemException e) {
             throw new DiskUnavailableException(
                     "cannot read device " + request.folder().disk().name() + ": " + e, e);
+        }
+    }
+
+    /** A device that is full can still vouch for what it holds, so that the write may go to a handoff. */
+    private void requireRoom(ObjectRequest request, long length) throws IOException {
+        try {
+            space.require(request.folder().disk(), length);
+        } catch (DiskUnavailableException full) {
+            LoggerFactory.getLogger(ObjectPut.class).error("{}: {}", request.http(), full.getMessage());
+            throw new HttpError(
+                    Response.text(507, String.valueOf(full.getMessage())).header(Backend.UNPROTECTED, "yes"));
         }
     }
 

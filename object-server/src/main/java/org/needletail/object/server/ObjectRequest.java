@@ -4,6 +4,7 @@ import java.io.IOException;
 import org.jspecify.annotations.Nullable;
 import org.needletail.cluster.Backend;
 import org.needletail.cluster.ObjectHeaders;
+import org.needletail.cluster.Retention;
 import org.needletail.common.ObjectName;
 import org.needletail.common.Timestamp;
 import org.needletail.common.conf.Policy;
@@ -45,6 +46,19 @@ record ObjectRequest(Request http, ObjectName name, ObjectFolder folder) {
     StoredObject unexpired(ObjectFolder.Lookup found, Timestamp now) {
         StoredObject object = found.object();
         return object == null || (object.hasExpired(now) && !headers().isTrue(Backend.REPLICATION)) ? null : object;
+    }
+
+    /** Answers 403 for a write that would destroy a protected object. Repair only passes on what has been decided. */
+    void refuseIfProtected(@Nullable StoredObject object, Timestamp write) {
+        if (object != null && !headers().isTrue(Backend.REPLICATION) && Retention.protects(object.metadata(), write)) {
+            throw protectedSince(object);
+        }
+    }
+
+    static HttpError protectedSince(StoredObject object) {
+        return new HttpError(Retention.refusal()
+                .response()
+                .header(Backend.CHANGED_AT, object.changedAt().internal()));
     }
 
     /** Zero for none. */

@@ -6,6 +6,7 @@ import java.util.TreeMap;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.needletail.cluster.ObjectHeaders;
+import org.needletail.cluster.Retention;
 import org.needletail.transport.Headers;
 import org.needletail.transport.Http;
 
@@ -18,11 +19,12 @@ final class EntryMetadata {
 
     private EntryMetadata() {}
 
-    /** The request's metadata and expiry, and over them the entry's extended attributes. Empty if one cannot be a header. */
+    /** The request's metadata, expiry and lifepoints, and over them the entry's extended attributes. Empty if one cannot be a header. */
     static Optional<Headers> of(Archive.Entry entry, Headers request) {
         Headers headers = request.select(name -> name.startsWith(ObjectHeaders.USER_PREFIX)
                 || name.equals(ObjectHeaders.DELETE_AT)
-                || name.equals("X-Delete-After"));
+                || name.equals("X-Delete-After")
+                || name.equals(Retention.HEADER));
         // libarchive writes each attribute twice, its own form in base64: in this order the plain one wins.
         for (Map.Entry<String, String> attribute : new TreeMap<>(entry.attributes()).entrySet()) {
             Matcher known = ATTRIBUTE.matcher(attribute.getKey());

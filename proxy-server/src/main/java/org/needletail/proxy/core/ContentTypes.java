@@ -53,8 +53,7 @@ public final class ContentTypes {
             return guess(name.object());
         }
         // A manifest's size, and the mark of a deleted version, are parameters that only the proxy may add.
-        boolean trusted = request.attribute(Authorizer.class).equals(Optional.of(Authorizer.TRUSTED));
-        if (!trusted && !request.headers().has(SloHeaders.SIZE)) {
+        if (!Authorizer.isTrusted(request) && !request.headers().has(SloHeaders.SIZE)) {
             check(sent);
         }
         return sent;

@@ -1,20 +1,15 @@
 package org.needletail.proxy.core;
 
 import java.io.IOException;
-import java.util.List;
+import java.time.InstantSource;
 import java.util.Set;
 import org.needletail.cluster.Backend;
-import org.needletail.cluster.Broadcast;
 import org.needletail.cluster.Cluster;
-import org.needletail.cluster.ExpiryQueue;
+import org.needletail.cluster.Environment;
 import org.needletail.cluster.MetadataLimits;
 import org.needletail.cluster.NodeClient;
-import org.needletail.cluster.ObjectHeaders;
-import org.needletail.cluster.Placement;
-import org.needletail.cluster.Redundancy;
-import org.needletail.cluster.UpdateRoute;
 import org.needletail.cluster.download.ObjectReader;
-import org.needletail.cluster.upload.ObjectWriter;
+import org.needletail.cluster.lifepoints.Address;
 import org.needletail.common.ObjectName;
 import org.needletail.common.Text;
 import org.needletail.common.Timestamp;
@@ -23,6 +18,7 @@ import org.needletail.common.conf.Constraints;
 import org.needletail.common.conf.Policy;
 import org.needletail.common.conf.Section;
 import org.needletail.proxy.pipeline.ApiPath;
+import org.needletail.proxy.pipeline.ExpiryHeaders;
 import org.needletail.proxy.pipeline.FactCache;
 import org.needletail.transport.Headers;
 import org.needletail.transport.Http;
@@ -46,66 +42,63 @@ final class ObjectController {
             "Authorization",
             "Cookie");
 
-    private static final int QUEUE_CLEANERS = 2;
-
     private final Cluster cluster;
+    private final InstantSource clock;
     private final Constraints limits;
     private final FactCache facts;
     private final TimestampSource timestamps;
     private final ObjectReader reader;
-    private final ObjectWriter writer;
-    private final Broadcast broadcast;
-    private final ExpiryQueue expiry;
+    private final OwnHeaders ownHeaders;
+    private final LifepointWrites writes;
     private final ContentTypes contentTypes = new ContentTypes();
 
-    ObjectController(Cluster cluster, Section conf, NodeClient nodes, FactCache facts, TimestampSource timestamps) {
-        this.cluster = cluster;
+    ObjectController(
+            Environment environment, Section conf, NodeClient nodes, FactCache facts, TimestampSource timestamps) {
+        this.cluster = environment.cluster();
+        this.clock = environment.clock();
         this.limits = cluster.conf().constraints();
         this.facts = facts;
         this.timestamps = timestamps;
         this.reader = new ObjectReader(cluster, nodes);
-        this.writer = new ObjectWriter(cluster, nodes);
-        this.broadcast = new Broadcast(nodes);
-        this.expiry = new ExpiryQueue(cluster.conf(), conf);
+        this.ownHeaders = new OwnHeaders(cluster);
+        this.writes = new LifepointWrites(environment, nodes, new HomeWrites(cluster, conf, nodes), ownHeaders);
     }
 
     Response handle(Request request, ApiPath path) throws IOException {
-        Policy policy = policyOf(request, path);
-        ObjectName name = path.objectName();
-        if (request.isRead()) {
-            Response response = reader.read(policy, name, request);
-            return response.header(
-                    Http.CONTENT_TYPE,
-                    ContentTypes.forClients(response.headers().get(Http.CONTENT_TYPE, "")));
-        }
+        var home = new Address(policyOf(request, path), path.objectName());
+        Response response = request.isRead() ? read(request, home) : write(request, home);
+        ownHeaders.show(response.headers(), Timestamp.of(clock.instant()));
+        return response;
+    }
+
+    private Response read(Request request, Address home) throws IOException {
+        Response response = reader.read(home.policy(), home.name(), request);
+        return response.header(
+                Http.CONTENT_TYPE, ContentTypes.forClients(response.headers().get(Http.CONTENT_TYPE, "")));
+    }
+
+    private Response write(Request request, Address home) throws IOException {
         Timestamp timestamp = request.headers().timestamp(Backend.TIMESTAMP).orElseGet(timestamps::next);
         Headers shared = request.headers()
                 .select(header -> !NOT_FORWARDED.contains(header))
                 .set(Backend.TIMESTAMP, timestamp.internal())
-                .set(Backend.POLICY_INDEX, policy.index());
-        Placement placement = cluster.placeObject(policy, name);
-        Redundancy redundancy = Redundancy.of(cluster, policy, placement);
+                .set(Backend.POLICY_INDEX, home.policy().index());
+        var write = new Write(request, home, timestamp, shared);
         if (request.is("DELETE")) {
-            shared.remove(ObjectHeaders.DELETE_AT);
-            return broadcast.sendTombstone(
-                    placement, routed(shared, name, placement, redundancy.updateQuorum()), redundancy.updateQuorum());
+            return writes.delete(write);
         }
         if (request.is("PUT")) {
-            checkUpload(request, name);
+            checkUpload(request, home.name());
         }
         MetadataLimits.check(shared, "Object", limits);
         ExpiryHeaders.normalize(shared, timestamp);
+        ownHeaders.store(shared, timestamp);
         if (request.is("POST")) {
             ContentTypes.check(shared.get(Http.CONTENT_TYPE, ""));
-            return broadcast.send(
-                    "POST",
-                    placement,
-                    routed(shared.set(Http.CONTENT_LENGTH, 0), name, placement, redundancy.updateQuorum()),
-                    redundancy.updateQuorum());
+            return writes.post(write);
         }
-        shared.set(Http.CONTENT_TYPE, contentTypes.forUpload(request, name));
-        return writer.put(policy, placement, request, routed(shared, name, placement, redundancy.smallestWriteQuorum()))
-                .header(Http.LAST_MODIFIED, Http.date(timestamp.ceilSeconds()));
+        shared.set(Http.CONTENT_TYPE, contentTypes.forUpload(request, home.name()));
+        return writes.put(write).header(Http.LAST_MODIFIED, Http.date(timestamp.ceilSeconds()));
     }
 
     private Policy policyOf(Request request, ApiPath path) {
@@ -139,24 +132,5 @@ final class ObjectController {
             throw new HttpError(
                     400, "Object name length of " + length + " longer than " + limits.maxObjectNameLength());
         }
-    }
-
-    /** One set of headers for each primary, naming the listing replicas that it is to update. */
-    private List<Headers> routed(Headers shared, ObjectName name, Placement placement, int quorum) {
-        List<Headers> each = Broadcast.headersFor(placement, shared);
-        UpdateRoute.CONTAINER.assign(cluster.placeContainer(name.account(), name.container()), each, quorum);
-        for (int slot = 0; slot < each.size(); slot++) {
-            each.get(slot)
-                    .set(
-                            ExpiryQueue.CLEAN_HEADER,
-                            shared.get(ExpiryQueue.CLEAN_HEADER, slot < QUEUE_CLEANERS ? "t" : "f"));
-        }
-        shared.number(ObjectHeaders.DELETE_AT).ifPresent(deleteAt -> {
-            ObjectName entry = expiry.entry(deleteAt, name);
-            each.forEach(headers -> headers.set(UpdateRoute.EXPIRY_CONTAINER, entry.container()));
-            UpdateRoute.EXPIRY.assign(
-                    cluster.placeContainer(entry.account(), entry.container()), each.reversed(), quorum);
-        });
-        return each;
     }
 }

@@ -58,7 +58,7 @@ public final class ProxyCore implements Handler {
         info = new InfoController(conf, environment, capabilities, accountManagement, autocreate);
         accounts = new AccountController(cluster, listings, facts, autocreate);
         containers = new ContainerController(cluster, conf, listings, facts, accounts);
-        objects = new ObjectController(cluster, conf, nodes, facts, timestamps);
+        objects = new ObjectController(environment, conf, nodes, facts, timestamps);
     }
 
     @Override

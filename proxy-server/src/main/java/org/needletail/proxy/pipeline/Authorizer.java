@@ -1,5 +1,6 @@
 package org.needletail.proxy.pipeline;
 
+import java.util.Optional;
 import org.needletail.common.Urls;
 import org.needletail.transport.HttpError;
 import org.needletail.transport.Request;
@@ -38,6 +39,11 @@ public interface Authorizer {
     /** Whether the caller is a reseller's administrator, whom no account's quota binds. */
     default boolean isReseller() {
         return false;
+    }
+
+    /** Whether the proxy makes this request on its own behalf. */
+    static boolean isTrusted(Request request) {
+        return request.attribute(Authorizer.class).equals(Optional.of(TRUSTED));
     }
 
     /** The 401, with the challenge that it must carry. */

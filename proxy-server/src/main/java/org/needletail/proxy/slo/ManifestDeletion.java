@@ -15,6 +15,7 @@ import org.needletail.common.Text;
 import org.needletail.proxy.pipeline.ApiPath;
 import org.needletail.proxy.pipeline.FactCache;
 import org.needletail.proxy.pipeline.FilterContext;
+import org.needletail.proxy.pipeline.Protection;
 import org.needletail.proxy.pipeline.SloHeaders;
 import org.needletail.proxy.pipeline.Subrequests;
 import org.needletail.proxy.progress.Job;
@@ -102,6 +103,7 @@ final class ManifestDeletion implements Job {
                         nameOf(manifest),
                         400,
                         response.status() == 401 ? Statuses.line(401) : "Unable to load SLO manifest or segment.");
+
             } else if (!SloHeaders.isManifest(response.headers())) {
                 report.fail(nameOf(manifest), 400, "Not an SLO manifest");
             } else if (response.headers().has(Link.FOLLOWED_TO)
@@ -109,6 +111,7 @@ final class ManifestDeletion implements Job {
                 // Only a name goes. The manifest stays, and needs its segments.
                 manifests.add(manifest);
             } else {
+                refuseIfProtected(manifest, response.headers());
                 manifests.add(manifest);
                 for (Segment segment : Manifest.read(response, settings).segments()) {
                     if (segment instanceof Segment.Stored stored) {
@@ -116,6 +119,15 @@ final class ManifestDeletion implements Job {
                     }
                 }
             }
+        }
+    }
+
+    private void refuseIfProtected(ApiPath manifest, Headers headers) throws Refusal {
+        Optional<Integer> status = Protection.refusalToDelete(headers)
+                .map(refusal -> refusal.response().status());
+        if (status.isPresent()) {
+            report.fail(nameOf(manifest), status.get());
+            throw new Refusal(status.get(), "Nothing was deleted: the manifest is protected.");
         }
     }
 

@@ -20,6 +20,7 @@ record Archive(Mover mover, ApiPath object, String container) {
     void pushCurrent() throws IOException {
         try (Response current = mover.read("GET", object)) {
             if (exists(current)) {
+                mover.checkUnprotected(current);
                 require(mover.write(current, pathAt(Mover.timeOf(current))));
             }
         }
@@ -31,6 +32,11 @@ record Archive(Mover mover, ApiPath object, String container) {
 
     /** Puts the newest copy back in the object's place. Empty if the object is simply to be deleted. */
     Optional<Response> pop() throws IOException {
+        try (Response current = mover.read("HEAD", object)) {
+            if (exists(current)) {
+                mover.checkUnprotected(current);
+            }
+        }
         for (Copy copy = before(null); copy != null; copy = before(copy)) {
             if (copy.isDeleteMarker) {
                 return undelete(copy);

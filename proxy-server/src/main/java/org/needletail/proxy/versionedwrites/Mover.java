@@ -4,6 +4,7 @@ import java.io.IOException;
 import org.needletail.cluster.Backend;
 import org.needletail.common.Timestamp;
 import org.needletail.proxy.pipeline.ApiPath;
+import org.needletail.proxy.pipeline.Protection;
 import org.needletail.proxy.pipeline.SloHeaders;
 import org.needletail.proxy.pipeline.Subrequests;
 import org.needletail.proxy.symlink.Link;
@@ -39,6 +40,15 @@ record Mover(Handler next, Request parent, boolean reservedNames) {
         Request request = request(method, path).withQuery(Query.parse("symlink=get"));
         request.headers().set(Backend.NEWEST, "true");
         return next.respond(request);
+    }
+
+    /** Answers 403 or 405 if the client's request may not replace or delete what {@link #read} gave. */
+    void checkUnprotected(Response current) {
+        if (parent.is("DELETE")) {
+            Protection.checkDelete(current.headers());
+        } else {
+            Protection.checkOverwrite(current.headers());
+        }
     }
 
     /** Stores what {@link #read} gave under another name. The answer is in memory. */

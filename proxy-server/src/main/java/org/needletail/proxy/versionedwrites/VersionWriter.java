@@ -4,6 +4,7 @@ import java.io.IOException;
 import java.util.Optional;
 import org.needletail.cluster.Backend;
 import org.needletail.cluster.ObjectHeaders;
+import org.needletail.cluster.Retention;
 import org.needletail.common.Md5;
 import org.needletail.common.Timestamp;
 import org.needletail.common.TimestampSource;
@@ -99,6 +100,10 @@ final class VersionWriter {
     Response delete(Version version, String id) throws IOException {
         ApiPath stored = version.pathIn(hidden);
         Subrequests.authorize(request, "DELETE", stored);
+        Response target = mover.read("HEAD", stored).withoutBody();
+        if (target.status() != 404) {
+            mover.checkUnprotected(require(target));
+        }
         Response object = mover.read("HEAD", path).withoutBody();
         Optional<Version> current = object.status() == 404 ? Optional.empty() : linkedVersion(require(object));
         if (current.equals(Optional.of(version))) {
@@ -113,7 +118,11 @@ final class VersionWriter {
     /** An object from a time without versioning becomes a version before anything replaces it. */
     private void keepUnversioned() throws IOException {
         try (Response current = mover.read("GET", path)) {
-            if (current.status() != 404 && !require(current).headers().isTrue(Link.TO_VERSION)) {
+            if (current.status() == 404) {
+                return;
+            }
+            mover.checkUnprotected(require(current));
+            if (!current.headers().isTrue(Link.TO_VERSION)) {
                 requireStored(
                         mover.write(current, versionAt(Mover.timeOf(current)).pathIn(hidden)));
             }
@@ -143,6 +152,9 @@ final class VersionWriter {
                 .removeIf(name -> SloHeaders.isStored(name) || name.equals(ObjectHeaders.DYNAMIC_LARGE_OBJECT))
                 .set(Http.ETAG, null)
                 .set("X-Detect-Content-Type", null)
+                // The link lasts as its version does.
+                .set(Retention.HEADER, facts.get(Retention.HEADER))
+                .set(Http.ALLOW, facts.get(Http.ALLOW))
                 .set(Http.CONTENT_TYPE, facts.get(Http.CONTENT_TYPE))
                 .set(
                         ListedEtag.HEADER,

@@ -1,5 +1,6 @@
-package org.needletail.proxy.core;
+package org.needletail.proxy.pipeline;
 
+import java.util.OptionalLong;
 import java.util.regex.Pattern;
 import org.needletail.cluster.ExpiryQueue;
 import org.needletail.cluster.ObjectHeaders;
@@ -9,14 +10,21 @@ import org.needletail.transport.Headers;
 import org.needletail.transport.HttpError;
 
 /** {@code X-Delete-At} and {@code X-Delete-After}. */
-final class ExpiryHeaders {
+public final class ExpiryHeaders {
     private static final String DELETE_AFTER = "X-Delete-After";
     private static final Pattern INTEGER = Pattern.compile("[+-]?\\d++");
 
     private ExpiryHeaders() {}
 
+    /** The expiry that a write of that time asks for, or a 400. */
+    public static OptionalLong deleteAt(Headers headers, Timestamp timestamp) {
+        Headers normal = headers.copy();
+        normalize(normal, timestamp);
+        return normal.number(ObjectHeaders.DELETE_AT);
+    }
+
     /** Leaves at most an {@code X-Delete-At} that lies in the future, or answers 400. */
-    static void normalize(Headers headers, Timestamp timestamp) {
+    public static void normalize(Headers headers, Timestamp timestamp) {
         String header = headers.has(DELETE_AFTER) ? DELETE_AFTER : ObjectHeaders.DELETE_AT;
         String value = headers.remove(header);
         if (value == null) {

@@ -1,8 +1,9 @@
-package org.needletail.lifecycle.expiry;
+package org.needletail.lifecycle.queue;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import java.io.IOException;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 import org.needletail.cluster.Backend;
 import org.needletail.cluster.Broadcast;
 import org.needletail.cluster.Cluster;
@@ -14,6 +15,7 @@ import org.needletail.cluster.Quorum;
 import org.needletail.cluster.UpdateRoute;
 import org.needletail.common.Json;
 import org.needletail.common.ObjectName;
+import org.needletail.common.Timestamp;
 import org.needletail.common.TimestampSource;
 import org.needletail.common.conf.Constraints;
 import org.needletail.transport.Headers;
@@ -23,7 +25,7 @@ import org.needletail.transport.Response;
 import org.needletail.transport.Statuses;
 
 /** Reads the queue's hidden account and its containers, and removes from them what has been dealt with. */
-final class QueueClient {
+public final class QueueClient {
     private static final int MAX_PAGE_BYTES = 64 << 20;
 
     private final Cluster cluster;
@@ -33,7 +35,7 @@ final class QueueClient {
     private final TimestampSource timestamps;
     private final int pageSize;
 
-    QueueClient(Environment environment, NodeClient nodes, String account) {
+    public QueueClient(Environment environment, NodeClient nodes, String account) {
         this.cluster = environment.cluster();
         this.account = account;
         reader = new ListingReader(nodes);
@@ -44,24 +46,30 @@ final class QueueClient {
     }
 
     /** The next containers after the marker. */
-    List<JsonNode> containers(String marker) throws IOException {
-        return page(cluster.placeAccount(account), marker);
+    public List<JsonNode> containers(String marker) throws IOException {
+        return page(cluster.placeAccount(account), marker, null);
     }
 
     /** The next entries after the marker, soonest first. */
-    List<JsonNode> entries(String container, String marker) throws IOException {
-        return page(cluster.placeContainer(account, container), marker);
+    public List<JsonNode> entries(String container, String marker) throws IOException {
+        return entries(container, marker, null);
     }
 
-    boolean isLast(List<JsonNode> page) {
+    /** The same, as far as those whose names come before the end. */
+    public List<JsonNode> entries(String container, String marker, @Nullable String end) throws IOException {
+        return page(cluster.placeContainer(account, container), marker, end);
+    }
+
+    public boolean isLast(List<JsonNode> page) {
         return page.size() < pageSize;
     }
 
-    private List<JsonNode> page(Placement listing, String marker) throws IOException {
+    private List<JsonNode> page(Placement listing, String marker, @Nullable String end) throws IOException {
         Query query = Query.NONE
                 .with("format", "json")
                 .with("limit", Integer.toString(pageSize))
-                .with("marker", marker);
+                .with("marker", marker)
+                .with("end_marker", end);
         Request request = Request.of("GET", listing.path()).withQuery(query);
         // Old versions expire too, and their names are reserved.
         request.headers().set(Backend.ALLOW_RESERVED_NAMES, "true");
@@ -76,26 +84,28 @@ final class QueueClient {
     }
 
     /** An entry is a row with no object behind it, so the container's servers are told directly. */
-    boolean remove(ObjectName entry) throws IOException {
-        Placement container = cluster.placeContainer(account, entry.container());
-        var row = new Placement(entry.path(), container.ring(), container.partition(), container.primaries());
-        return delete(row, stamped(row));
+    public boolean remove(ObjectName entry) throws IOException {
+        return remove(entry, timestamps.next());
+    }
+
+    /** Leaves the entry if it has been entered again since that time. */
+    public boolean remove(ObjectName entry, Timestamp time) throws IOException {
+        Placement row = cluster.placeContainer(account, entry.container()).ofRow(entry);
+        return delete(row, stamped(row, time));
     }
 
     /** It stays if it has entries after all. */
-    void removeContainer(String name) throws IOException {
+    public void removeContainer(String name) throws IOException {
         Placement container = cluster.placeContainer(account, name);
-        List<Headers> headers = stamped(container);
+        List<Headers> headers = stamped(container, timestamps.next());
         UpdateRoute.ACCOUNT.assign(cluster.placeAccount(account), headers, Quorum.of(headers.size()));
         delete(container, headers);
     }
 
-    private List<Headers> stamped(Placement placement) {
+    private List<Headers> stamped(Placement placement, Timestamp time) {
         return Broadcast.headersFor(
                 placement,
-                new Headers()
-                        .set(Backend.TIMESTAMP, timestamps.next().internal())
-                        .set(Backend.ALLOW_RESERVED_NAMES, "true"));
+                new Headers().set(Backend.TIMESTAMP, time.internal()).set(Backend.ALLOW_RESERVED_NAMES, "true"));
     }
 
     private boolean delete(Placement placement, List<Headers> headers) throws IOException {

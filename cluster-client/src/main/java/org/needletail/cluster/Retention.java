@@ -1,0 +1,111 @@
+package org.needletail.cluster;
+
+import java.time.Instant;
+import java.util.Comparator;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.OptionalLong;
+import java.util.stream.Stream;
+import org.needletail.common.Timestamp;
+import org.needletail.common.lifepoint.Timeline;
+import org.needletail.transport.Headers;
+import org.needletail.transport.HttpError;
+
+/**
+ * An object's lifepoints as they were sent, and when. The later of two wins, whatever else was posted since.
+ *
+ * @param text empty if a POST has removed them
+ */
+public record Retention(Timestamp time, String text) {
+    /** What clients send and see. */
+    public static final String HEADER = "Lifepoint";
+
+    public static final String STORED = ObjectHeaders.OWN_TRANSIENT_PREFIX + "Lifepoints";
+
+    public static Optional<Retention> in(Headers metadata) {
+        String stored = metadata.get(STORED);
+        if (stored == null) {
+            return Optional.empty();
+        }
+        String[] parts = stored.split(" ", 2);
+        return Timestamp.tryParse(parts[0]).map(time -> new Retention(time, parts.length == 1 ? "" : parts[1]));
+    }
+
+    /** The latest in any of these. */
+    public static Optional<Retention> latestIn(Stream<Headers> metadata) {
+        return metadata.flatMap(each -> in(each).stream()).max(Comparator.comparing(Retention::time));
+    }
+
+    /** When an object with this metadata expires: zero for never. An expiry that falls within protection is void. */
+    public static long deleteAt(Headers metadata) {
+        long deleteAt = metadata.number(ObjectHeaders.DELETE_AT).orElse(0);
+        return deleteAt > 0
+                        && in(metadata)
+                                .filter(own -> own.protectsAt(instantOf(deleteAt)))
+                                .isPresent()
+                ? 0
+                : deleteAt;
+    }
+
+    /** Whether an object with this metadata must not be destroyed by a write of that time. */
+    public static boolean protects(Headers metadata, Timestamp write) {
+        // A release is for the lifepoints that its sender had seen, and not for later ones.
+        return in(metadata)
+                        .filter(own -> !(Offsets.releases(write) && write.isAfter(own.time)))
+                        .filter(own ->
+                                own.protectsAt(Timestamp.max(write, own.time).toInstant()))
+                        .isPresent()
+                && !hasExpired(metadata, write);
+    }
+
+    /** Whether a POST of that time would make an object with this metadata deletable sooner, or give it other bytes. */
+    public static boolean isShortened(Headers metadata, Headers post, Timestamp time) {
+        if (!protects(metadata, time)) {
+            return false;
+        }
+        Instant promised = in(metadata).orElseThrow().timeline().deletableFrom(time.toInstant());
+        // Whether it is a dynamic manifest, and of what, decides which bytes a read gives.
+        return !Objects.equals(
+                        metadata.get(ObjectHeaders.DYNAMIC_LARGE_OBJECT), post.get(ObjectHeaders.DYNAMIC_LARGE_OBJECT))
+                || in(post).filter(sent ->
+                                sent.timeline().deletableFrom(time.toInstant()).isBefore(promised))
+                        .isPresent();
+    }
+
+    public static HttpError refusal() {
+        return new HttpError(403, "The object is protected by a lifepoint with deletable=no.");
+    }
+
+    public static boolean hasExpired(Headers metadata, Timestamp now) {
+        long deleteAt = deleteAt(metadata);
+        return deleteAt > 0 && !instantOf(deleteAt).isAfter(now.toInstant());
+    }
+
+    private static Instant instantOf(long deleteAt) {
+        return Instant.ofEpochSecond(Math.min(deleteAt, ExpiryQueue.LATEST));
+    }
+
+    /** Answers 403 for an expiry that falls within this protection. */
+    public void refuseExpiry(OptionalLong deleteAt) {
+        if (deleteAt.isPresent() && protectsAt(instantOf(deleteAt.getAsLong()))) {
+            throw new HttpError(403, "The object would expire while a lifepoint protects it with deletable=no.");
+        }
+    }
+
+    public Timeline timeline() {
+        return Timeline.parse(text);
+    }
+
+    private boolean protectsAt(Instant instant) {
+        return !timeline().at(instant).deletable();
+    }
+
+    /** Whether these apply to that version's data, and were not meant for what it replaced. */
+    public boolean appliesTo(Timestamp version) {
+        return time.ticks() >= version.ticks();
+    }
+
+    public Headers storeIn(Headers metadata) {
+        return metadata.set(STORED, time.normal() + " " + text);
+    }
+}

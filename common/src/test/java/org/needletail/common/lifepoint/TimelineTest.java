@@ -1,0 +1,192 @@
+package org.needletail.common.lifepoint;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.time.Instant;
+import java.util.List;
+import java.util.Optional;
+import java.util.Random;
+import java.util.stream.Collectors;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
+import org.needletail.common.conf.Layout;
+import org.needletail.common.conf.LayoutLimits;
+
+class TimelineTest {
+    private static final LayoutLimits LIMITS = LayoutLimits.DEFAULTS.within(16);
+    private static final Instant IN_2015 = Instant.parse("2015-06-12T00:00:00Z");
+
+    private static Optional<String> layoutAt(Timeline timeline, Instant time) {
+        return timeline.at(time).layout(LIMITS).map(Layout::toString);
+    }
+
+    @Test
+    void theFirstLifepointWhoseDateHasNotPassedIsInForceWhateverItsWeekday() {
+        var timeline = Timeline.parse(
+                "[Wed, 12 Dec 2015 15:59:02 GMT] reps=3, deletable=no ,[Sun, 08 Jun 2016 15:59:02 GMT] reps=2, deletable=yes, [] delete");
+        Instant first = Instant.parse("2015-12-12T15:59:02Z");
+        Instant second = Instant.parse("2016-06-08T15:59:02Z");
+        assertThat(timeline.warnings(LIMITS)).isEmpty();
+        assertThat(layoutAt(timeline, first.minusMillis(1))).hasValue("3");
+        assertThat(timeline.deletableFrom(IN_2015)).isEqualTo(first);
+        assertThat(timeline.nextChange(IN_2015)).hasValue(first);
+        assertThat(layoutAt(timeline, first)).hasValue("2");
+        assertThat(timeline.at(first).deletable()).isTrue();
+        assertThat(timeline.at(second.minusMillis(1)).delete()).isFalse();
+        assertThat(timeline.at(second).delete()).isTrue();
+        assertThat(timeline.nextChange(second)).isEmpty();
+    }
+
+    @Test
+    void lifepointsDoNotBuildOnOneAnotherAndAfterTheLastTheDefaultsApply() {
+        var timeline =
+                Timeline.parse("[1 Jan 2016 00:00:00 GMT] reps=4, deletable=no, [1 Jan 2017 00:00:00 GMT] reps=5:2");
+        assertThat(timeline.at(Instant.parse("2016-06-01T00:00:00Z")).deletable())
+                .isTrue();
+        assertThat(timeline.at(Instant.parse("2018-01-01T00:00:00Z"))).isEqualTo(Terms.DEFAULTS);
+    }
+
+    @Test
+    void aSecondEndlessLifepointIsNeverInForce() {
+        var timeline = Timeline.parse("[] reps=2,[] deletable=no");
+        assertThat(timeline.protectsAfter(IN_2015)).isFalse();
+        assertThat(timeline.warnings(LIMITS))
+                .anyMatch(warning -> warning.contains("never in force"))
+                .anyMatch(warning -> warning.contains("no reps"));
+    }
+
+    @ParameterizedTest
+    @ValueSource(
+            strings = {
+                "Sun, 06 Nov 2044 08:49:37 GMT",
+                "Sunday, 06-Nov-44 08:49:37 GMT",
+                "Sun Nov  6 08:49:37 2044",
+                "mon, 6 nov 2044 08:49:37 UTC"
+            })
+    void eachFormOfAnHttpDateIsRead(String date) {
+        assertThat(Timeline.parse("[" + date + "] reps=2").nextChange(IN_2015))
+                .hasValue(Instant.parse("2044-11-06T08:49:37Z"));
+    }
+
+    @ParameterizedTest
+    @CsvSource(
+            delimiter = '|',
+            value = {
+                "reps|3|", "reps = 5|5|", "reps=5:2|5:2|", "reps=3, reps=3|3|", "reps=3, colour=red|3|",
+                "reps=1||allows 2 to 16", "reps=17||allows 2 to 16", "reps=5:0||parity", "reps=0:2||data fragment",
+                        "reps=15:2||at most 16",
+                "reps=many||write it as", "reps=3, reps=5:2||conflict", "Reps=3||write reps", "rep=3||write reps"
+            })
+    void aWrongRepsIsIgnoredAndTheOtherConstraintsStillHold(String constraints, String layout, String warning) {
+        var timeline = Timeline.parse("[] deletable=no, " + constraints);
+        assertThat(layoutAt(timeline, IN_2015)).isEqualTo(Optional.ofNullable(layout));
+        assertThat(timeline.deletableFrom(IN_2015)).isEqualTo(Instant.MAX);
+        if (warning == null) {
+            assertThat(timeline.warnings(LIMITS)).isEmpty();
+        } else {
+            assertThat(String.join(";", timeline.warnings(LIMITS))).contains(warning);
+        }
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "deletable,true",
+        "deletable=yes,true",
+        "deletable=true,true",
+        "deletable=no,false",
+        "deletable=false,false",
+        "Deletable=no,true"
+    })
+    void deletableTakesBothSpellingsAndItsNameIsCaseSensitive(String constraint, boolean deletable) {
+        assertThat(Timeline.parse("[] reps=2," + constraint).at(IN_2015).deletable())
+                .isEqualTo(deletable);
+    }
+
+    @ParameterizedTest
+    @ValueSource(
+            strings = {
+                "[Wed, 08 Jun 2012 15:59:02 GMT] reps=3, deletable=no, delete",
+                "[Wed, 08 Jun 2012 15:59:02 GMT] delete",
+                "[31 Feb 2012 15:59:02 GMT] reps=3",
+                "[08 Jun 2012 15:59:02 PST] reps=3",
+                "[+30d] reps=3",
+                "reps=3",
+                "[08 Jun 2012 15:59:02 GMT]",
+                "[08 Jun 2012 15:59:02 GMT] deletable=maybe",
+                "[08 Jun 2012 15:59:02 GMT] reps=3 deletable=no",
+                "[] deletable=no, delete",
+                "[] delete, Deletable=no",
+                "[08 Jun 2012 15:59:02 GMT reps=3"
+            })
+    void anInvalidLifepointDeletesNothingAndSuspendsALaterDelete(String invalid) {
+        var timeline = Timeline.parse(invalid + ", [] delete");
+        assertThat(timeline.periods()).noneMatch(period -> period.terms().delete());
+        assertThat(timeline.warnings(LIMITS)).anyMatch(warning -> warning.startsWith("lifepoint 1: it is invalid"));
+    }
+
+    @Test
+    void deleteNoNeverDeletes() {
+        assertThat(Timeline.parse("[] delete=no").at(IN_2015).delete()).isFalse();
+        assertThat(Timeline.parse("[] delete=yes").at(IN_2015).delete()).isTrue();
+    }
+
+    @Test
+    void protectionRunsOnThroughAdjacentLifepointsButNotAcrossAGap() {
+        var timeline = Timeline.parse(
+                "[1 Jan 2016 00:00:00 GMT] deletable=no, [1 Jan 2017 00:00:00 GMT] deletable=no, [1 Jan 2018 00:00:00 GMT] reps, [] deletable=no");
+        assertThat(timeline.deletableFrom(IN_2015)).isEqualTo("2017-01-01T00:00:00Z");
+        assertThat(Timeline.parse("[] deletable=no").protectsAllOf(timeline, IN_2015))
+                .isTrue();
+        assertThat(Timeline.parse("[1 Jan 2030 00:00:00 GMT] deletable=no").protectsAllOf(timeline, IN_2015))
+                .isFalse();
+    }
+
+    @Test
+    void anAgeBecomesADate() {
+        assertThat(Dates.resolveAges("[+30d] reps=3, [+999999999y] reps=2, [] delete", IN_2015))
+                .isEqualTo("[Sun, 12 Jul 2015 00:00:00 GMT] reps=3, [Fri, 31 Dec 9999 23:59:59 GMT] reps=2, [] delete");
+    }
+
+    @Test
+    void aSmallObjectGetsOneReplicaMoreThanItsParities() {
+        assertThat(LIMITS.forLength(new Layout.Coded(5, 2), 1 << 20)).isEqualTo(new Layout.Replicas(3));
+        assertThat(LIMITS.forLength(new Layout.Coded(5, 2), (1 << 20) + 1)).isEqualTo(new Layout.Coded(5, 2));
+        assertThat(Layout.ofIndex(100_502)).hasValue(new Layout.Coded(5, 2));
+        assertThat(new Layout.Replicas(4).policy().index()).isEqualTo(1004);
+    }
+
+    @Test
+    void anyTextIsATimelineWithoutGaps() {
+        List<String> words = List.of(
+                "[",
+                "]",
+                "[]",
+                ",",
+                " ",
+                "=",
+                ":",
+                "reps",
+                "delete",
+                "deletable",
+                "no",
+                "3",
+                "99999999999",
+                "1 Jan 2016 00:00:00 GMT",
+                "é");
+        var random = new Random(1);
+        for (int round = 0; round < 5000; round++) {
+            String text = random.ints(random.nextInt(14), 0, words.size())
+                    .mapToObj(words::get)
+                    .collect(Collectors.joining());
+            var timeline = Timeline.parse(text);
+            assertThat(timeline.periods().stream().map(Timeline.Period::end))
+                    .as(text)
+                    .isSorted()
+                    .doesNotHaveDuplicates()
+                    .endsWith(Instant.MAX);
+            assertThat(timeline.warnings(LIMITS)).as(text).doesNotContainNull();
+        }
+    }
+}

@@ -1,0 +1,309 @@
+package org.needletail.it.lifepoints;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatCode;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.Callable;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.EnumSource;
+import org.junit.jupiter.params.provider.ValueSource;
+import org.needletail.cluster.Cluster;
+import org.needletail.cluster.Environment;
+import org.needletail.cluster.NodeClient;
+import org.needletail.cluster.Offsets;
+import org.needletail.cluster.Pointer;
+import org.needletail.cluster.lifepoints.Address;
+import org.needletail.cluster.lifepoints.Copies;
+import org.needletail.cluster.lifepoints.Description;
+import org.needletail.common.ObjectName;
+import org.needletail.common.Timestamp;
+import org.needletail.common.conf.ConfFile;
+import org.needletail.common.conf.Layout;
+import org.needletail.common.conf.Policy;
+import org.needletail.it.fixture.Client;
+import org.needletail.it.fixture.Data;
+import org.needletail.it.fixture.Spot;
+import org.needletail.ring.Device;
+import org.needletail.transport.EventLoops;
+import org.needletail.transport.HttpClient;
+
+class ConversionTest extends LifepointFixture {
+    private static final Map<Integer, Integer> CONVERTED = Map.of(100_502, 7);
+
+    @AutoClose
+    private final EventLoops loops = new EventLoops();
+
+    @AutoClose
+    private final HttpClient http = new HttpClient(loops);
+
+    /** The steps of a conversion, after any of which it may be killed. */
+    enum Step {
+        SOME_OF_THE_BODY,
+        BODY,
+        SOME_OF_THE_POINTER,
+        POINTER
+    }
+
+    private void putDueForConversion() {
+        use("rep3");
+        client.put(path("o"), LARGE, LIFEPOINT, in(1) + "reps=2, [] reps=5:2").expect(201);
+        client.post(path("o"), "X-Object-Meta-A", "1").expect(202);
+        skipDays(1);
+    }
+
+    private Copies converter() {
+        var environment = new Environment(new Cluster(cluster.etc(), cluster.clock()), http, cluster.clock());
+        return new Copies(
+                environment,
+                new NodeClient(
+                        environment,
+                        ConfFile.read(cluster.etc().resolve("proxy.conf")).defaults(),
+                        10));
+    }
+
+    /** Does what a converter does up to that step. Gives the rest of its writes. */
+    private Callable<Void> convertUpTo(Step step) throws IOException {
+        Copies copies = converter();
+        Spot spot = home("o");
+        var home = new Address(
+                spot.policy(), ObjectName.parse(spot.placement().path()).orElseThrow());
+        Description object = copies.census(home).current().orElseThrow();
+        Policy layout = new Layout.Coded(5, 2).policy();
+        Timestamp version = Offsets.converted(object.version(), layout);
+        Address body = home.body(layout, version);
+        Callable<Void> swing = () -> {
+            copies.point(
+                    home,
+                    new Pointer(layout.index(), body.name(), object.etag(), object.length()),
+                    copies.unlisted(home, object.asPut(version)));
+            return null;
+        };
+        copies.copy(home, object, body, copies.unlisted(body, object.asPut(version)));
+        if (step == Step.SOME_OF_THE_BODY) {
+            // Landed everywhere, and committed on one node alone.
+            Spot fragments = cluster.locate(layout, body.name());
+            for (Device device : fragments.placement().primaries().subList(1, 7)) {
+                Files.delete(fragments.folderOn(device).resolve(version.internal() + ".durable"));
+            }
+        }
+        if (step == Step.SOME_OF_THE_POINTER) {
+            try (var node = new Client(spot.primary(0).port())) {
+                node.put(
+                                "/" + spot.primary(0).name() + "/"
+                                        + spot.placement().partition()
+                                        + spot.placement().path(),
+                                new byte[0],
+                                Client.flatten(new Pointer(layout.index(), body.name(), object.etag(), object.length())
+                                        .storeIn(object.asPut(version))))
+                        .expect(201);
+            }
+        } else if (step == Step.POINTER) {
+            assertThatCode(swing::call).doesNotThrowAnyException();
+        }
+        return swing;
+    }
+
+    @ParameterizedTest
+    @EnumSource
+    void aConversionThatIsKilledIsFinished(Step step) throws IOException {
+        putDueForConversion();
+        Map<String, String> before = appearance("o");
+        var _ = convertUpTo(step);
+        assertHolds("o", LARGE);
+        process();
+        assertHolds("o", LARGE);
+        settle();
+        settle();
+        assertThat(copies()).isEqualTo(CONVERTED);
+        assertThat(appearance("o")).isEqualTo(before);
+        assertHolds("o", LARGE);
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "BODY,PUT",
+        "BODY,POST",
+        "BODY,DELETE",
+        "SOME_OF_THE_POINTER,PUT",
+        "SOME_OF_THE_POINTER,DELETE",
+        "POINTER,PUT",
+        "POINTER,POST",
+        "POINTER,DELETE"
+    })
+    void aClientsWriteInMidConversionWinsAndLeavesNoOrphan(Step step, String method) throws Exception {
+        putDueForConversion();
+        Callable<Void> rest = convertUpTo(step);
+        assertThat(client.call(method, path("o"), method.equals("PUT") ? SMALL : null, "X-Object-Meta-A", "2")
+                        .status())
+                .isBetween(201, 204);
+        rest.call();
+        settle();
+        settle();
+        if (method.equals("POST")) {
+            // Without its pointer, what the body was told is all that there is.
+            for (Device device : home("o").holders()) {
+                Data.deleteTree(home("o").folderOn(device));
+            }
+            settle();
+        }
+        assertThat(copies())
+                .isEqualTo(Map.of("PUT", Map.of(0, 3), "POST", CONVERTED, "DELETE", Map.of())
+                        .get(method));
+        if (method.equals("DELETE")) {
+            skipDays(8);
+            settle();
+            client.get(path("o")).expect(404);
+        } else {
+            assertHolds("o", method.equals("PUT") ? SMALL : LARGE);
+            assertThat(client.head(path("o")).header("X-Object-Meta-A")).isEqualTo("2");
+        }
+    }
+
+    @Test
+    void fourProcessorsAndAReaderAtOnceAgreeOnOneBody() throws Exception {
+        putDueForConversion();
+        skipDays(1);
+        try (var threads = Executors.newVirtualThreadPerTaskExecutor()) {
+            List<Future<?>> passes = IntStream.rangeClosed(1, 4)
+                    .<Future<?>>mapToObj(node -> threads.submit(() -> cluster.runOnce("health-processor", node)))
+                    .toList();
+            while (!passes.stream().allMatch(Future::isDone)) {
+                assertHolds("o", LARGE);
+            }
+            for (Future<?> pass : passes) {
+                pass.get();
+            }
+        }
+        settle();
+        assertThat(copies()).isEqualTo(CONVERTED);
+    }
+
+    @Test
+    void theOldBodyStaysUntilAQuorumHasTheNewPointer() throws IOException {
+        putDueForConversion();
+        var _ = convertUpTo(Step.SOME_OF_THE_POINTER);
+        process();
+        assertThat(copies()).containsEntry(1002, 2);
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"reps=4", "reps=5:2"})
+    void aConvertedObjectIsRepairedAndFollowsARingChange(String reps) throws IOException {
+        put("o", LARGE, in(1) + "reps=2, [] " + reps).expect(201);
+        client.post(path("o"), "X-Object-Meta-A", "1").expect(202);
+        settle();
+        Map<Integer, Integer> whole = copies();
+        Spot body = body("o");
+        cluster.wipe(body.primary(0));
+        cluster.wipe(body.primary(1));
+        assertHolds("o", LARGE);
+        settle();
+        assertThat(copies()).isEqualTo(whole);
+        assertThat(home("o").holders()).hasSize(6);
+
+        int port = cluster.addNode();
+        cluster.ring("layouts", "add", "r1z5-127.0.0.1:" + port + "/d51", "100");
+        cluster.ring("layouts", "remove", "d" + body.primary(0).id());
+        cluster.ring("layouts", "rebalance");
+        // The device that has left the ring is no longer looked after.
+        cluster.wipe(body.primary(0));
+        settle();
+        settle();
+        assertThat(body("o").holders())
+                .containsExactlyInAnyOrderElementsOf(body("o").placement().primaries())
+                .doesNotContain(body.primary(0));
+        assertHolds("o", LARGE);
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"rep3", "ec42"})
+    void aBodyBringsBackAPointerOfWhichEveryCopyWasLost(String policyName) throws IOException {
+        use(policyName);
+        put("o", LARGE, in(30) + "reps=2, [] reps=10:4").expect(201);
+        skipDays(30);
+        process();
+        client.post(path("o"), LIFEPOINT, "[] reps=10:4, deletable=no", "X-Object-Meta-A", "1", "Content-Type", "a/b")
+                .expect(202);
+        Map<String, String> before = appearance("o");
+        Spot spot = home("o");
+        for (Device device : spot.placement()
+                .primaries()
+                .subList(1, spot.placement().primaries().size())) {
+            Data.deleteTree(spot.folderOn(device));
+        }
+        assertHolds("o", LARGE);
+
+        Data.deleteTree(spot.folderOn(spot.primary(0)));
+        client.get(path("o")).expect(404);
+        settle();
+        assertThat(appearance("o")).isEqualTo(before);
+        assertHolds("o", LARGE);
+        client.delete(path("o")).expect(403);
+    }
+
+    @Test
+    void aBodyThatOutlivedItsObjectsTombstoneIsNeitherBroughtBackNorRemoved() throws IOException {
+        use("rep3");
+        put("o", SMALL, "[] reps=2").expect(201);
+        Spot body = body("o");
+        Path saved = Files.createDirectory(cluster.root().resolve("saved"));
+        Files.move(body.folderOn(body.primary(0)), saved.resolve("body"));
+        client.delete(path("o")).expect(204);
+        skipDays(8);
+        settle();
+        assertThat(cluster.filesIn("objects")).noneMatch(file -> file.toString().endsWith(".ts"));
+
+        Files.createDirectories(body.folderOn(body.primary(0)).getParent());
+        Files.move(saved.resolve("body"), body.folderOn(body.primary(0)));
+        settle();
+        client.get(path("o")).expect(404);
+        assertThat(copies()).containsOnlyKeys(1002);
+    }
+
+    @Test
+    void anOverwriteFreesTheOldBodyWithoutWaitingForTheWalk() throws IOException {
+        process();
+        put("o", SMALL, "[] reps=2").expect(201);
+        client.put(path("o"), SMALL).expect(201);
+        List.of("object-updater", "container-updater", "health-processor").forEach(cluster::runOnce);
+        assertThat(copies()).isEqualTo(Map.of(1, 6));
+    }
+
+    @Test
+    void aHomecomingLeavesNoBodyNoPointerAndNoOffset() throws IOException {
+        put("pointer", LARGE, "[] reps=5:2, deletable=no").expect(201);
+        put("converted", LARGE, in(1) + "reps=2, [] deletable=no").expect(201);
+        client.put(path("posted"), LARGE).expect(201);
+        List<String> names = List.of("pointer", "converted", "posted");
+        client.post(path("posted"), LIFEPOINT, "[] deletable=no").expect(202);
+        names.forEach(name -> client.post(path(name), "X-Object-Meta-A", name, "Content-Type", "a/b")
+                .expect(202));
+        settle();
+
+        cluster.runOnce("lifepoint-homecoming");
+        assertThat(copies()).isEqualTo(Map.of(1, 18));
+        assertThat(cluster.filesIn("objects-1").stream()
+                        .map(file -> cluster.root().relativize(file))
+                        .filter(file -> file.getName(2).toString().equals("objects-1")))
+                .noneMatch(file -> file.getFileName().toString().contains("_"));
+        for (String name : names) {
+            assertHolds(name, LARGE);
+            assertThat(client.head(path(name)).headers().asMap())
+                    .containsEntry("X-Object-Meta-A", name)
+                    .containsEntry("Content-Type", "a/b")
+                    .containsKey(LIFEPOINT);
+        }
+        assertNothingSetAside();
+    }
+}

@@ -1,0 +1,140 @@
+package org.needletail.lifecycle.health;
+
+import java.io.IOException;
+import java.io.InterruptedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.InstantSource;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import org.needletail.cluster.Cluster;
+import org.needletail.cluster.Environment;
+import org.needletail.cluster.ExpiryQueue;
+import org.needletail.cluster.LocalDevices;
+import org.needletail.cluster.NodeClient;
+import org.needletail.cluster.WriteRoutes;
+import org.needletail.cluster.lifepoints.Address;
+import org.needletail.cluster.lifepoints.Copies;
+import org.needletail.cluster.lifepoints.Description;
+import org.needletail.cluster.lifepoints.Ledger;
+import org.needletail.common.Text;
+import org.needletail.common.conf.ConfFile;
+import org.needletail.common.conf.ConfigException;
+import org.needletail.common.conf.Section;
+import org.needletail.common.daemon.Daemon;
+import org.needletail.common.disk.Disk;
+import org.needletail.common.disk.DiskWalks;
+import org.needletail.object.diskfile.ObjectStore;
+import org.needletail.object.diskfile.Reclaimer;
+import org.slf4j.LoggerFactory;
+
+/** {@code health-processor}: each pass does the work that is due, and then a short stretch of a walk that finds what the agenda lacks. */
+public final class HealthProcessor {
+    private static final String NAME = "health-processor";
+    private static final String MARK_FILE = "health_walk";
+
+    /** A body is held against its home by so many of its primaries. */
+    private static final int WATCHERS = 2;
+
+    private final Cluster cluster;
+    private final InstantSource clock;
+    private final ObjectStore store;
+    private final LocalDevices local;
+    private final Mover mover;
+    private final BodyCheckup bodies;
+    private final ObjectCheckup objects;
+    private final DueWork due;
+    private final DiskWalks walks = new DiskWalks(NAME);
+    private final Map<Disk, Instant> restingUntil = new ConcurrentHashMap<>();
+    private final long walkObjects;
+    private final Duration walkInterval;
+
+    private HealthProcessor(ConfFile file, Environment environment, ObjectStore store) {
+        Section conf = file.section(NAME);
+        cluster = environment.cluster();
+        clock = environment.clock();
+        this.store = store;
+        local = new LocalDevices(file.section("app:object-server"), 6200);
+        var nodes = new NodeClient(environment, conf, 10);
+        var ledger = new Ledger(environment, nodes);
+        mover = new Mover(
+                new Copies(environment, nodes), new WriteRoutes(cluster, new ExpiryQueue(cluster.conf(), conf)));
+        bodies = new BodyCheckup(
+                environment, nodes, mover, ledger, Reclaimer.from(file, clock).reclaimAge());
+        objects = new ObjectCheckup(environment, nodes, mover, ledger, bodies);
+        due = new DueWork(conf, environment, nodes, local, this::check);
+        walkObjects = conf.number("walk_objects", 500, 1, Long.MAX_VALUE);
+        walkInterval = conf.seconds("walk_interval", 3600);
+    }
+
+    /** For an object server's conf: the processor, and the pass that brings every body home. None in a cluster without lifepoints. */
+    public static List<Daemon> daemons(ConfFile file, Environment environment, ObjectStore store) {
+        if (environment.cluster().layoutLimits().isEmpty()) {
+            if (file.has(NAME)) {
+                throw new ConfigException(file.path() + ": [" + NAME
+                        + "] needs a [lifepoints] section in swift.conf; add that, or remove this one");
+            }
+            return List.of();
+        }
+        var processor = new HealthProcessor(file, environment, store);
+        Duration interval = file.section(NAME).seconds("interval", 30);
+        return List.of(
+                new Daemon(NAME, interval, processor::pass),
+                new Daemon(Homecoming.NAME, interval, new Homecoming(store, processor.mover, processor.bodies)::run));
+    }
+
+    private void pass() throws IOException, InterruptedException {
+        try {
+            due.run();
+        } catch (InterruptedIOException stopping) {
+            throw stopping;
+        } catch (IOException e) {
+            LoggerFactory.getLogger(HealthProcessor.class)
+                    .warn("Leaving the agenda for the next pass: {}", e.getMessage());
+        }
+        Instant now = clock.instant();
+        restingUntil.values().removeIf(until -> !until.isAfter(now));
+        walks.run(
+                store.disks().available().stream()
+                        .filter(disk -> !restingUntil.containsKey(disk))
+                        .toList(),
+                this::walkOn);
+    }
+
+    private void check(Address address) throws IOException {
+        if (address.policy().isLayout()) {
+            bodies.run(address);
+        } else {
+            objects.run(address);
+        }
+    }
+
+    /** The mark is kept on the device, so that restarts leave no part of it unwalked. It need not survive a crash. */
+    private void walkOn(Disk disk) throws IOException, InterruptedException {
+        Path file = disk.root().resolve(MARK_FILE);
+        Walk.Mark from = disk.call(
+                () -> Files.exists(file) ? Walk.Mark.parse(Text.decode(Files.readAllBytes(file))) : Walk.Mark.START);
+        Walk.Mark to = new Walk(store, disk).run(from, walkObjects, this::visit).mark();
+        if (to.equals(Walk.Mark.START)) {
+            restingUntil.put(disk, clock.instant().plus(walkInterval));
+            disk.run(() -> Files.deleteIfExists(file));
+        } else {
+            disk.run(() -> Files.writeString(file, to.text()));
+        }
+    }
+
+    /** An object that is as it should be costs no request. */
+    private void visit(Address address, Description copy) throws IOException {
+        boolean needed = address.policy().isLayout()
+                ? mover.copies().place(address).primaries().stream()
+                        .limit(WATCHERS)
+                        .anyMatch(local::isLocal)
+                : objects.isDue(address, copy);
+        if (needed) {
+            check(address);
+        }
+    }
+}

@@ -1,0 +1,205 @@
+package org.needletail.proxy.lifepoints;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import java.io.IOException;
+import java.time.Instant;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import org.needletail.cluster.ObjectHeaders;
+import org.needletail.cluster.Retention;
+import org.needletail.common.Json;
+import org.needletail.common.Urls;
+import org.needletail.common.lifepoint.Timeline;
+import org.needletail.proxy.pipeline.ApiPath;
+import org.needletail.proxy.pipeline.SloHeaders;
+import org.needletail.proxy.pipeline.Subrequests;
+import org.needletail.proxy.symlink.Link;
+import org.needletail.transport.Handler;
+import org.needletail.transport.Headers;
+import org.needletail.transport.Http;
+import org.needletail.transport.HttpError;
+import org.needletail.transport.Query;
+import org.needletail.transport.Request;
+import org.needletail.transport.Response;
+import org.needletail.transport.Statuses;
+
+/** A large object's bytes are its segments'. So when a static manifest is protected, each that has less gets its lifepoints. */
+final class SegmentProtection {
+    private static final int MAX_MANIFEST = 64 << 20;
+    private static final int MAX_SEGMENTS = 100_000;
+
+    /** What a POST would drop unless it is sent again. */
+    private static final Set<String> KEPT = Set.of(
+            "Content-Disposition",
+            "Content-Encoding",
+            "Content-Language",
+            "Cache-Control",
+            "Expires",
+            "X-Robots-Tag",
+            Http.ALLOW,
+            ObjectHeaders.DYNAMIC_LARGE_OBJECT);
+
+    private final Handler next;
+    private final Request request;
+    private final Retention lifepoints;
+    private final Warnings warnings;
+    private final Set<ApiPath> seen = new HashSet<>();
+    private final Deque<ApiPath> unread = new ArrayDeque<>();
+    private final Map<ApiPath, Headers> lacking = new LinkedHashMap<>();
+
+    SegmentProtection(Handler next, Request request, Retention lifepoints, Warnings warnings) {
+        this.next = next;
+        this.request = request;
+        this.lifepoints = lifepoints;
+        this.warnings = warnings;
+    }
+
+    /** Finds the segments, and checks the right to change each. Gives the request to go on with. */
+    Request plan(ApiPath object) throws IOException {
+        seen.add(object);
+        Request onward = request;
+        if (request.headers().has(ObjectHeaders.DYNAMIC_LARGE_OBJECT)) {
+            warnDynamic();
+        } else if (request.is("PUT") && SloHeaders.isManifest(request.headers())) {
+            byte[] manifest = request.body().readAll(MAX_MANIFEST);
+            addSegments(manifest, object);
+            onward = request.withBody(manifest);
+        } else if (request.is("POST")) {
+            // On the proxy's own behalf, since the right to write is not the right to read. A link is not its target.
+            try (Response head = next.respond(Subrequests.trusted(request, "HEAD", object))) {
+                if (isThere(head) && SloHeaders.isManifest(head.headers()) && !isForeignLink(head, object)) {
+                    readManifest(Subrequests.trusted(request, "GET", object), object);
+                }
+            }
+        }
+        for (ApiPath segment = unread.poll(); segment != null; segment = unread.poll()) {
+            examine(segment);
+        }
+        return onward;
+    }
+
+    private static boolean isForeignLink(Response head, ApiPath object) {
+        String followed = Urls.unquote(head.headers().get(Link.FOLLOWED_TO, object.path()));
+        return !followed.equals(object.path()) && !followed.startsWith(object.path() + "?version-id=");
+    }
+
+    private void examine(ApiPath segment) throws IOException {
+        Headers found;
+        try (Response head =
+                next.respond(Subrequests.of(request, "HEAD", segment).withQuery(Query.parse("symlink=get")))) {
+            if (!isThere(head)) {
+                warnings.add("segment " + nameOf(segment) + " is missing");
+                return;
+            }
+            found = head.headers();
+        }
+        if (!Timeline.parse(found.get(Retention.HEADER, ""))
+                .protectsAllOf(lifepoints.timeline(), lifepoints.time().toInstant())) {
+            Subrequests.authorize(request, "POST", segment);
+            lacking.put(
+                    segment, found.select(name -> name.startsWith(ObjectHeaders.USER_PREFIX) || KEPT.contains(name)));
+        }
+        Optional<Link> link = Link.storedIn(found);
+        if (link.isPresent() && found.isTrue(Link.TO_VERSION)) {
+            // A POST replaces the version's metadata, so that is what must be sent again.
+            examineVersion(segment);
+        } else if (link.isPresent()) {
+            add(link.get().resolve(segment));
+        } else {
+            examineParts(segment, found);
+        }
+    }
+
+    private void examineVersion(ApiPath segment) throws IOException {
+        try (Response head = next.respond(Subrequests.of(request, "HEAD", segment))) {
+            if (isThere(head)) {
+                lacking.replace(
+                        segment,
+                        head.headers()
+                                .select(name -> name.startsWith(ObjectHeaders.USER_PREFIX) || KEPT.contains(name)));
+                examineParts(segment, head.headers());
+            }
+        }
+    }
+
+    private void examineParts(ApiPath segment, Headers found) throws IOException {
+        if (SloHeaders.isManifest(found)) {
+            readManifest(Subrequests.of(request, "GET", segment), segment);
+        } else if (found.has(ObjectHeaders.DYNAMIC_LARGE_OBJECT)) {
+            warnDynamic();
+        }
+    }
+
+    private void warnDynamic() {
+        warnings.add("a dynamic large object's segments are not protected by its lifepoints: give them their own");
+    }
+
+    private void readManifest(Request get, ApiPath manifest) throws IOException {
+        try (Response response = next.respond(get)) {
+            if (isThere(response)) {
+                addSegments(response.body().readAll(MAX_MANIFEST), manifest);
+            }
+        }
+    }
+
+    private void addSegments(byte[] json, ApiPath manifest) {
+        Json.read(json).stream()
+                .flatMap(JsonNode::valueStream)
+                .filter(entry -> entry.has("name"))
+                .flatMap(entry -> ApiPath.parse(
+                        manifest.toAccount().path() + entry.path("name").asText())
+                        .stream())
+                .filter(ApiPath::isObject)
+                .forEach(this::add);
+    }
+
+    private void add(ApiPath segment) {
+        if (seen.add(segment)) {
+            unread.add(segment);
+        }
+        if (seen.size() > MAX_SEGMENTS) {
+            throw new HttpError(400, "A manifest can pass its protection to at most " + MAX_SEGMENTS + " segments.");
+        }
+    }
+
+    /** After the manifest's own write, since protection cannot be taken back. Segments may be shared, so none gets a delete. */
+    void extend() throws IOException {
+        String text = lifepoints.text();
+        if (lifepoints.timeline().at(Instant.MAX.minusNanos(1)).delete()) {
+            text = text.replaceFirst("[,\\s]*+\\[\\s*+].*", "");
+        }
+        for (Map.Entry<ApiPath, Headers> segment : lacking.entrySet()) {
+            Request post = Subrequests.of(request, "POST", segment.getKey());
+            post.headers().setAll(segment.getValue()).set(Retention.HEADER, text);
+            int status = Subrequests.call(next, post).status();
+            if (status >= 500) {
+                throw new HttpError(
+                        503,
+                        "The manifest is protected, but segment " + nameOf(segment.getKey())
+                                + " is not yet; POST the lifepoints to the manifest again.");
+            } else if (status >= 400) {
+                warnings.add(
+                        "segment " + nameOf(segment.getKey()) + " keeps its own lifepoints: the POST gave " + status);
+            }
+        }
+    }
+
+    private static boolean isThere(Response response) {
+        if (!response.isSuccess() && response.status() != 404 && response.status() != 409) {
+            throw new HttpError(
+                    response.status() >= 500 ? 503 : 403,
+                    "The manifest's segments cannot be examined, so they cannot be protected: "
+                            + Statuses.line(response.status()));
+        }
+        return response.isSuccess();
+    }
+
+    private static String nameOf(ApiPath segment) {
+        return Urls.quote(segment.container() + "/" + segment.object());
+    }
+}
