@@ -15,6 +15,7 @@ import org.needletail.proxy.etagquoter.EtagQuoter;
 import org.needletail.proxy.formpost.FormPost;
 import org.needletail.proxy.lifepoints.Lifepoints;
 import org.needletail.proxy.listingformats.ListingFormats;
+import org.needletail.proxy.offsite.ReplicaGatewaySetting;
 import org.needletail.proxy.pipeline.FilterContext;
 import org.needletail.proxy.quotas.AccountQuotas;
 import org.needletail.proxy.quotas.ContainerQuotas;
@@ -58,6 +59,7 @@ final class FilterCatalog {
                     case "versioned_writes" -> VersionedWrites::create;
                     case "lifepoints" -> Lifepoints::new;
                     case PipelineLine.NO_LIFEPOINTS -> Lifepoints::off;
+                    case "replica_gateway" -> ReplicaGatewaySetting::new;
                     case "symlink" -> Symlinks::new;
                     default -> null;
                 });

@@ -22,7 +22,8 @@ final class PipelineLine {
             "dlo",
             "lifepoints",
             "versioned_writes",
-            "symlink");
+            "symlink",
+            "replica_gateway");
 
     /** One filter: its name in the catalog, and the section with its settings. */
     record Stage(String filter, Section conf) {}
@@ -44,16 +45,10 @@ final class PipelineLine {
         List<Stage> stages = new ArrayList<>();
         for (String name : names.subList(0, names.size() - 1)) {
             Section section = conf.section("filter:" + name);
-            String use = section.text("use", section.text("paste.filter_factory", name));
-            String filter = use.replaceFirst("^egg:swift#|^swift\\.common\\.middleware\\.", "")
-                    .replace(":filter_factory", "")
-                    .replace('-', '_');
+            String filter = conf.filterOf(name);
             if (FilterCatalog.find(filter).isEmpty()) {
-                throw line(conf)
-                        .problem(
-                                SETTING,
-                                "names " + name + " (" + use
-                                        + "), a filter that Needletail does not have; remove it only if the cluster is safe without it");
+                AbsentFilters.leaveOut(line(conf), name, filter);
+                continue;
             }
             stages.add(new Stage(filter, section));
         }

@@ -1,5 +1,10 @@
 package org.needletail.cli.check;
 
+import org.needletail.cluster.Backend;
+import org.needletail.transport.Http;
+import org.needletail.cluster.Offsets;
+import org.needletail.cluster.Pointer;
+import org.needletail.cluster.Retention;
 import java.util.EnumSet;
 import java.util.Set;
 import org.needletail.cluster.ObjectHeaders;
@@ -18,7 +23,12 @@ final class ObjectJudge {
         if (ObjectHeaders.isEncrypted(stored)) {
             traits.add(Trait.ENCRYPTED);
         }
-        if (file.inTrailer()) {
+        boolean isTombstone = !stored.has(Http.CONTENT_LENGTH) && !stored.has(Retention.STORED);
+if (!isTombstone && (policy.isLayout() || stored.has(Pointer.STORED) || stored.timestamp(Backend.TIMESTAMP).filter(Offsets::isOurs).isPresent())) {
+ traits.add(Trait.LAYOUT);
+}
+if (!policy.isLayout() && Retention.in(stored).filter(lifepoints -> !lifepoints.text().isEmpty()).isPresent()) { traits.add(Trait.LIFEPOINTS); }
+if (file.inTrailer()) {
             traits.add(Trait.TRAILER);
         }
         if (scheme.startsWith(DiskCheck.OWN_CODE)) {

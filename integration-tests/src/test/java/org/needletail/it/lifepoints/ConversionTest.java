@@ -1,5 +1,7 @@
 package org.needletail.it.lifepoints;
 
+import org.needletail.it.fixture.Programs;
+import java.util.stream.Stream;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatCode;
 
@@ -280,7 +282,11 @@ class ConversionTest extends LifepointFixture {
         assertThat(copies()).isEqualTo(Map.of(1, 6));
     }
 
-    @Test
+    private Stream<String> objectConfs() { return IntStream.rangeClosed(1, 4).mapToObj(node -> "etc/object-" + node + ".conf"); }
+
+private Programs.Result check() { return Programs.attempt(Map.of(), cluster.root(), Stream.concat(Stream.of(Programs.LAUNCHER, "check"), objectConfs()).toArray(String[]::new)); }
+
+@Test
     void aHomecomingLeavesNoBodyNoPointerAndNoOffset() throws IOException {
         put("pointer", LARGE, "[] reps=5:2, deletable=no").expect(201);
         put("converted", LARGE, in(1) + "reps=2, [] deletable=no").expect(201);
@@ -291,7 +297,10 @@ class ConversionTest extends LifepointFixture {
                 .expect(202));
         settle();
 
-        cluster.runOnce("lifepoint-homecoming");
+        assertThat(check().output()).contains("lifepoint-homecoming", "/AUTH_test/" + container);
+String[] command = Stream.concat(Stream.of(Programs.LAUNCHER, "once", "lifepoint-homecoming"), objectConfs()).toArray(String[]::new);
+Programs.run(Map.of(), cluster.root(), command);
+assertThat(check().output()).doesNotContain("lifepoint-homecoming").contains("neither protect nor delete");
         assertThat(copies()).isEqualTo(Map.of(1, 18));
         assertThat(cluster.filesIn("objects-1").stream()
                         .map(file -> cluster.root().relativize(file))
