@@ -1,0 +1,63 @@
+"""A `dev` cluster on loopback for a benchmark's own use, and a client for it."""
+import http.client
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+
+LAUNCHER = Path(__file__).resolve().parent.parent / "needletail"
+POLICY, POLICY_INDEX = "rep3", 0
+
+
+class Client:
+    def __init__(self, port: int, headers: dict[str, str]) -> None:
+        self.connection = http.client.HTTPConnection("127.0.0.1", port, timeout=120)
+        self.headers = headers
+
+    def call(self, method: str, path: str, body: bytes = b"") -> tuple[http.client.HTTPResponse, bytes]:
+        self.connection.request(method, path, body, self.headers)
+        reply = self.connection.getresponse()
+        data = reply.read()
+        if reply.status // 100 != 2:
+            sys.exit(f"{method} {path} answered {reply.status}: {data[:200]!r}")
+        return reply, data
+
+    def close(self) -> None:
+        self.connection.close()
+
+
+class Cluster:
+    def __init__(self, folder: Path, port: int) -> None:
+        self.folder, self.port = folder, port
+        with closing(Client(port, {"X-Auth-User": "test:tester", "X-Auth-Key": "testing"})) as client:
+            reply, _ = client.call("GET", "/auth/v1.0")
+        self.token = reply.headers["X-Auth-Token"]
+        self.account = reply.headers["X-Storage-Url"].rsplit("/", 1)[1]
+
+    def proxy(self) -> closing[Client]:
+        return closing(Client(self.port, {"X-Auth-Token": self.token, "X-Storage-Policy": POLICY}))
+
+    def databases(self, node: str = "*") -> set[Path]:
+        return set(self.folder.glob(f"node-{node}/*/containers/*/*/*/*.db"))
+
+
+@contextmanager
+def dev_cluster(parent: Path, port: int) -> Iterator[Cluster]:
+    with tempfile.TemporaryDirectory(dir=parent) as temporary:
+        folder, log = Path(temporary, "cluster"), Path(temporary, "log")
+        with log.open("w") as output:
+            command = [str(LAUNCHER), "dev", "--dir", str(folder), "--port", str(port), "--no-daemons"]
+            process = subprocess.Popen(command, stdout=output, stderr=subprocess.STDOUT)
+        try:
+            deadline = time.monotonic() + 300
+            while "ST_AUTH" not in log.read_text():
+                if process.poll() is not None or time.monotonic() > deadline:
+                    sys.exit(f"The cluster did not start:\n{log.read_text()}")
+                time.sleep(0.1)
+            yield Cluster(folder, port)
+        finally:
+            process.terminate()
+            process.wait()
