@@ -41,9 +41,14 @@ final class Framing {
 
     static ByteBuf head(String firstLine, Headers headers) {
         var head = new StringBuilder(1024).append(firstLine).append("\r\n");
-        headers.forEach((name, value) ->
-                head.append(oneLine(name)).append(": ").append(oneLine(value)).append("\r\n"));
-        byte[] bytes = Text.encode(head.append("\r\n").toString());
+        // Python stops parsing at a name beyond ASCII, and Swift would wait for a body whose length it has missed.
+        var last = new StringBuilder(0);
+        headers.forEach((name, value) -> (Text.isAscii(name) ? head : last)
+                .append(oneLine(name))
+                .append(": ")
+                .append(oneLine(value))
+                .append("\r\n"));
+        byte[] bytes = Text.encode(head.append(last).append("\r\n").toString());
         return Buffers.allocate(bytes.length).writeBytes(bytes);
     }
 

@@ -47,7 +47,14 @@ final class Search implements AutoCloseable {
      *
      * @param headers what every request for it carries
      */
-    record Subject(NodeClient nodes, Placement placement, Redundancy redundancy, Headers headers) {}
+    record Subject(NodeClient nodes, Placement placement, Redundancy redundancy, Headers headers) {
+        /** What is read for repair travels by the ring's replication addresses. */
+        Target target(Device device) {
+            return headers.isTrue(Backend.REPLICATION)
+                    ? Target.forReplication(device, placement.partition())
+                    : Target.of(device, placement.partition());
+        }
+    }
 
     /**
      * Prepares a search.
@@ -146,7 +153,7 @@ final class Search implements AutoCloseable {
         }
         Request request =
                 Request.of(forBody ? "GET" : "HEAD", subject.placement.path()).withHeaders(headers);
-        Target target = Target.of(device, subject.placement.partition());
+        Target target = subject.target(device);
         timesAsked.merge(device.id(), 1, Integer::sum);
         waitingFor.add(device.id());
         expected.put(device.id(), forBody);

@@ -11,7 +11,6 @@ import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.Consumer;
 import org.needletail.cluster.NodeClient;
-import org.needletail.cluster.Target;
 import org.needletail.common.Urls;
 import org.needletail.ring.Device;
 import org.needletail.transport.Request;
@@ -79,7 +78,7 @@ final class Sources implements AutoCloseable {
             shunned.add(stream.device().id());
         }
         NodeClient.logFailure(
-                Target.of(stream.device(), subject.placement().partition()),
+                subject.target(stream.device()),
                 Request.of("GET", subject.placement().path()),
                 cause.getMessage());
     }

@@ -49,6 +49,11 @@ public record Partition(Disk disk, Policy policy, int number, Consumer<ObjectFol
         return disk.root().resolve(policy.qualify("objects") + "/" + number);
     }
 
+    /** Swift's rsync makes the partition's folder, but not the one above it, which a new disk lacks. */
+    public void expectRsync() {
+        var _ = DurableFiles.parent(folder()).toFile().mkdir();
+    }
+
     public Path hashesFile() {
         return folder().resolve(HASHES);
     }

@@ -55,6 +55,7 @@ final class Comparisons {
         Partition partition = store.partition(path, request);
         byte[] pickle = partition.disk().call(() -> {
             if (path.rest().isEmpty()) {
+                partition.expectRsync();
                 return Pickle.write(hasher.refresh(partition)
                         .hashes()
                         .toPlain(partition.policy().isErasureCoded()));

@@ -17,6 +17,7 @@ import org.needletail.object.diskfile.ObjectStore;
 import org.needletail.object.ssync.SsyncReceiver;
 import org.needletail.object.ssync.SsyncSender;
 import org.needletail.transport.Handler;
+import org.needletail.transport.Response;
 
 /** One node's part in repair: the requests that it answers, and the daemons that it runs. */
 public final class Repair implements AutoCloseable {
@@ -30,6 +31,7 @@ public final class Repair implements AutoCloseable {
     private final List<Strategy> enabled;
     private final List<Daemon> daemons = new ArrayList<>();
     private final Scheduler menders = new Scheduler();
+    private final boolean replicates;
     private volatile boolean repeating;
 
     /**
@@ -57,6 +59,7 @@ public final class Repair implements AutoCloseable {
             daemons.add(new Daemon(strategy.name(), pass.interval(), () -> pass.run(repeating)));
         }
         this.hints = hints;
+        replicates = server.bool("replication_server", true);
         mender = new Mender(node, hints, peers, new NodeClient(environment, server, 3));
         comparisons = new Comparisons(store, node.hasher(), node.summaries(), environment.clock());
         receiver = new SsyncReceiver(store, objects, server);
@@ -70,9 +73,9 @@ public final class Repair implements AutoCloseable {
     /** Answers the methods of repair, and passes the rest on. */
     public Handler around(Handler objects) {
         return request -> switch (request.method()) {
-            case "REPLICATE" -> comparisons.replicate(request);
-            case "SSYNC" -> receiver.handle(request);
-            case Survey.METHOD -> comparisons.survey(request);
+            case "REPLICATE" -> replicates ? comparisons.replicate(request) : Response.of(405);
+            case "SSYNC" -> replicates ? receiver.handle(request) : Response.of(405);
+            case Survey.METHOD -> replicates ? comparisons.survey(request) : Response.of(405);
             case RepairHints.METHOD -> mender.accept(request);
             default -> objects.handle(request);
         };

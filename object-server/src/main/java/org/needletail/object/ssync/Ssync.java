@@ -21,7 +21,7 @@ final class Ssync {
     static final String CRLF = "\r\n";
     static final String ACCEPTS_UNCOMMITTED = "X-Backend-Accept-No-Commit";
 
-    /** Ours: the sender writes each header's bytes as they are. */
+    /** Ours: the sender writes, or the receiver stores, each header's bytes as they are. */
     static final String PLAIN_HEADERS = "X-Backend-Needletail-Plain-Headers";
 
     /** Ours: the sender will remove its copies, so the receiver reads its own back. It sends blank lines meanwhile. */

@@ -43,7 +43,8 @@ public final class SsyncReceiver implements Handler {
         Body answers = new Reception(
                         request, partition, index, objects, store.cluster().hasher())
                 .onClose(lock::close);
-        return new Response(200, new Headers().set(Ssync.ACCEPTS_UNCOMMITTED, "True"), answers);
+        return new Response(
+                200, new Headers().set(Ssync.ACCEPTS_UNCOMMITTED, "True").set(Ssync.PLAIN_HEADERS, "yes"), answers);
     }
 
     private static int indexOf(Request request, Policy policy) {

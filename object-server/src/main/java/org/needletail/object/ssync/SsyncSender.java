@@ -99,7 +99,9 @@ public final class SsyncSender {
             }
             Map<Parcel, Offer.Want> wanted = offer(exchange, answers, byHash);
             Set<Parcel> confirmed = new HashSet<>(byHash.values());
-            var updates = new Updates(exchange, hasher, payloads, index);
+            var detour = new Detour(
+                    nodes, target, request.headers(), exchange.answer().headers());
+            var updates = new Updates(exchange, detour, hasher, payloads, index);
             exchange.write(Ssync.bytes(Ssync.UPDATES_START + Ssync.CRLF));
             for (Map.Entry<Parcel, Offer.Want> want : wanted.entrySet()) {
                 if (!updates.send(want.getKey(), want.getValue())) {

@@ -24,6 +24,7 @@ final class Updates {
     private static final Logger LOG = LoggerFactory.getLogger(Updates.class);
 
     private final Exchange exchange;
+    private final Detour detour;
     private final PathHasher hasher;
     private final Payload.Maker payloads;
     private final int index;
@@ -42,8 +43,9 @@ final class Updates {
         }
     }
 
-    Updates(Exchange exchange, PathHasher hasher, Payload.Maker payloads, int index) {
+    Updates(Exchange exchange, Detour detour, PathHasher hasher, Payload.Maker payloads, int index) {
         this.exchange = exchange;
+        this.detour = detour;
         this.hasher = hasher;
         this.payloads = payloads;
         this.index = index;
@@ -71,7 +73,11 @@ final class Updates {
                 return false;
             }
             Optional<Headers> posted = object.postedMetadata().filter(_ -> want.meta() && parcel.durable());
-            if (posted.isPresent()) {
+            if (posted.isPresent() && detour.isNeededFor(object)) {
+                if (!sendByDetour(parcel, "POST", object.name(), posted.get(), Body.empty())) {
+                    return false;
+                }
+            } else if (posted.isPresent()) {
                 exchange.write(head("POST", object.name(), posted.get()));
             }
             // Over an older tombstone Swift asks for the data alone, though it lacks the POST too. Next time it asks.
@@ -89,18 +95,35 @@ final class Updates {
             if (attempt(parcel, body::hasMore) == null) {
                 return false;
             }
-            exchange.write(head(
-                    "PUT",
-                    object.name(),
-                    payload.metadata()
-                            .copy()
-                            .set(Backend.TIMESTAMP, parcel.file().timestamp().internal())
-                            .set(Backend.NO_COMMIT, parcel.durable() ? null : "True")));
+            Headers metadata = payload.metadata()
+                    .copy()
+                    .set(Backend.TIMESTAMP, parcel.file().timestamp().internal())
+                    .set(Backend.NO_COMMIT, parcel.durable() ? null : "True");
+            if (detour.isNeededFor(object)) {
+                return sendByDetour(parcel, "PUT", object.name(), metadata, body);
+            }
+            exchange.write(head("PUT", object.name(), metadata));
             for (ByteBuf piece = read(parcel, body); piece != null; piece = read(parcel, body)) {
                 exchange.write(piece);
             }
             return true;
         }
+    }
+
+    /** One that fails does not hold up the rest. */
+    private boolean sendByDetour(Parcel parcel, String method, String name, Headers metadata, Body body)
+            throws IOException {
+        Integer status = attempt(parcel, () -> detour.send(method, name, metadata, body));
+        if (status == null) {
+            return false;
+        }
+        if (status == 507) {
+            throw new DriveFailedException();
+        }
+        if (status / 100 != 2) {
+            LOG.warn("A {} of {} was answered with {}", method, parcel.folder().path(), status);
+        }
+        return status / 100 == 2;
     }
 
     private static @Nullable ByteBuf read(Parcel parcel, Body body) throws IOException {
