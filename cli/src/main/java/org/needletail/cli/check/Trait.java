@@ -22,9 +22,11 @@ enum Trait {
     BACKBLAZE(
             Verdict.OURS_ALONE,
             "archives coded with backblaze_rs_vand, which Swift cannot decode; copy the objects to another policy"),
-    LAYOUT(Verdict.OURS_ALONE, "files of objects that lifepoints have moved or changed, which Swift would serve empty or fail to repair; run `needletail once lifepoint-homecoming`"),
-LIFEPOINTS(Verdict.WARNING, "files of objects with lifepoints, which Swift would neither protect nor delete"),
-MISNAMED(
+    LAYOUT(
+            Verdict.OURS_ALONE,
+            "files of objects that lifepoints have moved or changed, which Swift would serve empty or fail to repair; run `needletail once lifepoint-homecoming`"),
+    LIFEPOINTS(Verdict.WARNING, "files of objects with lifepoints, which Swift would neither protect nor delete"),
+    MISNAMED(
             Verdict.WARNING,
             "files whose stored name does not give their hash; if most are so, correct [swift-hash] in swift.conf before starting"),
     UNREADABLE(

@@ -1,7 +1,6 @@
 package org.needletail.cluster.download;
 
 import java.io.IOException;
-import org.needletail.cluster.Backend;
 import org.needletail.cluster.Pointer;
 import org.needletail.common.conf.Policy;
 import org.needletail.transport.Body;
@@ -18,8 +17,7 @@ record PointedSource(ObjectReader reader, Policy layout, Pointer pointer) implem
     public Body open(ByteRange range) throws IOException {
         boolean whole = range.length() == pointer.length();
         Request get = Request.of("GET", pointer.body().path());
-        // Whether the object has expired is for its pointer to say.
-        get.headers().set(Backend.REPLICATION, "true").set(Http.RANGE, whole ? null : range.rangeHeader());
+        get.headers().set(Http.RANGE, whole ? null : range.rangeHeader());
         Response body = reader.read(layout, pointer.body(), get);
         if (body.status() != (whole ? 200 : 206)
                 || !pointer.etag().equals(body.headers().get(Http.ETAG))) {

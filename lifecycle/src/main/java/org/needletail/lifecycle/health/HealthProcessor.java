@@ -29,10 +29,12 @@ import org.needletail.common.disk.Disk;
 import org.needletail.common.disk.DiskWalks;
 import org.needletail.object.diskfile.ObjectStore;
 import org.needletail.object.diskfile.Reclaimer;
+import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** {@code health-processor}: each pass does the work that is due, and then a short stretch of a walk that finds what the agenda lacks. */
 public final class HealthProcessor {
+    private static final Logger LOG = LoggerFactory.getLogger(HealthProcessor.class);
     private static final String NAME = "health-processor";
     private static final String MARK_FILE = "health_walk";
 
@@ -87,13 +89,13 @@ public final class HealthProcessor {
     }
 
     private void pass() throws IOException, InterruptedException {
+        long start = System.nanoTime();
         try {
             due.run();
         } catch (InterruptedIOException stopping) {
             throw stopping;
         } catch (IOException e) {
-            LoggerFactory.getLogger(HealthProcessor.class)
-                    .warn("Leaving the agenda for the next pass: {}", e.getMessage());
+            LOG.warn("Leaving the agenda for the next pass: {}", e.getMessage());
         }
         Instant now = clock.instant();
         restingUntil.values().removeIf(until -> !until.isAfter(now));
@@ -102,6 +104,9 @@ public final class HealthProcessor {
                         .filter(disk -> !restingUntil.containsKey(disk))
                         .toList(),
                 this::walkOn);
+        LOG.debug(
+                "The pass took {} ms",
+                Duration.ofNanos(System.nanoTime() - start).toMillis());
     }
 
     private void check(Address address) throws IOException {

@@ -19,10 +19,13 @@ import org.needletail.cluster.Placement;
 import org.needletail.cluster.Quorum;
 import org.needletail.cluster.Target;
 import org.needletail.cluster.UpdateRoute;
+import org.needletail.cluster.lifepoints.Address;
+import org.needletail.cluster.lifepoints.Guard;
 import org.needletail.common.Json;
 import org.needletail.common.Md5;
 import org.needletail.common.ObjectName;
 import org.needletail.common.Text;
+import org.needletail.common.Timestamp;
 import org.needletail.common.TimestampSource;
 import org.needletail.common.Urls;
 import org.needletail.common.conf.ConfFile;
@@ -191,8 +194,15 @@ public final class AccountReaper {
     }
 
     private void reapObject(Placement container, Policy policy, ObjectName name) throws IOException {
+        Timestamp now = stamps.next();
+        int allowed = new Guard(cluster, nodes).mayDelete(new Address(policy, name), now);
+        if (allowed != 200) {
+            LOG.warn("Not reaping {}, which {} protected", name, allowed == 403 ? "is" : "may be");
+            return;
+        }
         Placement object = cluster.placeObject(policy, name);
-        List<Headers> headers = Broadcast.headersFor(object, stamped().set(Backend.POLICY_INDEX, policy.index()));
+        List<Headers> headers = Broadcast.headersFor(
+                object, new Headers().set(Backend.TIMESTAMP, now.internal()).set(Backend.POLICY_INDEX, policy.index()));
         UpdateRoute.CONTAINER.assign(container, headers, headers.size());
         // Waits for every node, because the container can go only once each of its replicas has lost the row.
         var _ = broadcast.sendTombstone(object, headers, headers.size());

@@ -41,11 +41,14 @@ record ObjectRequest(Request http, ObjectName name, ObjectFolder folder) {
         return found;
     }
 
-    /** The object, unless it has expired. Repair sees expired objects too. */
+    /** The object, unless it has expired. Repair sees expired objects too, and for a body it is its pointer that decides. */
     @Nullable
     StoredObject unexpired(ObjectFolder.Lookup found, Timestamp now) {
         StoredObject object = found.object();
-        return object == null || (object.hasExpired(now) && !headers().isTrue(Backend.REPLICATION)) ? null : object;
+        return object == null
+                        || (object.hasExpired(now) && !headers().isTrue(Backend.REPLICATION) && !policy().isLayout())
+                ? null
+                : object;
     }
 
     /** Answers 403 for a write that would destroy a protected object. Repair only passes on what has been decided. */
