@@ -1,0 +1,142 @@
+package org.needletail.it.check;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import java.util.zip.GZIPInputStream;
+import java.util.zip.GZIPOutputStream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.needletail.cli.Check;
+import org.needletail.common.conf.ConfigException;
+import org.needletail.common.conf.Finding.Verdict;
+import org.needletail.it.fixture.Programs;
+
+class ConfCheckTest extends CheckFixture {
+    private void assertRefusedByCheckAndServe(String name) {
+        assertThat(said(Verdict.REFUSED)).first().asString().contains(name);
+        assertThatThrownBy(cluster::startAll)
+                .isInstanceOf(ConfigException.class)
+                .hasMessageContaining(name);
+    }
+
+    private void beginPartPowerIncrease(String ring) throws IOException {
+        Path file = cluster.etc().resolve(ring);
+        ByteBuffer old;
+        try (var in = new GZIPInputStream(Files.newInputStream(file))) {
+            old = ByteBuffer.wrap(in.readAllBytes());
+        }
+        byte[] added = "{\"next_part_power\": 9, ".getBytes(ISO_8859_1);
+        old.putInt(6, old.getInt(6) + added.length - 1);
+        try (var out = new GZIPOutputStream(Files.newOutputStream(file))) {
+            out.write(old.array(), 0, 10);
+            out.write(added);
+            out.write(old.array(), 11, old.limit() - 11);
+        }
+    }
+
+    @Test
+    void everythingInTheDevelopmentClustersConfsIsHonoured() {
+        assertThat(Check.of(confs(), true)).isNotEmpty().allMatch(finding -> finding.verdict() == Verdict.HONOURED);
+    }
+
+    @Test
+    void everySettingThatTheSamplesShowIsHonoured() throws IOException {
+        for (String server : List.of("proxy", "object", "container", "account")) {
+            String text = Files.readString(Programs.PROJECT.resolve("conf/" + server + "-server.conf"))
+                    .replaceAll("(?m)^# (\\[?[a-z_-]+(]| =))(?! KEY)", "$1")
+                    .replace("/etc/swift", cluster.etc().toString())
+                    .replace("/srv/node", cluster.root().resolve("node-1").toString());
+            Path sample = Files.writeString(cluster.root().resolve(server + ".conf"), text);
+
+            assertThat(Check.of(List.of(sample), false))
+                    .filteredOn(finding -> finding.verdict() != Verdict.HONOURED)
+                    .allMatch(finding -> finding.text().matches(".*(no ring has a device|: process: ).*"));
+        }
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "proxy.conf, ' tempauth ', ' keystoneauth ', keystoneauth",
+        "proxy.conf, ' symlink ', ' symlink encryption ', encryption",
+        "proxy.conf, '[filter:tempauth]', '[filter:tempauth]\nfilter-with = guard', filter-with",
+        "proxy.conf, '[DEFAULT]', '[DEFAULT]\nrequire_proxy_protocol = on', PROXY protocol",
+        "object-1.conf, 'pipeline = ', 'pipeline = recon guard ', names guard",
+        "object-1.conf, '#object', '#mem_object', egg:swift#object",
+        "swift.conf, isa_l_rs_vand, shss, shss",
+        "swift.conf, 'name = ec42', 'name = ec42\nec_duplication_factor = 2', duplicated fragments",
+        "swift.conf, 'name = ec42', 'name = ec42\ndiskfile_module = egg:other#fs', diskfile_module"
+    })
+    void whatCannotBeServedIsRefusedByName(String conf, String text, String replacement, String name) {
+        cluster.edit(conf, text, replacement);
+        assertRefusedByCheckAndServe(name);
+    }
+
+    @Test
+    void aPartPowerIncreaseIsRefused() throws IOException {
+        beginPartPowerIncrease("object.ring.gz");
+        assertRefusedByCheckAndServe("part power increase");
+    }
+
+    @Test
+    void allProblemsAreToldAtOnce() throws IOException {
+        beginPartPowerIncrease("object.ring.gz");
+        cluster.edit("swift.conf", "name = ec42", "name = ec42\nec_duplication_factor = 2")
+                .edit("swift.conf", "jerasure_rs_vand", "shss")
+                .edit("proxy.conf", " tempauth ", " authtoken keystoneauth ")
+                .edit("object-2.conf", "interval = 3", "interval = soon")
+                .edit("object-2.conf", "files_per_second = 2000", "files_per_second = -1\nbytes_per_secnod = 1");
+
+        assertSaid(
+                Verdict.REFUSED,
+                "duplicated",
+                "part power",
+                "shss",
+                "authtoken",
+                "keystoneauth",
+                "files_per_second",
+                "'soon'");
+        assertSaid(Verdict.WARNING, "did you mean bytes_per_second?");
+    }
+
+    @Test
+    void filtersThatGuardNothingAreLeftOutWithANote() {
+        cluster.edit("proxy.conf", " bulk ", " container_sync bulk ")
+                .edit("object-1.conf", "pipeline = ", "pipeline = healthcheck recon ");
+
+        assertSaid(Verdict.IGNORED, "names container_sync", "names recon");
+        cluster.startAll().client().newContainer("rep3");
+    }
+
+    @Test
+    void aServerThatTheRingsDoNotKnowOrThatLacksADeviceIsWarnedOf() throws IOException {
+        cluster.edit("account-1.conf", "bind_ip = 127.0.0.1", "bind_ip = 127.0.0.2");
+        Files.delete(cluster.root().resolve("node-2/d23"));
+
+        assertSaid(Verdict.WARNING, "account-1.conf: no ring has a device", "507: d23", "507: d23", "507: d23");
+    }
+
+    @Test
+    void theExitStatusTellsWhetherAnythingIsRefusedOrKeepsSwiftFromTakingOver() {
+        cluster.edit("swift.conf", "isa_l_rs_vand", "backblaze_rs_vand");
+        assertThat(run("--no-disks").status()).isZero();
+        Programs.Result handBack = run("--hand-back");
+        assertThat(handBack.status()).isOne();
+        assertThat(handBack.output()).contains("ours alone", "policy ec42", "Refused: 0. Ours alone: 1.");
+
+        cluster.edit("object-1.conf", "mount_check = false", "mount_check = flase");
+        assertThat(run("--no-disks").status()).isOne();
+    }
+
+    private Programs.Result run(String flag) {
+        return Programs.attempt(Map.of(), cluster.etc(), Programs.LAUNCHER, "check", flag, "object-1.conf");
+    }
+}
