@@ -8,7 +8,7 @@ import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** A whole database that another node has sent, waiting in {@code tmp}. Closing it removes what is left of it. */
+/** A whole database on its way between two nodes, waiting in {@code tmp}. Closing it removes what is left of it. */
 public final class Snapshot implements AutoCloseable {
     private final Location destination;
     private final Path file;
@@ -33,15 +33,22 @@ public final class Snapshot implements AutoCloseable {
 
     /** Makes it the replica, under an id of its own, unless there is one. */
     public boolean installAs(Database database) throws IOException {
-        var _ = use(tables -> tables.writing(_ -> {
+        change(tables -> {
             Summary sender = tables.summary();
             tables.syncPoints().received(Map.of(sender.id(), sender.lastRow()));
             tables.header().setId(destination.newId());
+        });
+        // The commit has synced the whole file.
+        return database.install(file);
+    }
+
+    /** One transaction, after which the file is closed, and may be moved or sent. */
+    public void change(Tables.Change change) throws IOException {
+        var _ = use(tables -> tables.writing(_ -> {
+            change.apply(tables);
             return true;
         }));
-        // The commit has synced the whole file.
         disconnect();
-        return database.install(file);
     }
 
     private <T> T use(Tables.Work<T> work) throws IOException {
@@ -69,6 +76,7 @@ public final class Snapshot implements AutoCloseable {
     @Override
     public void close() throws IOException {
         disconnect();
-        destination.disk().run(() -> Files.deleteIfExists(file));
+        // Asked first, so that a tmp that cannot be used does not hide why the file was never made.
+        var _ = destination.disk().call(() -> Files.exists(file) && Files.deleteIfExists(file));
     }
 }

@@ -90,10 +90,7 @@ final class Push {
         Response answer = call(target, database, "sync", Greeting.arguments(own));
         boolean takesSnapshots = answer.headers().has(ReplicationEndpoint.TAKES_SNAPSHOTS);
         if (answer.status() == 404) {
-            if (!takesSnapshots) {
-                throw new Refused(404, "it lacks the database, and as a Swift node takes one only by rsync");
-            }
-            if (!sendWhole(target, database)) {
+            if (!sendWhole(target, database, takesSnapshots, Optional.empty())) {
                 throw new Refused(404, "it lacks the database, and no copy can be made on this disk");
             }
             return Result.UPDATED;
@@ -116,18 +113,29 @@ final class Push {
         }
         boolean farBehind =
                 peer.lastRow() < own.lastRow() / 2 && own.lastRow() - Math.max(peer.lastRow(), point) > rowsPerCall;
-        return farBehind && takesSnapshots && sendWhole(target, database)
+        return farBehind && sendWhole(target, database, takesSnapshots, Optional.of(peer))
                 ? Result.UPDATED
                 : sendRows(target, database, own, peer.id(), point);
     }
 
-    /** False if this disk cannot hold the copy. */
-    private boolean sendWhole(Target target, Database database) throws IOException {
+    /** False if this disk cannot hold the copy, or if rsync fails and rows will do. */
+    private boolean sendWhole(Target target, Database database, boolean takesSnapshots, Optional<Greeting> replica)
+            throws IOException {
         try {
-            requireSuccess(snapshots.send(database, target), "the whole database");
+            requireSuccess(
+                    takesSnapshots
+                            ? snapshots.send(database, target)
+                            : snapshots.sendToSwift(database, target, replica),
+                    "the whole database");
             return true;
         } catch (DiskUnavailableException e) {
             LOG.warn("No copy can be made to send: {}", e.getMessage());
+            return false;
+        } catch (Rsync.Failure e) {
+            if (replica.isEmpty()) {
+                throw new Refused(e);
+            }
+            LOG.warn("Sending rows to {}, since {}", target, e.getMessage());
             return false;
         } catch (DatabaseException | Refused e) {
             throw e;

@@ -52,6 +52,9 @@ public final class ReplicationEndpoint {
             return snapshots.receive(request, database);
         }
         JsonNode call = readList(request);
+        if (call.path(0).asText().equals("sync")) {
+            snapshots.expectRsync(database.location());
+        }
         try {
             return dispatch(call, database).header(TAKES_SNAPSHOTS, "yes");
         } catch (IllegalArgumentException e) {

@@ -86,6 +86,11 @@ final class SnapshotReceiver {
         }
     }
 
+    /** Swift may answer a {@code sync} with an rsync, which does not make the folder that it writes to. */
+    void expectRsync(Location location) throws IOException {
+        var _ = location.disk().call(() -> location.tmp().toFile().mkdir());
+    }
+
     /**
      * Takes the database that Swift has put in {@code tmp} by rsync, under its id.
      *

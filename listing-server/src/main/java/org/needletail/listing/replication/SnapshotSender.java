@@ -9,15 +9,22 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.security.MessageDigest;
 import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import org.needletail.cluster.Environment;
 import org.needletail.cluster.Target;
+import org.needletail.common.Json;
 import org.needletail.common.Md5;
+import org.needletail.common.Text;
+import org.needletail.common.Timestamp;
 import org.needletail.common.conf.Section;
 import org.needletail.common.disk.Disk;
 import org.needletail.common.disk.DurableFiles;
 import org.needletail.listing.database.Database;
 import org.needletail.listing.database.Location;
+import org.needletail.listing.database.Snapshot;
+import org.needletail.ring.Device;
 import org.needletail.transport.Body;
 import org.needletail.transport.Buffers;
 import org.needletail.transport.Http;
@@ -25,21 +32,23 @@ import org.needletail.transport.HttpClient;
 import org.needletail.transport.Request;
 import org.needletail.transport.Response;
 
-/** Sends a whole database to another of our nodes. */
+/** Sends a whole database: to one of our nodes by HTTP, and to one of Swift's by rsync. */
 final class SnapshotSender {
     private static final int PIECE = 256 << 10;
 
     /** The slowest that a receiver is expected to check and merge. */
     private static final long BYTES_PER_SECOND = 256 << 10;
 
-    private final HttpClient http;
+    private final Environment environment;
+    private final Rsync rsync;
     private final Duration connectTimeout;
     private final Duration nodeTimeout;
 
     SnapshotSender(Section conf, Environment environment) {
-        http = environment.http();
+        this.environment = environment;
         connectTimeout = conf.seconds("conn_timeout", 0.5);
         nodeTimeout = conf.seconds("node_timeout", 10);
+        rsync = new Rsync(conf, connectTimeout, nodeTimeout);
     }
 
     /** The receiver's status. */
@@ -47,7 +56,7 @@ final class SnapshotSender {
         Location location = database.location();
         Disk disk = location.disk();
         Path copy = DurableFiles.temporaryIn(location.tmp());
-        try {
+        try (var _ = new Snapshot(location, copy)) {
             database.copyTo(copy);
             MessageDigest md5 = Md5.start();
             long size = 0;
@@ -58,19 +67,71 @@ final class SnapshotSender {
                     piece.release();
                 }
             }
-            Request request = Request.of(
-                    ReplicationEndpoint.SNAPSHOT,
-                    "/" + target.device() + "/" + target.partition() + "/" + location.hash());
+            Request request = request(ReplicationEndpoint.SNAPSHOT, target, location);
             request.headers().set(Http.CONTENT_LENGTH, size).set(Http.ETAG, Md5.finish(md5));
-            var timeouts = new HttpClient.Timeouts(connectTimeout, nodeTimeout.plusSeconds(size / BYTES_PER_SECOND));
-            try (Body body = read(disk, copy);
-                    Response answer = http.send(target.server(), request.withBody(body), timeouts)) {
-                return answer.status();
+            try (Body body = read(disk, copy)) {
+                return ask(target, request.withBody(body), size);
             }
-        } finally {
-            // Asked first, so that a tmp that cannot be used does not hide why the copy failed.
-            var _ = disk.call(() -> Files.exists(copy) && Files.deleteIfExists(copy));
         }
+    }
+
+    /**
+     * The receiver's status.
+     *
+     * @param replica what Swift's replica has said of itself, if it has one
+     */
+    int sendToSwift(Database database, Target target, Optional<Greeting> replica) throws IOException {
+        Location location = database.location();
+        Path copy = DurableFiles.temporaryIn(location.tmp());
+        // Swift takes this name for the sender's id, and notes it as read up to the last row after the merge. Under
+        // the real id it would claim to have rows that are yet to be written here.
+        String name = Md5.hex(Text.encode(database.summary().id()));
+        try (var snapshot = new Snapshot(location, copy)) {
+            database.copyTo(copy);
+            snapshot.change(tables -> {
+                tables.syncPoints().received(Push.pointsReachedBy(tables.summary()));
+                if (replica.isPresent()) {
+                    // The copy takes the replica's place, and of that Swift keeps neither the times nor the policy.
+                    replica.get()
+                            .teach(
+                                    tables,
+                                    Timestamp.ZERO,
+                                    Timestamp.of(environment.clock().instant()));
+                }
+            });
+            long size = location.disk().call(() -> Files.size(copy));
+            rsync.copy(
+                    copy,
+                    rsync.destination(location.kind(), deviceAt(target, location), name),
+                    patienceFor(size).multipliedBy(10));
+            String call = replica.isPresent() ? "rsync_then_merge" : "complete_rsync";
+            Request request = request(ReplicationEndpoint.REPLICATE, target, location);
+            request.headers().set(Http.CONTENT_TYPE, Response.JSON);
+            return ask(target, request.withBody(Json.write(List.of(call, name, location.fileName()))), size);
+        }
+    }
+
+    private Device deviceAt(Target target, Location location) throws IOException {
+        return location.kind().ring(environment.cluster()).devices().stream()
+                .filter(device ->
+                        Target.forReplication(device, target.partition()).equals(target))
+                .findFirst()
+                .orElseThrow(() -> new IOException("it has just left the ring"));
+    }
+
+    private static Request request(String method, Target target, Location location) {
+        return Request.of(method, "/" + target.device() + "/" + target.partition() + "/" + location.hash());
+    }
+
+    private int ask(Target target, Request request, long size) throws IOException {
+        var timeouts = new HttpClient.Timeouts(connectTimeout, patienceFor(size));
+        try (Response answer = environment.http().send(target.server(), request, timeouts)) {
+            return answer.status();
+        }
+    }
+
+    private Duration patienceFor(long size) {
+        return nodeTimeout.plusSeconds(size / BYTES_PER_SECOND);
     }
 
     private static Body read(Disk disk, Path file) throws IOException {
