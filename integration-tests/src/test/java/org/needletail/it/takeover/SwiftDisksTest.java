@@ -1,0 +1,188 @@
+package org.needletail.it.takeover;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.needletail.it.fixture.Data.bytes;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
+import java.util.zip.GZIPInputStream;
+import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+import org.needletail.common.Json;
+import org.needletail.common.Md5;
+import org.needletail.it.fixture.Client;
+import org.needletail.it.fixture.Reply;
+import org.needletail.it.fixture.Spot;
+import org.needletail.it.fixture.TestCluster;
+import org.needletail.ring.Ring;
+
+/** Disks that real Swift wrote, with the answers that it gave from them. {@code swift/make-disks} made both. */
+class SwiftDisksTest {
+    private static final int SWIFTS_FIRST_PORT = 16200;
+
+    @AutoClose
+    private final TestCluster cluster = TestCluster.create();
+
+    private JsonNode fixture;
+    private Client client;
+
+    @BeforeEach
+    void unpack() throws IOException {
+        try (InputStream in = new GZIPInputStream(SwiftDisksTest.class.getResourceAsStream("/swift/disks.json.gz"))) {
+            fixture = Json.read(in.readAllBytes()).orElseThrow();
+        }
+        for (JsonNode entry : fixture.path("files")) {
+            Path file = cluster.root().resolve(entry.path("path").asText());
+            Files.createDirectories(file.getParent());
+            Files.write(file, entry.path("content").binaryValue());
+            for (var attribute : entry.path("attributes").properties()) {
+                Files.setAttribute(
+                        file,
+                        attribute.getKey().replace("user.", "user:"),
+                        attribute.getValue().binaryValue());
+            }
+            if (file.toString().endsWith(".ring.gz")) {
+                int shift = cluster.port() - SWIFTS_FIRST_PORT;
+                Rings.readdressed(Ring.read(file), shift, shift).write(file);
+            }
+        }
+        cluster.clock()
+                .skip(Duration.between(
+                        Instant.now(),
+                        Instant.ofEpochSecond(fixture.path("time").asLong() + 1)));
+        client = cluster.startAll().client();
+    }
+
+    @Test
+    void everyAnswerIsSwiftsBeforeAndAfterTheDaemonsPass() throws IOException {
+        for (String form :
+                List.of("#d\\.data", "\\.durable", "_0+1#?.*\\.data", "\\d-\\w+\\.meta", "\\.ts", "\\.pkl")) {
+            assertThat(cluster.filesIn("objects"))
+                    .as(form)
+                    .anyMatch(file -> file.toString().matches(".*" + form));
+        }
+        assertAnswersAreSwifts();
+        List<Path> files = objectFiles();
+
+        Stream.of(
+                        "object-replicator",
+                        "object-reconstructor",
+                        "object-auditor",
+                        "container-replicator",
+                        "container-auditor",
+                        "account-replicator",
+                        "account-auditor")
+                .forEach(cluster::runOnce);
+
+        assertAnswersAreSwifts();
+        assertThat(objectFiles()).isEqualTo(files);
+        assertThat(cluster.filesIn("quarantined")).isEmpty();
+    }
+
+    @Test
+    void theUpdatesAndExpiriesThatSwiftHadQueuedAreCarriedOut() throws IOException {
+        assertThat(cluster.filesIn("containers"))
+                .anyMatch(file ->
+                        file.toString().endsWith(".pending") && file.toFile().length() > 0);
+        assertThat(client.get("late").text().lines()).containsExactly("pending-é");
+        cluster.runOnce("object-updater");
+        JsonNode rows = client.get("late?format=json").json();
+        assertThat(rows.findValuesAsText("name")).containsExactly("pending-é", "saved-é");
+        assertThat(rows.findValuesAsText("content_type")).containsOnly("text/é");
+        assertThat(cluster.filesIn("async_pending")).isEmpty();
+
+        cluster.clock().skip(Duration.ofHours(2));
+        cluster.runOnce("object-expirer");
+        for (String policy : List.of("rep3", "ec42")) {
+            assertThat(client.get(policy).text().lines()).contains("empty").doesNotContain("expiring");
+            assertThat(cluster.locate(policy, policy + "/expiring").holders()).isEmpty();
+        }
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"rep3", "ec42"})
+    void theSameRequestsLeaveTheSameFilesAsInSwift(String policy) throws IOException {
+        String path = policy + "/retyped";
+        Spot spot = cluster.locate(policy, path);
+        List<Map<String, String>> swifts = storedMetadata(spot);
+
+        client.put(path, bytes("some bytes"), "X-Object-Meta-Café", "voilà", "Content-Type", "text/é")
+                .expect(201);
+        client.post(path, "Content-Type", "second/type").expect(202);
+        client.post(path, "X-Object-Meta-Later", "yes").expect(202);
+
+        assertThat(storedMetadata(spot)).hasSizeGreaterThan(1).isEqualTo(swifts);
+    }
+
+    @Test
+    void aReplicaThatCameByRsyncIsSpreadAndAnUnfinishedOneIsLeftAlone() throws IOException {
+        Spot spot = cluster.locate("rep3", "rep3/naïve");
+        Path arrived = spot.dataOn(spot.primary(0));
+        Path unfinished = Files.move(arrived, arrived.resolveSibling("." + arrived.getFileName() + ".Xy095a"));
+        cluster.wipe(spot.primary(1));
+        cluster.wipe(spot.primary(2));
+        cluster.runOnce("object-replicator", TestCluster.nodeOf(spot.primary(0)));
+        cluster.runOnce("object-auditor");
+        assertThat(spot.holders()).isEmpty();
+
+        Files.move(unfinished, arrived);
+        try (var node = new Client(spot.primary(0).port())) {
+            node.call(
+                            "REPLICATE",
+                            "/" + spot.primary(0).name() + "/"
+                                    + spot.placement().partition() + "/000-" + spot.suffix(),
+                            null)
+                    .expect(200);
+        }
+        cluster.runOnce("object-replicator", TestCluster.nodeOf(spot.primary(0)));
+        assertThat(spot.holders()).hasSize(3);
+    }
+
+    private void assertAnswersAreSwifts() {
+        assertThat(fixture.path("answers").size()).isGreaterThan(25);
+        for (JsonNode answer : fixture.path("answers")) {
+            String path = answer.path("path").asText();
+            Reply reply = client.get(path).expect(200);
+            assertThat(Md5.hex(reply.bytes()))
+                    .as(path)
+                    .isEqualTo(answer.path("md5").asText());
+            for (var header : answer.path("headers").properties()) {
+                assertThat(reply.header(header.getKey()))
+                        .as(header.getKey() + " of " + path)
+                        .isEqualTo(header.getValue().asText());
+            }
+        }
+    }
+
+    private List<Path> objectFiles() throws IOException {
+        return cluster.filesIn("objects").stream()
+                .filter(file -> file.toString().matches(".*\\.(data|durable|meta|ts)"))
+                .toList();
+    }
+
+    /** Without times. */
+    private static List<Map<String, String>> storedMetadata(Spot spot) throws IOException {
+        List<Map<String, String>> files = new ArrayList<>();
+        for (String name : spot.namesOn(spot.primary(0))) {
+            if (!name.endsWith(".durable")) {
+                Map<String, String> metadata =
+                        Holdings.metadata(spot.folderOn(spot.primary(0)).resolve(name));
+                metadata.replaceAll((key, value) -> key.endsWith("Timestamp") ? "" : value);
+                files.add(metadata);
+            }
+        }
+        return files;
+    }
+}
