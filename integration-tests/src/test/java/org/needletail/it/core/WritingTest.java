@@ -251,7 +251,7 @@ class WritingTest {
 
     @Test
     void aDeleteThatOnlyHandoffsHeardDoesNotCallTheObjectAbsent() throws IOException {
-cluster.withoutLifepoints().restartAll();
+        cluster.withoutLifepoints().restartAll();
         storeOld("rep3");
         for (Device primary : spot.placement().primaries()) {
             cluster.unmount(primary);

@@ -1,7 +1,5 @@
 package org.needletail.it.lifepoints;
 
-import org.needletail.it.fixture.Programs;
-import java.util.stream.Stream;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatCode;
 
@@ -14,6 +12,7 @@ import java.util.concurrent.Callable;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -35,6 +34,7 @@ import org.needletail.common.conf.Layout;
 import org.needletail.common.conf.Policy;
 import org.needletail.it.fixture.Client;
 import org.needletail.it.fixture.Data;
+import org.needletail.it.fixture.Programs;
 import org.needletail.it.fixture.Spot;
 import org.needletail.ring.Device;
 import org.needletail.transport.EventLoops;
@@ -282,11 +282,19 @@ class ConversionTest extends LifepointFixture {
         assertThat(copies()).isEqualTo(Map.of(1, 6));
     }
 
-    private Stream<String> objectConfs() { return IntStream.rangeClosed(1, 4).mapToObj(node -> "etc/object-" + node + ".conf"); }
+    private Stream<String> objectConfs() {
+        return IntStream.rangeClosed(1, 4).mapToObj(node -> "etc/object-" + node + ".conf");
+    }
 
-private Programs.Result check() { return Programs.attempt(Map.of(), cluster.root(), Stream.concat(Stream.of(Programs.LAUNCHER, "check"), objectConfs()).toArray(String[]::new)); }
+    private Programs.Result check() {
+        return Programs.attempt(
+                Map.of(),
+                cluster.root(),
+                Stream.concat(Stream.of(Programs.LAUNCHER, "check"), objectConfs())
+                        .toArray(String[]::new));
+    }
 
-@Test
+    @Test
     void aHomecomingLeavesNoBodyNoPointerAndNoOffset() throws IOException {
         put("pointer", LARGE, "[] reps=5:2, deletable=no").expect(201);
         put("converted", LARGE, in(1) + "reps=2, [] deletable=no").expect(201);
@@ -298,9 +306,10 @@ private Programs.Result check() { return Programs.attempt(Map.of(), cluster.root
         settle();
 
         assertThat(check().output()).contains("lifepoint-homecoming", "/AUTH_test/" + container);
-String[] command = Stream.concat(Stream.of(Programs.LAUNCHER, "once", "lifepoint-homecoming"), objectConfs()).toArray(String[]::new);
-Programs.run(Map.of(), cluster.root(), command);
-assertThat(check().output()).doesNotContain("lifepoint-homecoming").contains("neither protect nor delete");
+        String[] command = Stream.concat(Stream.of(Programs.LAUNCHER, "once", "lifepoint-homecoming"), objectConfs())
+                .toArray(String[]::new);
+        Programs.run(Map.of(), cluster.root(), command);
+        assertThat(check().output()).doesNotContain("lifepoint-homecoming").contains("neither protect nor delete");
         assertThat(copies()).isEqualTo(Map.of(1, 18));
         assertThat(cluster.filesIn("objects-1").stream()
                         .map(file -> cluster.root().relativize(file))

@@ -1,18 +1,26 @@
 package org.needletail.it.lifepoints;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import java.util.Map;
-import org.needletail.it.fixture.Programs;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
-import static org.assertj.core.api.Assertions.assertThat;
+import org.needletail.it.fixture.Programs;
+
 class LifepointCommandTest {
     private static Programs.Result run(String... headers) {
-        return Programs.attempt(Map.of(), Programs.PROJECT, Stream.concat(Stream.of(Programs.LAUNCHER, "lifepoint"), Stream.of(headers)).toArray(String[]::new));
+        return Programs.attempt(
+                Map.of(),
+                Programs.PROJECT,
+                Stream.concat(Stream.of(Programs.LAUNCHER, "lifepoint"), Stream.of(headers))
+                        .toArray(String[]::new));
     }
 
     @Test
     void itPrintsTheTimeline() {
-        Programs.Result result = run("Lifepoint: [Wed, 12 Dec 2015 15:59:02 GMT] reps=3, deletable=no\r\nlifepoint: [1 Jan 2999 00:00:00 GMT] reps=5:2", "[] delete");
+        Programs.Result result = run(
+                "Lifepoint: [Wed, 12 Dec 2015 15:59:02 GMT] reps=3, deletable=no\r\nlifepoint: [1 Jan 2999 00:00:00 GMT] reps=5:2",
+                "[] delete");
         assertThat(result.output()).isEqualTo("""
                 until Sat, 12 Dec 2015 15:59:02 GMT  3 replicas, undeletable (past)
                 until Tue, 01 Jan 2999 00:00:00 GMT  erasure code 5:2 (3 replicas up to 1048576 bytes), deletable (now)
@@ -24,7 +32,9 @@ class LifepointCommandTest {
     @Test
     void itSaysWhatIsWrong() {
         Programs.Result result = run("Lifepoint: [+30d] reps=3", "[] delete");
-        assertThat(result.output()).contains("only for a container's default", "delete is suspended").doesNotContain("deleted");
+        assertThat(result.output())
+                .contains("only for a container's default", "delete is suspended")
+                .doesNotContain("deleted");
         assertThat(result.status()).isOne();
     }
 }

@@ -33,7 +33,7 @@ class MigratingPageTest {
     private static final String SWIFT_INIT = """
             #!/bin/bash
             declare -A servers=([all]='object-1 container-1 account-1' [proxy]='proxy') verbs=([stop]=down [start]=start)
-            exec '%s' "${verbs[$2]:?}" '%s' ${servers[$1]:?}
+            exec "$SWIFT_PEER" "${verbs[$2]:?}" "$CLUSTER" ${servers[$1]:?}
             """;
 
     @AutoClose
@@ -94,7 +94,7 @@ class MigratingPageTest {
         }
         Files.createSymbolicLink(host.resolve("needletail"), Path.of(Programs.LAUNCHER));
         Files.setPosixFilePermissions(
-                Files.writeString(host.resolve("swift-init"), SWIFT_INIT.formatted(SwiftPeer.SCRIPT, cluster.root())),
+                Files.writeString(host.resolve("swift-init"), SWIFT_INIT),
                 PosixFilePermissions.fromString("rwx------"));
     }
 
@@ -104,6 +104,8 @@ class MigratingPageTest {
                 .redirectErrorStream(true)
                 .redirectOutput(host.resolve(heading).toFile());
         shell.environment().merge("PATH", host + ":", (path, first) -> first + path);
+        shell.environment().put("SWIFT_PEER", SwiftPeer.SCRIPT);
+        shell.environment().put("CLUSTER", cluster.root().toString());
         started.add(shell.start());
         return started.getLast();
     }

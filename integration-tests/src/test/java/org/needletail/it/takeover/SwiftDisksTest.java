@@ -33,7 +33,7 @@ class SwiftDisksTest {
     private static final int SWIFTS_FIRST_PORT = 16200;
 
     @AutoClose
-    private final TestCluster cluster = TestCluster.create();
+    private final TestCluster cluster = TestCluster.create().withoutLifepoints();
 
     private JsonNode fixture;
     private Client client;
