@@ -1,5 +1,7 @@
 """A `dev` cluster on loopback for a benchmark's own use, and a client for it."""
 import http.client
+import os
+import re
 import subprocess
 import sys
 import tempfile
@@ -10,6 +12,14 @@ from pathlib import Path
 
 LAUNCHER = Path(__file__).resolve().parent.parent / "needletail"
 POLICY, POLICY_INDEX = "rep3", 0
+DAEMON_SECTION = re.compile(r"^\[(?:object|container|account|health)-\w+]\n(?:[^[\n].*\n|\n)*", re.MULTILINE)
+LOGBACK = """<configuration>
+  <appender name="file" class="ch.qos.logback.core.FileAppender">
+    <file>{file}</file><encoder><pattern>%msg%n</pattern></encoder>
+  </appender>
+  <logger name="{logger}" level="DEBUG"><appender-ref ref="file"/></logger>
+  <root level="OFF"/>
+</configuration>"""
 
 
 class Client:
@@ -45,19 +55,38 @@ class Cluster:
 
 
 @contextmanager
-def dev_cluster(parent: Path, port: int) -> Iterator[Cluster]:
+def dev_cluster(parent: Path, port: int, daemons: dict[str, str] | None = None, verbose: str = "") -> Iterator[Cluster]:
+    """Runs no daemon but those given, as a section for the confs that a pattern matches.
+
+    The class named by `verbose` logs everything, to `verbose.log` in the cluster's folder, and the others nothing.
+    """
     with tempfile.TemporaryDirectory(dir=parent) as temporary:
-        folder, log = Path(temporary, "cluster"), Path(temporary, "log")
-        with log.open("w") as output:
-            command = [str(LAUNCHER), "dev", "--dir", str(folder), "--port", str(port), "--no-daemons"]
-            process = subprocess.Popen(command, stdout=output, stderr=subprocess.STDOUT)
-        try:
-            deadline = time.monotonic() + 300
-            while "ST_AUTH" not in log.read_text():
-                if process.poll() is not None or time.monotonic() > deadline:
-                    sys.exit(f"The cluster did not start:\n{log.read_text()}")
-                time.sleep(0.1)
+        folder = Path(temporary, "cluster")
+        with running(folder, port, "", "--no-daemons"):
+            pass
+        for conf in folder.glob("etc/*.conf"):
+            sections = [section for pattern, section in (daemons or {}).items() if conf.match(pattern)]
+            conf.write_text("\n".join([DAEMON_SECTION.sub("", conf.read_text()), *sections]))
+        logging = folder / "logback.xml"
+        logging.write_text(LOGBACK.format(file=folder / "verbose.log", logger=verbose))
+        with running(folder, port, f"-Dlogback.configurationFile={logging}" if verbose else ""):
             yield Cluster(folder, port)
-        finally:
-            process.terminate()
-            process.wait()
+
+
+@contextmanager
+def running(folder: Path, port: int, java_options: str, *flags: str) -> Iterator[None]:
+    log = folder.with_name("output")
+    environment = os.environ | {"JAVA_OPTS": f"{os.environ.get('JAVA_OPTS', '')} {java_options}"}
+    with log.open("w") as output:
+        command = [str(LAUNCHER), "dev", "--dir", str(folder), "--port", str(port), *flags]
+        process = subprocess.Popen(command, stdout=output, stderr=subprocess.STDOUT, env=environment)
+    try:
+        deadline = time.monotonic() + 300
+        while "ST_AUTH" not in log.read_text():
+            if process.poll() is not None or time.monotonic() > deadline:
+                sys.exit(f"The cluster did not start:\n{log.read_text()}")
+            time.sleep(0.1)
+        yield
+    finally:
+        process.terminate()
+        process.wait()
