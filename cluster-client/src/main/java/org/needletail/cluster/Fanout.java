@@ -53,14 +53,25 @@ public final class Fanout<T> implements AutoCloseable {
 
     /** The next result, or null once there can be no more. Each call must bound its own time. */
     public @Nullable T next() throws InterruptedIOException {
-        return nextBefore(System.nanoTime() + Long.MAX_VALUE / 2);
+        return take(finished::take);
     }
 
     /** The next result, or null if there is none by this {@link System#nanoTime}. */
     public @Nullable T nextBefore(long deadline) throws InterruptedIOException {
+        return take(() -> finished.poll(deadline - System.nanoTime(), TimeUnit.NANOSECONDS));
+    }
+
+    private interface Wait<T> {
+        /** Null if time ran out, and empty if a call ended with no result. */
+        @SuppressWarnings("NullableOptional")
+        @Nullable
+        Optional<T> result() throws InterruptedException;
+    }
+
+    private @Nullable T take(Wait<T> wait) throws InterruptedIOException {
         try {
             while (pending > 0) {
-                Optional<T> result = finished.poll(deadline - System.nanoTime(), TimeUnit.NANOSECONDS);
+                Optional<T> result = wait.result();
                 if (result == null) {
                     return null;
                 }

@@ -25,11 +25,16 @@ public final class NodeClient {
 
     /** Reads {@code conn_timeout}, {@code node_timeout} and the other settings for calls from the section. */
     public NodeClient(Environment environment, Section conf, double defaultNodeTimeout) {
+        this(environment, conf, defaultNodeTimeout, 0.05);
+    }
+
+    /** The same, with another default for {@code concurrency_timeout}. */
+    public NodeClient(Environment environment, Section conf, double defaultNodeTimeout, double defaultSpareTimeout) {
         http = environment.http();
         timeouts = new HttpClient.Timeouts(
                 conf.seconds("conn_timeout", 0.5), conf.seconds("node_timeout", defaultNodeTimeout));
         afterQuorum = conf.seconds("post_quorum_timeout", 0.5);
-        askSpareAfter = conf.seconds("concurrency_timeout", 0.05);
+        askSpareAfter = conf.seconds("concurrency_timeout", defaultSpareTimeout);
         stalls = new Stalls(
                 environment.clock(),
                 conf.integer("error_suppression_limit", 10, 1, Integer.MAX_VALUE),

@@ -31,7 +31,8 @@ public final class ObjectReconstructor implements Strategy {
 
     public ObjectReconstructor(ConfFile conf, Environment environment) {
         cluster = environment.cluster();
-        rebuilder = new ArchiveRebuilder(cluster, new NodeClient(environment, conf.section(NAME), 10));
+        // Repair keeps the nodes busy and no client waits, so a spare that is asked early would only add to the load.
+        rebuilder = new ArchiveRebuilder(cluster, new NodeClient(environment, conf.section(NAME), 10, 1));
     }
 
     @Override

@@ -17,9 +17,12 @@ import java.net.SocketTimeoutException;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.Queue;
+import java.util.concurrent.Future;
+import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.Condition;
 import java.util.concurrent.locks.ReentrantLock;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
 
 /**
@@ -39,6 +42,8 @@ final class Wire extends ChannelInboundHandlerAdapter {
     private final Condition arrived = lock.newCondition();
     private final Condition writable = lock.newCondition();
     private final Queue<HttpObject> inbox = new ArrayDeque<>();
+    private @Nullable Future<?> alarm;
+    private long alarmAt;
     private long waitingBytes;
     private boolean ended;
     private boolean abandoned;
@@ -55,12 +60,12 @@ final class Wire extends ChannelInboundHandlerAdapter {
     HttpObject take(Duration timeout) throws IOException {
         lock.lock();
         try {
-            long nanos = timeout.toNanos();
+            long deadline = System.nanoTime() + timeout.toNanos();
             while (inbox.isEmpty()) {
                 if (ended) {
                     throw new EOFException("the connection was closed");
                 }
-                nanos = await(arrived, nanos, "nothing arrived", timeout);
+                await(arrived, deadline, "nothing arrived", timeout);
             }
             HttpObject next = inbox.remove();
             waitingBytes -= weight(next);
@@ -89,12 +94,12 @@ final class Wire extends ChannelInboundHandlerAdapter {
         ByteBuf all = buffers.length == 1 ? buffers[0] : Buffers.composite().addComponents(true, buffers);
         lock.lock();
         try {
-            long nanos = timeout.toNanos();
+            long deadline = System.nanoTime() + timeout.toNanos();
             while (!channel.isWritable()) {
                 if (abandoned || !channel.isActive()) {
                     throw new EOFException("the connection was closed");
                 }
-                nanos = await(writable, nanos, "the peer took nothing", timeout);
+                await(writable, deadline, "the peer took nothing", timeout);
             }
         } catch (IOException e) {
             all.release();
@@ -107,16 +112,46 @@ final class Wire extends ChannelInboundHandlerAdapter {
     }
 
     @SuppressWarnings("WaitNotInLoop") // Its callers loop.
-    private static long await(Condition condition, long nanos, String what, Duration timeout) throws IOException {
-        if (nanos <= 0) {
+    private void await(Condition condition, long deadline, String what, Duration timeout) throws IOException {
+        if (deadline - System.nanoTime() <= 0) {
             throw new SocketTimeoutException(what + " for " + timeout.toMillis() + " ms");
         }
         try {
-            return condition.awaitNanos(nanos);
+            wakeBy(deadline);
+            condition.await();
         } catch (InterruptedException e) {
             Thread.currentThread().interrupt();
             throw new InterruptedIOException();
         }
+    }
+
+    /** One alarm serves the many waits that end before it rings: a timer for each would cost two thread switches. */
+    private void wakeBy(long deadline) throws EOFException {
+        if (alarm != null && alarmAt - deadline <= 0) {
+            return;
+        }
+        cancelAlarm();
+        try {
+            alarm = channel.eventLoop()
+                    .schedule(() -> locked(this::wakeAll), deadline - System.nanoTime(), TimeUnit.NANOSECONDS);
+            alarmAt = deadline;
+        } catch (RejectedExecutionException stopping) {
+            throw new EOFException("the process is stopping");
+        }
+    }
+
+    private void cancelAlarm() {
+        if (alarm != null) {
+            alarm.cancel(false);
+            alarm = null;
+        }
+    }
+
+    /** Whoever has to wait on sets the alarm anew. */
+    private void wakeAll() {
+        cancelAlarm();
+        arrived.signalAll();
+        writable.signalAll();
     }
 
     /** Closes once what was sent has left, or after the timeout. */
@@ -200,8 +235,7 @@ final class Wire extends ChannelInboundHandlerAdapter {
 
     private void end() {
         ended = true;
-        arrived.signalAll();
-        writable.signalAll();
+        wakeAll();
     }
 
     private void locked(Runnable action) {

@@ -51,7 +51,7 @@ public final class ArchiveRebuilder {
         Placement placement = cluster.placeObject(policy, name);
         Headers headers =
                 new Headers().set(Backend.POLICY_INDEX, policy.index()).set(Backend.REPLICATION, "True");
-        var subject = new Search.Subject(nodes, placement, Redundancy.of(cluster, policy, placement), headers);
+        var subject = new Search.Subject(nodes, placement, Redundancy.of(cluster, policy, placement), headers, index);
         var sources =
                 new Sources(subject, new Version(timestamp, etag), device -> hints.suspect(policy, placement, device));
         try {

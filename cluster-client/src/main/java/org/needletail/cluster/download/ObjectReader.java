@@ -64,7 +64,7 @@ public final class ObjectReader {
         Headers shared = request.headers()
                 .select(header -> header.equals(Backend.REPLICATION) || header.equals(Backend.TIMESTAMP))
                 .set(Backend.POLICY_INDEX, policy.index());
-        var subject = new Search.Subject(nodes, placement, Redundancy.of(cluster, policy, placement), shared);
+        var subject = new Search.Subject(nodes, placement, Redundancy.of(cluster, policy, placement), shared, -1);
         ArchiveLayout layout = policy.isErasureCoded() ? ArchiveLayout.of(cluster, policy) : null;
         for (int attempt = 1; ; attempt++) {
             try {

@@ -12,6 +12,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ThreadLocalRandom;
+import java.util.function.IntPredicate;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import org.needletail.cluster.Backend;
@@ -46,8 +47,9 @@ final class Search implements AutoCloseable {
      * The object that is being read.
      *
      * @param headers what every request for it carries
+     * @param lostSlot the primary whose archive is being rebuilt, and which is asked last; -1 for none
      */
-    record Subject(NodeClient nodes, Placement placement, Redundancy redundancy, Headers headers) {
+    record Subject(NodeClient nodes, Placement placement, Redundancy redundancy, Headers headers, int lostSlot) {
         /** What is read for repair travels by the ring's replication addresses. */
         Target target(Device device) {
             return headers.isTrue(Backend.REPLICATION)
@@ -71,8 +73,10 @@ final class Search implements AutoCloseable {
         List<Device> order = new ArrayList<>();
         List<Device> all = subject.placement.primaries();
         // Data fragments come first in a ring, and need no decoding. Replicas share the load.
-        IntStream.range(0, all.size()).filter(slot -> !goal.held().get(slot)).forEach(slot -> order.add(all.get(slot)));
-        goal.held().stream().forEach(slot -> order.add(all.get(slot)));
+        IntPredicate unpromising = slot -> goal.held().get(slot) || slot == subject.lostSlot;
+        for (IntPredicate turn : List.of(unpromising.negate(), unpromising)) {
+            IntStream.range(0, all.size()).filter(turn).forEach(slot -> order.add(all.get(slot)));
+        }
         if (subject.redundancy.codec() == null) {
             Collections.shuffle(order, ThreadLocalRandom.current());
         }
@@ -143,7 +147,8 @@ final class Search implements AutoCloseable {
         boolean erasureCoded = subject.redundancy.codec() != null;
         Headers headers = subject.headers.copy().set(Http.RANGE, forBody ? range : null);
         Version version = tally.version();
-        if (erasureCoded && version != null) {
+        // Nearly always a node's durable archive is the one that is wanted, so it is named only in a second request.
+        if (erasureCoded && version != null && timesAsked.containsKey(device.id())) {
             var preference = Map.of(
                     "timestamp",
                     version.timestamp().internal(),

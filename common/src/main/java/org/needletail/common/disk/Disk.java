@@ -17,6 +17,7 @@ import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
+import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 import org.needletail.common.Transaction;
 
@@ -45,6 +46,7 @@ public final class Disk {
     /** When each running task began, by the thread that waits for it. */
     private final Map<Thread, Long> running = new ConcurrentHashMap<>();
 
+    private final AtomicInteger outstanding = new AtomicInteger();
     private volatile @Nullable Mounted mounted;
 
     private record Mounted(@Nullable Object key, FileStore store) {}
@@ -108,13 +110,16 @@ public final class Disk {
             }
         });
         Runnable queued = Transaction.carry(result);
+        boolean mayHaveToWait = outstanding.incrementAndGet() > threadCount;
         try {
             threads.execute(queued);
+            return awaitUninterruptibly(result, queued, mayHaveToWait);
         } catch (RejectedExecutionException e) {
             throw new DiskUnavailableException(
                     "device " + name() + " has too much work waiting, or is shutting down", e);
+        } finally {
+            outstanding.decrementAndGet();
         }
-        return awaitUninterruptibly(result, queued);
     }
 
     /** Whether this thread waits for a task that is stuck. */
@@ -147,12 +152,14 @@ public final class Disk {
         });
     }
 
-    private <T extends @Nullable Object> T awaitUninterruptibly(Future<T> result, Runnable queued) throws IOException {
+    private <T extends @Nullable Object> T awaitUninterruptibly(
+            Future<T> result, Runnable queued, boolean mayHaveToWait) throws IOException {
         boolean interrupted = false;
         try {
             while (true) {
                 try {
-                    return result.get(1, TimeUnit.SECONDS);
+                    // A timer costs two more thread switches, and only a task in the queue can be given up.
+                    return mayHaveToWait ? result.get(1, TimeUnit.SECONDS) : result.get();
                 } catch (TimeoutException e) {
                     if (isStuck() && threads.remove(queued)) {
                         throw stuck();

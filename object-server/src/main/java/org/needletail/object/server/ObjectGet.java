@@ -5,10 +5,10 @@ import java.io.IOException;
 import java.time.InstantSource;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
-import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
+import java.util.StringJoiner;
 import java.util.function.Supplier;
 import org.needletail.cluster.Backend;
 import org.needletail.common.Json;
@@ -96,9 +96,10 @@ final class ObjectGet {
         headers.set(
                 Backend.DATA_CONTENT_TYPE, Objects.equals(dataType, headers.get(Http.CONTENT_TYPE)) ? null : dataType);
         if (policy.isErasureCoded()) {
-            Map<String, List<Integer>> fragments = new LinkedHashMap<>();
-            state.fragments().forEach((version, indexes) -> fragments.put(version.internal(), indexes));
-            headers.set(Backend.FRAGMENTS, Json.writeString(fragments));
+            // Digits need no escaping, and a list's text is JSON already.
+            var fragments = new StringJoiner(", ", "{", "}");
+            state.fragments().forEach((version, indexes) -> fragments.add('"' + version.internal() + "\": " + indexes));
+            headers.set(Backend.FRAGMENTS, fragments.toString());
         }
         return headers;
     }
