@@ -8,6 +8,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
+import java.util.function.UnaryOperator;
 import org.needletail.cluster.Cluster;
 import org.needletail.cluster.Environment;
 import org.needletail.common.conf.ConfFile;
@@ -16,6 +17,7 @@ import org.needletail.common.conf.Finding;
 import org.needletail.common.conf.SwiftConf;
 import org.needletail.common.daemon.Daemon;
 import org.needletail.common.daemon.Scheduler;
+import org.needletail.transport.Endpoint;
 import org.needletail.transport.EventLoops;
 import org.needletail.transport.HttpClient;
 import org.needletail.transport.HttpServer;
@@ -27,13 +29,19 @@ public final class Host implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(Host.class);
 
     private final EventLoops loops = new EventLoops();
-    private final HttpClient http = new HttpClient(loops);
+    private final HttpClient http;
     private final Scheduler scheduler = new Scheduler();
     private final List<Member> members = new ArrayList<>();
     private final List<HttpServer> servers = new ArrayList<>();
 
     /** Reads the confs and what they refer to, or throws {@link ConfigException}. */
     public Host(List<Path> confs, InstantSource clock) {
+        this(confs, clock, UnaryOperator.identity());
+    }
+
+    /** The disks are on the file system of the confs' paths, and other servers are reached by {@code route}. */
+    public Host(List<Path> confs, InstantSource clock, UnaryOperator<Endpoint> route) {
+        http = new HttpClient(loops, route);
         Map<Path, Environment> environments = new HashMap<>();
         try {
             for (Path path : confs) {

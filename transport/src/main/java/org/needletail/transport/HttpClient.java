@@ -17,6 +17,7 @@ import java.util.Deque;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentMap;
+import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /** Calls other servers over kept-alive connections. */
@@ -24,13 +25,20 @@ public final class HttpClient implements AutoCloseable {
     private static final int MAX_IDLE_PER_SERVER = 256;
 
     private final EventLoops loops;
+    private final UnaryOperator<Endpoint> route;
     private final ConcurrentMap<Endpoint, Deque<ClientConnection>> idle = new ConcurrentHashMap<>();
 
     /** How long to wait for a connection, and then for each next step of the other side. */
     public record Timeouts(Duration connect, Duration step) {}
 
     public HttpClient(EventLoops loops) {
+        this(loops, UnaryOperator.identity());
+    }
+
+    /** {@code route} tells where to connect for a server, so that a test can put a faulty link between. */
+    public HttpClient(EventLoops loops, UnaryOperator<Endpoint> route) {
         this.loops = loops;
+        this.route = route;
     }
 
     /** Sends the request with its body, which is chunked if the headers say so. The caller closes the response. */
@@ -85,6 +93,7 @@ public final class HttpClient implements AutoCloseable {
     }
 
     private ClientConnection connect(Endpoint server, Timeouts timeouts) throws IOException {
+        Endpoint address = route.apply(server);
         var connection = new CompletableFuture<ClientConnection>();
         ChannelFuture connected = new Bootstrap()
                 .group(loops.group())
@@ -99,7 +108,7 @@ public final class HttpClient implements AutoCloseable {
                     }
                 })
                 // Resolved here: a slow name server must not hold up the sockets' threads.
-                .connect(new InetSocketAddress(InetAddress.getByName(server.host()), server.port()))
+                .connect(new InetSocketAddress(InetAddress.getByName(address.host()), address.port()))
                 .awaitUninterruptibly();
         if (connected.cause() instanceof io.netty.channel.ConnectTimeoutException) {
             throw new SocketTimeoutException(

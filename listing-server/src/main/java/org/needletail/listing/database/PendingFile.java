@@ -34,7 +34,7 @@ final class PendingFile {
 
     PendingFile(Kind kind, Path database) {
         this.kind = kind;
-        file = Path.of(database + ".pending");
+        file = database.resolveSibling(database.getFileName() + ".pending");
     }
 
     static byte[] encode(Row row) {
