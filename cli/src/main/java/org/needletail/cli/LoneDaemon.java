@@ -8,11 +8,12 @@ import org.needletail.cluster.Environment;
 import org.needletail.common.conf.ConfFile;
 import org.needletail.common.daemon.Daemon;
 import org.needletail.lifecycle.expiry.Expirer;
+import org.needletail.lifecycle.reconciler.Reconciler;
 
 /** The daemons that belong to no server. Each runs where a conf has its section, which may be a conf of its own. */
 enum LoneDaemon {
     EXPIRER(Expirer.NAME, Expirer::daemon),
-    RECONCILER("container-reconciler", ReconcilerWiring::daemon),
+    RECONCILER(Reconciler.NAME, Reconciler::daemon),
     OFFSITE_SYNC("offsite-sync", OffsiteWiring::daemon);
 
     private final String section;

@@ -19,18 +19,30 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.needletail.cli.Host;
 import org.needletail.cluster.Backend;
 import org.needletail.cluster.Cluster;
+import org.needletail.cluster.Environment;
 import org.needletail.cluster.Placement;
 import org.needletail.common.Timestamp;
+import org.needletail.common.conf.ConfFile;
+import org.needletail.common.lifepoint.Dates;
 import org.needletail.it.fixture.Client;
 import org.needletail.it.fixture.Data;
 import org.needletail.it.fixture.Programs;
 import org.needletail.it.fixture.Reply;
 import org.needletail.it.fixture.Spot;
+import org.needletail.proxy.ProxyService;
 import org.needletail.ring.Device;
+import org.needletail.transport.EventLoops;
+import org.needletail.transport.Http;
+import org.needletail.transport.HttpClient;
+import org.needletail.transport.Request;
+import org.needletail.transport.Response;
 
 class ReconcilerTest extends RepairFixture {
     private static final byte[] BODY = Data.random(Data.MIB + 77);
+    private static final String LIFEPOINT = "Lifepoint";
     private static final String QUEUE = ".misplaced_objects";
+
+    private int splits;
 
     /** Swift's own layout: the daemon's section, and a pipeline for its client. */
     private Path conf(String... settings) throws IOException {
@@ -72,8 +84,8 @@ class ReconcilerTest extends RepairFixture {
         Data.deleteTree(cluster.folderOf(listing.primaries().getFirst()).resolve("containers"));
         int index =
                 rings().conf().policies().byName(earlierPolicy).orElseThrow().index();
-        String earlier =
-                Timestamp.of(cluster.clock().instant().minusSeconds(60)).internal();
+        String earlier = Timestamp.of(cluster.clock().instant().minus(Duration.ofMinutes(++splits)))
+                .internal();
         callListing(listing, 0, "PUT", Backend.TIMESTAMP, earlier, Backend.POLICY_INDEX, Integer.toString(index))
                 .expect(201);
     }
@@ -84,6 +96,44 @@ class ReconcilerTest extends RepairFixture {
         cluster.runOnce("container-updater");
         // The proxy forgets the old policy.
         cluster.clock().skip(Duration.ofSeconds(6));
+    }
+
+    /** Twice, since the tombstones of a move are misplaced rows themselves. */
+    private void drain() throws Exception {
+        for (int pass = 0; pass < 2; pass++) {
+            settle();
+            reconcile();
+        }
+    }
+
+    private void moveTo(String winner) throws Exception {
+        split(winner);
+        drain();
+    }
+
+    private String protectedForAnHour() {
+        return "[" + Dates.format(cluster.clock().instant().plus(Duration.ofHours(1))) + "] deletable=no";
+    }
+
+    /** As a proxy would that takes the container's policy for another. */
+    private void writeUnderRep3(String method, String name, byte[] body) throws IOException {
+        try (var loops = new EventLoops();
+                var http = new HttpClient(loops)) {
+            Request request = Request.of(method, "/v1/AUTH_test/" + path(name)).withBody(body);
+            request.headers().set(Backend.POLICY_INDEX, 0).set(Http.CONTENT_LENGTH, body.length);
+            try (Response answer = ProxyService.internal(
+                            ConfFile.read(conf()).defaults(), new Environment(rings(), http, cluster.clock()))
+                    .respond(request)) {
+                assertThat(answer.status()).isIn(201, 404);
+            }
+        }
+    }
+
+    private List<Path> filesWithBytes() throws IOException {
+        return cluster.filesIn("objects").stream()
+                .filter(file ->
+                        file.toString().endsWith(".data") && file.toFile().length() > 0)
+                .toList();
     }
 
     private void reserve(String text, String replacement) {
@@ -194,6 +244,128 @@ class ReconcilerTest extends RepairFixture {
     }
 
     @Test
+    void aLargeObjectThatWasGivenAnotherTypeKeepsThatAndItsListedSize() throws Exception {
+        use("rep3");
+        put("part", BODY);
+        client.put(path("whole?multipart-manifest=put"), Data.bytes("[{\"path\": \"" + path("part") + "\"}]"))
+                .expect(201);
+        client.post(path("whole"), "Content-Type", "second/type").expect(202);
+        moveTo("ec42");
+
+        JsonNode row =
+                client.get(container + "?format=json&prefix=whole").json().path(0);
+        assertThat(row.path("content_type").asText()).isEqualTo("second/type");
+        assertThat(row.path("bytes").asInt()).isEqualTo(BODY.length);
+    }
+
+    @ParameterizedTest
+    @CsvSource({"'[] reps=3, deletable=no', 403", "'[] reps=5:2, deletable=no', 403", "'[] reps=5:2', 405"})
+    void lifepointsMoveWithTheirObjectAndLeaveNoBytesBehind(String lifepoints, int toDelete) throws Exception {
+        use("rep3");
+        Spot born = put("born", BODY, LIFEPOINT, lifepoints, "Allow", "GET");
+        Spot converted = put("converted", BODY);
+        client.post(path("converted"), LIFEPOINT, lifepoints, "Allow", "GET").expect(202);
+        cluster.runOnce("health-processor");
+
+        moveTo("ec42");
+
+        for (String name : List.of("born", "converted")) {
+            Reply moved = client.get(path(name)).expect(200);
+            assertThat(moved.bytes()).isEqualTo(BODY);
+            assertThat(moved.header(LIFEPOINT)).isEqualTo(lifepoints);
+            client.delete(path(name)).expect(toDelete);
+        }
+        assertThat(born.holders()).isEmpty();
+        assertThat(converted.holders()).isEmpty();
+        assertThat(filesWithBytes()).hasSize(2 * 6);
+        cluster.runOnce("health-processor");
+        assertThat(filesWithBytes()).hasSize(2 * (lifepoints.contains("5:2") ? 7 : 3));
+        assertThat(client.get(container).text()).isEqualTo("born\nconverted\n");
+        assertThat(cluster.filesIn("protected")).isEmpty();
+        assertThat(queue()).isEmpty();
+    }
+
+    @Test
+    void aProtectedObjectSurvivesBeingMovedThereAndBack() throws Exception {
+        use("rep3");
+        put("o", BODY, LIFEPOINT, "[] reps=5:2, deletable=no");
+        moveTo("ec42");
+        cluster.runOnce("health-processor");
+        moveTo("rep3");
+
+        assertThat(client.get(path("o")).expect(200).bytes()).isEqualTo(BODY);
+        assertThat(filesWithBytes()).hasSize(3);
+        client.delete(path("o")).expect(403);
+    }
+
+    @Test
+    void aProtectedObjectOutlastsWhatClientsDidWhileItReadAsMissing() throws Exception {
+        use("rep3");
+        put("deleted", BODY, LIFEPOINT, "[] deletable=no");
+        Spot covered = put("covered", BODY, LIFEPOINT, "[] deletable=no");
+        Spot lapsing = put("lapsing", BODY, LIFEPOINT, protectedForAnHour());
+        split("ec42");
+        settle();
+        client.delete(path("deleted")).expect(404);
+        put("covered", Data.bytes("new"));
+        put("lapsing", Data.bytes("new"));
+
+        drain();
+        assertThat(client.get(path("deleted")).expect(200).bytes()).isEqualTo(BODY);
+        assertThat(client.get(path("covered")).text()).isEqualTo("new");
+        assertThat(covered.holders()).hasSize(3);
+        assertThat(lapsing.holders()).hasSize(3);
+
+        client.delete(path("covered")).expect(204);
+        cluster.clock().skip(Duration.ofHours(2));
+        drain();
+        assertThat(client.get(path("covered")).expect(200).bytes()).isEqualTo(BODY);
+        assertThat(client.get(path("lapsing")).text()).isEqualTo("new");
+        assertThat(lapsing.holders()).isEmpty();
+        assertThat(queue()).isEmpty();
+    }
+
+    @Test
+    void aMisplacedUploadWaitsForProtectionToEndAndAMisplacedDeleteIsDropped() throws Exception {
+        use("ec42");
+        put("replaced", BODY, LIFEPOINT, protectedForAnHour());
+        put("deleted", BODY, LIFEPOINT, protectedForAnHour());
+        writeUnderRep3("PUT", "replaced", Data.bytes("new"));
+        writeUnderRep3("DELETE", "deleted", new byte[0]);
+
+        drain();
+        assertThat(client.get(path("replaced")).bytes()).isEqualTo(BODY);
+        assertThat(queue()).hasSize(1);
+
+        cluster.clock().skip(Duration.ofHours(2));
+        drain();
+        assertThat(client.get(path("replaced")).text()).isEqualTo("new");
+        assertThat(client.get(path("deleted")).bytes()).isEqualTo(BODY);
+        assertThat(queue()).isEmpty();
+    }
+
+    @Test
+    void aLifepointThatDeletesTheMisplacedCopySparesANewerObject() throws Exception {
+        use("rep3");
+        Spot old = put(
+                "o",
+                BODY,
+                LIFEPOINT,
+                "[" + Dates.format(cluster.clock().instant().plus(Duration.ofDays(2))) + "] reps=3, [] delete");
+        split("ec42");
+        settle();
+        put("o", Data.bytes("new"));
+        cluster.clock().skip(Duration.ofDays(3));
+        client.login("test:tester", "testing");
+        cluster.runOnce("health-processor");
+        assertThat(old.holders()).isEmpty();
+
+        drain();
+
+        assertThat(client.get(path("o")).text()).isEqualTo("new");
+    }
+
+    @Test
     void whatClientsDidSinceWinsOverTheMisplacedCopy() throws Exception {
         use("rep3");
         List<Spot> old = List.of(put("rewritten", BODY), put("deleted", BODY));
@@ -231,10 +403,7 @@ class ReconcilerTest extends RepairFixture {
                         "0")
                 .expect(204);
 
-        for (int pass = 0; pass < 2; pass++) {
-            settle();
-            reconcile();
-        }
+        drain();
 
         client.get(path("gone")).expect(404);
         assertThat(client.get(container).text()).isEqualTo("kept\n");

@@ -1,20 +1,26 @@
 package org.needletail.lifecycle.reconciler;
 
 import java.io.IOException;
+import java.time.Instant;
+import java.time.InstantSource;
 import java.util.List;
 import java.util.Set;
 import org.needletail.cluster.Backend;
 import org.needletail.cluster.Cluster;
+import org.needletail.cluster.Environment;
+import org.needletail.cluster.ExpiryQueue;
 import org.needletail.cluster.NodeClient;
+import org.needletail.cluster.Offsets;
 import org.needletail.cluster.Placement;
+import org.needletail.cluster.Retention;
 import org.needletail.cluster.Target;
-import org.needletail.cluster.download.ObjectReader;
+import org.needletail.cluster.lifepoints.Address;
+import org.needletail.cluster.lifepoints.Description;
+import org.needletail.cluster.lifepoints.Ledger;
 import org.needletail.common.ObjectName;
 import org.needletail.common.Timestamp;
 import org.needletail.common.conf.Policy;
 import org.needletail.transport.Request;
-import org.needletail.transport.Response;
-import org.needletail.transport.Statuses;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -24,14 +30,16 @@ final class Mover {
 
     private final Cluster cluster;
     private final NodeClient nodes;
-    private final ObjectReader objects;
-    private final Api api;
+    private final InstantSource clock;
+    private final Holdings holdings;
+    private final Ledger ledger;
 
-    Mover(Cluster cluster, NodeClient nodes, Api api) {
-        this.cluster = cluster;
+    Mover(Environment environment, NodeClient nodes, ExpiryQueue expiry) {
+        cluster = environment.cluster();
+        clock = environment.clock();
         this.nodes = nodes;
-        this.api = api;
-        objects = new ObjectReader(cluster, nodes);
+        holdings = new Holdings(environment, nodes, expiry);
+        ledger = new Ledger(environment, nodes);
     }
 
     /**
@@ -40,34 +48,100 @@ final class Mover {
      * @param overdue whether what has not turned up by now never will
      */
     void settle(QueueEntry entry, boolean overdue) throws IOException {
-        ObjectName name = entry.object().name();
-        Policy wrong = policy(entry.object().policy());
-        Policy right = policy(agreedPolicy(name));
-        if (right.index() == wrong.index()) {
+        if (entry.isRelease()) {
             return;
         }
-        if (entry.writtenAt().isAfter(lastWrite(right, name))) {
-            try (Response source = read("GET", wrong, name)) {
-                Timestamp sourceAt = writeTime(source);
-                if (source.isSuccess() && !entry.writtenAt().isAfter(sourceAt)) {
-                    copy(entry, source, right);
-                } else if (entry.object().deleted()) {
-                    delete(name, right, entry.moveAt(Timestamp.ZERO));
-                } else if (sourceAt.isAfter(entry.writtenAt())) {
-                    // It has been deleted since, which has an entry of its own.
-                    return;
-                } else if (overdue) {
-                    LOG.error(
-                            "Giving up on {}, which was listed in policy {} but never turned up there",
-                            name,
-                            wrong.name());
-                    return;
-                } else {
-                    throw new IOException("policy " + wrong.name() + " does not have that version yet");
+        ObjectName name = entry.object().name();
+        var wrong = new Address(policy(entry.object().policy()), name);
+        var right = new Address(policy(agreedPolicy(name)), name);
+        if (right.policy().index() == wrong.policy().index()) {
+            return;
+        }
+        Holding target = holdings.look(right);
+        Holding source = holdings.look(wrong);
+        Description object = entry.writtenAt().isAfter(source.writtenAt()) ? null : source.object();
+        if (object != null && (object.metadata().has(Retention.STORED) || object.isForeignToSwift())) {
+            moveWithLifepoints(wrong, object, target);
+            return;
+        }
+        if (entry.writtenAt().isAfter(target.writtenAt())) {
+            if (object != null) {
+                copy(wrong, object, target, entry.moveAt(object.changedAt()));
+            } else if (entry.object().deleted()) {
+                if (!holdings.delete(right, entry.moveAt(Timestamp.ZERO))) {
+                    LOG.warn("Dropping a misplaced delete of {}, which a lifepoint protects", name);
                 }
+            } else if (source.writtenAt().isAfter(entry.writtenAt())) {
+                // It has been deleted since, which has an entry of its own.
+                return;
+            } else if (overdue) {
+                LOG.error("Giving up on {}, which was listed there but never turned up", wrong);
+                return;
+            } else {
+                throw new IOException("policy " + wrong.policy().name() + " does not have that version yet");
             }
         }
-        delete(name, wrong, entry.clearAt());
+        clear(wrong, entry.clearAt());
+    }
+
+    /**
+     * No small offset gets past a conversion's, or lifts protection. So the tombstone is a tick later than the object,
+     * and the copy two, which lets it be moved back over that tombstone.
+     */
+    private void moveWithLifepoints(Address from, Description object, Holding target) throws IOException {
+        boolean superseded = target.writtenAt().isAfter(object.version());
+        // Had the object been in its place, that write would have been refused.
+        boolean violated = superseded && Retention.protects(object.metadata(), target.writtenAt());
+        Description successor = target.object();
+        if (!superseded || (violated && successor == null)) {
+            long latest =
+                    Math.max(object.changedAt().ticks(), target.writtenAt().ticks());
+            copy(from, object, target, new Timestamp(latest + 2, 0));
+        } else if (violated && successor != null && !mayYield(object, successor)) {
+            throw new IOException("it is protected, and a newer object has its name in policy "
+                    + target.address().policy().name() + "; copy that one to another name, and delete it");
+        }
+        if (cluster.layoutLimits().isPresent()) {
+            // The copy has its bytes at home. The health processor gives it its layout.
+            ledger.schedule(target.address(), clock.instant());
+        }
+        long lifepointsAt =
+                Retention.in(object.metadata()).map(sent -> sent.time().ticks()).orElse(0L);
+        clear(from, Offsets.releasing(new Timestamp(Math.max(object.version().ticks(), lifepointsAt) + 1, 0)));
+    }
+
+    /** Whether its protection is over, or has passed to the same bytes, as after a move that stopped halfway. */
+    private boolean mayYield(Description object, Description successor) {
+        Instant now = clock.instant();
+        return !Retention.protects(object.metadata(), Timestamp.of(now))
+                || (successor.etag().equals(object.etag())
+                        && successor.timeline().protectsAllOf(object.timeline(), now));
+    }
+
+    private void copy(Address from, Description object, Holding target, Timestamp when) throws IOException {
+        holdings.copy(from, object, target.address(), afterProtection(target, when));
+        LOG.info("Moved {} to policy {}", from.name(), target.address().policy().name());
+    }
+
+    /** Nodes judge a write by its timestamp, so one that replaces a protected object bears the end of that protection. */
+    private Timestamp afterProtection(Holding target, Timestamp when) throws IOException {
+        Description old = target.object();
+        if (old == null || !Retention.protects(old.metadata(), when)) {
+            return when;
+        }
+        Instant end = old.timeline()
+                .deletableFrom(Timestamp.max(when, old.changedAt()).toInstant());
+        if (end.isAfter(clock.instant())) {
+            throw new IOException("a protected object has its name in policy "
+                    + target.address().policy().name());
+        }
+        return Timestamp.of(end);
+    }
+
+    private void clear(Address wrong, Timestamp when) throws IOException {
+        if (!holdings.delete(wrong, when)) {
+            throw new IOException("a lifepoint protects what is there");
+        }
     }
 
     /** Replication settles a disagreement within a pass, so this waits for it and does not pick a winner. */
@@ -95,66 +169,5 @@ final class Mover {
                 .policies()
                 .byIndex(index)
                 .orElseThrow(() -> new IOException("swift.conf has no policy " + index));
-    }
-
-    private Timestamp lastWrite(Policy policy, ObjectName name) throws IOException {
-        try (Response found = read("HEAD", policy, name)) {
-            return writeTime(found);
-        }
-    }
-
-    /** Of the data or the tombstone, and not of a POST: that must not let older data win. Zero if there is neither. */
-    private static Timestamp writeTime(Response found) {
-        return found.headers()
-                .timestamp(Backend.DATA_TIMESTAMP)
-                .or(() -> found.headers().timestamp(Backend.CHANGED_AT))
-                .orElse(Timestamp.ZERO);
-    }
-
-    /** As it is stored: expired and encrypted objects too, and with a large object's size in its content type. */
-    private Response read(String method, Policy policy, ObjectName name) throws IOException {
-        Request request = Request.of(method, name.path());
-        request.headers()
-                .set(Backend.REPLICATION, "true")
-                .set(Backend.NEWEST, "true")
-                .set(Backend.CERTAIN, "true");
-        Response response = objects.read(policy, name, request);
-        if (!response.isSuccess() && response.status() != 404) {
-            response.close();
-            throw failed("reading it in", policy, response);
-        }
-        return response;
-    }
-
-    private void copy(QueueEntry entry, Response source, Policy to) throws IOException {
-        ObjectName name = entry.object().name();
-        Timestamp changedAt = source.headers().timestamp(Backend.CHANGED_AT).orElse(Timestamp.ZERO);
-        Request put = write("PUT", name, to, entry.moveAt(changedAt)).withBody(source.body());
-        put.headers()
-                .setAll(source.headers()
-                        .select(header -> !header.startsWith(Backend.PREFIX) && !header.equals(Backend.TIMESTAMP)));
-        Response stored = api.call(put);
-        if (!stored.isSuccess()) {
-            throw failed("storing it in", to, stored);
-        }
-        LOG.info("Moved {} to policy {}", name, to.name());
-    }
-
-    private void delete(ObjectName name, Policy policy, Timestamp when) throws IOException {
-        Response deleted = api.call(write("DELETE", name, policy, when));
-        // After a 404 the tombstone is stored all the same, and a 409 tells of something newer.
-        if (!deleted.isSuccess() && deleted.status() != 404 && deleted.status() != 409) {
-            throw failed("deleting it from", policy, deleted);
-        }
-    }
-
-    private Request write(String method, ObjectName name, Policy policy, Timestamp when) {
-        Request request = api.request(method, name.path());
-        request.headers().set(Backend.POLICY_INDEX, policy.index()).set(Backend.TIMESTAMP, when.internal());
-        return request;
-    }
-
-    private static IOException failed(String step, Policy policy, Response answer) {
-        return new IOException(step + " policy " + policy.name() + " gave " + Statuses.line(answer.status()));
     }
 }

@@ -4,6 +4,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import java.time.Instant;
 import java.util.Optional;
 import org.needletail.cluster.MisplacedObject;
+import org.needletail.cluster.Offsets;
 import org.needletail.common.ObjectName;
 import org.needletail.common.Timestamp;
 import org.needletail.common.TimestampChain;
@@ -32,6 +33,11 @@ record QueueEntry(ObjectName row, MisplacedObject object, Timestamp writtenAt, T
         } catch (IllegalArgumentException | java.time.DateTimeException notATime) {
             return Optional.empty();
         }
+    }
+
+    /** Such a tombstone is the cluster's own, and ends only the copy that it lies on. */
+    boolean isRelease() {
+        return object.deleted() && Offsets.releases(writtenAt);
     }
 
     /** For the tombstone over the misplaced copy. Offsets put all of these before any later write of a client's. */

@@ -8,20 +8,19 @@ import java.time.Duration;
 import java.time.InstantSource;
 import java.util.List;
 import java.util.Optional;
-import org.needletail.cluster.Backend;
-import org.needletail.cluster.Broadcast;
 import org.needletail.cluster.Cluster;
 import org.needletail.cluster.Environment;
+import org.needletail.cluster.ExpiryQueue;
 import org.needletail.cluster.Fanout;
 import org.needletail.cluster.MisplacedObject;
 import org.needletail.cluster.NodeClient;
-import org.needletail.cluster.Placement;
 import org.needletail.common.Timestamp;
 import org.needletail.common.Urls;
+import org.needletail.common.conf.ConfFile;
 import org.needletail.common.conf.Section;
 import org.needletail.common.daemon.Daemon;
-import org.needletail.transport.Handler;
-import org.needletail.transport.Headers;
+import org.needletail.lifecycle.queue.QueueClient;
+import org.needletail.transport.HttpError;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -30,43 +29,41 @@ public final class Reconciler {
     public static final String NAME = "container-reconciler";
 
     private static final Logger LOG = LoggerFactory.getLogger(Reconciler.class);
-    private static final String QUEUE = "/" + MisplacedObject.ACCOUNT;
 
     private final Cluster cluster;
     private final InstantSource clock;
-    private final Api api;
-    private final Broadcast broadcast;
+    private final QueueClient queue;
     private final Mover mover;
     private final Duration reclaimAge;
     private final int concurrency;
     private final int shares;
     private final int ownShare;
 
-    private Reconciler(Section conf, Environment environment, Handler internal) {
+    private Reconciler(ConfFile file, Environment environment) {
+        Section conf = file.section(NAME);
         var nodes = new NodeClient(environment, conf, 10);
         cluster = environment.cluster();
         clock = environment.clock();
-        api = new Api(internal, cluster.conf().constraints().validApiVersions().getFirst());
-        broadcast = new Broadcast(nodes);
-        mover = new Mover(cluster, nodes, api);
+        queue = new QueueClient(environment, nodes, MisplacedObject.ACCOUNT);
+        // Swift's reconciler writes through a proxy of its own, whose section names the expiry queue.
+        mover = new Mover(environment, nodes, new ExpiryQueue(cluster.conf(), file.section("app:proxy-server")));
         reclaimAge = conf.seconds("reclaim_age", 604_800);
         concurrency = conf.integer("concurrency", 1, 1, 1024);
         shares = Math.max(1, conf.integer("processes", 0, 0, Integer.MAX_VALUE));
         ownShare = conf.integer("process", 0, 0, shares - 1);
     }
 
-    /** {@code internal} is the API without a login or filters. */
-    public static Daemon daemon(Section conf, Environment environment, Handler internal) {
-        return new Daemon(NAME, conf.seconds("interval", 30), new Reconciler(conf, environment, internal)::pass);
+    public static Daemon daemon(ConfFile file, Environment environment) {
+        return new Daemon(NAME, file.section(NAME).seconds("interval", 30), new Reconciler(file, environment)::pass);
     }
 
     private void pass() throws IOException {
         // The account hears of a new container only when an updater has passed.
         String current = MisplacedObject.containerFor(Timestamp.of(clock.instant()));
         drain(current);
-        for (List<JsonNode> page = api.list(QUEUE, "");
+        for (List<JsonNode> page = queue.containers("");
                 !page.isEmpty();
-                page = api.list(QUEUE, nameOf(page.getLast()))) {
+                page = queue.containers(nameOf(page.getLast()))) {
             for (JsonNode container : page) {
                 if (!nameOf(container).equals(current)) {
                     drain(nameOf(container));
@@ -76,14 +73,14 @@ public final class Reconciler {
     }
 
     private void drain(String container) throws InterruptedIOException {
-        String path = QUEUE + "/" + container;
+
         try {
-            List<JsonNode> page = api.list(path, "");
+            List<JsonNode> page = queue.entries(container, "");
             if (page.isEmpty()
                     && Timestamp.tryParse(container).filter(this::isOverdue).isPresent()) {
-                var _ = api.call(api.request("DELETE", path));
+                queue.removeContainer(container);
             }
-            for (; !page.isEmpty(); page = api.list(path, nameOf(page.getLast()))) {
+            for (; !page.isEmpty(); page = queue.entries(container, nameOf(page.getLast()))) {
                 work(container, page);
             }
         } catch (InterruptedIOException stopping) {
@@ -101,7 +98,7 @@ public final class Reconciler {
                     LOG.warn(
                             "Passing over {} in {}/{}, which names no misplaced object",
                             Urls.quote(nameOf(row)),
-                            QUEUE,
+                            MisplacedObject.ACCOUNT,
                             container);
                 } else if (isOwn(entry.get())) {
                     moves.start(() -> settle(entry.get()));
@@ -121,23 +118,14 @@ public final class Reconciler {
     private boolean settle(QueueEntry entry) {
         try {
             mover.settle(entry, isOverdue(entry.writtenAt()));
-            return remove(entry);
-        } catch (IOException e) {
+            return queue.remove(entry.row(), entry.doneAt());
+        } catch (IOException | HttpError e) {
             LOG.warn(
                     "{} stays in the wrong policy until the next pass: {}",
                     entry.object().name(),
                     e.getMessage());
             return false;
         }
-    }
-
-    private boolean remove(QueueEntry entry) throws IOException {
-        Placement queue =
-                cluster.placeContainer(MisplacedObject.ACCOUNT, entry.row().container());
-        var row = new Placement(entry.row().path(), queue.ring(), queue.partition(), queue.primaries());
-        List<Headers> headers = Broadcast.headersFor(
-                row, new Headers().set(Backend.TIMESTAMP, entry.doneAt().internal()));
-        return broadcast.send("DELETE", row, headers, headers.size()).isSuccess();
     }
 
     private boolean isOverdue(Timestamp time) {
