@@ -27,7 +27,9 @@ final class CheckCommand implements Callable<Integer> {
     @Option(names = "--no-disks", description = "Skips the walk over every object and database.")
     boolean noDisks;
 
-    @Option(names = "--hand-back", description = "Also fails if anything is ours alone, and would not open in Swift.")
+    @Option(
+            names = "--hand-back",
+            description = "Also reads the confs as Swift would, and fails if anything is ours alone.")
     boolean handBack;
 
     @Override
@@ -35,6 +37,9 @@ final class CheckCommand implements Callable<Integer> {
         Set<Finding> logged = Collections.synchronizedSet(new LinkedHashSet<>());
         Logs.divertWarnings(text -> logged.add(new Finding(Verdict.WARNING, text)));
         List<Finding> findings = new ArrayList<>(Check.of(confs, !noDisks));
+        if (handBack) {
+            findings.addAll(HandBack.obstacles(confs));
+        }
         findings.addAll(logged);
         // The most serious come last, where they stay on the screen.
         findings.sort(Comparator.comparing(Finding::verdict));

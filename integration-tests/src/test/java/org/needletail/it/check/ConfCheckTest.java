@@ -126,7 +126,7 @@ class ConfCheckTest extends CheckFixture {
 
     @Test
     void theExitStatusTellsWhetherAnythingIsRefusedOrKeepsSwiftFromTakingOver() {
-        cluster.edit("swift.conf", "isa_l_rs_vand", "backblaze_rs_vand");
+        cluster.withoutLifepoints().edit("swift.conf", "isa_l_rs_vand", "backblaze_rs_vand");
         assertThat(run("--no-disks").status()).isZero();
         Programs.Result handBack = run("--hand-back");
         assertThat(handBack.status()).isOne();
@@ -136,7 +136,22 @@ class ConfCheckTest extends CheckFixture {
         assertThat(run("--no-disks").status()).isOne();
     }
 
+    @Test
+    void aHandBackFailsOnLifepointsAndOnAPipelineThatSwiftCannotLoad() {
+        Programs.Result proxy = run("--hand-back", "proxy.conf");
+        assertThat(proxy.status()).isOne();
+        assertThat(proxy.output())
+                .contains("names lifepoints,", "names replica_gateway,", "names catch_errors, ", "without memcache");
+        Programs.Result node = run("--hand-back");
+        assertThat(node.status()).isOne();
+        assertThat(node.output()).contains("[lifepoints] is on", "Ours alone: 1.");
+    }
+
     private Programs.Result run(String flag) {
-        return Programs.attempt(Map.of(), cluster.etc(), Programs.LAUNCHER, "check", flag, "object-1.conf");
+        return run(flag, "object-1.conf");
+    }
+
+    private Programs.Result run(String flag, String conf) {
+        return Programs.attempt(Map.of(), cluster.etc(), Programs.LAUNCHER, "check", flag, conf);
     }
 }

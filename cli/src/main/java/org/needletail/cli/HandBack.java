@@ -1,0 +1,66 @@
+package org.needletail.cli;
+
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+import org.needletail.common.Text;
+import org.needletail.common.conf.ConfFile;
+import org.needletail.common.conf.ConfigException;
+import org.needletail.common.conf.Finding;
+import org.needletail.common.conf.Finding.Verdict;
+import org.needletail.common.conf.SwiftConf;
+
+/** Finds what Swift would not start with, or would do wrong with, in confs that Needletail serves. */
+final class HandBack {
+    private static final Set<String> OWN_FILTERS = Set.of("lifepoints", "replica_gateway");
+
+    private HandBack() {}
+
+    static List<Finding> obstacles(List<Path> confs) {
+        Set<String> found = new LinkedHashSet<>();
+        for (Path path : confs) {
+            try {
+                ConfFile conf = ConfFile.read(path);
+                inPipeline(conf).forEach(obstacle -> found.add(path + ": the pipeline " + obstacle));
+                ServerKind kind = LoneDaemon.standsAlone(conf) ? ServerKind.PROXY : ServerKind.of(conf);
+                SwiftConf swift = SwiftConf.read(Member.swiftDir(conf.section(kind.appSection())));
+                if (swift.policies().layouts().isPresent()) {
+                    found.add(
+                            swift.file()
+                                    + ": [lifepoints] is on, and Swift would ignore protection and serve pointers; turn it off as docs/lifepoints.md says");
+                }
+            } catch (ConfigException refused) {
+                // The check of the conf itself tells of that, and fails.
+            }
+        }
+        return found.stream().map(text -> new Finding(Verdict.OURS_ALONE, text)).toList();
+    }
+
+    private static List<String> inPipeline(ConfFile conf) {
+        List<String> names = Text.splitWords(conf.section("pipeline:main").text("pipeline", ""));
+        List<String> obstacles = new ArrayList<>();
+        Set<String> filters = new HashSet<>();
+        List<String> undefined = new ArrayList<>();
+        for (String name : names.subList(0, Math.max(0, names.size() - 1))) {
+            String filter = conf.filterOf(name);
+            filters.add(filter);
+            if (OWN_FILTERS.contains(filter)) {
+                obstacles.add("names " + name + ", which Swift does not have; take it out");
+            } else if (conf.section("filter:" + name).keys().stream()
+                    .noneMatch(key -> key.equals("use") || key.startsWith("paste."))) {
+                undefined.add(name);
+            }
+        }
+        if (!undefined.isEmpty()) {
+            obstacles.add("names " + String.join(", ", undefined)
+                    + ", which Swift would not find; give each a [filter:NAME] with 'use = egg:swift#NAME'");
+        }
+        if (filters.contains("tempauth") && !filters.contains("memcache")) {
+            obstacles.add("has tempauth without memcache, so that Swift could log nobody in; add that in front");
+        }
+        return obstacles;
+    }
+}
