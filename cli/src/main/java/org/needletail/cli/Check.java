@@ -102,6 +102,11 @@ public final class Check {
                                 + ", with which Swift does not start");
             }
         }
+        if (swift.nodeTls().isPresent()) {
+            add(
+                    Verdict.OURS_ALONE,
+                    swift.file() + ": [node-tls] turns on TLS between nodes, which Swift's do not speak");
+        }
         Consumer<ConfigException> problems = problem -> {
             ringsAreSound = false;
             refuse(problem);

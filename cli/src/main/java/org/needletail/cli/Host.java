@@ -2,6 +2,7 @@ package org.needletail.cli;
 
 import java.io.IOException;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.time.InstantSource;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -32,7 +33,8 @@ public final class Host implements AutoCloseable {
     private final HttpClient http;
     private final Scheduler scheduler = new Scheduler();
     private final List<Member> members = new ArrayList<>();
-    private final List<HttpServer> servers = new ArrayList<>();
+    private final List<HttpServer> proxies = new ArrayList<>();
+    private final List<HttpServer> nodes = new ArrayList<>();
 
     /** Reads the confs and what they refer to, or throws {@link ConfigException}. */
     public Host(List<Path> confs, InstantSource clock) {
@@ -88,9 +90,9 @@ public final class Host implements AutoCloseable {
 
     /** Starts the servers: proxies last, so that one that answers has its nodes. */
     public void listen() {
-        for (boolean proxies : List.of(false, true)) {
+        for (boolean front : List.of(false, true)) {
             members.forEach(member -> member.server()
-                    .filter(server -> (server.kind() == ServerKind.PROXY) == proxies)
+                    .filter(server -> (server.kind() == ServerKind.PROXY) == front)
                     .ifPresent(server -> listen(member.conf(), server)));
         }
     }
@@ -99,11 +101,13 @@ public final class Host implements AutoCloseable {
         String address =
                 server.address().getHostString() + ":" + server.address().getPort();
         try {
-            servers.add(HttpServer.start(
-                    loops,
-                    server.address(),
-                    server.clientTimeout(),
-                    server.service().handler()));
+            (server.kind() == ServerKind.PROXY ? proxies : nodes)
+                    .add(HttpServer.start(
+                            loops,
+                            server.address(),
+                            server.clientTimeout(),
+                            server.tls().orElse(null),
+                            server.service().handler()));
         } catch (IOException e) {
             throw conf.section(server.kind().appSection())
                     .problem(
@@ -111,7 +115,12 @@ public final class Host implements AutoCloseable {
                             "cannot be used: " + address + " gives '" + e.getMessage()
                                     + "'; stop what is listening there, or choose another address");
         }
-        LOG.info("The {} server of {} listens on {}", server.kind().word(), conf.path(), address);
+        LOG.info(
+                "The {} server of {} listens on {}{}",
+                server.kind().word(),
+                conf.path(),
+                address,
+                server.tls().isPresent() ? ", with TLS" : "");
     }
 
     /** Starts each daemon that has a section in its conf. */
@@ -139,9 +148,24 @@ public final class Host implements AutoCloseable {
         }
     }
 
+    /** Takes no new requests, and lets those under way end: the proxies' first, since they need the nodes. */
+    public void drain(Duration timeout) {
+        long deadline = System.nanoTime() + timeout.toNanos();
+        for (List<HttpServer> servers : List.of(proxies, nodes)) {
+            servers.forEach(HttpServer::beginDrain);
+            for (HttpServer server : servers) {
+                if (!server.awaitDrained(Duration.ofNanos(deadline - System.nanoTime()))) {
+                    LOG.warn("Breaking the requests to {} that did not end in time", server.address());
+                }
+            }
+            scheduler.close();
+        }
+    }
+
     @Override
     public void close() {
-        servers.reversed().forEach(HttpServer::close);
+        proxies.forEach(HttpServer::close);
+        nodes.forEach(HttpServer::close);
         scheduler.close();
         members.forEach(Member::close);
         http.close();

@@ -12,6 +12,7 @@ import org.needletail.cluster.Service;
 import org.needletail.common.conf.ConfFile;
 import org.needletail.common.conf.Section;
 import org.needletail.common.daemon.Daemon;
+import org.needletail.transport.tls.Tls;
 
 /**
  * What one conf runs, built but not started. Building it reads every setting that is honoured, and writes nothing.
@@ -19,7 +20,8 @@ import org.needletail.common.daemon.Daemon;
  * @param server empty if the conf is for daemons alone
  */
 record Member(ConfFile conf, Optional<Server> server, List<Daemon> daemons) implements AutoCloseable {
-    record Server(ServerKind kind, Service service, InetSocketAddress address, Duration clientTimeout) {}
+    record Server(
+            ServerKind kind, Service service, InetSocketAddress address, Duration clientTimeout, Optional<Tls> tls) {}
 
     /** Throws {@link ConfigException} at the first mistake. {@code environments} is asked by {@code swift_dir}. */
     static Member open(ConfFile conf, Function<Path, Environment> environments) {
@@ -37,10 +39,13 @@ record Member(ConfFile conf, Optional<Server> server, List<Daemon> daemons) impl
         }
         InetSocketAddress address = addressOf(app, kind);
         Duration clientTimeout = app.seconds("client_timeout", 60);
+        Optional<Tls> tls = kind == ServerKind.PROXY
+                ? Tls.forClients(app)
+                : environment.cluster().nodeTls();
         Service service = kind.open(conf, environment);
         return new Member(
                 conf,
-                Optional.of(new Server(kind, service, address, clientTimeout)),
+                Optional.of(new Server(kind, service, address, clientTimeout, tls)),
                 Stream.concat(service.daemons().stream(), lone.stream()).toList());
     }
 

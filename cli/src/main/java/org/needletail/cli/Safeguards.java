@@ -17,11 +17,7 @@ final class Safeguards {
     private Safeguards() {}
 
     static void checkProcess(Section conf) {
-        if (!conf.text("cert_file", "").isEmpty()) {
-            throw conf.problem(
-                    "cert_file",
-                    "asks for TLS, which Needletail does not have; remove it, and end TLS in a load balancer");
-        }
+
         if (conf.integer("servers_per_port", 0, 0, Integer.MAX_VALUE) != 0) {
             throw conf.problem(
                     "servers_per_port", "is not supported; remove it, and serve one conf for each port in the ring");
@@ -60,6 +56,9 @@ final class Safeguards {
         }
         conf.refuseHiddenFilters();
         if (kind != ServerKind.PROXY) {
+            if (!app.text("cert_file", "").isEmpty()) {
+                throw app.problem("cert_file", "is for proxies; for TLS between nodes, use [node-tls] in swift.conf");
+            }
             checkStoragePipeline(conf);
         }
     }

@@ -1,6 +1,7 @@
 package org.needletail.cli;
 
 import java.nio.file.Path;
+import java.time.Duration;
 import java.time.InstantSource;
 import java.util.ArrayList;
 import java.util.List;
@@ -11,6 +12,8 @@ import picocli.CommandLine.Parameters;
 
 @Command(name = "serve", description = "Runs, in one process, the servers and daemons that Swift-style confs name.")
 final class ServeCommand implements Callable<Integer> {
+    private static final Duration DRAIN_TIMEOUT = Duration.ofSeconds(30);
+
     @Parameters(arity = "1..*", paramLabel = "CONF", description = "A server's conf file, or its conf.d folder.")
     List<Path> confs = new ArrayList<>();
 
@@ -26,7 +29,10 @@ final class ServeCommand implements Callable<Integer> {
 
     static void serveUntilSignalled(List<Path> confs, boolean daemons, Runnable whenReady) throws InterruptedException {
         var host = new Host(confs, InstantSource.system());
-        Runtime.getRuntime().addShutdownHook(new Thread(host::close));
+        Runtime.getRuntime().addShutdownHook(new Thread(() -> {
+            host.drain(DRAIN_TIMEOUT);
+            host.close();
+        }));
         host.listen();
         if (daemons) {
             host.startDaemons();

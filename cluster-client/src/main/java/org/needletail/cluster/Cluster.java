@@ -23,6 +23,7 @@ import org.needletail.erasure.ErasureCodec;
 import org.needletail.ring.Prefixes;
 import org.needletail.ring.Ring;
 import org.needletail.ring.RingFile;
+import org.needletail.transport.tls.Tls;
 
 /** The cluster as {@code swift_dir} describes it: {@code swift.conf}, the rings as they are now, and the codes. */
 public final class Cluster {
@@ -31,6 +32,7 @@ public final class Cluster {
     private final Map<Integer, RingFile> objects = new HashMap<>();
     private final Map<Integer, ErasureCodec> codecs = new ConcurrentHashMap<>();
     private @Nullable Prefixes layouts;
+    private @Nullable Tls nodeTls;
 
     /** Reads and checks everything, or throws {@link ConfigException}. */
     public Cluster(Path swiftDir, InstantSource clock) {
@@ -59,6 +61,7 @@ public final class Cluster {
         for (String name : List.of("account", "container")) {
             attempt.accept(() -> listings.put(name, new RingFile(ringFile(name), clock, _ -> {})));
         }
+        attempt.accept(() -> nodeTls = conf.nodeTls().map(Tls::betweenNodes).orElse(null));
         if (conf.policies().layouts().isPresent()) {
             Path file = ringFile("layouts");
             attempt.accept(() -> layouts = new Prefixes(new RingFile(file, clock, ring -> checkSteady(ring, file))));
@@ -107,6 +110,11 @@ public final class Cluster {
 
     public SwiftConf conf() {
         return conf;
+    }
+
+    /** Present if storage servers speak only mutual TLS. */
+    public Optional<Tls> nodeTls() {
+        return Optional.ofNullable(nodeTls);
     }
 
     public Ring accountRing() {

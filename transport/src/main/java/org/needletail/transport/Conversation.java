@@ -1,9 +1,13 @@
 package org.needletail.transport;
 
 import io.netty.buffer.ByteBuf;
+import io.netty.channel.ChannelInboundInvoker;
+import io.netty.channel.ChannelPipeline;
+import io.netty.handler.ssl.SslHandler;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.time.Duration;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -34,6 +38,11 @@ public final class Conversation {
         return (InetSocketAddress) wire.channel().localAddress();
     }
 
+    /** Whether the connection is TLS, so that every byte must pass through memory. */
+    public boolean isEncrypted() {
+        return wire.channel().pipeline().get(SslHandler.class) != null;
+    }
+
     /** Sends the expected {@code 100 Continue} now, with these headers. Does nothing if none is owed. */
     public void sendContinue(Headers headers) throws ClientGoneException {
         if (continueOwed) {
@@ -53,8 +62,9 @@ public final class Conversation {
         }
         try {
             // The second body comes with no head. This one, from ourselves, puts Netty's decoder in the state for it.
-            wire.channel().pipeline().fireChannelRead(Framing.ascii(SECOND_BODY));
-            wire.channel().pipeline().fireChannelReadComplete();
+            ChannelPipeline pipeline = wire.channel().pipeline();
+            ChannelInboundInvoker decrypted = Objects.requireNonNullElse(pipeline.context(SslHandler.class), pipeline);
+            decrypted.fireChannelRead(Framing.ascii(SECOND_BODY)).fireChannelReadComplete();
             wire.send(timeout, Framing.head("HTTP/1.1 100 Continue", new Headers()));
             if (!(wire.take(timeout) instanceof io.netty.handler.codec.http.HttpRequest)) {
                 throw new IOException("the second body came before it was asked for");

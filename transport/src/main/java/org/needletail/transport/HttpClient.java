@@ -7,6 +7,9 @@ import io.netty.channel.Channel;
 import io.netty.channel.ChannelFuture;
 import io.netty.channel.ChannelInitializer;
 import io.netty.channel.ChannelOption;
+import io.netty.handler.ssl.NotSslRecordException;
+import io.netty.handler.ssl.SslHandler;
+import io.netty.handler.ssl.SslHandshakeTimeoutException;
 import java.io.EOFException;
 import java.io.IOException;
 import java.net.InetAddress;
@@ -19,6 +22,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentMap;
 import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
+import org.needletail.transport.tls.Tls;
 
 /** Calls other servers over kept-alive connections. */
 public final class HttpClient implements AutoCloseable {
@@ -26,7 +30,9 @@ public final class HttpClient implements AutoCloseable {
 
     private final EventLoops loops;
     private final UnaryOperator<Endpoint> route;
+    private final @Nullable Tls tls;
     private final ConcurrentMap<Endpoint, Deque<ClientConnection>> idle = new ConcurrentHashMap<>();
+    private final ConcurrentMap<Tls, HttpClient> encrypting = new ConcurrentHashMap<>();
 
     /** How long to wait for a connection, and then for each next step of the other side. */
     public record Timeouts(Duration connect, Duration step) {}
@@ -37,8 +43,20 @@ public final class HttpClient implements AutoCloseable {
 
     /** {@code route} tells where to connect for a server, so that a test can put a faulty link between. */
     public HttpClient(EventLoops loops, UnaryOperator<Endpoint> route) {
+        this(loops, route, null);
+    }
+
+    private HttpClient(EventLoops loops, UnaryOperator<Endpoint> route, @Nullable Tls tls) {
         this.loops = loops;
         this.route = route;
+        this.tls = tls;
+    }
+
+    /** A client whose every call is TLS. It is closed with this one. */
+    public HttpClient over(Tls wanted) {
+        return wanted.equals(tls)
+                ? this
+                : encrypting.computeIfAbsent(wanted, _ -> new HttpClient(loops, route, wanted));
     }
 
     /** Sends the request with its body, which is chunked if the headers say so. The caller closes the response. */
@@ -98,12 +116,16 @@ public final class HttpClient implements AutoCloseable {
         ChannelFuture connected = new Bootstrap()
                 .group(loops.group())
                 .channel(loops.clientChannel())
+                .option(ChannelOption.ALLOCATOR, Buffers.POOL)
                 .option(
                         ChannelOption.CONNECT_TIMEOUT_MILLIS,
                         Math.clamp(timeouts.connect().toMillis(), 1, Integer.MAX_VALUE))
                 .handler(new ChannelInitializer<>() {
                     @Override
                     protected void initChannel(Channel channel) {
+                        if (tls != null) {
+                            tls.call(channel, server.host(), server.port(), timeouts.step());
+                        }
                         connection.complete(ClientConnection.on(channel));
                     }
                 })
@@ -117,7 +139,23 @@ public final class HttpClient implements AutoCloseable {
         if (!connected.isSuccess()) {
             throw new IOException("cannot connect: " + connected.cause().getMessage(), connected.cause());
         }
+        SslHandler session = connected.channel().pipeline().get(SslHandler.class);
+        if (session != null) {
+            awaitHandshake(session, connection.join());
+        }
         return connection.join();
+    }
+
+    private static void awaitHandshake(SslHandler session, ClientConnection connection) throws IOException {
+        Throwable failure = session.handshakeFuture().awaitUninterruptibly().cause();
+        if (failure != null) {
+            connection.wire().abort();
+            throw switch (failure) {
+                case SslHandshakeTimeoutException _ -> new SocketTimeoutException("TLS " + failure.getMessage());
+                case NotSslRecordException _ -> new IOException("it does not speak TLS");
+                default -> new IOException("no TLS session: " + failure, failure);
+            };
+        }
     }
 
     /** The most recently used, so that spare connections go idle and the server closes them. */
@@ -147,5 +185,6 @@ public final class HttpClient implements AutoCloseable {
         idle.values()
                 .forEach(pool -> pool.forEach(connection -> connection.wire().abort()));
         idle.clear();
+        encrypting.values().forEach(HttpClient::close);
     }
 }

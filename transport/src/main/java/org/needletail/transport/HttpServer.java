@@ -11,15 +11,27 @@ import io.netty.handler.codec.http.HttpRequestDecoder;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.time.Duration;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import org.jspecify.annotations.Nullable;
+import org.needletail.transport.tls.Tls;
 
 /** Listens on one address, and serves each connection on a virtual thread. */
 public final class HttpServer implements AutoCloseable {
     private final Channel listener;
     private final ChannelGroup connections;
+    private final Set<ServerConnection> serving;
 
-    private HttpServer(Channel listener, ChannelGroup connections) {
+    private HttpServer(Channel listener, ChannelGroup connections, Set<ServerConnection> serving) {
         this.listener = listener;
         this.connections = connections;
+        this.serving = serving;
+    }
+
+    /** Starts to listen, without TLS. */
+    public static HttpServer start(EventLoops loops, InetSocketAddress address, Duration clientTimeout, Handler handler)
+            throws IOException {
+        return start(loops, address, clientTimeout, null, handler);
     }
 
     /**
@@ -27,8 +39,10 @@ public final class HttpServer implements AutoCloseable {
      *
      * @param clientTimeout how long a client may leave the connection idle, or stall in either direction
      */
-    public static HttpServer start(EventLoops loops, InetSocketAddress address, Duration clientTimeout, Handler handler)
+    public static HttpServer start(
+            EventLoops loops, InetSocketAddress address, Duration clientTimeout, @Nullable Tls tls, Handler handler)
             throws IOException {
+        Set<ServerConnection> serving = ConcurrentHashMap.newKeySet();
         var connections = new DefaultChannelGroup(loops.group().next(), true);
         ChannelFuture bound = new ServerBootstrap()
                 .group(loops.group())
@@ -41,10 +55,16 @@ public final class HttpServer implements AutoCloseable {
                     @Override
                     protected void initChannel(Channel channel) {
                         EventLoops.configure(channel);
+                        if (tls != null) {
+                            tls.answer(channel, clientTimeout);
+                        }
                         var wire = new Wire(channel);
                         channel.pipeline().addLast(new HttpRequestDecoder(Framing.decoderConfig()), wire);
                         connections.add(channel);
-                        Thread.startVirtualThread(new ServerConnection(wire, clientTimeout, handler));
+                        var connection = new ServerConnection(wire, clientTimeout, handler);
+                        serving.add(connection);
+                        channel.closeFuture().addListener(_ -> serving.remove(connection));
+                        Thread.startVirtualThread(connection);
                     }
                 })
                 .bind(address)
@@ -52,11 +72,28 @@ public final class HttpServer implements AutoCloseable {
         if (!bound.isSuccess()) {
             throw new IOException(bound.cause().getMessage(), bound.cause());
         }
-        return new HttpServer(bound.channel(), connections);
+        return new HttpServer(bound.channel(), connections, serving);
     }
 
     public InetSocketAddress address() {
         return (InetSocketAddress) listener.localAddress();
+    }
+
+    /** Stops listening, and lets each connection end once it has answered the request that it has begun. */
+    public void beginDrain() {
+        listener.close().awaitUninterruptibly();
+        serving.forEach(ServerConnection::retire);
+    }
+
+    /** After {@link #beginDrain}: tells whether every connection ended in time. */
+    public boolean awaitDrained(Duration timeout) {
+        long deadline = System.nanoTime() + timeout.toNanos();
+        while (!serving.isEmpty() && deadline - System.nanoTime() > 0) {
+            // One that was accepted at the last moment may have been missed.
+            serving.forEach(ServerConnection::retire);
+            connections.newCloseFuture().awaitUninterruptibly(100);
+        }
+        return serving.isEmpty();
     }
 
     /** Stops listening, and breaks every connection. */

@@ -12,6 +12,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 import org.needletail.common.Text;
@@ -28,6 +29,8 @@ final class ServerConnection implements Runnable {
     private final Wire wire;
     private final Duration timeout;
     private final Handler handler;
+    private final AtomicBoolean idle = new AtomicBoolean(true);
+    private volatile boolean retiring;
 
     ServerConnection(Wire wire, Duration timeout, Handler handler) {
         this.wire = wire;
@@ -40,13 +43,28 @@ final class ServerConnection implements Runnable {
         try {
             boolean open = true;
             while (open) {
-                open = serve(wire.take(timeout));
+                HttpObject next = wire.take(timeout);
+                if (!idle.compareAndSet(true, false)) {
+                    ReferenceCountUtil.release(next);
+                    return;
+                }
+                open = serve(next);
+                idle.set(true);
+                open &= !retiring;
             }
         } catch (IOException e) {
             LOG.debug("Connection ended: {}", e.toString());
         } catch (RuntimeException | OutOfMemoryError e) {
             LOG.error("Breaking a connection after a failure", e);
         } finally {
+            wire.finish(timeout);
+        }
+    }
+
+    /** Ends the connection now if it is between requests, and else after its answer. Any thread may call this. */
+    void retire() {
+        retiring = true;
+        if (!wire.hasWaiting() && idle.compareAndSet(true, false)) {
             wire.finish(timeout);
         }
     }
@@ -75,7 +93,7 @@ final class ServerConnection implements Runnable {
                 Map.of(Conversation.class, conversation));
         Response refusal = refuseFraming(head, headers);
         Response response = refusal != null ? refusal : handler.respond(request);
-        boolean keepAlive = refusal == null && HttpUtil.isKeepAlive(head) && !conversation.leftWaiting();
+        boolean keepAlive = refusal == null && !retiring && HttpUtil.isKeepAlive(head) && !conversation.leftWaiting();
         // HTTP/1.0 needs this echo, and Swift gives it to HTTP/1.1 too.
         boolean asked = Text.lowerAscii(Objects.toString(head.headers().get(Http.CONNECTION), ""))
                 .contains("keep-alive");

@@ -69,6 +69,29 @@ class HttpTest {
     }
 
     @Test
+    void aDrainEndsIdleConnectionsAndLetsARequestUnderWayFinish() throws IOException {
+        var begun = new CompletableFuture<Boolean>();
+        Endpoint endpoint = serve(request -> {
+            begun.complete(true);
+            return Response.text(200, Text.decode(request.body().readAll(9)));
+        });
+        Request request = Request.of("PUT", "/").withHeaders(new Headers().set(Http.CONTENT_LENGTH, 4));
+        try (var idle = new Socket(endpoint.host(), endpoint.port());
+                Exchange upload = client.start(endpoint, request, TIMEOUTS)) {
+            assertThat(begun).succeedsWithin(Duration.ofSeconds(20));
+            server.beginDrain();
+
+            assertThat(server.awaitDrained(Duration.ofMillis(50))).isFalse();
+            assertThatThrownBy(() -> raw("GET / HTTP/1.0\r\n\r\n")).isInstanceOf(java.net.ConnectException.class);
+            upload.endBody(Framing.ascii("late"));
+            assertThat(upload.awaitAnswer().headers().get(Http.CONNECTION)).isEqualTo("close");
+            assertThat(Text.decode(upload.answer().body().readAll(99))).contains("late");
+            assertThat(server.awaitDrained(Duration.ofSeconds(10))).isTrue();
+            assertThat(idle.getInputStream().read()).isEqualTo(-1);
+        }
+    }
+
+    @Test
     void aConnectionIsUsedAgainAfterEveryKindOfAnswer() throws IOException {
         Set<InetSocketAddress> clients = ConcurrentHashMap.newKeySet();
         Endpoint endpoint = serve(request -> {

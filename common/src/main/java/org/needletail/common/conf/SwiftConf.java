@@ -2,10 +2,15 @@ package org.needletail.common.conf;
 
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
+import java.util.Optional;
 import org.needletail.common.PathHasher;
 
 /** What {@code swift.conf} says, which must be the same on every host. Its folder also holds the rings. */
-public record SwiftConf(Path file, PathHasher hasher, Constraints constraints, Policies policies) {
+public record SwiftConf(
+        Path file, PathHasher hasher, Constraints constraints, Policies policies, Optional<Section> nodeTls) {
+    private static final String NODE_TLS = "node-tls";
+
     public static SwiftConf read(Path swiftDir) {
         return from(fileIn(swiftDir));
     }
@@ -34,7 +39,17 @@ public record SwiftConf(Path file, PathHasher hasher, Constraints constraints, P
                 conf.path(),
                 new PathHasher(prefix, suffix),
                 Constraints.from(conf.section("swift-constraints")),
-                Policies.from(conf));
+                Policies.from(conf),
+                nodeTls(conf));
+    }
+
+    private static Optional<Section> nodeTls(ConfFile conf) {
+        Section section = conf.section(NODE_TLS);
+        if (!conf.has(NODE_TLS)) {
+            return Optional.empty();
+        }
+        List.of("ca_file", "cert_file", "key_file").forEach(section::require);
+        return Optional.of(section);
     }
 
     private static void checkPolicy(Section policy) {

@@ -18,6 +18,9 @@ public final class Origin {
                     .map(address -> new Endpoint(address.getHostString(), address.getPort()).toString())
                     .orElse("localhost");
         }
-        return "http://" + host;
+        boolean encrypted = request.attribute(Conversation.class)
+                .filter(Conversation::isEncrypted)
+                .isPresent();
+        return (encrypted ? "https://" : "http://") + host;
     }
 }

@@ -1,0 +1,5 @@
+/** TLS for clients and between nodes: reading keys and certificates, and making them for a new cluster. */
+@NullMarked
+package org.needletail.transport.tls;
+
+import org.jspecify.annotations.NullMarked;
