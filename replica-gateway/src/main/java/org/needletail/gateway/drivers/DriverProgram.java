@@ -48,7 +48,9 @@ public final class DriverProgram {
                 "--sun-misc-unsafe-memory-access=allow",
                 "-XX:+UseSerialGC",
                 "-XX:-UsePerfData",
-                "-Xms48m",
+                // Room for several blocks, so that each dies young.
+                "-Xmn48m",
+                "-Xms96m",
                 "-Xmx1g",
                 // The disk driver only moves bytes, so optimising its code would cost more than it saves.
                 "-XX:TieredStopAtLevel=" + (name.equals("disk") ? 1 : 4),

@@ -9,7 +9,6 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
 import org.jspecify.annotations.Nullable;
-import org.needletail.common.Json;
 
 /** A line of JSON, and then as many bytes as its {@code size} says. */
 public final class Message {
@@ -52,7 +51,8 @@ public final class Message {
     }
 
     public void write(OutputStream out) throws IOException {
-        out.write(Json.write(newFields().<ObjectNode>setAll((ObjectNode) fields).put("size", bytes.length)));
+        out.write(JsonLine.write(
+                newFields().<ObjectNode>setAll((ObjectNode) fields).put("size", bytes.length)));
         out.write('\n');
         for (int at = 0; at < bytes.length; at += STEP) {
             out.write(bytes, at, Math.min(STEP, bytes.length - at));
@@ -72,7 +72,7 @@ public final class Message {
             }
             line.write(next);
         }
-        JsonNode fields = Json.read(line.toByteArray())
+        JsonNode fields = JsonLine.read(line.toByteArray())
                 .filter(JsonNode::isObject)
                 .orElseThrow(
                         () -> new IOException("its line is not a JSON object; only answers may go to standard output"));

@@ -7,6 +7,8 @@ import java.util.concurrent.BlockingDeque;
 import java.util.concurrent.LinkedBlockingDeque;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.Lock;
+import java.util.concurrent.locks.ReentrantLock;
 import org.needletail.gateway.pipe.Message;
 import org.needletail.gateway.pipe.Method;
 import org.slf4j.Logger;
@@ -26,6 +28,10 @@ final class Pool {
     private final Method method;
     private final BlockingDeque<Worker> idle;
     private final Semaphore vacancies;
+
+    /** One start at a time: each slows the other workers, which would call for yet more. */
+    private final Lock growing = new ReentrantLock();
+
     private volatile boolean closed;
 
     Pool(DriverConf conf, Greeting greeting, Method method, Worker first) {
@@ -65,15 +71,19 @@ final class Pool {
                 return worker;
             } else if (worker != null) {
                 drop(worker);
-            } else if (vacancies.tryAcquire()) {
+            } else if (growing.tryLock()) {
                 try {
-                    return start();
+                    if (vacancies.tryAcquire()) {
+                        return start();
+                    }
                 } catch (WorkerException e) {
                     if (isEmpty()) {
                         throw e;
                     }
                     LOG.warn("Going on with the workers that there are: {}", e.getMessage());
                     wait = PAUSE_AFTER_A_FAILED_START;
+                } finally {
+                    growing.unlock();
                 }
             }
         }
