@@ -23,6 +23,7 @@ final class ChunkCache {
     /** What a small file takes on a disk. */
     private static final long LEAST_WEIGHT = 4096;
 
+    private static final long MAX_IN_MEMORY = 16 << 20;
     private static final Pattern OWN_FILE = Pattern.compile("\\d+\\.chunk");
 
     private final Path folder;
@@ -31,7 +32,11 @@ final class ChunkCache {
     private long used;
     private long files;
 
-    private record Entry(Path file, long size, String etag) {
+    private long inMemory;
+
+    /** The bytes are those of a small chunk, for which opening its file would be most of a request. */
+    @SuppressWarnings("ArrayRecordComponent") // Entries are never compared.
+    private record Entry(Path file, long size, String etag, byte @Nullable [] bytes) {
         long weight() {
             return Math.max(size, LEAST_WEIGHT);
         }
@@ -53,6 +58,9 @@ final class ChunkCache {
         synchronized (this) {
             entry = entries.get(name);
         }
+        if (entry != null && entry.bytes != null) {
+            return ServedChunk.inMemory(entry.bytes, entry.etag);
+        }
         try {
             return entry == null ? null : ServedChunk.inFile(FileChannel.open(entry.file), entry.size, entry.etag);
         } catch (IOException evictedOrLost) {
@@ -63,7 +71,7 @@ final class ChunkCache {
     /** The caller keeps others from storing or removing the same name meanwhile. A failure only costs a later miss. */
     void store(ChunkName name, byte[] chunk, String etag) {
         remove(name);
-        Entry entry = reserve(chunk.length, etag);
+        Entry entry = reserve(chunk, etag);
         if (entry == null) {
             return;
         }
@@ -80,8 +88,9 @@ final class ChunkCache {
     }
 
     /** Makes room first, so that files that are being written count too. Null if there can be none. */
-    private synchronized @Nullable Entry reserve(long size, String etag) {
-        var entry = new Entry(folder.resolve(files++ + ".chunk"), size, etag);
+    private synchronized @Nullable Entry reserve(byte[] chunk, String etag) {
+        boolean keep = chunk.length <= LEAST_WEIGHT && inMemory + chunk.length <= MAX_IN_MEMORY;
+        var entry = new Entry(folder.resolve(files++ + ".chunk"), chunk.length, etag, keep ? chunk : null);
         Iterator<Entry> oldest = entries.values().iterator();
         while (entry.weight() <= capacity && used + entry.weight() > capacity && oldest.hasNext()) {
             discard(oldest.next());
@@ -91,6 +100,7 @@ final class ChunkCache {
             return null;
         }
         used += entry.weight();
+        inMemory += keep ? entry.size : 0;
         return entry;
     }
 
@@ -103,6 +113,7 @@ final class ChunkCache {
 
     private synchronized void discard(Entry entry) {
         used -= entry.weight();
+        inMemory -= entry.bytes == null ? 0 : entry.size;
         try {
             Files.deleteIfExists(entry.file);
         } catch (IOException e) {

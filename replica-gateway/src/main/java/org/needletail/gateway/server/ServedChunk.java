@@ -19,7 +19,10 @@ record ServedChunk(long size, String etag, RangeSource bytes) {
     static ServedChunk inMemory(byte[] chunk) {
         var checksum = new CRC32C();
         checksum.update(chunk);
-        String etag = "%x-%08x".formatted(chunk.length, checksum.getValue());
+        return inMemory(chunk, "%x-%08x".formatted(chunk.length, checksum.getValue()));
+    }
+
+    static ServedChunk inMemory(byte[] chunk, String etag) {
         return new ServedChunk(
                 chunk.length,
                 etag,
