@@ -1,4 +1,4 @@
-#!/usr/bin/env python3
+#!/usr/bin/python3
 """A replica gateway driver that keeps each chunk as a file. Its config is {"folder": "..."}; see docs/drivers.md."""
 import json
 import os

@@ -1,4 +1,4 @@
-#!/usr/bin/env python3
+#!/usr/bin/python3
 """Notes every start and call in the file "calls", and misbehaves as a chunk's id tells it to."""
 import json
 import os

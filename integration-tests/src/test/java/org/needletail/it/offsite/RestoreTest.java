@@ -1,0 +1,174 @@
+package org.needletail.it.offsite;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.needletail.cli.OffsiteWiring;
+import org.needletail.common.conf.ConfigException;
+import org.needletail.gateway.chunk.CopyKey;
+import org.needletail.it.fixture.Client;
+import org.needletail.it.fixture.Data;
+import org.needletail.it.fixture.TestCluster;
+
+class RestoreTest {
+    private Scene scene;
+    private Client client;
+
+    @BeforeEach
+    void start() throws Exception {
+        scene = Scene.started();
+        client = scene.client;
+        scene.copiedContainer("c");
+    }
+
+    @AfterEach
+    void stop() throws IOException {
+        scene.close();
+    }
+
+    /** Gives the file of one of the object's blocks. */
+    private Path putAndSync(String path) throws Exception {
+        List<Path> before = scene.blocks();
+        client.put(path, Data.random(5 * Scene.BLOCK)).expect(201);
+        scene.sync();
+        return scene.blocks().stream()
+                .filter(block -> !before.contains(block))
+                .findFirst()
+                .orElseThrow();
+    }
+
+    private List<String> failures() {
+        return scene.output.stream().filter(line -> line.startsWith("FAILED")).toList();
+    }
+
+    @Test
+    void badChunksAreNamedTheRestComesBackAndASecondRunFetchesOnlyWhatIsMissing() throws Exception {
+        Path damaged = putAndSync("c/damaged");
+        Path missing = putAndSync("c/missing");
+        putAndSync("c/sound");
+        Data.flipBit(damaged, 1000);
+        Path aside = Files.move(missing, scene.storage.resolve("aside"));
+        scene.loseSite();
+
+        assertThat(scene.restore("")).isFalse();
+        assertThat(failures())
+                .containsExactlyInAnyOrder(
+                        "FAILED /AUTH_test/c/damaged: chunk block/" + damaged.getFileName()
+                                + " is damaged, or was sealed with another key",
+                        "FAILED /AUTH_test/c/missing: chunk block/" + missing.getFileName() + " is missing");
+        assertThat(client.get("c").text()).isEqualTo("sound\n");
+        client.get("c/damaged").expect(404);
+
+        Data.flipBit(damaged, 1000);
+        Files.move(aside, missing);
+        scene.loseCache();
+        scene.restoreAll();
+        assertThat(String.join("\n", scene.output))
+                .contains("3 of 3 objects", "0.6 MiB fetched", "Restored 2, already there 1");
+        assertThat(client.get("c/damaged").bytes()).isEqualTo(Data.random(5 * Scene.BLOCK));
+    }
+
+    @Test
+    void aLostCatalogueIsNamedAndThoseAfterItAreStillFoundAndTheDaemonMendsWhatItCan() throws Exception {
+        for (String path : List.of("c/0", "c/1", "c/2", "c/3")) {
+            putAndSync(path);
+        }
+        Data.flipBit(scene.fileOf(scene.key().catalogue(0, 0)), 50);
+        Files.delete(scene.fileOf(scene.key().catalogue(1, 0)));
+        Files.delete(scene.fileOf(scene.key().catalogue(1, 1)));
+        Files.delete(scene.fileOf(scene.key().catalogue(3, 0)));
+        scene.loseSite();
+
+        assertThat(scene.restore("")).isFalse();
+        assertThat(failures()).hasSize(3);
+        assertThat(failures().get(1)).contains(scene.key().catalogue(1, 0).id(), "lost");
+        assertThat(client.get("c").text()).isEqualTo("0\n2\n3\n");
+        scene.sync();
+        assertThat(scene.restore("")).isFalse();
+        assertThat(failures()).hasSize(1);
+    }
+
+    @Test
+    void aNewerObjectDeleteOrSettingIsNeverReplaced() throws Exception {
+        client.post("c", "X-Container-Meta-Kept", "old", "X-Container-Meta-Lost", "old")
+                .expect(204);
+        List.of("c/newer", "c/deleted", "c/absent").forEach(path -> scene.put(path, "old"));
+        scene.put("c/expired", "old", "X-Delete-After", "600");
+        scene.sync();
+        scene.loseSite();
+        scene.cluster.clock().skip(Duration.ofHours(1));
+        scene.container("c", "X-Container-Meta-Kept", "new", "X-Storage-Policy", "rep3");
+        scene.put("c/newer", "new");
+        scene.put("c/deleted", "new");
+        client.delete("c/deleted").expect(204);
+
+        scene.restoreAll();
+        assertThat(scene.output.getLast())
+                .isEqualTo("Restored 1, already there 0, newer or deleted in the cluster 2, expired 1, failed 0");
+        assertThat(client.get("c").text()).isEqualTo("absent\nnewer\n");
+        assertThat(client.get("c/newer").text()).isEqualTo("new");
+        assertThat(client.head("c").headers().asMap())
+                .containsEntry("X-Container-Meta-Kept", "new")
+                .containsEntry("X-Container-Meta-Lost", "old")
+                .containsEntry(Scene.SETTING, "offsite");
+    }
+
+    @Test
+    void oneContainerComesBackWithItsSegmentsAndVersionsAndNothingElse() throws Exception {
+        scene.copiedContainer("c2");
+        scene.copiedContainer("segments");
+        client.post("c", "X-Versions-Enabled", "true").expect(204);
+        List.of("c2/a", "segments/needed", "segments/other", "c/large").forEach(path -> scene.put(path, path));
+        scene.putLargeObject("c/large", "segments/needed");
+        scene.sync();
+        Map<String, String> before = scene.snapshot("c");
+        scene.loseSite();
+
+        assertThatThrownBy(() -> scene.restore("AUTH_tes"))
+                .isInstanceOf(ConfigException.class)
+                .hasMessageContaining("nothing of AUTH_tes");
+        assertThat(scene.restore("AUTH_test/c")).isTrue();
+        assertThat(scene.snapshot("c")).containsExactlyEntriesOf(before);
+        assertThat(client.get("segments").text()).isEqualTo("needed\n");
+        client.head("c2").expect(404);
+        assertThat(scene.restore("AUTH_test")).isTrue();
+        client.head("c2/a").expect(200);
+    }
+
+    @Test
+    void theAddressAndTheKeyAreEnoughAlsoForAClusterWithOtherSecretsAndPolicies() throws Exception {
+        scene.put("c/a", "text");
+        scene.sync();
+        try (var other = TestCluster.create()
+                .edit("swift.conf", "name = ec42", "name = renamed")
+                .startAll()) {
+            Path conf = Files.writeString(other.etc().resolve("restore.conf"), """
+                    [DEFAULT]
+                    swift_dir = .
+                    [replica-gateway:any]
+                    url = http://127.0.0.1:%d
+                    key_file = key
+                    """.formatted(scene.cluster.port() + 1));
+            Files.writeString(other.etc().resolve("key"), CopyKey.generate());
+            assertThatThrownBy(() -> OffsiteWiring.restore(conf, "any", "", other.clock(), _ -> {}))
+                    .hasMessageContaining("the key is wrong");
+
+            Files.write(
+                    other.etc().resolve("key"),
+                    Files.readAllBytes(scene.cluster.etc().resolve("offsite.key")));
+            assertThat(OffsiteWiring.restore(conf, "any", "", other.clock(), scene.output::add))
+                    .isTrue();
+            assertThat(scene.output).anyMatch(line -> line.contains("default policy"));
+            assertThat(other.client().get("c/a").text()).isEqualTo("text");
+        }
+    }
+}
