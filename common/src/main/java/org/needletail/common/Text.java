@@ -1,6 +1,7 @@
 package org.needletail.common;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.nio.charset.StandardCharsets.UTF_16;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.io.ByteArrayOutputStream;
@@ -38,6 +39,15 @@ public final class Text {
             out.put((char) (ESCAPE | (in.get() & 0xFF)));
         }
         return out.flip().toString();
+    }
+
+    /** A file as an editor may have saved it: with a BOM, or in UTF-16. */
+    public static String decodeFile(byte[] content) {
+        boolean utf16 = content.length >= 2
+                && ((content[0] == (byte) 0xFF && content[1] == (byte) 0xFE)
+                        || (content[0] == (byte) 0xFE && content[1] == (byte) 0xFF));
+        String text = utf16 ? new String(content, UTF_16) : decode(content);
+        return text.startsWith("\uFEFF") ? text.substring(1) : text;
     }
 
     public static byte[] encode(String text) {

@@ -2,7 +2,6 @@ package org.needletail.common.conf;
 
 import static java.util.Objects.requireNonNull;
 
-import java.nio.charset.StandardCharsets;
 import java.nio.file.Path;
 import java.util.LinkedHashMap;
 import java.util.Map;
@@ -25,16 +24,8 @@ final class IniParser {
 
     static Map<String, Map<String, Setting>> parse(Path file, byte[] content) {
         var parser = new IniParser(file);
-        decode(content).lines().forEach(parser::accept);
+        Text.decodeFile(content).lines().forEach(parser::accept);
         return parser.sections;
-    }
-
-    private static String decode(byte[] content) {
-        boolean utf16 = content.length >= 2
-                && ((content[0] == (byte) 0xFF && content[1] == (byte) 0xFE)
-                        || (content[0] == (byte) 0xFE && content[1] == (byte) 0xFF));
-        String text = utf16 ? new String(content, StandardCharsets.UTF_16) : Text.decode(content);
-        return text.startsWith("\uFEFF") ? text.substring(1) : text;
     }
 
     private void accept(String rawLine) {

@@ -1,7 +1,5 @@
 package org.needletail.gateway.chunk;
 
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
-
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;
@@ -18,6 +16,7 @@ import java.security.spec.X509EncodedKeySpec;
 import java.util.Base64;
 import java.util.List;
 import java.util.stream.Stream;
+import org.needletail.common.Text;
 import org.needletail.common.conf.ConfigException;
 import org.needletail.common.conf.Section;
 import org.needletail.common.disk.DurableFiles;
@@ -88,7 +87,7 @@ public final class KeyFiles {
 
     private static String read(Section conf, String setting) {
         try (InputStream in = Files.newInputStream(conf.path(setting, conf.require(setting)))) {
-            return new String(in.readNBytes(4096), ISO_8859_1);
+            return Text.decodeFile(in.readNBytes(4096));
         } catch (IOException e) {
             // Not the value: it may be a key that was pasted in by mistake.
             throw conf.problem(
