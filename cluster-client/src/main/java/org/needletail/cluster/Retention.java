@@ -20,6 +20,9 @@ public record Retention(Timestamp time, String text) {
     /** What clients send and see. */
     public static final String HEADER = "Lifepoint";
 
+    /** Where a container keeps its own lifepoints. */
+    public static final String OF_A_CONTAINER = "X-Container-Sysmeta-Lifepoint";
+
     public static final String STORED = ObjectHeaders.OWN_TRANSIENT_PREFIX + "Lifepoints";
 
     public static Optional<Retention> in(Headers metadata) {

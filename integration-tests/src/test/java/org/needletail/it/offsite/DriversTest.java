@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
 import java.time.Duration;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
@@ -87,6 +88,40 @@ class DriversTest {
             scene.loseSite();
             scene.restoreAll();
             assertThat(scene.client.get("c/b").text()).isEqualTo("more".repeat(100_000));
+        }
+    }
+
+    @Test
+    void aChunkThatIsRefusedFailsItsObjectAloneAndAFullStorageIsStillSwept() throws Exception {
+        try (var scene = new Scene()) {
+            Path driver = Files.copy(
+                    Programs.PROJECT.resolve("conf/example-driver.py"),
+                    scene.cluster.etc().resolve("driver"),
+                    StandardCopyOption.COPY_ATTRIBUTES);
+            Files.writeString(driver, Files.readString(driver).replace("    draft = ", """
+        if len(chunk) > 50_000 or Path("full").exists():
+            raise OSError("no room")
+    """ + "    draft = "));
+            scene.useDriver(driver.toString(), Map.of("folder", "../offsite"), Map.of())
+                    .startGateway();
+            scene.copiedContainer("c");
+            scene.put("c/a", "a".repeat(60_000));
+            for (int i = 0; i < 10; i++) {
+                scene.put("c/b" + i, "text");
+            }
+            assertThatThrownBy(scene::sync).hasMessageContaining("behind");
+            assertThat(scene.status().at("/gateways/offsite/objects").asLong()).isEqualTo(10);
+            assertThat(scene.status().path("unprotected").toString()).contains("/AUTH_test/c/a", "no room");
+
+            scene.client.delete("c/a").expect(204);
+            scene.client.delete("c/b0").expect(204);
+            scene.sync();
+            Files.createFile(scene.cluster.etc().resolve("full"));
+            scene.client.post("c", "X-Container-Meta-Shape", "round").expect(204);
+            assertThatThrownBy(scene::syncAfterGrace).hasMessageContaining("no room");
+            assertThat(Folders.list(scene.storage))
+                    .filteredOn(name -> name.startsWith("block-"))
+                    .hasSize(9);
         }
     }
 }

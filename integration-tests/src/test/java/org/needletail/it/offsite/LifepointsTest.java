@@ -47,4 +47,19 @@ class LifepointsTest {
             assertThat(scene.output.getLast()).contains("already there 3");
         }
     }
+
+    @Test
+    void aProtectedContainerProtectsItsAccountAgain() throws Exception {
+        try (var scene = Scene.started()) {
+            scene.container("c", Scene.SETTING, "offsite", LIFEPOINT, "[] deletable=no");
+            scene.sync();
+            scene.loseSite();
+            scene.restoreAll();
+
+            scene.client.delete("c").expect(403);
+            try (var admin = new Client(scene.cluster.port()).login("admin:admin", "admin")) {
+                admin.delete("/v1/AUTH_test").expect(403);
+            }
+        }
+    }
 }

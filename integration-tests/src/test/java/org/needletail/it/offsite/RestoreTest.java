@@ -13,8 +13,14 @@ import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.needletail.cli.OffsiteWiring;
+import org.needletail.common.conf.ConfFile;
 import org.needletail.common.conf.ConfigException;
+import org.needletail.gateway.catalogue.CatalogueWriter;
+import org.needletail.gateway.catalogue.Index;
+import org.needletail.gateway.catalogue.Sql;
 import org.needletail.gateway.chunk.CopyKey;
+import org.needletail.gateway.client.Sender;
+import org.needletail.gateway.messages.Change;
 import org.needletail.it.fixture.Client;
 import org.needletail.it.fixture.Data;
 import org.needletail.it.fixture.TestCluster;
@@ -169,6 +175,69 @@ class RestoreTest {
                     .isTrue();
             assertThat(scene.output).anyMatch(line -> line.contains("default policy"));
             assertThat(other.client().get("c/a").text()).isEqualTo("text");
+        }
+    }
+
+    @Test
+    void aLongRunOfLostCataloguesIsNotTakenForTheEnd() throws Exception {
+        var sender = new Sender(ConfFile.read(scene.files.senderConf()), "offsite", scene.cluster.clock());
+        putAndSync("c/first");
+        try (var sql = new Sql(scene.cluster.root().resolve("second.db"))) {
+            var writer = new CatalogueWriter(sender, new Index(sql), scene.cluster.clock());
+            writer.catchUp();
+            for (int number = 1; number < 24; number++) {
+                writer.add(Change.newBuilder().setDeletedContainer("/AUTH_test/none"));
+                writer.flush();
+            }
+        }
+        putAndSync("c/last");
+        for (int number = 1; number < 24; number++) {
+            Files.delete(scene.fileOf(scene.key().catalogue(number, 0)));
+            Files.delete(scene.fileOf(scene.key().catalogue(number, 1)));
+        }
+        scene.loseSite();
+
+        assertThat(scene.restore("")).isFalse();
+        assertThat(failures()).hasSize(23);
+        assertThat(client.get("c").text()).isEqualTo("first\nlast\n");
+    }
+
+    @Test
+    void whatIsRevokedAfterARestoreComesBackNeitherByTheNextNorInTheCopy() throws Exception {
+        client.post("c", "X-Container-Read", ".r:*").expect(204);
+        client.post("", "X-Account-Meta-Temp-Url-Key", "known").expect(204);
+        scene.sync();
+        scene.loseSite();
+        scene.restoreAll();
+        client.post("c", "X-Remove-Container-Read", "x").expect(204);
+        client.post("", "X-Remove-Account-Meta-Temp-Url-Key", "x").expect(204);
+        Map<String, String> revoked = scene.snapshot("c");
+
+        scene.restoreAll();
+        assertThat(scene.snapshot("c")).containsExactlyEntriesOf(revoked);
+
+        scene.sync();
+        scene.loseSite();
+        scene.restoreAll();
+        assertThat(scene.snapshot("c")).containsExactlyEntriesOf(revoked);
+    }
+
+    @Test
+    void aSecondRestoreIntoAnotherClusterBringsWhatWasPostedSinceTheFirst() throws Exception {
+        scene.put("c/a", "text");
+        try (var other = TestCluster.started()) {
+            Path conf = Files.writeString(
+                    scene.cluster.etc().resolve("other.conf"),
+                    Files.readString(scene.files.senderConf()).replace("swift_dir = .", "swift_dir = " + other.etc()));
+            for (String colour : List.of("red", "blue")) {
+                client.post("c/a", "X-Object-Meta-Colour", colour).expect(202);
+                scene.sync();
+
+                assertThat(OffsiteWiring.restore(conf, "offsite", "", other.clock(), _ -> {}))
+                        .isTrue();
+                assertThat(other.client().head("c/a").header("X-Object-Meta-Colour"))
+                        .isEqualTo(colour);
+            }
         }
     }
 }

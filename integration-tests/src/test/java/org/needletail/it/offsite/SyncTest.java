@@ -5,10 +5,13 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import io.netty.buffer.Unpooled;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.attribute.PosixFilePermissions;
 import java.time.Duration;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.FutureTask;
@@ -27,6 +30,7 @@ import org.needletail.gateway.messages.Change;
 import org.needletail.gateway.messages.Settings;
 import org.needletail.it.fixture.Client;
 import org.needletail.it.fixture.Data;
+import org.needletail.transport.Exchange;
 
 class SyncTest {
     private Scene scene;
@@ -256,5 +260,73 @@ class SyncTest {
         scene.restoreAll();
         assertThat(client.get("c").text()).isEqualTo("a\nb\n");
         client.head("other").expect(204);
+    }
+
+    @Test
+    void anUploadThatAPostOvertookIsCopied() throws Exception {
+        scene.put("c/a", "old");
+        try (Exchange upload = client.start("PUT", "c/a", "Content-Length", "3", "Expect", "100-continue")) {
+            assertThat(upload.awaitAnswer().status()).isEqualTo(100);
+            client.post("c/a", "X-Object-Meta-Colour", "red").expect(202);
+            scene.sync();
+            upload.endBody(Unpooled.wrappedBuffer(Data.bytes("new")));
+            assertThat(upload.awaitAnswer().status()).isEqualTo(201);
+        }
+        assertThat(client.get("c/a").text()).isEqualTo("new");
+
+        scene.sync();
+        scene.syncAfterGrace();
+        scene.loseSite();
+        scene.restoreAll();
+        assertThat(client.get("c/a").text()).isEqualTo("new");
+    }
+
+    @Test
+    void aListedVersionThatNoNodeHasIsReportedThoughAnOlderOneIsCopied() throws Exception {
+        scene.put("c/a", "old");
+        scene.sync();
+        Map<Path, Path> aside = new HashMap<>();
+        for (Path file : scene.cluster.filesIn("objects-1")) {
+            aside.put(file, Files.createLink(scene.cluster.root().resolve("aside-" + aside.size()), file));
+        }
+        scene.put("c/a", "new");
+        await().until(() -> aside.keySet().stream()
+                .filter(file -> file.toString().endsWith(".data"))
+                .noneMatch(Files::exists));
+        for (Path file : scene.cluster.filesIn("objects-1")) {
+            Files.delete(file);
+        }
+        for (var file : aside.entrySet()) {
+            Files.move(file.getValue(), file.getKey());
+        }
+        assertThat(client.get("c/a").text()).isEqualTo("old");
+
+        scene.sync();
+
+        assertThat(unprotected()).containsEntry("/AUTH_test/c/a", "no node has the version that is listed");
+    }
+
+    @Test
+    void anAclThatIsRevokedAfterTheCopyingHasEndedDoesNotComeBack() throws Exception {
+        client.post("c", "X-Container-Read", ".r:*").expect(204);
+        scene.put("c/a", "text");
+        scene.sync();
+        client.post("c", "X-Remove-Container-Replica-Gateway", "x", "X-Remove-Container-Read", "x")
+                .expect(204);
+        scene.sync();
+
+        scene.loseSite();
+        scene.restoreAll();
+        assertThat(client.get("c/a").text()).isEqualTo("text");
+        assertThat(client.head("c").headers().asMap()).doesNotContainKeys("X-Container-Read", Scene.SETTING);
+    }
+
+    @Test
+    void onlyTheDaemonsUserCanReadTheIndex() throws Exception {
+        scene.sync();
+        Path index = scene.cluster
+                .root()
+                .resolve("offsite-sync/offsite-" + scene.key().fingerprint() + ".db");
+        assertThat(Files.getPosixFilePermissions(index)).isEqualTo(PosixFilePermissions.fromString("rw-------"));
     }
 }

@@ -22,7 +22,6 @@ import org.needletail.transport.Response;
 record ContainerLifepoints(FilterContext context, LayoutLimits limits, Ledger ledger) {
     static final String DEFAULT = "X-Container-Default-Lifepoint";
     private static final String STORED_DEFAULT = "X-Container-Sysmeta-Default-Lifepoint";
-    private static final String STORED_OWN = "X-Container-Sysmeta-Lifepoint";
 
     /** With its ages turned into dates. */
     Optional<String> defaultFor(Request request, ApiPath object, Instant now) {
@@ -41,7 +40,8 @@ record ContainerLifepoints(FilterContext context, LayoutLimits limits, Ledger le
         }
         Response response = context.next().handle(request);
         Headers headers = response.headers();
-        return response.header(Retention.HEADER, headers.get(STORED_OWN)).header(DEFAULT, headers.get(STORED_DEFAULT));
+        return response.header(Retention.HEADER, headers.get(Retention.OF_A_CONTAINER))
+                .header(DEFAULT, headers.get(STORED_DEFAULT));
     }
 
     private Response configure(Request request, ApiPath path, Instant now) throws IOException {
@@ -69,7 +69,7 @@ record ContainerLifepoints(FilterContext context, LayoutLimits limits, Ledger le
             warnings.add("a container heeds only deletable: no lifepoint deletes it, and " + DEFAULT
                     + " gives its objects theirs");
         }
-        headers.set(STORED_OWN, own);
+        headers.set(Retention.OF_A_CONTAINER, own);
         Response response = context.next().handle(request);
         if (response.isSuccess() && until.isAfter(now)) {
             hold(path, until);
@@ -89,7 +89,8 @@ record ContainerLifepoints(FilterContext context, LayoutLimits limits, Ledger le
     private Instant protectedUntil(Request request, ApiPath path, Instant now) {
         Authorizer.check(request, path);
         context.facts().forget(path);
-        return Timeline.parse(settings(request, path).get(STORED_OWN, "")).deletableFrom(now);
+        return Timeline.parse(settings(request, path).get(Retention.OF_A_CONTAINER, ""))
+                .deletableFrom(now);
     }
 
     private Headers settings(Request request, ApiPath path) {

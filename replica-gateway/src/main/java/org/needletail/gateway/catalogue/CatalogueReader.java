@@ -5,6 +5,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.stream.LongStream;
 import org.jspecify.annotations.Nullable;
 import org.needletail.gateway.chunk.BadChunkException;
 import org.needletail.gateway.chunk.ChunkName;
@@ -14,7 +15,7 @@ import org.needletail.gateway.messages.Catalogue;
 
 /** Finds a copy's catalogues by counting up, and applies them to an index. */
 public final class CatalogueReader {
-    /** This many are fetched at once, and as many in a row that cannot be read end the search. */
+    /** This many are fetched at once. As many that cannot be read end the search, unless one further on can. */
     private static final int BATCH = 8;
 
     private final CopyKey key;
@@ -65,8 +66,9 @@ public final class CatalogueReader {
     public List<Slot> readInto(Index index) throws IOException {
         List<Slot> faulty = new ArrayList<>();
         List<Slot> gap = new ArrayList<>();
+        long inUse = -1;
         for (long first = index.position().next(); ; first += BATCH) {
-            List<Slot> batch = readBatch(first);
+            List<Slot> batch = readBatch(LongStream.range(first, first + BATCH).toArray());
             for (Slot slot : batch) {
                 gap.add(slot);
                 if (slot.taken) {
@@ -75,18 +77,34 @@ public final class CatalogueReader {
                     index.apply(slot.number, slot.catalogue == null ? Catalogue.getDefaultInstance() : slot.catalogue);
                 }
             }
-            if (batch.stream().allMatch(slot -> slot.catalogue == null)) {
-                return faulty;
+            if (first > inUse && batch.stream().allMatch(slot -> slot.catalogue == null)) {
+                inUse = probeAfter(first + BATCH - 1);
+                if (inUse < 0) {
+                    return faulty;
+                }
             }
         }
     }
 
-    private List<Slot> readBatch(long first) throws IOException {
+    /** A run of lost catalogues looks like the end. Gives a later number that is in use, or -1 if none is found. */
+    private long probeAfter(long last) throws IOException {
+        long[] numbers = LongStream.iterate(1, step -> 3 * step)
+                .limit(BATCH)
+                .map(step -> last + step)
+                .toArray();
+        return readBatch(numbers).stream()
+                .filter(slot -> slot.catalogue != null)
+                .mapToLong(Slot::number)
+                .max()
+                .orElse(-1);
+    }
+
+    private List<Slot> readBatch(long[] numbers) throws IOException {
         Slot[] slots = new Slot[BATCH];
         try (var tasks = new Tasks(BATCH)) {
             for (int i = 0; i < BATCH; i++) {
                 int place = i;
-                tasks.start(() -> slots[place] = read(first + place));
+                tasks.start(() -> slots[place] = read(numbers[place]));
             }
             tasks.finish();
         }

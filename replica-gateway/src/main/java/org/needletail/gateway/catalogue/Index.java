@@ -39,7 +39,7 @@ public final class Index {
                 "objects (container BLOB, name BLOB, size INTEGER, object BLOB, PRIMARY KEY (container, name))",
                 "settings (path BLOB PRIMARY KEY, settings BLOB)",
                 "garbage (id INTEGER PRIMARY KEY, object BLOB, blocks INTEGER, since INTEGER)",
-                "uploads (key BLOB PRIMARY KEY, object BLOB, sent INTEGER, touched INTEGER)")) {
+                "uploads (key BLOB PRIMARY KEY, object BLOB, sent INTEGER, crc INTEGER, touched INTEGER)")) {
             sql.run("CREATE TABLE IF NOT EXISTS " + table);
         }
     }

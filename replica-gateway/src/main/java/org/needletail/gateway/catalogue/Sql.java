@@ -1,7 +1,9 @@
 package org.needletail.gateway.catalogue;
 
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.attribute.PosixFilePermissions;
 import java.sql.Connection;
 import java.sql.DriverManager;
 import java.sql.PreparedStatement;
@@ -28,6 +30,10 @@ public final class Sql implements AutoCloseable {
 
     public Sql(Path file) throws IOException {
         this.file = file;
+        if (!Files.exists(file)) {
+            // It holds the containers' ACLs and keys. SQLite gives its other files the same mode.
+            Files.createFile(file, PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString("rw-------")));
+        }
         try {
             connection = DriverManager.getConnection("jdbc:sqlite:" + file.toUri());
         } catch (SQLException e) {

@@ -10,8 +10,13 @@ import org.needletail.gateway.messages.StoredObject;
 public final class Uploads {
     private final Sql sql;
 
-    /** The first {@code sent} blocks of this body are stored. */
-    public record Upload(ByteString body, int blockSize, long sent) {}
+    /** A body, and how much of it is stored. */
+    public record Upload(ByteString body, int blockSize, Sent sent) {}
+
+    /** The first blocks, and the CRC32C of their plain bytes. */
+    public record Sent(long blocks, long crc) {
+        public static final Sent NOTHING = new Sent(0, 0);
+    }
 
     public Uploads(Sql sql) {
         this.sql = sql;
@@ -28,25 +33,26 @@ public final class Uploads {
                         row -> new Upload(
                                 Index.objectIn(row).getBody(),
                                 Index.objectIn(row).getBlockSize(),
-                                row.getLong(2)),
-                        "SELECT object, sent FROM uploads WHERE key = ?",
+                                new Sent(row.getLong(2), row.getLong(3))),
+                        "SELECT object, sent, crc FROM uploads WHERE key = ?",
                         keyOf(object))
-                .orElse(new Upload(object.getBody(), object.getBlockSize(), 0));
+                .orElse(new Upload(object.getBody(), object.getBlockSize(), Sent.NOTHING));
         StoredObject begun = object.toBuilder()
                 .setBody(upload.body)
                 .setBlockSize(upload.blockSize)
                 .build();
         sql.run(
-                "REPLACE INTO uploads VALUES (?, ?, ?, ?)",
+                "REPLACE INTO uploads VALUES (?, ?, ?, ?, ?)",
                 keyOf(object),
                 begun.toByteArray(),
-                upload.sent,
+                upload.sent.blocks,
+                upload.sent.crc,
                 now.toEpochMilli());
         return upload;
     }
 
-    public void advance(StoredObject object, long sent) throws IOException {
-        sql.run("UPDATE uploads SET sent = ? WHERE key = ?", sent, keyOf(object));
+    public void advance(StoredObject object, Sent sent) throws IOException {
+        sql.run("UPDATE uploads SET sent = ?, crc = ? WHERE key = ?", sent.blocks, sent.crc, keyOf(object));
     }
 
     /** Another writer may have finished the same version with a body of its own. Ours is then left to be abandoned. */

@@ -96,6 +96,9 @@ public final class Sender {
             request.setSize(chunk.length).setSha256(ByteString.copyFrom(Sha256.of(chunk)));
         }
         WebCall answer = remote.persist(() -> send(sign(request), chunk));
+        if (answer.status() == 413) {
+            throw new GatewayException.Refusal(remote, "answered " + answer.summary());
+        }
         if (answer.status() != 200) {
             throw new GatewayException(remote, "answered " + answer.summary());
         }
@@ -105,7 +108,7 @@ public final class Sender {
         }
         ControlReply reply = ControlReply.parseFrom(answer.body());
         if (!isOk(reply) && reply.getStatus() != alsoFine) {
-            throw new GatewayException(remote, "has a driver that failed: " + reply.getMessage());
+            throw new GatewayException.Refusal(remote, "has a driver that failed: " + reply.getMessage());
         }
         return reply;
     }

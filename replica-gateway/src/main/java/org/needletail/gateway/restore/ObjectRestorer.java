@@ -42,11 +42,15 @@ final class ObjectRestorer {
         Timestamp presentAt = present.headers().timestamp(Backend.CHANGED_AT).orElse(Timestamp.ZERO);
         Timestamp presentDataAt =
                 present.headers().timestamp(Backend.DATA_TIMESTAMP).orElse(presentAt);
-        if (present.isSuccess() && presentAt.ticks() == changedAt.ticks()) {
+        // An earlier restore has dated them by the change that was then the last.
+        boolean hasTheBytes = present.isSuccess()
+                && Http.unquoteEtag(present.headers().get(Http.ETAG, "")).equals(object.getEtag())
+                && presentDataAt.ticks() >= dataAt.ticks()
+                && presentDataAt.ticks() <= changedAt.ticks();
+        if (hasTheBytes && presentAt.ticks() == changedAt.ticks()) {
             return Progress.Outcome.PRESENT;
         }
-        if (presentDataAt.ticks() > dataAt.ticks()
-                || (presentDataAt.ticks() == dataAt.ticks() && presentAt.isAfter(changedAt))) {
+        if (hasTheBytes ? presentAt.isAfter(changedAt) : presentDataAt.ticks() > dataAt.ticks()) {
             return Progress.Outcome.NEWER;
         }
         Manifest manifest =
@@ -56,7 +60,7 @@ final class ObjectRestorer {
                 <= clock.instant().getEpochSecond()) {
             return Progress.Outcome.EXPIRED;
         }
-        boolean hasTheBytes = present.isSuccess() && presentDataAt.ticks() == dataAt.ticks();
+
         try (Response answer = hasTheBytes
                 ? site.call(Request.of("POST", Site.pathOf(object)).withHeaders(headers))
                 : put(object, headers)) {

@@ -3,9 +3,7 @@ package org.needletail.gateway.restore;
 import java.io.IOException;
 import java.util.HashSet;
 import java.util.Set;
-import org.needletail.cluster.Backend;
 import org.needletail.cluster.OffsiteRegistry;
-import org.needletail.common.Timestamp;
 import org.needletail.gateway.catalogue.Index;
 import org.needletail.gateway.messages.Settings;
 import org.needletail.gateway.site.CopiedHeaders;
@@ -35,18 +33,17 @@ final class SettingsRestorer {
     }
 
     private void put(String path) throws IOException {
-        Settings copied = index.settings(path).orElse(Settings.getDefaultInstance());
-        Headers settings = CopiedHeaders.unpack(copied.getHeadersList());
+        Settings copied = index.settings(path).orElse(null);
         Response present = site.head(path, new Headers());
+        if (present.isSuccess() && (copied == null || !CopiedHeaders.mayHaveLost(present.headers(), copied))) {
+            return;
+        }
+        Headers settings = copied == null
+                ? new Headers()
+                : CopiedHeaders.unpack(copied.getHeadersList())
+                        .set(CopiedHeaders.restoredMark(copied), copied.getSeenAt());
         if (present.isSuccess()) {
-            // One that is older than the copy's record has lost nothing: what it lacks was removed.
-            Timestamp created = present.headers().timestamp(Backend.TIMESTAMP).orElse(Timestamp.ZERO);
-            boolean madeAnew =
-                    created.isAfter(Timestamp.tryParse(copied.getSeenAt()).orElse(Timestamp.ZERO));
-            settings.removeIf(name -> !madeAnew || present.headers().has(name));
-            if (settings.asMap().isEmpty()) {
-                return;
-            }
+            settings.removeIf(CopiedHeaders.ofSettings(present.headers())::has);
         }
         String policy = settings.get(CopiedHeaders.POLICY);
         if (policy != null && !site.takesNewContainers(policy)) {

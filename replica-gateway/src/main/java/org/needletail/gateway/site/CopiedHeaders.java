@@ -8,13 +8,17 @@ import java.util.regex.Pattern;
 import org.needletail.cluster.Backend;
 import org.needletail.cluster.ObjectHeaders;
 import org.needletail.common.Text;
+import org.needletail.common.Timestamp;
 import org.needletail.gateway.messages.Header;
+import org.needletail.gateway.messages.Settings;
 import org.needletail.transport.Headers;
 import org.needletail.transport.Http;
 
 /** Which headers belong to an object or to settings, and not to one answer or to the way this cluster stores them. */
 public final class CopiedHeaders {
     public static final String POLICY = "X-Storage-Policy";
+
+    private static final String RESTORED = "-Sysmeta-Offsite-Restored";
 
     /** Any other may be one that the object servers are set to keep. */
     private static final Set<String> OF_AN_ANSWER = Set.of(
@@ -49,7 +53,21 @@ public final class CopiedHeaders {
     }
 
     public static Headers ofSettings(Headers answer) {
-        return answer.select(SETTING.asMatchPredicate());
+        return answer.select(name -> SETTING.matcher(name).matches() && !name.endsWith(RESTORED));
+    }
+
+    /** The setting by which a restore notes, with their {@code seen_at}, that it has put these back. */
+    public static String restoredMark(Settings settings) {
+        return (Site.isAccount(settings.getPath()) ? "X-Account" : "X-Container") + RESTORED;
+    }
+
+    /**
+     * Whether this account or container was made after the copy's record, and has not been restored: then it may have lost
+     * a setting. Any other lacks only what was removed.
+     */
+    public static boolean mayHaveLost(Headers answer, Settings copied) {
+        return answer.timestamp(Backend.TIMESTAMP).orElse(Timestamp.ZERO).isAfter(Timestamp.parse(copied.getSeenAt()))
+                && !copied.getSeenAt().equals(answer.get(restoredMark(copied)));
     }
 
     /** Sorted, so that equal headers give equal messages. */

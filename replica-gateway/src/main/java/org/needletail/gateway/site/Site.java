@@ -3,6 +3,7 @@ package org.needletail.gateway.site;
 import com.fasterxml.jackson.databind.JsonNode;
 import java.io.IOException;
 import java.time.Instant;
+import java.time.InstantSource;
 import java.time.LocalDateTime;
 import java.time.ZoneOffset;
 import java.util.List;
@@ -17,12 +18,15 @@ import org.needletail.cluster.NodeClient;
 import org.needletail.cluster.OffsiteRegistry;
 import org.needletail.cluster.Placement;
 import org.needletail.cluster.Quorum;
+import org.needletail.cluster.Retention;
+import org.needletail.cluster.lifepoints.Ledger;
 import org.needletail.common.Json;
 import org.needletail.common.Text;
 import org.needletail.common.Timestamp;
 import org.needletail.common.TimestampSource;
 import org.needletail.common.Urls;
 import org.needletail.common.conf.Section;
+import org.needletail.common.lifepoint.Timeline;
 import org.needletail.gateway.catalogue.Cursor;
 import org.needletail.gateway.messages.StoredObject;
 import org.needletail.transport.Handler;
@@ -41,10 +45,19 @@ public final class Site {
     private final ListingReader listings;
     private final Broadcast broadcast;
     private final OffsiteRegistry registry;
+    private final Ledger ledger;
+    private final InstantSource clock;
     private final TimestampSource timestamps;
 
     /** A row of a container's listing. */
-    public record Row(String name, Timestamp changedAt) {}
+    public record Row(String name, Timestamp changedAt, String etag) {
+        /** Whether the listing knows of nothing that this version lacks. */
+        public boolean isCoveredBy(StoredObject version) {
+            long later =
+                    changedAt.ticks() - Timestamp.parse(version.getChangedAt()).ticks();
+            return later < 0 || (later == 0 && etag.equals(version.getEtag()));
+        }
+    }
 
     /** The handler is the proxy's core, without login or filters. */
     public Site(Handler api, Section conf, Environment environment) {
@@ -54,7 +67,9 @@ public final class Site {
         listings = new ListingReader(nodes);
         broadcast = new Broadcast(nodes);
         registry = new OffsiteRegistry(environment, nodes);
-        timestamps = new TimestampSource(environment.clock());
+        ledger = new Ledger(environment, nodes);
+        clock = environment.clock();
+        timestamps = new TimestampSource(clock);
     }
 
     public static String pathOf(StoredObject object) {
@@ -66,7 +81,7 @@ public final class Site {
         return path.substring(0, path.indexOf('/', 1));
     }
 
-    private static boolean isAccount(String path) {
+    static boolean isAccount(String path) {
         return path.indexOf('/', 1) < 0;
     }
 
@@ -116,12 +131,23 @@ public final class Site {
                     Broadcast.headersFor(placement, headers),
                     Quorum.of(placement.primaries().size()));
         } else {
+            holdAccount(path, settings);
             response = call(Request.of("PUT", path).withHeaders(settings.copy()));
         }
         if (!response.isSuccess()) {
             throw refusal("a PUT", response);
         }
         response.close();
+    }
+
+    /** A protected container protects its account, which the lifepoints filter would have noted. */
+    private void holdAccount(String container, Headers settings) throws IOException {
+        Instant now = clock.instant();
+        Instant until =
+                Timeline.parse(settings.get(Retention.OF_A_CONTAINER, "")).deletableFrom(now);
+        if (until.isAfter(now)) {
+            ledger.hold(accountOf(container).substring(1), until);
+        }
     }
 
     public boolean takesNewContainers(String policy) {
@@ -180,6 +206,9 @@ public final class Site {
     private static Row rowOf(JsonNode row) {
         Instant changed =
                 LocalDateTime.parse(row.path("last_modified").asText()).toInstant(ZoneOffset.UTC);
-        return new Row(row.path("name").asText(), Timestamp.of(changed));
+        return new Row(
+                row.path("name").asText(),
+                Timestamp.of(changed),
+                row.path("hash").asText().split(";", 2)[0]);
     }
 }

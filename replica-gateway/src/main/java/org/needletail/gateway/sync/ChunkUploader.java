@@ -1,7 +1,6 @@
 package org.needletail.gateway.sync;
 
 import java.io.IOException;
-import java.io.InputStream;
 import java.time.InstantSource;
 import java.util.ArrayDeque;
 import java.util.Deque;
@@ -9,6 +8,9 @@ import java.util.concurrent.Callable;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.zip.CRC32C;
+import java.util.zip.CheckedInputStream;
 import org.needletail.common.Timestamp;
 import org.needletail.gateway.catalogue.CatalogueWriter;
 import org.needletail.gateway.catalogue.Tasks;
@@ -16,6 +18,7 @@ import org.needletail.gateway.catalogue.Uploads;
 import org.needletail.gateway.chunk.ChunkName;
 import org.needletail.gateway.chunk.CopyKey;
 import org.needletail.gateway.chunk.Seal;
+import org.needletail.gateway.client.GatewayException;
 import org.needletail.gateway.client.Sender;
 import org.needletail.gateway.messages.Label;
 import org.needletail.gateway.messages.Manifest;
@@ -31,6 +34,8 @@ final class ChunkUploader {
     /** How many of one object's blocks are on their way while the next is read. */
     private static final int WINDOW = 3;
 
+    private static final int MAX_REFUSALS = 100;
+
     private final Sender sender;
     private final CopyKey key;
     private final Uploads uploads;
@@ -38,9 +43,10 @@ final class ChunkUploader {
     private final SyncConf conf;
     private final InstantSource clock;
     private final Findings findings;
+    private final AtomicInteger refusals = new AtomicInteger();
 
     interface Bytes {
-        Body from(long offset) throws IOException;
+        Body open() throws IOException;
     }
 
     ChunkUploader(
@@ -69,33 +75,60 @@ final class ChunkUploader {
                 uploads.begin(version.setBlockSize(conf.blockSize()).build(), clock.instant());
         StoredObject object =
                 version.setBody(upload.body()).setBlockSize(upload.blockSize()).build();
-        if (upload.sent() == blocksOf(object)) {
-            return object;
+        if (!isStillStored(object, upload.sent()) || !send(object, upload.sent(), bytes)) {
+            uploads.advance(object, Uploads.Sent.NOTHING);
+            send(object, Uploads.Sent.NOTHING, bytes);
+        }
+        return object;
+    }
+
+    /** The gateway may have other storage by now. */
+    private boolean isStillStored(StoredObject object, Uploads.Sent sent) throws IOException {
+        try {
+            return sent.blocks() > 0 && sender.read(key.block(object, sent.blocks() - 1)) != null;
+        } catch (GatewayException.Refusal unreadable) {
+            return false;
+        }
+    }
+
+    /**
+     * False if the blocks that were sent before are not the object's. What Swift wrote is checked only by a read of the
+     * whole, at its end, so they may have come from a damaged replica.
+     */
+    private boolean send(StoredObject object, Uploads.Sent before, Bytes bytes) throws IOException {
+        if (object.getSize() == 0) {
+            return true;
         }
         ExecutorService threads = Executors.newVirtualThreadPerTaskExecutor();
         try (threads;
-                var plain = new BodyInput(bytes.from(upload.sent() * object.getBlockSize()))) {
-            Deque<Future<Long>> sending = new ArrayDeque<>();
-            for (long index = upload.sent(); index < blocksOf(object); index++) {
+                var plain = new CheckedInputStream(new BodyInput(bytes.open()), new CRC32C())) {
+            for (long index = 0; index < before.blocks(); index++) {
+                plain.readNBytes(object.getBlockSize());
+            }
+            if (plain.getChecksum().getValue() != before.crc()) {
+                return false;
+            }
+            Deque<Future<Uploads.Sent>> sending = new ArrayDeque<>();
+            for (long index = before.blocks(); index < blocksOf(object); index++) {
                 sending.add(threads.submit(sealBlock(object, index, plain)));
                 if (sending.size() == WINDOW) {
                     uploads.advance(object, Tasks.resultOf(sending.remove()));
                     catalogues.flushIfDue();
                 }
             }
-            // A body that checks itself does so at its end, so the last blocks do not count as sent before that.
             if (plain.read() >= 0) {
                 throw new IOException("it is longer than its Content-Length");
             }
-            for (Future<Long> block : sending) {
+            for (Future<Uploads.Sent> block : sending) {
                 uploads.advance(object, Tasks.resultOf(block));
             }
         }
-        return object;
+        return true;
     }
 
-    /** The result posts the block, and gives how many are then sent. */
-    private Callable<Long> sealBlock(StoredObject object, long index, InputStream plain) throws IOException {
+    /** The result posts the block, and gives what is then sent. */
+    private Callable<Uploads.Sent> sealBlock(StoredObject object, long index, CheckedInputStream plain)
+            throws IOException {
         long offset = index * object.getBlockSize();
         ChunkName name = key.block(object, index);
         Label label = labelOf(object)
@@ -103,11 +136,21 @@ final class ChunkUploader {
                 .setLength((int) Math.min(object.getBlockSize(), object.getSize() - offset))
                 .build();
         byte[] sealed = Seal.close(key, name, label, plain);
+        var sent = new Uploads.Sent(index + 1, plain.getChecksum().getValue());
         return () -> {
-            sender.write(name, label, sealed);
+            write(name, label, sealed);
             findings.sent(label.getLength());
-            return index + 1;
+            return sent;
         };
+    }
+
+    /** A chunk that the gateway refuses fails its own object alone, until so many are refused that the rest will be too. */
+    private void write(ChunkName name, Label label, byte[] sealed) throws IOException {
+        try {
+            sender.write(name, label, sealed);
+        } catch (GatewayException.Refusal e) {
+            throw refusals.incrementAndGet() > MAX_REFUSALS ? e : new IOException(e.getMessage(), e);
+        }
     }
 
     void sendManifest(StoredObject object, Headers headers) throws IOException {
@@ -117,7 +160,7 @@ final class ChunkUploader {
                 .build();
         ChunkName name = key.manifest(object);
         Label label = labelOf(object).setCompletes(true).build();
-        sender.write(name, label, Seal.close(key, name, label, manifest.toByteArray()));
+        write(name, label, Seal.close(key, name, label, manifest.toByteArray()));
     }
 
     private static Label.Builder labelOf(StoredObject object) {

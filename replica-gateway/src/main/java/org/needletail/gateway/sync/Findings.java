@@ -58,7 +58,7 @@ final class Findings {
     }
 
     synchronized void abort(IOException cause) {
-        error = String.valueOf(cause.getMessage());
+        error = error != null ? error : String.valueOf(cause.getMessage());
     }
 
     synchronized void copied() {

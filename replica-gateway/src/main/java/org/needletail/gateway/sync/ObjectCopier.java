@@ -57,7 +57,7 @@ final class ObjectCopier {
             return update(container, name, listed, known, new Headers());
         } catch (Overtaken e) {
             // Or a replica that lags has answered.
-            return update(container, name, null, known, new Headers().set(Backend.NEWEST, "true"));
+            return update(container, name, listed, known, new Headers().set(Backend.NEWEST, "true"));
         }
     }
 
@@ -67,20 +67,18 @@ final class ObjectCopier {
         String path = container + "/" + name;
         Response head = site.head(path, ask);
         if (listed != null && changedAt(head).ticks() < listed.ticks()) {
-            throw new Overtaken();
+            if (!ask.has(Backend.NEWEST)) {
+                throw new Overtaken();
+            }
+            findings.unprotected(path, "no node has the version that is listed");
         }
         if (!head.isSuccess()) {
             if (known != null) {
                 dropIfDeleted(known);
-            } else if (ask.has(Backend.NEWEST) && changedAt(head).equals(Timestamp.ZERO)) {
-                findings.unprotected(path, "it is listed, but no node has it");
             }
             return null;
         }
-        // An offset alone is the cluster's own rewrite of the same version.
-        if (known != null
-                && changedAt(head).ticks()
-                        <= Timestamp.parse(known.getChangedAt()).ticks()) {
+        if (known != null && !isNewer(head, known)) {
             return known;
         }
         Headers stored = head.headers();
@@ -100,12 +98,21 @@ final class ObjectCopier {
                 ? object.setBody(known.getBody())
                         .setBlockSize(known.getBlockSize())
                         .build()
-                : uploader.sendBlocks(
-                        object.setBody(CopyKey.random(BODY_BYTES)), from -> open(object.build(), from, ask));
+                : uploader.sendBlocks(object.setBody(CopyKey.random(BODY_BYTES)), () -> open(object.build(), ask));
         uploader.sendManifest(copied, CopiedHeaders.ofObject(stored));
         catalogues.add(Change.newBuilder().setStored(copied));
         findings.copied();
         return copied;
+    }
+
+    /** An offset alone is the cluster's own rewrite of the same version. An upload that a POST overtook has the POST's time. */
+    private static boolean isNewer(Response head, StoredObject known) throws IOException {
+        long later =
+                changedAt(head).ticks() - Timestamp.parse(known.getChangedAt()).ticks();
+        return later > 0
+                || (later == 0
+                        && !etagOf(head.headers()).equals(known.getEtag())
+                        && dataAt(head.headers()).isAfter(Timestamp.parse(known.getDataAt())));
     }
 
     /** An equal MD5 alone does not prove it. A restore dates the bytes by the object's last change. */
@@ -120,20 +127,19 @@ final class ObjectCopier {
     private void addReferences(StoredObject.Builder object, Headers stored, Headers ask) throws IOException {
         References.addFromHeaders(object, stored);
         if (stored.isTrue(ObjectHeaders.STATIC_LARGE_OBJECT)) {
-            try (Body manifest = open(object.build(), 0, ask)) {
+            try (Body manifest = open(object.build(), ask)) {
                 References.addFromManifest(object, manifest.readAll(MAX_LARGE_OBJECT_MANIFEST));
             }
         }
     }
 
     /** This very version's bytes. */
-    private Body open(StoredObject object, long from, Headers ask) throws IOException {
-        Headers headers = ask.copy().set(Http.RANGE, from == 0 ? null : "bytes=" + from + "-");
-        Response got = site.call(Request.of("GET", Site.pathOf(object)).withHeaders(headers));
+    private Body open(StoredObject object, Headers ask) throws IOException {
+        Response got = site.call(Request.of("GET", Site.pathOf(object)).withHeaders(ask.copy()));
         if (got.status() >= 500) {
             throw Site.refusal("a GET", got);
         }
-        if (got.status() != (from == 0 ? 200 : 206)
+        if (got.status() != 200
                 || !etagOf(got.headers()).equals(object.getEtag())
                 || dataAt(got.headers()).ticks()
                         != Timestamp.parse(object.getDataAt()).ticks()) {

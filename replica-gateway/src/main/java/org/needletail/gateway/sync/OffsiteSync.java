@@ -22,6 +22,7 @@ import org.needletail.gateway.catalogue.Index;
 import org.needletail.gateway.catalogue.Sql;
 import org.needletail.gateway.catalogue.Uploads;
 import org.needletail.gateway.catalogue.Wanted;
+import org.needletail.gateway.client.GatewayException;
 import org.needletail.gateway.client.Remote;
 import org.needletail.gateway.client.Sender;
 import org.needletail.gateway.site.Site;
@@ -137,9 +138,18 @@ public final class OffsiteSync {
                 var settings = new SettingsCopier(site, index, catalogues, clock);
                 var uploader = new ChunkUploader(sender, uploads, catalogues, conf, clock, findings);
                 var copier = new ObjectCopier(site, settings, uploader, catalogues, findings);
-                new Walk(site, index, new Wanted(sql), copier, settings, catalogues, findings)
-                        .run(gateway.name(), containers, conf.concurrency());
-                new Sweeper(sender, index, uploads).sweep(clock.instant(), conf);
+                var walk = new Walk(site, index, new Wanted(sql), copier, settings, catalogues, findings);
+                var sweeper = new Sweeper(sender, index, uploads, conf, clock);
+                try {
+                    walk.run(gateway.name(), containers, conf.concurrency());
+                } catch (GatewayException.Refusal e) {
+                    // If its storage is full, nothing else will make room.
+                    findings.abort(e);
+                    sweeper.sweep();
+                    return;
+                }
+                sweeper.abandonUploads();
+                sweeper.sweep();
             } finally {
                 findings.holds(index.totals());
             }

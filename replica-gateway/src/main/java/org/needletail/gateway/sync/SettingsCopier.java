@@ -72,8 +72,8 @@ final class SettingsCopier {
     }
 
     /**
-     * A container that was made anew, with no delete in between, belongs to a cluster that lost the old one. Until it has
-     * all the old settings again, their absence says nothing, and they stay in the copy.
+     * A container that was made anew, with no delete in between, belongs to a cluster that lost the old one. Until it is
+     * restored or has all the old settings again, their absence says nothing, and they stay in the copy.
      */
     static Settings next(String path, @Nullable Settings known, Headers answer, Timestamp now) {
         Headers present = CopiedHeaders.ofSettings(answer);
@@ -85,7 +85,7 @@ final class SettingsCopier {
         if (known == null) {
             return seen;
         }
-        if (!isAfter(answer, Backend.TIMESTAMP, known) || isAfter(answer, Backend.DELETE_TIMESTAMP, known)) {
+        if (!CopiedHeaders.mayHaveLost(answer, known) || isAfter(answer, Backend.DELETE_TIMESTAMP, known)) {
             return known.getHeadersList().equals(seen.getHeadersList()) ? known : seen;
         }
         List<Header> merged =

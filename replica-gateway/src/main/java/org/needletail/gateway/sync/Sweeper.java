@@ -2,7 +2,7 @@ package org.needletail.gateway.sync;
 
 import java.io.IOException;
 import java.time.Duration;
-import java.time.Instant;
+import java.time.InstantSource;
 import java.util.Optional;
 import org.needletail.gateway.catalogue.Cursor;
 import org.needletail.gateway.catalogue.Index;
@@ -19,16 +19,24 @@ final class Sweeper {
     private final Sender sender;
     private final Index index;
     private final Uploads uploads;
+    private final SyncConf conf;
+    private final InstantSource clock;
 
-    Sweeper(Sender sender, Index index, Uploads uploads) {
+    Sweeper(Sender sender, Index index, Uploads uploads, SyncConf conf, InstantSource clock) {
         this.sender = sender;
         this.index = index;
         this.uploads = uploads;
+        this.conf = conf;
+        this.clock = clock;
     }
 
-    void sweep(Instant now, SyncConf conf) throws IOException {
-        uploads.abandonBefore(now.minus(conf.grace()).minus(LEAST_TIME_TO_RESUME));
-        Cursor<Index.Garbage> due = index.garbageBefore(now.minus(conf.grace()));
+    /** Only after a walk to the end, when no catalogue that names one can be on its way. */
+    void abandonUploads() throws IOException {
+        uploads.abandonBefore(clock.instant().minus(conf.grace()).minus(LEAST_TIME_TO_RESUME));
+    }
+
+    void sweep() throws IOException {
+        Cursor<Index.Garbage> due = index.garbageBefore(clock.instant().minus(conf.grace()));
         try (var tasks = new Tasks(conf.concurrency())) {
             for (Index.Garbage next = due.next(); next != null; next = due.next()) {
                 Index.Garbage garbage = next;

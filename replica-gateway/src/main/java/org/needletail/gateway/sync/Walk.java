@@ -20,7 +20,7 @@ import org.needletail.transport.Headers;
 
 /**
  * Compares the cluster with one copy: first the containers that name its gateway and their versions, then what their
- * objects refer to, and last the rest of the copy, where only deletes are followed.
+ * objects refer to, and last the rest of the copy, where only deletes and settings are followed.
  */
 final class Walk {
     private final Site site;
@@ -33,7 +33,7 @@ final class Walk {
 
     /** What is done with a name that the listing or the copy has. */
     private interface Visitor {
-        void visit(String name, @Nullable Timestamp listed, @Nullable StoredObject known) throws IOException;
+        void visit(String name, Site.@Nullable Row listed, @Nullable StoredObject known) throws IOException;
     }
 
     Walk(
@@ -100,13 +100,11 @@ final class Walk {
                             item.origin(), "its segments' container " + Site.shown(container) + " does not exist");
                 }
                 compare(container, prefix, (name, listed, known) -> {
-                    if (known != null
-                            && listed != null
-                            && listed.ticks()
-                                    <= Timestamp.parse(known.getChangedAt()).ticks()) {
+                    if (known != null && listed != null && listed.isCoveredBy(known)) {
                         follow(known, areSegments);
                     } else {
-                        startCopy(tasks, container, name, listed, known, areSegments);
+                        startCopy(
+                                tasks, container, name, listed == null ? null : listed.changedAt(), known, areSegments);
                     }
                 });
             });
@@ -172,6 +170,8 @@ final class Walk {
     private void followDeletes(Tasks tasks) throws IOException {
         for (String container : index.containers()) {
             if (!wanted.hasWhole(container)) {
+                // Or a restore would bring back an ACL or a key that has been revoked since.
+                findings.attempt(container, () -> settings.copy(container));
                 findings.attempt(
                         container,
                         () -> compare(container, "", (_, listed, known) -> {
@@ -196,10 +196,10 @@ final class Walk {
                 known = copy.next();
             }
             if (known != null && known.getName().equals(row.name())) {
-                visitor.visit(row.name(), row.changedAt(), known);
+                visitor.visit(row.name(), row, known);
                 known = copy.next();
             } else {
-                visitor.visit(row.name(), row.changedAt(), null);
+                visitor.visit(row.name(), row, null);
             }
         }
         for (; known != null; known = copy.next()) {

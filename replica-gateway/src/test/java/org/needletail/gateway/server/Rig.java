@@ -27,15 +27,15 @@ import org.needletail.gateway.messages.Operation;
 import org.needletail.gateway.web.WebCall;
 
 /** A gateway with the scripted driver, and a sender that it knows. */
-final class Rig implements AutoCloseable {
+public final class Rig implements AutoCloseable {
     static final String SECRET = "hunter2-hunter2";
 
     final Path dir;
     final AtomicReference<Duration> skew = new AtomicReference<>(Duration.ZERO);
     Gateway gateway;
-    Sender sender;
+    public Sender sender;
 
-    Rig(Path dir, String settings, String... optionalMethods) throws Exception {
+    public Rig(Path dir, String settings, String... optionalMethods) throws Exception {
         this.dir = dir;
         KeyFiles.generate(dir, "far");
         try (InputStream driver = Rig.class.getResourceAsStream("scripted-driver.py")) {
