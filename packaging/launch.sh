@@ -1,0 +1,27 @@
+# shellcheck shell=bash disable=SC2154
+# Java's options, for the checkout's launcher and the packaged one alike. Each sets these, and then sources this file:
+#   java   the program to run
+#   jar    needletail.jar
+#   cache  a folder for files that speed up the next start, which may be missing or closed to this user
+
+# With Unsafe allowed, Netty reaches its buffers without a check on every access.
+options=(--enable-native-access=ALL-UNNAMED --sun-misc-unsafe-memory-access=allow)
+if [[ ${1:-} != ring ]]; then
+  options+=(--add-modules=jdk.incubator.vector)
+  # Java warns of that module at every start, and has no switch for it. The filter ends when Java does.
+  exec 2> >(trap '' INT TERM HUP && exec grep -av --line-buffered '^WARNING: Using incubator modules' >&2)
+fi
+if [[ ${1:-} == once && ${2:-} != offsite-sync ]]; then
+  mkdir -p "$cache" 2>/dev/null || true
+  # A short run is mostly class loading and compiling: keep the loaded classes, and optimise only what is very hot.
+  options+=(-XX:SharedArchiveFile="$cache/once.jsa" -XX:+AutoCreateSharedArchive -XX:+VerifySharedSpaces
+    '-Xlog:cds*=off,aot*=off' -XX:Tier4InvocationThreshold=50000 -XX:Tier4MinInvocationThreshold=6000
+    -XX:Tier4CompileThreshold=150000)
+  [[ ${JAVA_OPTS:-}${JAVA_TOOL_OPTIONS:-} == *Use*GC* ]] || options+=(-XX:+UseSerialGC)
+fi
+if [[ ${1:-} == restore || ${1:-} == gateway || ${2:-} == offsite-sync ]]; then
+  # Blocks are large and short-lived, which G1 answers with one marking cycle after another.
+  [[ ${JAVA_OPTS:-}${JAVA_TOOL_OPTIONS:-} == *Use*GC* ]] || options+=(-XX:+UseSerialGC)
+fi
+# shellcheck disable=SC2086 # JAVA_OPTS holds several words.
+exec "$java" "${options[@]}" ${JAVA_OPTS:-} -jar "$jar" "$@"
