@@ -29,7 +29,9 @@
     <module>reconstructor</module>
     <module>lifecycle</module>
     <module>replica-gateway</module>
+    <module>monitor</module>
     <module>proxy-server</module>
+    <module>console</module>
     <module>cli</module>
     <module>benchmarks</module>
     <module>integration-tests</module>
@@ -104,7 +106,17 @@
       </dependency>
       <dependency>
         <groupId>org.needletail</groupId>
+        <artifactId>monitor</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>org.needletail</groupId>
         <artifactId>proxy-server</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>org.needletail</groupId>
+        <artifactId>console</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>

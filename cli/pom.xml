@@ -41,6 +41,10 @@
       <artifactId>proxy-server</artifactId>
     </dependency>
     <dependency>
+      <groupId>org.needletail</groupId>
+      <artifactId>console</artifactId>
+    </dependency>
+    <dependency>
       <groupId>info.picocli</groupId>
       <artifactId>picocli</artifactId>
     </dependency>

@@ -17,6 +17,8 @@ import picocli.CommandLine.ScopeType;
             DevCommand.class,
             ServeCommand.class,
             OnceCommand.class,
+            StatusCommand.class,
+            LocateCommand.class,
             CheckCommand.class,
             LifepointCommand.class,
             GatewayCommand.class,

@@ -2,14 +2,17 @@ package org.needletail.cli;
 
 import java.util.Arrays;
 import java.util.List;
+import java.util.Objects;
 import java.util.function.BiFunction;
 import org.needletail.cluster.Environment;
 import org.needletail.cluster.Service;
+import org.needletail.cluster.StorageService;
 import org.needletail.common.conf.ConfFile;
 import org.needletail.common.conf.ConfigException;
 import org.needletail.lifecycle.health.HealthProcessor;
 import org.needletail.listing.AccountService;
 import org.needletail.listing.ContainerService;
+import org.needletail.monitor.node.WatchedNode;
 import org.needletail.object.ObjectService;
 import org.needletail.proxy.ProxyService;
 import org.needletail.reconstructor.ObjectReconstructor;
@@ -65,6 +68,14 @@ enum ServerKind {
     }
 
     Service open(ConfFile conf, Environment environment) {
-        return factory.apply(conf, environment);
+        Service service = factory.apply(conf, environment);
+        return service instanceof StorageService storage
+                ? new WatchedNode(
+                        word + "-server",
+                        Objects.toString(ServerKind.class.getPackage().getImplementationVersion(), "unpackaged"),
+                        conf,
+                        environment,
+                        storage)
+                : service;
     }
 }

@@ -22,7 +22,9 @@ class ModulesTest {
             "reconstructor",
             "lifecycle",
             "gateway",
+            "monitor",
             "proxy",
+            "console",
             "cli");
 
     private static final JavaClasses CODE = new ClassFileImporter()

@@ -3,10 +3,11 @@ package org.needletail.listing;
 import java.util.List;
 import org.needletail.cluster.Environment;
 import org.needletail.cluster.LocalDevices;
-import org.needletail.cluster.Service;
+import org.needletail.cluster.StorageService;
 import org.needletail.common.conf.ConfFile;
 import org.needletail.common.conf.Section;
 import org.needletail.common.daemon.Daemon;
+import org.needletail.common.disk.Disks;
 import org.needletail.listing.database.Databases;
 import org.needletail.listing.database.Kind;
 import org.needletail.listing.replication.Replicator;
@@ -16,7 +17,7 @@ import org.needletail.listing.upkeep.Auditor;
 import org.needletail.transport.Handler;
 
 /** An account server, with its replicator, auditor and reaper. */
-public final class AccountService implements Service {
+public final class AccountService implements StorageService {
     private static final int DEFAULT_PORT = 6202;
 
     private final Databases databases;
@@ -42,6 +43,11 @@ public final class AccountService implements Service {
     @Override
     public List<Daemon> daemons() {
         return daemons;
+    }
+
+    @Override
+    public Disks disks() {
+        return databases.disks();
     }
 
     @Override

@@ -2,10 +2,12 @@ package org.needletail.object;
 
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.Function;
 import org.needletail.cluster.Environment;
 import org.needletail.cluster.NodeHandler;
-import org.needletail.cluster.Service;
+import org.needletail.cluster.RepairBacklog;
+import org.needletail.cluster.StorageService;
 import org.needletail.common.conf.ConfFile;
 import org.needletail.common.conf.Section;
 import org.needletail.common.daemon.Daemon;
@@ -19,7 +21,7 @@ import org.needletail.object.server.ObjectServer;
 import org.needletail.transport.Handler;
 
 /** What an object server's conf runs. */
-public final class ObjectService implements Service {
+public final class ObjectService implements StorageService {
     private static final String NAME = "object-server";
 
     private final Disks disks;
@@ -53,6 +55,16 @@ public final class ObjectService implements Service {
     @Override
     public List<Daemon> daemons() {
         return List.copyOf(daemons);
+    }
+
+    @Override
+    public Disks disks() {
+        return disks;
+    }
+
+    @Override
+    public Optional<RepairBacklog> backlog() {
+        return repair.backlog();
     }
 
     @Override

@@ -54,6 +54,10 @@ public final class Disks implements AutoCloseable {
         return disks;
     }
 
+    public Path root() {
+        return root;
+    }
+
     /** Whether a name from the wire is safe to use as one step of a path. */
     public static boolean isDeviceName(String name) {
         return DEVICE_NAME.matcher(name).matches();

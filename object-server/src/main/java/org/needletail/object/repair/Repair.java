@@ -5,8 +5,10 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import org.needletail.cluster.Environment;
 import org.needletail.cluster.NodeClient;
+import org.needletail.cluster.RepairBacklog;
 import org.needletail.cluster.RepairHints;
 import org.needletail.common.conf.ConfFile;
 import org.needletail.common.conf.Section;
@@ -27,7 +29,9 @@ public final class Repair implements AutoCloseable {
     private final HintQueue hints;
     private final Mender mender;
     private final Comparisons comparisons;
+    private final Digests digests;
     private final SsyncReceiver receiver;
+    private final List<RepairPass> passes = new ArrayList<>();
     private final List<Strategy> enabled;
     private final List<Daemon> daemons = new ArrayList<>();
     private final Scheduler menders = new Scheduler();
@@ -56,12 +60,14 @@ public final class Repair implements AutoCloseable {
             var others = new Peers(nodes, new SsyncSender(nodes, store.cluster().hasher(), strategy));
             var pass = new RepairPass(node, strategy, others, section);
             peers.put(strategy, others);
+            passes.add(pass);
             daemons.add(new Daemon(strategy.name(), pass.interval(), () -> pass.run(repeating)));
         }
         this.hints = hints;
         replicates = server.bool("replication_server", true);
         mender = new Mender(node, hints, peers, new NodeClient(environment, server, 3));
         comparisons = new Comparisons(store, node.hasher(), node.summaries(), environment.clock());
+        digests = new Digests(store, node.summaries());
         receiver = new SsyncReceiver(store, objects, server);
         enabled = strategies.stream()
                 .filter(strategy -> conf.has(strategy.name()))
@@ -76,6 +82,7 @@ public final class Repair implements AutoCloseable {
             case "REPLICATE" -> replicates ? comparisons.replicate(request) : Response.of(405);
             case "SSYNC" -> replicates ? receiver.handle(request) : Response.of(405);
             case Survey.METHOD -> replicates ? comparisons.survey(request) : Response.of(405);
+            case Digests.METHOD -> digests.answer(request);
             case RepairHints.METHOD -> mender.accept(request);
             default -> objects.handle(request);
         };
@@ -83,6 +90,11 @@ public final class Repair implements AutoCloseable {
 
     public List<Daemon> daemons() {
         return List.copyOf(daemons);
+    }
+
+    /** Empty until a pass has taken stock. */
+    public Optional<RepairBacklog> backlog() {
+        return passes.stream().flatMap(pass -> pass.backlog().stream()).reduce(RepairBacklog::plus);
     }
 
     /** From now on passes repeat, and hints are followed for the policies whose daemon the conf names. */

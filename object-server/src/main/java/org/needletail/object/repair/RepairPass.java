@@ -7,13 +7,16 @@ import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
 import org.needletail.cluster.Cluster;
+import org.needletail.cluster.RepairBacklog;
 import org.needletail.common.conf.Policy;
 import org.needletail.common.conf.Section;
 import org.needletail.common.disk.Disk;
@@ -44,6 +47,8 @@ final class RepairPass {
     private final Duration limit;
     private final int jobsPerDevice;
     private final AtomicInteger passes = new AtomicInteger();
+    private final AtomicInteger tried = new AtomicInteger();
+    private volatile @Nullable RepairBacklog latest;
 
     RepairPass(Node node, Strategy strategy, Peers peers, Section conf) {
         this.cluster = node.environment().cluster();
@@ -73,6 +78,12 @@ final class RepairPass {
         return interval;
     }
 
+    Optional<RepairBacklog> backlog() {
+        return Optional.ofNullable(latest)
+                .map(work ->
+                        new RepairBacklog(work.found(), Math.max(0, work.found() - tried.get()), work.handovers()));
+    }
+
     /** A pass that is {@code repeated} may leave a few things to the next, and is the cheaper for it. */
     void run(boolean repeated) throws InterruptedException {
         int pass = passes.incrementAndGet();
@@ -98,9 +109,12 @@ final class RepairPass {
                 holdings.stream().filter(Holding::needsWork).forEach(work::add);
             }
         }
+        long leaving = work.stream().filter(Holding::hasGuests).count();
+        tried.set(0);
+        latest = new RepairBacklog(work.size(), work.size(), leaving);
         if (!work.isEmpty()) {
             LOG.info("{} has {} partitions to see to", strategy.name(), work.size());
-            long leaving = work.stream().filter(Holding::hasGuests).count();
+
             if (leaving > 0) {
                 LOG.info("{} has {} partitions to hand over", strategy.name(), leaving);
             }
@@ -132,6 +146,7 @@ final class RepairPass {
                         seeTo(holding);
                     } finally {
                         turn.unlock();
+                        tried.incrementAndGet();
                     }
                 }
             }));

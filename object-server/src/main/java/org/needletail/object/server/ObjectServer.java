@@ -10,6 +10,7 @@ import org.needletail.common.disk.FreeSpace;
 import org.needletail.object.diskfile.ObjectStore;
 import org.needletail.object.listing.ListingUpdater;
 import org.needletail.transport.Handler;
+import org.needletail.transport.Http;
 import org.needletail.transport.Request;
 import org.needletail.transport.Response;
 
@@ -38,6 +39,7 @@ public final class ObjectServer implements Handler {
             case "PUT" -> put.handle(locate(request));
             case "POST" -> post.handle(locate(request));
             case "DELETE" -> delete.handle(locate(request));
+            case "OPTIONS" -> Response.of(200).header(Http.ALLOW, "DELETE, GET, HEAD, OPTIONS, POST, PUT");
             default -> Response.of(405);
         };
     }

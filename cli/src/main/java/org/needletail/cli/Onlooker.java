@@ -1,0 +1,64 @@
+package org.needletail.cli;
+
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.InstantSource;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import org.needletail.cluster.Cluster;
+import org.needletail.cluster.Environment;
+import org.needletail.cluster.NodeClient;
+import org.needletail.common.conf.ConfFile;
+import org.needletail.common.conf.ConfigException;
+import org.needletail.common.conf.Section;
+import org.needletail.monitor.locate.Locator;
+import org.needletail.monitor.status.Inspector;
+import org.needletail.transport.EventLoops;
+import org.needletail.transport.HttpClient;
+
+/** A command's view of a running cluster, from a host that has its {@code swift.conf} and rings. */
+final class Onlooker implements AutoCloseable {
+    static final String CONF_HELP =
+            "A proxy's conf. Default: ./dev-cluster/etc/proxy.conf if it exists, or else /etc/swift/proxy-server.conf.";
+
+    private static final List<Path> USUAL =
+            List.of(Path.of("dev-cluster/etc/proxy.conf"), Path.of("/etc/swift/proxy-server.conf"));
+
+    private final Path conf;
+    private final EventLoops loops;
+    private final HttpClient http;
+    private final Environment environment;
+    private final NodeClient nodes;
+
+    Onlooker(@Nullable Path given) {
+        // A node that fails is a finding, and goes into the report.
+        Logs.divertWarnings(_ -> {});
+        conf = given != null
+                ? given
+                : USUAL.stream()
+                        .filter(Files::exists)
+                        .findFirst()
+                        .orElseThrow(() -> new ConfigException("there is neither " + USUAL.getFirst() + " nor "
+                                + USUAL.getLast() + "; give the path of a proxy's conf"));
+        Section app = ConfFile.read(conf).section(ServerKind.PROXY.appSection());
+        var cluster = new Cluster(Member.swiftDir(app), InstantSource.system());
+        loops = new EventLoops();
+        http = new HttpClient(loops);
+        environment = new Environment(cluster, http, InstantSource.system());
+        nodes = new NodeClient(environment, app, 10);
+    }
+
+    Inspector inspector() {
+        return new Inspector(conf, environment, nodes);
+    }
+
+    Locator locator() {
+        return new Locator(environment.cluster(), nodes);
+    }
+
+    @Override
+    public void close() {
+        http.close();
+        loops.close();
+    }
+}

@@ -1,0 +1,44 @@
+package org.needletail.cli;
+
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
+import org.needletail.common.Json;
+import org.needletail.monitor.Documents;
+import org.needletail.monitor.status.ClusterStatus;
+import org.needletail.monitor.text.StatusText;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(
+        name = "status",
+        description =
+                "Asks a running cluster's nodes whether the data is safe. The exit status is 1 if something is wrong.",
+        footerHeading = "%nExamples:%n",
+        footer = {
+            "  needletail status",
+            "  needletail status --devices /etc/swift/proxy-server.conf",
+            "  needletail status --json | jq .problems"
+        })
+final class StatusCommand implements Callable<Integer> {
+    @Parameters(arity = "0..1", paramLabel = "PROXY_CONF", description = Onlooker.CONF_HELP)
+    @Nullable
+    Path conf;
+
+    @Option(names = "--devices", description = "Lists every device, and not only those in trouble.")
+    boolean devices;
+
+    @Option(names = "--json", description = "Prints everything as JSON.")
+    boolean json;
+
+    @Override
+    public Integer call() throws IOException, InterruptedException {
+        try (var onlooker = new Onlooker(conf)) {
+            ClusterStatus status = onlooker.inspector().inspect();
+            System.out.println(json ? Json.writeString(Documents.tree(status)) : StatusText.of(status, devices));
+            return status.ok() ? 0 : 1;
+        }
+    }
+}

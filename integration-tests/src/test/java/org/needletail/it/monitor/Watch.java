@@ -1,0 +1,77 @@
+package org.needletail.it.monitor;
+
+import java.io.IOException;
+import java.nio.file.Path;
+import java.time.InstantSource;
+import java.util.List;
+import org.needletail.cluster.Cluster;
+import org.needletail.cluster.Environment;
+import org.needletail.cluster.NodeClient;
+import org.needletail.common.conf.ConfFile;
+import org.needletail.it.fixture.TestCluster;
+import org.needletail.monitor.locate.Locator;
+import org.needletail.monitor.status.ClusterStatus;
+import org.needletail.monitor.status.Inspector;
+import org.needletail.ring.Device;
+import org.needletail.transport.EventLoops;
+import org.needletail.transport.HttpClient;
+
+/** Looks at a test's cluster as a proxy host does. */
+final class Watch implements AutoCloseable {
+    private final TestCluster cluster;
+    private final EventLoops loops = new EventLoops();
+    private final HttpClient http = new HttpClient(loops);
+
+    Watch(TestCluster cluster) {
+        this.cluster = cluster;
+    }
+
+    /** The machine's own disk may be nearly full, which is none of a test's business. */
+    static List<String> problemsIn(ClusterStatus status) {
+        return status.problems().stream()
+                .filter(problem -> !problem.contains("% full"))
+                .toList();
+    }
+
+    static ClusterStatus.Copies ring(ClusterStatus status, String name) {
+        return status.rings().stream()
+                .filter(ring -> ring.name().equals(name))
+                .findFirst()
+                .orElseThrow();
+    }
+
+    static ClusterStatus.Drive drive(ClusterStatus status, Device device) {
+        return status.nodes().stream()
+                .flatMap(node -> node.devices().stream())
+                .filter(drive -> drive.name().equals(device.name()))
+                .findFirst()
+                .orElseThrow();
+    }
+
+    ClusterStatus status() throws IOException, InterruptedException {
+        return statusFrom(cluster.etc(), cluster.clock());
+    }
+
+    ClusterStatus statusFrom(Path swiftDir, InstantSource clock) throws IOException, InterruptedException {
+        var environment = new Environment(new Cluster(swiftDir, clock), http, clock);
+        return new Inspector(swiftDir.resolve("proxy.conf"), environment, nodes(environment)).inspect();
+    }
+
+    org.needletail.monitor.locate.Location locate(String path) {
+        var environment = new Environment(new Cluster(cluster.etc(), cluster.clock()), http, cluster.clock());
+        return new Locator(environment.cluster(), nodes(environment))
+                .locate(path)
+                .orElseThrow();
+    }
+
+    private NodeClient nodes(Environment environment) {
+        return new NodeClient(
+                environment, ConfFile.read(cluster.etc().resolve("proxy.conf")).defaults(), 30);
+    }
+
+    @Override
+    public void close() {
+        http.close();
+        loops.close();
+    }
+}

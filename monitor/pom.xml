@@ -1,0 +1,36 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<project xmlns="http://maven.apache.org/POM/4.0.0" xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance"
+         xsi:schemaLocation="http://maven.apache.org/POM/4.0.0 https://maven.apache.org/xsd/maven-4.0.0.xsd">
+  <modelVersion>4.0.0</modelVersion>
+  <parent>
+    <groupId>org.needletail</groupId>
+    <artifactId>needletail</artifactId>
+    <version>0.1.0</version>
+  </parent>
+
+  <artifactId>monitor</artifactId>
+  <description>What a cluster is doing: its status, recon routes and metrics.</description>
+
+  <dependencies>
+    <dependency>
+      <groupId>org.needletail</groupId>
+      <artifactId>lifecycle</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>org.needletail</groupId>
+      <artifactId>replica-gateway</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>io.micrometer</groupId>
+      <artifactId>micrometer-registry-prometheus</artifactId>
+      <version>1.18.1</version>
+      <exclusions>
+        <!-- Only for percentiles that a process works out itself. -->
+        <exclusion>
+          <groupId>org.hdrhistogram</groupId>
+          <artifactId>HdrHistogram</artifactId>
+        </exclusion>
+      </exclusions>
+    </dependency>
+  </dependencies>
+</project>

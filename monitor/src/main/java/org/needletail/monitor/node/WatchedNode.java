@@ -1,0 +1,91 @@
+package org.needletail.monitor.node;
+
+import java.io.IOException;
+import java.nio.file.Path;
+import java.time.Instant;
+import java.util.List;
+import org.needletail.cluster.Environment;
+import org.needletail.cluster.Service;
+import org.needletail.cluster.StorageService;
+import org.needletail.common.Urls;
+import org.needletail.common.conf.ConfFile;
+import org.needletail.common.daemon.Daemon;
+import org.needletail.monitor.Documents;
+import org.needletail.transport.Handler;
+import org.needletail.transport.Request;
+import org.needletail.transport.Response;
+
+/** A storage server that also answers for its own state. It looks at nothing until it is asked. */
+public final class WatchedNode implements Service {
+    private static final String RECON = "/recon/";
+
+    private final String name;
+    private final Path conf;
+    private final StorageService service;
+    private final Handler server;
+    private final Recon recon;
+    private final List<Daemon> daemons;
+
+    /** {@code name} is such as {@code object-server}. */
+    public WatchedNode(String name, String version, ConfFile conf, Environment environment, StorageService service) {
+        this.name = name;
+        this.conf = conf.path();
+        this.service = service;
+        server = service.handler();
+        recon = new Recon(
+                new Devices(service.disks()),
+                new SharedFiles(environment.cluster().conf()),
+                new Passes(environment.clock()),
+                environment.clock(),
+                "needletail-" + version);
+        daemons = service.daemons().stream().map(recon.passes()::watching).toList();
+    }
+
+    @Override
+    public Handler handler() {
+        return this::handle;
+    }
+
+    private Response handle(Request request) throws IOException {
+        if (request.is("GET") && request.path().startsWith(RECON)) {
+            String route = request.path().substring(RECON.length());
+            Object answer = route.equals(NodeReport.ROUTE) ? report() : recon.answer(route);
+            // A device may be called recon too.
+            if (answer != null) {
+                return Documents.response(answer);
+            }
+            if (!route.matches("\\d+/.+")) {
+                return Response.text(404, "Invalid path: " + Urls.quote(request.path()));
+            }
+        }
+        Response response = server.handle(request);
+        return request.is("OPTIONS") ? response.header("Server", name + "/" + recon.version()) : response;
+    }
+
+    private NodeReport report() throws IOException {
+        List<DeviceReport> devices = recon.devices().report();
+        Instant now = recon.clock().instant();
+        return new NodeReport(
+                now.toEpochMilli() / 1e3,
+                recon.files().md5s(),
+                devices,
+                recon.passes().latest(),
+                service.backlog().orElse(null),
+                OffsiteCopy.onThisHost(conf, recon.files().folder(), now));
+    }
+
+    @Override
+    public List<Daemon> daemons() {
+        return daemons;
+    }
+
+    @Override
+    public void daemonsStarted() {
+        service.daemonsStarted();
+    }
+
+    @Override
+    public void close() {
+        service.close();
+    }
+}

@@ -1,0 +1,152 @@
+package org.needletail.monitor.text;
+
+import java.util.List;
+import java.util.Objects;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.needletail.monitor.Words;
+import org.needletail.monitor.node.OffsiteCopy;
+import org.needletail.monitor.status.ClusterStatus;
+import org.needletail.monitor.status.ClusterStatus.Copies;
+import org.needletail.monitor.status.ClusterStatus.Drive;
+import org.needletail.monitor.status.ClusterStatus.Due;
+import org.needletail.monitor.status.ClusterStatus.Node;
+import org.needletail.monitor.status.ClusterStatus.Server;
+
+/** A status for a terminal. The verdict comes last, where it stays on the screen. */
+public final class StatusText {
+    private StatusText() {}
+
+    public static String of(ClusterStatus status, boolean everyDevice) {
+        Table devices = devices(status.nodes(), everyDevice);
+        return Stream.of(
+                        nodes(status.nodes()).toString(),
+                        devices.isEmpty() ? "" : devices.toString(),
+                        rings(status.rings()).toString(),
+                        work(status).toString(),
+                        lines("Note: ", status.notes()),
+                        status.ok()
+                                ? "All is well."
+                                : Words.count(status.problems().size(), "problem") + ":\n"
+                                        + lines("- ", status.problems()))
+                .filter(part -> !part.isEmpty())
+                .collect(Collectors.joining("\n\n"));
+    }
+
+    private static String lines(String lead, List<String> sentences) {
+        return sentences.stream()
+                .map(sentence -> lead + Table.printable(sentence) + ".")
+                .collect(Collectors.joining("\n"));
+    }
+
+    private static Table nodes(List<Node> nodes) {
+        var table = new Table("NODE", "STATE", "RINGS", "DEVICES", "USED", "SIZE", "FULLEST");
+        for (Node node : nodes) {
+            List<Drive> measured =
+                    node.devices().stream().filter(drive -> drive.size() > 0).toList();
+            List<List<String>> differing = node.servers().stream()
+                    .map(Server::differingFiles)
+                    .filter(Objects::nonNull)
+                    .toList();
+            table.add(
+                    node.name(),
+                    !node.answers() ? "down" : node.servers().stream().allMatch(Server::up) ? "up" : "partly up",
+                    differing.isEmpty() ? null : differing.stream().allMatch(List::isEmpty) ? "agree" : "differ",
+                    node.devices().stream()
+                                    .filter(drive -> drive.state() == Drive.State.OK)
+                                    .count() + " of " + node.devices().size() + " ok",
+                    measured.isEmpty()
+                            ? null
+                            : Words.bytes(
+                                    measured.stream().mapToLong(Drive::used).sum()),
+                    measured.isEmpty()
+                            ? null
+                            : Words.bytes(
+                                    measured.stream().mapToLong(Drive::size).sum()),
+                    measured.stream()
+                            .map(Drive::percentUsed)
+                            .max(Long::compare)
+                            .map(percent -> percent + "%")
+                            .orElse(null));
+        }
+        return table;
+    }
+
+    private static Table devices(List<Node> nodes, boolean all) {
+        var table = new Table("DEVICE", "STATE", "USED", "SIZE", "FILL", "BEHIND IN");
+        for (Node node : nodes) {
+            for (Drive drive : node.devices()) {
+                boolean measured = drive.size() > 0;
+                if (all
+                        || (node.answers()
+                                && drive.state() != Drive.State.OK
+                                && drive.state() != Drive.State.UNKNOWN)) {
+                    table.add(
+                            node.name() + "/" + drive.name(),
+                            drive.state(),
+                            measured ? Words.bytes(drive.used()) : null,
+                            measured ? Words.bytes(drive.size()) : null,
+                            measured ? drive.percentUsed() + "%" : null,
+                            drive.behind() > 0 ? Words.count(drive.behind(), "partition") : null);
+                }
+            }
+        }
+        return table;
+    }
+
+    private static Table rings(List<Copies> rings) {
+        var table = new Table("RING", "SCHEME", "PARTITIONS", "COMPARED", "LACK COPIES", "WORST CAN LOSE");
+        for (Copies ring : rings) {
+            boolean whole = ring.compared() == ring.partitions();
+            table.add(
+                    ring.name(),
+                    ring.scheme(),
+                    Words.number(ring.partitions()),
+                    whole ? "all" : ring.compared() == 0 ? "none" : Words.number(ring.compared()),
+                    Words.number(ring.lacking()) + (whole ? "" : " known"),
+                    ring.spare() < 0 ? "unreadable" : ring.spare() + " more");
+        }
+        return table;
+    }
+
+    private static Table work(ClusterStatus status) {
+        ClusterStatus.Repair repair = status.repair();
+        String atLeast = repair.capped() ? "at least " : "";
+        var table = new Table("WORK", "BACKLOG");
+        table.add(
+                "repair",
+                repair.reporting() == 0
+                        ? "unknown: no server has made a pass"
+                        : Words.count(repair.found(), "partition") + " found, " + Words.number(repair.handovers())
+                                + " to hand over, " + Words.number(repair.waiting()) + " waiting"
+                                + (repair.reporting() < repair.servers()
+                                        ? ", on the " + repair.reporting() + " of " + repair.servers()
+                                                + " servers that report"
+                                        : ""));
+        table.add("listing updates", atLeast + Words.number(repair.pendingUpdates()));
+        table.add("quarantined", atLeast + Words.number(repair.quarantined()));
+        table.add("lifepoints", due(status.lifepoints()));
+        for (OffsiteCopy copy : status.offsite()) {
+            table.add(
+                    "off-site " + copy.gateway(),
+                    (copy.lagSeconds() == null ? "never complete" : Words.span(copy.lagSeconds()) + " behind")
+                            + ", with " + Words.count(copy.objects(), "object") + " in " + Words.bytes(copy.bytes()));
+        }
+        if (status.offsite().isEmpty()) {
+            table.add("off-site", "no copy is reported here or by a node");
+        }
+        return table;
+    }
+
+    private static String due(@Nullable Due due) {
+        if (due == null) {
+            return "off";
+        }
+        if (due.error() != null) {
+            return "unknown: " + due.error();
+        }
+        return (due.capped() ? "at least " : "") + Words.number(due.due()) + " due"
+                + (due.due() > 0 ? ", the first for " + Words.span(due.oldestSeconds()) : "");
+    }
+}
