@@ -12,7 +12,8 @@ import org.needletail.transport.Headers;
 import org.needletail.transport.HttpError;
 
 /**
- * An object's lifepoints as they were sent, and when. The later of two wins, whatever else was posted since.
+ * An object's lifepoints as they were sent, and when. The later of two wins, whatever else was posted since, unless it
+ * would shorten the other's protection: then its POST raced with the other's write, and some node has refused it.
  *
  * @param text empty if a POST has removed them
  */
@@ -25,6 +26,10 @@ public record Retention(Timestamp time, String text) {
 
     public static final String STORED = ObjectHeaders.OWN_TRANSIENT_PREFIX + "Lifepoints";
 
+    /** A POST that is allowed never ends protection sooner, so where nothing races this is the order of time. */
+    private static final Comparator<Retention> RANK =
+            Comparator.comparing(Retention::protectedUntil).thenComparing(Retention::time);
+
     public static Optional<Retention> in(Headers metadata) {
         String stored = metadata.get(STORED);
         if (stored == null) {
@@ -34,9 +39,26 @@ public record Retention(Timestamp time, String text) {
         return Timestamp.tryParse(parts[0]).map(time -> new Retention(time, parts.length == 1 ? "" : parts[1]));
     }
 
-    /** The latest in any of these. */
-    public static Optional<Retention> latestIn(Stream<Headers> metadata) {
-        return metadata.flatMap(each -> in(each).stream()).max(Comparator.comparing(Retention::time));
+    /** Those that win, of all in these copies that are meant for that version. */
+    public static Optional<Retention> winnerIn(Stream<Headers> metadata, Timestamp version) {
+        return metadata.flatMap(each -> in(each).stream())
+                .filter(each -> each.appliesTo(version))
+                .max(RANK);
+    }
+
+    public boolean beats(Retention other) {
+        return RANK.compare(this, other) > 0;
+    }
+
+    /** What a node that holds these keeps when it is sent others. Repair goes by time, so a winner must be the later. */
+    public Retention answerTo(Retention sent) {
+        return sent.time.isAfter(time) && beats(sent)
+                ? new Retention(new Timestamp(sent.time.ticks() + 1, 0), text)
+                : sent;
+    }
+
+    private Instant protectedUntil() {
+        return timeline().deletableFrom(time.toInstant());
     }
 
     /** When an object with this metadata expires: zero for never. An expiry that falls within protection is void. */

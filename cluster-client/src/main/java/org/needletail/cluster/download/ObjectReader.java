@@ -108,8 +108,8 @@ public final class ObjectReader {
             }
             Headers stored = Collections.max(tally.copies(), Comparator.comparing(Answer.Found::changedAt))
                     .headers();
-            Retention.latestIn(tally.copies().stream().map(Answer.Found::headers))
-                    .ifPresent(latest -> latest.storeIn(stored));
+            Retention.winnerIn(tally.copies().stream().map(Answer.Found::headers), version.timestamp())
+                    .ifPresent(winner -> winner.storeIn(stored));
             if (ObjectHeaders.isEncrypted(stored) && !request.headers().isTrue(Backend.REPLICATION)) {
                 return Response.text(
                         501, "This object is encrypted, which Needletail cannot undo; read it through a Swift proxy.");

@@ -99,8 +99,7 @@ public final class Census {
                 .max(Comparator.comparing(Description::changedAt))
                 .map(latest -> {
                     Headers metadata = latest.metadata().copy();
-                    Retention.latestIn(copies.stream().map(Description::metadata))
-                            .filter(lifepoints -> lifepoints.appliesTo(newest))
+                    Retention.winnerIn(copies.stream().map(Description::metadata), newest)
                             .ifPresent(lifepoints -> lifepoints.storeIn(metadata));
                     return new Description(newest, latest.changedAt(), metadata);
                 });

@@ -1,7 +1,5 @@
 package org.needletail.cluster.lifepoints;
 
-import static java.util.Objects.requireNonNullElse;
-
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import java.io.IOException;
@@ -14,7 +12,6 @@ import org.needletail.cluster.Broadcast;
 import org.needletail.cluster.Cluster;
 import org.needletail.cluster.Environment;
 import org.needletail.cluster.ExpiryQueue;
-import org.needletail.cluster.ListingReader;
 import org.needletail.cluster.NodeClient;
 import org.needletail.cluster.Placement;
 import org.needletail.cluster.Quorum;
@@ -25,7 +22,6 @@ import org.needletail.common.TimestampSource;
 import org.needletail.common.Urls;
 import org.needletail.transport.Headers;
 import org.needletail.transport.Http;
-import org.needletail.transport.Request;
 import org.needletail.transport.Response;
 import org.needletail.transport.Statuses;
 
@@ -36,7 +32,7 @@ public final class Ledger {
 
     private final Cluster cluster;
     private final Broadcast broadcast;
-    private final ListingReader listings;
+    private final Witnesses witnesses;
     private final TimestampSource timestamps;
     private final Agenda agenda;
     private final String holds;
@@ -51,7 +47,7 @@ public final class Ledger {
     public Ledger(Environment environment, NodeClient nodes) {
         cluster = environment.cluster();
         broadcast = new Broadcast(nodes);
-        listings = new ListingReader(nodes);
+        witnesses = new Witnesses(nodes);
         timestamps = new TimestampSource(environment.clock());
         agenda = new Agenda(cluster.conf());
         holds = agenda.account() + "-holds";
@@ -70,42 +66,56 @@ public final class Ledger {
             put(entry.account(), container, timestamps.next());
         }
         Placement row = container.ofRow(entry);
-        send(row, Broadcast.headersFor(row, Agenda.row(timestamps.next())));
+        List<Headers> headers = headersFor(row, Agenda.row(timestamps.next()));
+        require(row, broadcast.send("PUT", row, headers, Quorum.of(headers.size())));
     }
 
     /** Keeps the account from deletion until then. The time is a container's put timestamp, which only ever rises. */
     public void hold(String account, Instant until) throws IOException {
-        Timestamp time = Timestamp.of(Instant.ofEpochSecond(Math.min(until.getEpochSecond(), ExpiryQueue.LATEST)));
-        Placement container = cluster.placeContainer(holds, account);
-        if (time.isAfter(requireNonNullElse(made.getIfPresent(container.path()), Timestamp.ZERO))) {
-            put(holds, container, time);
+        if (!knowsHeld(account, until)) {
+            put(holds, cluster.placeContainer(holds, account), stampOf(until));
         }
     }
 
-    /** In the past if nothing in the account is protected. */
+    /** Whether this process has lately recorded a hold as long. It costs no request. */
+    public boolean knowsHeld(String account, Instant until) {
+        Timestamp known =
+                made.getIfPresent(cluster.placeContainer(holds, account).path());
+        return known != null && !stampOf(until).isAfter(known);
+    }
+
+    private static Timestamp stampOf(Instant until) {
+        return Timestamp.of(Instant.ofEpochSecond(Math.min(until.getEpochSecond(), ExpiryQueue.LATEST)));
+    }
+
+    /** In the past if nothing in the account is protected. Answers 503 if too few nodes can tell. */
     public Instant heldUntil(String account) throws IOException {
-        try (Response answer = listings.read(cluster.placeContainer(holds, account), Request.of("HEAD", ""))) {
-            if (!answer.isSuccess() && answer.status() != 404) {
-                throw new IOException("too few nodes can tell whether the account holds anything protected");
-            }
-            return answer.headers()
-                    .timestamp(Backend.PUT_TIMESTAMP)
-                    .orElse(Timestamp.ZERO)
-                    .toInstant();
-        }
+        return witnesses.of(cluster.placeContainer(holds, account)).stream()
+                .flatMap(replica -> replica.timestamp(Backend.PUT_TIMESTAMP).stream())
+                .reduce(Timestamp.ZERO, Timestamp::max)
+                .toInstant();
     }
 
     private void put(String account, Placement container, Timestamp time) throws IOException {
-        List<Headers> headers = Broadcast.headersFor(
+        List<Headers> headers = headersFor(
                 container, new Headers().set(Backend.TIMESTAMP, time.internal()).set(Backend.POLICY_INDEX, 0));
-        UpdateRoute.ACCOUNT.assign(cluster.placeAccount(account), headers, Quorum.of(headers.size()));
-        send(container, headers);
+        int quorum = Quorum.of(headers.size());
+        UpdateRoute.ACCOUNT.assign(cluster.placeAccount(account), headers, quorum);
+        // Whoever asks for a hold asks primaries.
+        require(
+                container,
+                account.equals(holds)
+                        ? broadcast.sendToPrimaries("PUT", container, headers, quorum)
+                        : broadcast.send("PUT", container, headers, quorum));
         made.asMap().merge(container.path(), time, Timestamp::max);
     }
 
-    private void send(Placement placement, List<Headers> headers) throws IOException {
-        headers.forEach(each -> each.set(Http.CONTENT_LENGTH, 0).set(Backend.ALLOW_RESERVED_NAMES, "true"));
-        Response answer = broadcast.send("PUT", placement, headers, Quorum.of(headers.size()));
+    private static List<Headers> headersFor(Placement placement, Headers shared) {
+        return Broadcast.headersFor(
+                placement, shared.set(Http.CONTENT_LENGTH, 0).set(Backend.ALLOW_RESERVED_NAMES, "true"));
+    }
+
+    private static void require(Placement placement, Response answer) throws IOException {
         if (!answer.isSuccess()) {
             throw new IOException(
                     "recording " + Urls.quote(placement.path()) + " gave " + Statuses.line(answer.status()));

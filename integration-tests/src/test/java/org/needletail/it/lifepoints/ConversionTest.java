@@ -2,6 +2,7 @@ package org.needletail.it.lifepoints;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatCode;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import java.io.IOException;
 import java.nio.file.Files;
@@ -255,6 +256,20 @@ class ConversionTest extends LifepointFixture {
     }
 
     @Test
+    void oneArchiveOfAPointerIsEnoughToRepairTheOthers() throws IOException {
+        put("o", SMALL, "[] reps=2").expect(201);
+        Spot spot = home("o");
+        for (Device device : spot.placement().primaries().subList(1, 6)) {
+            Data.deleteTree(spot.folderOn(device));
+        }
+        for (int pass = 0; pass < 3; pass++) {
+            settle();
+        }
+
+        assertThat(spot.holders()).hasSize(6);
+    }
+
+    @Test
     void aBodyThatOutlivedItsObjectsTombstoneIsNeitherBroughtBackNorRemoved() throws IOException {
         use("rep3");
         put("o", SMALL, "[] reps=2").expect(201);
@@ -271,6 +286,9 @@ class ConversionTest extends LifepointFixture {
         settle();
         client.get(path("o")).expect(404);
         assertThat(copies()).containsOnlyKeys(1002);
+        assertThatThrownBy(() -> cluster.runOnce("lifepoint-homecoming"))
+                .rootCause()
+                .hasMessageContaining("could not be brought home");
     }
 
     @Test
@@ -280,6 +298,26 @@ class ConversionTest extends LifepointFixture {
         client.put(path("o"), SMALL).expect(201);
         List.of("object-updater", "container-updater", "health-processor").forEach(cluster::runOnce);
         assertThat(copies()).isEqualTo(Map.of(1, 6));
+    }
+
+    @Test
+    void aHomecomingClearsTheOffsetOfLifepointsThatWereMeantForAnOlderVersion() throws IOException {
+        use("rep3");
+        client.put(path("o"), LARGE).expect(201);
+        client.post(path("o"), LIFEPOINT, "[] reps=3").expect(202);
+        Spot spot = home("o");
+        without(spot, () -> client.put(path("o"), SMALL).expect(201), 0);
+        client.post(path("o"), "X-Object-Meta-A", "1").expect(202);
+        settle();
+        assertThat(spot.namesOn(spot.primary(0))).anyMatch(name -> name.contains("_"));
+
+        cluster.runOnce("lifepoint-homecoming");
+
+        assertThat(spot.namesOn(spot.primary(0))).noneMatch(name -> name.contains("_"));
+        assertThat(client.head(path("o")).headers().asMap())
+                .containsEntry("X-Object-Meta-A", "1")
+                .doesNotContainKey(LIFEPOINT);
+        assertHolds("o", SMALL);
     }
 
     private Stream<String> objectConfs() {

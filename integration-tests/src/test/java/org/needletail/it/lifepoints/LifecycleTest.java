@@ -211,12 +211,16 @@ class LifecycleTest extends LifepointFixture {
     @Test
     void withTheFilterOffLifepointsAreRefusedAndOldOnesStillHold() {
         put("old", SMALL, "[] reps=2, deletable=no").expect(201);
+        String empty = client.newContainer(policy);
+        client.post(empty, LIFEPOINT, "[] deletable=no").expect(204);
         cluster.edit("proxy.conf", " lifepoints ", " ").restartAll();
         assertThat(put("o", SMALL, "[] reps=3").expect(400).text()).contains("Lifepoints are off");
         client.post(container, "X-Container-Default-Lifepoint", "[] reps=3").expect(400);
         client.head(path("o")).expect(404);
         assertHolds("old", SMALL);
         client.delete(path("old")).expect(403);
+        client.delete(empty).expect(403);
+        client.login("admin:admin", "admin").delete("/v1/AUTH_test").expect(403);
     }
 
     @Test

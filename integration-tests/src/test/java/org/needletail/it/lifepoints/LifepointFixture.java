@@ -20,6 +20,7 @@ import org.needletail.it.fixture.Reply;
 import org.needletail.it.fixture.Spot;
 import org.needletail.it.fixture.TestCluster;
 import org.needletail.ring.Device;
+import org.needletail.transport.Headers;
 
 /** A cluster for each test, and the words that tests of lifepoints share. */
 abstract class LifepointFixture {
@@ -123,6 +124,21 @@ abstract class LifepointFixture {
         action.run();
         for (int index : primaries) {
             cluster.mount(spot.primary(index));
+        }
+    }
+
+    /** Sends a request to one of a spot's primaries alone, as a proxy would that then died. */
+    void tellOnly(Spot spot, int primary, String method, Headers headers, int status) {
+        Device device = spot.primary(primary);
+        try (var node = new Client(device.port())) {
+            node.call(
+                            method,
+                            "/" + device.name() + "/" + spot.placement().partition()
+                                    + spot.placement().path(),
+                            null,
+                            Client.flatten(headers.set(
+                                    Backend.POLICY_INDEX, spot.policy().index())))
+                    .expect(status);
         }
     }
 

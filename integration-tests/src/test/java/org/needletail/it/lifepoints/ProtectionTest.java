@@ -12,11 +12,12 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
+import org.needletail.cluster.Backend;
 import org.needletail.common.Json;
 import org.needletail.common.Text;
 import org.needletail.common.Timestamp;
-import org.needletail.it.fixture.Client;
 import org.needletail.it.fixture.Spot;
+import org.needletail.transport.Headers;
 
 class ProtectionTest extends LifepointFixture {
     private static final String FOR_EVER = "[] reps=3, deletable=no";
@@ -130,15 +131,15 @@ class ProtectionTest extends LifepointFixture {
         put("o", SMALL, FOR_EVER).expect(201);
         Spot spot = home("o");
         cluster.wipe(spot.primary(0));
-        try (var node = new Client(spot.primary(0).port())) {
-            node.delete(
-                            "/" + spot.primary(0).name() + "/"
-                                    + spot.placement().partition()
-                                    + spot.placement().path(),
-                            "X-Timestamp",
-                            Timestamp.of(cluster.clock().instant()).internal())
-                    .expect(404);
-        }
+        tellOnly(
+                spot,
+                0,
+                "DELETE",
+                new Headers()
+                        .set(
+                                Backend.TIMESTAMP,
+                                Timestamp.of(cluster.clock().instant()).internal()),
+                404);
         settle();
         assertThat(cluster.filesIn("protected"))
                 .hasSize(2)

@@ -131,7 +131,7 @@ public final class HealthProcessor {
         }
     }
 
-    /** An object that is as it should be costs no request. */
+    /** An object that is as it should be costs no request, but for renewing the hold on its account now and then. */
     private void visit(Address address, Description copy) throws IOException {
         boolean needed = address.policy().isLayout()
                 ? mover.copies().place(address).primaries().stream()

@@ -26,7 +26,7 @@ record Homecoming(ObjectStore store, Mover mover, BodyCheckup bodies) {
         if (failures > 0) {
             throw new IOException(
                     failures
-                            + " objects could not be brought home, for the causes in the log; run this again once every node answers");
+                            + " objects could not be brought home, for the causes in the log; see docs/lifepoints.md, and run this again");
         }
     }
 
@@ -38,6 +38,9 @@ record Homecoming(ObjectStore store, Mover mover, BodyCheckup bodies) {
             bringHome(new Address(
                     store.cluster().policies().byIndex(owner.get().policy()).orElseThrow(),
                     owner.get().name()));
+            if (mover.copies().census(address).current().isPresent()) {
+                throw new IOException("no object points at this body, and nothing shows that it may go");
+            }
         } else if (local.isForeignToSwift()) {
             bringHome(address);
         }

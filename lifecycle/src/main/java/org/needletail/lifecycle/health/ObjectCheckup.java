@@ -55,8 +55,12 @@ final class ObjectCheckup {
 
     /** Whether one node's copy gives reason for a checkup. */
     boolean isDue(Address home, Description object) {
-        Terms terms = object.timeline().at(clock.instant());
-        return terms.delete() || isMisplaced(home, object, terms);
+        Instant now = clock.instant();
+        Timeline timeline = object.timeline();
+        Terms terms = timeline.at(now);
+        return terms.delete()
+                || isMisplaced(home, object, terms)
+                || (!terms.deletable() && !ledger.knowsHeld(home.name().account(), timeline.deletableFrom(now)));
     }
 
     void run(Address home) throws IOException {

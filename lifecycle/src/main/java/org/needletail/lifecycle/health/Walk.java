@@ -9,6 +9,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import org.needletail.cluster.Offsets;
 import org.needletail.cluster.Retention;
 import org.needletail.cluster.lifepoints.Address;
 import org.needletail.cluster.lifepoints.Description;
@@ -121,6 +122,7 @@ record Walk(ObjectStore store, Disk disk) {
                 StoredObject object = lookup.object();
                 if (object != null
                         && (object.metadata().has(Retention.STORED)
+                                || Offsets.isOurs(object.changedAt())
                                 || partition.policy().isLayout())) {
                     ObjectName.parse(object.name())
                             .ifPresent(name -> found.put(

@@ -36,6 +36,11 @@ public record ObjectFolder(Partition partition, String hash) {
      * @param object null if nothing matches; the caller closes it
      */
     public record Lookup(FolderState state, @Nullable StoredObject object) implements AutoCloseable {
+        /** Of the object, or else of the tombstone; zero for neither. */
+        public Timestamp version() {
+            return object != null ? object.file().timestamp() : state.deletedAt();
+        }
+
         @Override
         public void close() {
             if (object != null) {

@@ -59,16 +59,21 @@ public final class PendingFile implements AutoCloseable {
 
     /** Puts the file in the object's folder. On return its bytes, metadata and name are on stable storage. */
     public void publish(String name, FileMetadata metadata) throws IOException {
-        publish(metadata, () -> DurableFiles.rename(temporary, folder.path().resolve(name)));
+        publish(
+                metadata,
+                () -> {},
+                () -> DurableFiles.rename(temporary, folder.path().resolve(name)));
     }
 
     /**
      * The same, but fails if a file of that name has other bytes. Two proxies can give two uploads one timestamp, and if
      * each replaced some of the other's archives, both would be acknowledged and neither could be decoded.
+     *
+     * @param lastCheck runs on the disk's threads just before, and may throw to leave the file unpublished
      */
-    public void publishUnlessTaken(String name, FileMetadata metadata) throws IOException {
+    public void publishUnlessTaken(String name, FileMetadata metadata, Disk.Action lastCheck) throws IOException {
         Path target = folder.path().resolve(name);
-        publish(metadata, () -> {
+        publish(metadata, lastCheck, () -> {
             try {
                 DurableFiles.renameToNew(temporary, target);
             } catch (FileAlreadyExistsException taken) {
@@ -82,12 +87,13 @@ public final class PendingFile implements AutoCloseable {
         });
     }
 
-    private void publish(FileMetadata metadata, Disk.Action putInPlace) throws IOException {
+    private void publish(FileMetadata metadata, Disk.Action lastCheck, Disk.Action putInPlace) throws IOException {
         onDisk(() -> {
             try (FileChannel file = writeBatch()) {
                 MetadataStore.write(temporary, file, metadata);
                 file.force(true);
             }
+            lastCheck.run();
             folder.partition().change(folder.suffix(), putInPlace);
             channel = null;
             DurableFiles.syncFolders(folder.disk().root(), folder.path());

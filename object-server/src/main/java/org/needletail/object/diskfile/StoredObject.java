@@ -103,15 +103,12 @@ public final class StoredObject implements AutoCloseable {
 
     private static Optional<Retention> postedLifepoints(Headers own, Headers posted) {
         return Retention.in(posted)
-                .filter(lifepoints -> lifepoints
-                        .time()
-                        .isAfter(Retention.in(own)
-                                .map(Retention::time)
-                                .or(() -> own.timestamp(Backend.TIMESTAMP))
-                                .orElse(Timestamp.ZERO)));
+                .filter(lifepoints ->
+                        lifepoints.appliesTo(own.timestamp(Backend.TIMESTAMP).orElse(Timestamp.ZERO)))
+                .filter(lifepoints -> Retention.in(own).map(lifepoints::beats).orElse(true));
     }
 
-    /** The lifepoints of a POST, if they are later than the data and than its own. */
+    /** The lifepoints of a POST, if they are meant for this data and beat its own. */
     public Optional<Retention> postedLifepoints() {
         return postedMetadata().flatMap(headers -> postedLifepoints(own.headers(), headers));
     }

@@ -30,8 +30,7 @@ final class ObjectDelete {
         Timestamp timestamp = Backend.requireTimestamp(request.http());
         try (ObjectFolder.Lookup found = request.open(Selection.DURABLE)) {
             StoredObject object = found.object();
-            Timestamp here =
-                    object != null ? object.file().timestamp() : found.state().deletedAt();
+            Timestamp here = found.version();
             boolean newer = timestamp.isAfter(here);
             boolean expiring = request.headers().has(ObjectHeaders.IF_DELETE_AT);
             if (expiring) {

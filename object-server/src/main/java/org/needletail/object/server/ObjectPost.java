@@ -74,7 +74,10 @@ final class ObjectPost {
                 .filter(sent -> object.postedMetadata()
                         .flatMap(Retention::in)
                         .filter(kept -> !sent.time().isAfter(kept.time()))
-                        .isEmpty());
+                        .isEmpty())
+                .map(sent -> Retention.in(object.metadata())
+                        .map(held -> held.answerTo(sent))
+                        .orElse(sent));
         if (!newerMetadata
                 && ((!newerType && newerLifepoints.isEmpty())
                         || object.postedMetadata().isEmpty())) {

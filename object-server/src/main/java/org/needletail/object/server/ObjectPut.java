@@ -7,6 +7,7 @@ import java.util.Optional;
 import java.util.OptionalLong;
 import org.needletail.cluster.Backend;
 import org.needletail.cluster.ObjectHeaders;
+import org.needletail.cluster.Retention;
 import org.needletail.cluster.upload.PutProtocol;
 import org.needletail.common.Timestamp;
 import org.needletail.common.disk.DiskUnavailableException;
@@ -35,11 +36,13 @@ final class ObjectPut {
     private final StoredHeaders stored;
     private final ListingUpdater listings;
     private final FreeSpace space;
+    private final boolean hasLifepoints;
 
-    ObjectPut(StoredHeaders stored, ListingUpdater listings, FreeSpace space) {
+    ObjectPut(StoredHeaders stored, ListingUpdater listings, FreeSpace space, boolean hasLifepoints) {
         this.stored = stored;
         this.listings = listings;
         this.space = space;
+        this.hasLifepoints = hasLifepoints;
     }
 
     Response handle(ObjectRequest request) throws IOException {
@@ -77,7 +80,7 @@ final class ObjectPut {
             if (request.headers().isTrue(Backend.REPLICATION)) {
                 file.publish(name, whole);
             } else {
-                file.publishUnlessTaken(name, whole);
+                file.publishUnlessTaken(name, whole, () -> recheckProtection(request, timestamp, metadata));
             }
             incoming.awaitCommit();
         } catch (MalformedMimeException e) {
@@ -119,8 +122,7 @@ final class ObjectPut {
                 throw new HttpError(412);
             }
             StoredObject old = found.object();
-            Timestamp here =
-                    old != null ? old.file().timestamp() : found.state().deletedAt();
+            Timestamp here = found.version();
             if (!timestamp.isAfter(here)) {
                 throw ObjectRequest.conflict(here);
             }
@@ -130,6 +132,21 @@ final class ObjectPut {
         } catch (FileSystemException e) {
             throw new DiskUnavailableException(
                     "cannot read device " + request.folder().disk().name() + ": " + e, e);
+        }
+    }
+
+    /** While the body was on its way, what it replaces may have become protected, or it may have been replaced itself. */
+    private void recheckProtection(ObjectRequest request, Timestamp timestamp, Headers metadata) throws IOException {
+        if (!hasLifepoints || request.policy().isLayout()) {
+            return;
+        }
+        try (ObjectFolder.Lookup found = request.open(Selection.DURABLE)) {
+            Timestamp here = found.version();
+            if (timestamp.isAfter(here)) {
+                request.refuseIfProtected(found.object(), timestamp);
+            } else if (here.ticks() > timestamp.ticks() && Retention.protects(metadata, here)) {
+                throw ObjectRequest.conflict(here);
+            }
         }
     }
 

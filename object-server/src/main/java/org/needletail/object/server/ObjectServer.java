@@ -27,7 +27,11 @@ public final class ObjectServer implements Handler {
         var stored = new StoredHeaders(conf);
         var listings = new ListingUpdater(environment, conf);
         get = new ObjectGet(stored, environment.clock());
-        put = new ObjectPut(stored, listings, new FreeSpace(conf));
+        put = new ObjectPut(
+                stored,
+                listings,
+                new FreeSpace(conf),
+                store.cluster().policies().layouts().isPresent());
         post = new ObjectPost(stored, listings);
         delete = new ObjectDelete(listings);
     }

@@ -148,7 +148,9 @@ final class LifepointWrites {
 
     Response post(Write write) throws IOException {
         Optional<Retention> sent = Retention.in(write.headers());
-        if (sent.isPresent() || write.headers().has(ObjectHeaders.DELETE_AT)) {
+        if (sent.isPresent()
+                || write.headers().has(ObjectHeaders.DELETE_AT)
+                || write.headers().has(ObjectHeaders.DYNAMIC_LARGE_OBJECT)) {
             guard.look(write.home()).ifPresent(object -> refuseShortening(write, object));
         }
         Response response = homes.post(write);
@@ -197,9 +199,10 @@ final class LifepointWrites {
         }
         Response response = homes.delete(write);
         if (response.isSuccess()) {
+            // Not released: a POST may have protected it since the look.
             object.pointer()
                     .ifPresent(pointer -> leaveToProcessor(
-                            write.home(), () -> copies.remove(Address.of(pointer, cluster), object.version(), true)));
+                            write.home(), () -> copies.remove(Address.of(pointer, cluster), object.version(), false)));
         }
         return response;
     }

@@ -5,7 +5,6 @@ import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
 import org.needletail.cluster.Retention;
-import org.needletail.cluster.lifepoints.Ledger;
 import org.needletail.common.conf.LayoutLimits;
 import org.needletail.common.lifepoint.Dates;
 import org.needletail.common.lifepoint.Timeline;
@@ -19,7 +18,7 @@ import org.needletail.transport.Request;
 import org.needletail.transport.Response;
 
 /** A container's own lifepoints, of which only {@code deletable} counts, and the default that it gives its new objects. */
-record ContainerLifepoints(FilterContext context, LayoutLimits limits, Ledger ledger) {
+record ContainerLifepoints(FilterContext context, LayoutLimits limits, Holds holds) {
     static final String DEFAULT = "X-Container-Default-Lifepoint";
     private static final String STORED_DEFAULT = "X-Container-Sysmeta-Default-Lifepoint";
 
@@ -34,9 +33,6 @@ record ContainerLifepoints(FilterContext context, LayoutLimits limits, Ledger le
         Instant now = context.environment().clock().instant();
         if (request.is("PUT") || request.is("POST")) {
             return configure(request, path, now);
-        }
-        if (request.is("DELETE") && protectedUntil(request, path, now).isAfter(now)) {
-            throw refusal();
         }
         Response response = context.next().handle(request);
         Headers headers = response.headers();
@@ -59,9 +55,7 @@ record ContainerLifepoints(FilterContext context, LayoutLimits limits, Ledger le
         }
         Timeline timeline = Timeline.parse(own);
         Instant until = timeline.deletableFrom(now);
-        if (until.isBefore(protectedUntil(request, path, now))) {
-            throw refusal();
-        }
+        holds.refuseRelease(request, path, now, until);
         timeline.faults().forEach(warnings::add);
         if (timeline.periods().stream()
                 .anyMatch(period ->
@@ -72,25 +66,9 @@ record ContainerLifepoints(FilterContext context, LayoutLimits limits, Ledger le
         headers.set(Retention.OF_A_CONTAINER, own);
         Response response = context.next().handle(request);
         if (response.isSuccess() && until.isAfter(now)) {
-            hold(path, until);
+            holds.holdAccount(path, until);
         }
         return warnings.attach(request, response);
-    }
-
-    private void hold(ApiPath path, Instant until) {
-        try {
-            ledger.hold(path.account(), until);
-        } catch (IOException e) {
-            throw new HttpError(503, "The container is protected, but its account is not yet; send the request again.");
-        }
-    }
-
-    /** Not from the cache, which may not have heard of another proxy's change. */
-    private Instant protectedUntil(Request request, ApiPath path, Instant now) {
-        Authorizer.check(request, path);
-        context.facts().forget(path);
-        return Timeline.parse(settings(request, path).get(Retention.OF_A_CONTAINER, ""))
-                .deletableFrom(now);
     }
 
     private Headers settings(Request request, ApiPath path) {
@@ -100,9 +78,5 @@ record ContainerLifepoints(FilterContext context, LayoutLimits limits, Ledger le
             throw new HttpError(503);
         }
         return facts.exists() ? facts.headers() : new Headers();
-    }
-
-    private static HttpError refusal() {
-        return new HttpError(403, "The container is protected by a lifepoint with deletable=no.");
     }
 }

@@ -4,10 +4,9 @@ import java.io.IOException;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Map;
+import java.util.Optional;
 import java.util.TreeMap;
-import org.needletail.cluster.NodeClient;
 import org.needletail.cluster.Retention;
-import org.needletail.cluster.lifepoints.Ledger;
 import org.needletail.common.Text;
 import org.needletail.common.Timestamp;
 import org.needletail.common.conf.ConfigException;
@@ -31,7 +30,7 @@ public final class Lifepoints implements Handler {
     private final FilterContext context;
     private final Handler next;
     private final LayoutLimits limits;
-    private final Ledger ledger;
+    private final Holds holds;
     private final ContainerLifepoints containers;
 
     public Lifepoints(FilterContext context) {
@@ -44,8 +43,8 @@ public final class Lifepoints implements Handler {
                         () -> new ConfigException(
                                 context.environment().cluster().conf().file()
                                         + ": the lifepoints filter needs a [lifepoints] section here, and layouts.ring.gz beside it; see docs/lifepoints.md"));
-        ledger = new Ledger(context.environment(), new NodeClient(context.environment(), context.conf(), 10));
-        containers = new ContainerLifepoints(context, limits, ledger);
+        holds = new Holds(context);
+        containers = new ContainerLifepoints(context, limits, holds);
         context.capabilities()
                 .announce(
                         "lifepoints",
@@ -60,7 +59,12 @@ public final class Lifepoints implements Handler {
 
     /** Stands in the filter's place where it is off, so that nobody believes in protection that is not there. */
     public static Handler off(FilterContext context) {
+        // What was protected while it was on stays so.
+        Optional<Holds> holds = context.environment().cluster().layoutLimits().map(_ -> new Holds(context));
         return request -> {
+            if (holds.isPresent()) {
+                holds.get().checkDelete(request);
+            }
             if (request.is("PUT") || request.is("POST")) {
                 if (request.headers().has(Retention.HEADER) || request.headers().has(ContainerLifepoints.DEFAULT)) {
                     throw new HttpError(
@@ -83,7 +87,8 @@ public final class Lifepoints implements Handler {
         if (path.isObject()) {
             return request.is("PUT") || request.is("POST") ? write(request, path) : next.handle(request);
         }
-        return path.isContainer() ? containers.handle(request, path) : account(request, path);
+        holds.checkDelete(request);
+        return path.isContainer() ? containers.handle(request, path) : account(request);
     }
 
     private Response write(Request request, ApiPath path) throws IOException {
@@ -129,24 +134,11 @@ public final class Lifepoints implements Handler {
         }
     }
 
-    private Response account(Request request, ApiPath path) throws IOException {
-        if (request.is("DELETE")) {
-            Authorizer.check(request, path);
-            if (heldUntil(path).isAfter(context.environment().clock().instant())) {
-                throw new HttpError(403, "The account holds something that a lifepoint protects with deletable=no.");
-            }
-        } else if (!request.isRead()
+    private Response account(Request request) throws IOException {
+        if ((request.is("PUT") || request.is("POST"))
                 && (request.headers().has(Retention.HEADER) || request.headers().has(ContainerLifepoints.DEFAULT))) {
             throw new HttpError(400, "An account takes no lifepoints; give them to its containers or objects.");
         }
         return next.handle(request);
-    }
-
-    private Instant heldUntil(ApiPath account) {
-        try {
-            return ledger.heldUntil(account.account());
-        } catch (IOException e) {
-            throw new HttpError(503, "Too few nodes answered to tell whether the account holds anything protected.");
-        }
     }
 }

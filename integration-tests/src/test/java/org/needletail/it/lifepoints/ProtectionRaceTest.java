@@ -1,0 +1,195 @@
+package org.needletail.it.lifepoints;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+import io.netty.buffer.Unpooled;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.List;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+import org.needletail.cluster.Backend;
+import org.needletail.cluster.Cluster;
+import org.needletail.cluster.Retention;
+import org.needletail.common.Timestamp;
+import org.needletail.it.fixture.Client;
+import org.needletail.it.fixture.Spot;
+import org.needletail.ring.Device;
+import org.needletail.transport.Exchange;
+import org.needletail.transport.Headers;
+import org.needletail.transport.Response;
+
+/** Protection against writes that overlap it in time, and against nodes that have missed it. */
+class ProtectionRaceTest extends LifepointFixture {
+    private static final String FOR_EVER = "[] deletable=no";
+    private static final String ACCOUNT = "/v1/AUTH_test";
+
+    private Headers postOf(String lifepoints) {
+        cluster.clock().skip(Duration.ofSeconds(1));
+        var now = Timestamp.of(cluster.clock().instant());
+        return new Retention(now, lifepoints).storeIn(new Headers().set(Backend.TIMESTAMP, now.internal()));
+    }
+
+    /** Gives the status of an upload of {@link #LARGE} whose body comes only after the action. */
+    private int uploadAround(Runnable action, String lifepoints) throws IOException {
+        try (Exchange upload = client.start(
+                "PUT",
+                path("o"),
+                "Content-Length",
+                Integer.toString(LARGE.length),
+                "Expect",
+                "100-continue",
+                LIFEPOINT,
+                lifepoints)) {
+            assertThat(upload.awaitAnswer().status()).isEqualTo(100);
+            action.run();
+            upload.endBody(Unpooled.wrappedBuffer(LARGE));
+            try (Response answer = upload.awaitAnswer()) {
+                return answer.status();
+            }
+        }
+    }
+
+    private List<Device> primariesOf(String account, String name) {
+        return new Cluster(cluster.etc(), cluster.clock())
+                .placeContainer(account, name)
+                .primaries();
+    }
+
+    private void deleteAccount(int status) {
+        try (var admin = new Client(cluster.port()).login("admin:admin", "admin")) {
+            admin.delete(ACCOUNT).expect(status);
+        }
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"rep3", "ec42"})
+    void aShorterProtectionThatOneNodeTookYieldsToTheLongerThatWasAcknowledged(String policyName) throws IOException {
+        use(policyName);
+        client.put(path("o"), SMALL).expect(201);
+        Spot spot = home("o");
+        without(spot, () -> client.post(path("o"), LIFEPOINT, FOR_EVER).expect(202), 0);
+        tellOnly(spot, 0, "POST", postOf(in(1) + "deletable=no, [] delete"), 202);
+
+        skipDays(1);
+        process();
+        client.delete(path("o")).expect(403);
+        settle();
+        settle();
+
+        without(
+                spot,
+                () -> assertThat(client.head(path("o")).header(LIFEPOINT)).isEqualTo(FOR_EVER),
+                IntStream.range(1, spot.placement().primaries().size()).toArray());
+        assertHolds("o", SMALL);
+        assertNothingSetAside();
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"rep3", "ec42"})
+    void anUploadUnderWayDoesNotReplaceWhatHasBecomeProtected(String policyName) throws IOException {
+        use(policyName);
+
+        assertThat(uploadAround(() -> put("o", SMALL, "").expect(201), "")).isEqualTo(201);
+        assertThat(uploadAround(
+                        () -> client.post(path("o"), LIFEPOINT, FOR_EVER).expect(202), ""))
+                .isEqualTo(503);
+
+        settle();
+        assertHolds("o", SMALL);
+        assertNothingSetAside();
+    }
+
+    @Test
+    void aProtectedUploadThatADeleteHasOvertakenIsNotAcknowledged() throws IOException {
+        assertThat(uploadAround(() -> client.delete(path("o")).expect(404), FOR_EVER))
+                .isEqualTo(503);
+
+        assertNothingSetAside();
+    }
+
+    @Test
+    void aPostDuringAProtectedUploadDoesNotTakeItsProtection() throws IOException {
+        client.put(path("o"), SMALL).expect(201);
+
+        assertThat(uploadAround(
+                        () -> client.post(path("o"), LIFEPOINT, "[] delete").expect(202), FOR_EVER))
+                .isEqualTo(201);
+
+        settle();
+        client.delete(path("o")).expect(403);
+        assertHolds("o", LARGE);
+    }
+
+    @Test
+    void aNodeThatMissedTheProtectionIsNotToldToMakeItAManifest() throws IOException {
+        use("rep3");
+        client.put(path("o"), SMALL).expect(201);
+        without(home("o"), () -> client.post(path("o"), LIFEPOINT, FOR_EVER).expect(202), 0);
+
+        client.post(path("o"), "X-Object-Manifest", path("none")).expect(403);
+
+        settle();
+        assertHolds("o", SMALL);
+    }
+
+    @Test
+    void aBodyThatBecameProtectedDuringADeleteIsSetAside() throws IOException {
+        put("o", SMALL, "[] reps=2").expect(201);
+        tellOnly(body("o"), 0, "POST", postOf("[] reps=2, deletable=no"), 202);
+
+        client.delete(path("o")).expect(204);
+
+        await().untilAsserted(() -> assertThat(cluster.filesIn("protected"))
+                .filteredOn(file -> file.toString().endsWith(".data"))
+                .singleElement()
+                .satisfies(file -> assertThat(file).hasBinaryContent(SMALL)));
+    }
+
+    @Test
+    void anAccountIsNotDeletedOnTheWordOfOneReplicaThatMissedItsHold() throws IOException {
+        List<Device> keepers = primariesOf(".lifepoints-holds", "AUTH_test");
+        client.post(container, LIFEPOINT, in(1) + "deletable=no").expect(204);
+        cluster.unmount(keepers.get(0));
+        client.post(container, LIFEPOINT, FOR_EVER).expect(204);
+        cluster.mount(keepers.get(0));
+        skipDays(2);
+
+        cluster.unmount(keepers.get(1));
+        deleteAccount(403);
+        cluster.unmount(keepers.get(2));
+        deleteAccount(503);
+    }
+
+    @Test
+    void aContainerIsNotDeletedOnTheWordOfTheReplicaThatChangedLast() throws IOException {
+        List<Device> keepers = primariesOf("AUTH_test", container);
+        cluster.unmount(keepers.get(0));
+        client.post(container, LIFEPOINT, FOR_EVER).expect(204);
+        cluster.mount(keepers.get(0));
+        cluster.unmount(keepers.get(1));
+        cluster.unmount(keepers.get(2));
+        client.post(container, "X-Container-Meta-A", "1").expect(503);
+        cluster.mount(keepers.get(1));
+        cluster.mount(keepers.get(2));
+
+        client.post(container, LIFEPOINT, "").expect(403);
+        client.delete(container).expect(403);
+    }
+
+    @Test
+    void theWalkHoldsTheAccountForAnObjectWhoseProxyDiedFirst() throws IOException {
+        use("rep3");
+        client.put(path("o"), SMALL).expect(201);
+        Headers post = postOf(FOR_EVER);
+        tellOnly(home("o"), 0, "POST", post, 202);
+        tellOnly(home("o"), 1, "POST", post, 202);
+
+        process();
+
+        deleteAccount(403);
+    }
+}
