@@ -50,11 +50,9 @@ public record Retention(Timestamp time, String text) {
         return RANK.compare(this, other) > 0;
     }
 
-    /** What a node that holds these keeps when it is sent others. Repair goes by time, so a winner must be the later. */
-    public Retention answerTo(Retention sent) {
-        return sent.time.isAfter(time) && beats(sent)
-                ? new Retention(new Timestamp(sent.time.ticks() + 1, 0), text)
-                : sent;
+    /** These, dated just after others that they beat, since repair goes by time. */
+    public Retention outlasting(Retention beaten) {
+        return new Retention(new Timestamp(beaten.time.ticks() + 1, 0), text);
     }
 
     private Instant protectedUntil() {

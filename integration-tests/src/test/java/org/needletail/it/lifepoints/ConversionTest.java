@@ -324,11 +324,12 @@ class ConversionTest extends LifepointFixture {
         return IntStream.rangeClosed(1, 4).mapToObj(node -> "etc/object-" + node + ".conf");
     }
 
-    private Programs.Result check() {
+    private Programs.Result check(String... options) {
         return Programs.attempt(
                 Map.of(),
                 cluster.root(),
-                Stream.concat(Stream.of(Programs.LAUNCHER, "check"), objectConfs())
+                Stream.of(Stream.of(Programs.LAUNCHER, "check"), Stream.of(options), objectConfs())
+                        .flatMap(words -> words)
                         .toArray(String[]::new));
     }
 
@@ -361,5 +362,12 @@ class ConversionTest extends LifepointFixture {
                     .containsKey(LIFEPOINT);
         }
         assertNothingSetAside();
+
+assertThat(check("--hand-back").status()).as("while swift.conf has lifepoints").isOne();
+cluster.withoutLifepoints().restartAll();
+Programs.Result handBack = check("--hand-back");
+assertThat(handBack.status()).as(handBack.output()).isZero();
+client.login("test:tester", "testing");
+names.forEach(name -> assertHolds(name, LARGE));
     }
 }

@@ -7,6 +7,8 @@ import io.netty.buffer.Unpooled;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -16,6 +18,7 @@ import org.needletail.cluster.Cluster;
 import org.needletail.cluster.Retention;
 import org.needletail.common.Timestamp;
 import org.needletail.it.fixture.Client;
+import org.needletail.it.fixture.Reply;
 import org.needletail.it.fixture.Spot;
 import org.needletail.ring.Device;
 import org.needletail.transport.Exchange;
@@ -191,5 +194,37 @@ class ProtectionRaceTest extends LifepointFixture {
         process();
 
         deleteAccount(403);
+    }
+
+    @Test
+    void aLongerProtectionWinsThoughALaterPostOvertookIt() {
+        use("rep3");
+        client.put(path("o"), SMALL).expect(201);
+        Headers longer = postOf(FOR_EVER);
+        Headers shorter = postOf(in(1) + "deletable=no, [] delete");
+        for (int primary = 0; primary < 3; primary++) {
+            tellOnly(home("o"), primary, "POST", shorter, 202);
+            tellOnly(home("o"), primary, "POST", longer, 202);
+        }
+        settle();
+        assertThat(client.head(path("o")).expect(200).header(LIFEPOINT)).isEqualTo(FOR_EVER);
+        client.delete(path("o")).expect(403);
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"X-Object-Meta-A", LIFEPOINT})
+    void aPostAtTheSameInstantDoesNotTakeAcknowledgedProtection(String otherHeader) throws Exception {
+        use("rep3");
+        try (var threads = Executors.newVirtualThreadPerTaskExecutor();
+                var other = new Client(cluster.port()).login("test:tester", "testing")) {
+            for (int round = 0; round < 25; round++) {
+                String object = path("o" + round);
+                client.put(object, SMALL).expect(201);
+                Future<Reply> rival = threads.submit(() -> other.post(object, otherHeader, in(1) + "deletable=no"));
+                client.post(object, LIFEPOINT, FOR_EVER).expect(202);
+                assertThat(rival.get().status()).isIn(202, 403, 409, 503);
+                assertThat(client.head(object).header(LIFEPOINT)).isEqualTo(FOR_EVER);
+            }
+        }
     }
 }

@@ -183,6 +183,18 @@ class ProtectionTest extends LifepointFixture {
     }
 
     @Test
+    void aContainerIsWarnedThatProtectionWhichBeginsLaterDoesNotHoldItsAccount() {
+        String later = in(1) + "deletable=yes, [] deletable=no";
+        assertThat(client.post(container, LIFEPOINT, later).expect(204).header(WARNING))
+                .contains("account");
+        skipDays(1);
+        client.delete(container).expect(403);
+        assertThat(client.post(container, LIFEPOINT, later).expect(204).header(WARNING))
+                .isNull();
+        client.login("admin:admin", "admin").delete("/v1/AUTH_test").expect(403);
+    }
+
+    @Test
     void anAccountStaysWhileItHoldsAnythingProtected() {
         put("long", SMALL, in(5) + "reps=2, deletable=no").expect(201);
         put("short", SMALL, in(2) + "reps=2, deletable=no").expect(201);

@@ -21,14 +21,17 @@ import org.needletail.transport.Response;
 /** DELETE: a tombstone, stored even where the object is not, so that it outlives any copy that turns up later. */
 final class ObjectDelete {
     private final ListingUpdater listings;
+    private final ObjectLocks locks;
 
-    ObjectDelete(ListingUpdater listings) {
+    ObjectDelete(ListingUpdater listings, ObjectLocks locks) {
         this.listings = listings;
+        this.locks = locks;
     }
 
     Response handle(ObjectRequest request) throws IOException {
         Timestamp timestamp = Backend.requireTimestamp(request.http());
-        try (ObjectFolder.Lookup found = request.open(Selection.DURABLE)) {
+        try (ObjectLocks.Held lock = locks.toReplace(request.folder());
+                ObjectFolder.Lookup found = request.open(Selection.DURABLE)) {
             StoredObject object = found.object();
             Timestamp here = found.version();
             boolean newer = timestamp.isAfter(here);
@@ -41,6 +44,7 @@ final class ObjectDelete {
                 var metadata = new FileMetadata(
                         request.name().path(), new Headers().set(Backend.TIMESTAMP, timestamp.internal()));
                 request.folder().store(ObjectFile.tombstoneName(timestamp), metadata);
+                lock.release();
                 listings.replace(request.partition(), request.http(), request.name(), Predecessor.of(object), 0);
                 listings.update(
                         request.partition(),

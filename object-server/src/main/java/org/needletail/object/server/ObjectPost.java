@@ -22,16 +22,19 @@ import org.needletail.transport.Response;
 final class ObjectPost {
     private final StoredHeaders stored;
     private final ListingUpdater listings;
+    private final ObjectLocks locks;
 
-    ObjectPost(StoredHeaders stored, ListingUpdater listings) {
+    ObjectPost(StoredHeaders stored, ListingUpdater listings, ObjectLocks locks) {
         this.stored = stored;
         this.listings = listings;
+        this.locks = locks;
     }
 
     Response handle(ObjectRequest request) throws IOException {
         Timestamp timestamp = Backend.requireTimestamp(request.http());
         long deleteAt = request.deleteAt();
-        try (ObjectFolder.Lookup found = request.open(Selection.DURABLE)) {
+        try (ObjectLocks.Held lock = locks.toAmend(request.folder());
+                ObjectFolder.Lookup found = request.open(Selection.DURABLE)) {
             StoredObject object = request.unexpired(found, timestamp);
             if (object == null) {
                 return Response.of(404);
@@ -45,6 +48,7 @@ final class ObjectPost {
                     posted.timestamp(Backend.TIMESTAMP).orElse(object.changedAt()),
                     posted.timestamp(StoredObject.CONTENT_TYPE_TIMESTAMP).orElse(null));
             request.folder().store(name, new FileMetadata(request.name().path(), posted));
+            lock.release();
 
             if (timestamp.isAfter(object.changedAt())) {
                 listings.reschedule(request.partition(), request.http(), request.name(), object.deleteAt(), deleteAt);
@@ -70,14 +74,7 @@ final class ObjectPost {
                 : request.timestamp(StoredObject.CONTENT_TYPE_TIMESTAMP).orElse(timestamp);
         boolean newerMetadata = timestamp.isAfter(object.changedAt());
         boolean newerType = typeTime.isAfter(object.contentTypeTime());
-        Optional<Retention> newerLifepoints = Retention.in(request)
-                .filter(sent -> object.postedMetadata()
-                        .flatMap(Retention::in)
-                        .filter(kept -> !sent.time().isAfter(kept.time()))
-                        .isEmpty())
-                .map(sent -> Retention.in(object.metadata())
-                        .map(held -> held.answerTo(sent))
-                        .orElse(sent));
+        Optional<Retention> newerLifepoints = Retention.in(request).flatMap(sent -> toStore(sent, object));
         if (!newerMetadata
                 && ((!newerType && newerLifepoints.isEmpty())
                         || object.postedMetadata().isEmpty())) {
@@ -103,5 +100,21 @@ final class ObjectPost {
                 .set(
                         StoredObject.CONTENT_TYPE_TIMESTAMP,
                         newerType ? typeTime.internal() : earlier.get(StoredObject.CONTENT_TYPE_TIMESTAMP));
+    }
+
+    /** Empty if the last POST's lifepoints stand. */
+    private static Optional<Retention> toStore(Retention sent, StoredObject object) {
+        Optional<Retention> later = object.postedMetadata()
+                .flatMap(Retention::in)
+                .filter(kept -> !sent.time().isAfter(kept.time()));
+        if (later.isPresent()) {
+            // Overtaken on its way here, which must not cost it the longer protection.
+            return later.filter(kept -> sent.appliesTo(object.file().timestamp()) && sent.beats(kept))
+                    .map(sent::outlasting);
+        }
+        return Optional.of(Retention.in(object.metadata())
+                .filter(held -> sent.time().isAfter(held.time()) && held.beats(sent))
+                .map(held -> held.outlasting(sent))
+                .orElse(sent));
     }
 }

@@ -35,12 +35,15 @@ import org.slf4j.LoggerFactory;
 final class ObjectPut {
     private final StoredHeaders stored;
     private final ListingUpdater listings;
+    private final ObjectLocks locks;
     private final FreeSpace space;
     private final boolean hasLifepoints;
 
-    ObjectPut(StoredHeaders stored, ListingUpdater listings, FreeSpace space, boolean hasLifepoints) {
+    ObjectPut(
+            StoredHeaders stored, ListingUpdater listings, ObjectLocks locks, FreeSpace space, boolean hasLifepoints) {
         this.stored = stored;
         this.listings = listings;
+        this.locks = locks;
         this.space = space;
         this.hasLifepoints = hasLifepoints;
     }
@@ -77,17 +80,21 @@ final class ObjectPut {
             check.seal(footer.get(Http.ETAG, request.headers().get(Http.ETAG, "")), metadata);
             String name = fileName(request, timestamp, metadata);
             var whole = new FileMetadata(request.name().path(), metadata);
-            if (request.headers().isTrue(Backend.REPLICATION)) {
-                file.publish(name, whole);
-            } else {
-                file.publishUnlessTaken(name, whole, () -> recheckProtection(request, timestamp, metadata));
+            try (var _ = locks.toReplace(request.folder())) {
+                if (request.headers().isTrue(Backend.REPLICATION)) {
+                    file.publish(name, whole);
+                } else {
+                    file.publishUnlessTaken(name, whole, () -> recheckProtection(request, timestamp, metadata));
+                }
             }
             incoming.awaitCommit();
         } catch (MalformedMimeException e) {
             throw new HttpError(400, String.valueOf(e.getMessage()));
         }
         if (request.policy().isErasureCoded() && !request.headers().isTrue(Backend.NO_COMMIT)) {
-            request.folder().disk().run(() -> request.folder().commit(timestamp));
+            try (var _ = locks.toReplace(request.folder())) {
+                request.folder().disk().run(() -> request.folder().commit(timestamp));
+            }
         }
 
         listings.replace(request.partition(), request.http(), request.name(), old, deleteAt);

@@ -26,14 +26,16 @@ public final class ObjectServer implements Handler {
         this.store = store;
         var stored = new StoredHeaders(conf);
         var listings = new ListingUpdater(environment, conf);
+        var locks = new ObjectLocks();
         get = new ObjectGet(stored, environment.clock());
         put = new ObjectPut(
                 stored,
                 listings,
+                locks,
                 new FreeSpace(conf),
                 store.cluster().policies().layouts().isPresent());
-        post = new ObjectPost(stored, listings);
-        delete = new ObjectDelete(listings);
+        post = new ObjectPost(stored, listings, locks);
+        delete = new ObjectDelete(listings, locks);
     }
 
     @Override

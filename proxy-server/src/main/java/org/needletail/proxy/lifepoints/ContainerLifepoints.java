@@ -63,6 +63,10 @@ record ContainerLifepoints(FilterContext context, LayoutLimits limits, Holds hol
             warnings.add("a container heeds only deletable: no lifepoint deletes it, and " + DEFAULT
                     + " gives its objects theirs");
         }
+        if (timeline.protectsAfter(until)) {
+            warnings.add(
+                    "protection that begins later does not keep the account from deletion: send it again once it has begun");
+        }
         headers.set(Retention.OF_A_CONTAINER, own);
         Response response = context.next().handle(request);
         if (response.isSuccess() && until.isAfter(now)) {
