@@ -363,11 +363,13 @@ class ConversionTest extends LifepointFixture {
         }
         assertNothingSetAside();
 
-assertThat(check("--hand-back").status()).as("while swift.conf has lifepoints").isOne();
-cluster.withoutLifepoints().restartAll();
-Programs.Result handBack = check("--hand-back");
-assertThat(handBack.status()).as(handBack.output()).isZero();
-client.login("test:tester", "testing");
-names.forEach(name -> assertHolds(name, LARGE));
+        assertThat(check("--hand-back").status())
+                .as("while swift.conf has lifepoints")
+                .isOne();
+        cluster.withoutLifepoints().restartAll();
+        Programs.Result handBack = check("--hand-back");
+        assertThat(handBack.status()).as(handBack.output()).isZero();
+        client.login("test:tester", "testing");
+        names.forEach(name -> assertHolds(name, LARGE));
     }
 }
