@@ -98,8 +98,7 @@ public final class Locator {
             return location(path, surveys, null);
         }
         Headers metadata = home.newest.headers().copy();
-        Retention.latestIn(home.sightings.stream().map(Sighting::headers))
-                .filter(lifepoints -> lifepoints.appliesTo(home.newest.version()))
+        Retention.winnerIn(home.sightings.stream().map(Sighting::headers), home.newest.version())
                 .ifPresent(lifepoints -> lifepoints.storeIn(metadata));
         var object = new Description(home.newest.version(), home.newest.changedAt(), metadata);
         object.pointer().ifPresent(pointer -> surveys.add(survey(pointer.layout(cluster), pointer.body())));
