@@ -1,6 +1,7 @@
 package org.needletail.common.conf;
 
 import java.math.BigDecimal;
+import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Collections;
@@ -9,6 +10,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.Set;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
@@ -39,7 +41,8 @@ public final class Section {
     public Optional<String> find(String key) {
         conf.usage().ask(name, Setting.key(key));
         return Optional.ofNullable(settings.get(Setting.key(key)))
-                .map(setting -> expand(key, setting, ConfFile.isPaste(name) ? setting.section() : name, 0));
+                .map(setting ->
+                        expand(key, setting, ConfFile.isPaste(name) ? setting.section() : name, 0, new AtomicLong()));
     }
 
     public String require(String key) {
@@ -105,7 +108,14 @@ public final class Section {
 
     /** A path. A relative one starts at the conf file's folder. */
     public Path path(String key, String fallback) {
-        return conf.path().toAbsolutePath().resolveSibling(text(key, fallback)).normalize();
+        try {
+            return conf.path()
+                    .toAbsolutePath()
+                    .resolveSibling(text(key, fallback))
+                    .normalize();
+        } catch (InvalidPathException e) {
+            throw problem(key, "cannot be a file's name; save the conf as UTF-8, and run in a UTF-8 locale");
+        }
     }
 
     /** An error about a setting, to be thrown. {@code what} goes on from its name, and ends with the fix. */
@@ -140,15 +150,20 @@ public final class Section {
         return where + ": " + key + " in [" + name + "] " + shown;
     }
 
-    /** {@code scope} is the section in which references are looked up. */
-    private String expand(String key, Setting setting, String scope, int depth) {
+    /**
+     * Replaces the references in a value.
+     *
+     * @param scope the section in which references are looked up
+     * @param spent the length of all values visited so far, since short ones that refer to each other multiply
+     */
+    private String expand(String key, Setting setting, String scope, int depth, AtomicLong spent) {
         conf.usage().read(setting);
         String value = setting.value();
         // Swift takes a value without references as it stands, %% included, except in swift.conf.
         if (depth == 0 && !value.contains("%(") && !name.startsWith("swift-")) {
             return value;
         }
-        if (depth > MAX_REFERENCE_DEPTH || value.length() > MAX_EXPANDED_LENGTH) {
+        if (depth > MAX_REFERENCE_DEPTH || spent.addAndGet(value.length()) > MAX_EXPANDED_LENGTH) {
             throw problem(key, "refers to itself, or grows too long; write the value out");
         }
         return REFERENCE.matcher(value).replaceAll(match -> {
@@ -159,7 +174,7 @@ public final class Section {
             Setting referred = conf.referredTo(scope, Setting.key(other))
                     .orElseThrow(() ->
                             problem(key, "refers to %(" + other + ")s, which is not set; set that, or write %% for %"));
-            return Matcher.quoteReplacement(expand(key, referred, scope, depth + 1));
+            return Matcher.quoteReplacement(expand(key, referred, scope, depth + 1, spent));
         });
     }
 }

@@ -1,5 +1,6 @@
 package org.needletail.common.conf;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -83,6 +84,26 @@ class ConfFileTest {
                 .hasMessageEndingWith("a.conf:3: port in [s] is 'eighty'; write a whole number from 1 to 9");
         assertThatThrownBy(() -> conf.bool("flag", false)).hasMessageContaining("a.conf:4: flag");
         assertThatThrownBy(() -> conf.require("loop")).hasMessageContaining("refers to itself");
+    }
+
+    @Test
+    void aPathThatIsNotTextIsNamedWithItsLine() throws IOException {
+        Path file = Files.writeString(dir.resolve("a.conf"), "[s]\ndevices = /srv/é", ISO_8859_1);
+
+        assertThatThrownBy(() -> ConfFile.read(file).section("s").path("devices", ""))
+                .isInstanceOf(ConfigException.class)
+                .hasMessageContainingAll("a.conf:2: devices", "UTF-8");
+    }
+
+    @Test
+    void referencesThatMultiplyAreRefused() throws IOException {
+        var text = new StringBuilder("[s]\nv9 =\n");
+        for (int level = 0; level < 9; level++) {
+            text.append("v" + level + " = " + ("%(v" + (level + 1) + ")s").repeat(5) + "\n");
+        }
+        Section conf = read(text.toString()).section("s");
+
+        assertThatThrownBy(() -> conf.text("v0", "")).hasMessageContainingAll("v0 in [s]", "grows too long");
     }
 
     @Test

@@ -27,7 +27,19 @@ record Manifest(List<Segment> segments) {
                     .orElseThrow(() -> new IOException("a stored manifest is not a JSON list"));
             List<Segment> segments = new ArrayList<>();
             entries.forEach(entry -> segments.add(segment(entry)));
-            return new Manifest(segments);
+            var manifest = new Manifest(segments);
+            if (!manifest.hasLength()) {
+                throw new IOException("a stored manifest has a segment with an impossible size, range or data");
+            }
+            return manifest;
+        }
+    }
+
+    private boolean hasLength() {
+        try {
+            return segments.stream().allMatch(segment -> segment.length() >= 0) && length() >= 0;
+        } catch (IllegalArgumentException | ArithmeticException notBase64OrTooLong) {
+            return false;
         }
     }
 

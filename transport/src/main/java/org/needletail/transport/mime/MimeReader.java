@@ -4,12 +4,14 @@ import static java.nio.charset.StandardCharsets.US_ASCII;
 
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
+import java.io.EOFException;
 import java.io.IOException;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 import org.needletail.common.Text;
 import org.needletail.transport.Body;
 import org.needletail.transport.BodyReader;
+import org.needletail.transport.BodyTooLargeException;
 import org.needletail.transport.Buffers;
 import org.needletail.transport.Headers;
 
@@ -58,7 +60,7 @@ public final class MimeReader implements AutoCloseable {
         }
         var headers = new Headers();
         for (int count = 0; count < MAX_HEADERS; count++) {
-            String line = in.readLine(MAX_LINE);
+            String line = readLine();
             if (line == null) {
                 throw new MalformedMimeException("the body ends within a document's headers");
             }
@@ -158,7 +160,17 @@ public final class MimeReader implements AutoCloseable {
         finished = mark.toString(US_ASCII).equals("--");
         if (!finished) {
             in.unread(mark);
-            in.readLine(MAX_LINE);
+            readLine();
+        }
+    }
+
+    private @Nullable String readLine() throws IOException {
+        try {
+            return in.readLine(MAX_LINE);
+        } catch (EOFException e) {
+            throw new MalformedMimeException("the body ends within a line");
+        } catch (BodyTooLargeException e) {
+            throw new MalformedMimeException("a line has more than " + MAX_LINE + " bytes");
         }
     }
 

@@ -55,6 +55,17 @@ class MimeReaderTest {
     }
 
     @Test
+    void aLineThatIsCutOrEndlessIsMalformedToo() {
+        for (String text : List.of("--edge pad", "--edge\r\nName: cu", "--edge\r\n" + "x".repeat(9000))) {
+            try (MimeReader reader = MimeReader.open(Body.of(Text.encode(text)), "edge")) {
+                assertThatThrownBy(reader::next)
+                        .isInstanceOf(MalformedMimeException.class)
+                        .hasMessageContaining("line");
+            }
+        }
+    }
+
+    @Test
     void aDocumentWithoutItsClosingBoundaryIsAnError() throws IOException {
         try (MimeReader reader =
                 MimeReader.open(Body.of(Text.encode("--edge\r\n\r\nsome text that is cut\r\n--ed")), "edge")) {
