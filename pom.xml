@@ -21,6 +21,7 @@
     <module>common</module>
     <module>erasure</module>
     <module>ring</module>
+    <module>leak-check</module>
     <module>transport</module>
     <module>cluster-client</module>
     <module>object-server</module>
@@ -63,6 +64,12 @@
         <groupId>org.needletail</groupId>
         <artifactId>ring</artifactId>
         <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>org.needletail</groupId>
+        <artifactId>leak-check</artifactId>
+        <version>${project.version}</version>
+        <scope>test</scope>
       </dependency>
       <dependency>
         <groupId>org.needletail</groupId>

@@ -57,6 +57,10 @@
       <artifactId>progressbar</artifactId>
       <version>0.10.2</version>
     </dependency>
+    <dependency>
+      <groupId>org.needletail</groupId>
+      <artifactId>leak-check</artifactId>
+    </dependency>
   </dependencies>
 
   <build>

@@ -16,5 +16,9 @@
       <groupId>org.needletail</groupId>
       <artifactId>object-server</artifactId>
     </dependency>
+    <dependency>
+      <groupId>org.needletail</groupId>
+      <artifactId>leak-check</artifactId>
+    </dependency>
   </dependencies>
 </project>

@@ -24,5 +24,9 @@
       <groupId>org.apache.commons</groupId>
       <artifactId>commons-compress</artifactId>
     </dependency>
+    <dependency>
+      <groupId>org.needletail</groupId>
+      <artifactId>leak-check</artifactId>
+    </dependency>
   </dependencies>
 </project>

@@ -71,5 +71,9 @@
       <artifactId>bcpkix-jdk18on</artifactId>
       <version>1.87</version>
     </dependency>
+    <dependency>
+      <groupId>org.needletail</groupId>
+      <artifactId>leak-check</artifactId>
+    </dependency>
   </dependencies>
 </project>

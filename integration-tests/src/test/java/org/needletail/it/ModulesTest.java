@@ -29,6 +29,7 @@ class ModulesTest {
 
     private static final JavaClasses CODE = new ClassFileImporter()
             .withImportOption(new ImportOption.DoNotIncludeTests())
+            .withImportOption(location -> !location.contains("/org/needletail/leaks/"))
             .importPackages("org.needletail");
 
     private static String[] packages(List<String> modules) {
