@@ -17,6 +17,7 @@ import org.needletail.common.Json;
 import org.needletail.it.fixture.Client;
 import org.needletail.it.fixture.Data;
 import org.needletail.it.fixture.Reply;
+import org.needletail.it.fixture.Tar;
 
 class BulkTest {
     @AutoClose

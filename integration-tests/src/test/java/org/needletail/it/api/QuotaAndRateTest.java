@@ -8,6 +8,7 @@ import java.util.stream.IntStream;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 import org.needletail.it.fixture.Client;
+import org.needletail.it.fixture.Tar;
 
 class QuotaAndRateTest {
     @AutoClose

@@ -25,6 +25,7 @@ import org.junit.jupiter.api.Test;
 import org.needletail.it.fixture.Client;
 import org.needletail.it.fixture.Data;
 import org.needletail.it.fixture.Reply;
+import org.needletail.it.fixture.Tar;
 import org.needletail.it.fixture.TestCluster;
 import org.slf4j.LoggerFactory;
 
