@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
  * charged at its full size each time it is hashed, converted or returned.
  */
 final class Budget {
-    private static final long BASE = 1 << 20;
+    private static final long BASE = 1 << 17;
     private static final long PER_INPUT_BYTE = 16;
     private static final int MAX_KEYS_PER_HASH = 64;
 

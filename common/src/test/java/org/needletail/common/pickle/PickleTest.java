@@ -160,4 +160,9 @@ class PickleTest {
             return in.readAllBytes();
         }
     }
+
+    @Test
+    void aFewBytesCannotStandForHalfAMillionValues() {
+        assertRefused("}" + "2\206".repeat(18) + ".", "repeats shared values");
+    }
 }
