@@ -32,7 +32,8 @@ public final class Fuzzer implements AutoCloseable {
             target("ranges", _ -> new RangeTarget()),
             target("ring", RingTarget::new),
             target("ssync", SsyncTarget::new),
-            target("tar", TarTarget::new)));
+            target("tar", TarTarget::new),
+            target("values", _ -> new ValueTarget())));
 
     private static Fuzzer running;
 
