@@ -72,4 +72,14 @@ class ModulesTest {
                 .resideInAnyPackage("java.net..", "io.netty..")
                 .check(CODE);
     }
+
+    /** So there is no parser that could resolve an entity. */
+    @Test
+    void xmlIsOnlyWritten() {
+        ArchRuleDefinition.noClasses()
+                .should()
+                .dependOnClassesThat()
+                .resideInAnyPackage("javax.xml..", "org.xml..", "org.w3c.dom..", "..dataformat.xml..")
+                .check(CODE);
+    }
 }

@@ -7,9 +7,6 @@ import static org.needletail.it.api.AccessFixture.NOTHING;
 import static org.needletail.it.api.AccessFixture.hmac;
 import static org.needletail.it.fixture.Data.bytes;
 
-import ch.qos.logback.classic.Level;
-import ch.qos.logback.classic.spi.ILoggingEvent;
-import ch.qos.logback.core.AppenderBase;
 import com.tngtech.archunit.core.domain.JavaClass;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import java.io.IOException;
@@ -19,15 +16,14 @@ import java.util.Base64;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
-import java.util.concurrent.ConcurrentLinkedQueue;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 import org.needletail.it.fixture.Client;
 import org.needletail.it.fixture.Data;
+import org.needletail.it.fixture.LogLines;
 import org.needletail.it.fixture.Reply;
 import org.needletail.it.fixture.Tar;
 import org.needletail.it.fixture.TestCluster;
-import org.slf4j.LoggerFactory;
 
 class SignedAccessTest {
     @AutoClose
@@ -142,7 +138,7 @@ class SignedAccessTest {
 
     @Test
     void signaturesAreComparedInConstantTime() throws ClassNotFoundException {
-        for (String checker : List.of("signing.Digest", "core.AdminKey", "tempauth.Tokens")) {
+        for (String checker : List.of("signing.Digest", "core.AdminKey", "tempauth.Tokens", "tempauth.Login")) {
             JavaClass code = new ClassFileImporter().importClass(Class.forName("org.needletail.proxy." + checker));
 
             assertThat(code.getMethodCallsFromSelf())
@@ -167,29 +163,20 @@ class SignedAccessTest {
 
     @Test
     void noSignatureKeyOrTokenIsLogged() {
-        var logger = (ch.qos.logback.classic.Logger) LoggerFactory.getLogger("needletail");
-        var lines = new ConcurrentLinkedQueue<String>();
-        var log = new AppenderBase<ILoggingEvent>() {
-            @Override
-            protected void append(ILoggingEvent event) {
-                lines.add(event.getFormattedMessage());
-            }
-        };
-        log.start();
-        logger.addAppender(log);
-        logger.setLevel(Level.DEBUG);
         String url = url("PUT", c + "/logged");
-        try {
+        try (var log = new LogLines()) {
             nobody.put(url, NOTHING).expect(201);
             owner.post(c, "X-Container-Meta-Temp-Url-Key", "sesame").expect(204);
+            nobody.get("/auth/v1.0", "X-Auth-User", "test:tester", "X-Auth-Key", "testing")
+                    .expect(200);
+            nobody.get("/auth/v1.0", "X-Auth-User", "test:tester", "X-Auth-Key", "hunter2")
+                    .expect(401);
             nobody.get(url).expect(401);
-            await().until(() -> lines.stream().anyMatch(line -> line.contains("/logged 401")));
-        } finally {
-            logger.setLevel(null);
-            logger.detachAppender(log);
-        }
+            await().until(() -> log.text().contains("/logged 401"));
 
-        assertThat(String.join("\n", lines)).doesNotContain(url.substring(url.length() - 64), "sesame", owner.token());
+            assertThat(log.text())
+                    .doesNotContain(url.substring(url.length() - 64), "sesame", "testing", "hunter2", owner.token());
+        }
     }
 
     @Test

@@ -4,11 +4,15 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 import static org.needletail.it.fixture.Data.MIB;
 
+import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import java.io.IOException;
+import java.lang.management.ManagementFactory;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
@@ -33,6 +37,7 @@ import org.needletail.it.fixture.Reply;
 import org.needletail.it.fixture.Spot;
 import org.needletail.it.fixture.TestCluster;
 import org.needletail.ring.Device;
+import org.needletail.transport.Buffers;
 import org.needletail.transport.Exchange;
 import org.needletail.transport.Response;
 
@@ -278,5 +283,84 @@ class WritingTest {
                         Files.readAllBytes(cluster.filesIn("async_pending").getFirst())))
                 .asString()
                 .contains("op=DELETE", "obj=o");
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"POST", "DELETE"})
+    void aPostOrADeleteIsSyncedBeforeTheAnswerAndAfterItsSuffixIsMarked(String method) {
+        storeOld("rep3");
+        List<jdk.jfr.consumer.RecordedEvent> events = new CopyOnWriteArrayList<>();
+        try (var recording = new RecordingStream()) {
+            recording.enable("jdk.FileForce").withThreshold(Duration.ZERO);
+            recording.setReuse(false);
+            recording.onEvent(events::add);
+            recording.startAsync();
+            assertThat(client.call(method, object, null).status()).isIn(202, 204);
+            recording.stop();
+        }
+
+        assertThat(spot.placement().primaries())
+                .filteredOn(device -> {
+                    List<String> synced = events.stream()
+                            .sorted(Comparator.comparing(event -> event.getEndTime()))
+                            .map(event -> event.getString("path"))
+                            .toList();
+                    int mark = synced.indexOf(spot.partitionOn(device) + "/hashes.invalid");
+                    return synced.stream().anyMatch(path -> path.startsWith(cluster.folderOf(device) + "/tmp/"))
+                            && mark >= 0
+                            && mark < synced.lastIndexOf(spot.folderOn(device).toString());
+                })
+                .hasSizeGreaterThanOrEqualTo(2);
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"rep3", "ec42"})
+    void anUploadThatIsOvertakenSucceedsAndLoses(String policy) throws IOException {
+        storeOld(policy);
+
+        try (Exchange slow = client.start("PUT", object, "Content-Length", "5", "Expect", "100-continue")) {
+            assertThat(slow.awaitAnswer().status()).isEqualTo(100);
+            client.put(object, Data.bytes("later")).expect(201);
+            slow.endBody(Unpooled.wrappedBuffer(Data.bytes("early")));
+            assertThat(slow.awaitAnswer().status()).isIn(201, 202);
+        }
+
+        Reply winner = client.get(object, "X-Newest", "true").expect(200);
+        assertThat(winner.text()).isEqualTo("later");
+        await().untilAsserted(() -> {
+            for (Device device : spot.placement().primaries()) {
+                assertThat(spot.namesOn(device))
+                        .isNotEmpty()
+                        .allMatch(name -> name.startsWith(winner.header("X-Timestamp")));
+            }
+        });
+    }
+
+    private static long memoryInUse() {
+        System.gc();
+        ByteBuf any = Buffers.allocate(1);
+        var pool = (io.netty.buffer.PooledByteBufAllocator) any.alloc();
+        any.release();
+        return ManagementFactory.getMemoryMXBean().getHeapMemoryUsage().getUsed() + pool.pinnedDirectMemory();
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"rep3", "ec42"})
+    void aDeclaredLengthAloneTiesUpNoMemory(String policy) throws IOException {
+        storeOld(policy);
+        List<Exchange> uploads = new ArrayList<>();
+        long before = memoryInUse();
+        try {
+            while (uploads.size() < 40) {
+                uploads.add(client.start(
+                        "PUT", object + uploads.size(), "Content-Length", "5000000000", "Expect", "100-continue"));
+                assertThat(uploads.getLast().awaitAnswer().status()).isEqualTo(100);
+            }
+
+            // Half a segment each, for the client, the proxy and the nodes together.
+            assertThat(memoryInUse() - before).isLessThan(uploads.size() * (MIB / 2L));
+        } finally {
+            uploads.forEach(Exchange::close);
+        }
     }
 }

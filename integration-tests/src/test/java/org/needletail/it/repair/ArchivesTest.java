@@ -18,12 +18,14 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.needletail.cluster.Backend;
 import org.needletail.cluster.ObjectHeaders;
 import org.needletail.cluster.upload.PutProtocol;
+import org.needletail.common.Md5;
 import org.needletail.common.Timestamp;
 import org.needletail.it.fixture.Client;
 import org.needletail.it.fixture.Data;
 import org.needletail.it.fixture.Spot;
 import org.needletail.ring.Device;
 import org.needletail.transport.Exchange;
+import org.needletail.transport.Headers;
 
 /** What only erasure codes need: commits, and rebuilds that are proved right. */
 class ArchivesTest extends RepairFixture {
@@ -199,6 +201,37 @@ class ArchivesTest extends RepairFixture {
             callNode(spot, spot.primary(index), "REPLICATE", "", null).expect(200);
             assertThat(spot.namesOn(spot.primary(index))).hasSize(2);
         }
+
+        repair();
+
+        assertThat(contents(spot)).isEqualTo(before);
+    }
+
+    @Test
+    void archivesOfOneTimestampButTwoEtagsAreNotRebuiltFromTogether() throws IOException {
+        Spot spot = put("o", OLD);
+        Timestamp later = Timestamp.of(Instant.now().plusSeconds(1));
+        for (int index = 0; index < 5; index++) {
+            Device device = spot.primary(index);
+            Headers stored = callNode(spot, device, "HEAD", spot.placement().path(), null)
+                    .headers()
+                    .select(ObjectHeaders::isMetadata)
+                    .set("X-Timestamp", later.internal())
+                    .set("Content-Type", "a/b");
+            if (index < 2) {
+                stored.set(ObjectHeaders.EC_ETAG, Md5.OF_NOTHING);
+            }
+            callNode(
+                            spot,
+                            device,
+                            "PUT",
+                            spot.placement().path(),
+                            Files.readAllBytes(spot.dataOn(device)),
+                            Client.flatten(stored))
+                    .expect(201);
+        }
+        cluster.wipe(spot.primary(5));
+        Object before = contents(spot);
 
         repair();
 

@@ -1,6 +1,7 @@
 package org.needletail.object.hashes;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -143,5 +144,16 @@ class HasherTest {
         assertThat(partition.object(HASH).remove(FolderState::liveFiles).isEmpty())
                 .isTrue();
         assertThat(partition.hashesFile()).doesNotExist();
+    }
+
+    @Test
+    void aChangeThatCannotBeMarkedIsNotMade() throws IOException {
+        assertHashIsOf(FIRST);
+        Files.delete(partition.marksFile());
+        Files.createDirectory(partition.marksFile());
+
+        assertThatThrownBy(() -> delete(SECOND)).isInstanceOf(IOException.class);
+
+        assertHashIsOf(FIRST);
     }
 }
