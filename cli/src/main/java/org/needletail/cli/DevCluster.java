@@ -6,6 +6,7 @@ import static java.util.Objects.requireNonNull;
 import java.io.IOException;
 import java.io.InputStream;
 import java.net.InetAddress;
+import java.net.InetSocketAddress;
 import java.net.ServerSocket;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -14,6 +15,7 @@ import java.time.InstantSource;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -26,8 +28,10 @@ import org.needletail.common.conf.Policy;
 import org.needletail.common.conf.Section;
 import org.needletail.common.conf.SwiftConf;
 import org.needletail.common.disk.DurableFiles;
+import org.needletail.console.Console;
 import org.needletail.ring.Device;
 import org.needletail.ring.builder.RingBuilder;
+import org.needletail.transport.Endpoint;
 
 /** The files of a development cluster: confs and rings in {@code etc}, and a folder for each device. */
 public record DevCluster(Path root, int port) {
@@ -81,6 +85,19 @@ public record DevCluster(Path root, int port) {
         return root.resolve("etc/proxy.conf");
     }
 
+    /** Empty if the proxy's conf has no console. */
+    Optional<String> consoleAddress() {
+        ConfFile conf = ConfFile.read(proxyConf());
+        if (!conf.has(Console.SECTION)) {
+            return Optional.empty();
+        }
+        Section app = conf.section(ServerKind.PROXY.appSection());
+        InetSocketAddress address = Console.addressIn(conf, app);
+        String host = address.getAddress().isAnyLocalAddress() ? "127.0.0.1" : address.getHostString();
+        return Optional.of((app.text("cert_file", "").isEmpty() ? "http://" : "https://")
+                + new Endpoint(host, address.getPort()) + "/");
+    }
+
     /** One node's object, container and account confs. */
     public List<Path> nodeConfs(int node) {
         return STORAGE.stream()
@@ -115,17 +132,18 @@ public record DevCluster(Path root, int port) {
         }
         IntStream nodePorts =
                 IntStream.rangeClosed(1, NODES).flatMap(node -> STORAGE.stream().mapToInt(kind -> portOf(kind, node)));
-        IntStream.concat(IntStream.of(port), nodePorts).forEach(needed -> {
-            try (var _ = new ServerSocket(needed, 1, InetAddress.getLoopbackAddress())) {
-                // Free.
-            } catch (IOException e) {
-                throw new ConfigException(
-                        "port " + needed + " cannot be used (" + e.getMessage()
-                                + "); stop what is listening there, or choose another --port"
-                                + (isNew ? "" : " and a new --dir"),
-                        e);
-            }
-        });
+        IntStream.concat(isNew ? IntStream.of(port, port + Console.USUAL_OFFSET) : IntStream.of(port), nodePorts)
+                .forEach(needed -> {
+                    try (var _ = new ServerSocket(needed, 1, InetAddress.getLoopbackAddress())) {
+                        // Free.
+                    } catch (IOException e) {
+                        throw new ConfigException(
+                                "port " + needed + " cannot be used (" + e.getMessage()
+                                        + "); stop what is listening there, or choose another --port"
+                                        + (isNew ? "" : " and a new --dir"),
+                                e);
+                    }
+                });
     }
 
     /** Written beside {@code etc} and then renamed, so that an interrupted start leaves no half cluster. */

@@ -47,6 +47,8 @@ final class DevCommand implements Callable<Integer> {
         }
         ServeCommand.serveUntilSignalled(confs, !noDaemons, () -> {
             System.err.println("The cluster is up. It logs to " + log + ", and stops on Ctrl-C.");
+            cluster.consoleAddress()
+                    .ifPresent(url -> System.err.println("The console is at " + url + ", for the user admin:admin."));
             System.out.println("export ST_AUTH=http://127.0.0.1:" + cluster.port()
                     + "/auth/v1.0 ST_USER=test:tester ST_KEY=testing");
         });

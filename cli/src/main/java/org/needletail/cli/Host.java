@@ -1,6 +1,7 @@
 package org.needletail.cli;
 
 import java.io.IOException;
+import java.net.InetSocketAddress;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.InstantSource;
@@ -15,11 +16,14 @@ import org.needletail.cluster.Environment;
 import org.needletail.common.conf.ConfFile;
 import org.needletail.common.conf.ConfigException;
 import org.needletail.common.conf.Finding;
+import org.needletail.common.conf.Section;
 import org.needletail.common.conf.SwiftConf;
 import org.needletail.common.daemon.Daemon;
 import org.needletail.common.daemon.Scheduler;
+import org.needletail.console.Console;
 import org.needletail.transport.Endpoint;
 import org.needletail.transport.EventLoops;
+import org.needletail.transport.Handler;
 import org.needletail.transport.HttpClient;
 import org.needletail.transport.HttpServer;
 import org.slf4j.Logger;
@@ -98,29 +102,44 @@ public final class Host implements AutoCloseable {
     }
 
     private void listen(ConfFile conf, Member.Server server) {
-        String address =
-                server.address().getHostString() + ":" + server.address().getPort();
+        String name = "The " + server.kind().word() + " server of " + conf.path();
+        listen(
+                server,
+                name,
+                server.address(),
+                server.service().handler(),
+                conf.section(server.kind().appSection()),
+                "bind_port");
+        if (server.service() instanceof Console console) {
+            listen(
+                    server,
+                    "Its console",
+                    console.address(),
+                    console.pages(),
+                    conf.section(Console.SECTION),
+                    Console.PORT);
+        }
+    }
+
+    private void listen(
+            Member.Server server,
+            String name,
+            InetSocketAddress at,
+            Handler handler,
+            Section conf,
+            String portSetting) {
+        String address = at.getHostString() + ":" + at.getPort();
         try {
             (server.kind() == ServerKind.PROXY ? proxies : nodes)
                     .add(HttpServer.start(
-                            loops,
-                            server.address(),
-                            server.clientTimeout(),
-                            server.tls().orElse(null),
-                            server.service().handler()));
+                            loops, at, server.clientTimeout(), server.tls().orElse(null), handler));
         } catch (IOException e) {
-            throw conf.section(server.kind().appSection())
-                    .problem(
-                            "bind_port",
-                            "cannot be used: " + address + " gives '" + e.getMessage()
-                                    + "'; stop what is listening there, or choose another address");
+            throw conf.problem(
+                    portSetting,
+                    "cannot be used: " + address + " gives '" + e.getMessage()
+                            + "'; stop what is listening there, or choose another address");
         }
-        LOG.info(
-                "The {} server of {} listens on {}{}",
-                server.kind().word(),
-                conf.path(),
-                address,
-                server.tls().isPresent() ? ", with TLS" : "");
+        LOG.info("{} listens on {}{}", name, address, server.tls().isPresent() ? ", with TLS" : "");
     }
 
     /** Starts each daemon that has a section in its conf. */

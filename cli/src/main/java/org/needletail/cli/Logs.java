@@ -2,16 +2,16 @@ package org.needletail.cli;
 
 import ch.qos.logback.classic.Level;
 import ch.qos.logback.classic.LoggerContext;
-import ch.qos.logback.classic.encoder.PatternLayoutEncoder;
 import ch.qos.logback.classic.filter.ThresholdFilter;
 import ch.qos.logback.classic.spi.ILoggingEvent;
 import ch.qos.logback.core.AppenderBase;
-import ch.qos.logback.core.ConsoleAppender;
 import ch.qos.logback.core.OutputStreamAppender;
+import ch.qos.logback.core.joran.spi.ConsoleTarget;
 import ch.qos.logback.core.rolling.FixedWindowRollingPolicy;
 import ch.qos.logback.core.rolling.RollingFileAppender;
 import ch.qos.logback.core.rolling.SizeBasedTriggeringPolicy;
 import ch.qos.logback.core.util.FileSize;
+import java.io.BufferedOutputStream;
 import java.nio.file.Path;
 import java.util.Locale;
 import java.util.Optional;
@@ -23,7 +23,7 @@ import org.slf4j.LoggerFactory;
 
 /** Sets Logback up from a conf's {@code log_level}, unless {@code -Dlogback.configurationFile} has done so. */
 final class Logs {
-    private static final String PATTERN = "%d{yyyy-MM-dd'T'HH:mm:ss.SSSX,UTC} %-5level %X{txn:--} %logger{0}: %msg%n";
+    private static final int BUFFER_BYTES = 32 << 10;
 
     private final LoggerContext context = (LoggerContext) LoggerFactory.getILoggerFactory();
 
@@ -78,15 +78,18 @@ final class Logs {
         var threshold = new ThresholdFilter();
         threshold.setLevel(least.toString());
         threshold.start();
-        var console = new ConsoleAppender<ILoggingEvent>();
-        console.setTarget("System.err");
+        var console = new OutputStreamAppender<ILoggingEvent>();
+        console.setContext(context);
+        console.setOutputStream(new BufferedOutputStream(ConsoleTarget.SystemErr.getStream(), BUFFER_BYTES));
         console.addFilter(threshold);
         add(console);
     }
 
     private void addFile(Path file) {
         var appender = new RollingFileAppender<ILoggingEvent>();
+        appender.setContext(context);
         appender.setFile(file.toString());
+        appender.setBufferSize(new FileSize(BUFFER_BYTES));
         var rolling = new FixedWindowRollingPolicy();
         rolling.setContext(context);
         rolling.setParent(appender);
@@ -102,13 +105,13 @@ final class Logs {
     }
 
     private void add(OutputStreamAppender<ILoggingEvent> appender) {
-        var encoder = new PatternLayoutEncoder();
-        encoder.setContext(context);
-        encoder.setPattern(PATTERN);
-        encoder.start();
-        appender.setContext(context);
-        appender.setEncoder(encoder);
+        appender.setEncoder(new LogLines());
+        appender.setImmediateFlush(false);
         appender.start();
+        var flusher = new LogFlusher(appender);
+        flusher.setContext(context);
+        flusher.start();
         context.getLogger(Logger.ROOT_LOGGER_NAME).addAppender(appender);
+        context.getLogger(Logger.ROOT_LOGGER_NAME).addAppender(flusher);
     }
 }

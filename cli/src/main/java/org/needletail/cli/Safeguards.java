@@ -11,8 +11,11 @@ import org.needletail.common.conf.Section;
 final class Safeguards {
     private static final String PIPELINE = "pipeline";
 
-    /** A storage server answers {@code /healthcheck} by itself. The others only watch it, or slow it down. */
-    private static final Set<String> STORAGE_FILTERS = Set.of("healthcheck", "recon", "xprofile", "backend_ratelimit");
+    /** A storage server does the work of these by itself. */
+    private static final Set<String> BUILT_IN = Set.of("healthcheck", "recon");
+
+    /** These only watch a storage server, or slow it down. */
+    private static final Set<String> LEFT_OUT = Set.of("xprofile", "backend_ratelimit");
 
     private Safeguards() {}
 
@@ -68,14 +71,14 @@ final class Safeguards {
         List<String> names = Text.splitWords(line.text(PIPELINE, ""));
         for (String name : names.subList(0, Math.max(0, names.size() - 1))) {
             String filter = conf.filterOf(name);
-            if (!STORAGE_FILTERS.contains(filter)) {
+            if (!BUILT_IN.contains(filter) && !LEFT_OUT.contains(filter)) {
                 throw line.problemWithWord(
                         PIPELINE,
                         name,
                         "names " + name
                                 + ", which no storage server of Needletail's has; remove it only if the node is safe without it");
             }
-            if (!filter.equals("healthcheck")) {
+            if (LEFT_OUT.contains(filter)) {
                 line.ignored(PIPELINE, "names " + name + ", which is left out: Needletail does not have it");
             }
         }

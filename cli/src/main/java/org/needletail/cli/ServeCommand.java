@@ -6,6 +6,7 @@ import java.time.InstantSource;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.Callable;
+import org.slf4j.LoggerFactory;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
@@ -32,6 +33,8 @@ final class ServeCommand implements Callable<Integer> {
         Runtime.getRuntime().addShutdownHook(new Thread(() -> {
             host.drain(DRAIN_TIMEOUT);
             host.close();
+            // This line also flushes those of the last requests.
+            LoggerFactory.getLogger(ServeCommand.class).info("Stopped");
         }));
         host.listen();
         if (daemons) {

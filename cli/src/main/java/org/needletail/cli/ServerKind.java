@@ -9,6 +9,7 @@ import org.needletail.cluster.Service;
 import org.needletail.cluster.StorageService;
 import org.needletail.common.conf.ConfFile;
 import org.needletail.common.conf.ConfigException;
+import org.needletail.console.Console;
 import org.needletail.lifecycle.health.HealthProcessor;
 import org.needletail.listing.AccountService;
 import org.needletail.listing.ContainerService;
@@ -69,6 +70,9 @@ enum ServerKind {
 
     Service open(ConfFile conf, Environment environment) {
         Service service = factory.apply(conf, environment);
+        if (service instanceof ProxyService proxy && conf.has(Console.SECTION)) {
+            return new Console(conf, conf.section(appSection()), environment, proxy);
+        }
         return service instanceof StorageService storage
                 ? new WatchedNode(
                         word + "-server",

@@ -50,7 +50,10 @@ final class PipelineLine {
                 AbsentFilters.leaveOut(line(conf), name, filter);
                 continue;
             }
-            stages.add(new Stage(filter, section));
+            // Swift's pipelines name proxy_logging twice, and a request has one line.
+            if (!filter.equals("proxy_logging") || stages.stream().noneMatch(stage -> stage.filter.equals(filter))) {
+                stages.add(new Stage(filter, section));
+            }
         }
         requireAuthInFront(conf, stages);
         List<String> inFront = new ArrayList<>(List.of("proxy_logging", "tempauth", "staticweb"));

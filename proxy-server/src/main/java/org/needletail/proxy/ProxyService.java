@@ -1,6 +1,7 @@
 package org.needletail.proxy;
 
 import java.util.List;
+import java.util.Optional;
 import org.needletail.cluster.Environment;
 import org.needletail.cluster.ListingReader;
 import org.needletail.cluster.NodeClient;
@@ -13,12 +14,14 @@ import org.needletail.proxy.pipeline.Authorizer;
 import org.needletail.proxy.pipeline.Capabilities;
 import org.needletail.proxy.pipeline.FactCache;
 import org.needletail.proxy.pipeline.FilterContext;
+import org.needletail.proxy.tempauth.TempAuth;
 import org.needletail.transport.Handler;
 import org.slf4j.LoggerFactory;
 
 /** What a proxy's conf runs. */
 public final class ProxyService implements Service {
     private final Handler pipeline;
+    private final Optional<TempAuth> auth;
 
     /**
      * The API as daemons use it: no login, internal headers both ways, and manifests, symlinks and versions as they are
@@ -38,16 +41,27 @@ public final class ProxyService implements Service {
         var capabilities = new Capabilities();
         Handler inner = new ProxyCore(environment, app, nodes, facts, capabilities);
         List<PipelineLine.Stage> stages = PipelineLine.stages(conf);
+        TempAuth outermostAuth = null;
         for (PipelineLine.Stage stage : stages.reversed()) {
             // A filter gets refusals from behind it as responses, like any other answer.
-            var context = new FilterContext(stage.conf(), inner::respond, environment, facts, capabilities);
+            Handler behind = inner;
+            var context = new FilterContext(
+                    stage.conf(), request -> behind.respond(request), environment, facts, capabilities);
             inner = FilterCatalog.find(stage.filter()).orElseThrow().apply(context);
+            if (inner instanceof TempAuth found) {
+                outermostAuth = found;
+            }
         }
         pipeline = inner;
-        if (stages.stream().noneMatch(stage -> stage.filter().equals("tempauth"))) {
+        auth = Optional.ofNullable(outermostAuth);
+        if (auth.isEmpty()) {
             LoggerFactory.getLogger(ProxyService.class)
                     .warn("{}: the pipeline has no tempauth, so anyone may read and write everything", conf.path());
         }
+    }
+
+    public Optional<TempAuth> auth() {
+        return auth;
     }
 
     @Override

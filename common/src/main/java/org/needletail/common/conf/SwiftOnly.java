@@ -15,7 +15,7 @@ enum SwiftOnly {
             concurrency replicator_workers reconstructor_workers updater_workers eventlet_* nice_priority ionice_*
             cooperative_period client_chunk_size disk_chunk_size network_chunk_size object_chunk_size splice
             max_request_line ring_check_interval key_file"""),
-    LOGGING("the log has one format and the first conf's level, and there is no syslog, StatsD or recon", """
+    LOGGING("the log has fixed formats and the first conf's level, and there is no syslog, StatsD or recon cache", """
             log_address log_anonymization_* log_custom_handlers log_facility log_format log_handoffs log_headers
             log_level log_max_line_length log_msg_template log_name log_requests log_rsync_transfers log_statsd_*
             log_time log_udp_host log_udp_port access_log_* statsd_* recon_cache_path recon_lock_path report_interval

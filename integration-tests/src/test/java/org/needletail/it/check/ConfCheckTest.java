@@ -110,9 +110,9 @@ class ConfCheckTest extends CheckFixture {
     @Test
     void filtersThatGuardNothingAreLeftOutWithANote() {
         cluster.edit("proxy.conf", " bulk ", " container_sync bulk ")
-                .edit("object-1.conf", "pipeline = ", "pipeline = healthcheck recon ");
+                .edit("object-1.conf", "pipeline = ", "pipeline = healthcheck recon xprofile ");
 
-        assertSaid(Verdict.IGNORED, "names container_sync", "names recon");
+        assertSaid(Verdict.IGNORED, "names container_sync", "names xprofile");
         cluster.startAll().client().newContainer("rep3");
     }
 

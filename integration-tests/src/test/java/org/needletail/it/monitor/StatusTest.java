@@ -23,6 +23,7 @@ import org.needletail.it.fixture.Client;
 import org.needletail.it.fixture.Programs;
 import org.needletail.it.fixture.Spot;
 import org.needletail.it.fixture.TestCluster;
+import org.needletail.monitor.locate.Location;
 import org.needletail.monitor.status.ClusterStatus;
 import org.needletail.monitor.status.ClusterStatus.Drive.State;
 import org.needletail.monitor.text.StatusText;
@@ -173,11 +174,31 @@ class StatusTest {
     }
 
     @Test
+    void locateTellsCopiesThatAreStaleMissingOrOutOfReach() throws Exception {
+        Spot spot = store("rep3");
+        String path = spot.placement().path().substring(1);
+        cluster.stop(spot.primary(0).zone());
+        client.put("/v1/" + path, new byte[10]).expect(201);
+        assertThat(watch.locate(path).places().getFirst().copies().getFirst().state())
+                .isEqualTo(Location.State.UNREACHABLE);
+
+        cluster.start(spot.primary(0).zone());
+        cluster.wipe(spot.primary(1));
+        Location location = watch.locate(path);
+
+        assertThat(location.ok()).isFalse();
+        assertThat(location.places().getFirst().copies().subList(0, 3))
+                .extracting(Location.Copy::state)
+                .containsExactly(Location.State.STALE, Location.State.MISSING, Location.State.CURRENT);
+        assertThat(watch.locate(path + "-never").summary()).isEqualTo("not found, by 3 of 3 primaries");
+    }
+
+    @Test
     void theCommandsPrintTablesOrJsonAndFailWhenSomethingIsWrong() throws Exception {
         Spot spot = store("ec42");
         String conf = cluster.etc().resolve("proxy.conf").toString();
         assertThat(run("locate", spot.placement().path().substring(1), conf)).satisfies(result -> {
-            assertThat(result.status()).isZero();
+            assertThat(result.status()).as(result.output()).isZero();
             assertThat(result.output()).contains(spot.hash(), "is current on 6 of 6 primaries.");
         });
         cluster.stop(2);

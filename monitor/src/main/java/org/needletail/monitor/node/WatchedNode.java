@@ -11,6 +11,8 @@ import org.needletail.common.Urls;
 import org.needletail.common.conf.ConfFile;
 import org.needletail.common.daemon.Daemon;
 import org.needletail.monitor.Documents;
+import org.needletail.monitor.metrics.RequestCounts;
+import org.needletail.monitor.metrics.Scrape;
 import org.needletail.transport.Handler;
 import org.needletail.transport.Request;
 import org.needletail.transport.Response;
@@ -25,6 +27,7 @@ public final class WatchedNode implements Service {
     private final Handler server;
     private final Recon recon;
     private final List<Daemon> daemons;
+    private final RequestCounts requests = new RequestCounts();
 
     /** {@code name} is such as {@code object-server}. */
     public WatchedNode(String name, String version, ConfFile conf, Environment environment, StorageService service) {
@@ -58,8 +61,23 @@ public final class WatchedNode implements Service {
                 return Response.text(404, "Invalid path: " + Urls.quote(request.path()));
             }
         }
-        Response response = server.handle(request);
+        if (request.is("GET") && request.path().equals(Scrape.PATH)) {
+            return Scrape.answer(this::addTo);
+        }
+        long start = System.nanoTime();
+        Response response = server.respond(request);
+        requests.add(request.method(), response.status(), System.nanoTime() - start);
         return request.is("OPTIONS") ? response.header("Server", name + "/" + recon.version()) : response;
+    }
+
+    private void addTo(Scrape scrape) {
+        scrape.requests(requests);
+        recon.passes().latest().forEach((daemon, pass) -> {
+            scrape.gauge(
+                    "pass_end_time_seconds", "When the daemon's latest pass ended", pass.endedAt(), "daemon", daemon);
+            scrape.gauge("pass_seconds", "How long it took", pass.seconds(), "daemon", daemon);
+            scrape.flag("pass_failed", "Whether it ended in an error", pass.failure() != null, "daemon", daemon);
+        });
     }
 
     private NodeReport report() throws IOException {

@@ -1,9 +1,17 @@
 package org.needletail.proxy.edge;
 
+import io.netty.buffer.ByteBuf;
 import java.io.IOException;
+import java.time.InstantSource;
+import org.jspecify.annotations.Nullable;
+import org.needletail.common.Text;
+import org.needletail.common.Urls;
 import org.needletail.proxy.pipeline.FilterContext;
+import org.needletail.transport.Body;
 import org.needletail.transport.Conversation;
+import org.needletail.transport.CountedBody;
 import org.needletail.transport.Handler;
+import org.needletail.transport.Http;
 import org.needletail.transport.Request;
 import org.needletail.transport.Response;
 import org.slf4j.Logger;
@@ -11,27 +19,105 @@ import org.slf4j.LoggerFactory;
 
 /** {@code proxy_logging}: one line for each request, once its response has ended. No token or query is in it. */
 public final class AccessLog implements Handler {
-    private static final Logger LOG = LoggerFactory.getLogger("needletail.proxy-server");
+    /** This logger's messages are whole lines of JSON, to be written with nothing around them. */
+    public static final String JSON_LOGGER = "needletail.proxy-server.json";
+
+    private static final String FORMAT = "access_log_format";
+
+    /** What a header may keep as it is, between the quotes of a JSON string. */
+    private static final String PLAIN = " !#$&'()*+,/:;<=>?@[]^`{|}";
+
+    private static final int MAX_HEADER = 256;
 
     private final Handler next;
+    private final InstantSource clock;
+    private final boolean json;
+    private final Logger log;
 
     public AccessLog(FilterContext context) {
         next = context.next();
+        clock = context.environment().clock();
+        String format = context.conf().text(FORMAT, "text");
+        json = switch (Text.lowerAscii(format)) {
+            case "text" -> false;
+            case "json" -> true;
+            default -> throw context.conf().problem(FORMAT, "is '" + format + "'; write text or json");
+        };
+        log = LoggerFactory.getLogger(json ? JSON_LOGGER : "needletail.proxy-server");
     }
 
     @Override
     public Response handle(Request request) throws IOException {
-        // Swift's pipelines name this filter twice.
-        if (request.attribute(AccessLog.class).isPresent()) {
+        if (!log.isInfoEnabled()) {
             return next.handle(request);
         }
         long start = System.nanoTime();
-        String client = request.attribute(Conversation.class)
-                .map(from -> from.client().getHostString())
-                .orElse("-");
-        Response response = next.respond(request.with(AccessLog.class, this));
-        return response.withBody(response.body()
-                .onClose(() -> LOG.info(
-                        "{} {} {} {} us", client, request, response.status(), (System.nanoTime() - start) / 1000)));
+        var received = new CountedBody(request.body());
+        Response response = next.respond(request.withBody(received));
+        return response.withBody(new Entry(request, response, received, start));
+    }
+
+    /** The response's body, which logs when it is closed. */
+    private final class Entry implements Body {
+        private final Request request;
+        private final Response response;
+        private final CountedBody received;
+        private final long start;
+        private long sent;
+        private boolean logged;
+
+        Entry(Request request, Response response, CountedBody received, long start) {
+            this.request = request;
+            this.response = response;
+            this.received = received;
+            this.start = start;
+        }
+
+        @Override
+        public @Nullable ByteBuf read() throws IOException {
+            ByteBuf piece = response.body().read();
+            sent += piece == null ? 0 : piece.readableBytes();
+            return piece;
+        }
+
+        @Override
+        public void close() {
+            response.close();
+            if (!logged) {
+                logged = true;
+                long micros = (System.nanoTime() - start) / 1000;
+                log.info(json ? asJson(micros) : asText(micros));
+            }
+        }
+
+        private String asText(long micros) {
+            return client() + ' ' + request + ' ' + response.status() + ' ' + received.count() + ' ' + sent + ' '
+                    + micros + " us";
+        }
+
+        private String asJson(long micros) {
+            return "{\"time\":\"" + clock.instant().truncatedTo(java.time.temporal.ChronoUnit.MILLIS)
+                    + "\",\"trans_id\":\"" + request.headers().get(Http.TRANSACTION_ID, "")
+                    + "\",\"client\":\"" + client()
+                    + "\",\"method\":\"" + Urls.quote(request.method())
+                    + "\",\"path\":\"" + Urls.quote(request.path())
+                    + "\",\"status\":" + response.status()
+                    + ",\"received\":" + received.count()
+                    + ",\"sent\":" + sent
+                    + ",\"micros\":" + micros
+                    + ",\"user_agent\":\"" + header("User-Agent")
+                    + "\",\"forwarded_for\":\"" + header("X-Forwarded-For") + "\"}";
+        }
+
+        private String client() {
+            return request.attributes().get(Conversation.class) instanceof Conversation from
+                    ? from.client().getHostString()
+                    : "-";
+        }
+
+        private String header(String name) {
+            String value = request.headers().get(name, "");
+            return Urls.quote(value.substring(0, Math.min(value.length(), MAX_HEADER)), PLAIN);
+        }
     }
 }

@@ -1,6 +1,7 @@
 package org.needletail.proxy.tempauth;
 
 import java.io.IOException;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
@@ -27,6 +28,7 @@ public final class TempAuth implements Handler {
     private final String tokenPrefix;
     private final Tokens tokens;
     private final Login login;
+    private final List<String> accounts;
 
     public TempAuth(FilterContext context) {
         Section conf = context.conf();
@@ -46,7 +48,26 @@ public final class TempAuth implements Handler {
                 context.environment().cluster().conf().hasher(),
                 context.environment().clock());
         login = new Login(conf, users, tokens);
+        accounts = users.keySet().stream()
+                .map(id -> tokenPrefix + id.substring(0, id.indexOf(':')))
+                .distinct()
+                .sorted()
+                .toList();
         context.capabilities().announce("tempauth", Map.of("account_acls", true));
+    }
+
+    public String loginPath() {
+        return authPrefix + "v1.0";
+    }
+
+    /** Empty unless the token is valid. */
+    public Optional<Set<String>> groupsFor(String token) {
+        return tokens.check(token).map(User::groups);
+    }
+
+    /** The accounts that have a user here. */
+    public List<String> accounts() {
+        return accounts;
     }
 
     @Override

@@ -1,0 +1,110 @@
+package org.needletail.console;
+
+import java.net.InetSocketAddress;
+import java.util.List;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+import org.needletail.cluster.Environment;
+import org.needletail.cluster.NodeClient;
+import org.needletail.cluster.Service;
+import org.needletail.common.conf.ConfFile;
+import org.needletail.common.conf.Section;
+import org.needletail.common.daemon.Daemon;
+import org.needletail.monitor.locate.Locator;
+import org.needletail.monitor.metrics.Traffic;
+import org.needletail.monitor.status.Inspector;
+import org.needletail.monitor.status.RecentStatus;
+import org.needletail.proxy.ProxyService;
+import org.needletail.proxy.tempauth.TempAuth;
+import org.needletail.transport.Handler;
+
+/**
+ * A proxy whose traffic is counted, with its pages and metrics on a second port. That makes them another origin than the
+ * API's, from which users' objects are served as whatever they claim to be.
+ */
+public final class Console implements Service {
+    public static final String SECTION = "console";
+    public static final String PORT = "listen_port";
+
+    /** From the proxy's own port. */
+    public static final int USUAL_OFFSET = 2;
+
+    private static final String IP = "listen_ip";
+
+    private final ProxyService proxy;
+    private final Traffic traffic;
+    private final InetSocketAddress address;
+    private final Supplier<Handler> firstUse;
+    private @Nullable Handler routes;
+
+    /** Reads the settings. The rest is built when the first visitor comes. */
+    public Console(ConfFile conf, Section app, Environment environment, ProxyService proxy) {
+        Section section = conf.section(SECTION);
+        this.proxy = proxy;
+        traffic = new Traffic(proxy.handler(), System::nanoTime);
+        address = addressIn(conf, app);
+        String metricsToken = section.text(Metrics.TOKEN, "");
+        TempAuth auth = proxy.auth()
+                .orElseThrow(() -> conf.section("pipeline:main")
+                        .problem(
+                                "pipeline",
+                                "has no tempauth, so nobody could log in to the console; add it, or remove [console]"));
+        var nodes = new NodeClient(environment, app, 10);
+        firstUse = () -> {
+            var status = new RecentStatus(new Inspector(conf.path(), environment, nodes));
+            return new Routes(
+                    new Sessions(auth, traffic, environment.cluster().conf().policies()),
+                    new Storage(traffic, new Locator(environment.cluster(), nodes)),
+                    new Metrics(metricsToken, address.getAddress().isLoopbackAddress(), traffic, status),
+                    traffic,
+                    status);
+        };
+    }
+
+    /** {@code app} is the proxy's section. */
+    public static InetSocketAddress addressIn(ConfFile conf, Section app) {
+        Section section = conf.section(SECTION);
+        int proxyPort = app.integer("bind_port", 8080, 1, 65_535);
+        int port = section.integer(PORT, proxyPort + USUAL_OFFSET, 1, 65_535);
+        if (port == proxyPort || port > 65_535) {
+            throw section.problem(PORT, "would be " + port + "; choose a port up to 65535 that is not the proxy's own");
+        }
+        String ip = section.text(IP, "127.0.0.1");
+        var address = new InetSocketAddress(ip, port);
+        if (address.isUnresolved()) {
+            throw section.problem(IP, "is '" + ip + "', which is no address; write one of this host's, or 0.0.0.0");
+        }
+        return address;
+    }
+
+    public InetSocketAddress address() {
+        return address;
+    }
+
+    /** What is served at {@link #address}. */
+    public Handler pages() {
+        return request -> routes().handle(request);
+    }
+
+    private synchronized Handler routes() {
+        if (routes == null) {
+            routes = firstUse.get();
+        }
+        return routes;
+    }
+
+    @Override
+    public Handler handler() {
+        return traffic;
+    }
+
+    @Override
+    public List<Daemon> daemons() {
+        return proxy.daemons();
+    }
+
+    @Override
+    public void close() {
+        proxy.close();
+    }
+}

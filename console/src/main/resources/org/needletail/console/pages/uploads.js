@@ -1,0 +1,56 @@
+// Uploads files that are chosen or dropped, one after another. None replaces an object unasked.
+
+import { badge, html, name, progress, update } from "./dom.js";
+import { get, put } from "./server.js";
+
+const exists = (object) => get("headers", object).then(() => true, (error) => (error.status === 404 ? false : Promise.reject(error)));
+
+async function upload(object, file, outcome) {
+  try {
+    const replacing = await exists(object);
+    if (replacing && !confirm(`Replace ${object.object}?`)) {
+      update(outcome, badge("quiet", "skipped"));
+      return;
+    }
+    await put(object, {
+      file,
+      headers: replacing ? {} : { "If-None-Match": "*" },
+      onProgress: (sent) => update(outcome, progress(file.name, sent, file.size)),
+    });
+    update(outcome, badge("good", "stored"));
+  } catch (error) {
+    update(outcome, badge("bad", error.message));
+  }
+}
+
+export function uploader(place, prefix, onChange) {
+  const list = html("ul", { class: "uploads", "aria-live": "polite" });
+  let queue = Promise.resolve();
+  const take = (files) => {
+    for (const file of [...files]) {
+      const outcome = html("span", {}, badge("quiet", "waiting"));
+      list.append(html("li", {}, name(file.name), outcome));
+      queue = queue.then(() => upload({ ...place, object: prefix + file.name }, file, outcome)).then(onChange);
+    }
+  };
+  const picker = html("input", { type: "file", multiple: true, hidden: true, onchange: () => {
+    take(picker.files);
+    picker.value = "";
+  } });
+  const zone = html("div", {
+    class: "drop",
+    ondragover: (event) => {
+      event.preventDefault();
+      zone.classList.add("over");
+    },
+    ondragleave: () => zone.classList.remove("over"),
+    ondrop: (event) => {
+      event.preventDefault();
+      zone.classList.remove("over");
+      take(event.dataTransfer.files);
+    },
+  },
+  html("button", { type: "button", class: "primary", onclick: () => picker.click() }, "Upload files"),
+  html("span", { class: "muted" }, "or drop them here"), picker, list);
+  return zone;
+}
