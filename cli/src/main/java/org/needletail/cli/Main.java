@@ -3,6 +3,7 @@ package org.needletail.cli;
 import java.io.IOException;
 import java.time.InstantSource;
 import java.util.List;
+import org.needletail.cli.bench.BenchCommand;
 import org.needletail.common.conf.ConfigException;
 import org.needletail.ring.builder.RingCommand;
 import picocli.CommandLine;
@@ -23,6 +24,7 @@ import picocli.CommandLine.ScopeType;
             LifepointCommand.class,
             GatewayCommand.class,
             RestoreCommand.class,
+            BenchCommand.class,
             Main.RingHelp.class
         })
 public final class Main {
