@@ -19,6 +19,13 @@ if [[ ${1:-} == once && ${2:-} != offsite-sync ]]; then
     -XX:Tier4CompileThreshold=150000)
   [[ ${JAVA_OPTS:-}${JAVA_TOOL_OPTIONS:-} == *Use*GC* ]] || options+=(-XX:+UseSerialGC)
 fi
+if [[ ${1:-} == dev || ${1:-} == serve ]]; then
+  # Bodies are off the heap, which stays small. With few cores the simplest collector costs the least time and memory.
+  if [[ ${JAVA_OPTS:-}${JAVA_TOOL_OPTIONS:-} != *Use*GC* && $(getconf _NPROCESSORS_ONLN) -le 4 ]]; then
+    options+=(-XX:+UseSerialGC -Xms96m -Xmn32m)
+  fi
+  options+=(-XX:+UseCompactObjectHeaders -XX:TrimNativeHeapInterval=10000)
+fi
 if [[ ${1:-} == restore || ${1:-} == gateway || ${2:-} == offsite-sync ]]; then
   # Blocks are large and short-lived, which G1 answers with one marking cycle after another.
   [[ ${JAVA_OPTS:-}${JAVA_TOOL_OPTIONS:-} == *Use*GC* ]] || options+=(-XX:+UseSerialGC)

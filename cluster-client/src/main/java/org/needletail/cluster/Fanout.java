@@ -5,14 +5,15 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
-import java.util.concurrent.BlockingQueue;
-import java.util.concurrent.LinkedBlockingQueue;
-import java.util.concurrent.TimeUnit;
+import java.util.Queue;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.locks.LockSupport;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.needletail.common.Transaction;
+import org.needletail.common.threads.Soon;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -20,9 +21,10 @@ import org.slf4j.LoggerFactory;
 public final class Fanout<T> implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(Fanout.class);
 
-    private final BlockingQueue<Optional<T>> finished = new LinkedBlockingQueue<>();
+    private final Queue<Optional<T>> finished = new ConcurrentLinkedQueue<>();
     private final Consumer<T> discard;
     private volatile boolean closed;
+    private volatile @Nullable Thread waiter;
     private int pending;
 
     /** Calls run to their end even after {@link #close}; {@code discard} then gets the results that nobody took. */
@@ -40,6 +42,7 @@ public final class Fanout<T> implements AutoCloseable {
                 LOG.error("A call to a node failed unexpectedly", e);
             } finally {
                 finished.add(result);
+                wake();
                 if (closed) {
                     discardFinished();
                 }
@@ -53,38 +56,47 @@ public final class Fanout<T> implements AutoCloseable {
 
     /** The next result, or null once there can be no more. Each call must bound its own time. */
     public @Nullable T next() throws InterruptedIOException {
-        return take(finished::take);
+        return nextBefore(System.nanoTime() + Long.MAX_VALUE / 2);
     }
 
     /** The next result, or null if there is none by this {@link System#nanoTime}. */
     public @Nullable T nextBefore(long deadline) throws InterruptedIOException {
-        return take(() -> finished.poll(deadline - System.nanoTime(), TimeUnit.NANOSECONDS));
+        while (pending > 0 && awaitResult(deadline)) {
+            pending--;
+            Optional<T> result = finished.remove();
+            if (result.isPresent()) {
+                return result.get();
+            }
+        }
+        return null;
     }
 
-    private interface Wait<T> {
-        /** Null if time ran out, and empty if a call ended with no result. */
-        @SuppressWarnings("NullableOptional")
-        @Nullable
-        Optional<T> result() throws InterruptedException;
-    }
-
-    private @Nullable T take(Wait<T> wait) throws InterruptedIOException {
+    private boolean awaitResult(long deadline) throws InterruptedIOException {
+        waiter = Thread.currentThread();
         try {
-            while (pending > 0) {
-                Optional<T> result = wait.result();
-                if (result == null) {
-                    return null;
+            for (boolean first = true; finished.isEmpty(); first = false) {
+                long left = deadline - System.nanoTime();
+                if (Thread.currentThread().isInterrupted()) {
+                    throw new InterruptedIOException();
                 }
-                pending--;
-                if (result.isPresent()) {
-                    return result.get();
+                if (left <= 0) {
+                    return false;
+                }
+                if (first && left > Soon.AT_MOST_NANOS) {
+                    Soon.run(this::wake);
+                    LockSupport.park(this);
+                } else {
+                    LockSupport.parkNanos(this, left);
                 }
             }
-            return null;
-        } catch (InterruptedException e) {
-            Thread.currentThread().interrupt();
-            throw new InterruptedIOException();
+            return true;
+        } finally {
+            waiter = null;
         }
+    }
+
+    private void wake() {
+        LockSupport.unpark(waiter);
     }
 
     /** Takes results until there are enough or no more, and after enough those that come within the grace time. */

@@ -77,6 +77,9 @@ public final class Text {
 
     /** Whether the text came from valid UTF-8, and so holds no lone surrogate. */
     public static boolean isUtf8(String text) {
+        if (isAscii(text)) {
+            return true;
+        }
         for (int i = 0; i < text.length(); ) {
             int point = text.codePointAt(i);
             if (point >= Character.MIN_SURROGATE && point <= Character.MAX_SURROGATE) {

@@ -41,8 +41,25 @@ public record Timestamp(long ticks, long offset) implements Comparable<Timestamp
         int split = text.indexOf('_');
         String seconds = split < 0 ? text : text.substring(0, split);
         long offset = split < 0 ? 0 : Long.parseUnsignedLong(text.substring(split + 1), 16);
-        double value = new BigDecimal(seconds).doubleValue();
-        return new Timestamp(Math.round(value * TICKS_PER_SECOND), offset);
+        long ticks = ticksIfNormal(seconds);
+        return new Timestamp(
+                ticks >= 0 ? ticks : Math.round(new BigDecimal(seconds).doubleValue() * TICKS_PER_SECOND), offset);
+    }
+
+    /** The quick way for ten digits, a point and five digits; -1 for anything else. */
+    private static long ticksIfNormal(String seconds) {
+        if (seconds.length() != 16 || seconds.charAt(10) != '.') {
+            return -1;
+        }
+        long ticks = 0;
+        for (int i = 0; i < 16; i += i == 9 ? 2 : 1) {
+            int digit = seconds.charAt(i) - '0';
+            if (digit < 0 || digit > 9) {
+                return -1;
+            }
+            ticks = 10 * ticks + digit;
+        }
+        return ticks;
     }
 
     public static Optional<Timestamp> tryParse(@Nullable String text) {

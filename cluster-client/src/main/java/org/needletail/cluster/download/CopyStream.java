@@ -5,6 +5,7 @@ import java.io.EOFException;
 import java.io.IOException;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 import org.needletail.cluster.Backend;
 import org.needletail.ring.Device;
 import org.needletail.transport.BodyReader;
@@ -28,10 +29,9 @@ final class CopyStream implements AutoCloseable {
         this.device = device;
         this.body = new BodyReader(response.body());
         this.verified = response.headers().isTrue(Backend.VERIFIED);
-        Matcher range = CONTENT_RANGE.matcher(response.headers().get(Http.CONTENT_RANGE, ""));
-        boolean partial = response.status() == 206 && range.matches() && range.group(1) != null;
-        this.start = partial ? Long.parseLong(range.group(1)) : 0;
-        this.end = partial
+        Matcher range = response.status() == 206 ? rangeIn(response.headers()) : null;
+        this.start = range != null && range.group(1) != null ? Long.parseLong(range.group(1)) : 0;
+        this.end = range != null && range.group(1) != null
                 ? Long.parseLong(range.group(2)) + 1
                 : response.status() == 200 ? storedLength(response.headers()) : 0;
         this.position = start;
@@ -39,10 +39,16 @@ final class CopyStream implements AutoCloseable {
 
     /** The length of the whole replica or archive, whichever part of it the answer holds; -1 if it does not say. */
     static long storedLength(Headers answer) {
-        Matcher range = CONTENT_RANGE.matcher(answer.get(Http.CONTENT_RANGE, ""));
-        return range.matches()
+        Matcher range = rangeIn(answer);
+        return range != null
                 ? Long.parseLong(range.group(3))
                 : answer.number(Http.CONTENT_LENGTH).orElse(-1);
+    }
+
+    private static @Nullable Matcher rangeIn(Headers answer) {
+        String header = answer.get(Http.CONTENT_RANGE);
+        Matcher range = header == null ? null : CONTENT_RANGE.matcher(header);
+        return range != null && range.matches() ? range : null;
     }
 
     Device device() {

@@ -13,6 +13,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.function.IntPredicate;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import org.needletail.cluster.Backend;
@@ -23,6 +24,7 @@ import org.needletail.cluster.Redundancy;
 import org.needletail.cluster.Target;
 import org.needletail.common.Json;
 import org.needletail.ring.Device;
+import org.needletail.transport.Endpoint;
 import org.needletail.transport.Headers;
 import org.needletail.transport.Http;
 import org.needletail.transport.Request;
@@ -99,6 +101,7 @@ final class Search implements AutoCloseable {
             if (answer == null) {
                 // They may still answer, but no longer stand in the way of asking spares.
                 expected.clear();
+                putOffNeighbours();
             } else {
                 waitingFor.remove(answer.device().id());
                 expected.remove(answer.device().id());
@@ -107,6 +110,19 @@ final class Search implements AutoCloseable {
             }
         }
         return tally;
+    }
+
+    /** A silent device often means a silent server, so spares are asked elsewhere first. */
+    private void putOffNeighbours() {
+        Set<Endpoint> silent = subject.placement.primaries().stream()
+                .filter(device -> waitingFor.contains(device.id()))
+                .map(device -> subject.target(device).server())
+                .collect(Collectors.toSet());
+        List<Device> neighbours = primaries.stream()
+                .filter(device -> silent.contains(subject.target(device).server()))
+                .toList();
+        primaries.removeAll(neighbours);
+        primaries.addAll(neighbours);
     }
 
     private void askUpTo(int wanted) {

@@ -18,12 +18,15 @@ import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 import org.needletail.common.Transaction;
+import org.needletail.common.threads.Carriers;
 
 /** One device: its folder, and the few threads that may block on it, so that a sick disk stalls only itself. */
 public final class Disk {
     private static final int MAX_WAITING = 4096;
+    private static final long QUICK_NANOS = 1_000_000;
 
     /** Work that blocks on this disk. */
     @FunctionalInterface
@@ -46,6 +49,8 @@ public final class Disk {
     /** When each running task began, by the thread that waits for it. */
     private final Map<Thread, Long> running = new ConcurrentHashMap<>();
 
+    private final AtomicReference<@Nullable Thread> visitor = new AtomicReference<>();
+    private volatile long usualNanos;
     private final AtomicInteger outstanding = new AtomicInteger();
     private volatile @Nullable Mounted mounted;
 
@@ -94,7 +99,7 @@ public final class Disk {
      * buffers. Calls may nest. While all the threads are stuck, a task that has not begun is refused.
      */
     public <T extends @Nullable Object> T call(Task<T> task) throws IOException {
-        if (!Thread.currentThread().isVirtual() && onOwnThread.get()) {
+        if (Thread.currentThread().isVirtual() ? Thread.currentThread().equals(visitor.get()) : onOwnThread.get()) {
             return task.call();
         }
         if (isStuck()) {
@@ -122,6 +127,41 @@ public final class Disk {
         }
     }
 
+    /**
+     * For a task that syncs nothing, and that the page cache mostly answers. While such tasks are quick, one at a time runs on the
+     * caller's own thread, since the way to another and back would take longer than the task.
+     */
+    public <T extends @Nullable Object> T callBriefly(Task<T> task) throws IOException {
+        Thread caller = Thread.currentThread();
+        if (caller.equals(visitor.get())) {
+            return task.call();
+        }
+        if (usualNanos < QUICK_NANOS
+                && caller.isVirtual()
+                && !caller.isInterrupted()
+                && !isStuck()
+                && visitor.compareAndSet(null, caller)) {
+            running.put(caller, System.nanoTime());
+            try (Carriers.Loan _ = Carriers.borrow()) {
+                return timed(task);
+            } finally {
+                running.remove(caller);
+                visitor.set(null);
+            }
+        }
+        return call(() -> timed(task));
+    }
+
+    private <T extends @Nullable Object> T timed(Task<T> task) throws IOException {
+        long start = System.nanoTime();
+        try {
+            return task.call();
+        } finally {
+            long usual = usualNanos;
+            usualNanos = usual + (System.nanoTime() - start - usual) / 16;
+        }
+    }
+
     /** Whether this thread waits for a task that is stuck. */
     boolean holdsUp(Thread caller) {
         Long began = running.get(caller);
@@ -133,7 +173,8 @@ public final class Disk {
     }
 
     private boolean isStuck() {
-        return running.size() >= threadCount && running.values().stream().allMatch(this::isLongAgo);
+        return running.size() >= threadCount + (visitor.get() == null ? 0 : 1)
+                && running.values().stream().allMatch(this::isLongAgo);
     }
 
     private boolean isLongAgo(long nanoTime) {

@@ -65,6 +65,10 @@ public final class Disks implements AutoCloseable {
 
     /** The device, if it is there now. Checked each time: an unmounted disk's writes would fill the root disk. */
     public Disk get(String name) throws DiskUnavailableException {
+        Disk disk = known.get(name);
+        if (disk != null && isUsable(disk.root())) {
+            return disk;
+        }
         if (!isDeviceName(name) || !isUsable(root.resolve(name))) {
             throw new DiskUnavailableException("device " + Urls.quote(name) + " is missing or not mounted");
         }

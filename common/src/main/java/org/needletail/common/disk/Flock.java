@@ -3,7 +3,6 @@ package org.needletail.common.disk;
 import java.io.IOException;
 import java.lang.foreign.Arena;
 import java.lang.foreign.FunctionDescriptor;
-import java.lang.foreign.Linker;
 import java.lang.foreign.MemoryLayout;
 import java.lang.foreign.MemorySegment;
 import java.lang.foreign.ValueLayout;
@@ -44,7 +43,7 @@ public final class Flock implements AutoCloseable {
                 continue;
             }
             var lock = new Flock(descriptor);
-            boolean locked = invoke(() -> (int) FLOCK.invokeExact(descriptor, mode)) == 0;
+            boolean locked = LibC.invoke(() -> (int) FLOCK.invokeExact(descriptor, mode)) == 0;
             // The holder before may have removed the file, and a lock on that one would exclude nobody.
             if (locked && lock.isStill(file)) {
                 return Optional.of(lock);
@@ -60,7 +59,7 @@ public final class Flock implements AutoCloseable {
     private static int open(Path file) {
         try (Arena arena = Arena.ofConfined()) {
             MemorySegment path = arena.allocateFrom(file.toString());
-            return invoke(() -> (int) OPEN.invokeExact(path, READ_ONLY));
+            return (int) LibC.invoke(() -> (int) OPEN.invokeExact(path, READ_ONLY));
         }
     }
 
@@ -83,25 +82,11 @@ public final class Flock implements AutoCloseable {
 
     @Override
     public void close() {
-        invoke(() -> (int) CLOSE.invokeExact(descriptor));
+        LibC.invoke(() -> (int) CLOSE.invokeExact(descriptor));
     }
 
-    @SuppressWarnings("restricted") // The launcher enables native access.
     private static MethodHandle function(String name, MemoryLayout... arguments) {
-        Linker linker = Linker.nativeLinker();
-        return linker.downcallHandle(
-                linker.defaultLookup().findOrThrow(name), FunctionDescriptor.of(ValueLayout.JAVA_INT, arguments));
-    }
-
-    private static int invoke(NativeCall call) {
-        try {
-            return call.make();
-        } catch (Throwable e) {
-            throw new IllegalStateException("a call to the C library failed", e);
-        }
-    }
-
-    private interface NativeCall {
-        int make() throws Throwable;
+        return LibC.find(name, FunctionDescriptor.of(ValueLayout.JAVA_INT, arguments))
+                .orElseThrow();
     }
 }

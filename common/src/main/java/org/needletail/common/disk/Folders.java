@@ -16,7 +16,10 @@ public final class Folders {
 
     /** The names in a folder; none if it does not exist. */
     public static List<String> list(Path folder) throws IOException {
-        return entries(folder).stream().map(Folders::nameOf).toList();
+        List<String> names = Shortcuts.list(folder);
+        return names != null
+                ? names
+                : entries(folder).stream().map(Folders::nameOf).toList();
     }
 
     /** A name that is not in the locale's encoding comes out changed, and does not lead back to its file. */

@@ -4,9 +4,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import java.io.IOException;
+import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
 import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.FutureTask;
@@ -69,5 +73,40 @@ class HungDiskTest {
         }
 
         assertThat(walked).containsExactlyInAnyOrder("d1", "d2", "d2");
+    }
+
+    @Test
+    void briefTasksThatHangInTheKernelHoldUpNoOtherDisk(@TempDir Path devices) throws Exception {
+        int count = Runtime.getRuntime().availableProcessors() + 1;
+        Path pipe = devices.resolve("pipe");
+        assertThat(new ProcessBuilder("mkfifo", pipe.toString()).start().waitFor())
+                .isZero();
+        var begun = new Semaphore(0);
+        try (var many = new Disks(devices, false, 1, Duration.ofMillis(300))) {
+            List<FutureTask<String>> hung = new ArrayList<>();
+            for (int i = 0; i < count; i++) {
+                Disk disk = many.get(Files.createDirectory(devices.resolve("d" + i))
+                        .getFileName()
+                        .toString());
+                hung.add(new FutureTask<>(() -> disk.callBriefly(() -> {
+                    begun.release();
+                    // Opening a pipe waits for a writer, and holds the carrier as a hung disk would.
+                    FileChannel.open(pipe).close();
+                    return "late";
+                })));
+                Thread.startVirtualThread(hung.getLast());
+            }
+            begun.acquire(count);
+
+            var healthy = new FutureTask<>(() -> disks.get("d2").callBriefly(() -> "served"));
+            Thread.startVirtualThread(healthy);
+            assertThat(healthy.get()).isEqualTo("served");
+
+            try (FileChannel _ = FileChannel.open(pipe, StandardOpenOption.WRITE)) {
+                for (FutureTask<String> task : hung) {
+                    assertThat(task.get()).isEqualTo("late");
+                }
+            }
+        }
     }
 }

@@ -9,6 +9,7 @@ import java.util.function.LongFunction;
 import org.jspecify.annotations.Nullable;
 import org.needletail.cluster.checksum.BlockCheck;
 import org.needletail.common.disk.Disk;
+import org.needletail.common.threads.Carriers;
 import org.needletail.transport.Body;
 import org.needletail.transport.Buffers;
 import org.needletail.transport.ranges.ByteRange;
@@ -31,6 +32,7 @@ final class FileBody implements Body {
     private final Disk.Action onMismatch;
     private long position;
     private long checkedUntil;
+    private boolean begun;
 
     /** {@code onMismatch} throws, unless it finds the bytes sound after all. */
     FileBody(
@@ -55,7 +57,11 @@ final class FileBody implements Body {
         if (position >= end) {
             return null;
         }
-        ByteBuf piece = disk.call(this::next);
+        if (begun) {
+            Carriers.takeTurns();
+        }
+        begun = true;
+        ByteBuf piece = disk.callBriefly(this::next);
         position += piece.readableBytes();
         return piece;
     }

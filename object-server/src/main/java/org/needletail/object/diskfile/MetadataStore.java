@@ -15,6 +15,7 @@ import org.needletail.common.Md5;
 import org.needletail.common.Text;
 import org.needletail.common.disk.DiskUnavailableException;
 import org.needletail.common.disk.DurableFiles;
+import org.needletail.common.disk.Shortcuts;
 
 /**
  * Keeps a file's metadata in extended attributes, as Swift does. Where the file system has no room for it there (ext4
@@ -29,10 +30,6 @@ final class MetadataStore {
 
     /** Any file system that has attributes at all has room for this much. */
     private static final int ALWAYS_FITS = 1024;
-
-    /** Only disk threads use it, and they are few. */
-    private static final ThreadLocal<ByteBuffer> SCRATCH =
-            ThreadLocal.withInitial(() -> ByteBuffer.allocateDirect(4096));
 
     /** A file's metadata, and how many bytes at the file's end are not its body. */
     record Stored(FileMetadata metadata, int trailerLength) {}
@@ -67,20 +64,17 @@ final class MetadataStore {
     }
 
     static Stored read(Path file) throws IOException {
-        UserDefinedFileAttributeView attributes = attributesOf(file);
-        try {
-            // Nearly every file has one small attribute with a matching checksum, and then two reads are enough.
-            byte[] pickle = readSmall(attributes, METADATA);
-            if (matches(pickle, readSmall(attributes, CHECKSUM))) {
-                return new Stored(FileMetadata.fromPickle(pickle), 0);
-            }
-        } catch (FileSystemException unusual) {
-            // The careful way tells a missing or long attribute from a file that is gone or cannot be read.
-        }
-        return readCarefully(file, attributes);
+        // Nearly every file has one small attribute with a matching checksum, and then two reads are enough.
+        byte[] pickle = Shortcuts.attribute(file, METADATA);
+        byte[] checksum = Shortcuts.attribute(file, CHECKSUM);
+        return pickle != null && checksum != null && matches(pickle, checksum)
+                ? new Stored(FileMetadata.fromPickle(pickle), 0)
+                : readCarefully(file);
     }
 
-    private static Stored readCarefully(Path file, UserDefinedFileAttributeView attributes) throws IOException {
+    /** Tells a missing or long attribute from a file that is gone or cannot be read. */
+    private static Stored readCarefully(Path file) throws IOException {
+        UserDefinedFileAttributeView attributes = attributesOf(file);
         List<String> names = attributes.list();
         boolean trailer = names.contains(TRAILER_LENGTH);
         var parts = new ByteArrayOutputStream();
@@ -109,13 +103,6 @@ final class MetadataStore {
             FileBody.readFully(channel, trailer, channel.size() - length);
             return trailer.array();
         }
-    }
-
-    private static byte[] readSmall(UserDefinedFileAttributeView attributes, String name) throws IOException {
-        ByteBuffer scratch = SCRATCH.get().clear();
-        byte[] value = new byte[attributes.read(name, scratch)];
-        scratch.get(0, value);
-        return value;
     }
 
     private static byte[] readAny(UserDefinedFileAttributeView attributes, String name) throws IOException {

@@ -1,5 +1,7 @@
 package org.needletail.object.diskfile;
 
+import static java.util.Objects.requireNonNull;
+
 import io.netty.buffer.ByteBuf;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -49,7 +51,15 @@ public final class PendingFile implements AutoCloseable {
         batch.add(bytes);
         length += bytes.readableBytes();
         if (length - written >= BATCH_BYTES || batch.size() >= BATCH_PIECES) {
-            onDisk(this::writeBatch);
+            try {
+                var _ = folder.disk().callBriefly(this::writeBatch);
+            } catch (IOException e) {
+                throw unwritable(e);
+            }
+            if (written - synced >= SYNC_EVERY) {
+                onDisk(() -> requireNonNull(channel).force(false));
+                synced = written;
+            }
         }
     }
 
@@ -111,10 +121,7 @@ public final class PendingFile implements AutoCloseable {
             written += file.write(parts);
         }
         releaseBatch();
-        if (written - synced >= SYNC_EVERY) {
-            file.force(false);
-            synced = written;
-        }
+
         return file;
     }
 
@@ -122,9 +129,13 @@ public final class PendingFile implements AutoCloseable {
         try {
             folder.disk().run(action);
         } catch (IOException e) {
-            throw new DiskUnavailableException(
-                    "cannot write to device " + folder.disk().name() + ": " + e, e);
+            throw unwritable(e);
         }
+    }
+
+    private DiskUnavailableException unwritable(IOException cause) {
+        return new DiskUnavailableException(
+                "cannot write to device " + folder.disk().name() + ": " + cause, cause);
     }
 
     private void releaseBatch() {

@@ -40,7 +40,7 @@ final class ObjectGet {
     Response handle(ObjectRequest request) throws IOException {
         Selection selection = selection(request);
         // One trip to the disk's threads finds the object and reads its first block.
-        return request.folder().disk().call(() -> {
+        return request.folder().disk().callBriefly(() -> {
             ObjectFolder.Lookup found = request.open(selection);
             try {
                 return respond(request, found);

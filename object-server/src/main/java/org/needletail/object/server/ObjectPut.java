@@ -58,7 +58,7 @@ final class ObjectPut {
                         Http.CONTENT_TYPE,
                         Optional.ofNullable(request.headers().get(Http.CONTENT_TYPE))
                                 .orElseThrow(() -> new HttpError(400, "No content type")));
-        Predecessor old = request.folder().disk().call(() -> admit(request, timestamp, declared.orElse(0)));
+        Predecessor old = request.folder().disk().callBriefly(() -> admit(request, timestamp, declared.orElse(0)));
 
         Headers footer;
         try (IncomingPut incoming = IncomingPut.begin(request.http());

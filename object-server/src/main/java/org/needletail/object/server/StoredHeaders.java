@@ -30,6 +30,9 @@ final class StoredHeaders {
 
     /** Repair names further headers, so that what a node with another conf stored arrives unchanged. */
     Headers select(Headers request) {
+        if (!request.has(Backend.REPLICATION_HEADERS)) {
+            return request.select(this::isStored);
+        }
         Set<String> named = Arrays.stream(
                         request.get(Backend.REPLICATION_HEADERS, "").split(" ", -1))
                 .map(Headers::canonical)

@@ -1,0 +1,71 @@
+package org.needletail.common.threads;
+
+import java.lang.management.ManagementFactory;
+import jdk.management.VirtualThreadSchedulerMXBean;
+
+/**
+ * The few threads that carry all virtual threads. Nothing preempts a virtual thread, so a carrier is lost to the others
+ * while it runs a busy socket loop, or waits for a disk.
+ */
+public final class Carriers {
+    private static final int USUAL = Integer.getInteger(
+            "jdk.virtualThreadScheduler.parallelism", Runtime.getRuntime().availableProcessors());
+
+    static {
+        // A carrier with a busy socket loop never looks for other work, such as timers, so there must be a second.
+        if (USUAL < 2) {
+            add(1);
+        }
+    }
+
+    private Carriers() {}
+
+    /** How many socket loops a process may run. */
+    public static int forLoops() {
+        return Math.max(1, USUAL / 2);
+    }
+
+    /** Lets this virtual thread block its carrier until the loan is closed. If that takes long, another stands in. */
+    public static Loan borrow() {
+        var loan = new Loan();
+        Soon.run(loan::replaceIfOut);
+        return loan;
+    }
+
+    /** Gives other virtual threads a turn, between the steps of work that might otherwise never wait. */
+    @SuppressWarnings("ThreadPriorityCheck") // For a virtual thread it is more than a hint.
+    public static void takeTurns() {
+        if (Thread.currentThread().isVirtual()) {
+            Thread.yield();
+        }
+    }
+
+    private static synchronized void add(int carriers) {
+        var scheduler = ManagementFactory.getPlatformMXBean(VirtualThreadSchedulerMXBean.class);
+        scheduler.setParallelism(scheduler.getParallelism() + carriers);
+    }
+
+    /** A carrier that may be blocked. */
+    public static final class Loan implements AutoCloseable {
+        private boolean closed;
+        private boolean replaced;
+
+        private Loan() {}
+
+        private synchronized void replaceIfOut() {
+            if (!closed) {
+                add(1);
+                replaced = true;
+            }
+        }
+
+        @Override
+        public synchronized void close() {
+            closed = true;
+            if (replaced) {
+                replaced = false;
+                add(-1);
+            }
+        }
+    }
+}
