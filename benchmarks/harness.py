@@ -2,6 +2,7 @@
 import http.client
 import os
 import re
+import socket
 import subprocess
 import sys
 import tempfile
@@ -11,6 +12,7 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 
 LAUNCHER = Path(__file__).resolve().parent.parent / "needletail"
+SWIFT_PEER, SWIFT_PORT = str(LAUNCHER.parent / ".ci/swift-peer"), 18080
 POLICY, POLICY_INDEX = "rep3", 0
 DAEMON_SECTION = re.compile(r"^\[(?:object|container|account|health)-\w+]\n(?:[^[\n].*\n|\n)*", re.MULTILINE)
 LOGBACK = """<configuration>
@@ -74,7 +76,8 @@ def dev_cluster(parent: Path, port: int, daemons: dict[str, str] | None = None, 
 
 
 @contextmanager
-def running(folder: Path, port: int, java_options: str, *flags: str) -> Iterator[None]:
+def running(folder: Path, port: int, java_options: str, *flags: str) -> Iterator[int]:
+    """Gives the process id."""
     log = folder.with_name("output")
     environment = os.environ | {"JAVA_OPTS": f"{os.environ.get('JAVA_OPTS', '')} {java_options}"}
     with log.open("w") as output:
@@ -85,8 +88,21 @@ def running(folder: Path, port: int, java_options: str, *flags: str) -> Iterator
         while "ST_AUTH" not in log.read_text():
             if process.poll() is not None or time.monotonic() > deadline:
                 sys.exit(f"The cluster did not start:\n{log.read_text()}")
-            time.sleep(0.1)
-        yield
+            time.sleep(0.02)
+        yield process.pid
     finally:
         process.terminate()
         process.wait()
+
+
+@contextmanager
+def swift_peer(folder: Path) -> Iterator[None]:
+    """Real Swift, set up for benchmarks."""
+    with socket.socket() as probe:
+        if probe.connect_ex(("127.0.0.1", SWIFT_PORT)) == 0:
+            sys.exit(f"Port {SWIFT_PORT} is in use, and swift-peer needs it: stop the other peer first")
+    try:
+        subprocess.run([SWIFT_PEER, "up", str(folder), "--tuned"], stdout=subprocess.DEVNULL, check=True)
+        yield
+    finally:
+        subprocess.run([SWIFT_PEER, "down", str(folder)], stdout=subprocess.DEVNULL, check=False)

@@ -21,6 +21,7 @@ import org.needletail.common.conf.SwiftConf;
 import org.needletail.common.daemon.Daemon;
 import org.needletail.common.daemon.Scheduler;
 import org.needletail.console.Console;
+import org.needletail.transport.Capacity;
 import org.needletail.transport.Endpoint;
 import org.needletail.transport.EventLoops;
 import org.needletail.transport.Handler;
@@ -132,7 +133,12 @@ public final class Host implements AutoCloseable {
         try {
             (server.kind() == ServerKind.PROXY ? proxies : nodes)
                     .add(HttpServer.start(
-                            loops, at, server.clientTimeout(), server.tls().orElse(null), handler));
+                            loops,
+                            at,
+                            server.clientTimeout(),
+                            server.tls().orElse(null),
+                            server.kind() == ServerKind.PROXY ? Capacity.ofProxy() : Capacity.ofNode(),
+                            handler));
         } catch (IOException e) {
             throw conf.problem(
                     portSetting,

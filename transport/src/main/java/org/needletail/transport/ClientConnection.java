@@ -12,7 +12,7 @@ import java.util.concurrent.atomic.AtomicBoolean;
  */
 record ClientConnection(Wire wire, AtomicBoolean askedHead) {
     static ClientConnection on(Channel channel) {
-        EventLoops.configure(channel);
+
         var connection = new ClientConnection(new Wire(channel), new AtomicBoolean());
         var decoder = new HttpResponseDecoder(Framing.decoderConfig()) {
             @Override

@@ -1,13 +1,11 @@
 package org.needletail.transport;
 
 import io.netty.buffer.ByteBuf;
-import io.netty.channel.ChannelInboundInvoker;
-import io.netty.channel.ChannelPipeline;
 import io.netty.handler.ssl.SslHandler;
+import java.io.EOFException;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.time.Duration;
-import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -15,7 +13,7 @@ import org.jspecify.annotations.Nullable;
  * a plain {@code 100 Continue} if one is expected; the two-phase commit needs more than that.
  */
 public final class Conversation {
-    private static final String SECOND_BODY = "PUT / HTTP/1.1\r\nHost: self\r\nTransfer-Encoding: chunked\r\n\r\n";
+
     private static final Duration MAX_DISCARD = Duration.ofSeconds(30);
 
     private final Wire wire;
@@ -61,10 +59,11 @@ public final class Conversation {
             throw new IllegalStateException("the first body has not ended");
         }
         try {
-            // The second body comes with no head. This one, from ourselves, puts Netty's decoder in the state for it.
-            ChannelPipeline pipeline = wire.channel().pipeline();
-            ChannelInboundInvoker decrypted = Objects.requireNonNullElse(pipeline.context(SslHandler.class), pipeline);
-            decrypted.fireChannelRead(Framing.ascii(SECOND_BODY)).fireChannelReadComplete();
+            RequestDecoder decoder = wire.channel().pipeline().get(RequestDecoder.class);
+            if (decoder == null) {
+                throw new EOFException("the connection was closed");
+            }
+            decoder.expectBody();
             wire.send(timeout, Framing.head("HTTP/1.1 100 Continue", new Headers()));
             if (!(wire.take(timeout) instanceof io.netty.handler.codec.http.HttpRequest)) {
                 throw new IOException("the second body came before it was asked for");

@@ -1,48 +1,38 @@
 package org.needletail.transport;
 
-import io.netty.channel.AdaptiveRecvByteBufAllocator;
-import io.netty.channel.Channel;
-import io.netty.channel.ChannelOption;
 import io.netty.channel.EventLoopGroup;
+import io.netty.channel.IoEventLoop;
+import io.netty.channel.IoHandlerFactory;
 import io.netty.channel.MultiThreadIoEventLoopGroup;
-import io.netty.channel.ServerChannel;
-import io.netty.channel.WriteBufferWaterMark;
-import io.netty.channel.epoll.Epoll;
-import io.netty.channel.epoll.EpollIoHandler;
-import io.netty.channel.epoll.EpollServerSocketChannel;
-import io.netty.channel.epoll.EpollSocketChannel;
+import io.netty.channel.SingleThreadIoEventLoop;
 import io.netty.channel.nio.NioIoHandler;
-import io.netty.channel.socket.nio.NioServerSocketChannel;
-import io.netty.channel.socket.nio.NioSocketChannel;
-import io.netty.util.concurrent.DefaultThreadFactory;
+import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
+import org.needletail.common.threads.Carriers;
 
-/** The threads that own a process's sockets: on epoll where there is one. */
+/**
+ * The loops that read a process's sockets. They are virtual threads, like the requests that they wake, so that a busy
+ * process passes from one to the other without the kernel.
+ */
 public final class EventLoops implements AutoCloseable {
-    private final boolean epoll = Epoll.isAvailable();
-    private final EventLoopGroup group = new MultiThreadIoEventLoopGroup(
-            Runtime.getRuntime().availableProcessors(),
-            new DefaultThreadFactory("sockets", true),
-            epoll ? EpollIoHandler.newFactory() : NioIoHandler.newFactory());
+    private final EventLoopGroup group =
+            new MultiThreadIoEventLoopGroup(
+                    Carriers.forLoops(), Thread.ofVirtual().name("sockets-", 0).factory(), NioIoHandler.newFactory()) {
+                @Override
+                protected IoEventLoop newChild(Executor executor, IoHandlerFactory handlers, Object... arguments) {
+                    return new SingleThreadIoEventLoop(this, executor, handlers) {
+                        @Override
+                        protected int runIo() {
+                            // Those whom the last round woke go first, and what they send is there for the next.
+                            Carriers.takeTurns();
+                            return super.runIo();
+                        }
+                    };
+                }
+            };
 
     EventLoopGroup group() {
         return group;
-    }
-
-    Class<? extends ServerChannel> serverChannel() {
-        return epoll ? EpollServerSocketChannel.class : NioServerSocketChannel.class;
-    }
-
-    Class<? extends Channel> clientChannel() {
-        return epoll ? EpollSocketChannel.class : NioSocketChannel.class;
-    }
-
-    static void configure(Channel channel) {
-        channel.config()
-                .setAllocator(Buffers.POOL)
-                .setRecvByteBufAllocator(new AdaptiveRecvByteBufAllocator(2048, 8192, Wire.WINDOW))
-                .setWriteBufferWaterMark(new WriteBufferWaterMark(Wire.WINDOW / 2, Wire.WINDOW))
-                .setOption(ChannelOption.TCP_NODELAY, true);
     }
 
     @Override

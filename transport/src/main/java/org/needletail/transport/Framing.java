@@ -1,24 +1,30 @@
 package org.needletail.transport;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufUtil;
 import io.netty.handler.codec.http.DefaultHttpHeadersFactory;
 import io.netty.handler.codec.http.HttpDecoderConfig;
 import io.netty.handler.codec.http.HttpMessage;
+import java.util.ArrayList;
+import java.util.List;
 import org.needletail.common.Text;
 
 /** HTTP/1.1's bytes. Netty parses them; heads are written here, because its encoder cannot write UTF-8. */
 final class Framing {
     static final int MAX_LINE = 32 << 10;
     static final int MAX_HEAD = 128 << 10;
+    static final DefaultHttpHeadersFactory UNCHECKED =
+            DefaultHttpHeadersFactory.headersFactory().withValidation(false);
 
-    private static final byte[] CRLF = {'\r', '\n'};
+    private static final int LINE_END = '\r' << 8 | '\n';
 
     private Framing() {}
 
     static HttpDecoderConfig decoderConfig() {
         return new HttpDecoderConfig()
-                .setHeadersFactory(DefaultHttpHeadersFactory.headersFactory().withValidation(false))
+                .setHeadersFactory(UNCHECKED)
                 .setMaxInitialLineLength(MAX_LINE)
                 .setMaxHeaderSize(MAX_HEAD)
                 .setMaxChunkSize(Integer.MAX_VALUE);
@@ -40,21 +46,38 @@ final class Framing {
     }
 
     static ByteBuf head(String firstLine, Headers headers) {
-        var head = new StringBuilder(1024).append(firstLine).append("\r\n");
+        ByteBuf head = Buffers.allocate(1024);
+        head.writeCharSequence(firstLine, UTF_8);
+        head.writeShort(LINE_END);
         // Python stops parsing at a name beyond ASCII, and Swift would wait for a body whose length it has missed.
-        var last = new StringBuilder(0);
-        headers.forEach((name, value) -> (Text.isAscii(name) ? head : last)
-                .append(oneLine(name))
-                .append(": ")
-                .append(oneLine(value))
-                .append("\r\n"));
-        byte[] bytes = Text.encode(head.append(last).append("\r\n").toString());
-        return Buffers.allocate(bytes.length).writeBytes(bytes);
+        List<String> last = new ArrayList<>(0);
+        headers.forEach((name, value) -> {
+            if (Text.isAscii(name)) {
+                writeHeader(head, name, value);
+            } else {
+                last.add(name);
+            }
+        });
+        last.forEach(name -> writeHeader(head, name, headers.get(name, "")));
+        return head.writeShort(LINE_END);
+    }
+
+    private static void writeHeader(ByteBuf head, String name, String value) {
+        writeOnOneLine(head, name);
+        head.writeShort(':' << 8 | ' ');
+        writeOnOneLine(head, value);
+        head.writeShort(LINE_END);
     }
 
     /** No text, whoever wrote it, can end its header and start another. */
-    private static String oneLine(String text) {
-        return text.replace('\r', ' ').replace('\n', ' ');
+    private static void writeOnOneLine(ByteBuf head, String text) {
+        byte[] bytes = Text.encode(text);
+        for (int i = 0; i < bytes.length; i++) {
+            if (bytes[i] == '\r' || bytes[i] == '\n') {
+                bytes[i] = ' ';
+            }
+        }
+        head.writeBytes(bytes);
     }
 
     /** Takes over the bytes. Nothing comes of none, since an empty chunk would end the body. */
@@ -65,7 +88,7 @@ final class Framing {
         return Buffers.composite()
                 .addComponent(true, ascii(Integer.toHexString(bytes.readableBytes()) + "\r\n"))
                 .addFlattenedComponents(true, bytes)
-                .addComponent(true, Buffers.allocate(2).writeBytes(CRLF));
+                .addComponent(true, Buffers.allocate(2).writeShort(LINE_END));
     }
 
     static ByteBuf lastChunk() {

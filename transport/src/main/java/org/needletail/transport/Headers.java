@@ -16,10 +16,28 @@ import org.needletail.common.Timestamp;
  * found in any letter case. Names and values are {@link Text}: they hold UTF-8, or any other bytes.
  */
 public final class Headers {
+    /** Names that are known to be canonical, by hash. Threads may race here: a miss costs only time. */
+    private static final @Nullable String[] KNOWN = new String[4096];
+
+    private static final int MAX_KNOWN_LENGTH = 64;
+
     private final Map<String, String> values = new LinkedHashMap<>(32);
 
     /** Upper case for each ASCII letter that follows anything else, and lower case for the rest. */
     public static String canonical(String name) {
+        int slot = name.hashCode() & (KNOWN.length - 1);
+        String known = KNOWN[slot];
+        if (known != null && known.equals(name)) {
+            return known;
+        }
+        String spelled = spell(name);
+        if (spelled.length() <= MAX_KNOWN_LENGTH) {
+            KNOWN[spelled.hashCode() & (KNOWN.length - 1)] = spelled;
+        }
+        return spelled;
+    }
+
+    private static String spell(String name) {
         char[] changed = null;
         boolean inWord = false;
         for (int i = 0; i < name.length(); i++) {

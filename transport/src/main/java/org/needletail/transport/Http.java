@@ -1,9 +1,12 @@
 package org.needletail.transport;
 
 import io.netty.handler.codec.DateFormatter;
-import java.time.Instant;
+import java.time.LocalDateTime;
+import java.time.ZoneOffset;
+import java.util.List;
 import java.util.OptionalLong;
 import org.jspecify.annotations.Nullable;
+import org.needletail.common.Text;
 
 /** The standard headers' names, and HTTP's dates and entity tags. */
 public final class Http {
@@ -28,10 +31,20 @@ public final class Http {
     public static final String TRANSFER_ENCODING = "Transfer-Encoding";
     public static final String TRANSACTION_ID = "X-Trans-Id";
 
+    private static final List<String> DAYS = Text.splitWords("Mon Tue Wed Thu Fri Sat Sun");
+    private static final List<String> MONTHS = Text.splitWords("Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec");
+
     private Http() {}
 
     public static String date(long epochSeconds) {
-        return DateFormatter.format(java.util.Date.from(Instant.ofEpochSecond(epochSeconds)));
+        var time = LocalDateTime.ofEpochSecond(epochSeconds, 0, ZoneOffset.UTC);
+        return DAYS.get(time.getDayOfWeek().getValue() - 1) + ", " + twoDigits(time.getDayOfMonth()) + " "
+                + MONTHS.get(time.getMonthValue() - 1) + " " + time.getYear() + " " + twoDigits(time.getHour()) + ":"
+                + twoDigits(time.getMinute()) + ":" + twoDigits(time.getSecond()) + " GMT";
+    }
+
+    private static String twoDigits(int number) {
+        return number < 10 ? "0" + number : Integer.toString(number);
     }
 
     /** Seconds since the epoch, from any of HTTP's three forms. */

@@ -115,7 +115,7 @@ public final class HttpClient implements AutoCloseable {
         var connection = new CompletableFuture<ClientConnection>();
         ChannelFuture connected = new Bootstrap()
                 .group(loops.group())
-                .channel(loops.clientChannel())
+                .channelFactory((io.netty.channel.ChannelFactory<DirectChannel>) DirectChannel::new)
                 .option(ChannelOption.ALLOCATOR, Buffers.POOL)
                 .option(
                         ChannelOption.CONNECT_TIMEOUT_MILLIS,

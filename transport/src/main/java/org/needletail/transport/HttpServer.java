@@ -7,7 +7,6 @@ import io.netty.channel.ChannelInitializer;
 import io.netty.channel.ChannelOption;
 import io.netty.channel.group.ChannelGroup;
 import io.netty.channel.group.DefaultChannelGroup;
-import io.netty.handler.codec.http.HttpRequestDecoder;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.time.Duration;
@@ -31,7 +30,7 @@ public final class HttpServer implements AutoCloseable {
     /** Starts to listen, without TLS. */
     public static HttpServer start(EventLoops loops, InetSocketAddress address, Duration clientTimeout, Handler handler)
             throws IOException {
-        return start(loops, address, clientTimeout, null, handler);
+        return start(loops, address, clientTimeout, null, Capacity.ofNode(), handler);
     }
 
     /**
@@ -40,13 +39,19 @@ public final class HttpServer implements AutoCloseable {
      * @param clientTimeout how long a client may leave the connection idle, or stall in either direction
      */
     public static HttpServer start(
-            EventLoops loops, InetSocketAddress address, Duration clientTimeout, @Nullable Tls tls, Handler handler)
+            EventLoops loops,
+            InetSocketAddress address,
+            Duration clientTimeout,
+            @Nullable Tls tls,
+            Capacity capacity,
+            Handler handler)
             throws IOException {
+        var admission = new Admission(capacity);
         Set<ServerConnection> serving = ConcurrentHashMap.newKeySet();
         var connections = new DefaultChannelGroup(loops.group().next(), true);
         ChannelFuture bound = new ServerBootstrap()
                 .group(loops.group())
-                .channel(loops.serverChannel())
+                .channelFactory((io.netty.channel.ChannelFactory<DirectChannel.Listener>) DirectChannel.Listener::new)
                 .option(ChannelOption.SO_BACKLOG, 4096)
                 .option(ChannelOption.SO_REUSEADDR, true)
                 // A client may close its side after the request, and still wait for the answer.
@@ -54,14 +59,15 @@ public final class HttpServer implements AutoCloseable {
                 .childHandler(new ChannelInitializer<>() {
                     @Override
                     protected void initChannel(Channel channel) {
-                        EventLoops.configure(channel);
+
                         if (tls != null) {
                             tls.answer(channel, clientTimeout);
                         }
                         var wire = new Wire(channel);
-                        channel.pipeline().addLast(new HttpRequestDecoder(Framing.decoderConfig()), wire);
+                        wire.readAhead(false);
+                        channel.pipeline().addLast(new RequestDecoder(), wire);
                         connections.add(channel);
-                        var connection = new ServerConnection(wire, clientTimeout, handler);
+                        var connection = new ServerConnection(wire, clientTimeout, admission, handler);
                         serving.add(connection);
                         channel.closeFuture().addListener(_ -> serving.remove(connection));
                         Thread.startVirtualThread(connection);

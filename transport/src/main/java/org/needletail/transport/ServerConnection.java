@@ -28,11 +28,13 @@ final class ServerConnection implements Runnable {
 
     private final Wire wire;
     private final Duration timeout;
+    private final Admission admission;
     private final Handler handler;
     private final AtomicBoolean idle = new AtomicBoolean(true);
     private volatile boolean retiring;
 
-    ServerConnection(Wire wire, Duration timeout, Handler handler) {
+    ServerConnection(Wire wire, Duration timeout, Admission admission, Handler handler) {
+        this.admission = admission;
         this.wire = wire;
         this.timeout = timeout;
         this.handler = handler;
@@ -41,22 +43,35 @@ final class ServerConnection implements Runnable {
     @Override
     public void run() {
         try {
+            Response full = admission.connect(wire);
+            if (full != null) {
+                // The request is awaited for a moment, since closing before it comes would reset the connection.
+                ResponseWriter.send(wire, timeout, full, false, false, false);
+                ReferenceCountUtil.release(wire.take(Duration.ofSeconds(1)));
+                return;
+            }
             boolean open = true;
             while (open) {
+                wire.lag().forgive();
                 HttpObject next = wire.take(timeout);
                 if (!idle.compareAndSet(true, false)) {
                     ReferenceCountUtil.release(next);
                     return;
                 }
+                wire.lag().forgive();
                 open = serve(next);
                 idle.set(true);
-                open &= !retiring;
+                open &= !retiring && !wire.isEvicted();
             }
         } catch (IOException e) {
             LOG.debug("Connection ended: {}", e.toString());
+            if (wire.isEvicted()) {
+                wire.abort();
+            }
         } catch (RuntimeException | OutOfMemoryError e) {
             LOG.error("Breaking a connection after a failure", e);
         } finally {
+            admission.disconnect(wire);
             wire.finish(timeout);
         }
     }
@@ -80,10 +95,9 @@ final class ServerConnection implements Runnable {
         Headers headers = Framing.headers(head);
         boolean http11 = head.protocolVersion().equals(HttpVersion.HTTP_1_1);
         var conversation = new Conversation(wire, timeout, HttpUtil.is100ContinueExpected(head));
-        String[] target = SCHEME_AND_HOST
-                .matcher(Framing.text(head.uri()))
-                .replaceFirst("")
-                .split("\\?", 2);
+        String uri = Framing.text(head.uri());
+        String[] target =
+                (uri.startsWith("/") ? uri : SCHEME_AND_HOST.matcher(uri).replaceFirst("")).split("\\?", 2);
         var request = new Request(
                 head.method().name(),
                 Urls.unquote(target[0]),
@@ -92,22 +106,30 @@ final class ServerConnection implements Runnable {
                 conversation.body(),
                 Map.of(Conversation.class, conversation));
         Response refusal = refuseFraming(head, headers);
-        Response response = refusal != null ? refusal : handler.respond(request);
-        boolean keepAlive = refusal == null && !retiring && HttpUtil.isKeepAlive(head) && !conversation.leftWaiting();
-        // HTTP/1.0 needs this echo, and Swift gives it to HTTP/1.1 too.
-        boolean asked = Text.lowerAscii(Objects.toString(head.headers().get(Http.CONNECTION), ""))
-                .contains("keep-alive");
-        response.header(Http.CONNECTION, asked ? "keep-alive" : null);
-        boolean open = ResponseWriter.send(wire, timeout, response, request.is("HEAD"), http11, keepAlive);
+        boolean keepAlive;
+        boolean open;
+        try {
+            Response response = refusal != null ? refusal : admission.respond(wire, request, handler);
+            keepAlive = refusal == null && !retiring && HttpUtil.isKeepAlive(head) && !conversation.leftWaiting();
+            // HTTP/1.0 needs this echo, and Swift gives it to HTTP/1.1 too.
+            boolean asked = Text.lowerAscii(Objects.toString(head.headers().get(Http.CONNECTION), ""))
+                    .contains("keep-alive");
+            response.header(Http.CONNECTION, asked ? "keep-alive" : null);
+            open = ResponseWriter.send(wire, timeout, response, request.is("HEAD"), http11, keepAlive);
+            wire.awaitSent(timeout);
+        } finally {
+            admission.finish(wire);
+        }
         // Closing on unread bytes would reset the connection, and the answer could be lost with it.
         return (open || !keepAlive) && conversation.discardBody() && open;
     }
 
     /** Handlers must see the framing that Netty applied, and no other. */
     private static @Nullable Response refuseFraming(HttpRequest head, Headers headers) {
-        if (headers.asMap().keySet().stream()
-                .anyMatch(name -> name.isEmpty() || name.chars().anyMatch(c -> c <= ' '))) {
-            return Response.text(400, "A header's name is empty, or holds a space or a control character.");
+        for (String name : headers.asMap().keySet()) {
+            if (!isOneWord(name)) {
+                return Response.text(400, "A header's name is empty, or holds a space or a control character.");
+            }
         }
         for (String name : List.of(Http.CONTENT_LENGTH, Http.TRANSFER_ENCODING)) {
             if (!Objects.equals(headers.get(name), head.headers().get(name))) {
@@ -118,6 +140,15 @@ final class ServerConnection implements Runnable {
             return Response.text(501, "Unsupported Transfer-Coding header value specified in Transfer-Encoding header");
         }
         return null;
+    }
+
+    private static boolean isOneWord(String name) {
+        for (int i = 0; i < name.length(); i++) {
+            if (name.charAt(i) <= ' ') {
+                return false;
+            }
+        }
+        return !name.isEmpty();
     }
 
     private static Response refusal(@Nullable Throwable cause) {

@@ -6,6 +6,8 @@ import io.netty.channel.Channel;
 import io.netty.channel.ChannelFutureListener;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
+import io.netty.channel.ChannelOption;
+import io.netty.channel.WriteBufferWaterMark;
 import io.netty.handler.codec.http.HttpContent;
 import io.netty.handler.codec.http.HttpObject;
 import io.netty.util.ReferenceCountUtil;
@@ -17,9 +19,10 @@ import java.net.SocketTimeoutException;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.Queue;
+import java.util.concurrent.ForkJoinPool;
 import java.util.concurrent.Future;
-import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.locks.Condition;
 import java.util.concurrent.locks.ReentrantLock;
 import org.jspecify.annotations.Nullable;
@@ -32,28 +35,64 @@ import org.slf4j.LoggerFactory;
 final class Wire extends ChannelInboundHandlerAdapter {
     static final int WINDOW = 256 << 10;
 
+    /** The window of a connection that has no request under way, of which there may be very many. */
+    private static final int NARROW_WINDOW = 32 << 10;
     /** What a decoded head is taken to hold, so that a flood of empty requests fills the window too. */
-    private static final int HEAD_WEIGHT = WINDOW / 8;
+    private static final int HEAD_WEIGHT = NARROW_WINDOW / 4;
 
     private static final int PIECE_OVERHEAD = 128;
 
     private final Channel channel;
+    /** Null if the bytes must pass through Netty, to be encrypted. */
+    private final @Nullable DirectChannel plain;
+    /** The sends that Netty has not finished, which later ones must not overtake. */
+    private final AtomicInteger withNetty = new AtomicInteger();
+
     private final ReentrantLock lock = new ReentrantLock();
     private final Condition arrived = lock.newCondition();
     private final Condition writable = lock.newCondition();
     private final Queue<HttpObject> inbox = new ArrayDeque<>();
+    private final Lag lag = new Lag();
+    private volatile int window = WINDOW;
     private @Nullable Future<?> alarm;
     private long alarmAt;
     private long waitingBytes;
     private boolean ended;
     private boolean abandoned;
+    private volatile boolean evicted;
+    private volatile boolean awaitingSent;
 
     Wire(Channel channel) {
         this.channel = channel;
+        channel.config()
+                .setAllocator(Buffers.POOL)
+                .setRecvByteBufAllocator(new ReadSizes(() -> window))
+                .setWriteBufferWaterMark(new WriteBufferWaterMark(WINDOW / 2, WINDOW))
+                .setOption(ChannelOption.TCP_NODELAY, true);
+        plain = channel.pipeline().get(io.netty.handler.ssl.SslHandler.class) == null ? (DirectChannel) channel : null;
     }
 
     Channel channel() {
         return channel;
+    }
+
+    Lag lag() {
+        return lag;
+    }
+
+    /** Whether a whole window may wait to be taken, or only a narrow one. */
+    void readAhead(boolean far) {
+        window = far ? WINDOW : NARROW_WINDOW;
+    }
+
+    /** Makes the wait under way, and every later one, time out. Any thread may call this. */
+    void evict() {
+        evicted = true;
+        locked(this::wakeAll);
+    }
+
+    boolean isEvicted() {
+        return evicted;
     }
 
     /** The next head or piece of a body. */
@@ -69,7 +108,10 @@ final class Wire extends ChannelInboundHandlerAdapter {
             }
             HttpObject next = inbox.remove();
             waitingBytes -= weight(next);
-            if (waitingBytes <= WINDOW / 2 && !channel.config().isAutoRead()) {
+            if (next instanceof HttpContent piece) {
+                lag.credit(piece.content().readableBytes());
+            }
+            if (waitingBytes <= window / 2 && !channel.config().isAutoRead()) {
                 // On the socket's thread, where reading is also turned off, so that the two cannot cross.
                 channel.eventLoop().execute(this::throttle);
             }
@@ -96,19 +138,54 @@ final class Wire extends ChannelInboundHandlerAdapter {
         try {
             long deadline = System.nanoTime() + timeout.toNanos();
             while (!channel.isWritable()) {
-                if (abandoned || !channel.isActive()) {
-                    throw new EOFException("the connection was closed");
-                }
-                await(writable, deadline, "the peer took nothing", timeout);
+                awaitPeer(deadline, timeout);
             }
+            lag.credit(all.readableBytes());
         } catch (IOException e) {
             all.release();
             throw e;
         } finally {
             lock.unlock();
         }
-        // A failed write reaches exceptionCaught, which closes the connection.
-        var _ = channel.writeAndFlush(all, channel.voidPromise());
+        if (plain != null && withNetty.get() == 0) {
+            plain.offer(all);
+        }
+        if (!all.isReadable()) {
+            all.release();
+            return;
+        }
+        withNetty.incrementAndGet();
+        channel.writeAndFlush(all).addListener(write -> {
+            if (write.isSuccess()) {
+                if (withNetty.decrementAndGet() == 0 && awaitingSent) {
+                    locked(writable::signalAll);
+                }
+            } else {
+                var _ = channel.close();
+            }
+        });
+    }
+
+    /** Waits until all that was sent is with the kernel, and so holds none of our memory. */
+    void awaitSent(Duration timeout) throws IOException {
+        lock.lock();
+        try {
+            long deadline = System.nanoTime() + timeout.toNanos();
+            awaitingSent = true;
+            while (withNetty.get() > 0) {
+                awaitPeer(deadline, timeout);
+            }
+        } finally {
+            awaitingSent = false;
+            lock.unlock();
+        }
+    }
+
+    private void awaitPeer(long deadline, Duration timeout) throws IOException {
+        if (abandoned || !channel.isActive()) {
+            throw new EOFException("the connection was closed");
+        }
+        await(writable, deadline, "the peer took nothing", timeout);
     }
 
     @SuppressWarnings("WaitNotInLoop") // Its callers loop.
@@ -116,28 +193,31 @@ final class Wire extends ChannelInboundHandlerAdapter {
         if (deadline - System.nanoTime() <= 0) {
             throw new SocketTimeoutException(what + " for " + timeout.toMillis() + " ms");
         }
+        if (evicted) {
+            throw new SocketTimeoutException(what + " while others were waiting");
+        }
+        lag.beginWait();
         try {
             wakeBy(deadline);
             condition.await();
         } catch (InterruptedException e) {
             Thread.currentThread().interrupt();
             throw new InterruptedIOException();
+        } finally {
+            lag.endWait();
         }
     }
 
     /** One alarm serves the many waits that end before it rings: a timer for each would cost two thread switches. */
-    private void wakeBy(long deadline) throws EOFException {
+    private void wakeBy(long deadline) {
         if (alarm != null && alarmAt - deadline <= 0) {
             return;
         }
         cancelAlarm();
-        try {
-            alarm = channel.eventLoop()
-                    .schedule(() -> locked(this::wakeAll), deadline - System.nanoTime(), TimeUnit.NANOSECONDS);
-            alarmAt = deadline;
-        } catch (RejectedExecutionException stopping) {
-            throw new EOFException("the process is stopping");
-        }
+        // Not on the socket's loop, which would then need a timer of its own whenever it waits.
+        alarm = ForkJoinPool.commonPool()
+                .schedule(() -> locked(this::wakeAll), deadline - System.nanoTime(), TimeUnit.NANOSECONDS);
+        alarmAt = deadline;
     }
 
     private void cancelAlarm() {
@@ -198,7 +278,7 @@ final class Wire extends ChannelInboundHandlerAdapter {
         locked(() -> {
             // Netty fails the connection if asked to read on once the input has ended.
             if (!ended) {
-                channel.config().setAutoRead(waitingBytes <= WINDOW);
+                channel.config().setAutoRead(waitingBytes <= window);
             }
         });
     }

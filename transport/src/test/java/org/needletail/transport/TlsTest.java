@@ -59,7 +59,7 @@ class TlsTest {
 
     private Endpoint serve(Tls tls, Handler handler) throws IOException {
         var address = new InetSocketAddress(InetAddress.getLoopbackAddress(), 0);
-        servers.add(HttpServer.start(loops, address, PATIENCE, tls, request -> {
+        servers.add(HttpServer.start(loops, address, PATIENCE, tls, Capacity.ofNode(), request -> {
             served.incrementAndGet();
             return handler.handle(request);
         }));

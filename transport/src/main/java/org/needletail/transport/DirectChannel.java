@@ -1,0 +1,45 @@
+package org.needletail.transport;
+
+import io.netty.buffer.ByteBuf;
+import io.netty.channel.Channel;
+import io.netty.channel.socket.nio.NioServerSocketChannel;
+import io.netty.channel.socket.nio.NioSocketChannel;
+import java.io.IOException;
+import java.nio.channels.SocketChannel;
+import java.util.List;
+
+/** A channel to which any thread can write by itself, which saves waking the socket's loop for each message. */
+final class DirectChannel extends NioSocketChannel {
+    /** The JDK copies heap memory through a buffer that it keeps, and that should stay small. */
+    private static final int MAX_FROM_HEAP = 64 << 10;
+
+    DirectChannel() {}
+
+    private DirectChannel(Channel listener, SocketChannel socket) {
+        super(listener, socket);
+    }
+
+    /** Takes from the buffer what the socket has room for now. Netty must have nothing waiting to be written. */
+    void offer(ByteBuf bytes) {
+        if (bytes.isDirect() || bytes.readableBytes() <= MAX_FROM_HEAP) {
+            try {
+                bytes.skipBytes((int) javaChannel().write(bytes.nioBuffers()));
+            } catch (IOException broken) {
+                // Netty meets the same failure with these bytes, and ends the connection in its own order.
+            }
+        }
+    }
+
+    /** Accepts such channels. */
+    static final class Listener extends NioServerSocketChannel {
+        @Override
+        protected int doReadMessages(List<Object> accepted) throws IOException {
+            SocketChannel socket = javaChannel().accept();
+            if (socket == null) {
+                return 0;
+            }
+            accepted.add(new DirectChannel(this, socket));
+            return 1;
+        }
+    }
+}

@@ -1,0 +1,180 @@
+package org.needletail.transport;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.net.Socket;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.Semaphore;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
+import org.needletail.common.Text;
+
+@Timeout(60)
+class OverloadTest {
+    private static final String SMALL = "GET /small HTTP/1.1\r\nConnection: close\r\n\r\n";
+    private static final String ENDLESS = "GET /endless HTTP/1.1\r\n\r\n";
+
+    private final EventLoops loops = new EventLoops();
+    private final List<Socket> sockets = new ArrayList<>();
+    private final Semaphore begun = new Semaphore(0);
+    private final Semaphore released = new Semaphore(0);
+    private final Semaphore bodiesClosed = new Semaphore(0);
+    private HttpServer server;
+
+    private void serve(Capacity capacity) throws IOException {
+        server = HttpServer.start(
+                loops,
+                new InetSocketAddress(InetAddress.getLoopbackAddress(), 0),
+                Duration.ofSeconds(50),
+                null,
+                capacity,
+                this::handle);
+    }
+
+    private Response handle(Request request) throws IOException {
+        begun.release();
+        request.body().drain();
+        if (request.path().equals("/busy")) {
+            released.acquireUninterruptibly();
+        }
+        if (!request.path().equals("/endless")) {
+            return Response.text(200, "fine");
+        }
+        Body.Source piece = () -> Body.of(new byte[1 << 16]);
+        return new Response(
+                200,
+                new Headers(),
+                Body.concat(Stream.generate(() -> piece).iterator()).onClose(bodiesClosed::release));
+    }
+
+    private Socket send(String request) throws IOException {
+        var socket =
+                new Socket(InetAddress.getLoopbackAddress(), server.address().getPort());
+        sockets.add(socket);
+        socket.setSoTimeout(30_000);
+        socket.getOutputStream().write(Text.encode(request));
+        return socket;
+    }
+
+    private static String head(Socket socket) throws IOException {
+        var head = new StringBuilder();
+        for (int next = socket.getInputStream().read();
+                next >= 0;
+                next = socket.getInputStream().read()) {
+            if (head.append((char) next).toString().endsWith("\r\n\r\n")) {
+                break;
+            }
+        }
+        return head.toString();
+    }
+
+    private void untilServed(String request) throws Exception {
+        while (!head(send(request)).startsWith("HTTP/1.1 200")) {
+            Thread.sleep(200);
+        }
+    }
+
+    @AfterEach
+    void stop() throws IOException {
+        released.release(10);
+        for (Socket socket : sockets) {
+            socket.close();
+        }
+        server.close();
+        loops.close();
+    }
+
+    @Test
+    void aRequestBeyondTheCapacityIsToldToRetryAndThoseUnderWayFinish() throws Exception {
+        serve(new Capacity(9, 1, 1));
+        Socket busy = send("GET /busy HTTP/1.1\r\n\r\n");
+        begun.acquire();
+
+        assertThat(head(send(SMALL))).startsWith("HTTP/1.1 503").contains("Retry-After: 1");
+
+        released.release();
+        assertThat(head(busy)).startsWith("HTTP/1.1 200");
+        assertThat(head(send(SMALL))).startsWith("HTTP/1.1 200");
+    }
+
+    @Test
+    void aRefusedUploadReachesNoHandlerAndLeavesRoomForSmallRequests() throws Exception {
+        serve(new Capacity(9, 1, 1));
+        send("PUT /busy HTTP/1.1\r\nTransfer-Encoding: chunked\r\n\r\n0\r\n\r\n");
+        begun.acquire();
+
+        Socket refused = send("PUT / HTTP/1.1\r\nContent-Length: 9000000\r\n\r\n");
+        refused.getOutputStream().write(new byte[9_000_000]);
+
+        assertThat(head(refused)).startsWith("HTTP/1.1 503");
+        assertThat(begun.availablePermits()).isZero();
+        assertThat(head(send(SMALL))).startsWith("HTTP/1.1 200");
+    }
+
+    @Test
+    void aSenderThatTricklesGivesWayWhenItsSeatIsNeeded() throws Exception {
+        serve(new Capacity(999, 1, 1));
+        Socket slow = send("PUT / HTTP/1.1\r\nContent-Length: 100000\r\n\r\n");
+        begun.acquire();
+        Thread trickle = Thread.startVirtualThread(() -> {
+            try {
+                while (true) {
+                    slow.getOutputStream().write(1);
+                    Thread.sleep(100);
+                }
+            } catch (IOException | InterruptedException ended) {
+                // By the server, or below.
+            }
+        });
+
+        untilServed(SMALL);
+
+        assertThat(head(slow)).startsWith("HTTP/1.1 408");
+        trickle.interrupt();
+    }
+
+    @Test
+    void aReaderThatStallsKeepsItsSeatAtFirstAndThenGivesWay() throws Exception {
+        serve(new Capacity(999, 9, 1));
+        assertThat(head(send(ENDLESS))).startsWith("HTTP/1.1 200");
+
+        assertThat(head(send(ENDLESS))).startsWith("HTTP/1.1 503");
+        bodiesClosed.acquire();
+
+        untilServed(ENDLESS);
+    }
+
+    @Test
+    void aConnectionBeyondTheCapacityIsRefusedUntilAnIdleOneGivesWay() throws Exception {
+        serve(new Capacity(1, 9, 9));
+        Socket idle = send("HEAD /busy HTTP/1.1\r\n\r\n");
+        begun.acquire();
+
+        assertThat(head(send(SMALL))).startsWith("HTTP/1.1 503").contains("Retry-After: 1");
+
+        released.release();
+        assertThat(head(idle)).startsWith("HTTP/1.1 200");
+        untilServed(SMALL);
+        assertThat(idle.getInputStream().read()).isEqualTo(-1);
+    }
+
+    @Test
+    void headersAreLimitedInNumber() throws Exception {
+        serve(Capacity.ofNode());
+
+        assertThat(head(send("GET / HTTP/1.1\r\n" + "A: b\r\n".repeat(1024) + "\r\n")))
+                .startsWith("HTTP/1.1 200");
+        assertThat(Text.decode(send("GET / HTTP/1.1\r\n" + "A: b\r\n".repeat(1025) + "\r\n")
+                        .getInputStream()
+                        .readAllBytes()))
+                .startsWith("HTTP/1.1 400")
+                .contains("more than 1024 headers");
+    }
+}
