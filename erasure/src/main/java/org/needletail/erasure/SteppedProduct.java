@@ -20,15 +20,20 @@ abstract class SteppedProduct implements RegionProduct {
         this.scalar = scalar;
     }
 
-    /** Computes the bytes from {@code from} up to {@code to}, a whole number of steps. */
-    abstract void applySteps(MemorySegment[] sources, MemorySegment[] targets, int from, int to);
+    interface Steps {
+        /** Computes the bytes from {@code from} up to {@code to}, a whole number of steps. */
+        void apply(int from, int to);
+    }
+
+    abstract Steps over(MemorySegment[] sources, MemorySegment[] targets, int length);
 
     @Override
-    public final void apply(MemorySegment[] sources, MemorySegment[] targets, int length) {
+    public void apply(MemorySegment[] sources, MemorySegment[] targets, int length) {
         if (length < step) {
             scalar.apply(sources, targets, length);
             return;
         }
+        Steps steps = over(sources, targets, length);
         int whole = length - length % step;
         long start = System.nanoTime();
         for (int from = 0; from < whole; ) {
@@ -38,12 +43,12 @@ abstract class SteppedProduct implements RegionProduct {
                 return;
             }
             int to = from + Math.min(BLOCK, whole - from);
-            applySteps(sources, targets, from, to);
+            steps.apply(from, to);
             from = to;
         }
         if (whole < length) {
             // Targets are overwritten, not added to, so the last step may overlap the one before.
-            applySteps(sources, targets, length - step, length);
+            steps.apply(length - step, length);
         }
     }
 

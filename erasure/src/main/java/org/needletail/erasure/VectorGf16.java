@@ -50,10 +50,12 @@ final class VectorGf16 extends SteppedProduct {
     }
 
     @Override
-    void applySteps(MemorySegment[] sources, MemorySegment[] targets, int from, int to) {
-        for (int row = 0; row < rows.size(); row++) {
-            rows.get(row).compute(sources, targets[row], from, to);
-        }
+    Steps over(MemorySegment[] sources, MemorySegment[] targets, int length) {
+        return (from, to) -> {
+            for (int row = 0; row < rows.size(); row++) {
+                rows.get(row).compute(sources, targets[row], from, to);
+            }
+        };
     }
 
     private static void oneRow(byte[] tables, MemorySegment[] sources, MemorySegment target, int from, int to) {

@@ -3,27 +3,36 @@ package org.needletail.erasure;
 import static java.nio.ByteOrder.LITTLE_ENDIAN;
 import static jdk.incubator.vector.VectorOperators.LSHR;
 import static jdk.incubator.vector.VectorOperators.XOR;
+import static org.needletail.erasure.Addresses.MASK;
+import static org.needletail.erasure.Addresses.MEMORY;
 import static org.needletail.erasure.NibbleTables.TABLE;
 
+import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
+import java.lang.ref.Reference;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
 import jdk.incubator.vector.ByteVector;
 import jdk.incubator.vector.VectorShape;
 import jdk.incubator.vector.VectorSpecies;
 
-/** GF(2^8) by {@link NibbleTables}. One pass over the sources sums two or four targets in registers. */
+/**
+ * GF(2^8) by {@link NibbleTables}. One pass over the sources sums two or four targets in registers.
+ * The loops over columns end at a zero, because the JIT splits a counted loop in three, which costs more than its few turns. */
 final class VectorGf8 extends SteppedProduct {
     private static final VectorSpecies<Byte> BYTES =
             VectorSpecies.of(byte.class, VectorShape.forBitSize(VectorWidth.LOOKUP));
-    private static final int STEP = 2 * TABLE;
+    private static final int STEP = 4 * TABLE;
 
+    private final int columns;
+    private final int rowCount;
     private final List<Pass> passes = new ArrayList<>();
 
     private static final class Pass {
         final int[] rows;
-        final byte[] tables;
+        final MemorySegment tables;
 
         /** An odd row at the end is computed twice, which spares two more loops. */
         Pass(Matrix matrix, int firstRow) {
@@ -31,72 +40,120 @@ final class VectorGf8 extends SteppedProduct {
             rows = IntStream.range(0, last - firstRow < 2 ? 2 : 4)
                     .map(i -> Math.min(firstRow + i, last))
                     .toArray();
-            tables = NibbleTables.of(matrix, rows);
+            byte[] bytes = NibbleTables.of(matrix, rows);
+            tables = Arena.ofAuto().allocate(bytes.length, TABLE).copyFrom(MemorySegment.ofArray(bytes));
         }
     }
 
     VectorGf8(Matrix matrix, RegionProduct scalar, Patience patience) {
         super(STEP, scalar, patience);
+        columns = matrix.columns();
+        rowCount = matrix.rows();
         for (int row = 0; row < matrix.rows(); row += 4) {
             passes.add(new Pass(matrix, row));
         }
     }
 
     @Override
-    void applySteps(MemorySegment[] sources, MemorySegment[] targets, int from, int to) {
-        for (Pass pass : passes) {
-            int[] rows = pass.rows;
-            MemorySegment a = targets[rows[0]];
-            MemorySegment b = targets[rows[1]];
-            if (rows.length == 2) {
-                twoRows(pass.tables, sources, a, b, from, to);
+    public void apply(MemorySegment[] sources, MemorySegment[] targets, int length) {
+        try {
+            if (length < STEP
+                    || (Arrays.stream(sources).allMatch(Addresses::reaches)
+                            && Arrays.stream(targets).allMatch(Addresses::reaches))) {
+                super.apply(sources, targets, length);
             } else {
-                fourRows(pass.tables, sources, a, b, targets[rows[2]], targets[rows[3]], from, to);
+                applyToCopies(sources, targets, length);
+            }
+        } finally {
+            Reference.reachabilityFence(this);
+            Reference.reachabilityFence(sources);
+            Reference.reachabilityFence(targets);
+        }
+    }
+
+    /** For memory on the heap, which may move. */
+    private void applyToCopies(MemorySegment[] sources, MemorySegment[] targets, int length) {
+        try (Arena arena = Arena.ofConfined()) {
+            var inputs = new MemorySegment[sources.length];
+            var outputs = new MemorySegment[targets.length];
+            Arrays.setAll(inputs, i -> arena.allocate(length).copyFrom(sources[i].asSlice(0, length)));
+            Arrays.setAll(outputs, _ -> arena.allocate(length));
+            super.apply(inputs, outputs, length);
+            for (int i = 0; i < targets.length; i++) {
+                targets[i].copyFrom(outputs[i]);
             }
         }
     }
 
-    private static void twoRows(
-            byte[] tables, MemorySegment[] sources, MemorySegment a, MemorySegment b, int from, int to) {
-        for (long at = from; at < to; at += STEP) {
+    @Override
+    Steps over(MemorySegment[] sources, MemorySegment[] targets, int length) {
+        if (sources.length != columns || targets.length != rowCount) {
+            throw new IllegalArgumentException("Give " + columns + " sources and " + rowCount + " targets");
+        }
+        long[] in = Addresses.of(sources, length, false);
+        long[] out = Addresses.of(targets, length, true);
+
+        return (from, to) -> {
+            for (Pass pass : passes) {
+                int[] rows = pass.rows;
+                long tables = pass.tables.address();
+                if (rows.length == 2) {
+                    twoRows(tables, in, out[rows[0]], out[rows[1]], from, to);
+                } else {
+                    fourRows(tables, in, out[rows[0]], out[rows[1]], out[rows[2]], out[rows[3]], from, to);
+                }
+            }
+        };
+    }
+
+    private static void twoRows(long tables, long[] sources, long a, long b, int from, int to) {
+        for (long at = from; at < to; at += 4L * TABLE) {
             ByteVector zero = ByteVector.zero(BYTES);
             ByteVector a0 = zero;
             ByteVector a1 = zero;
+            ByteVector a2 = zero;
+            ByteVector a3 = zero;
             ByteVector b0 = zero;
             ByteVector b1 = zero;
-            for (int column = 0; column < sources.length; column++) {
-                MemorySegment source = sources[column];
-                ByteVector low0 = ByteVector.fromMemorySegment(BYTES, source, at, LITTLE_ENDIAN);
-                ByteVector low1 = ByteVector.fromMemorySegment(BYTES, source, at + TABLE, LITTLE_ENDIAN);
-                ByteVector high0 = low0.reinterpretAsInts().lanewise(LSHR, 4).reinterpretAsBytes();
-                ByteVector high1 = low1.reinterpretAsInts().lanewise(LSHR, 4).reinterpretAsBytes();
-                int table = column * 4 * TABLE;
-                ByteVector lows = ByteVector.fromArray(BYTES, tables, table);
-                ByteVector highs = ByteVector.fromArray(BYTES, tables, table + TABLE);
-                a0 = a0.lanewise(XOR, low0.selectFrom(lows)).lanewise(XOR, high0.selectFrom(highs));
-                a1 = a1.lanewise(XOR, low1.selectFrom(lows)).lanewise(XOR, high1.selectFrom(highs));
-                lows = ByteVector.fromArray(BYTES, tables, table + 2 * TABLE);
-                highs = ByteVector.fromArray(BYTES, tables, table + 3 * TABLE);
-                b0 = b0.lanewise(XOR, low0.selectFrom(lows)).lanewise(XOR, high0.selectFrom(highs));
-                b1 = b1.lanewise(XOR, low1.selectFrom(lows)).lanewise(XOR, high1.selectFrom(highs));
+            ByteVector b2 = zero;
+            ByteVector b3 = zero;
+            for (int column = 0; sources[column] != 0; column++) {
+                long source = (sources[column] + at) & MASK;
+                long table = (tables + column * 4L * TABLE) & MASK;
+                ByteVector aLows = ByteVector.fromMemorySegment(BYTES, MEMORY, table, LITTLE_ENDIAN);
+                ByteVector aHighs = ByteVector.fromMemorySegment(BYTES, MEMORY, table + TABLE, LITTLE_ENDIAN);
+                ByteVector bLows = ByteVector.fromMemorySegment(BYTES, MEMORY, table + 2L * TABLE, LITTLE_ENDIAN);
+                ByteVector bHighs = ByteVector.fromMemorySegment(BYTES, MEMORY, table + 3L * TABLE, LITTLE_ENDIAN);
+                ByteVector low = ByteVector.fromMemorySegment(BYTES, MEMORY, source, LITTLE_ENDIAN);
+                ByteVector high = low.reinterpretAsInts().lanewise(LSHR, 4).reinterpretAsBytes();
+                a0 = a0.lanewise(XOR, low.selectFrom(aLows).lanewise(XOR, high.selectFrom(aHighs)));
+                b0 = b0.lanewise(XOR, low.selectFrom(bLows).lanewise(XOR, high.selectFrom(bHighs)));
+                low = ByteVector.fromMemorySegment(BYTES, MEMORY, source + TABLE, LITTLE_ENDIAN);
+                high = low.reinterpretAsInts().lanewise(LSHR, 4).reinterpretAsBytes();
+                a1 = a1.lanewise(XOR, low.selectFrom(aLows).lanewise(XOR, high.selectFrom(aHighs)));
+                b1 = b1.lanewise(XOR, low.selectFrom(bLows).lanewise(XOR, high.selectFrom(bHighs)));
+                low = ByteVector.fromMemorySegment(BYTES, MEMORY, source + 2L * TABLE, LITTLE_ENDIAN);
+                high = low.reinterpretAsInts().lanewise(LSHR, 4).reinterpretAsBytes();
+                a2 = a2.lanewise(XOR, low.selectFrom(aLows).lanewise(XOR, high.selectFrom(aHighs)));
+                b2 = b2.lanewise(XOR, low.selectFrom(bLows).lanewise(XOR, high.selectFrom(bHighs)));
+                low = ByteVector.fromMemorySegment(BYTES, MEMORY, source + 3L * TABLE, LITTLE_ENDIAN);
+                high = low.reinterpretAsInts().lanewise(LSHR, 4).reinterpretAsBytes();
+                a3 = a3.lanewise(XOR, low.selectFrom(aLows).lanewise(XOR, high.selectFrom(aHighs)));
+                b3 = b3.lanewise(XOR, low.selectFrom(bLows).lanewise(XOR, high.selectFrom(bHighs)));
             }
-            a0.intoMemorySegment(a, at, LITTLE_ENDIAN);
-            a1.intoMemorySegment(a, at + TABLE, LITTLE_ENDIAN);
-            b0.intoMemorySegment(b, at, LITTLE_ENDIAN);
-            b1.intoMemorySegment(b, at + TABLE, LITTLE_ENDIAN);
+            a0.intoMemorySegment(MEMORY, (a + at) & MASK, LITTLE_ENDIAN);
+            a1.intoMemorySegment(MEMORY, ((a + at) & MASK) + TABLE, LITTLE_ENDIAN);
+            a2.intoMemorySegment(MEMORY, ((a + at) & MASK) + 2L * TABLE, LITTLE_ENDIAN);
+            a3.intoMemorySegment(MEMORY, ((a + at) & MASK) + 3L * TABLE, LITTLE_ENDIAN);
+            b0.intoMemorySegment(MEMORY, (b + at) & MASK, LITTLE_ENDIAN);
+            b1.intoMemorySegment(MEMORY, ((b + at) & MASK) + TABLE, LITTLE_ENDIAN);
+            b2.intoMemorySegment(MEMORY, ((b + at) & MASK) + 2L * TABLE, LITTLE_ENDIAN);
+            b3.intoMemorySegment(MEMORY, ((b + at) & MASK) + 3L * TABLE, LITTLE_ENDIAN);
         }
     }
 
-    private static void fourRows(
-            byte[] tables,
-            MemorySegment[] sources,
-            MemorySegment a,
-            MemorySegment b,
-            MemorySegment c,
-            MemorySegment d,
-            int from,
-            int to) {
-        for (long at = from; at < to; at += STEP) {
+    private static void fourRows(long tables, long[] sources, long a, long b, long c, long d, int from, int to) {
+        for (long at = from; at < to; at += 2L * TABLE) {
             ByteVector zero = ByteVector.zero(BYTES);
             ByteVector a0 = zero;
             ByteVector a1 = zero;
@@ -106,38 +163,38 @@ final class VectorGf8 extends SteppedProduct {
             ByteVector c1 = zero;
             ByteVector d0 = zero;
             ByteVector d1 = zero;
-            for (int column = 0; column < sources.length; column++) {
-                MemorySegment source = sources[column];
-                ByteVector low0 = ByteVector.fromMemorySegment(BYTES, source, at, LITTLE_ENDIAN);
-                ByteVector low1 = ByteVector.fromMemorySegment(BYTES, source, at + TABLE, LITTLE_ENDIAN);
-                ByteVector high0 = low0.reinterpretAsInts().lanewise(LSHR, 4).reinterpretAsBytes();
-                ByteVector high1 = low1.reinterpretAsInts().lanewise(LSHR, 4).reinterpretAsBytes();
-                int table = column * 8 * TABLE;
-                ByteVector lows = ByteVector.fromArray(BYTES, tables, table);
-                ByteVector highs = ByteVector.fromArray(BYTES, tables, table + TABLE);
-                a0 = a0.lanewise(XOR, low0.selectFrom(lows)).lanewise(XOR, high0.selectFrom(highs));
-                a1 = a1.lanewise(XOR, low1.selectFrom(lows)).lanewise(XOR, high1.selectFrom(highs));
-                lows = ByteVector.fromArray(BYTES, tables, table + 2 * TABLE);
-                highs = ByteVector.fromArray(BYTES, tables, table + 3 * TABLE);
-                b0 = b0.lanewise(XOR, low0.selectFrom(lows)).lanewise(XOR, high0.selectFrom(highs));
-                b1 = b1.lanewise(XOR, low1.selectFrom(lows)).lanewise(XOR, high1.selectFrom(highs));
-                lows = ByteVector.fromArray(BYTES, tables, table + 4 * TABLE);
-                highs = ByteVector.fromArray(BYTES, tables, table + 5 * TABLE);
-                c0 = c0.lanewise(XOR, low0.selectFrom(lows)).lanewise(XOR, high0.selectFrom(highs));
-                c1 = c1.lanewise(XOR, low1.selectFrom(lows)).lanewise(XOR, high1.selectFrom(highs));
-                lows = ByteVector.fromArray(BYTES, tables, table + 6 * TABLE);
-                highs = ByteVector.fromArray(BYTES, tables, table + 7 * TABLE);
-                d0 = d0.lanewise(XOR, low0.selectFrom(lows)).lanewise(XOR, high0.selectFrom(highs));
-                d1 = d1.lanewise(XOR, low1.selectFrom(lows)).lanewise(XOR, high1.selectFrom(highs));
+            for (int column = 0; sources[column] != 0; column++) {
+                long source = (sources[column] + at) & MASK;
+                long table = (tables + column * 8L * TABLE) & MASK;
+                ByteVector aLows = ByteVector.fromMemorySegment(BYTES, MEMORY, table, LITTLE_ENDIAN);
+                ByteVector aHighs = ByteVector.fromMemorySegment(BYTES, MEMORY, table + TABLE, LITTLE_ENDIAN);
+                ByteVector bLows = ByteVector.fromMemorySegment(BYTES, MEMORY, table + 2L * TABLE, LITTLE_ENDIAN);
+                ByteVector bHighs = ByteVector.fromMemorySegment(BYTES, MEMORY, table + 3L * TABLE, LITTLE_ENDIAN);
+                ByteVector cLows = ByteVector.fromMemorySegment(BYTES, MEMORY, table + 4L * TABLE, LITTLE_ENDIAN);
+                ByteVector cHighs = ByteVector.fromMemorySegment(BYTES, MEMORY, table + 5L * TABLE, LITTLE_ENDIAN);
+                ByteVector dLows = ByteVector.fromMemorySegment(BYTES, MEMORY, table + 6L * TABLE, LITTLE_ENDIAN);
+                ByteVector dHighs = ByteVector.fromMemorySegment(BYTES, MEMORY, table + 7L * TABLE, LITTLE_ENDIAN);
+                ByteVector low = ByteVector.fromMemorySegment(BYTES, MEMORY, source, LITTLE_ENDIAN);
+                ByteVector high = low.reinterpretAsInts().lanewise(LSHR, 4).reinterpretAsBytes();
+                a0 = a0.lanewise(XOR, low.selectFrom(aLows).lanewise(XOR, high.selectFrom(aHighs)));
+                b0 = b0.lanewise(XOR, low.selectFrom(bLows).lanewise(XOR, high.selectFrom(bHighs)));
+                c0 = c0.lanewise(XOR, low.selectFrom(cLows).lanewise(XOR, high.selectFrom(cHighs)));
+                d0 = d0.lanewise(XOR, low.selectFrom(dLows).lanewise(XOR, high.selectFrom(dHighs)));
+                low = ByteVector.fromMemorySegment(BYTES, MEMORY, source + TABLE, LITTLE_ENDIAN);
+                high = low.reinterpretAsInts().lanewise(LSHR, 4).reinterpretAsBytes();
+                a1 = a1.lanewise(XOR, low.selectFrom(aLows).lanewise(XOR, high.selectFrom(aHighs)));
+                b1 = b1.lanewise(XOR, low.selectFrom(bLows).lanewise(XOR, high.selectFrom(bHighs)));
+                c1 = c1.lanewise(XOR, low.selectFrom(cLows).lanewise(XOR, high.selectFrom(cHighs)));
+                d1 = d1.lanewise(XOR, low.selectFrom(dLows).lanewise(XOR, high.selectFrom(dHighs)));
             }
-            a0.intoMemorySegment(a, at, LITTLE_ENDIAN);
-            a1.intoMemorySegment(a, at + TABLE, LITTLE_ENDIAN);
-            b0.intoMemorySegment(b, at, LITTLE_ENDIAN);
-            b1.intoMemorySegment(b, at + TABLE, LITTLE_ENDIAN);
-            c0.intoMemorySegment(c, at, LITTLE_ENDIAN);
-            c1.intoMemorySegment(c, at + TABLE, LITTLE_ENDIAN);
-            d0.intoMemorySegment(d, at, LITTLE_ENDIAN);
-            d1.intoMemorySegment(d, at + TABLE, LITTLE_ENDIAN);
+            a0.intoMemorySegment(MEMORY, (a + at) & MASK, LITTLE_ENDIAN);
+            a1.intoMemorySegment(MEMORY, ((a + at) & MASK) + TABLE, LITTLE_ENDIAN);
+            b0.intoMemorySegment(MEMORY, (b + at) & MASK, LITTLE_ENDIAN);
+            b1.intoMemorySegment(MEMORY, ((b + at) & MASK) + TABLE, LITTLE_ENDIAN);
+            c0.intoMemorySegment(MEMORY, (c + at) & MASK, LITTLE_ENDIAN);
+            c1.intoMemorySegment(MEMORY, ((c + at) & MASK) + TABLE, LITTLE_ENDIAN);
+            d0.intoMemorySegment(MEMORY, (d + at) & MASK, LITTLE_ENDIAN);
+            d1.intoMemorySegment(MEMORY, ((d + at) & MASK) + TABLE, LITTLE_ENDIAN);
         }
     }
 }

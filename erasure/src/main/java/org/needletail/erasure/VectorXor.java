@@ -24,10 +24,12 @@ final class VectorXor extends SteppedProduct {
     }
 
     @Override
-    void applySteps(MemorySegment[] sources, MemorySegment[] targets, int from, int to) {
-        for (int row = 0; row < columns.length; row++) {
-            sum(sources, columns[row], targets[row], from, to);
-        }
+    Steps over(MemorySegment[] sources, MemorySegment[] targets, int length) {
+        return (from, to) -> {
+            for (int row = 0; row < columns.length; row++) {
+                sum(sources, columns[row], targets[row], from, to);
+            }
+        };
     }
 
     static void sum(MemorySegment[] sources, int[] columns, MemorySegment target, int from, int to) {

@@ -1,7 +1,9 @@
 package org.needletail.erasure;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
 import java.security.MessageDigest;
 import java.security.NoSuchAlgorithmException;
@@ -76,6 +78,26 @@ class KernelTests {
         Object[] expected = product(new ScalarKernels(), matrix, sources, length);
         BOTH_WAYS.forEach(
                 kernels -> assertThat(product(kernels, matrix, sources, length)).isEqualTo(expected));
+        sources[0] = MemorySegment.ofArray(Samples.bytes(sources[0]));
+        assertThat(product(BOTH_WAYS.getFirst(), matrix, sources, length)).isEqualTo(expected);
+    }
+
+    @Example
+    void theKernelThatWorksByAddressRefusesMemoryThatIsNotItsToUse() {
+        RegionProduct product = BOTH_WAYS.getFirst().gf8(ReedSolomon.isaCauchy(1, 1));
+        MemorySegment[] sound = {Samples.direct(new byte[1024])};
+        MemorySegment closed;
+        try (Arena arena = Arena.ofConfined()) {
+            closed = arena.allocate(1024);
+        }
+        MemorySegment other = Samples.direct(new byte[1024]);
+
+        for (MemorySegment bad : List.of(closed, other.asSlice(1), other.asReadOnly())) {
+            assertThatThrownBy(() -> product.apply(sound, new MemorySegment[] {bad}, 1024))
+                    .isInstanceOf(RuntimeException.class);
+        }
+        assertThatThrownBy(() -> product.apply(new MemorySegment[] {other.asSlice(1)}, sound, 1024))
+                .isInstanceOf(IndexOutOfBoundsException.class);
     }
 
     /** The targets are too long, to show a write past the end. */
