@@ -47,7 +47,7 @@ public final class Backend {
     /** Ours: this 404 is for an object that has expired, and not for a tombstone. */
     public static final String EXPIRED = "X-Backend-Needletail-Expired";
 
-    /** Ours: answer 503 rather than from too few primaries to be sure of the last acknowledged change. */
+    /** Ours: answer 503 rather than from too few primaries to be sure of the last acknowledged change. A node syncs what it tells of. */
     public static final String CERTAIN = "X-Backend-Needletail-Certain";
 
     /** Ours: when an account's or container's metadata last changed. */

@@ -62,7 +62,9 @@ public final class ObjectReader {
     public Response read(Policy policy, ObjectName name, Request request) throws IOException {
         Placement placement = cluster.placeObject(policy, name);
         Headers shared = request.headers()
-                .select(header -> header.equals(Backend.REPLICATION) || header.equals(Backend.TIMESTAMP))
+                .select(header -> header.equals(Backend.REPLICATION)
+                        || header.equals(Backend.CERTAIN)
+                        || header.equals(Backend.TIMESTAMP))
                 .set(Backend.POLICY_INDEX, policy.index());
         var subject = new Search.Subject(nodes, placement, Redundancy.of(cluster, policy, placement), shared, -1);
         ArchiveLayout layout = policy.isErasureCoded() ? ArchiveLayout.of(cluster, policy) : null;

@@ -48,6 +48,8 @@ public final class Census {
         Redundancy redundancy = Redundancy.of(cluster, address.policy(), placement);
         Request head = Request.of("HEAD", placement.path());
         head.headers().set(Backend.POLICY_INDEX, address.policy().index()).set(Backend.REPLICATION, "true");
+        // Whoever waits for all may go on to remove something on their word.
+        head.headers().set(Backend.CERTAIN, hurried ? null : "true");
         try (var calls = new Fanout<Response>(_ -> {})) {
             for (Device primary : placement.primaries()) {
                 calls.start(() -> nodes.call(

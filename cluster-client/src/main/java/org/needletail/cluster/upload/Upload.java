@@ -88,9 +88,9 @@ final class Upload implements AutoCloseable {
         }
     }
 
-    /** Whether a later write is known to be safe already. One committed archive proves that a quorum had landed. */
+    /** Whether a later write is known to be safe already. One committed archive proves that a quorum had landed, and a second outlasts its loss. */
     boolean isOvertaken() {
-        return isTwoPhase() ? !overtaken.isEmpty() : redundancy.isWriteQuorum(overtaken);
+        return isTwoPhase() ? overtaken.cardinality() > 1 : redundancy.isWriteQuorum(overtaken);
     }
 
     /** Sends the body and the footers, and gives the ETag. The footers go only once the body has proved whole. */

@@ -6,6 +6,7 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
 import org.needletail.common.conf.Policy;
 import org.needletail.common.conf.Section;
@@ -18,10 +19,11 @@ import org.needletail.object.diskfile.ObjectFolder;
 import org.needletail.object.diskfile.ObjectStore;
 import org.needletail.object.diskfile.Partition;
 import org.needletail.object.hashes.Hasher;
+import org.needletail.object.listing.Relister;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Checks every object on the node, at a limited rate, and then each partition's hashes. */
+/** Checks every object on the node, at a limited rate, and then each partition's hashes. It also has what is new listed again. */
 public final class ObjectAuditor {
     public static final String NAME = "object-auditor";
 
@@ -31,13 +33,16 @@ public final class ObjectAuditor {
     private final ObjectStore store;
     private final Hasher hasher;
     private final Consumer<ObjectFolder> onDamage;
+    private final Relister relister;
     private final Duration interval;
     private final double filesPerSecond;
     private final double bytesPerSecond;
     private final double busyShare;
 
     /** {@code onDamage} is to get a quarantined copy replaced, and may block. */
-    public ObjectAuditor(ObjectStore store, Hasher hasher, Consumer<ObjectFolder> onDamage, Section conf) {
+    public ObjectAuditor(
+            ObjectStore store, Hasher hasher, Consumer<ObjectFolder> onDamage, Relister relister, Section conf) {
+        this.relister = relister;
         this.store = store;
         this.hasher = hasher;
         this.onDamage = onDamage;
@@ -60,29 +65,37 @@ public final class ObjectAuditor {
     }
 
     private void audit(Disk disk, AuditLimits limits) throws IOException, InterruptedException {
+        Relister.Walk relisting = relister.begin(disk);
+        var skipped = new AtomicBoolean();
         List<Partition> partitions = new ArrayList<>();
         for (Policy policy : disk.call(() -> store.policies(disk))) {
-            skipOnFailure(disk.root(), () -> partitions.addAll(disk.call(() -> store.partitions(disk, policy))));
+            skipOnFailure(
+                    disk.root(), skipped, () -> partitions.addAll(disk.call(() -> store.partitions(disk, policy))));
         }
         // At random, so that restarts leave no partition unread for ever.
         Collections.shuffle(partitions);
         for (Partition partition : partitions) {
-            skipOnFailure(partition.folder(), () -> audit(partition, limits));
+            skipOnFailure(partition.folder(), skipped, () -> audit(partition, limits, relisting, skipped));
             limits.rest();
+        }
+        if (!skipped.get()) {
+            relisting.finish();
         }
         limits.settle();
     }
 
-    private void audit(Partition partition, AuditLimits limits) throws IOException, InterruptedException {
+    private void audit(Partition partition, AuditLimits limits, Relister.Walk relisting, AtomicBoolean skipped)
+            throws IOException, InterruptedException {
         Disk disk = store.disks().get(partition.disk().name());
         for (String suffix : disk.call(partition::suffixes)) {
-            skipOnFailure(partition.folder().resolve(suffix), () -> {
+            skipOnFailure(partition.folder().resolve(suffix), skipped, () -> {
                 for (ObjectFolder folder : disk.call(() -> partition.objectsIn(suffix))) {
                     limits.beforeFile();
-                    skipOnFailure(folder.path(), () -> {
+                    skipOnFailure(folder.path(), skipped, () -> {
                         if (ObjectCheck.run(folder, store.cluster().hasher(), limits::afterBytes)) {
                             onDamage.accept(folder);
                         }
+                        relisting.visit(folder);
                     });
                 }
             });
@@ -90,13 +103,14 @@ public final class ObjectAuditor {
         disk.run(() -> hasher.recompute(partition));
     }
 
-    private static void skipOnFailure(Path what, Daemon.Pass step)
+    private static void skipOnFailure(Path what, AtomicBoolean skipped, Daemon.Pass step)
             throws DiskUnavailableException, InterruptedException {
         try {
             step.run();
         } catch (DiskUnavailableException wholeDevice) {
             throw wholeDevice;
         } catch (IOException | RuntimeException e) {
+            skipped.set(true);
             LOG.error("Cannot audit {}: {}", what, e.toString());
         }
     }

@@ -169,6 +169,22 @@ public record ObjectFolder(Partition partition, String hash) {
         removeObsolete();
     }
 
+    /**
+     * Makes what has just been seen here safe, before another acts on it. A file is in sight before its name is synced,
+     * and its writer may fail or die in between.
+     */
+    public void vouch() throws IOException {
+        try {
+            if (Files.isDirectory(path())) {
+                DurableFiles.syncFolders(disk().root(), path());
+            }
+        } catch (NoSuchFileException handedOver) {
+            // Whoever has it now has vouched for it.
+        } catch (IOException e) {
+            throw new DiskUnavailableException("cannot sync " + path() + ": " + e, e);
+        }
+    }
+
     /** Removes what newer files have replaced. A failure leaves litter, but fails no write. */
     void removeObsolete() {
         try {

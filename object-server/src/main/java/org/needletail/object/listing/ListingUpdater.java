@@ -80,7 +80,7 @@ public final class ListingUpdater {
         }
     }
 
-    private void deliver(Partition partition, List<Target> replicas, ListingUpdate update) throws IOException {
+    void deliver(Partition partition, List<Target> replicas, ListingUpdate update) throws IOException {
         long deadline = System.nanoTime() + patience.toNanos();
         try (var calls = new Fanout<Boolean>(_ -> {})) {
             replicas.forEach(replica ->

@@ -16,6 +16,7 @@ import org.needletail.common.daemon.Daemon;
 import org.needletail.common.daemon.Scheduler;
 import org.needletail.object.audit.ObjectAuditor;
 import org.needletail.object.diskfile.ObjectStore;
+import org.needletail.object.listing.Relister;
 import org.needletail.object.ssync.SsyncReceiver;
 import org.needletail.object.ssync.SsyncSender;
 import org.needletail.transport.Handler;
@@ -72,7 +73,9 @@ public final class Repair implements AutoCloseable {
         enabled = strategies.stream()
                 .filter(strategy -> conf.has(strategy.name()))
                 .toList();
-        var auditor = new ObjectAuditor(store, node.hasher(), mender::askForCopy, conf.section(ObjectAuditor.NAME));
+        var relister = new Relister(environment, server, node.local(), node.reclaimer());
+        var auditor =
+                new ObjectAuditor(store, node.hasher(), mender::askForCopy, relister, conf.section(ObjectAuditor.NAME));
         daemons.add(new Daemon(ObjectAuditor.NAME, auditor.interval(), () -> auditor.run(repeating)));
     }
 

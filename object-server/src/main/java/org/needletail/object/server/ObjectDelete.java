@@ -50,6 +50,8 @@ final class ObjectDelete {
                         request.partition(),
                         request.http(),
                         ListingUpdate.delete(request.name(), request.policy().index(), timestamp));
+            } else {
+                request.vouch();
             }
             int status = !expiring && request.unexpired(found, timestamp) == null ? 404 : newer ? 204 : 409;
             return Response.of(status)

@@ -43,6 +43,9 @@ final class ObjectGet {
         return request.folder().disk().callBriefly(() -> {
             ObjectFolder.Lookup found = request.open(selection);
             try {
+                if (request.headers().isTrue(Backend.CERTAIN)) {
+                    request.vouch();
+                }
                 return respond(request, found);
             } catch (DamagedFileException quarantined) {
                 return Response.of(404);

@@ -41,6 +41,10 @@ record ObjectRequest(Request http, ObjectName name, ObjectFolder folder) {
         return found;
     }
 
+    void vouch() throws IOException {
+        folder.disk().run(folder::vouch);
+    }
+
     /** The object, unless it has expired. Repair sees expired objects too, and for a body it is its pointer that decides. */
     @Nullable
     StoredObject unexpired(ObjectFolder.Lookup found, Timestamp now) {

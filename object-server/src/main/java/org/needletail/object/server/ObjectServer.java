@@ -11,6 +11,7 @@ import org.needletail.object.diskfile.ObjectStore;
 import org.needletail.object.listing.ListingUpdater;
 import org.needletail.transport.Handler;
 import org.needletail.transport.Http;
+import org.needletail.transport.HttpError;
 import org.needletail.transport.Request;
 import org.needletail.transport.Response;
 
@@ -42,12 +43,23 @@ public final class ObjectServer implements Handler {
     public Response handle(Request request) throws IOException {
         return switch (request.method()) {
             case "GET", "HEAD" -> get.handle(locate(request));
-            case "PUT" -> put.handle(locate(request));
-            case "POST" -> post.handle(locate(request));
+            case "PUT", "POST" -> store(locate(request));
             case "DELETE" -> delete.handle(locate(request));
             case "OPTIONS" -> Response.of(200).header(Http.ALLOW, "DELETE, GET, HEAD, OPTIONS, POST, PUT");
             default -> Response.of(405);
         };
+    }
+
+    /** A conflict says that something newer outlasts the write, and so may count towards its quorum. */
+    private Response store(ObjectRequest request) throws IOException {
+        try {
+            return request.http().is("PUT") ? put.handle(request) : post.handle(request);
+        } catch (HttpError refusal) {
+            if (refusal.response().status() == 409) {
+                request.vouch();
+            }
+            throw refusal;
+        }
     }
 
     /** The name reaches the disk only as its hash. */

@@ -30,6 +30,7 @@ final class Reception implements Body {
     private final SubRequests updates;
     private final PathHasher hasher;
     private final boolean checksCopies;
+    private final boolean senderMayRemove;
     private final StringBuilder wanted = new StringBuilder();
     private @Nullable CopyCheck checking;
     private Phase phase = Phase.OFFERS;
@@ -54,6 +55,8 @@ final class Reception implements Body {
         };
         this.hasher = hasher;
         this.checksCopies = request.headers().isTrue(Ssync.CHECK_COPIES);
+        // Our senders ask for the check whenever they mean to remove their copies. Swift's do not say.
+        senderMayRemove = checksCopies || !request.headers().isTrue(Ssync.PLAIN_HEADERS);
         this.in = new BodyReader(request.body());
         this.updates = new SubRequests(in, partition, index, request.headers().isTrue(Ssync.PLAIN_HEADERS));
     }
@@ -122,6 +125,9 @@ final class Reception implements Body {
         ObjectFolder folder = partition.object(offer.hash());
         try (ObjectFolder.Lookup found = folder.open(state ->
                 state.data().stream().filter(file -> offer.isMetBy(file, index)).findFirst())) {
+            if (senderMayRemove) {
+                folder.vouch();
+            }
             if (found.object() != null
                     && offer.durable()
                     && !offer.data().equals(found.state().durable())) {
