@@ -44,8 +44,9 @@
     <maven.compiler.target>25</maven.compiler.target>
     <errorprone>-Xplugin:ErrorProne -XepDisableWarningsInGeneratedCode -XepExcludedPaths:.*/target/.*</errorprone>
     <nullaway>-Xep:NullAway:ERROR -XepOpt:NullAway:AnnotatedPackages=org.needletail -XepOpt:NullAway:JSpecifyMode=true</nullaway>
-    <!-- Tests tagged "swift" need real Swift or its clients: the "swift" profile turns them on. -->
-    <excludedGroups>swift</excludedGroups>
+    <!-- Tests tagged "swift" need real Swift or its clients: the "swift" profile turns them on.
+         Those tagged "root" make namespaces and mounts: the "ci" profile turns on both kinds. -->
+    <excludedGroups>swift,root</excludedGroups>
   </properties>
 
   <dependencyManagement>
@@ -289,6 +290,13 @@
   <profiles>
     <profile>
       <id>swift</id>
+      <properties>
+        <excludedGroups>root</excludedGroups>
+      </properties>
+    </profile>
+
+    <profile>
+      <id>ci</id>
       <properties>
         <excludedGroups/>
       </properties>

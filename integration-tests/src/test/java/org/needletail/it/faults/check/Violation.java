@@ -1,0 +1,19 @@
+package org.needletail.it.faults.check;
+
+/** A promise that was broken, about one object. */
+public record Violation(Rule rule, String name, String evidence) {
+    /** The promises. */
+    public enum Rule {
+        ACKNOWLEDGED_WRITES_LAST,
+        READS_GIVE_WHAT_WAS_WRITTEN,
+        DELETED_OBJECTS_STAY_DELETED,
+        PROTECTED_OBJECTS_STAY,
+        COPIES_ARE_ON_THEIR_PRIMARIES,
+        LISTINGS_MATCH_OBJECTS
+    }
+
+    @Override
+    public String toString() {
+        return rule + ", " + name + ": " + evidence;
+    }
+}

@@ -1,0 +1,83 @@
+package org.needletail.it.faults.sim;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.IntStream;
+import org.needletail.it.faults.Blueprint;
+import org.needletail.it.faults.Operation;
+import org.needletail.it.faults.check.Violation.Rule;
+import org.needletail.it.faults.disk.DiskState;
+
+/** Mistakes that a store could make, each with the rule that it breaks, and a few steps that bring it out. */
+enum PlantedBug {
+    SKIPPED_SYNC,
+    COMMIT_BEFORE_QUORUM,
+    REVERT_REMOVES_EARLY,
+    IGNORED_TOMBSTONE;
+
+    private static final String OBJECTS = "object-server/src/main/java/org/needletail/object/";
+    private static final String CLIENT = "cluster-client/src/main/java/org/needletail/cluster/";
+    private static final int NAMES = 4;
+
+    Edit edit() {
+        return switch (this) {
+            case SKIPPED_SYNC -> new Edit(OBJECTS + "diskfile/PendingFile.java", "file.force(true);", "");
+            case COMMIT_BEFORE_QUORUM -> new Edit(CLIENT + "upload/Upload.java", " || !decision.join()", "");
+            case REVERT_REMOVES_EARLY ->
+                new Edit(OBJECTS + "repair/Handover.java", "!staying.contains(parcel)", "true");
+            case IGNORED_TOMBSTONE ->
+                new Edit(CLIENT + "download/ReadTally.java", "newestTombstone.isAfter(newestDurable) || ", "");
+        };
+    }
+
+    Rule rule() {
+        return this == IGNORED_TOMBSTONE ? Rule.DELETED_OBJECTS_STAY_DELETED : Rule.ACKNOWLEDGED_WRITES_LAST;
+    }
+
+    Plan plan() {
+        List<Step> steps = new ArrayList<>(
+                switch (this) {
+                    case SKIPPED_SYNC ->
+                        List.of(
+                                each(Operation.Kind.PUT, "rep3", 10),
+                                new Step.Crash(Blueprint.NODES, Step.Death.POWER_CUT_FORGETS_ALL, 1, 0));
+                    case COMMIT_BEFORE_QUORUM ->
+                        List.of(
+                                each(Operation.Kind.PUT, "ec42", 10),
+                                disksOfFirst(3, DiskState.UNSYNCABLE),
+                                each(Operation.Kind.PUT, "ec42", 20));
+                    case REVERT_REMOVES_EARLY ->
+                        List.of(
+                                new Step.BadLinks(List.of(3, 4, 5), List.of(1, 2), true, Link.State.CUT, 0),
+                                each(Operation.Kind.PUT, "ec42", 10),
+                                new Step.Work(List.of(), List.of(new Step.Pass(3, "object-reconstructor"))),
+                                new Step.Work(List.of(), List.of(new Step.Pass(4, "object-reconstructor"))));
+                    case IGNORED_TOMBSTONE ->
+                        List.of(
+                                each(Operation.Kind.PUT, "rep3", 10),
+                                disksOfFirst(1, DiskState.READ_ONLY),
+                                each(Operation.Kind.DELETE, "rep3", 20));
+                });
+        steps.addAll(List.of(new Step.Mend(), new Step.Inspect(List.of())));
+        return new Plan(steps);
+    }
+
+    private static Step each(Operation.Kind kind, String container, int firstId) {
+        int length = kind == Operation.Kind.PUT ? Blueprint.SEGMENT : 0;
+        return new Step.Work(
+                IntStream.range(0, NAMES)
+                        .mapToObj(i -> new Operation(firstId + i, kind, container + "/o" + i, length, null))
+                        .map(operation -> new Step.Call(Blueprint.PROXIES.getFirst(), operation))
+                        .toList(),
+                List.of());
+    }
+
+    private static Step disksOfFirst(int nodes, DiskState state) {
+        return new Step.BadDisks(
+                Blueprint.DEVICES.stream()
+                        .filter(device -> Blueprint.nodeOf(device) <= nodes)
+                        .toList(),
+                state,
+                0);
+    }
+}

@@ -1,0 +1,54 @@
+package org.needletail.it.faults.sim;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.Arrays;
+import java.util.stream.LongStream;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.DynamicTest;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.TestFactory;
+import org.needletail.it.faults.check.Write;
+
+/** {@code -Dseeds=FIRST-LAST} runs other seeds. The story of one that fails is left in {@code target/faults}. */
+class SimulationTest {
+    @TestFactory
+    Stream<DynamicTest> noPromiseIsBrokenUnderFaults() {
+        long[] range = Arrays.stream(System.getProperty("seeds", "1-12").split("-", 2))
+                .mapToLong(Long::parseLong)
+                .toArray();
+        return LongStream.rangeClosed(range[0], range[range.length - 1])
+                .mapToObj(seed -> DynamicTest.dynamicTest("seed " + seed, () -> check(seed)));
+    }
+
+    private static void check(long number) throws Exception {
+        Duration before = processorTime();
+        Seed seed = Seed.run(number, new Plan(number));
+        long acknowledged = seed.writes().stream().filter(Write::isAcknowledged).count();
+        System.out.printf(
+                "seed %d: %d writes, %d acknowledged, %d violations, %d ms of processor time%n",
+                number,
+                seed.writes().size(),
+                acknowledged,
+                seed.violations().size(),
+                processorTime().minus(before).toMillis());
+        if (!seed.violations().isEmpty()) {
+            Path story = Files.createDirectories(Path.of("target/faults")).resolve("seed-" + number + ".txt");
+            Files.write(story, seed.story());
+            throw new AssertionError(seed.violations().getFirst() + "; see " + story);
+        }
+        assertThat(acknowledged).isPositive();
+    }
+
+    @Test
+    void aSeedHasTheSameStepsEachTime() {
+        assertThat(new Plan(7).steps).isEqualTo(new Plan(7).steps).isNotEqualTo(new Plan(8).steps);
+    }
+
+    private static Duration processorTime() {
+        return ProcessHandle.current().info().totalCpuDuration().orElseThrow();
+    }
+}
