@@ -15,7 +15,6 @@ import org.needletail.monitor.metrics.Traffic;
 import org.needletail.monitor.status.Inspector;
 import org.needletail.monitor.status.RecentStatus;
 import org.needletail.proxy.ProxyService;
-import org.needletail.proxy.tempauth.TempAuth;
 import org.needletail.transport.Handler;
 
 /**
@@ -44,16 +43,13 @@ public final class Console implements Service {
         traffic = new Traffic(proxy.handler(), System::nanoTime);
         address = addressIn(conf, app);
         String metricsToken = section.text(Metrics.TOKEN, "");
-        TempAuth auth = proxy.auth()
-                .orElseThrow(() -> conf.section("pipeline:main")
-                        .problem(
-                                "pipeline",
-                                "has no tempauth, so nobody could log in to the console; add it, or remove [console]"));
+
         var nodes = new NodeClient(environment, app, 10);
         firstUse = () -> {
             var status = new RecentStatus(new Inspector(conf.path(), environment, nodes));
             return new Routes(
-                    new Sessions(auth, traffic, environment.cluster().conf().policies()),
+                    new Sessions(
+                            proxy.auth(), traffic, environment.cluster().conf().policies()),
                     new Storage(traffic, new Locator(environment.cluster(), nodes)),
                     new Metrics(metricsToken, address.getAddress().isLoopbackAddress(), traffic, status),
                     traffic,

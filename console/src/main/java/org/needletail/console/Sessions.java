@@ -3,6 +3,7 @@ package org.needletail.console;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import org.needletail.common.conf.Policies;
 import org.needletail.common.conf.Policy;
@@ -18,9 +19,9 @@ import org.needletail.transport.Response;
  * Lets reseller administrators in. A session is an ordinary token, which the page keeps and sends. It is never a cookie:
  * browsers send those to every port of a host, and for every page that asks.
  */
-record Sessions(TempAuth auth, Handler api, Policies policies) {
+record Sessions(Optional<TempAuth> filter, Handler api, Policies policies) {
     Response logIn(Request request, Query form) {
-        Request login = new Visitor(request, "").request("GET", auth.loginPath());
+        Request login = new Visitor(request, "").request("GET", auth().loginPath());
         login.headers().set("X-Auth-User", form.get("user", "")).set("X-Auth-Key", form.get("key", ""));
         try (Response answer = api.respond(login)) {
             if (!answer.isSuccess()) {
@@ -34,7 +35,7 @@ record Sessions(TempAuth auth, Handler api, Policies policies) {
     }
 
     Visitor admit(Request request, String token) {
-        Set<String> groups = auth.groupsFor(token).orElseThrow(() -> new HttpError(401, "Please log in."));
+        Set<String> groups = auth().groupsFor(token).orElseThrow(() -> new HttpError(401, "Please log in."));
         if (!groups.contains(".reseller_admin")) {
             throw new HttpError(403, "The console is for users in the group .reseller_admin.");
         }
@@ -47,6 +48,11 @@ record Sessions(TempAuth auth, Handler api, Policies policies) {
                 .sorted(Comparator.comparing(policy -> !policy.isDefault()))
                 .map(Policy::name)
                 .toList();
-        return Documents.response(Map.of("accounts", auth.accounts(), "policies", offered));
+        return Documents.response(Map.of("accounts", auth().accounts(), "policies", offered));
+    }
+
+    private TempAuth auth() {
+        return filter.orElseThrow(
+                () -> new HttpError(403, "This proxy's pipeline has no tempauth, so nobody can log in."));
     }
 }

@@ -80,13 +80,20 @@ class ConsolePortTest {
     }
 
     @Test
-    void aConsoleThatCannotWorkStopsStartUpWithTheCause() {
+    void theProxysOwnPortIsRefused() {
         cluster.edit("proxy.conf", "[console]", "[console]\nlisten_port = " + cluster.port());
         assertThatThrownBy(cluster::startAll)
                 .hasMessageContaining("listen_port in [console]")
                 .hasMessageContaining("not the proxy's own");
+    }
 
-        cluster.edit("proxy.conf", "listen_port = " + cluster.port(), "").edit("proxy.conf", " tempauth ", " ");
-        assertThatThrownBy(cluster::startAll).hasMessageContaining("nobody could log in to the console");
+    @Test
+    void withoutTempauthThereAreMetricsButNobodyGetsIn() {
+        cluster.edit("proxy.conf", " tempauth ", " ").startAll();
+
+        assertThat(form("/login", "user=admin:admin&key=admin").expect(403).text())
+                .contains("no tempauth");
+        console.get("/api/status").expect(403);
+        console.get("/metrics").expect(200);
     }
 }
