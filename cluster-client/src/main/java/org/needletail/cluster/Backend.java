@@ -25,6 +25,7 @@ public final class Backend {
     public static final String PUT_TIMESTAMP = "X-Backend-Put-Timestamp";
     public static final String DELETE_TIMESTAMP = "X-Backend-Delete-Timestamp";
     public static final String CONTENT_TYPE = "X-Backend-Content-Type";
+    public static final String SHARDING_STATE = "X-Backend-Sharding-State";
     public static final String FRAGMENTS = "X-Backend-Fragments";
     public static final String FRAGMENT_PREFERENCES = "X-Backend-Fragment-Preferences";
     public static final String SSYNC_FRAGMENT_INDEX = "X-Backend-Ssync-Frag-Index";

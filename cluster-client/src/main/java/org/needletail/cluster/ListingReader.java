@@ -6,6 +6,7 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
+import java.util.Set;
 import java.util.concurrent.ThreadLocalRandom;
 import org.jspecify.annotations.Nullable;
 import org.needletail.common.Timestamp;
@@ -63,6 +64,11 @@ public final class ListingReader {
                     if (answer.response.status() / 100 == 4 && answer.response.status() != 404) {
                         return answer.response;
                     }
+                    if (request.is("GET") && isSharded(answer.response)) {
+                        return Response.text(
+                                501,
+                                "This container is sharded, which Needletail cannot follow; list it through a Swift proxy.");
+                    }
                     tally.add(answer.response, answer.fromPrimary);
                 }
             }
@@ -70,6 +76,12 @@ public final class ListingReader {
             return Response.of(503);
         }
         return tally.result(Quorum.of(replicas));
+    }
+
+    /** A Swift node then lists only the rows that have not gone to the shards, as if they were all. */
+    private static boolean isSharded(Response answer) {
+        return answer.isSuccess()
+                && Set.of("sharding", "sharded").contains(answer.headers().get(Backend.SHARDING_STATE, ""));
     }
 
     private Response ask(Target target, Request request) {

@@ -204,7 +204,7 @@ public final class ContainerServer {
         headers.setAll(metadata.shown(summary))
                 .set("X-Container-Object-Count", summary.totals().objects())
                 .set("X-Container-Bytes-Used", summary.totals().bytes())
-                .set("X-Backend-Sharding-State", "unsharded")
+                .set(Backend.SHARDING_STATE, "unsharded")
                 .set(Http.LAST_MODIFIED, Http.date(summary.lifetime().putAt().ceilSeconds()));
         if (listsObjects) {
             headers.set(RECORD_TYPE, "object")
