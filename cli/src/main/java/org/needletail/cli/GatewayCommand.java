@@ -44,8 +44,16 @@ final class GatewayCommand implements Callable<Integer> {
 
     /** It runs until this process ends. */
     static void start(Path conf) throws IOException, InterruptedException {
-        Gateway gateway = Gateway.start(ConfFile.read(conf), InstantSource.system());
-        Runtime.getRuntime().addShutdownHook(new Thread(gateway::close));
+        ConfFile file = ConfFile.read(conf);
+        var _ = Logs.levelOf(file.defaults());
+        try {
+            Gateway gateway = Gateway.start(file, InstantSource.system());
+            Runtime.getRuntime().addShutdownHook(new Thread(gateway::close));
+        } catch (ConfigException e) {
+            file.misspellings().forEach(Host::log);
+            throw e;
+        }
+        file.review().forEach(Host::log);
     }
 
     @Command(name = "keygen", description = "Makes the key of a new copy, and a sender's signing keys.")

@@ -85,7 +85,7 @@ public final class Host implements AutoCloseable {
         return new Environment(cluster, http, clock);
     }
 
-    private static void log(Finding finding) {
+    static void log(Finding finding) {
         switch (finding.verdict()) {
             case HONOURED -> LOG.debug("Honouring {}", finding.text());
             case IGNORED -> LOG.info("Ignoring {}", finding.text());

@@ -35,12 +35,16 @@ public final class OffsiteWiring {
         ConfFile conf = ConfFile.read(file);
         Remote gateway = Remote.from(conf, name);
         Section section = conf.section(OffsiteSync.NAME);
-        var cluster = new Cluster(section.path("swift_dir", "/etc/swift"), clock);
+        Path swiftDir = section.path("swift_dir", "/etc/swift");
+        int concurrency = section.integer("concurrency", 4, 1, 64);
+        // A misspelt swift_dir would mean another cluster.
+        conf.misspellings().forEach(finding -> lines.accept(finding.text()));
+        var cluster = new Cluster(swiftDir, clock);
         String path = scope.replaceAll("^/+|/+$", "");
         try (var loops = new EventLoops();
                 var http = new HttpClient(loops)) {
             return new Restore(gateway, site(section, new Environment(cluster, http, clock)), clock, lines)
-                    .run(path.isEmpty() ? "" : "/" + path, section.integer("concurrency", 4, 1, 64));
+                    .run(path.isEmpty() ? "" : "/" + path, concurrency);
         }
     }
 

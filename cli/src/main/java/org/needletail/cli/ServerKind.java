@@ -39,6 +39,9 @@ enum ServerKind {
     }
 
     static ServerKind of(ConfFile conf) {
+        if (conf.has("gateway")) {
+            throw new ConfigException(conf.path() + " is a replica gateway's conf; run it with 'needletail gateway'");
+        }
         return Arrays.stream(values())
                 .filter(kind -> conf.has(kind.appSection()))
                 .findFirst()

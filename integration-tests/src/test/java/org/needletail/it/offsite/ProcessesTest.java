@@ -177,7 +177,7 @@ class ProcessesTest {
     }
 
     @Test
-    void whatADriverPrintsIsLoggedWithoutItsSecrets() throws Exception {
+    void theLogHasMisspeltSettingsAndWhatADriverPrintsWithoutItsSecrets() throws Exception {
         try (var scene = new Scene()) {
             Path driver = Files.copy(
                     Programs.PROJECT.resolve("conf/example-driver.py"),
@@ -190,8 +190,10 @@ class ProcessesTest {
                                     "    folder = Path(",
                                     "    print(greeting, file=sys.stderr, flush=True)\n    folder = Path("));
             scene.useDriver(driver.toString(), Map.of("folder", "../offsite"), Map.of("password", "open-sesame"));
+            scene.cluster.edit("gateway.conf", "[gateway]", "[gateway]\ncache_sise = 1");
             startGateway(scene);
             await().until(() -> Files.readString(dir.resolve("gateway.log")).contains("'password': '[secret]'"));
+            await().until(() -> Files.readString(dir.resolve("gateway.log")).contains("did you mean cache_size?"));
             assertThat(dir.resolve("gateway.log")).content().doesNotContain("open-sesame");
         }
     }

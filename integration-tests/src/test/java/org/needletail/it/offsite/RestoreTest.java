@@ -76,7 +76,6 @@ class RestoreTest {
 
         Data.flipBit(damaged, 1000);
         Files.move(aside, missing);
-        scene.loseCache();
         scene.restoreAll();
         assertThat(String.join("\n", scene.output))
                 .contains("3 of 3 objects", "0.6 MiB fetched", "Restored 2, already there 1");
@@ -239,5 +238,68 @@ class RestoreTest {
                         .isEqualTo(colour);
             }
         }
+    }
+
+    @Test
+    void aCatalogueThatTheStorageFailsToReadIsNotTakenForLostSoItsDeletesAreNotUndone() throws Exception {
+        scene.put("c/deleted", "text");
+        scene.sync();
+        client.delete("c/deleted").expect(204);
+        scene.sync();
+        scene.loseSite();
+        for (int twin = 0; twin < 2; twin++) {
+            scene.makeUnusable(scene.fileOf(scene.key().catalogue(1, twin)));
+        }
+
+        assertThatThrownBy(() -> scene.restore(""))
+                .hasMessageContainingAll(
+                        "nothing is restored", scene.key().catalogue(1, 1).id());
+        client.head("c").expect(404);
+    }
+
+    @Test
+    void cataloguesOfAnEarlierStorageAreNotReadFromTheCache() throws Exception {
+        for (String text : List.of("first", "second")) {
+            scene.put("c/a", text);
+            scene.sync();
+        }
+        scene.emptyEveryDevice();
+        scene.restoreAll();
+        Data.deleteTree(scene.storage);
+        Files.createDirectory(scene.storage);
+        scene.put("c/a", "third");
+        scene.sync();
+
+        scene.emptyEveryDevice();
+        scene.restoreAll();
+        assertThat(client.get("c/a").text()).isEqualTo("third");
+    }
+
+    @Test
+    void aCacheWhoseFilesAreDamagedOrCutShortIsReadAround() throws Exception {
+        putAndSync("c/a");
+        scene.emptyEveryDevice();
+        scene.restoreAll();
+        List<Path> cached = Data.filesBelow(scene.cluster.root().resolve("gateway/cache")).stream()
+                .filter(file -> file.toFile().length() > Scene.BLOCK)
+                .toList();
+        Data.flipBit(cached.get(0), 1000);
+        Files.write(cached.get(1), new byte[1000]);
+
+        scene.emptyEveryDevice();
+        scene.restoreAll();
+        assertThat(client.get("c/a").bytes()).isEqualTo(Data.random(5 * Scene.BLOCK));
+    }
+
+    @Test
+    void aMisspeltSettingIsNamedAndTheDaemonsOwnAreNot() throws Exception {
+        scene.sync();
+        scene.cluster.edit("offsite-sync.conf", "interval = 5", "interval = 5\nconcurency = 8");
+        scene.restoreAll();
+        assertThat(scene.output)
+                .filteredOn(line -> line.contains("did you mean"))
+                .singleElement()
+                .asString()
+                .endsWith("concurrency?");
     }
 }

@@ -88,6 +88,12 @@ final class Scene implements AutoCloseable {
                 .resolve(chunk.id());
     }
 
+    /** The disk driver then fails to read, write or delete it. */
+    void makeUnusable(Path chunk) throws IOException {
+        Files.delete(chunk);
+        Files.createDirectories(chunk.resolve("in-the-way"));
+    }
+
     List<Path> blocks() throws IOException {
         return Data.filesBelow(storage.resolve("block"));
     }

@@ -329,4 +329,31 @@ class SyncTest {
                 .resolve("offsite-sync/offsite-" + scene.key().fingerprint() + ".db");
         assertThat(Files.getPosixFilePermissions(index)).isEqualTo(PosixFilePermissions.fromString("rw-------"));
     }
+
+    @Test
+    void aTwinThatCanNeitherBeReadNorWrittenDoesNotEndTheCopying() throws Exception {
+        scene.sync();
+        scene.makeUnusable(scene.fileOf(scene.key().catalogue(0, 0)));
+        scene.put("c/a", "text");
+        assertThat(scene.sync().path("objects").asLong()).isEqualTo(1);
+    }
+
+    @Test
+    void aChunkThatCannotBeDeletedIsReportedAndTheOthersStillGo() throws Exception {
+        scene.put("c/stuck", "text");
+        scene.sync();
+        Path stuck = scene.blocks().getFirst();
+        scene.makeUnusable(stuck);
+        client.delete("c/stuck").expect(204);
+        IntStream.range(0, 20).forEach(i -> scene.put("c/" + i, "text"));
+        scene.sync();
+        IntStream.range(0, 20).forEach(i -> client.delete("c/" + i).expect(204));
+        scene.sync();
+
+        assertThatThrownBy(scene::syncAfterGrace)
+                .hasMessageContaining(stuck.getFileName().toString());
+        assertThat(scene.blocks()).isEmpty();
+        Data.deleteTree(stuck);
+        scene.sync();
+    }
 }

@@ -11,11 +11,12 @@ import org.needletail.gateway.chunk.BadChunkException;
 import org.needletail.gateway.chunk.ChunkName;
 import org.needletail.gateway.chunk.CopyKey;
 import org.needletail.gateway.chunk.Seal;
+import org.needletail.gateway.client.GatewayException;
 import org.needletail.gateway.messages.Catalogue;
 
 /** Finds a copy's catalogues by counting up, and applies them to an index. */
 public final class CatalogueReader {
-    /** This many are fetched at once. As many that cannot be read end the search, unless one further on can. */
+    /** This many are fetched at once. As many that are missing or damaged end the search, unless one further on is sound. */
     private static final int BATCH = 8;
 
     private final CopyKey key;
@@ -40,14 +41,23 @@ public final class CatalogueReader {
         this.source = source;
     }
 
+    /** Throws if the storage fails for a twin and the other cannot stand in: the catalogue may then be there, or not. */
     Slot read(long number) throws IOException {
         Catalogue catalogue = null;
         Map<Integer, String> faults = new TreeMap<>();
+        IOException unreadable = null;
         int missing = 0;
         for (int twin = 0; twin < 2; twin++) {
             ChunkName name = key.catalogue(number, twin);
+            byte[] sealed;
             try {
-                byte[] sealed = source.fetch(name);
+                sealed = source.fetch(name);
+            } catch (BadChunkException | GatewayException.Refusal e) {
+                unreadable = e;
+                faults.put(twin, e.getMessage());
+                continue;
+            }
+            try {
                 if (sealed == null) {
                     missing++;
                     throw new BadChunkException(name, "is missing");
@@ -58,6 +68,9 @@ public final class CatalogueReader {
             } catch (BadChunkException e) {
                 faults.put(twin, e.getMessage());
             }
+        }
+        if (catalogue == null && unreadable != null) {
+            throw unreadable;
         }
         return new Slot(number, catalogue, faults, missing < 2);
     }

@@ -82,7 +82,12 @@ public final class CatalogueWriter {
                     "Writing catalogue {} again from its twin: {}",
                     slot.number(),
                     slot.faults().get(twin));
-            write(key.catalogue(slot.number(), twin), catalogue);
+            try {
+                write(key.catalogue(slot.number(), twin), catalogue);
+            } catch (GatewayException.Refusal e) {
+                // If the storage is full, the pass must get as far as the sweep.
+                LOG.error("Catalogue {} is left without its twin: {}", slot.number(), e.getMessage());
+            }
         }
     }
 

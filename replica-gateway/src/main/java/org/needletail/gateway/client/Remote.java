@@ -6,6 +6,7 @@ import java.net.URI;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.atomic.AtomicBoolean;
 import org.jspecify.annotations.Nullable;
 import org.needletail.cluster.OffsiteRegistry;
 import org.needletail.common.conf.ConfFile;
@@ -22,6 +23,7 @@ import org.needletail.gateway.web.WebCall;
 public record Remote(String name, URI url, CopyKey key, Duration timeout) {
     private static final String PREFIX = "replica-gateway:";
     private static final int ATTEMPTS = 4;
+    private static final Map<String, String> NO_CACHE = Map.of("Cache-Control", "no-cache");
     private static final Duration FIRST_PAUSE = Duration.ofMillis(150);
 
     public static List<String> namesIn(ConfFile conf) {
@@ -54,9 +56,16 @@ public record Remote(String name, URI url, CopyKey key, Duration timeout) {
                 Duration.ofSeconds(conf.integer("timeout", 240, 1, 3600)));
     }
 
-    /** The chunk as it is sealed, or null if the gateway has none. */
-    public byte @Nullable [] fetch(ChunkName chunk) throws IOException {
-        WebCall answer = persist(() -> WebCall.send("GET", url + "/" + chunk, Map.of(), timeout));
+    /** The chunk as it is sealed in the storage now, whatever is cached; null if there is none. */
+    public byte @Nullable [] fetchAnew(ChunkName chunk) throws IOException {
+        return fetch(chunk, true);
+    }
+
+    private byte @Nullable [] fetch(ChunkName chunk, boolean anew) throws IOException {
+        // A cached file that has been cut short breaks the connection each time.
+        var pastCaches = new AtomicBoolean(anew);
+        WebCall answer = persist(() ->
+                WebCall.send("GET", url + "/" + chunk, pastCaches.getAndSet(true) ? NO_CACHE : Map.of(), timeout));
         if (answer.status() == 200 || answer.status() == 404) {
             return answer.status() == 200 ? answer.body() : null;
         }
@@ -67,7 +76,15 @@ public record Remote(String name, URI url, CopyKey key, Duration timeout) {
 
     /** The chunk, verified. Throws {@link BadChunkException} if it is missing or damaged. */
     public Seal.Opened open(ChunkName chunk) throws IOException {
-        byte[] sealed = fetch(chunk);
+        byte[] cached = fetch(chunk, false);
+        if (cached != null) {
+            try {
+                return Seal.open(key, chunk, cached);
+            } catch (BadChunkException e) {
+                // Perhaps only the cache has it so.
+            }
+        }
+        byte[] sealed = cached == null ? null : fetchAnew(chunk);
         if (sealed == null) {
             throw new BadChunkException(chunk, "is missing");
         }

@@ -16,6 +16,7 @@ import org.needletail.gateway.catalogue.Index;
 import org.needletail.gateway.catalogue.Sql;
 import org.needletail.gateway.catalogue.Tasks;
 import org.needletail.gateway.catalogue.Wanted;
+import org.needletail.gateway.chunk.BadChunkException;
 import org.needletail.gateway.client.Remote;
 import org.needletail.gateway.site.Site;
 
@@ -41,6 +42,10 @@ public final class Restore {
      */
     public boolean run(String scope, int concurrency) throws IOException {
         Path scratch = Files.createTempDirectory("needletail-restore-");
+        // For Ctrl-C: the index has names and keys in the clear. The last named goes first.
+        for (String name : List.of("", "index.db", "index.db-wal", "index.db-shm")) {
+            scratch.resolve(name).toFile().deleteOnExit();
+        }
         try (var sql = new Sql(scratch.resolve("index.db"))) {
             var index = new Index(sql);
             readCatalogues(index);
@@ -60,7 +65,16 @@ public final class Restore {
 
     private void readCatalogues(Index index) throws IOException {
         progress.note("Reading the catalogues of " + gateway.name() + " at " + gateway.url());
-        List<CatalogueReader.Slot> faulty = new CatalogueReader(gateway.key(), gateway::fetch).readInto(index);
+        List<CatalogueReader.Slot> faulty;
+        try {
+            faulty = new CatalogueReader(gateway.key(), gateway::fetchAnew).readInto(index);
+        } catch (BadChunkException e) {
+            // To go on could bring back what this catalogue has deleted or revoked.
+            throw new ConfigException(
+                    "nothing is restored, since a catalogue's " + e.getMessage()
+                            + "; mend the gateway's storage, or remove that chunk from it if it is beyond repair",
+                    e);
+        }
         long count = CatalogueReader.count(index);
         if (count == 0) {
             throw new ConfigException("gateway " + gateway.name() + " at " + gateway.url()

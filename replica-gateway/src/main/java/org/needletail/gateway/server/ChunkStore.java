@@ -43,15 +43,16 @@ final class ChunkStore {
         return locks.get(Math.floorMod(id.hashCode(), STRIPES));
     }
 
-    ServedChunk get(ChunkName name) throws IOException {
-        ServedChunk cached = cache.open(name);
+    /** With {@code anew}, what the storage has now takes the place of what is cached. */
+    ServedChunk get(ChunkName name, boolean anew) throws IOException {
+        ServedChunk cached = anew ? null : cache.open(name);
         if (cached != null) {
             return cached;
         }
         Lock lock = lockOf(name.id());
         lock.lock();
         try {
-            cached = cache.open(name);
+            cached = anew ? null : cache.open(name);
             return cached != null ? cached : fetch(name);
         } finally {
             lock.unlock();
@@ -64,6 +65,7 @@ final class ChunkStore {
             answer = read(workers, name);
         }
         if (answer.is(Message.MISSING)) {
+            cache.remove(name);
             throw new HttpError(404, "There is no such chunk.");
         }
         if (!answer.is(Message.OK)) {

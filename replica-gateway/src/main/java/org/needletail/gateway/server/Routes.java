@@ -58,7 +58,8 @@ final class Routes implements Handler {
         } catch (IllegalArgumentException e) {
             throw new HttpError(400, "Ask for /block/ID or /manifest/ID: " + e.getMessage() + ".");
         }
-        ServedChunk chunk = store.get(name);
+        ServedChunk chunk =
+                store.get(name, request.headers().get(CACHE_CONTROL, "").equalsIgnoreCase("no-cache"));
         Headers headers = new Headers()
                 .set(Http.CONTENT_TYPE, "application/octet-stream")
                 .set(Http.CONTENT_LENGTH, chunk.size())

@@ -34,7 +34,7 @@ final class ChunkUploader {
     /** How many of one object's blocks are on their way while the next is read. */
     private static final int WINDOW = 3;
 
-    private static final int MAX_REFUSALS = 100;
+    static final int MAX_REFUSALS = 100;
 
     private final Sender sender;
     private final CopyKey key;

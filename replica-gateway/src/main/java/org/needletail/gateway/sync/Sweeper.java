@@ -4,11 +4,14 @@ import java.io.IOException;
 import java.time.Duration;
 import java.time.InstantSource;
 import java.util.Optional;
+import java.util.Queue;
+import java.util.concurrent.ConcurrentLinkedQueue;
 import org.needletail.gateway.catalogue.Cursor;
 import org.needletail.gateway.catalogue.Index;
 import org.needletail.gateway.catalogue.Tasks;
 import org.needletail.gateway.catalogue.Uploads;
 import org.needletail.gateway.chunk.CopyKey;
+import org.needletail.gateway.client.GatewayException;
 import org.needletail.gateway.client.Sender;
 import org.needletail.gateway.messages.StoredObject;
 
@@ -35,14 +38,27 @@ final class Sweeper {
         uploads.abandonBefore(clock.instant().minus(conf.grace()).minus(LEAST_TIME_TO_RESUME));
     }
 
+    /** A version whose chunk the driver cannot delete stays for the next pass, and is thrown once the others are gone. */
     void sweep() throws IOException {
+        Queue<GatewayException.Refusal> refusals = new ConcurrentLinkedQueue<>();
         Cursor<Index.Garbage> due = index.garbageBefore(clock.instant().minus(conf.grace()));
         try (var tasks = new Tasks(conf.concurrency())) {
-            for (Index.Garbage next = due.next(); next != null; next = due.next()) {
+            for (Index.Garbage next = due.next();
+                    next != null && refusals.size() < ChunkUploader.MAX_REFUSALS;
+                    next = due.next()) {
                 Index.Garbage garbage = next;
-                tasks.start(() -> remove(garbage));
+                tasks.start(() -> {
+                    try {
+                        remove(garbage);
+                    } catch (GatewayException.Refusal e) {
+                        refusals.add(e);
+                    }
+                });
             }
             tasks.finish();
+        }
+        if (!refusals.isEmpty()) {
+            throw refusals.remove();
         }
     }
 
