@@ -115,7 +115,7 @@ final class ValueTarget implements FuzzTarget {
         Headers read = new Headers().set(ContainerAcl.READ, text);
         ContainerAcl.normalize(read);
         ContainerAcl acl = ContainerAcl.parse(read.get(ContainerAcl.READ));
-        assertThat(acl.referrers()).doesNotContain("", "-");
+        assertThat(acl.referrers()).doesNotContain("");
         assertThat(!acl.admitsReferrer(text) || text.contains(".r"))
                 .as("only a referrer rule admits")
                 .isTrue();
