@@ -18,6 +18,7 @@ import org.needletail.cli.check.DiskCheck;
 import org.needletail.cluster.Cluster;
 import org.needletail.cluster.Environment;
 import org.needletail.cluster.LocalDevices;
+import org.needletail.common.ProgressListener;
 import org.needletail.common.conf.ConfFile;
 import org.needletail.common.conf.ConfigException;
 import org.needletail.common.conf.Finding;
@@ -39,18 +40,23 @@ public final class Check {
     private final HttpClient http;
     private final Set<Finding> findings = new LinkedHashSet<>();
     private final Map<Path, Optional<Environment>> environments = new HashMap<>();
-    private final DiskCheck disks = new DiskCheck();
+    private final DiskCheck disks;
     private boolean ringsAreSound = true;
 
-    private Check(HttpClient http) {
+    private Check(HttpClient http, ProgressListener progress) {
+        disks = new DiskCheck(progress);
         this.http = http;
     }
 
     /** Everything found, in the order met. Nothing is written, and no socket is opened. */
     public static List<Finding> of(List<Path> confs, boolean walkDisks) {
+        return of(confs, walkDisks, ProgressListener.NONE);
+    }
+
+    static List<Finding> of(List<Path> confs, boolean walkDisks, ProgressListener partitions) {
         try (var loops = new EventLoops();
                 var http = new HttpClient(loops)) {
-            var check = new Check(http);
+            var check = new Check(http, partitions);
             for (Path path : confs) {
                 try {
                     ConfFile conf = ConfFile.read(path);
@@ -92,6 +98,7 @@ public final class Check {
     }
 
     private Environment environment(SwiftConf swift) {
+        Secrets.checkCluster(swift);
         for (Policy policy : swift.policies().all()) {
             if (policy.erasure()
                     .filter(scheme -> scheme.type().equals(DiskCheck.OWN_CODE))

@@ -18,8 +18,13 @@ import picocli.CommandLine.Parameters;
 @Command(
         name = "check",
         description =
-                "Says what would be honoured, ignored or refused, in the confs and on their disks. It writes nothing.",
-        footer = "The exit status is 1 if anything is refused, and otherwise 0.")
+                "Says what would be honoured, ignored or refused, in the confs and on their disks. It writes nothing."
+                        + " The exit status is 1 if anything is refused, and otherwise 0.",
+        footerHeading = "%nExamples:%n",
+        footer = {
+            "  needletail check /etc/swift/*-server.conf",
+            "  needletail check --no-disks /etc/swift/proxy-server.conf"
+        })
 final class CheckCommand implements Callable<Integer> {
     @Parameters(arity = "1..*", paramLabel = "CONF", description = "What serve would be given.")
     List<Path> confs = new ArrayList<>();
@@ -36,7 +41,10 @@ final class CheckCommand implements Callable<Integer> {
     public Integer call() {
         Set<Finding> logged = Collections.synchronizedSet(new LinkedHashSet<>());
         Logs.divertWarnings(text -> logged.add(new Finding(Verdict.WARNING, text)));
-        List<Finding> findings = new ArrayList<>(Check.of(confs, !noDisks));
+        List<Finding> findings = new ArrayList<>();
+        try (var bar = new TerminalBar("Partitions")) {
+            findings.addAll(Check.of(confs, !noDisks, bar));
+        }
         if (handBack) {
             findings.addAll(HandBack.obstacles(confs));
         }

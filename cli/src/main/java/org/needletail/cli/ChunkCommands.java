@@ -6,7 +6,6 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
 import java.nio.file.Files;
-import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.time.InstantSource;
 import java.util.concurrent.Callable;
@@ -53,8 +52,6 @@ final class ChunkCommands {
                 return 0;
             } catch (GatewayException | BadChunkException e) {
                 throw new ConfigException(String.valueOf(e.getMessage()), e);
-            } catch (NoSuchFileException e) {
-                throw new ConfigException(e.getFile() + " does not exist; check the path", e);
             }
         }
     }
@@ -75,7 +72,11 @@ final class ChunkCommands {
         }
     }
 
-    @Command(name = "put", description = "Seals a file with the key, and stores it as one chunk.")
+    @Command(
+            name = "put",
+            description = "Seals a file with the key, and stores it as one chunk.",
+            footerHeading = "%nExamples:%n",
+            footer = {"  needletail gateway put offsite-sync.conf vault chunk1 notes.txt"})
     static final class Put extends OfChunk {
         @Parameters(index = "3", paramLabel = "FILE", description = "Up to the gateway's max_chunk_size.")
         Path file = Path.of("");
@@ -109,7 +110,11 @@ final class ChunkCommands {
         }
     }
 
-    @Command(name = "get", description = "Fetches a chunk, verifies it, and writes its plain bytes.")
+    @Command(
+            name = "get",
+            description = "Fetches a chunk, verifies it, and writes its plain bytes.",
+            footerHeading = "%nExamples:%n",
+            footer = {"  needletail gateway get offsite-sync.conf vault chunk1 notes.txt"})
     static final class Get extends OfChunk {
         @Parameters(index = "3", arity = "0..1", paramLabel = "FILE", description = "Default: standard output.")
         @Nullable
@@ -128,7 +133,11 @@ final class ChunkCommands {
         }
     }
 
-    @Command(name = "rm", description = "Deletes a chunk.")
+    @Command(
+            name = "rm",
+            description = "Deletes a chunk.",
+            footerHeading = "%nExamples:%n",
+            footer = {"  needletail gateway rm offsite-sync.conf vault chunk1"})
     static final class Remove extends OfChunk {
         @Override
         void run() throws IOException {
@@ -138,7 +147,11 @@ final class ChunkCommands {
         }
     }
 
-    @Command(name = "mv", description = "Tells the driver that a file has a new path. Its chunks keep their ids.")
+    @Command(
+            name = "mv",
+            description = "Tells the driver that a file has a new path. Its chunks keep their ids.",
+            footerHeading = "%nExamples:%n",
+            footer = {"  needletail gateway mv offsite-sync.conf vault notes.txt old/notes.txt"})
     static final class Move extends ToGateway {
         @Parameters(index = "2", paramLabel = "OLD_PATH")
         String oldPath = "";

@@ -10,9 +10,7 @@ import java.net.InetSocketAddress;
 import java.net.ServerSocket;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.security.SecureRandom;
 import java.time.InstantSource;
-import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -21,6 +19,7 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.needletail.cli.init.ClusterFolder;
 import org.needletail.common.conf.ConfFile;
 import org.needletail.common.conf.ConfigException;
 import org.needletail.common.conf.ErasureScheme;
@@ -158,8 +157,11 @@ public record DevCluster(Path root, int port) {
                             + " cannot hold extended attributes, which objects need; give --dir a folder on ext4, XFS or the like",
                     e);
         }
-        var random = new SecureRandom();
-        write(draft.resolve("swift.conf"), "swift", Map.of("PREFIX", secret(random), "SUFFIX", secret(random)));
+
+        write(
+                draft.resolve("swift.conf"),
+                "swift",
+                Map.of("PREFIX", ClusterFolder.secret(), "SUFFIX", ClusterFolder.secret()));
         write(draft.resolve("proxy.conf"), "proxy", Map.of("PORT", Integer.toString(port)));
         for (ServerKind kind : STORAGE) {
             for (int node = 1; node <= NODES; node++) {
@@ -185,12 +187,6 @@ public record DevCluster(Path root, int port) {
         buildRing(draft, LAYOUTS, ServerKind.OBJECT, NODES * DEVICES_PER_NODE);
         DurableFiles.sync(draft);
         DurableFiles.moveIntoPlace(root, draft, root.resolve("etc"));
-    }
-
-    private static String secret(SecureRandom random) {
-        byte[] bytes = new byte[16];
-        random.nextBytes(bytes);
-        return HexFormat.of().formatHex(bytes);
     }
 
     private void write(Path file, String template, Map<String, String> values) throws IOException {

@@ -10,7 +10,11 @@ import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 
-@Command(name = "dev", description = "Runs a whole cluster of 4 nodes and 16 devices on loopback, in the foreground.")
+@Command(
+        name = "dev",
+        description = "Runs a whole cluster of 4 nodes and 16 devices on loopback, in the foreground.",
+        footerHeading = "%nExamples:%n",
+        footer = {"  needletail dev", "  needletail dev --dir /var/tmp/trial --port 9090 --gateway"})
 final class DevCommand implements Callable<Integer> {
     @Option(
             names = "--dir",
@@ -26,6 +30,14 @@ final class DevCommand implements Callable<Integer> {
     @Nullable
     Integer port;
 
+    @Option(
+            names = "--listen",
+            paramLabel = "IP",
+            description = "The proxy's address, which DIR remembers. Any but loopback needs a key of your own in "
+                    + DevAccess.KEY_VARIABLE + ", which replaces the sample keys.")
+    @Nullable
+    String listen;
+
     @Option(names = "--no-daemons", description = "Runs the servers alone.")
     boolean noDaemons;
 
@@ -36,7 +48,9 @@ final class DevCommand implements Callable<Integer> {
 
     @Override
     public Integer call() throws IOException, InterruptedException {
+        var access = new DevAccess(listen, System.getenv(DevAccess.KEY_VARIABLE));
         DevCluster cluster = DevCluster.prepare(dir, port == null ? OptionalInt.empty() : OptionalInt.of(port));
+        String login = access.applyTo(cluster);
         Path log = cluster.root().resolve("needletail.log");
         Logs.toFile(cluster.proxyConf(), log);
         List<Path> confs = new ArrayList<>(cluster.confs());
@@ -49,8 +63,7 @@ final class DevCommand implements Callable<Integer> {
             System.err.println("The cluster is up. It logs to " + log + ", and stops on Ctrl-C.");
             cluster.consoleAddress()
                     .ifPresent(url -> System.err.println("The console is at " + url + ", for the user admin:admin."));
-            System.out.println("export ST_AUTH=http://127.0.0.1:" + cluster.port()
-                    + "/auth/v1.0 ST_USER=test:tester ST_KEY=testing");
+            System.out.println(login);
         });
         return 0;
     }

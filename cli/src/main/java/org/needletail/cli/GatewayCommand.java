@@ -18,6 +18,8 @@ import picocli.CommandLine.Parameters;
 @Command(
         name = "gateway",
         description = "Runs a replica gateway, or sends to one by hand.",
+        footerHeading = "%nExamples:%n",
+        footer = {"  needletail gateway gateway.conf"},
         subcommands = {
             ChunkCommands.Put.class,
             ChunkCommands.Get.class,
@@ -56,7 +58,11 @@ final class GatewayCommand implements Callable<Integer> {
         file.review().forEach(Host::log);
     }
 
-    @Command(name = "keygen", description = "Makes the key of a new copy, and a sender's signing keys.")
+    @Command(
+            name = "keygen",
+            description = "Makes the key of a new copy, and a sender's signing keys.",
+            footerHeading = "%nExamples:%n",
+            footer = {"  needletail gateway keygen /etc/swift vault"})
     static final class Keygen implements Callable<Integer> {
         @Parameters(index = "0", paramLabel = "DIR", description = "Where the files go.")
         Path folder = Path.of("");

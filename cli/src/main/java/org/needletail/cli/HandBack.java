@@ -61,6 +61,10 @@ final class HandBack {
         if (filters.contains("tempauth") && !filters.contains("memcache")) {
             obstacles.add("has tempauth without memcache, so that Swift could log nobody in; add that in front");
         }
+        if (Secrets.hasHashedKeys(conf)) {
+            obstacles.add(
+                    "has tempauth with hashed keys, which Swift would take for the keys themselves; put plain ones back");
+        }
         return obstacles;
     }
 }

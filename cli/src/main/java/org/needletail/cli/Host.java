@@ -82,6 +82,7 @@ public final class Host implements AutoCloseable {
             throw problem;
         });
         conf.review().forEach(Host::log);
+        Secrets.checkCluster(cluster.conf());
         return new Environment(cluster, http, clock);
     }
 

@@ -23,7 +23,9 @@ import picocli.CommandLine.Parameters;
 
 @Command(
         name = "lifepoint",
-        description = "Prints the timeline that lifepoint headers mean, and what is wrong with them.")
+        description = "Prints the timeline that lifepoint headers mean, and what is wrong with them.",
+        footerHeading = "%nExamples:%n",
+        footer = {"  needletail lifepoint '[] reps=3, deletable=no'"})
 final class LifepointCommand implements Callable<Integer> {
     private static final Pattern HEADER_NAME =
             Pattern.compile("^\\W*?(x-container-default-)?lifepoint\\s*+:\\s*+", Pattern.CASE_INSENSITIVE);

@@ -1,10 +1,9 @@
 package org.needletail.cli;
 
-import java.io.IOException;
 import java.time.InstantSource;
 import java.util.List;
 import org.needletail.cli.bench.BenchCommand;
-import org.needletail.common.conf.ConfigException;
+import java.util.Objects;
 import org.needletail.ring.builder.RingCommand;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
@@ -14,8 +13,12 @@ import picocli.CommandLine.ScopeType;
 @Command(
         name = "needletail",
         description = "An erasure-coding object store with OpenStack Swift's API and formats.",
+        versionProvider = Main.Version.class,
+        footerHeading = "%nExamples:%n",
+        footer = {"  needletail dev", "  needletail init --help"},
         subcommands = {
             DevCommand.class,
+            InitCommand.class,
             ServeCommand.class,
             OnceCommand.class,
             StatusCommand.class,
@@ -25,7 +28,9 @@ import picocli.CommandLine.ScopeType;
             GatewayCommand.class,
             RestoreCommand.class,
             BenchCommand.class,
-            Main.RingHelp.class
+            Main.RingHelp.class,
+            HashKeyCommand.class,
+            CompletionCommand.class
         })
 public final class Main {
     @CommandLine.Option(
@@ -35,7 +40,18 @@ public final class Main {
             description = "Shows this help.")
     boolean help;
 
+    @CommandLine.Option(names = "--version", versionHelp = true, description = "Shows the version.")
+    boolean version;
+
     private Main() {}
+
+    static final class Version implements CommandLine.IVersionProvider {
+        @Override
+        public String[] getVersion() {
+            String version = Objects.toString(Main.class.getPackage().getImplementationVersion(), "(not from a jar)");
+            return new String[] {"needletail " + version + ", on Java " + Runtime.version()};
+        }
+    }
 
     /** Only listed in the help: {@code ring} has Swift's own grammar, and reads its arguments itself. */
     @Command(name = "ring", description = "Builds rings, with swift-ring-builder's verbs.")
@@ -46,24 +62,13 @@ public final class Main {
             System.exit(RingCommand.run(
                     List.of(arguments).subList(1, arguments.length), System.out, System.err, InstantSource.system()));
         }
-        var commands = new CommandLine(new Main())
-                .setParameterExceptionHandler(Main::wrongUsage)
-                .setExecutionExceptionHandler(Main::failed);
-        System.exit(commands.execute(arguments.length == 0 ? new String[] {"--help"} : arguments));
+        System.exit(commands().execute(arguments.length == 0 ? new String[] {"--help"} : arguments));
     }
 
-    private static int wrongUsage(CommandLine.ParameterException mistake, String[] arguments) {
-        System.err.println("needletail: " + mistake.getMessage() + "; see '"
-                + mistake.getCommandLine().getCommandSpec().qualifiedName() + " --help'");
-        return 2;
-    }
-
-    private static int failed(Exception failure, CommandLine command, CommandLine.ParseResult parsed) throws Exception {
-        if (!(failure instanceof ConfigException || failure instanceof IOException)) {
-            throw failure;
-        }
-        System.err.println(
-                "needletail: " + (failure instanceof ConfigException ? failure.getMessage() : failure.toString()));
-        return 1;
+    static CommandLine commands() {
+        return new CommandLine(new Main())
+                .setExpandAtFiles(false)
+                .setParameterExceptionHandler(Mistakes::wrongUsage)
+                .setExecutionExceptionHandler(Mistakes::failed);
     }
 }

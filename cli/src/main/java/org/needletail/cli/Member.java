@@ -38,6 +38,9 @@ record Member(ConfFile conf, Optional<Server> server, List<Daemon> daemons) impl
             return new Member(conf, Optional.empty(), lone);
         }
         InetSocketAddress address = addressOf(app, kind);
+        if (kind == ServerKind.PROXY) {
+            Secrets.checkProxy(conf, address);
+        }
         Duration clientTimeout = app.seconds("client_timeout", 60);
         Optional<Tls> tls = kind == ServerKind.PROXY
                 ? Tls.forClients(app)

@@ -6,6 +6,7 @@ import java.time.InstantSource;
 import java.util.function.Consumer;
 import org.needletail.cluster.Cluster;
 import org.needletail.cluster.Environment;
+import org.needletail.common.ProgressListener;
 import org.needletail.common.conf.ConfFile;
 import org.needletail.common.conf.Section;
 import org.needletail.common.daemon.Daemon;
@@ -32,6 +33,12 @@ public final class OffsiteWiring {
      */
     public static boolean restore(Path file, String name, String scope, InstantSource clock, Consumer<String> lines)
             throws IOException {
+        return restore(file, name, scope, clock, lines, ProgressListener.NONE);
+    }
+
+    static boolean restore(
+            Path file, String name, String scope, InstantSource clock, Consumer<String> lines, ProgressListener objects)
+            throws IOException {
         ConfFile conf = ConfFile.read(file);
         Remote gateway = Remote.from(conf, name);
         Section section = conf.section(OffsiteSync.NAME);
@@ -43,7 +50,7 @@ public final class OffsiteWiring {
         String path = scope.replaceAll("^/+|/+$", "");
         try (var loops = new EventLoops();
                 var http = new HttpClient(loops)) {
-            return new Restore(gateway, site(section, new Environment(cluster, http, clock)), clock, lines)
+            return new Restore(gateway, site(section, new Environment(cluster, http, clock)), clock, lines, objects)
                     .run(path.isEmpty() ? "" : "/" + path, concurrency);
         }
     }

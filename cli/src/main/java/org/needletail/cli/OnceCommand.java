@@ -9,7 +9,11 @@ import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Parameters;
 
-@Command(name = "once", description = "Runs one pass of a daemon, and exits.")
+@Command(
+        name = "once",
+        description = "Runs one pass of a daemon, and exits.",
+        footerHeading = "%nExamples:%n",
+        footer = {"  needletail once object-reconstructor /etc/swift/object-server.conf"})
 final class OnceCommand implements Callable<Integer> {
     @Parameters(index = "0", paramLabel = "DAEMON", description = "By Swift's name, such as object-reconstructor.")
     String daemon = "";

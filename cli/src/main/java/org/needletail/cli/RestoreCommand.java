@@ -9,7 +9,14 @@ import org.needletail.gateway.client.GatewayException;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Parameters;
 
-@Command(name = "restore", description = "Brings an off-site copy back into the cluster. Run it again to go on.")
+@Command(
+        name = "restore",
+        description = "Brings an off-site copy back into the cluster. Run it again to go on.",
+        footerHeading = "%nExamples:%n",
+        footer = {
+            "  needletail restore offsite-sync.conf vault",
+            "  needletail restore offsite-sync.conf vault AUTH_test/photos"
+        })
 final class RestoreCommand implements Callable<Integer> {
     @Parameters(
             index = "0",
@@ -30,8 +37,8 @@ final class RestoreCommand implements Callable<Integer> {
     @Override
     public Integer call() throws IOException {
         Logs.toConsole(conf);
-        try {
-            return OffsiteWiring.restore(conf, name, scope, InstantSource.system(), System.out::println) ? 0 : 1;
+        try (var bar = new TerminalBar("Objects")) {
+            return OffsiteWiring.restore(conf, name, scope, InstantSource.system(), bar::println, bar) ? 0 : 1;
         } catch (GatewayException e) {
             throw new ConfigException(e.getMessage() + "; the next restore goes on from here", e);
         }

@@ -11,7 +11,11 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
-@Command(name = "serve", description = "Runs, in one process, the servers and daemons that Swift-style confs name.")
+@Command(
+        name = "serve",
+        description = "Runs, in one process, the servers and daemons that Swift-style confs name.",
+        footerHeading = "%nExamples:%n",
+        footer = {"  needletail serve /etc/swift/proxy-server.conf", "  needletail serve /etc/swift/*-server.conf"})
 final class ServeCommand implements Callable<Integer> {
     private static final Duration DRAIN_TIMEOUT = Duration.ofSeconds(30);
 

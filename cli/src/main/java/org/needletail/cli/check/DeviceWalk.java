@@ -11,6 +11,8 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+import org.needletail.common.ProgressListener;
 import org.needletail.common.Urls;
 import org.needletail.common.conf.Policy;
 import org.needletail.common.conf.SwiftConf;
@@ -34,9 +36,11 @@ final class DeviceWalk {
 
     private final SwiftConf swift;
     private final Tally tally;
+    private final ProgressListener progress;
     private long files;
 
-    DeviceWalk(SwiftConf swift, Tally tally) {
+    DeviceWalk(SwiftConf swift, Tally tally, ProgressListener progress) {
+        this.progress = progress;
         this.swift = swift;
         this.tally = tally;
     }
@@ -126,12 +130,22 @@ final class DeviceWalk {
             }
 
             @Override
+            public FileVisitResult postVisitDirectory(Path folder, @Nullable IOException failure) throws IOException {
+                if (top.equals(folder.getParent())) {
+                    progress.advance(1);
+                }
+                return super.postVisitDirectory(folder, failure);
+            }
+
+            @Override
             public FileVisitResult visitFileFailed(Path file, IOException failure) {
                 unreadable(file, failure);
                 return FileVisitResult.CONTINUE;
             }
         };
         try {
+            progress.expect(
+                    Folders.entries(top).stream().filter(Files::isDirectory).count());
             Files.walkFileTree(top, Set.of(FileVisitOption.FOLLOW_LINKS), DEPTH, visitor);
         } catch (IOException e) {
             unreadable(top, e);

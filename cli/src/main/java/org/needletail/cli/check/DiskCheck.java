@@ -10,6 +10,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.stream.Stream;
+import org.needletail.common.ProgressListener;
 import org.needletail.common.conf.Finding;
 import org.needletail.common.conf.Finding.Verdict;
 import org.needletail.common.conf.SwiftConf;
@@ -25,6 +26,12 @@ public final class DiskCheck {
 
     private final Tally tally = new Tally();
     private final Map<String, Long> filesSeen = new LinkedHashMap<>();
+    private final ProgressListener progress;
+
+    /** A step is a partition. */
+    public DiskCheck(ProgressListener progress) {
+        this.progress = progress;
+    }
 
     /**
      * Walks one server's devices side by side, unless that has been done for another conf.
@@ -46,7 +53,7 @@ public final class DiskCheck {
                 List<CompletableFuture<Long>> walks = devices.stream()
                         .map(device -> CompletableFuture.supplyAsync(
                                 () -> {
-                                    var walk = new DeviceWalk(swift, tally);
+                                    var walk = new DeviceWalk(swift, tally, progress);
                                     return kind.isPresent() ? walk.databases(device, kind.get()) : walk.objects(device);
                                 },
                                 threads))

@@ -6,13 +6,13 @@ import java.util.stream.Stream;
 import org.needletail.common.Text;
 
 /** Finds what a mistyped name was meant to be. */
-final class Spelling {
+public final class Spelling {
     private static final int MAX_EDITS = 3;
 
     private Spelling() {}
 
     /** The closest of the known names, if no more than about a quarter of the typed one differs. */
-    static Optional<String> nearest(String typed, Stream<String> known) {
+    public static Optional<String> nearest(String typed, Stream<String> known) {
         // What stands before a colon is the same in many names, and says nothing of how alike they are.
         int limit = Math.min(MAX_EDITS, (typed.length() - typed.indexOf(':') - 1) / 4);
         return known.filter(name -> Math.abs(name.length() - typed.length()) <= limit && edits(typed, name) <= limit)

@@ -1,9 +1,7 @@
 package org.needletail.proxy.tempauth;
 
-import java.security.MessageDigest;
 import java.time.Duration;
 import java.util.Map;
-import org.needletail.common.Text;
 import org.needletail.common.conf.Section;
 import org.needletail.proxy.pipeline.Origin;
 import org.needletail.transport.Headers;
@@ -14,6 +12,7 @@ import org.needletail.transport.Response;
 final class Login {
     private final Map<String, User> users;
     private final Tokens tokens;
+    private final KeyCheck keys = new KeyCheck();
     private final Duration tokenLife;
     private final String urlScheme;
 
@@ -39,7 +38,7 @@ final class Login {
         }
         User user = users.get(id);
         String key = headers.get("X-Auth-Key", headers.get("X-Storage-Pass", ""));
-        if (user == null || !MessageDigest.isEqual(Text.encode(key), Text.encode(user.key()))) {
+        if (user == null || !keys.accepts(user, key)) {
             throw TempAuth.unauthorized(id.contains(":") ? id.substring(0, id.indexOf(':')) : "unknown");
         }
         String token = tokens.issue(user, tokenLife);

@@ -42,6 +42,9 @@ record User(String id, String key, String storageUrl, Set<String> groups) {
         String id = account + ":" + (base64 ? fromBase64(conf, setting, names[2]) : names[2]);
         List<String> words = new ArrayList<>(List.of(conf.require(setting).split("\\s+", -1)));
         String key = words.removeFirst();
+        if (HashedKey.isMeant(key) && HashedKey.parse(key).isEmpty()) {
+            throw conf.problem(setting, "has a damaged hash; put in the whole line that 'needletail hash-key' prints");
+        }
         boolean hasUrl = !words.isEmpty()
                 && (words.getLast().contains("://") || words.getLast().contains("$HOST"));
         String url = hasUrl ? words.removeLast() : "$HOST/v1/" + resellerPrefixes.getFirst() + Urls.quote(account);

@@ -5,6 +5,7 @@ import java.util.EnumMap;
 import java.util.Locale;
 import java.util.Map;
 import java.util.function.Consumer;
+import org.needletail.common.ProgressListener;
 import org.needletail.gateway.catalogue.Tasks;
 import org.needletail.gateway.client.GatewayException;
 import org.needletail.gateway.messages.StoredObject;
@@ -15,6 +16,7 @@ final class Progress {
     private static final double MIB = 1 << 20;
 
     private final Consumer<String> lines;
+    private final ProgressListener objects;
     private final Map<Outcome, Long> outcomes = new EnumMap<>(Outcome.class);
     private long expectedObjects;
     private long expectedBytes;
@@ -30,7 +32,8 @@ final class Progress {
         EXPIRED
     }
 
-    Progress(Consumer<String> lines) {
+    Progress(Consumer<String> lines, ProgressListener objects) {
+        this.objects = objects;
         this.lines = lines;
     }
 
@@ -59,11 +62,13 @@ final class Progress {
 
     synchronized void expect(StoredObject object) {
         expectedObjects++;
+        objects.expect(1);
         expectedBytes += object.getSize();
     }
 
     synchronized void passed(StoredObject object) {
         passedObjects++;
+        objects.advance(1);
         passedBytes += object.getSize();
     }
 

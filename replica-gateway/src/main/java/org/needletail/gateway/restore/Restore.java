@@ -7,6 +7,7 @@ import java.time.Duration;
 import java.time.InstantSource;
 import java.util.List;
 import java.util.function.Consumer;
+import org.needletail.common.ProgressListener;
 import org.needletail.common.conf.ConfigException;
 import org.needletail.common.daemon.Daemon;
 import org.needletail.common.daemon.Scheduler;
@@ -27,12 +28,12 @@ public final class Restore {
     private final InstantSource clock;
     private final Progress progress;
 
-    /** Progress and problems go to the consumer, a line at a time. */
-    public Restore(Remote gateway, Site site, InstantSource clock, Consumer<String> lines) {
+    /** Progress and problems go to {@code lines}, and each object is a step for {@code objects}. */
+    public Restore(Remote gateway, Site site, InstantSource clock, Consumer<String> lines, ProgressListener objects) {
         this.gateway = gateway;
         this.site = site;
         this.clock = clock;
-        this.progress = new Progress(lines);
+        this.progress = new Progress(lines, objects);
     }
 
     /**

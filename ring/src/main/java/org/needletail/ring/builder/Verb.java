@@ -42,7 +42,10 @@ enum Verb {
                 + "\nDEVICE   " + DeviceSyntax.FORM
                 + "\nSEARCH   " + DeviceSearch.FORM + ", with any parts left out"
                 + "\nOPTIONS  --id --region --zone --ip --port --replication-ip --replication-port --device --weight"
-                + " --meta\n\nExit codes: 0 done, 1 warning, 2 error\n";
+                + " --meta\n\nExit codes: 0 done, 1 warning, 2 error\n\nExamples:\n"
+                + "  needletail ring object.builder create 10 3 1\n"
+                + "  needletail ring object.builder add r1z1-10.0.0.11:6200/d1 100\n"
+                + "  needletail ring object.builder rebalance\n";
     }
 
     String usage() {

@@ -1,0 +1,186 @@
+package org.needletail.cli.init;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.security.SecureRandom;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.stream.Stream;
+import org.needletail.common.ProgressListener;
+import org.needletail.common.conf.ConfigException;
+import org.needletail.common.conf.Policy;
+import org.needletail.common.conf.SwiftConf;
+import org.needletail.common.disk.Folders;
+import org.needletail.proxy.tempauth.HashedKey;
+import org.needletail.ring.Device;
+import org.needletail.ring.Ring;
+import org.needletail.transport.Endpoint;
+import org.needletail.transport.tls.Authority;
+import org.needletail.transport.tls.Identity;
+import org.needletail.transport.tls.Pem;
+
+/** The operator's folder: what the whole cluster shares, and in {@code hosts} what goes to each {@code /etc/swift}. */
+public final class ClusterFolder {
+    private static final String SWIFT_CONF = "swift.conf";
+    private static final String USERS = "users";
+    private static final String CA_CERTIFICATE = "ca.pem";
+    private static final String CA_KEY = "ca.key";
+    private static final String LOGIN = "admin.env";
+
+    private final Path root;
+    private final Description cluster;
+    private final HostConfs confs;
+    private final ProgressListener progress;
+    private final Outcome outcome = new Outcome(new ArrayList<>(), new ArrayList<>());
+
+    /** What to tell the operator. */
+    public record Outcome(List<String> notes, List<String> warnings) {}
+
+    private ClusterFolder(Path root, Description cluster, ProgressListener progress) {
+        this.root = root;
+        this.cluster = cluster;
+        this.confs = new HostConfs(cluster);
+        this.progress = progress;
+    }
+
+    /** Makes what is missing, and changes nothing that is there. */
+    public static Outcome complete(Path dir, Description cluster, ProgressListener progress) throws IOException {
+        Path root = Files.exists(dir) ? dir.toRealPath() : dir.toAbsolutePath().normalize();
+        // The finished folder takes an empty one's place, which would leave the operator's shell in a deleted one.
+        if (root.equals(Path.of("").toRealPath()) && Folders.entries(root).isEmpty()) {
+            throw new ConfigException(root + " is the current folder; give a new one");
+        }
+        return new ClusterFolder(root, cluster, progress).complete();
+    }
+
+    private Outcome complete() throws IOException {
+        List<Machine> missing = cluster.hosts.stream()
+                .filter(host -> !Files.exists(folderOf(host)))
+                .toList();
+        progress.expect(missing.size());
+        if (Folders.entries(root).isEmpty()) {
+            createShared();
+        } else if (!Files.exists(root.resolve(USERS)) || !Files.exists(root.resolve(SWIFT_CONF))) {
+            throw new ConfigException(root + " holds other files, and init overwrites nothing; give a new folder");
+        } else if (missing.isEmpty()) {
+            throw new ConfigException(
+                    root
+                            + " has every host already, and init overwrites nothing; edit the files there, or give a new folder");
+        } else {
+            checkAgainstSwiftConf();
+            outcome.notes.add("Kept the secrets, swift.conf and the rings in " + root);
+        }
+        Authority authority = readAuthority();
+        List<Device> inRing = Ring.read(root.resolve("object.ring.gz")).devices();
+        for (Machine host : missing) {
+            createHost(host, authority);
+            if (!host.disks().isEmpty()
+                    && inRing.stream().noneMatch(device -> device.ip().equals(host.address()))) {
+                outcome.warnings.add(
+                        "the disks of " + host.name()
+                                + " are not in the rings yet; add them to each builder with 'needletail ring', and copy the rings to every host");
+            }
+            progress.advance(1);
+        }
+        return outcome;
+    }
+
+    private void createShared() throws IOException {
+        try (var draft = new Draft(root)) {
+            draft.write(SWIFT_CONF, confs.swift(secret(), secret()));
+            outcome.warnings.addAll(new FirstRings(cluster, draft.folder(), progress).write());
+            write(draft, "ca", Authority.create(Instant.now()).identity());
+            String key = secret();
+            draft.write(USERS, "user_admin_admin = " + HashedKey.of(key) + " .admin .reseller_admin\n");
+            String front = Stream.concat(
+                            cluster.names.stream(),
+                            cluster.hosts.stream().filter(Machine::proxy).map(Machine::address))
+                    .findFirst()
+                    .orElseThrow();
+            draft.write(
+                    LOGIN,
+                    "export ST_AUTH='https://" + new Endpoint(front, cluster.proxyPort) + "/auth/v1.0'\n"
+                            + "export ST_USER=admin:admin ST_KEY=" + key + "\n"
+                            + "export OS_CACERT='"
+                            + root.resolve(CA_CERTIFICATE).toString().replace("'", "'\\''") + "'\n");
+            draft.publish();
+        }
+        outcome.notes.add(
+                "Made " + root + ". Keep it private, and keep a copy: it holds the secrets and the ring builders.");
+        outcome.notes.add(root.resolve(LOGIN) + " logs the swift client in as admin:admin.");
+    }
+
+    /** A new host must fit the cluster as it is, whatever the description has come to say. */
+    private void checkAgainstSwiftConf() {
+        SwiftConf swift = SwiftConf.read(root);
+        List<String> policies =
+                swift.policies().all().stream().map(Policy::name).toList();
+        if (swift.nodeTls().isPresent() != cluster.nodeTls
+                || swift.policies().layouts().isPresent() != cluster.lifepoints
+                || !policies.equals(cluster.policies.stream().map(Scheme::name).toList())) {
+            throw new ConfigException(
+                    swift.file()
+                            + " differs from the description in its policies, node_tls or lifepoints, and init overwrites nothing; make the two agree");
+        }
+    }
+
+    private Authority readAuthority() {
+        Path file = root.resolve(CA_CERTIFICATE);
+        try {
+            var certificate = Pem.certificates(file).getFirst();
+            file = root.resolve(CA_KEY);
+            var identity = new Identity(certificate, Pem.privateKey(file));
+            if (!identity.isPair()) {
+                throw new IOException("is not the key of " + CA_CERTIFICATE);
+            }
+            return new Authority(identity);
+        } catch (IOException e) {
+            throw new ConfigException(file + " " + e.getMessage() + "; put back the one that init made", e);
+        }
+    }
+
+    private void createHost(Machine host, Authority authority) throws IOException {
+        try (var draft = new Draft(folderOf(host))) {
+            for (Path file : Folders.entries(root)) {
+                String name = Folders.nameOf(file);
+                if (name.endsWith(".ring.gz") || name.equals(SWIFT_CONF) || name.equals(CA_CERTIFICATE)) {
+                    draft.copy(file);
+                }
+            }
+            write(draft, "node", authority.node(host.name(), List.of(host.address()), Instant.now()));
+            if (!host.disks().isEmpty()) {
+                for (String server : HostConfs.STORAGE_PORTS.keySet()) {
+                    draft.write(server + "-server.conf", confs.storage(host, server));
+                }
+            }
+            if (host.proxy()) {
+                List<String> names = Stream.concat(cluster.names.stream(), Stream.of(host.address()))
+                        .distinct()
+                        .toList();
+                write(draft, "proxy", authority.server(host.name(), names, Instant.now()));
+                draft.write("proxy-server.conf", confs.proxy(host, Files.readString(root.resolve(USERS))));
+            }
+            draft.publish();
+        }
+        outcome.notes.add(folderOf(host) + " goes to /etc/swift on " + host.address());
+    }
+
+    private static void write(Draft draft, String name, Identity identity) throws IOException {
+        draft.write(name + ".pem", identity.certificatePem());
+        draft.write(name + ".key", identity.keyPem());
+    }
+
+    private Path folderOf(Machine host) {
+        return root.resolve("hosts").resolve(host.name());
+    }
+
+    /** 128 random bits, in hex. */
+    public static String secret() {
+        byte[] bytes = new byte[16];
+        new SecureRandom().nextBytes(bytes);
+        return HexFormat.of().formatHex(bytes);
+    }
+}
