@@ -302,6 +302,19 @@
       </properties>
     </profile>
 
+    <!-- The tarball and the .deb. -Dneedletail.unpackaged leaves them out. -->
+    <profile>
+      <id>packages</id>
+      <activation>
+        <property>
+          <name>!needletail.unpackaged</name>
+        </property>
+      </activation>
+      <modules>
+        <module>packaging</module>
+      </modules>
+    </profile>
+
     <!-- Error Prone on all code and NullAway on the source. -Dquick leaves them out. -->
     <profile>
       <id>lint</id>

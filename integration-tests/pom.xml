@@ -24,6 +24,12 @@
       <scope>test</scope>
     </dependency>
     <dependency>
+      <groupId>org.testcontainers</groupId>
+      <artifactId>testcontainers</artifactId>
+      <version>2.0.5</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
       <groupId>org.awaitility</groupId>
       <artifactId>awaitility</artifactId>
       <scope>test</scope>
@@ -64,4 +70,37 @@
       </plugin>
     </plugins>
   </build>
+
+  <profiles>
+    <!-- Has the packages built first, and tells the tests where they are. -->
+    <profile>
+      <id>packages</id>
+      <activation>
+        <property>
+          <name>!needletail.unpackaged</name>
+        </property>
+      </activation>
+      <dependencies>
+        <dependency>
+          <groupId>org.needletail</groupId>
+          <artifactId>packaging</artifactId>
+          <version>${project.version}</version>
+          <type>pom</type>
+          <scope>test</scope>
+        </dependency>
+      </dependencies>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-surefire-plugin</artifactId>
+            <configuration>
+              <systemPropertyVariables>
+                <needletail.packages>${maven.multiModuleProjectDirectory}/packaging/target</needletail.packages>
+              </systemPropertyVariables>
+            </configuration>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+  </profiles>
 </project>
