@@ -79,7 +79,10 @@ record HostConfs(Description cluster) {
                 account_autocreate = true
 
                 [console]
+
                 [object-expirer]
+                dequeue_from_legacy = true
+
                 [container-reconciler]
                 """.formatted(
                         cluster.lifepoints ? PIPELINE.replace(" versioned_", " lifepoints versioned_") : PIPELINE,

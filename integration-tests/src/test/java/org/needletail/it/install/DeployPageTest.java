@@ -74,7 +74,7 @@ class DeployPageTest {
         assertThat(lab.run("store1", "stat -c %U /proc/$(cat /run/needletail.pid)/"))
                 .isEqualTo("needletail\n");
         assertThat(lab.run("proxy1", "find /etc/swift -perm /o=rwx; cat journal"))
-                .doesNotContain("\n/etc", "holds secrets")
+                .doesNotContain("\n/etc", "holds secrets", "expires nothing")
                 .doesNotStartWith("/etc");
     }
 
@@ -87,7 +87,7 @@ class DeployPageTest {
                 .atMost(Duration.ofMinutes(2))
                 .untilAsserted(() -> {
                     String journal = lab.run(host, "cat journal");
-                    assertThat(journal.lines().filter(line -> line.endsWith(", with TLS")))
+                    assertThat(journal.lines().filter(line -> line.matches(".* server of .*, with TLS")))
                             .as(journal)
                             .hasSize(servers);
                 });
