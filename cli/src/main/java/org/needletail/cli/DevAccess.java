@@ -2,7 +2,6 @@ package org.needletail.cli;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import io.netty.util.NetUtil;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.nio.file.Files;
@@ -31,15 +30,17 @@ final class DevAccess {
     DevAccess(@Nullable String listen, @Nullable String key) {
         this.listen = listen;
         this.key = key == null || key.isEmpty() ? null : HashKeyCommand.checked(key, KEY_VARIABLE);
-        if (listen != null) {
-            InetAddress address = NetUtil.createInetAddressFromIpAddressString(listen);
-            if (address == null) {
-                throw new ConfigException("--listen takes an IP address; give one of this host's, or 0.0.0.0");
-            }
-            if (this.key == null && !address.isLoopbackAddress()) {
-                throw new ConfigException("the sample keys work only on loopback; to listen on " + listen + ", set "
-                        + KEY_VARIABLE + " to a key of your own");
-            }
+        if (listen != null && !addressOf(listen).isLoopbackAddress() && this.key == null) {
+            throw new ConfigException("the sample keys work only on loopback; to listen on " + listen + ", set "
+                    + KEY_VARIABLE + " to a key of your own");
+        }
+    }
+
+    private static InetAddress addressOf(String listen) {
+        try {
+            return InetAddress.ofLiteral(listen);
+        } catch (IllegalArgumentException e) {
+            throw new ConfigException("--listen takes an IP address; give one of this host's, or 0.0.0.0", e);
         }
     }
 

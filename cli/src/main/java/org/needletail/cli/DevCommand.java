@@ -50,9 +50,10 @@ final class DevCommand implements Callable<Integer> {
     public Integer call() throws IOException, InterruptedException {
         var access = new DevAccess(listen, System.getenv(DevAccess.KEY_VARIABLE));
         DevCluster cluster = DevCluster.prepare(dir, port == null ? OptionalInt.empty() : OptionalInt.of(port));
-        String login = access.applyTo(cluster);
+
         Path log = cluster.root().resolve("needletail.log");
         Logs.toFile(cluster.proxyConf(), log);
+        String login = access.applyTo(cluster);
         List<Path> confs = new ArrayList<>(cluster.confs());
         if (gateway) {
             DevGateway offsite = DevGateway.prepare(cluster);

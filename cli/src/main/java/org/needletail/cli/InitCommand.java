@@ -35,6 +35,7 @@ final class InitCommand implements Callable<Integer> {
 
     @Override
     public Integer call() throws IOException {
+        Logs.divertWarnings(warning -> System.err.println("warning: " + warning));
         ClusterFolder.Outcome outcome;
         try (var bar = new TerminalBar("Rings and hosts")) {
             outcome = ClusterFolder.complete(dir, Description.read(description), bar);

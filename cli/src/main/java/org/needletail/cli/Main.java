@@ -2,8 +2,8 @@ package org.needletail.cli;
 
 import java.time.InstantSource;
 import java.util.List;
-import org.needletail.cli.bench.BenchCommand;
 import java.util.Objects;
+import org.needletail.cli.bench.BenchCommand;
 import org.needletail.ring.builder.RingCommand;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;

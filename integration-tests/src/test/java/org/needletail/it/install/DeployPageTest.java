@@ -66,7 +66,7 @@ class DeployPageTest {
         }
         lab.give(Lab.DESK, deb);
         desk(new Page("install.md").under("From the .deb"));
-        assertThat(desk(DEPLOY.under("Describe the cluster"))).doesNotContain("warning");
+        assertThat(desk(DEPLOY.under("Describe the cluster"))).doesNotContain("warning", "DEBUG");
         desk(INSTALL);
         List.of("store1", "store2", "store3").forEach(host -> awaitListening(host, 3));
         awaitListening("proxy1", 1);
