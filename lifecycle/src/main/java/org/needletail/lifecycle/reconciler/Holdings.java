@@ -4,8 +4,6 @@ import java.io.IOException;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 import org.needletail.cluster.Backend;
 import org.needletail.cluster.Broadcast;
 import org.needletail.cluster.Cluster;
@@ -20,6 +18,7 @@ import org.needletail.cluster.lifepoints.Address;
 import org.needletail.cluster.lifepoints.Copies;
 import org.needletail.cluster.lifepoints.Description;
 import org.needletail.cluster.lifepoints.Guard;
+import org.needletail.common.ManifestSize;
 import org.needletail.common.Timestamp;
 import org.needletail.transport.Headers;
 import org.needletail.transport.Http;
@@ -29,7 +28,6 @@ import org.needletail.transport.Statuses;
 
 /** Reads and writes objects as they are stored, in any policy: expired and encrypted ones too, and with their lifepoints. */
 final class Holdings {
-    private static final Pattern LARGE_OBJECT_SIZE = Pattern.compile(";\\s*+swift_bytes=\\d++");
 
     private final Cluster cluster;
     private final ObjectReader reader;
@@ -70,11 +68,12 @@ final class Holdings {
     /** One write carries all that was posted too, so that nothing is lost if the pass ends here. */
     void copy(Address from, Description object, Address to, Timestamp when) throws IOException {
         Headers put = object.asPut(when);
-        Matcher size = LARGE_OBJECT_SIZE.matcher(put.get(Http.CONTENT_TYPE, ""));
+
         if (object.metadata().has(Backend.DATA_CONTENT_TYPE)) {
             put.set(
                     Http.CONTENT_TYPE,
-                    object.metadata().get(Http.CONTENT_TYPE, "") + (size.find() ? size.group() : ""));
+                    ManifestSize.carry(
+                            put.get(Http.CONTENT_TYPE, ""), object.metadata().get(Http.CONTENT_TYPE, "")));
         }
         // Lifepoints that are older than the data would pass for those of what it replaced.
         Retention.in(put).ifPresent(lifepoints -> new Retention(when, lifepoints.text()).storeIn(put));

@@ -1,12 +1,11 @@
 package org.needletail.object.listing;
 
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 import org.needletail.cluster.Agenda;
 import org.needletail.cluster.Backend;
 import org.needletail.cluster.ObjectHeaders;
 import org.needletail.cluster.Offsets;
 import org.needletail.cluster.Pointer;
+import org.needletail.common.ManifestSize;
 import org.needletail.common.ObjectName;
 import org.needletail.common.Timestamp;
 import org.needletail.common.conf.Policy;
@@ -26,8 +25,6 @@ public record ListingUpdate(String method, ObjectName name, Headers headers) {
     static final String ETAG = "X-Etag";
     static final String CONTENT_TYPE_TIMESTAMP = "X-Content-Type-Timestamp";
     static final String META_TIMESTAMP = "X-Meta-Timestamp";
-
-    private static final Pattern SWIFT_BYTES = Pattern.compile(";\\s*+swift_bytes=\\d++");
 
     /**
      * For a new version.
@@ -49,8 +46,7 @@ public record ListingUpdate(String method, ObjectName name, Headers headers) {
         String type = posted.get(Http.CONTENT_TYPE);
         if (type != null) {
             // A large object's real size rides on its content type, and must outlive a change of that.
-            Matcher size = SWIFT_BYTES.matcher(stored.get(Http.CONTENT_TYPE, ""));
-            row.set(CONTENT_TYPE, size.find() ? type + size.group() : type);
+            row.set(CONTENT_TYPE, ManifestSize.carry(stored.get(Http.CONTENT_TYPE, ""), type));
         }
         overrideAsStored(row, stored);
         return new ListingUpdate("PUT", name, row);

@@ -11,7 +11,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.regex.Pattern;
+import org.needletail.common.ManifestSize;
 import org.needletail.common.ObjectName;
 import org.needletail.common.Text;
 import org.needletail.proxy.pipeline.Authorizer;
@@ -26,8 +26,6 @@ public final class ContentTypes {
     private static final Path SYSTEM_TABLE = Path.of("/etc/mime.types");
 
     /** A large object's size rides on the stored content type, and is the cluster's own business. */
-    private static final Pattern SWIFT_BYTES = Pattern.compile(";\\s*+swift_bytes=[^;]*+");
-
     private final Map<String, String> byExtension = new HashMap<>();
 
     /** Swift goes by the host's table too, so that both guess alike on one host. Java's own fills the gaps. */
@@ -72,7 +70,7 @@ public final class ContentTypes {
     }
 
     static String forClients(String stored) {
-        return stored.indexOf(';') < 0 ? stored : SWIFT_BYTES.matcher(stored).replaceAll("");
+        return ManifestSize.remove(stored);
     }
 
     public String guess(String name) {

@@ -2,6 +2,7 @@ package org.needletail.proxy.pipeline;
 
 import java.util.Optional;
 import org.needletail.cluster.ObjectHeaders;
+import org.needletail.common.ManifestSize;
 import org.needletail.transport.Headers;
 import org.needletail.transport.Http;
 
@@ -43,7 +44,7 @@ public final class SloHeaders {
     /** For the PUT of a manifest: the listing learns the whole's size from the content type. */
     public static void addSizeToType(Headers put) {
         if (isManifest(put) && put.has(SIZE)) {
-            put.set(Http.CONTENT_TYPE, put.get(Http.CONTENT_TYPE) + ";swift_bytes=" + put.get(SIZE));
+            put.set(Http.CONTENT_TYPE, ManifestSize.add(put.get(Http.CONTENT_TYPE, ""), put.get(SIZE, "")));
         }
     }
 }

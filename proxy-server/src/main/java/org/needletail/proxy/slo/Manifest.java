@@ -8,6 +8,7 @@ import java.util.List;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.needletail.common.Json;
+import org.needletail.common.ManifestSize;
 import org.needletail.common.Md5;
 import org.needletail.common.Text;
 import org.needletail.transport.Response;
@@ -17,7 +18,6 @@ import org.needletail.transport.ranges.ByteRange;
 record Manifest(List<Segment> segments) {
     private static final Pattern RANGE = Pattern.compile("(\\d{1,18})-(\\d{1,18})");
     /** Old Swift recorded a nested manifest's own length, and the whole's in its content type. */
-    private static final Pattern SWIFT_BYTES = Pattern.compile(";\\s*+swift_bytes=(\\d{1,18})");
 
     /** Reads and closes a response whose body is a stored manifest. */
     static Manifest read(Response response, Settings settings) throws IOException {
@@ -49,13 +49,11 @@ record Manifest(List<Segment> segments) {
         }
         boolean nested = Text.isTrue(entry.path("sub_slo").asText());
         String type = entry.path("content_type").asText();
-        Matcher size = SWIFT_BYTES.matcher(type);
+        long bytes = entry.path("bytes").asLong();
         Matcher range = RANGE.matcher(entry.path("range").asText());
         return new Segment.Stored(
                 entry.path("name").asText(),
-                nested && size.find()
-                        ? Long.parseLong(size.group(1))
-                        : entry.path("bytes").asLong(),
+                nested ? ManifestSize.in(type).orElse(bytes) : bytes,
                 entry.path("hash").asText(),
                 type,
                 entry.path("last_modified").asText(),

@@ -4,6 +4,7 @@ import java.io.IOException;
 import java.time.InstantSource;
 import org.needletail.cluster.Backend;
 import org.needletail.cluster.ObjectHeaders;
+import org.needletail.common.ManifestSize;
 import org.needletail.common.Timestamp;
 import org.needletail.gateway.client.Remote;
 import org.needletail.gateway.messages.Manifest;
@@ -81,7 +82,7 @@ final class ObjectRestorer {
             // So the listing learns the whole's size. No read shows this part of the type.
             headers.set(
                     Http.CONTENT_TYPE,
-                    headers.get(Http.CONTENT_TYPE) + ";swift_bytes=" + headers.get(LARGE_OBJECT_SIZE));
+                    ManifestSize.add(headers.get(Http.CONTENT_TYPE, ""), headers.get(LARGE_OBJECT_SIZE, "")));
         }
         try (var blocks = new BlockStream(gateway, object, progress)) {
             Response answer = site.call(
