@@ -35,7 +35,7 @@ final class Batches {
     /** Empty at the end. What cannot be read is logged and left out. */
     List<Parcel> next() throws IOException {
         List<Parcel> batch = new ArrayList<>();
-        if (suffixes.hasNext() && Crew.mayGoOn()) {
+        if (suffixes.hasNext() && PassTasks.mayGoOn()) {
             partition.disk().run(() -> {
                 while (suffixes.hasNext() && batch.size() < SIZE) {
                     String suffix = suffixes.next();

@@ -106,7 +106,7 @@ final class Handover {
         for (Parcel parcel : batch) {
             if (!staying.contains(parcel)) {
                 remove(parcel);
-            } else if (!parcel.isTombstone() && Crew.mayGoOn()) {
+            } else if (!parcel.isTombstone() && PassTasks.mayGoOn()) {
                 // An archive's one home has not confirmed it, but a tombstone is on every primary.
                 Optional.ofNullable(confirmedBy.get(parcel))
                         .or(() -> reachable.stream()

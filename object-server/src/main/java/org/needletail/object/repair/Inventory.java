@@ -54,7 +54,7 @@ final class Inventory {
             List<Disk> disks = store.cluster().policies().layouts().isPresent()
                     ? store.disks().available()
                     : List.of();
-            Crew.run(
+            PassTasks.run(
                     disks.stream()
                             .<Runnable>map(disk -> () -> addPolicies(disk, policies))
                             .toList(),
@@ -82,7 +82,7 @@ final class Inventory {
     List<Holding> take(Policy policy, Ring ring, Predicate<Partition> postponed, Duration limit)
             throws InterruptedException {
         Queue<Holding> holdings = new ConcurrentLinkedQueue<>();
-        Crew.run(
+        PassTasks.run(
                 ring.devices().stream()
                         .filter(local::isLocal)
                         .map(Device::name)
@@ -101,7 +101,7 @@ final class Inventory {
                 store.removeAbandonedFiles(disk, policy, clock.instant());
                 return store.partitions(disk, policy);
             });
-            for (int from = 0; from < partitions.size() && Crew.mayGoOn(); from += STRIDE) {
+            for (int from = 0; from < partitions.size() && PassTasks.mayGoOn(); from += STRIDE) {
                 List<Partition> some = partitions.subList(from, Math.min(from + STRIDE, partitions.size()));
                 disk.run(() -> some.forEach(
                         partition -> examine(partition, ring, postponed).ifPresent(holdings::add)));

@@ -36,7 +36,7 @@ final class Push {
     /** A failed drive's copy goes to a handoff. A node that is merely down is waited for. */
     void run(Holding holding, Ring ring) {
         Set<Device> taken = new HashSet<>();
-        for (int position = 0; position < holding.primaries().size() && Crew.mayGoOn(); position++) {
+        for (int position = 0; position < holding.primaries().size() && PassTasks.mayGoOn(); position++) {
             Standing standing = holding.standings().getOrDefault(position, Standing.SAME);
             if (standing == Standing.SAME || standing == Standing.DOWN) {
                 continue;

@@ -138,7 +138,7 @@ final class RepairPass {
         List<Runnable> workers = new ArrayList<>();
         for (Queue<Holding> queue : queues.values()) {
             workers.addAll(Collections.nCopies(jobsPerDevice, () -> {
-                for (Holding holding = queue.poll(); holding != null && Crew.mayGoOn(); holding = queue.poll()) {
+                for (Holding holding = queue.poll(); holding != null && PassTasks.mayGoOn(); holding = queue.poll()) {
                     ReentrantLock turn =
                             turns.computeIfAbsent(holding.partition().number(), _ -> new ReentrantLock());
                     turn.lock();
@@ -151,7 +151,7 @@ final class RepairPass {
                 }
             }));
         }
-        Crew.run(workers, limit);
+        PassTasks.run(workers, limit);
     }
 
     private void seeTo(Holding holding) {

@@ -107,7 +107,7 @@ final class Survey {
                 LOG.warn("Cannot compare policy {} with {}: {}", policy.name(), server, e.getMessage());
             }
         }));
-        Crew.run(calls, limit);
+        PassTasks.run(calls, limit);
     }
 
     private void askAtOnce(Policy policy, Duration maxAge, List<Question> questions) throws IOException {

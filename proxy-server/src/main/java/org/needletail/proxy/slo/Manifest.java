@@ -17,7 +17,6 @@ import org.needletail.transport.ranges.ByteRange;
 /** A manifest in Swift's stored form. */
 record Manifest(List<Segment> segments) {
     private static final Pattern RANGE = Pattern.compile("(\\d{1,18})-(\\d{1,18})");
-    /** Old Swift recorded a nested manifest's own length, and the whole's in its content type. */
 
     /** Reads and closes a response whose body is a stored manifest. */
     static Manifest read(Response response, Settings settings) throws IOException {
@@ -53,6 +52,7 @@ record Manifest(List<Segment> segments) {
         Matcher range = RANGE.matcher(entry.path("range").asText());
         return new Segment.Stored(
                 entry.path("name").asText(),
+                // Old Swift recorded a nested manifest's own length, and the whole's in its content type.
                 nested ? ManifestSize.in(type).orElse(bytes) : bytes,
                 entry.path("hash").asText(),
                 type,

@@ -9,11 +9,11 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** Runs the tasks of a pass side by side, so that one which fails or hangs costs the others nothing. */
-final class Crew {
-    private static final Logger LOG = LoggerFactory.getLogger(Crew.class);
+final class PassTasks {
+    private static final Logger LOG = LoggerFactory.getLogger(PassTasks.class);
     private static final int STOP_WAIT_SECONDS = 5;
 
-    private Crew() {}
+    private PassTasks() {}
 
     /** Returns once all have ended, or interrupts those that outlast the limit. */
     static void run(List<? extends Runnable> tasks, Duration limit) throws InterruptedException {
