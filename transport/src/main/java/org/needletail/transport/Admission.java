@@ -27,22 +27,33 @@ final class Admission {
 
     /** The handler's answer, or a 503. Once that has been sent, call {@link #finish}. */
     Response respond(Wire wire, Request request, Handler handler) {
-        boolean upload = request.isChunked() || request.contentLength().orElse(0) > Wire.WINDOW;
-        Seats first = upload ? transfers : requests;
+        Seats first = isUpload(request) ? transfers : requests;
         if (!first.takeInTurn(wire)) {
             return first.refusal();
         }
         wire.readAhead(true);
         Response response = handler.respond(request);
         // Only a GET can still be refused, having changed nothing.
-        if (!upload && request.is("GET") && isLarge(response)) {
-            if (!transfers.tryTake(wire)) {
-                response.close();
-                return transfers.refusal();
-            }
-            requests.leave(wire);
+        Response refusal = request.is("GET") && isLarge(response) ? promote(wire) : null;
+        if (refusal == null) {
+            return response;
         }
-        return response;
+        response.close();
+        return refusal;
+    }
+
+    /** Null once the request under way counts as a transfer, and else what to tell it. */
+    @Nullable
+    Response promote(Wire wire) {
+        if (!transfers.holds(wire) && !transfers.tryTake(wire)) {
+            return transfers.refusal();
+        }
+        requests.leave(wire);
+        return null;
+    }
+
+    static boolean isUpload(Request request) {
+        return request.isChunked() || request.contentLength().orElse(0) > Wire.WINDOW;
     }
 
     private static boolean isLarge(Response response) {

@@ -1,6 +1,7 @@
 package org.needletail.transport;
 
 import io.netty.buffer.ByteBuf;
+import io.netty.handler.codec.http.HttpRequest;
 import io.netty.handler.ssl.SslHandler;
 import java.io.EOFException;
 import java.io.IOException;
@@ -18,10 +19,15 @@ public final class Conversation {
 
     private final Wire wire;
     private final Duration timeout;
+    private final Admission admission;
+    private Duration bodyTimeout;
+    private boolean ended;
     private WireBody incoming;
     private boolean continueOwed;
 
-    Conversation(Wire wire, Duration timeout, boolean expectsContinue) {
+    Conversation(Wire wire, Duration timeout, Admission admission, boolean expectsContinue) {
+        this.admission = admission;
+        this.bodyTimeout = timeout;
         this.wire = wire;
         this.timeout = timeout;
         this.incoming = new WireBody(wire);
@@ -39,6 +45,24 @@ public final class Conversation {
     /** Whether the connection is TLS, so that every byte must pass through memory. */
     public boolean isEncrypted() {
         return wire.channel().pipeline().get(SslHandler.class) != null;
+    }
+
+    /** For an upload that a handler makes on this request's behalf, such as a copy. Answers 503 if there is no room. */
+    public synchronized void admit(Request upload) {
+        Response refusal = !ended && Admission.isUpload(upload) ? admission.promote(wire) : null;
+        if (refusal != null) {
+            throw new HttpError(refusal);
+        }
+    }
+
+    synchronized void end() {
+        ended = true;
+        admission.finish(wire);
+    }
+
+    /** Lets the first body pause so many times longer than a client may. */
+    public void allowPauses(int factor) {
+        bodyTimeout = timeout.multipliedBy(factor);
     }
 
     /** Sends the expected {@code 100 Continue} now, with these headers. Does nothing if none is owed. */
@@ -65,7 +89,7 @@ public final class Conversation {
             }
             decoder.expectBody();
             wire.send(timeout, Framing.head("HTTP/1.1 100 Continue", new Headers()));
-            if (!(wire.take(timeout) instanceof io.netty.handler.codec.http.HttpRequest)) {
+            if (!(wire.take(timeout) instanceof HttpRequest)) {
                 throw new IOException("the second body came before it was asked for");
             }
         } catch (IOException e) {
@@ -73,6 +97,7 @@ public final class Conversation {
             throw new ClientGoneException(e);
         }
         incoming = new WireBody(wire);
+        bodyTimeout = timeout;
         return body();
     }
 
@@ -83,7 +108,7 @@ public final class Conversation {
             public @Nullable ByteBuf read() throws ClientGoneException {
                 sendContinue(new Headers());
                 try {
-                    return source.read(timeout);
+                    return source.read(bodyTimeout);
                 } catch (IOException e) {
                     throw new ClientGoneException(e);
                 }

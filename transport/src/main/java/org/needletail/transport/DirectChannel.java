@@ -2,16 +2,20 @@ package org.needletail.transport;
 
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.Channel;
+import io.netty.channel.ChannelOutboundBuffer;
 import io.netty.channel.socket.nio.NioServerSocketChannel;
 import io.netty.channel.socket.nio.NioSocketChannel;
 import java.io.IOException;
 import java.nio.channels.SocketChannel;
 import java.util.List;
+import java.util.function.IntConsumer;
 
 /** A channel to which any thread can write by itself, which saves waking the socket's loop for each message. */
 final class DirectChannel extends NioSocketChannel {
     /** The JDK copies heap memory through a buffer that it keeps, and that should stay small. */
     private static final int MAX_FROM_HEAP = 64 << 10;
+
+    private IntConsumer onWritten = _ -> {};
 
     DirectChannel() {}
 
@@ -28,6 +32,30 @@ final class DirectChannel extends NioSocketChannel {
                 // Netty meets the same failure with these bytes, and ends the connection in its own order.
             }
         }
+    }
+
+    /** Reports, on the socket's loop, about how many bytes the kernel has taken from Netty. */
+    void onWritten(IntConsumer listener) {
+        onWritten = listener;
+    }
+
+    @Override
+    protected void doWrite(ChannelOutboundBuffer waiting) throws Exception {
+        long before = waiting.totalPendingWriteBytes() - waiting.currentProgress();
+        super.doWrite(waiting);
+        long written = before - (waiting.totalPendingWriteBytes() - waiting.currentProgress());
+        if (written > 0) {
+            onWritten.accept((int) written);
+        }
+    }
+
+    /** The kernel asks for more only when a third of its megabytes have gone, so a slow reader looks like a stalled one. */
+    void retryWrite() {
+        eventLoop().execute(() -> {
+            if (isActive()) {
+                unsafe().forceFlush();
+            }
+        });
     }
 
     /** Accepts such channels. */

@@ -4,9 +4,11 @@ import io.netty.bootstrap.Bootstrap;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;
+import io.netty.channel.ChannelFactory;
 import io.netty.channel.ChannelFuture;
 import io.netty.channel.ChannelInitializer;
 import io.netty.channel.ChannelOption;
+import io.netty.channel.ConnectTimeoutException;
 import io.netty.handler.ssl.NotSslRecordException;
 import io.netty.handler.ssl.SslHandler;
 import io.netty.handler.ssl.SslHandshakeTimeoutException;
@@ -20,6 +22,7 @@ import java.util.Deque;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentMap;
+import java.util.concurrent.LinkedBlockingDeque;
 import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 import org.needletail.transport.tls.Tls;
@@ -115,7 +118,7 @@ public final class HttpClient implements AutoCloseable {
         var connection = new CompletableFuture<ClientConnection>();
         ChannelFuture connected = new Bootstrap()
                 .group(loops.group())
-                .channelFactory((io.netty.channel.ChannelFactory<DirectChannel>) DirectChannel::new)
+                .channelFactory((ChannelFactory<DirectChannel>) DirectChannel::new)
                 .option(ChannelOption.ALLOCATOR, Buffers.POOL)
                 .option(
                         ChannelOption.CONNECT_TIMEOUT_MILLIS,
@@ -132,7 +135,7 @@ public final class HttpClient implements AutoCloseable {
                 // Resolved here: a slow name server must not hold up the sockets' threads.
                 .connect(new InetSocketAddress(InetAddress.getByName(address.host()), address.port()))
                 .awaitUninterruptibly();
-        if (connected.cause() instanceof io.netty.channel.ConnectTimeoutException) {
+        if (connected.cause() instanceof ConnectTimeoutException) {
             throw new SocketTimeoutException(
                     "no connection within " + timeouts.connect().toMillis() + " ms");
         }
@@ -177,7 +180,7 @@ public final class HttpClient implements AutoCloseable {
     }
 
     private Deque<ClientConnection> pool(Endpoint server) {
-        return idle.computeIfAbsent(server, _ -> new java.util.concurrent.LinkedBlockingDeque<>(MAX_IDLE_PER_SERVER));
+        return idle.computeIfAbsent(server, _ -> new LinkedBlockingDeque<>(MAX_IDLE_PER_SERVER));
     }
 
     @Override

@@ -2,6 +2,7 @@ package org.needletail.transport;
 
 import io.netty.bootstrap.ServerBootstrap;
 import io.netty.channel.Channel;
+import io.netty.channel.ChannelFactory;
 import io.netty.channel.ChannelFuture;
 import io.netty.channel.ChannelInitializer;
 import io.netty.channel.ChannelOption;
@@ -51,7 +52,7 @@ public final class HttpServer implements AutoCloseable {
         var connections = new DefaultChannelGroup(loops.group().next(), true);
         ChannelFuture bound = new ServerBootstrap()
                 .group(loops.group())
-                .channelFactory((io.netty.channel.ChannelFactory<DirectChannel.Listener>) DirectChannel.Listener::new)
+                .channelFactory((ChannelFactory<DirectChannel.Listener>) DirectChannel.Listener::new)
                 .option(ChannelOption.SO_BACKLOG, 4096)
                 .option(ChannelOption.SO_REUSEADDR, true)
                 // A client may close its side after the request, and still wait for the answer.

@@ -1,6 +1,9 @@
 package org.needletail.transport;
 
 import io.netty.channel.ChannelHandlerContext;
+import io.netty.handler.codec.http.DefaultHttpHeaders;
+import io.netty.handler.codec.http.HttpHeaders;
+import io.netty.handler.codec.http.HttpHeadersFactory;
 import io.netty.handler.codec.http.HttpRequestDecoder;
 
 /** Netty's decoder, taught that a second body may follow a request's first, with no head. */
@@ -16,13 +19,12 @@ final class RequestDecoder extends HttpRequestDecoder {
     }
 
     /** A limit on their size alone would let tiny headers cost many times that size. */
-    private static final class Counted implements io.netty.handler.codec.http.HttpHeadersFactory {
+    private static final class Counted implements HttpHeadersFactory {
         @Override
-        public io.netty.handler.codec.http.HttpHeaders newHeaders() {
-            return new io.netty.handler.codec.http.DefaultHttpHeaders(
-                    Framing.UNCHECKED.getNameValidator(), Framing.UNCHECKED.getValueValidator()) {
+        public HttpHeaders newHeaders() {
+            return new DefaultHttpHeaders(Framing.UNCHECKED.getNameValidator(), Framing.UNCHECKED.getValueValidator()) {
                 @Override
-                public io.netty.handler.codec.http.HttpHeaders add(CharSequence name, Object value) {
+                public HttpHeaders add(CharSequence name, Object value) {
                     if (size() >= MAX_HEADERS) {
                         throw new IllegalArgumentException("it has more than " + MAX_HEADERS + " headers");
                     }
@@ -32,7 +34,7 @@ final class RequestDecoder extends HttpRequestDecoder {
         }
 
         @Override
-        public io.netty.handler.codec.http.HttpHeaders newEmptyHeaders() {
+        public HttpHeaders newEmptyHeaders() {
             return newHeaders();
         }
     }

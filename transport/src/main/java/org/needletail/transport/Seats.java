@@ -69,6 +69,10 @@ final class Seats {
         }
     }
 
+    boolean holds(Wire wire) {
+        return seated.contains(wire);
+    }
+
     /** Does nothing for a connection that has no seat here. */
     void leave(Wire wire) {
         if (seated.remove(wire)) {

@@ -94,7 +94,7 @@ final class ServerConnection implements Runnable {
         }
         Headers headers = Framing.headers(head);
         boolean http11 = head.protocolVersion().equals(HttpVersion.HTTP_1_1);
-        var conversation = new Conversation(wire, timeout, HttpUtil.is100ContinueExpected(head));
+        var conversation = new Conversation(wire, timeout, admission, HttpUtil.is100ContinueExpected(head));
         String uri = Framing.text(head.uri());
         String[] target =
                 (uri.startsWith("/") ? uri : SCHEME_AND_HOST.matcher(uri).replaceFirst("")).split("\\?", 2);
@@ -118,7 +118,7 @@ final class ServerConnection implements Runnable {
             open = ResponseWriter.send(wire, timeout, response, request.is("HEAD"), http11, keepAlive);
             wire.awaitSent(timeout);
         } finally {
-            admission.finish(wire);
+            conversation.end();
         }
         // Closing on unread bytes would reset the connection, and the answer could be lost with it.
         return (open || !keepAlive) && conversation.discardBody() && open;

@@ -8,8 +8,10 @@ import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.channel.ChannelOption;
 import io.netty.channel.WriteBufferWaterMark;
+import io.netty.channel.socket.ChannelInputShutdownEvent;
 import io.netty.handler.codec.http.HttpContent;
 import io.netty.handler.codec.http.HttpObject;
+import io.netty.handler.ssl.SslHandler;
 import io.netty.util.ReferenceCountUtil;
 import java.io.EOFException;
 import java.io.IOException;
@@ -42,9 +44,11 @@ final class Wire extends ChannelInboundHandlerAdapter {
 
     private static final int PIECE_OVERHEAD = 128;
 
-    private final Channel channel;
-    /** Null if the bytes must pass through Netty, to be encrypted. */
-    private final @Nullable DirectChannel plain;
+    private static final long RETRY_NANOS = 1_000_000_000;
+
+    private final DirectChannel channel;
+    /** Otherwise the bytes must pass through Netty, to be encrypted. */
+    private final boolean plain;
     /** The sends that Netty has not finished, which later ones must not overtake. */
     private final AtomicInteger withNetty = new AtomicInteger();
 
@@ -57,19 +61,24 @@ final class Wire extends ChannelInboundHandlerAdapter {
     private @Nullable Future<?> alarm;
     private long alarmAt;
     private long waitingBytes;
+    private long lastWritten = System.nanoTime();
     private boolean ended;
     private boolean abandoned;
     private volatile boolean evicted;
     private volatile boolean awaitingSent;
 
     Wire(Channel channel) {
-        this.channel = channel;
+        this.channel = (DirectChannel) channel;
+        this.channel.onWritten(bytes -> locked(() -> {
+            lag.credit(bytes);
+            lastWritten = System.nanoTime();
+        }));
         channel.config()
                 .setAllocator(Buffers.POOL)
                 .setRecvByteBufAllocator(new ReadSizes(() -> window))
                 .setWriteBufferWaterMark(new WriteBufferWaterMark(WINDOW / 2, WINDOW))
                 .setOption(ChannelOption.TCP_NODELAY, true);
-        plain = channel.pipeline().get(io.netty.handler.ssl.SslHandler.class) == null ? (DirectChannel) channel : null;
+        plain = channel.pipeline().get(SslHandler.class) == null;
     }
 
     Channel channel() {
@@ -136,19 +145,20 @@ final class Wire extends ChannelInboundHandlerAdapter {
         ByteBuf all = buffers.length == 1 ? buffers[0] : Buffers.composite().addComponents(true, buffers);
         lock.lock();
         try {
-            long deadline = System.nanoTime() + timeout.toNanos();
+            long since = System.nanoTime();
             while (!channel.isWritable()) {
-                awaitPeer(deadline, timeout);
+                awaitPeer(since, timeout);
             }
-            lag.credit(all.readableBytes());
         } catch (IOException e) {
             all.release();
             throw e;
         } finally {
             lock.unlock();
         }
-        if (plain != null && withNetty.get() == 0) {
-            plain.offer(all);
+        if (plain && withNetty.get() == 0) {
+            int offered = all.readableBytes();
+            channel.offer(all);
+            locked(() -> lag.credit(offered - all.readableBytes()));
         }
         if (!all.isReadable()) {
             all.release();
@@ -170,10 +180,10 @@ final class Wire extends ChannelInboundHandlerAdapter {
     void awaitSent(Duration timeout) throws IOException {
         lock.lock();
         try {
-            long deadline = System.nanoTime() + timeout.toNanos();
+            long since = System.nanoTime();
             awaitingSent = true;
             while (withNetty.get() > 0) {
-                awaitPeer(deadline, timeout);
+                awaitPeer(since, timeout);
             }
         } finally {
             awaitingSent = false;
@@ -181,11 +191,16 @@ final class Wire extends ChannelInboundHandlerAdapter {
         }
     }
 
-    private void awaitPeer(long deadline, Duration timeout) throws IOException {
+    private void awaitPeer(long since, Duration timeout) throws IOException {
         if (abandoned || !channel.isActive()) {
             throw new EOFException("the connection was closed");
         }
-        await(writable, deadline, "the peer took nothing", timeout);
+        long now = System.nanoTime();
+        long left = timeout.toNanos() - Math.min(now - since, now - lastWritten);
+        if (now - since >= RETRY_NANOS) {
+            channel.retryWrite();
+        }
+        await(writable, now + Math.min(left, RETRY_NANOS), "the peer took nothing", timeout);
     }
 
     @SuppressWarnings("WaitNotInLoop") // Its callers loop.
@@ -300,7 +315,7 @@ final class Wire extends ChannelInboundHandlerAdapter {
 
     @Override
     public void userEventTriggered(ChannelHandlerContext context, Object event) {
-        if (event instanceof io.netty.channel.socket.ChannelInputShutdownEvent) {
+        if (event instanceof ChannelInputShutdownEvent) {
             locked(this::end);
         }
     }

@@ -29,16 +29,25 @@ class OverloadTest {
     private HttpServer server;
 
     private void serve(Capacity capacity) throws IOException {
+        serve(capacity, Duration.ofSeconds(50));
+    }
+
+    private void serve(Capacity capacity, Duration clientTimeout) throws IOException {
         server = HttpServer.start(
                 loops,
                 new InetSocketAddress(InetAddress.getLoopbackAddress(), 0),
-                Duration.ofSeconds(50),
+                clientTimeout,
                 null,
                 capacity,
                 this::handle);
     }
 
     private Response handle(Request request) throws IOException {
+        if (request.is("COPY")) {
+            request.attribute(Conversation.class)
+                    .orElseThrow()
+                    .admit(request.withHeaders(new Headers().set(Http.CONTENT_LENGTH, 9_000_000)));
+        }
         begun.release();
         request.body().drain();
         if (request.path().equals("/busy")) {
@@ -116,6 +125,38 @@ class OverloadTest {
         assertThat(head(refused)).startsWith("HTTP/1.1 503");
         assertThat(begun.availablePermits()).isZero();
         assertThat(head(send(SMALL))).startsWith("HTTP/1.1 200");
+    }
+
+    @Test
+    void aCopyCountsAsATransferAndLeavesRoomForSmallRequests() throws Exception {
+        serve(new Capacity(9, 1, 1));
+        Socket copy = send("COPY /busy HTTP/1.1\r\n\r\n");
+        begun.acquire();
+
+        assertThat(head(send("COPY / HTTP/1.1\r\n\r\n")))
+                .startsWith("HTTP/1.1 503")
+                .contains("Retry-After: 1");
+        assertThat(head(send(SMALL))).startsWith("HTTP/1.1 200");
+
+        released.release();
+        assertThat(head(copy)).startsWith("HTTP/1.1 200");
+        untilServed("COPY / HTTP/1.1\r\n\r\n");
+    }
+
+    @Test
+    void aSlowReaderIsNotTakenForASilentOne() throws Exception {
+        serve(Capacity.ofNode(), Duration.ofSeconds(4));
+        Socket slow = send(ENDLESS);
+        slow.setReceiveBufferSize(64 << 10);
+
+        // Far less than the kernel's buffer, so the server is never told that there is room.
+        for (int i = 0; i < 70; i++) {
+            slow.getInputStream().skipNBytes(12 << 10);
+            Thread.sleep(100);
+        }
+
+        assertThat(bodiesClosed.availablePermits()).isZero();
+        bodiesClosed.acquire();
     }
 
     @Test

@@ -18,6 +18,8 @@ import org.needletail.transport.mime.MimeReader;
 /** The node's side of {@link PutProtocol}. A plain PUT is the same conversation with the later parts left out. */
 final class IncomingPut implements AutoCloseable {
     private static final int MAX_FOOTER = 1 << 20;
+    /** A proxy sends nothing of an archive while a slow client fills a segment. By default this allows 1 KiB a second. */
+    private static final int SEGMENT_PATIENCE = 20;
 
     private final Request request;
     private final @Nullable MimeReader documents;
@@ -34,6 +36,9 @@ final class IncomingPut implements AutoCloseable {
             return new IncomingPut(request, null);
         }
         String boundary = boundary(request);
+        if (commit) {
+            conversation(request).allowPauses(SEGMENT_PATIENCE);
+        }
         conversation(request)
                 .sendContinue(new Headers()
                         .set(PutProtocol.CAN_FOOTER, footer ? "yes" : null)

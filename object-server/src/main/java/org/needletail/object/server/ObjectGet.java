@@ -14,6 +14,7 @@ import org.needletail.cluster.Backend;
 import org.needletail.common.Json;
 import org.needletail.common.Timestamp;
 import org.needletail.common.conf.Policy;
+import org.needletail.common.disk.Disk;
 import org.needletail.object.diskfile.DamagedFileException;
 import org.needletail.object.diskfile.FolderState;
 import org.needletail.object.diskfile.ObjectFolder;
@@ -39,11 +40,12 @@ final class ObjectGet {
 
     Response handle(ObjectRequest request) throws IOException {
         Selection selection = selection(request);
+        boolean syncs = request.headers().isTrue(Backend.CERTAIN);
         // One trip to the disk's threads finds the object and reads its first block.
-        return request.folder().disk().callBriefly(() -> {
+        Disk.Task<Response> read = () -> {
             ObjectFolder.Lookup found = request.open(selection);
             try {
-                if (request.headers().isTrue(Backend.CERTAIN)) {
+                if (syncs) {
                     request.vouch();
                 }
                 return respond(request, found);
@@ -53,7 +55,9 @@ final class ObjectGet {
                 found.close();
                 throw e;
             }
-        });
+        };
+        Disk disk = request.folder().disk();
+        return syncs ? disk.call(read) : disk.callBriefly(read);
     }
 
     private Response respond(ObjectRequest request, ObjectFolder.Lookup found) throws IOException {

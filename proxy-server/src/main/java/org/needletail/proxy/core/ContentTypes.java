@@ -11,6 +11,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.StringTokenizer;
 import org.needletail.common.ManifestSize;
 import org.needletail.common.ObjectName;
 import org.needletail.common.Text;
@@ -33,7 +34,7 @@ public final class ContentTypes {
         try {
             for (String line :
                     Files.exists(SYSTEM_TABLE) ? Files.readAllLines(SYSTEM_TABLE, ISO_8859_1) : List.<String>of()) {
-                var words = new java.util.StringTokenizer(line.startsWith("#") ? "" : line);
+                var words = new StringTokenizer(line.startsWith("#") ? "" : line);
                 String type = words.hasMoreTokens() ? words.nextToken() : "";
                 while (words.hasMoreTokens()) {
                     byExtension.put(words.nextToken(), type);

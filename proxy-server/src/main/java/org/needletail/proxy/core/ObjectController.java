@@ -20,6 +20,7 @@ import org.needletail.common.conf.Section;
 import org.needletail.proxy.pipeline.ApiPath;
 import org.needletail.proxy.pipeline.ExpiryHeaders;
 import org.needletail.proxy.pipeline.FactCache;
+import org.needletail.transport.Conversation;
 import org.needletail.transport.Headers;
 import org.needletail.transport.Http;
 import org.needletail.transport.HttpError;
@@ -89,6 +90,7 @@ final class ObjectController {
         }
         if (request.is("PUT")) {
             checkUpload(request, home.name());
+            request.attribute(Conversation.class).ifPresent(client -> client.admit(request));
         }
         MetadataLimits.check(shared, "Object", limits);
         ExpiryHeaders.normalize(shared, timestamp);

@@ -1,6 +1,7 @@
 package org.needletail.proxy.edge;
 
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import org.needletail.cluster.Backend;
 import org.needletail.cluster.ObjectHeaders;
@@ -24,6 +25,11 @@ public final class Gatekeeper implements Handler {
     /** A client that could set these could date its write, or its content type, past all later ones. */
     private static final Set<String> TIMES = Set.of(Backend.TIMESTAMP, "Content-Type-Timestamp");
 
+    /** Both are less than a server reads, since the nodes get these headers and the proxy's own. */
+    private static final int MAX_HEADERS = 900;
+
+    private static final int MAX_HEADER_BYTES = 96 << 10;
+
     private final Handler next;
     private final int maxHeaderSize;
 
@@ -35,14 +41,26 @@ public final class Gatekeeper implements Handler {
     @Override
     public Response handle(Request request) {
         request.headers().removeIf(name -> isInternal(name) || TIMES.contains(name));
-        request.headers().forEach((name, value) -> {
-            if (Text.byteLength(name) + Text.byteLength(value) + ": \r\n".length() >= maxHeaderSize) {
-                throw new HttpError(400, "Header line too long: the limit is " + maxHeaderSize + " bytes.");
-            }
-        });
+        checkSizes(request.headers().asMap());
         Response response = next.respond(request);
         response.headers().removeIf(Gatekeeper::isInternal);
         return response;
+    }
+
+    private void checkSizes(Map<String, String> headers) {
+        int total = 0;
+        for (Map.Entry<String, String> header : headers.entrySet()) {
+            int line = Text.byteLength(header.getKey()) + Text.byteLength(header.getValue()) + ": \r\n".length();
+            if (line >= maxHeaderSize) {
+                throw new HttpError(400, "Header line too long: the limit is " + maxHeaderSize + " bytes.");
+            }
+            total += line;
+        }
+        if (total > MAX_HEADER_BYTES || headers.size() > MAX_HEADERS) {
+            throw new HttpError(
+                    400,
+                    "Too many headers: the limits are " + MAX_HEADERS + ", and " + MAX_HEADER_BYTES + " bytes in all.");
+        }
     }
 
     private static boolean isInternal(String name) {

@@ -18,6 +18,7 @@ import java.security.cert.X509Certificate;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
+import java.util.Objects;
 import java.util.Optional;
 import javax.net.ssl.SSLException;
 import org.jspecify.annotations.Nullable;
@@ -129,7 +130,9 @@ public final class Tls {
             Throwable cause = failure instanceof DecoderException ? failure.getCause() : failure;
             if (cause instanceof SSLException) {
                 // That message would spell out the plain request, tokens and all.
-                String why = cause instanceof NotSslRecordException ? "it does not speak TLS" : cause.getMessage();
+                String why = cause instanceof NotSslRecordException
+                        ? "it does not speak TLS"
+                        : Objects.requireNonNullElse(cause.getCause(), cause).getMessage();
                 LOG.atLevel(level).log("No TLS with {}: {}", context.channel().remoteAddress(), why);
                 var _ = context.close();
             } else {
