@@ -15,6 +15,9 @@ record ReadCheck(List<Write> writes, Duration maxSkew) {
         if (read.found()) {
             return judgeFound(read);
         }
+        if (read.status() == 500) {
+            return broken(Rule.READS_GIVE_WHAT_WAS_WRITTEN, read, "is a failure that the proxy did not foresee");
+        }
         if (read.promise() == Read.Promise.INTEGRITY || (read.status() == 404 && mayBeAbsent(read))) {
             return Optional.empty();
         }

@@ -12,6 +12,11 @@ public record Violation(Rule rule, String name, String evidence) {
         LISTINGS_MATCH_OBJECTS
     }
 
+    /** Whether it is only what the daemons have yet to do. */
+    public boolean awaitsRepair() {
+        return rule == Rule.COPIES_ARE_ON_THEIR_PRIMARIES || rule == Rule.LISTINGS_MATCH_OBJECTS;
+    }
+
     @Override
     public String toString() {
         return rule + ", " + name + ": " + evidence;

@@ -85,6 +85,7 @@ final class Rounds {
 
     private void run(List<Fault> faults) throws IOException, InterruptedException {
         warmUp();
+        long withoutFaults = acknowledgedPuts();
         Collections.shuffle(faults, random);
         for (int round = 0; round < faults.size(); round++) {
             List<String> names = namesFor(round);
@@ -94,6 +95,7 @@ final class Rounds {
             require(inspector.afterFaults(names));
             System.out.printf("round %d: %s; %s%n", round + 1, what, tally());
         }
+        assertThat(acknowledgedPuts() - withoutFaults).isGreaterThanOrEqualTo(faults.size());
         require(inspector.afterFaults(history.names()));
         System.out.println("every name reads as it should before repair");
         require(awaitRepair());
@@ -207,6 +209,12 @@ final class Rounds {
             history.writesTo(violation.name()).forEach(write -> System.out.println("  " + write));
         }
         assertThat(violations).isEmpty();
+    }
+
+    private long acknowledgedPuts() {
+        return history.writes().stream()
+                .filter(write -> write.method() == Write.Method.PUT && write.isAcknowledged())
+                .count();
     }
 
     private String tally() {

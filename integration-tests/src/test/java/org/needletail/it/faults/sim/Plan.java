@@ -161,10 +161,14 @@ final class Plan {
     private void lose() {
         if (loss == null) {
             String device = one(DEVICES);
-            loss = one(List.of(
+            Step chosen = one(List.of(
                     new Step.Rot(device, random.nextLong()),
                     new Step.ReplaceDisk(device),
                     new Step.Reweigh(device, one(List.of(0, 200)))));
+            if (chosen instanceof Step.Reweigh) {
+                inspect();
+            }
+            loss = chosen;
             steps.add(loss);
         }
     }

@@ -13,7 +13,10 @@ enum PlantedBug {
     SKIPPED_SYNC,
     COMMIT_BEFORE_QUORUM,
     REVERT_REMOVES_EARLY,
-    IGNORED_TOMBSTONE;
+    IGNORED_TOMBSTONE,
+    IGNORED_PROTECTION,
+    HANDOFF_KEEPS_ITS_COPY,
+    ARCHIVE_IS_LISTED;
 
     private static final String OBJECTS = "object-server/src/main/java/org/needletail/object/";
     private static final String CLIENT = "cluster-client/src/main/java/org/needletail/cluster/";
@@ -27,11 +30,24 @@ enum PlantedBug {
                 new Edit(OBJECTS + "repair/Handover.java", "!staying.contains(parcel)", "true");
             case IGNORED_TOMBSTONE ->
                 new Edit(CLIENT + "download/ReadTally.java", "newestTombstone.isAfter(newestDurable) || ", "");
+            case IGNORED_PROTECTION ->
+                new Edit(
+                        OBJECTS + "server/ObjectRequest.java", "Retention.protects(object.metadata(), write)", "false");
+            case HANDOFF_KEEPS_ITS_COPY ->
+                new Edit(OBJECTS + "repair/Handover.java", "!staying.contains(parcel)", "false");
+            case ARCHIVE_IS_LISTED ->
+                new Edit(CLIENT + "upload/ArchiveEncoder.java", "\"Etag\", etag", "\"Etag\", archiveEtags[index]");
         };
     }
 
     Rule rule() {
-        return this == IGNORED_TOMBSTONE ? Rule.DELETED_OBJECTS_STAY_DELETED : Rule.ACKNOWLEDGED_WRITES_LAST;
+        return switch (this) {
+            case SKIPPED_SYNC, COMMIT_BEFORE_QUORUM, REVERT_REMOVES_EARLY -> Rule.ACKNOWLEDGED_WRITES_LAST;
+            case IGNORED_TOMBSTONE -> Rule.DELETED_OBJECTS_STAY_DELETED;
+            case IGNORED_PROTECTION -> Rule.PROTECTED_OBJECTS_STAY;
+            case HANDOFF_KEEPS_ITS_COPY -> Rule.COPIES_ARE_ON_THEIR_PRIMARIES;
+            case ARCHIVE_IS_LISTED -> Rule.LISTINGS_MATCH_OBJECTS;
+        };
     }
 
     Plan plan() {
@@ -57,16 +73,35 @@ enum PlantedBug {
                                 each(Operation.Kind.PUT, "rep3", 10),
                                 disksOfFirst(1, DiskState.READ_ONLY),
                                 each(Operation.Kind.DELETE, "rep3", 20));
+                    case IGNORED_PROTECTION ->
+                        List.of(
+                                each(
+                                        Operation.Kind.PUT,
+                                        "rep3",
+                                        10,
+                                        new Operation.Lifepoints("reps=3, deletable=no", 600, "reps=3")),
+                                each(Operation.Kind.PUT, "rep3", 20));
+                    case HANDOFF_KEEPS_ITS_COPY ->
+                        List.of(
+                                disksOfFirst(1, DiskState.DEAD),
+                                each(Operation.Kind.PUT, "rep3", 10),
+                                new Step.Mend(),
+                                new Step.Heal());
+                    case ARCHIVE_IS_LISTED -> List.of(each(Operation.Kind.PUT, "ec42", 10), new Step.Heal());
                 });
         steps.addAll(List.of(new Step.Mend(), new Step.Inspect(List.of())));
         return new Plan(steps);
     }
 
     private static Step each(Operation.Kind kind, String container, int firstId) {
+        return each(kind, container, firstId, null);
+    }
+
+    private static Step each(Operation.Kind kind, String container, int firstId, Operation.Lifepoints lifepoints) {
         int length = kind == Operation.Kind.PUT ? Blueprint.SEGMENT : 0;
         return new Step.Work(
                 IntStream.range(0, NAMES)
-                        .mapToObj(i -> new Operation(firstId + i, kind, container + "/o" + i, length, null))
+                        .mapToObj(i -> new Operation(firstId + i, kind, container + "/o" + i, length, lifepoints))
                         .map(operation -> new Step.Call(Blueprint.PROXIES.getFirst(), operation))
                         .toList(),
                 List.of());

@@ -221,6 +221,10 @@ final class Simulation implements AutoCloseable {
                 history.healed(clock.instant());
                 break;
             }
+            // Further passes must not cover up a wrong read.
+            if (!violations.stream().allMatch(Violation::awaitsRepair)) {
+                break;
+            }
         }
         return violations;
     }
