@@ -3,9 +3,7 @@ package org.needletail.cli;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
-import java.io.BufferedReader;
 import java.io.IOException;
-import java.io.InputStreamReader;
 import java.util.Objects;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
@@ -20,6 +18,8 @@ import picocli.CommandLine.Command;
         footerHeading = "%nExamples:%n",
         footer = {"  needletail hash-key", "  needletail hash-key < key.txt"})
 final class HashKeyCommand implements Callable<Integer> {
+    private static final int MAX_BYTES = 64 << 10;
+
     @Override
     public Integer call() throws IOException {
         System.out.println(HashedKey.of(checked(read(), "the key on standard input")));
@@ -31,13 +31,15 @@ final class HashKeyCommand implements Callable<Integer> {
             char[] typed = requireNonNull(System.console()).readPassword("Key: ");
             return typed == null ? null : new String(typed);
         }
-        return new BufferedReader(new InputStreamReader(System.in, UTF_8)).readLine();
+        return new String(System.in.readNBytes(MAX_BYTES), UTF_8);
     }
 
     /** As a header would carry it. A sample key is refused, since its hash would hide what it is. */
     static String checked(@Nullable String typed, String source) {
         String key = Objects.toString(typed, "").replace("\uFEFF", "").strip();
-        if (key.isEmpty() || Secrets.isSample(key) || key.chars().anyMatch(Character::isISOControl)) {
+        if (key.isEmpty()
+                || Secrets.isSample(key)
+                || key.chars().anyMatch(c -> Character.isISOControl(c) || c == '\uFFFD')) {
             throw new ConfigException(source + " is "
                     + (key.isEmpty() ? "empty" : Secrets.isSample(key) ? "a sample key" : "not one line of UTF-8")
                     + "; make one with: openssl rand -hex 16");

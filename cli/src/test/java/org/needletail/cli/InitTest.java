@@ -95,7 +95,7 @@ class InitTest {
     }
 
     @Test
-    void everyFileIsPrivateAndNoHostGetsTheAuthoritysKeyOrTheAdmins() throws IOException {
+    void everyFileButTheRingsIsPrivateAndNoHostGetsTheAuthoritysKeyOrTheAdmins() throws IOException {
         warningsOf(THREE_HOSTS);
         Map<Path, String> files = files();
         String adminKey = files.get(out().resolve("admin.env")).replaceAll("(?s).*ST_KEY=(\\w+).*", "$1");
@@ -103,7 +103,7 @@ class InitTest {
         assertThat(adminKey).hasSize(32);
         for (Path file : files.keySet()) {
             assertThat(PosixFilePermissions.toString(Files.getPosixFilePermissions(file)))
-                    .isEqualTo("rw-------");
+                    .isEqualTo(file.toString().endsWith(".ring.gz") ? "rw-r--r--" : "rw-------");
             if (file.startsWith(out().resolve("hosts"))) {
                 assertThat(files.get(file)).doesNotContain(adminKey, files.get(out().resolve("ca.key")));
             }
@@ -133,6 +133,7 @@ class InitTest {
         String grown = THREE_HOSTS + "[host:d]\naddress = 127.0.0.14\ndisks = d1\n";
         Run.of("init", describe(grown.replace(":main", ":other")), out())
                 .assertOneLine(1, "differs from the description");
+        Run.of("init", describe(grown.replace("3+3", "4+2")), out()).assertOneLine(1, "differs from the description");
         assertThat(files()).isEqualTo(before);
 
         assertThat(warningsOf(grown)).singleElement().asString().contains("of d are not in the rings");
@@ -167,6 +168,10 @@ class InitTest {
         "d1 d2, ../etc, ../etc",
         "[host:b], [host:../b], needs a name of its own",
         "[host:b], [node:b], is not known",
+        "127.0.0.12, 224.0.0.1, write the IP address",
+        "part_power = 6, proxy_port = 6198, a storage server's port",
+        "part_power = 6, names = a..b, write DNS names",
+        "part_power = 6, names = 10.0.0.999, write DNS names",
         "3+3, 10+4, needs 14 disks",
         "3+3, three, as in 4+2",
         "3+3, 40+40, at most 32"

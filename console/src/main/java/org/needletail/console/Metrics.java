@@ -8,6 +8,7 @@ import org.needletail.monitor.metrics.Traffic;
 import org.needletail.monitor.status.ClusterStatus;
 import org.needletail.monitor.status.RecentStatus;
 import org.needletail.monitor.status.StatusMetrics;
+import org.needletail.transport.Http;
 import org.needletail.transport.Request;
 import org.needletail.transport.Response;
 
@@ -22,6 +23,11 @@ record Metrics(String token, boolean local, Traffic traffic, RecentStatus status
     Response answer(Request request) throws IOException {
         if (token.isEmpty() && !local) {
             return Response.text(403, "Other hosts can reach this console, so set " + TOKEN + " in [console].");
+        }
+        // A page in a local browser could point its own name at loopback.
+        if (token.isEmpty()
+                && !request.headers().get(Http.HOST, "").matches("(localhost|[\\d.]+|\\[[\\p{XDigit}:]+])(:\\d+)?")) {
+            return Response.text(403, "Ask by address or as localhost, or set " + TOKEN + " in [console].");
         }
         String shown = request.headers().get("Authorization", "").replaceFirst("(?i)^Bearer +", "");
         if (!token.isEmpty() && !MessageDigest.isEqual(Text.encode(shown), Text.encode(token))) {

@@ -60,6 +60,10 @@ record Routes(Sessions sessions, Storage storage, Metrics metrics, Traffic traff
             case "GET /api/status" -> Documents.response(status.get());
             case "GET /api/traffic" -> Documents.response(traffic.history());
             case "GET /api/listing" -> storage.list(visitor, request.query());
+            case "GET /api/readable" -> {
+                storage.download(visitor, request.query()).close();
+                yield Documents.response(true);
+            }
             case "GET /api/headers" -> storage.headers(visitor, request.query());
             case "GET /api/location" -> storage.locate(request.query());
             case "PUT /api/storage" -> storage.put(visitor, request);

@@ -7,6 +7,7 @@ import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.Map;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.needletail.it.fixture.Programs;
@@ -49,9 +50,13 @@ class BenchTest {
     }
 
     @Test
-    void anEndpointThatReturnsOtherBytesFailsTheRun() throws IOException {
+    void aBusyEndpointIsAskedAgainButOneThatReturnsOtherBytesFailsTheRun() throws IOException {
+        var calls = new AtomicInteger();
         Handler forgetful = request -> {
             request.body().drain();
+            if (calls.incrementAndGet() == 3) {
+                return Response.text(503, "Busy.").header("Retry-After", "1");
+            }
             return Response.of(200, "text/plain", new byte[4096])
                     .header("X-Auth-Token", "token")
                     .header("X-Storage-Url", "http://" + request.headers().get("Host") + "/v1/a");

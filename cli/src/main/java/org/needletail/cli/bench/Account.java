@@ -13,6 +13,7 @@ import org.needletail.common.conf.ConfigException;
 /** One account of the endpoint under load. A failure or a refusal is a {@link ConfigException} that names the call. */
 record Account(HttpClient http, URI storageUrl, String token) {
     private static final Duration TIMEOUT = Duration.ofMinutes(5);
+    private static final int MAX_RETRIES = 60;
 
     static Account logIn(HttpClient http, URI authUrl, String user, String key) {
         var answer = send(
@@ -39,16 +40,28 @@ record Account(HttpClient http, URI storageUrl, String token) {
         return send(http, request, body);
     }
 
+    private static boolean asksToRetry(HttpResponse<?> answer) {
+        return answer.statusCode() == 503
+                && answer.headers().firstValue("Retry-After").isPresent();
+    }
+
     private static <T> HttpResponse<T> send(
             HttpClient http, HttpRequest.Builder builder, HttpResponse.BodyHandler<T> body) {
         HttpRequest request = builder.timeout(TIMEOUT).build();
         String failure;
         try {
-            HttpResponse<T> answer = http.send(request, body);
+            HttpResponse.BodyHandler<T> unlessRefused = head ->
+                    head.statusCode() / 100 == 2 ? body.apply(head) : HttpResponse.BodySubscribers.replacing(null);
+            HttpResponse<T> answer = http.send(request, unlessRefused);
+            for (int retries = 0; retries < MAX_RETRIES && asksToRetry(answer); retries++) {
+                Thread.sleep(Duration.ofSeconds(1));
+                answer = http.send(request, unlessRefused);
+            }
             if (answer.statusCode() / 100 == 2) {
                 return answer;
             }
-            failure = "answered " + answer.statusCode();
+            failure =
+                    "answered " + answer.statusCode() + (answer.statusCode() == 401 ? "; check the user and key" : "");
         } catch (ConnectException e) {
             failure = "found nothing listening; check the address, and that the cluster runs";
         } catch (IOException e) {

@@ -106,6 +106,9 @@ public final class BenchCommand implements Callable<Integer> {
         } catch (ConfigException e) {
             throw new ConfigException(e.getMessage() + "; check --policy, and that the user may create containers");
         }
+        String leftover = "the container " + container + " is left for you to delete";
+        var onSignal = new Thread(() -> System.err.println("needletail: stopped; " + leftover));
+        Runtime.getRuntime().addShutdownHook(onSignal);
         try {
             Load.Result written = Load.run(
                     concurrency,
@@ -130,7 +133,9 @@ public final class BenchCommand implements Callable<Integer> {
                                     account.at(container + "/" + number).DELETE())));
             account.call(account.at(container).DELETE());
         } catch (ConfigException e) {
-            throw new ConfigException(e.getMessage() + "; the container " + container + " is left for you to delete");
+            throw new ConfigException(e.getMessage() + "; " + leftover);
+        } finally {
+            Runtime.getRuntime().removeShutdownHook(onSignal);
         }
     }
 

@@ -1,5 +1,6 @@
 package org.needletail.cli.bench;
 
+import java.net.http.HttpRequest;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -26,16 +27,15 @@ final class Payload {
         this.start = number * 7919;
     }
 
-    java.net.http.HttpRequest.BodyPublisher publisher() {
+    HttpRequest.BodyPublisher publisher() {
         if (length == 0) {
-            return java.net.http.HttpRequest.BodyPublishers.noBody();
+            return HttpRequest.BodyPublishers.noBody();
         }
-        List<java.net.http.HttpRequest.BodyPublisher> parts = new ArrayList<>();
+        List<HttpRequest.BodyPublisher> parts = new ArrayList<>();
         for (long at = 0; at < length; at += run(at)) {
-            parts.add(java.net.http.HttpRequest.BodyPublishers.ofByteArray(NOISE, offset(at), run(at)));
+            parts.add(HttpRequest.BodyPublishers.ofByteArray(NOISE, offset(at), run(at)));
         }
-        return java.net.http.HttpRequest.BodyPublishers.concat(
-                parts.toArray(java.net.http.HttpRequest.BodyPublisher[]::new));
+        return HttpRequest.BodyPublishers.concat(parts.toArray(HttpRequest.BodyPublisher[]::new));
     }
 
     /** Takes the next bytes that came back. */

@@ -1,6 +1,7 @@
 package org.needletail.cli.check;
 
 import java.io.IOException;
+import java.nio.file.AccessDeniedException;
 import java.nio.file.FileVisitOption;
 import java.nio.file.FileVisitResult;
 import java.nio.file.Files;
@@ -155,7 +156,7 @@ final class DeviceWalk {
     private void unreadable(Path path, IOException failure) {
         // A running server may have removed it since it was listed.
         if (!Files.notExists(path)) {
-            boolean denied = failure instanceof java.nio.file.AccessDeniedException;
+            boolean denied = failure instanceof AccessDeniedException;
             tally.add(Trait.UNREADABLE, path + " (" + (denied ? "permission denied" : failure.getMessage()) + ")");
         }
     }

@@ -114,13 +114,19 @@ public final class ClusterFolder {
     }
 
     /** A new host must fit the cluster as it is, whatever the description has come to say. */
-    private void checkAgainstSwiftConf() {
+    private void checkAgainstSwiftConf() throws IOException {
         SwiftConf swift = SwiftConf.read(root);
-        List<String> policies =
-                swift.policies().all().stream().map(Policy::name).toList();
+        List<Scheme> policies = new ArrayList<>();
+        for (Policy policy : swift.policies().all()) {
+            int width = (int) Ring.read(root.resolve(policy.qualify("object") + ".ring.gz"))
+                    .replicaCount();
+            policies.add(policy.erasure()
+                    .map(code -> new Scheme(policy.name(), code.totalFragments(), code.dataFragments(), true))
+                    .orElse(Scheme.replicas(policy.name(), width)));
+        }
         if (swift.nodeTls().isPresent() != cluster.nodeTls
                 || swift.policies().layouts().isPresent() != cluster.lifepoints
-                || !policies.equals(cluster.policies.stream().map(Scheme::name).toList())) {
+                || !policies.equals(cluster.policies)) {
             throw new ConfigException(
                     swift.file()
                             + " differs from the description in its policies, node_tls or lifepoints, and init overwrites nothing; make the two agree");
@@ -157,7 +163,9 @@ public final class ClusterFolder {
                 }
             }
             if (host.proxy()) {
-                List<String> names = Stream.concat(cluster.names.stream(), Stream.of(host.address()))
+                // The console is reached through a tunnel to loopback.
+                List<String> names = Stream.concat(
+                                cluster.names.stream(), Stream.of(host.address(), "localhost", "127.0.0.1"))
                         .distinct()
                         .toList();
                 write(draft, "proxy", authority.server(host.name(), names, Instant.now()));

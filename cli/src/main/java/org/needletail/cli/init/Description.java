@@ -1,5 +1,6 @@
 package org.needletail.cli.init;
 
+import io.netty.util.NetUtil;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -15,7 +16,8 @@ import org.needletail.common.conf.Section;
 /** What an operator says of a cluster. A description that has been read can be built. */
 public final class Description {
     private static final Pattern SECTION = Pattern.compile("(?i)(host|policy)\\h*[:\\h]\\h*(.*)");
-    private static final Pattern DNS_NAME = Pattern.compile("[A-Za-z0-9][A-Za-z0-9.-]{0,252}");
+    private static final Pattern DNS_NAME =
+            Pattern.compile("(?i)(?![\\d.]+$)([a-z\\d][a-z\\d-]{0,62}\\.){0,20}[a-z\\d][a-z\\d-]{0,62}");
     private static final List<String> SETTINGS =
             List.of("names", "proxy_port", "user", "node_tls", "lifepoints", "part_power");
 
@@ -58,14 +60,15 @@ public final class Description {
                 SETTINGS);
         names = words(cluster, "names");
         for (String name : names) {
-            if (!DNS_NAME.matcher(name).matches()) {
+            if (!DNS_NAME.matcher(name).matches() && !NetUtil.isValidIpV4Address(name)) {
                 throw cluster.problem(
                         "names", "has '" + name + "'; write DNS names or IPv4 addresses, without scheme or port");
             }
         }
-        proxyPort = cluster.integer("proxy_port", 8443, 1, 65_535);
-        if (HostConfs.STORAGE_PORTS.containsValue(proxyPort)) {
-            throw cluster.problem("proxy_port", "is a storage server's port; choose another");
+        proxyPort = cluster.integer("proxy_port", 8443, 1, 65_533);
+        if (HostConfs.STORAGE_PORTS.containsValue(proxyPort) || HostConfs.STORAGE_PORTS.containsValue(proxyPort + 2)) {
+            throw cluster.problem(
+                    "proxy_port", "or the console's, which is 2 higher, is a storage server's port; choose another");
         }
         user = cluster.text("user", "needletail");
         if (!user.matches("[\\w.-]+")) {

@@ -33,7 +33,10 @@ final class Draft implements AutoCloseable {
     /** The rename fails if the target has come to hold anything. */
     void publish() throws IOException {
         for (Path file : Folders.entries(folder)) {
-            Files.setPosixFilePermissions(file, PosixFilePermissions.fromString("rw-------"));
+            // A ring holds no secret, keeps its mode through a rebalance, and must then be readable wherever it is
+            // copied.
+            String mode = Folders.nameOf(file).endsWith(".ring.gz") ? "rw-r--r--" : "rw-------";
+            Files.setPosixFilePermissions(file, PosixFilePermissions.fromString(mode));
             DurableFiles.sync(file);
         }
         DurableFiles.sync(folder);

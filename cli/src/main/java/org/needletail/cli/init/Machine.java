@@ -39,7 +39,10 @@ record Machine(String name, String address, List<String> disks, boolean proxy, i
         String text = section.require("address");
         InetAddress address = NetUtil.createInetAddressFromIpAddressString(text);
         // To some programs a leading zero means octal.
-        if (address == null || address.isAnyLocalAddress() || text.matches("(\\d+\\.)*0\\d[\\d.]*")) {
+        if (address == null
+                || address.isAnyLocalAddress()
+                || address.isMulticastAddress()
+                || text.matches("(\\d+\\.)*0\\d[\\d.]*")) {
             throw section.problem(
                     "address", "is '" + text + "'; write the IP address at which the other hosts reach it");
         }

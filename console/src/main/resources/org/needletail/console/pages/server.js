@@ -57,7 +57,7 @@ export function put(parameters, { file, headers = {}, onProgress } = {}) {
 
 /** The browser streams the answer to a file. A refusal would replace the page, so the object is looked at first. */
 export async function download(object) {
-  await get("headers", object);
+  await get("readable", object);
   const form = html("form", { method: "post", action: "download", hidden: true },
     html("input", { type: "hidden", name: "token", value: session().token }),
     html("input", { type: "hidden", name: "name", value: encode(object) }));

@@ -7,16 +7,16 @@ const exists = (object) => get("headers", object).then(() => true, (error) => (e
 
 async function upload(object, file, outcome) {
   try {
-    const replacing = await exists(object);
-    if (replacing && !confirm(`Replace ${object.object}?`)) {
+    const send = (headers) =>
+      put(object, { file, headers, onProgress: (sent) => update(outcome, progress(file.name, sent, file.size)) });
+    // A name can be taken though it reads as missing: by a dangling symlink, or by another's upload.
+    const taken = (await exists(object)) ||
+      (await send({ "If-None-Match": "*" }).then(() => false, (error) => error.status === 412 || Promise.reject(error)));
+    if (taken && !confirm(`Replace ${object.object}?`)) {
       update(outcome, badge("quiet", "skipped"));
       return;
     }
-    await put(object, {
-      file,
-      headers: replacing ? {} : { "If-None-Match": "*" },
-      onProgress: (sent) => update(outcome, progress(file.name, sent, file.size)),
-    });
+    if (taken) await send({});
     update(outcome, badge("good", "stored"));
   } catch (error) {
     update(outcome, badge("bad", error.message));

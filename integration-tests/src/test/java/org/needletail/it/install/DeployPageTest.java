@@ -73,7 +73,7 @@ class DeployPageTest {
         assertHealthy();
         assertThat(lab.run("store1", "stat -c %U /proc/$(cat /run/needletail.pid)/"))
                 .isEqualTo("needletail\n");
-        assertThat(lab.run("proxy1", "find /etc/swift -perm /o=rwx; cat journal"))
+        assertThat(lab.run("proxy1", "find /etc/swift -perm /o=rwx ! -name '*.ring.gz'; cat journal"))
                 .doesNotContain("\n/etc", "holds secrets", "expires nothing")
                 .doesNotStartWith("/etc");
     }

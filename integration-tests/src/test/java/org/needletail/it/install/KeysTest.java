@@ -45,9 +45,10 @@ class KeysTest {
         assertThat(shell("$N check --hand-back proxy.conf")).contains("with hashed keys");
     }
 
-    @Test
-    void aDamagedHashIsNotTakenForAKey() {
-        cluster.edit("proxy.conf", "= testing .admin", "= pbkdf2-sha256:600000:00:ff .admin");
+    @ParameterizedTest
+    @ValueSource(strings = {"pbkdf2-sha256:600000:00:ff", "pbkdf2_sha256:600000:00:ff", "'pbkdf2-sha256:600000:00:ff'"})
+    void aDamagedHashIsNotTakenForAKey(String hash) {
+        cluster.edit("proxy.conf", "= testing .admin", "= " + hash + " .admin");
 
         assertThatThrownBy(cluster::startAll).hasMessageContainingAll("user_test_tester", "damaged hash");
     }

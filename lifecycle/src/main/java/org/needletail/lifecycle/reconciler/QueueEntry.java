@@ -1,6 +1,7 @@
 package org.needletail.lifecycle.reconciler;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import java.time.DateTimeException;
 import java.time.Instant;
 import java.util.Optional;
 import org.needletail.cluster.MisplacedObject;
@@ -30,7 +31,7 @@ record QueueEntry(ObjectName row, MisplacedObject object, Timestamp writtenAt, T
                             object,
                             writtenAt,
                             Timestamp.max(modified, writtenAt)));
-        } catch (IllegalArgumentException | java.time.DateTimeException notATime) {
+        } catch (IllegalArgumentException | DateTimeException notATime) {
             return Optional.empty();
         }
     }

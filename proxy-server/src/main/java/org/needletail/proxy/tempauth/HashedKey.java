@@ -9,7 +9,6 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import javax.crypto.SecretKeyFactory;
 import javax.crypto.spec.PBEKeySpec;
-import org.needletail.common.Text;
 
 /** A key as a conf may store it: {@code pbkdf2-sha256:ITERATIONS:SALT:HASH}, the last two in hex. */
 public record HashedKey(int iterations, String salt, String hash) {
@@ -28,7 +27,7 @@ public record HashedKey(int iterations, String salt, String hash) {
 
     /** Whether it is meant as a hash, be it damaged or not. */
     public static boolean isMeant(String stored) {
-        return Text.lowerAscii(stored).startsWith(SCHEME);
+        return stored.matches("(?is)[\"']?pbkdf2.sha256.*");
     }
 
     public static Optional<HashedKey> parse(String stored) {

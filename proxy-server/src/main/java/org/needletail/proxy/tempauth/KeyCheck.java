@@ -15,6 +15,7 @@ final class KeyCheck {
     private static final int MAX_WAITING = 32;
 
     private final Semaphore hashing = new Semaphore(1, true);
+    private final Map<String, Semaphore> turns = new ConcurrentHashMap<>();
     private final Map<String, byte[]> proven = new ConcurrentHashMap<>();
 
     boolean accepts(User user, String key) {
@@ -30,9 +31,12 @@ final class KeyCheck {
     }
 
     private void prove(User user, HashedKey hashed, String key, byte[] print) {
-        if (hashing.getQueueLength() >= MAX_WAITING) {
+        // Each user has one place in the queue, so that wrong keys for one cannot keep the others out.
+        Semaphore turn = turns.computeIfAbsent(user.id(), _ -> new Semaphore(1, true));
+        if (turn.getQueueLength() >= MAX_WAITING) {
             throw new HttpError(503, "Too many logins at once; try again.");
         }
+        turn.acquireUninterruptibly();
         hashing.acquireUninterruptibly();
         try {
             if (!proven.containsKey(user.id()) && matchesOnOwnThread(hashed, key)) {
@@ -40,6 +44,7 @@ final class KeyCheck {
             }
         } finally {
             hashing.release();
+            turn.release();
         }
     }
 
