@@ -138,7 +138,7 @@ class SignedAccessTest {
 
     @Test
     void signaturesAreComparedInConstantTime() throws ClassNotFoundException {
-        for (String checker : List.of("signing.Digest", "core.AdminKey", "tempauth.Tokens", "tempauth.Login")) {
+        for (String checker : List.of("signing.Digest", "core.AdminKey", "tempauth.Tokens", "tempauth.KeyCheck")) {
             JavaClass code = new ClassFileImporter().importClass(Class.forName("org.needletail.proxy." + checker));
 
             assertThat(code.getMethodCallsFromSelf())

@@ -63,7 +63,7 @@ public record Blueprint(Path root, IntFunction<Endpoint> addresses) {
             pipeline = catch_errors gatekeeper healthcheck listing_formats tempauth lifepoints proxy-server
             [filter:tempauth]
             use = egg:swift#tempauth
-            user_test_tester = testing .admin
+            user_test_tester = only-for-faults .admin
             [app:proxy-server]
             account_autocreate = true
             """;

@@ -106,7 +106,7 @@ final class Rounds {
     /** A node and the proxy stop in good order once, at which Java saves their classes for later starts. */
     private void warmUp() throws IOException, InterruptedException {
         startAll();
-        caller.client().login("test:tester", "testing");
+        caller.client().login("test:tester", "only-for-faults");
         caller.createContainers();
         try (var load = new Load(List.of(caller), namesFor(0), random, ids)) {
             load.await(30);

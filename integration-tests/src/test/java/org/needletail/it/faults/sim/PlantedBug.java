@@ -83,7 +83,7 @@ enum PlantedBug {
                                 each(Operation.Kind.PUT, "rep3", 20));
                     case HANDOFF_KEEPS_ITS_COPY ->
                         List.of(
-                                disksOfFirst(1, DiskState.DEAD),
+                                new Step.BadLinks(List.of(2, 3, 4, 5), List.of(1), true, Link.State.CUT, 0),
                                 each(Operation.Kind.PUT, "rep3", 10),
                                 new Step.Mend(),
                                 new Step.Heal());

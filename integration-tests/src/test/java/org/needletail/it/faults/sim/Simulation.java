@@ -85,7 +85,7 @@ final class Simulation implements AutoCloseable {
     /** Stops at the first step that shows a violation. */
     List<Violation> run() throws IOException, InterruptedException {
         mend();
-        callers.values().forEach(caller -> caller.client().login("test:tester", "testing"));
+        callers.values().forEach(caller -> caller.client().login("test:tester", "only-for-faults"));
         callers.get(PROXIES.getFirst()).createContainers();
         for (Step step : plan.steps) {
             LOG.info("{} at {}", step, clock.instant());
