@@ -49,7 +49,8 @@ public final class Http {
 
     /** Seconds since the epoch, from any of HTTP's three forms. */
     public static OptionalLong parseDate(@Nullable String text) {
-        var date = text == null ? null : DateFormatter.parseHttpDate(text);
+        // Netty throws at a longer text.
+        var date = text == null || text.length() > 64 ? null : DateFormatter.parseHttpDate(text);
         return date == null
                 ? OptionalLong.empty()
                 : OptionalLong.of(date.toInstant().getEpochSecond());

@@ -36,6 +36,15 @@ class LimitsTest {
     }
 
     @Test
+    void anEndlessDateIsIgnoredLikeAnyOtherThatIsNone() {
+        Client client = cluster.startAll().client();
+        String object = client.newContainer("rep3") + "/o";
+        client.put(object, new byte[1]).expect(201);
+
+        client.get(object, "If-Modified-Since", "Sat, " + "x".repeat(70)).expect(200);
+    }
+
+    @Test
     void nodesWaitWhileASlowClientFillsASegment() throws Exception {
         for (int node = 1; node <= 4; node++) {
             cluster.edit("object-" + node + ".conf", "[DEFAULT]", "[DEFAULT]\nclient_timeout = 2");
