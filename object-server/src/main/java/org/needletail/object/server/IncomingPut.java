@@ -3,6 +3,7 @@ package org.needletail.object.server;
 import com.fasterxml.jackson.databind.JsonNode;
 import java.io.IOException;
 import org.jspecify.annotations.Nullable;
+import org.needletail.cluster.Backend;
 import org.needletail.cluster.upload.PutProtocol;
 import org.needletail.common.Json;
 import org.needletail.common.Md5;
@@ -53,7 +54,11 @@ final class IncomingPut implements AutoCloseable {
         if (documents.next() == null) {
             throw new MalformedMimeException("the body has no document");
         }
-        return documents.document();
+        // Our own proxies send a footer only after all the bytes that they have declared.
+        return documents.document(
+                request.headers().isTrue(Backend.CHECKSUMMED)
+                        ? request.headers().number(PutProtocol.STORED_LENGTH).orElse(0)
+                        : 0);
     }
 
     /** Reads the rest of the first body. */

@@ -76,9 +76,24 @@ public final class MimeReader implements AutoCloseable {
 
     /** The current document's bytes. It throws if the body ends before the next boundary. */
     public Body document() {
+        return document(0);
+    }
+
+    /** The same, from a sender that vouches for so many bytes before the boundary. Those are not searched for it. */
+    public Body document(long atLeast) {
         return new Body() {
+            private long unsearched = atLeast;
+
             @Override
             public @Nullable ByteBuf read() throws IOException {
+                if (inDocument && unsearched > 0) {
+                    ByteBuf piece = in.read(unsearched);
+                    if (piece == null) {
+                        throw new MalformedMimeException("the body ends before its closing boundary");
+                    }
+                    unsearched -= piece.readableBytes();
+                    return piece;
+                }
                 return inDocument ? readUpToDelimiter() : null;
             }
 

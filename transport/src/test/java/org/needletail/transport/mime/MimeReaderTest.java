@@ -48,7 +48,10 @@ class MimeReaderTest {
         try (MimeReader reader = MimeReader.open(inPieces(Text.encode(body), random), "edge")) {
             for (String document : documents) {
                 assertThat(reader.next().get("name")).isEqualTo("é");
-                assertThat(reader.document().readAll(1000)).asString(UTF_8).isEqualTo(document);
+                assertThat(reader.document(random.nextInt(2) * random.nextInt(document.length() + 1))
+                                .readAll(1000))
+                        .asString(UTF_8)
+                        .isEqualTo(document);
             }
             assertThat(reader.next()).isNull();
         }
@@ -62,6 +65,14 @@ class MimeReaderTest {
                         .isInstanceOf(MalformedMimeException.class)
                         .hasMessageContaining("line");
             }
+        }
+    }
+
+    @Test
+    void aDocumentThatIsShorterThanVouchedForIsAnError() throws IOException {
+        try (MimeReader reader = MimeReader.open(Body.of(Text.encode("--edge\r\n\r\nshort\r\n--edge--")), "edge")) {
+            assertThat(reader.next()).isNotNull();
+            assertThatThrownBy(() -> reader.document(6).drain()).isInstanceOf(MalformedMimeException.class);
         }
     }
 
