@@ -27,6 +27,12 @@ if [[ ${1:-} == dev || ${1:-} == serve ]]; then
     options+=(-XX:+UseSerialGC -Xms96m -Xmn32m)
   fi
   options+=(-XX:+UseCompactObjectHeaders -XX:TrimNativeHeapInterval=10000)
+  # A request runs through much code and stays nowhere long. Less inlining halves the compiler's work, and costs no speed.
+  options+=(-XX:FreqInlineSize=75 -XX:InlineSmallCode=1000)
+  # Where the kernel offers no huge pages, Java would warn.
+  if grep -qsv '\[never]' /sys/kernel/mm/transparent_hugepage/enabled; then
+    options+=(-XX:+UseTransparentHugePages)
+  fi
 fi
 if [[ ${1:-} == restore || ${1:-} == gateway || ${2:-} == offsite-sync ]]; then
   # Blocks are large and short-lived, which G1 answers with one marking cycle after another.

@@ -92,7 +92,7 @@ class ConfCheckTest extends CheckFixture {
         cluster.edit("swift.conf", "name = ec42", "name = ec42\nec_duplication_factor = 2")
                 .edit("swift.conf", "jerasure_rs_vand", "shss")
                 .edit("proxy.conf", " tempauth ", " authtoken keystoneauth ")
-                .edit("object-2.conf", "interval = 3", "interval = soon")
+                .edit("object-2.conf", "interval = 15", "interval = soon")
                 .edit("object-2.conf", "files_per_second = 2000", "files_per_second = -1\nbytes_per_secnod = 1");
 
         assertSaid(

@@ -144,7 +144,8 @@ class UpkeepTest extends RepairFixture {
     @ValueSource(strings = {"rep3", "ec42"})
     void aReadGetsAMissingOrDamagedCopyMendedWithNoPass(String policyName) throws IOException {
         for (int node = 1; node <= DevCluster.NODES; node++) {
-            cluster.edit("object-" + node + ".conf", "interval = 5", "interval = 3600");
+            cluster.edit("object-" + node + ".conf", "interval = 5", "interval = 3600")
+                    .edit("object-" + node + ".conf", "interval = 30", "interval = 3600");
         }
         cluster.restartAll();
         cluster.startDaemons();
