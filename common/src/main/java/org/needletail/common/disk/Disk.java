@@ -12,9 +12,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Future;
 import java.util.concurrent.FutureTask;
-import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.RejectedExecutionException;
-import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -25,7 +23,6 @@ import org.needletail.common.threads.Carriers;
 
 /** One device: its folder, and the few threads that may block on it, so that a sick disk stalls only itself. */
 public final class Disk {
-    private static final int MAX_WAITING = 4096;
     private static final long QUICK_NANOS = 1_000_000;
 
     /** Work that blocks on this disk. */
@@ -43,7 +40,7 @@ public final class Disk {
     private final Path root;
     private final int threadCount;
     private final Duration stuckAfter;
-    private final ThreadPoolExecutor threads;
+    private final DiskThreads threads;
     private final ThreadLocal<Boolean> onOwnThread = ThreadLocal.withInitial(() -> false);
 
     /** When each running task began, by the thread that waits for it. */
@@ -62,17 +59,13 @@ public final class Disk {
         this.stuckAfter = stuckAfter;
         var factory =
                 Thread.ofPlatform().daemon().name("disk-" + name() + "-", 0).factory();
-        threads = new ThreadPoolExecutor(
+        threads = new DiskThreads(
                 threadCount,
-                threadCount,
-                30,
-                TimeUnit.SECONDS,
-                new LinkedBlockingQueue<>(MAX_WAITING),
+                outstanding::get,
                 work -> factory.newThread(() -> {
                     onOwnThread.set(true);
                     work.run();
                 }));
-        threads.allowCoreThreadTimeOut(true);
     }
 
     public String name() {
