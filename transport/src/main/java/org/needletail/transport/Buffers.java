@@ -1,7 +1,6 @@
 package org.needletail.transport;
 
 import io.netty.buffer.ByteBuf;
-import io.netty.buffer.ByteBufAllocator;
 import io.netty.buffer.CompositeByteBuf;
 import io.netty.buffer.PooledByteBufAllocator;
 import io.netty.buffer.Unpooled;
@@ -15,7 +14,7 @@ public final class Buffers {
     private static final int ORDER_OF_4_MIB_CHUNKS = 9;
 
     // No thread caches: they would strand memory in short-lived virtual threads.
-    static final ByteBufAllocator POOL = new PooledByteBufAllocator(
+    static final PooledByteBufAllocator POOL = new PooledByteBufAllocator(
             true, 1, Runtime.getRuntime().availableProcessors(), PAGE, ORDER_OF_4_MIB_CHUNKS, 64, 0, false);
 
     private Buffers() {}
@@ -28,6 +27,11 @@ public final class Buffers {
     /** An empty list of buffers that reads as one, and never copies them. */
     public static CompositeByteBuf composite() {
         return POOL.compositeDirectBuffer(Integer.MAX_VALUE);
+    }
+
+    /** What has been allocated and not yet released. The pool itself keeps more, in chunks. */
+    public static long bytesInUse() {
+        return POOL.pinnedDirectMemory();
     }
 
     /** Releases the buffers in an array, and leaves empty ones in their place. */

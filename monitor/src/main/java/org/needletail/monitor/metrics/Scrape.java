@@ -16,6 +16,7 @@ import io.prometheus.metrics.model.snapshots.Labels;
 import java.util.function.Consumer;
 import java.util.stream.IntStream;
 import org.needletail.common.Text;
+import org.needletail.transport.Buffers;
 import org.needletail.transport.Response;
 
 /**
@@ -39,6 +40,7 @@ public final class Scrape {
             new FileDescriptorMetrics().bindTo(scrape.registry);
             new ProcessorMetrics().bindTo(scrape.registry);
             new UptimeMetrics().bindTo(scrape.registry);
+            scrape.gauge("buffer_bytes", "Direct memory that requests hold now", (double) Buffers.bytesInUse());
             contents.accept(scrape);
             return Response.of(200, "text/plain; version=0.0.4; charset=utf-8", Text.encode(scrape.registry.scrape()));
         } finally {
