@@ -24,19 +24,22 @@ fi
 if [[ ${1:-} == dev || ${1:-} == serve ]]; then
   # Bodies are off the heap, which stays small. With few cores the simplest collector costs the least time and memory.
   if [[ ${JAVA_OPTS:-}${JAVA_TOOL_OPTIONS:-} != *Use*GC* && $(getconf _NPROCESSORS_ONLN) -le 4 ]]; then
-    options+=(-XX:+UseSerialGC -Xms96m -Xmn32m)
+    # Off-site blocks do pass through it, and a heap that shrank after each few would fault its pages in anew.
+    options+=(-XX:+UseSerialGC -Xms96m -XX:NewRatio=1 -XX:MaxHeapFreeRatio=90)
   fi
   options+=(-XX:+UseCompactObjectHeaders -XX:TrimNativeHeapInterval=10000)
-  # A request runs through much code and stays nowhere long. Less inlining halves the compiler's work, and costs no speed.
+fi
+if [[ ${1:-} == restore || ${1:-} == gateway || ${2:-} == offsite-sync ]]; then
+  # Blocks are large and short-lived, which G1 answers with one marking cycle after another.
+  [[ ${JAVA_OPTS:-}${JAVA_TOOL_OPTIONS:-} == *Use*GC* ]] || options+=(-XX:+UseSerialGC -XX:MaxHeapFreeRatio=90)
+fi
+if [[ ${1:-} =~ ^(dev|serve|once|gateway|restore)$ ]]; then
+  # A request runs through much code and stays nowhere long. Less inlining halves the compiler's work.
   options+=(-XX:FreqInlineSize=75 -XX:InlineSmallCode=1000)
   # Where the kernel offers no huge pages, Java would warn.
   if grep -qsv '\[never]' /sys/kernel/mm/transparent_hugepage/enabled; then
     options+=(-XX:+UseTransparentHugePages)
   fi
-fi
-if [[ ${1:-} == restore || ${1:-} == gateway || ${2:-} == offsite-sync ]]; then
-  # Blocks are large and short-lived, which G1 answers with one marking cycle after another.
-  [[ ${JAVA_OPTS:-}${JAVA_TOOL_OPTIONS:-} == *Use*GC* ]] || options+=(-XX:+UseSerialGC)
 fi
 # shellcheck disable=SC2086 # JAVA_OPTS holds several words.
 exec "$java" "${options[@]}" ${JAVA_OPTS:-} -jar "$jar" "$@"
