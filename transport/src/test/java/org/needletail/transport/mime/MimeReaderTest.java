@@ -48,7 +48,7 @@ class MimeReaderTest {
         try (MimeReader reader = MimeReader.open(inPieces(Text.encode(body), random), "edge")) {
             for (String document : documents) {
                 assertThat(reader.next().get("name")).isEqualTo("é");
-                assertThat(reader.document(random.nextInt(2) * random.nextInt(document.length() + 1))
+                assertThat(reader.document((long) random.nextInt(2) * random.nextInt(document.length() + 1))
                                 .readAll(1000))
                         .asString(UTF_8)
                         .isEqualTo(document);
