@@ -1,8 +1,10 @@
 package org.needletail.transport;
 
 import io.netty.buffer.ByteBuf;
+import io.netty.handler.codec.http.HttpObject;
 import io.netty.handler.codec.http.HttpRequest;
 import io.netty.handler.ssl.SslHandler;
+import io.netty.util.ReferenceCountUtil;
 import java.io.EOFException;
 import java.io.IOException;
 import java.net.InetSocketAddress;
@@ -89,7 +91,9 @@ public final class Conversation {
             }
             decoder.expectBody();
             wire.send(timeout, Framing.head("HTTP/1.1 100 Continue", new Headers()));
-            if (!(wire.take(timeout) instanceof HttpRequest)) {
+            HttpObject next = wire.take(timeout);
+            if (!(next instanceof HttpRequest)) {
+                ReferenceCountUtil.release(next);
                 throw new IOException("the second body came before it was asked for");
             }
         } catch (IOException e) {

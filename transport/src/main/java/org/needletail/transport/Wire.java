@@ -120,7 +120,8 @@ final class Wire extends ChannelInboundHandlerAdapter {
             if (next instanceof HttpContent piece) {
                 lag.credit(piece.content().readableBytes());
             }
-            if (waitingBytes <= window / 2 && !channel.config().isAutoRead()) {
+            // Once the connection has ended its loop may have too, and would throw.
+            if (!ended && waitingBytes <= window / 2 && !channel.config().isAutoRead()) {
                 // On the socket's thread, where reading is also turned off, so that the two cannot cross.
                 channel.eventLoop().execute(this::throttle);
             }
