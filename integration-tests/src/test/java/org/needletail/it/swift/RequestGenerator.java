@@ -5,6 +5,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Random;
 import java.util.StringJoiner;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.needletail.common.Json;
 import org.needletail.common.Md5;
@@ -217,7 +218,11 @@ final class RequestGenerator {
                 new Call(
                         "POST",
                         "?bulk-delete",
-                        Urls.quote(object()) + "\n" + Urls.quote(object()),
+                        // Both delete two names at a time, so one that came twice might be counted twice.
+                        Stream.of(object(), object())
+                                .distinct()
+                                .map(Urls::quote)
+                                .collect(Collectors.joining("\n")),
                         List.of(
                                 "Content-Type",
                                 "text/plain",
