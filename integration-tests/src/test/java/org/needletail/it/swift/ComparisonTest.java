@@ -4,8 +4,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.UncheckedIOException;
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.TreeSet;
 import java.util.UUID;
@@ -16,6 +18,7 @@ import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.needletail.common.Md5;
 import org.needletail.common.Text;
 import org.needletail.it.fixture.Client;
 import org.needletail.it.fixture.Reply;
@@ -40,6 +43,9 @@ class ComparisonTest {
     @AutoClose
     private static final TestCluster CLUSTER = TestCluster.started();
 
+    /** A stored manifest has the second in which each segment was written, which can differ between the clusters. */
+    private final Set<String> manifestMd5s = new HashSet<>();
+
     @ParameterizedTest
     @CsvSource({"1, rep3", "2, ec42", "3, rep3", "4, ec42"})
     void bothGiveTheSameAnswers(long seed, String policy) {
@@ -52,6 +58,16 @@ class ComparisonTest {
                     .toList()) {
                 Map<String, String> theirs = answer(call, swift);
                 Map<String, String> ours = answer(call, CLUSTER.client());
+                if (call.path().endsWith("?multipart-manifest=put")
+                        && ours.get("status").equals("201")) {
+                    var stored = new RequestGenerator.Call("GET", call.path().replace("=put", "=get"), null, List.of());
+                    theirs.put("manifest", manifest(stored, swift));
+                    ours.put("manifest", manifest(stored, CLUSTER.client()));
+                }
+                for (String md5 : manifestMd5s) {
+                    theirs.replaceAll((_, value) -> value.replace(md5, "MANIFEST"));
+                    ours.replaceAll((_, value) -> value.replace(md5, "MANIFEST"));
+                }
                 MeantDifferences.leaveOut(call, theirs, ours);
                 if (!ours.equals(theirs)) {
                     differences.add(call + "\n   Swift: " + only(theirs, ours) + "\n   ours:  " + only(ours, theirs)
@@ -60,6 +76,12 @@ class ComparisonTest {
             }
         }
         assertThat(differences).isEmpty();
+    }
+
+    private String manifest(RequestGenerator.Call get, Client client) {
+        String body = answer(get, client).get("body");
+        manifestMd5s.add(Md5.hex(get.sendTo(client).bytes()));
+        return body;
     }
 
     /** The headers, and {@code status} and {@code body}, without what depends on time or chance. */
