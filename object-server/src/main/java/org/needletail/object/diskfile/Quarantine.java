@@ -33,6 +33,10 @@ public final class Quarantine {
                 .resolve(folder.partition().policy().qualify("objects"));
         Path target = area.resolve(folder.hash()).resolve(file.getFileName());
         DurableFiles.moveIntoPlace(folder.disk().root(), file, target);
+        // A power cut in an earlier move can leave the file under both names, and then a rename does nothing.
+        if (Files.exists(file) && Files.isSameFile(file, target)) {
+            Files.delete(file);
+        }
         LOG.error("Set {} aside as {}: a newer write has replaced it, though it is protected", file, target);
     }
 
