@@ -87,7 +87,10 @@ final class FaultyProvider extends FileSystemProvider {
         mount.run(Access.CHANGE, unwrap(target), () -> {
             Entry moved = tree.find(unwrap(source));
             real.move(unwrap(source), unwrap(target), options);
-            tree.remove(unwrap(source));
+            // Renaming a file to another of its own names does nothing.
+            if (!real.exists(unwrap(source))) {
+                tree.remove(unwrap(source));
+            }
             tree.put(unwrap(target), moved);
         });
     }

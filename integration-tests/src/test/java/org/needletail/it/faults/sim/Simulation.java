@@ -204,8 +204,8 @@ final class Simulation implements AutoCloseable {
     }
 
     private List<Violation> heal() throws IOException, InterruptedException {
-        // Every server has now seen the rings.
-        clock.skip(Duration.ofSeconds(2));
+        // Every server looks at its rings again, however far its clock has been set back since it last did.
+        clock.skip(Plan.MAX_SKEW.multipliedBy(2).plusSeconds(2));
 
         List<Violation> violations = List.of();
         for (int round = 0; round < MAX_REPAIR_ROUNDS; round++) {
