@@ -3,6 +3,8 @@ package org.needletail.it.lifepoints;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
@@ -125,11 +127,18 @@ class ProtectionTest extends LifepointFixture {
                 1);
     }
 
-    @Test
-    void protectedBytesThatANewerWriteMeetsAllTheSameAreSetAside() throws IOException {
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void protectedBytesThatANewerWriteMeetsAllTheSameAreSetAside(boolean halfMovedAlready) throws IOException {
         use("rep3");
         put("o", SMALL, FOR_EVER).expect(201);
         Spot spot = home("o");
+        Path data = spot.dataOn(spot.primary(1));
+        if (halfMovedAlready) {
+            Path aside = data.resolve("../../../../../protected/objects/" + spot.hash())
+                    .normalize();
+            Files.createLink(Files.createDirectories(aside).resolve(data.getFileName()), data);
+        }
         cluster.wipe(spot.primary(0));
         tellOnly(
                 spot,
@@ -144,6 +153,7 @@ class ProtectionTest extends LifepointFixture {
         assertThat(cluster.filesIn("protected"))
                 .hasSize(2)
                 .allSatisfy(file -> assertThat(file).hasBinaryContent(SMALL));
+        assertThat(data).doesNotExist();
     }
 
     @Test
