@@ -23,12 +23,28 @@ final class DiskThreads {
     DiskThreads(int limit, IntSupplier outstanding, ThreadFactory factory) {
         this.outstanding = outstanding;
         pool = new ThreadPoolExecutor(
-                1, limit, IDLE_SECONDS, TimeUnit.SECONDS, backlog, factory, (task, _) -> backlog.admit(task));
+                1, limit, IDLE_SECONDS, TimeUnit.SECONDS, backlog, (task, _) -> backlog.admit(task));
+        pool.setThreadFactory(work -> factory.newThread(() -> {
+            work.run();
+            addThreadIfShort();
+        }));
     }
 
     /** Throws {@link RejectedExecutionException} if too many tasks wait, or after {@link #shutdown}. */
     void execute(Runnable task) {
         pool.execute(task);
+        addThreadIfShort();
+    }
+
+    /** A task may be queued for an idle thread just as that thread ends. Whichever of the two comes second sees to it. */
+    private void addThreadIfShort() {
+        if (!backlog.isEmpty() && pool.getPoolSize() < Math.min(outstanding.getAsInt(), pool.getMaximumPoolSize())) {
+            try {
+                pool.execute(() -> {});
+            } catch (RejectedExecutionException fullOrShutDown) {
+                // The threads that are left work the backlog off.
+            }
+        }
     }
 
     /** Whether the task had not begun, and now never will. */
