@@ -25,7 +25,8 @@ if [[ ${1:-} == dev || ${1:-} == serve ]]; then
   # Bodies are off the heap, which stays small. With few cores the simplest collector costs the least time and memory.
   if [[ ${JAVA_OPTS:-}${JAVA_TOOL_OPTIONS:-} != *Use*GC* && $(getconf _NPROCESSORS_ONLN) -le 4 ]]; then
     # Off-site blocks do pass through it, and a heap that shrank after each few would fault its pages in anew.
-    options+=(-XX:+UseSerialGC -Xms96m -XX:NewRatio=1 -XX:MaxHeapFreeRatio=90)
+    options+=(-XX:+UseSerialGC -XX:NewRatio=1 -XX:MaxHeapFreeRatio=90)
+    [[ ${JAVA_OPTS:-}${JAVA_TOOL_OPTIONS:-} =~ -Xmx[0-9]{1,2}[mM] ]] || options+=(-Xms96m)
   fi
   options+=(-XX:+UseCompactObjectHeaders -XX:TrimNativeHeapInterval=10000)
 fi
