@@ -166,8 +166,10 @@ public final class Disk {
     }
 
     private boolean isStuck() {
-        return running.size() >= threadCount + (visitor.get() == null ? 0 : 1)
-                && running.values().stream().allMatch(this::isLongAgo);
+        int all = threadCount + (visitor.get() == null ? 0 : 1);
+        // They are counted, since tasks end meanwhile, and "all of none" would pass for stuck.
+        return running.size() >= all
+                && running.values().stream().filter(this::isLongAgo).count() >= all;
     }
 
     private boolean isLongAgo(long nanoTime) {
