@@ -4,7 +4,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 import static org.needletail.it.fixture.Data.MIB;
 
-import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import java.io.IOException;
 import java.lang.management.ManagementFactory;
@@ -338,10 +337,7 @@ class WritingTest {
 
     private static long memoryInUse() {
         System.gc();
-        ByteBuf any = Buffers.allocate(1);
-        var pool = (io.netty.buffer.PooledByteBufAllocator) any.alloc();
-        any.release();
-        return ManagementFactory.getMemoryMXBean().getHeapMemoryUsage().getUsed() + pool.pinnedDirectMemory();
+        return ManagementFactory.getMemoryMXBean().getHeapMemoryUsage().getUsed() + Buffers.bytesInUse();
     }
 
     @ParameterizedTest
