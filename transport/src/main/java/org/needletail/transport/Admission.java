@@ -18,7 +18,7 @@ final class Admission {
     /** Null if the connection may stay, and else what to tell it. */
     @Nullable
     Response connect(Wire wire) {
-        return connections.tryTake(wire) ? null : connections.refusal();
+        return connections.takeInTurn(wire) ? null : connections.refusal();
     }
 
     void disconnect(Wire wire) {

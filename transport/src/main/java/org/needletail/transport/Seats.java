@@ -1,9 +1,12 @@
 package org.needletail.transport;
 
 import java.time.Duration;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.SequencedMap;
 import java.util.Set;
-import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.Semaphore;
+import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
 import org.slf4j.LoggerFactory;
@@ -15,8 +18,8 @@ final class Seats {
     private final String what;
     private final int count;
     private final long patienceNanos;
-    private final Semaphore free;
-    private final Set<Wire> seated = ConcurrentHashMap.newKeySet();
+    private final Set<Wire> seated = new HashSet<>();
+    private final SequencedMap<Wire, CountDownLatch> waiting = new LinkedHashMap<>();
     private final AtomicLong quietUntil = new AtomicLong(System.nanoTime());
 
     /** A peer that lags less than {@code patience} keeps its seat. */
@@ -24,59 +27,68 @@ final class Seats {
         this.what = what;
         this.count = count;
         this.patienceNanos = patience.toNanos();
-        this.free = new Semaphore(count, true);
     }
 
     /** Takes a seat that is free, or can be freed. */
-    boolean tryTake(Wire wire) {
-        return take(wire, 0) || takeFromLaggard(wire);
+    synchronized boolean tryTake(Wire wire) {
+        if (seated.size() < count || evictLaggard()) {
+            seated.add(wire);
+            return true;
+        }
+        return false;
     }
 
-    /** The same, but it also queues for a moment. */
+    /** The same, but it also waits for a moment. */
     boolean takeInTurn(Wire wire) {
-        return tryTake(wire) || take(wire, MAX_WAIT_MILLIS) || takeFromLaggard(wire);
-    }
-
-    private boolean takeFromLaggard(Wire wire) {
-        while (true) {
-            Wire slowest = null;
-            long most = patienceNanos;
-            for (Wire other : seated) {
-                long lag = other.lag().nanos();
-                if (lag > most) {
-                    slowest = other;
-                    most = lag;
-                }
-            }
-            if (slowest == null) {
-                return false;
-            }
-            // The seat passes on directly, since those who queue would otherwise get it first.
-            if (seated.remove(slowest)) {
-                slowest.evict();
-                seated.add(wire);
+        var turn = new CountDownLatch(1);
+        synchronized (this) {
+            if (tryTake(wire)) {
                 return true;
             }
+            waiting.put(wire, turn);
         }
-    }
-
-    private boolean take(Wire wire, long millis) {
         try {
-            return free.tryAcquire(millis, TimeUnit.MILLISECONDS) && seated.add(wire);
+            var _ = turn.await(MAX_WAIT_MILLIS, TimeUnit.MILLISECONDS);
         } catch (InterruptedException e) {
             Thread.currentThread().interrupt();
-            return false;
+        }
+        synchronized (this) {
+            waiting.remove(wire);
+            return seated.contains(wire) || tryTake(wire);
         }
     }
 
-    boolean holds(Wire wire) {
+    private boolean evictLaggard() {
+        Wire slowest = null;
+        long most = patienceNanos;
+        for (Wire other : seated) {
+            long lag = other.lag().nanos();
+            if (lag > most) {
+                slowest = other;
+                most = lag;
+            }
+        }
+        if (slowest == null) {
+            return false;
+        }
+        seated.remove(slowest);
+        slowest.evict();
+        return true;
+    }
+
+    synchronized boolean holds(Wire wire) {
         return seated.contains(wire);
     }
 
-    /** Does nothing for a connection that has no seat here. */
-    void leave(Wire wire) {
-        if (seated.remove(wire)) {
-            free.release();
+    /**
+     * Does nothing for a connection that has no seat here. The seat goes to whoever came last: served in order, a burst
+     * would use up the wait of all who come after it.
+     */
+    synchronized void leave(Wire wire) {
+        if (seated.remove(wire) && !waiting.isEmpty()) {
+            Map.Entry<Wire, CountDownLatch> last = waiting.pollLastEntry();
+            seated.add(last.getKey());
+            last.getValue().countDown();
         }
     }
 

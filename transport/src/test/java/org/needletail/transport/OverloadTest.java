@@ -114,6 +114,23 @@ class OverloadTest {
     }
 
     @Test
+    void aRequestThatFollowsABurstGetsTheNextSeat() throws Exception {
+        serve(new Capacity(99, 1, 1));
+        send("GET /busy HTTP/1.1\r\n\r\n");
+        begun.acquire();
+        for (int i = 0; i < 5; i++) {
+            send("GET /busy HTTP/1.1\r\n\r\n");
+        }
+        Thread.sleep(300);
+        Socket latecomer = send(SMALL);
+        Thread.sleep(300);
+
+        released.release();
+
+        assertThat(head(latecomer)).startsWith("HTTP/1.1 200");
+    }
+
+    @Test
     void aRefusedUploadReachesNoHandlerAndLeavesRoomForSmallRequests() throws Exception {
         serve(new Capacity(9, 1, 1));
         send("PUT /busy HTTP/1.1\r\nTransfer-Encoding: chunked\r\n\r\n0\r\n\r\n");
@@ -204,6 +221,16 @@ class OverloadTest {
         assertThat(head(idle)).startsWith("HTTP/1.1 200");
         untilServed(SMALL);
         assertThat(idle.getInputStream().read()).isEqualTo(-1);
+    }
+
+    @Test
+    void aConnectionThatFollowsABurstOfSilentOnesIsServed() throws Exception {
+        serve(new Capacity(2, 9, 9));
+        send("");
+        send("");
+        Thread.sleep(300);
+
+        assertThat(head(send(SMALL))).startsWith("HTTP/1.1 200");
     }
 
     @Test
