@@ -37,6 +37,18 @@ public final class ListingReader {
      * The answer is in memory.
      */
     public Response read(Placement placement, Request request) {
+        return read(placement, request, true);
+    }
+
+    /**
+     * The same for a listing that is asked for again and again, and mostly missing. If no primary has it, the handoffs
+     * are left alone: replication brings what they hold to a later call.
+     */
+    public Response poll(Placement placement, Request request) {
+        return read(placement, request, false);
+    }
+
+    private Response read(Placement placement, Request request, boolean thorough) {
         int replicas = placement.primaries().size();
         int wanted = request.headers().isTrue(Backend.NEWEST)
                 ? Integer.MAX_VALUE
@@ -47,7 +59,8 @@ public final class ListingReader {
         var tally = new Tally();
         try (var calls = new Fanout<Answer>(_ -> {})) {
             // Each round asks one more node, after an answer that did not settle it or after a silence.
-            while (!tally.found() || tally.heardPrimaries < wanted) {
+            while ((!tally.found() || tally.heardPrimaries < wanted)
+                    && (thorough || tally.missingOnPrimaries < replicas)) {
                 boolean primary = !primaries.isEmpty();
                 Device device = primary ? primaries.removeLast() : handoffs.next();
                 if (device != null) {

@@ -3,6 +3,7 @@ package org.needletail.lifecycle.queue;
 import com.fasterxml.jackson.databind.JsonNode;
 import java.io.IOException;
 import java.util.List;
+import java.util.function.BiFunction;
 import org.jspecify.annotations.Nullable;
 import org.needletail.cluster.Backend;
 import org.needletail.cluster.Broadcast;
@@ -47,7 +48,7 @@ public final class QueueClient {
 
     /** The next containers after the marker. */
     public List<JsonNode> containers(String marker) throws IOException {
-        return page(cluster.placeAccount(account), marker, null);
+        return page(cluster.placeAccount(account), marker, null, reader::poll);
     }
 
     /** The next entries after the marker, soonest first. */
@@ -57,14 +58,16 @@ public final class QueueClient {
 
     /** The same, as far as those whose names come before the end. */
     public List<JsonNode> entries(String container, String marker, @Nullable String end) throws IOException {
-        return page(cluster.placeContainer(account, container), marker, end);
+        return page(cluster.placeContainer(account, container), marker, end, reader::read);
     }
 
     public boolean isLast(List<JsonNode> page) {
         return page.size() < pageSize;
     }
 
-    private List<JsonNode> page(Placement listing, String marker, @Nullable String end) throws IOException {
+    private List<JsonNode> page(
+            Placement listing, String marker, @Nullable String end, BiFunction<Placement, Request, Response> read)
+            throws IOException {
         Query query = Query.NONE
                 .with("format", "json")
                 .with("limit", Integer.toString(pageSize))
@@ -73,7 +76,7 @@ public final class QueueClient {
         Request request = Request.of("GET", listing.path()).withQuery(query);
         // Old versions expire too, and their names are reserved.
         request.headers().set(Backend.ALLOW_RESERVED_NAMES, "true");
-        try (Response response = reader.read(listing, request)) {
+        try (Response response = read.apply(listing, request)) {
             if (!response.isSuccess() && response.status() != 404) {
                 throw new IOException("listing " + listing.path() + " gave " + Statuses.line(response.status()));
             }
