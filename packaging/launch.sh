@@ -13,12 +13,15 @@ if [[ ${1:-} != ring ]]; then
   # Java warns of that module at every start, and has no switch for it. The filter ends when Java does.
   exec 2> >(trap '' INT TERM HUP && exec grep -av --line-buffered '^WARNING: Using incubator modules' >&2)
 fi
-if [[ ${1:-} == once && ${2:-} != offsite-sync ]]; then
+if [[ ${1:-} == restore || (${1:-} == once && ${2:-} != offsite-sync) ]]; then
   mkdir -p "$cache" 2>/dev/null || true
-  # A short run is mostly class loading and compiling: keep the loaded classes, and optimise only what is very hot.
-  options+=(-XX:SharedArchiveFile="$cache/once.jsa" -XX:+AutoCreateSharedArchive -XX:+VerifySharedSpaces
-    '-Xlog:cds*=off,aot*=off' -XX:Tier4InvocationThreshold=50000 -XX:Tier4MinInvocationThreshold=6000
-    -XX:Tier4CompileThreshold=150000)
+  # Keep the loaded classes for the next run.
+  options+=(-XX:SharedArchiveFile="$cache/$1.jsa" -XX:+AutoCreateSharedArchive -XX:+VerifySharedSpaces
+    '-Xlog:cds*=off,aot*=off')
+fi
+if [[ ${1:-} == once && ${2:-} != offsite-sync ]]; then
+  # A short run is mostly compiling: optimise only what is very hot.
+  options+=(-XX:Tier4InvocationThreshold=50000 -XX:Tier4MinInvocationThreshold=6000 -XX:Tier4CompileThreshold=150000)
   [[ ${JAVA_OPTS:-}${JAVA_TOOL_OPTIONS:-} == *Use*GC* ]] || options+=(-XX:+UseSerialGC)
 fi
 if [[ ${1:-} == dev || ${1:-} == serve ]]; then

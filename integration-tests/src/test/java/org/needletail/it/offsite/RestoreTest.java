@@ -278,8 +278,7 @@ class RestoreTest {
     @Test
     void aCacheWhoseFilesAreDamagedOrCutShortIsReadAround() throws Exception {
         putAndSync("c/a");
-        scene.emptyEveryDevice();
-        scene.restoreAll();
+        scene.cacheBlocks();
         List<Path> cached = Data.filesBelow(scene.cluster.root().resolve("gateway/cache")).stream()
                 .filter(file -> file.toFile().length() > Scene.BLOCK)
                 .toList();

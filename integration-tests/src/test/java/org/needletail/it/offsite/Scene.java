@@ -77,6 +77,14 @@ final class Scene implements AutoCloseable {
         startGateway();
     }
 
+    /** A restore caches no block, but other readers do. */
+    void cacheBlocks() throws IOException {
+        Remote remote = Remote.from(ConfFile.read(files.senderConf()), DevGateway.NAME);
+        for (Path block : blocks()) {
+            remote.fetchAnew(ChunkName.of("block", block.getFileName().toString()));
+        }
+    }
+
     CopyKey key() {
         return Remote.from(ConfFile.read(files.senderConf()), DevGateway.NAME).key();
     }

@@ -8,6 +8,7 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.nio.ByteBuffer;
 import java.security.GeneralSecurityException;
+import java.util.function.IntFunction;
 import javax.crypto.Cipher;
 import javax.crypto.spec.GCMParameterSpec;
 import javax.crypto.spec.SecretKeySpec;
@@ -46,22 +47,34 @@ public final class Seal {
     }
 
     public static byte[] close(CopyKey key, ChunkName name, Label label, byte[] plain) throws IOException {
-        return close(key, name, label.toBuilder().setLength(plain.length).build(), new ByteArrayInputStream(plain));
+        return close(
+                key,
+                name,
+                label.toBuilder().setLength(plain.length).build(),
+                new ByteArrayInputStream(plain),
+                byte[]::new);
     }
 
-    /** Takes as many bytes from the stream as the label says. */
-    public static byte[] close(CopyKey key, ChunkName name, Label label, InputStream plain) throws IOException {
-        return closeAgain(key, name, label, CopyKey.random(SALT), plain);
+    /** Takes as many bytes from the stream as the label says, and fills an array of the length that it asks for. */
+    public static byte[] close(CopyKey key, ChunkName name, Label label, InputStream plain, IntFunction<byte[]> arrays)
+            throws IOException {
+        return seal(key, name, label, CopyKey.random(SALT), plain, arrays);
     }
 
     /** The result must not be shown unless it is known to equal the first: other bytes would reuse its nonces. */
     public static byte[] closeAgain(CopyKey key, ChunkName name, Label label, ByteString salt, InputStream plain)
             throws IOException {
+        return seal(key, name, label, salt, plain, byte[]::new);
+    }
+
+    private static byte[] seal(
+            CopyKey key, ChunkName name, Label label, ByteString salt, InputStream plain, IntFunction<byte[]> arrays)
+            throws IOException {
         byte[] labelBytes = label.toByteArray();
         if (labelBytes.length > Character.MAX_VALUE) {
             throw new IOException("the path is too long for a chunk's label");
         }
-        byte[] sealed = new byte[Math.toIntExact(sealedSize(labelBytes.length, label.getLength()))];
+        byte[] sealed = arrays.apply(Math.toIntExact(sealedSize(labelBytes.length, label.getLength())));
         ByteBuffer.wrap(sealed).put(VERSION).put(salt.toByteArray()).putChar((char) labelBytes.length);
         try {
             var seal = new Seal(key.sealing(name, salt.toByteArray()), Cipher.ENCRYPT_MODE);

@@ -24,6 +24,10 @@ public record Remote(String name, URI url, CopyKey key, Duration timeout) {
     private static final String PREFIX = "replica-gateway:";
     private static final int ATTEMPTS = 4;
     private static final Map<String, String> NO_CACHE = Map.of("Cache-Control", "no-cache");
+
+    /** A chunk is read once, and a restore would push everything else out of the caches on its way. */
+    private static final Map<String, String> NO_STORE = Map.of("Cache-Control", "no-store");
+
     private static final Duration FIRST_PAUSE = Duration.ofMillis(150);
 
     public static List<String> namesIn(ConfFile conf) {
@@ -65,7 +69,7 @@ public record Remote(String name, URI url, CopyKey key, Duration timeout) {
         // A cached file that has been cut short breaks the connection each time.
         var pastCaches = new AtomicBoolean(anew);
         WebCall answer = persist(() ->
-                WebCall.send("GET", url + "/" + chunk, pastCaches.getAndSet(true) ? NO_CACHE : Map.of(), timeout));
+                WebCall.send("GET", url + "/" + chunk, pastCaches.getAndSet(true) ? NO_CACHE : NO_STORE, timeout));
         if (answer.status() == 200 || answer.status() == 404) {
             return answer.status() == 200 ? answer.body() : null;
         }

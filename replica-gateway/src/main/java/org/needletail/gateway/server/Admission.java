@@ -18,6 +18,7 @@ import org.jspecify.annotations.Nullable;
 import org.needletail.gateway.chunk.ChunkName;
 import org.needletail.gateway.chunk.KeyFiles;
 import org.needletail.gateway.chunk.Sha256;
+import org.needletail.gateway.chunk.Spares;
 import org.needletail.gateway.messages.ControlReply;
 import org.needletail.gateway.messages.ControlRequest;
 import org.needletail.gateway.messages.Operation;
@@ -47,8 +48,9 @@ final class Admission {
     private final ReplayGuard replays;
     private final int maxChunk;
     private final Semaphore memory = new Semaphore(MAX_BUFFERED, true);
+    private final Spares spares = new Spares();
 
-    /** What is done with a request that is admitted. */
+    /** What is done with a request that is admitted. It must not keep the chunk. */
     interface Action {
         ControlReply perform(ControlRequest request, byte[] chunk) throws IOException;
     }
@@ -81,7 +83,10 @@ final class Admission {
             try {
                 byte[] chunk = readChunk(request, fields);
                 replays.spend(request);
-                return action.perform(request, chunk);
+                ControlReply reply = action.perform(request, chunk);
+                // Not after a failure: the pipe to a worker that hung may still be reading it.
+                spares.giveBack(chunk);
+                return reply;
             } finally {
                 memory.release(size);
             }
@@ -192,14 +197,14 @@ final class Admission {
         }
     }
 
-    private static byte[] readChunk(ControlRequest request, MimeReader fields) throws IOException {
+    private byte[] readChunk(ControlRequest request, MimeReader fields) throws IOException {
         byte[] chunk = new byte[0];
         if (request.getOperation() == Operation.WRITE || request.getOperation() == Operation.CREATE) {
             if (!nameOf(fields.next()).equals("data-plane")) {
                 throw new HttpError(400, "The second field must be data-plane, with the chunk.");
             }
-            chunk = new byte[(int) request.getSize()];
-            var bytes = new BodyInput(fields.document());
+            chunk = spares.take((int) request.getSize());
+            var bytes = new BodyInput(fields.document(chunk.length));
             try (bytes) {
                 if (bytes.readNBytes(chunk, 0, chunk.length) != chunk.length
                         || bytes.read() >= 0

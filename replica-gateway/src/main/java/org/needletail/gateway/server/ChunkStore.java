@@ -43,8 +43,11 @@ final class ChunkStore {
         return locks.get(Math.floorMod(id.hashCode(), STRIPES));
     }
 
-    /** With {@code anew}, what the storage has now takes the place of what is cached. */
-    ServedChunk get(ChunkName name, boolean anew) throws IOException {
+    /**
+     * With {@code anew}, what the storage has now takes the place of what is cached. Without {@code keep}, what has to be
+     * fetched is not cached.
+     */
+    ServedChunk get(ChunkName name, boolean anew, boolean keep) throws IOException {
         ServedChunk cached = anew ? null : cache.open(name);
         if (cached != null) {
             return cached;
@@ -53,13 +56,13 @@ final class ChunkStore {
         lock.lock();
         try {
             cached = anew ? null : cache.open(name);
-            return cached != null ? cached : fetch(name);
+            return cached != null ? cached : fetch(name, keep);
         } finally {
             lock.unlock();
         }
     }
 
-    private ServedChunk fetch(ChunkName name) throws IOException {
+    private ServedChunk fetch(ChunkName name, boolean keep) throws IOException {
         Message answer;
         try (Shift workers = supervisor.workers()) {
             answer = read(workers, name);
@@ -74,7 +77,11 @@ final class ChunkStore {
             throw new HttpError(500, "The driver cannot read the chunk; the gateway's log says why.");
         }
         ServedChunk chunk = ServedChunk.inMemory(answer.bytes());
-        cache.store(name, answer.bytes(), chunk.etag());
+        if (keep) {
+            cache.store(name, answer.bytes(), chunk.etag());
+        } else {
+            cache.remove(name);
+        }
         return chunk;
     }
 

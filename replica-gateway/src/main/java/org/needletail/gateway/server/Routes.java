@@ -1,6 +1,8 @@
 package org.needletail.gateway.server;
 
 import java.io.IOException;
+import java.util.List;
+import org.needletail.common.Text;
 import org.needletail.gateway.chunk.ChunkName;
 import org.needletail.gateway.messages.ControlReply;
 import org.needletail.gateway.workers.WorkerException;
@@ -58,8 +60,8 @@ final class Routes implements Handler {
         } catch (IllegalArgumentException e) {
             throw new HttpError(400, "Ask for /block/ID or /manifest/ID: " + e.getMessage() + ".");
         }
-        ServedChunk chunk =
-                store.get(name, request.headers().get(CACHE_CONTROL, "").equalsIgnoreCase("no-cache"));
+        List<String> wishes = Text.splitCommas(Text.lowerAscii(request.headers().get(CACHE_CONTROL, "")));
+        ServedChunk chunk = store.get(name, wishes.contains("no-cache"), !wishes.contains("no-store"));
         Headers headers = new Headers()
                 .set(Http.CONTENT_TYPE, "application/octet-stream")
                 .set(Http.CONTENT_LENGTH, chunk.size())

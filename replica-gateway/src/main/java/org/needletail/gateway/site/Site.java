@@ -61,7 +61,7 @@ public final class Site {
 
     /** The handler is the proxy's core, without login or filters. */
     public Site(Handler api, Section conf, Environment environment) {
-        var nodes = new NodeClient(environment, conf, 10);
+        var nodes = new NodeClient(environment, conf, 10, 1);
         this.api = api;
         cluster = environment.cluster();
         listings = new ListingReader(nodes);

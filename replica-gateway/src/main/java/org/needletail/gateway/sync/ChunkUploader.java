@@ -18,6 +18,7 @@ import org.needletail.gateway.catalogue.Uploads;
 import org.needletail.gateway.chunk.ChunkName;
 import org.needletail.gateway.chunk.CopyKey;
 import org.needletail.gateway.chunk.Seal;
+import org.needletail.gateway.chunk.Spares;
 import org.needletail.gateway.client.GatewayException;
 import org.needletail.gateway.client.Sender;
 import org.needletail.gateway.messages.Label;
@@ -44,6 +45,7 @@ final class ChunkUploader {
     private final InstantSource clock;
     private final Findings findings;
     private final AtomicInteger refusals = new AtomicInteger();
+    private final Spares spares = new Spares();
 
     interface Bytes {
         Body open() throws IOException;
@@ -135,10 +137,11 @@ final class ChunkUploader {
                 .setOffset(offset)
                 .setLength((int) Math.min(object.getBlockSize(), object.getSize() - offset))
                 .build();
-        byte[] sealed = Seal.close(key, name, label, plain);
+        byte[] sealed = Seal.close(key, name, label, plain, spares::take);
         var sent = new Uploads.Sent(index + 1, plain.getChecksum().getValue());
         return () -> {
             write(name, label, sealed);
+            spares.giveBack(sealed);
             findings.sent(label.getLength());
             return sent;
         };

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
@@ -58,6 +59,34 @@ class ServingTest {
             assertThat(rig.post(Operation.DELETE, "a", null).summary()).isEqualTo("200");
             assertThat(rig.get("a").status()).isEqualTo(404);
             assertThat(dir.resolve("state/cache")).isEmptyDirectory();
+        }
+    }
+
+    @Test
+    void aReadWithNoStoreUsesTheCacheButAddsNothingToIt() throws Exception {
+        try (var rig = new Rig(dir, "")) {
+            Map<String, String> noStore = Map.of("Cache-Control", "max-age=60, No-Store");
+            rig.write("a", CHUNK);
+            for (Map<String, String> headers : List.of(noStore, Map.<String, String>of(), noStore)) {
+                assertThat(rig.get("a", headers).body()).isEqualTo(CHUNK);
+            }
+            assertThat(Rig.each(rig.calls(), "method")).containsExactly("write", "read", "read");
+        }
+    }
+
+    @Test
+    void aLargeChunkKeepsNothingOfTheOneBefore() throws Exception {
+        try (var rig = new Rig(dir, "")) {
+            byte[] first = new byte[300_000];
+            Arrays.fill(first, (byte) 1);
+            rig.write("a", first);
+            rig.write("b", new byte[first.length]);
+            WebCall cutShort = rig.post(Rig.request(Operation.WRITE, "c", new byte[first.length]), new byte[1000]);
+
+            assertThat(cutShort.status()).isEqualTo(400);
+            assertThat(rig.get("a").body()).isEqualTo(first);
+            assertThat(rig.get("b").body()).isEqualTo(new byte[first.length]);
+            assertThat(rig.get("c").status()).isEqualTo(404);
         }
     }
 
