@@ -45,6 +45,9 @@ public final class Backend {
     /** Ours: the node checks each block of this body before it sends it. */
     public static final String VERIFIED = "X-Backend-Needletail-Verified";
 
+    /** Ours: the reader offers to check each fragment's CRC32, and a node that then does not repeats this. */
+    public static final String READER_CHECKS = "X-Backend-Needletail-Reader-Checks";
+
     /** Ours: this 404 is for an object that has expired, and not for a tombstone. */
     public static final String EXPIRED = "X-Backend-Needletail-Expired";
 

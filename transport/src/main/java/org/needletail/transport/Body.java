@@ -5,6 +5,7 @@ import io.netty.buffer.ByteBufUtil;
 import io.netty.buffer.Unpooled;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
+import java.nio.channels.WritableByteChannel;
 import java.util.Iterator;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.jspecify.annotations.Nullable;
@@ -17,6 +18,21 @@ public interface Body extends AutoCloseable {
      */
     @Nullable
     ByteBuf read() throws IOException;
+
+    /**
+     * Lets the kernel move up to {@code max} of the next bytes to a socket, without a copy, and tells how many it did.
+     * After 0, the next piece must be read. Only a file's bytes can do better than that, if nothing here looks at them.
+     */
+    default long transferTo(Outlet outlet, long max) throws IOException {
+        return 0;
+    }
+
+    /** A socket that never blocks. */
+    @FunctionalInterface
+    interface Outlet {
+        /** Waits until what was sent before has left. */
+        WritableByteChannel open() throws IOException;
+    }
 
     /** Frees what the body holds. It may be called twice. */
     @Override
@@ -54,6 +70,11 @@ public interface Body extends AutoCloseable {
             @Override
             public @Nullable ByteBuf read() throws IOException {
                 return inner.read();
+            }
+
+            @Override
+            public long transferTo(Outlet outlet, long max) throws IOException {
+                return inner.transferTo(outlet, max);
             }
 
             @Override

@@ -28,6 +28,11 @@ public final class BodyReader implements Body {
         return piece;
     }
 
+    @Override
+    public long transferTo(Outlet outlet, long max) throws IOException {
+        return pending == null && behind.isEmpty() ? body.transferTo(outlet, max) : 0;
+    }
+
     /** The next piece, cut to at most {@code max} bytes; null at the end. */
     public @Nullable ByteBuf read(long max) throws IOException {
         ByteBuf piece = peek();

@@ -26,6 +26,11 @@ final class ConcatBody implements Body {
     }
 
     @Override
+    public long transferTo(Outlet outlet, long max) throws IOException {
+        return current.transferTo(outlet, max);
+    }
+
+    @Override
     public void close() {
         current.close();
     }

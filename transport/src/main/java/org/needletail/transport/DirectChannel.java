@@ -7,6 +7,7 @@ import io.netty.channel.socket.nio.NioServerSocketChannel;
 import io.netty.channel.socket.nio.NioSocketChannel;
 import java.io.IOException;
 import java.nio.channels.SocketChannel;
+import java.nio.channels.WritableByteChannel;
 import java.util.List;
 import java.util.function.IntConsumer;
 
@@ -32,6 +33,11 @@ final class DirectChannel extends NioSocketChannel {
                 // Netty meets the same failure with these bytes, and ends the connection in its own order.
             }
         }
+    }
+
+    /** For writing, on the same terms. */
+    WritableByteChannel socket() {
+        return javaChannel();
     }
 
     /** Reports, on the socket's loop, about how many bytes the kernel has taken from Netty. */

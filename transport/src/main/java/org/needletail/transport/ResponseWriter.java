@@ -61,9 +61,13 @@ final class ResponseWriter {
         long left = length - first.readableBytes();
         wire.send(timeout, Framing.head(firstLine, response.headers()), first);
         while (left > 0) {
-            ByteBuf piece = readPart(response, left);
-            left -= piece.readableBytes();
-            wire.send(timeout, piece);
+            long moved = wire.transfer(timeout, response.body(), left);
+            if (moved == 0) {
+                ByteBuf piece = readPart(response, left);
+                moved = piece.readableBytes();
+                wire.send(timeout, piece);
+            }
+            left -= moved;
         }
     }
 

@@ -43,6 +43,7 @@ final class Wire extends ChannelInboundHandlerAdapter {
     private static final int HEAD_WEIGHT = NARROW_WINDOW / 4;
 
     private static final int PIECE_OVERHEAD = 128;
+    private static final int MAX_TRANSFER = 1 << 20;
 
     private static final long RETRY_NANOS = 1_000_000_000;
 
@@ -175,6 +176,19 @@ final class Wire extends ChannelInboundHandlerAdapter {
                 var _ = channel.close();
             }
         });
+    }
+
+    /** Sends what the body can {@linkplain Body#transferTo transfer}, and tells how many bytes that was. */
+    long transfer(Duration timeout, Body body, long max) throws IOException {
+        Body.Outlet outlet = () -> {
+            awaitSent(timeout);
+            return channel.socket();
+        };
+        long moved = plain ? body.transferTo(outlet, Math.min(max, MAX_TRANSFER)) : 0;
+        if (moved > 0) {
+            locked(() -> lag.credit((int) moved));
+        }
+        return moved;
     }
 
     /** Waits until all that was sent is with the kernel, and so holds none of our memory. */

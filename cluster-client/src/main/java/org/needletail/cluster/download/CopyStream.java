@@ -21,6 +21,7 @@ final class CopyStream implements AutoCloseable {
     private final Device device;
     private final BodyReader body;
     private final boolean verified;
+    private final boolean leftToUs;
     private final long start;
     private final long end;
     private long position;
@@ -29,6 +30,7 @@ final class CopyStream implements AutoCloseable {
         this.device = device;
         this.body = new BodyReader(response.body());
         this.verified = response.headers().isTrue(Backend.VERIFIED);
+        this.leftToUs = response.headers().isTrue(Backend.READER_CHECKS);
         Matcher range = response.status() == 206 ? rangeIn(response.headers()) : null;
         this.start = range != null && range.group(1) != null ? Long.parseLong(range.group(1)) : 0;
         this.end = range != null && range.group(1) != null
@@ -58,6 +60,16 @@ final class CopyStream implements AutoCloseable {
     /** Whether the node checks each block before it sends it. */
     boolean isVerified() {
         return verified;
+    }
+
+    /** Whether the node sends fragments as they lie, because each has a CRC32 that we check. */
+    boolean isLeftToUs() {
+        return leftToUs;
+    }
+
+    /** Where in the replica or archive the next byte lies. */
+    long position() {
+        return position;
     }
 
     boolean hasDelivered() {

@@ -45,6 +45,7 @@ public final class ObjectReader {
             Http.TRANSFER_ENCODING,
             Http.CONTENT_RANGE,
             Backend.VERIFIED,
+            Backend.READER_CHECKS,
             Backend.FRAGMENTS,
             ObjectHeaders.BLOCK_CHECKSUMS);
 

@@ -162,6 +162,7 @@ final class Search implements AutoCloseable {
     private void ask(Device device, boolean forBody) {
         boolean erasureCoded = subject.redundancy.codec() != null;
         Headers headers = subject.headers.copy().set(Http.RANGE, forBody ? range : null);
+        headers.set(Backend.READER_CHECKS, forBody && erasureCoded ? "yes" : null);
         Version version = tally.version();
         // Nearly always a node's durable archive is the one that is wanted, so it is named only in a second request.
         if (erasureCoded && version != null && timesAsked.containsKey(device.id())) {

@@ -74,10 +74,11 @@ final class SegmentReader {
                 .filter(header -> header.index() == index
                         && header.segmentLength() == segmentLength
                         && layout.codec().wrote(header)
+                        && (header.payloadCrc32().isPresent() || !stream.isLeftToUs())
                         && header.matches(payload));
         if (sound.isEmpty()) {
             fragment.release();
-            sources.reportDamage(stream.device());
+            sources.reportDamage(stream);
             throw new IOException("fragment " + index + " is damaged");
         }
         checked &= sound.get().payloadCrc32().isPresent();

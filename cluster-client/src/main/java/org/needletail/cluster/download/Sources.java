@@ -13,6 +13,7 @@ import java.util.function.Consumer;
 import org.needletail.cluster.NodeClient;
 import org.needletail.common.Urls;
 import org.needletail.ring.Device;
+import org.needletail.transport.Http;
 import org.needletail.transport.Request;
 import org.needletail.transport.ranges.ByteRange;
 
@@ -83,9 +84,16 @@ final class Sources implements AutoCloseable {
                 cause.getMessage());
     }
 
-    /** The device has sent bytes that fail their checksum. */
-    void reportDamage(Device device) {
-        onDamage.accept(device);
+    /** The fragment that the stream has just given fails its checksum. */
+    void reportDamage(CopyStream stream) {
+        if (stream.isLeftToUs()) {
+            // Asked for a byte of it without our offer, the node checks the fragment, and quarantines it if it agrees.
+            var last = new ByteRange(stream.position() - 1, stream.position());
+            Request again = Request.of("GET", subject.placement().path())
+                    .withHeaders(subject.headers().copy().set(Http.RANGE, last.rangeHeader()));
+            subject.nodes().call(subject.target(stream.device()), again).close();
+        }
+        onDamage.accept(stream.device());
     }
 
     private BitSet held() {

@@ -16,6 +16,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
+import org.needletail.cluster.Backend;
 import org.needletail.common.Md5;
 import org.needletail.it.fixture.Client;
 import org.needletail.it.fixture.Data;
@@ -176,6 +177,40 @@ class ReadingTest {
         assertThat(spot.holders())
                 .doesNotContain(spot.primary(0))
                 .hasSize(spot.placement().primaries().size() - 1);
+    }
+
+    @Test
+    void aNodeSendsAnArchiveUncheckedOnlyToAReaderThatOffersToCheck() throws IOException {
+        store("ec42", 64 * MIB);
+        Device device = spot.primary(0);
+        Data.flipBit(spot.dataOn(device), 600_000);
+        byte[] damaged = Files.readAllBytes(spot.dataOn(device));
+        String path = "/" + device.name() + "/" + spot.placement().partition()
+                + spot.placement().path();
+        String policy = Integer.toString(spot.policy().index());
+
+        try (var node = new Client(device.port())) {
+            Reply offered = node.get(path, Backend.POLICY_INDEX, policy, Backend.READER_CHECKS, "yes");
+            assertThat(offered.header(Backend.READER_CHECKS)).isEqualTo("yes");
+            assertThat(offered.bytes()).isEqualTo(damaged);
+
+            node.get(path, Backend.POLICY_INDEX, policy, "Range", "bytes=600000-")
+                    .expect(404);
+        }
+        assertThat(cluster.filesIn("quarantined")).isNotEmpty();
+    }
+
+    @Test
+    void whenEveryArchiveIsDamagedTheConnectionBreaksBeforeTheBadBytes() throws IOException {
+        store("ec42", 4 * MIB);
+        for (Device primary : spot.placement().primaries()) {
+            Data.flipBit(spot.dataOn(primary), 600_000);
+        }
+
+        try (Response response = client.open("GET", object, null);
+                var body = new BodyReader(response.body())) {
+            assertThatThrownBy(() -> body.skip(2 * MIB + 1)).isInstanceOf(IOException.class);
+        }
     }
 
     @Test

@@ -5,6 +5,7 @@ import java.io.EOFException;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
+import java.nio.channels.WritableByteChannel;
 import java.util.function.LongFunction;
 import org.jspecify.annotations.Nullable;
 import org.needletail.cluster.checksum.BlockCheck;
@@ -17,6 +18,9 @@ import org.needletail.transport.ranges.ByteRange;
 /** A range of an open file, read on its disk's threads, and checked block by block if it has blocks. */
 final class FileBody implements Body {
     private static final int READ_SIZE = 256 << 10;
+
+    /** Between transfers a piece is read only so that its sender waits for room in the socket. */
+    private static final int STOPGAP_SIZE = 8 << 10;
 
     /** A block up to this size is checked in the buffer that is then sent. A larger one is read twice. */
     private static final int MAX_HELD_BLOCK = 2 << 20;
@@ -33,6 +37,7 @@ final class FileBody implements Body {
     private long position;
     private long checkedUntil;
     private boolean begun;
+    private boolean transfers;
 
     /** {@code onMismatch} throws, unless it finds the bytes sound after all. */
     FileBody(
@@ -66,6 +71,26 @@ final class FileBody implements Body {
         return piece;
     }
 
+    @Override
+    public long transferTo(Outlet outlet, long max) throws IOException {
+        if (blocks != null || position >= end) {
+            return 0;
+        }
+        WritableByteChannel socket = outlet.open();
+        transfers = true;
+        Carriers.takeTurns();
+        long moved = disk.callBriefly(() -> {
+            try {
+                return channel.transferTo(position, Math.min(max, end - position), socket);
+            } catch (IOException ofFileOrSocket) {
+                // Reading and sending the next piece meets it again, and tells the two apart.
+                return 0L;
+            }
+        });
+        position += moved;
+        return moved;
+    }
+
     private ByteBuf next() throws IOException {
         if (blocks != null && position >= checkedUntil) {
             long block = position / blocks.size;
@@ -77,7 +102,7 @@ final class FileBody implements Body {
             }
             checkInPassing(start, check);
         }
-        return read(position, Math.min(position + READ_SIZE, Math.min(end, checkedUntil)));
+        return read(position, Math.min(position + (transfers ? STOPGAP_SIZE : READ_SIZE), Math.min(end, checkedUntil)));
     }
 
     private ByteBuf readChecked(long start, BlockCheck check) throws IOException {

@@ -22,12 +22,14 @@ import org.slf4j.LoggerFactory;
  */
 public final class StoredBytes implements RangeSource {
     private static final Logger LOG = LoggerFactory.getLogger(StoredBytes.class);
+    private static final int WORTH_TRANSFERRING = 512 << 10;
 
     private final StoredObject object;
     private final ObjectFolder folder;
     private final FileChannel channel;
     private final FileBody.@Nullable Blocks blocks;
     private boolean provedByMd5;
+    private boolean leftToReader;
 
     private StoredBytes(
             StoredObject object, ObjectFolder folder, FileChannel channel, FileBody.@Nullable Blocks blocks) {
@@ -69,12 +71,25 @@ public final class StoredBytes implements RangeSource {
         return blocks != null;
     }
 
+    /**
+     * For a reader that checks each fragment's CRC32 itself. Tells whether the check is now left to it, so that the
+     * kernel can send the bytes. That pays only for a large archive.
+     */
+    public boolean leaveCheckToReader() {
+        leftToReader = blocks != null
+                && folder.partition().policy().isErasureCoded()
+                && blocks.size() < object.length()
+                && object.length() >= WORTH_TRANSFERRING;
+        return leftToReader;
+    }
+
     @Override
     public Body open(ByteRange range) {
         if (blocks == null && range.length() == object.length()) {
             return checkedByMd5();
         }
-        return new FileBody(folder.disk(), channel, object.length(), range, blocks, this::settleMismatch);
+        return new FileBody(
+                folder.disk(), channel, object.length(), range, leftToReader ? null : blocks, this::settleMismatch);
     }
 
     /** All the bytes, held to their MD5 whatever other checksums they have. */

@@ -78,7 +78,11 @@ final class ObjectGet {
             request.headers().remove(Http.RANGE);
         }
         StoredBytes bytes = object.bytes();
-        headers.set(Backend.VERIFIED, bytes.isCheckedByBlock() ? "yes" : null);
+        if (request.headers().isTrue(Backend.READER_CHECKS) && bytes.leaveCheckToReader()) {
+            headers.set(Backend.READER_CHECKS, "yes");
+        } else if (bytes.isCheckedByBlock()) {
+            headers.set(Backend.VERIFIED, "yes");
+        }
         return RangeResponder.respond(
                 request.http(),
                 headers,
