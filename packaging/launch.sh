@@ -13,9 +13,9 @@ if [[ ${1:-} != ring ]]; then
   # Java warns of that module at every start, and has no switch for it. The filter ends when Java does.
   exec 2> >(trap '' INT TERM HUP && exec grep -av --line-buffered '^WARNING: Using incubator modules' >&2)
 fi
-if [[ ${1:-} == restore || (${1:-} == once && ${2:-} != offsite-sync) ]]; then
-  mkdir -p "$cache" 2>/dev/null || true
-  # Keep the loaded classes for the next run.
+if [[ ${1:-} == restore || (${1:-} == once && ${2:-} != offsite-sync) ]] &&
+  mkdir -p "$cache" 2>/dev/null && [[ -w $cache ]]; then
+  # Keep the loaded classes for the next run. If Java cannot write them, it fails after the work is done.
   options+=(-XX:SharedArchiveFile="$cache/$1.jsa" -XX:+AutoCreateSharedArchive -XX:+VerifySharedSpaces
     '-Xlog:cds*=off,aot*=off')
 fi

@@ -51,6 +51,20 @@ class LauncherTest {
     }
 
     @Test
+    void aCommandSucceedsThoughItsCacheFolderCannotBeMade() throws IOException {
+        Programs.attempt(Map.of(), dir, Programs.LAUNCHER, "--version");
+        Map<String, String> launcher = Map.of(
+                "java", Path.of(System.getProperty("java.home"), "bin", "java").toString(),
+                "jar", Programs.PROJECT.resolve("cli/target/needletail.jar").toString(),
+                "cache", Files.createFile(dir.resolve("file")).resolve("cache").toString());
+        String options = Programs.PROJECT.resolve("packaging/launch.sh").toString();
+
+        assertThat(Programs.attempt(launcher, dir, "bash", options, "restore", "--help")
+                        .status())
+                .isZero();
+    }
+
+    @Test
     void aTakenPortGetsOneLineAndCreatesNothing() throws IOException {
         try (var _ = new ServerSocket(port + 21, 1, InetAddress.getLoopbackAddress())) {
             Programs.Result result =
