@@ -6,6 +6,7 @@ import io.netty.channel.ChannelOutboundBuffer;
 import io.netty.channel.socket.nio.NioServerSocketChannel;
 import io.netty.channel.socket.nio.NioSocketChannel;
 import java.io.IOException;
+import java.nio.channels.ClosedChannelException;
 import java.nio.channels.SocketChannel;
 import java.nio.channels.WritableByteChannel;
 import java.util.List;
@@ -17,6 +18,8 @@ final class DirectChannel extends NioSocketChannel {
     private static final int MAX_FROM_HEAP = 64 << 10;
 
     private IntConsumer onWritten = _ -> {};
+    private boolean lent;
+    private volatile boolean closed;
 
     DirectChannel() {}
 
@@ -35,9 +38,43 @@ final class DirectChannel extends NioSocketChannel {
         }
     }
 
-    /** For writing, on the same terms. */
-    WritableByteChannel socket() {
+    /**
+     * For a transfer from a file, on the same terms, until {@link #takeBack}. The JDK's {@code close} waits for such a
+     * transfer, which may be waiting for a sick disk, so the socket's loop leaves the closing to that call.
+     */
+    synchronized WritableByteChannel lend() throws ClosedChannelException {
+        if (closed) {
+            throw new ClosedChannelException();
+        }
+        lent = true;
         return javaChannel();
+    }
+
+    /** Does nothing unless the socket is lent. */
+    synchronized void takeBack() throws IOException {
+        boolean owesClose = lent && closed;
+        lent = false;
+        if (owesClose) {
+            javaChannel().close();
+        }
+    }
+
+    @Override
+    protected synchronized void doClose() throws Exception {
+        closed = true;
+        if (!lent) {
+            super.doClose();
+        }
+    }
+
+    @Override
+    public boolean isOpen() {
+        return !closed && super.isOpen();
+    }
+
+    @Override
+    public boolean isActive() {
+        return !closed && super.isActive();
     }
 
     /** Reports, on the socket's loop, about how many bytes the kernel has taken from Netty. */

@@ -182,13 +182,17 @@ final class Wire extends ChannelInboundHandlerAdapter {
     long transfer(Duration timeout, Body body, long max) throws IOException {
         Body.Outlet outlet = () -> {
             awaitSent(timeout);
-            return channel.socket();
+            return channel.lend();
         };
-        long moved = plain ? body.transferTo(outlet, Math.min(max, MAX_TRANSFER)) : 0;
-        if (moved > 0) {
-            locked(() -> lag.credit((int) moved));
+        try {
+            long moved = plain ? body.transferTo(outlet, Math.min(max, MAX_TRANSFER)) : 0;
+            if (moved > 0) {
+                locked(() -> lag.credit((int) moved));
+            }
+            return moved;
+        } finally {
+            channel.takeBack();
         }
-        return moved;
     }
 
     /** Waits until all that was sent is with the kernel, and so holds none of our memory. */

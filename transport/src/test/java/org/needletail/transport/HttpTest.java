@@ -4,11 +4,13 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.Socket;
+import java.nio.channels.WritableByteChannel;
 import java.time.Duration;
 import java.util.List;
 import java.util.Set;
@@ -168,6 +170,43 @@ class HttpTest {
         client.send(endpoint, Request.of("GET", "/"), TIMEOUTS).close();
 
         assertThat(closed.await(10, TimeUnit.SECONDS)).isTrue();
+    }
+
+    @Test
+    void aSocketIsClosedOnlyOnceATransferToItHasEnded() throws Exception {
+        var lent = new CompletableFuture<WritableByteChannel>();
+        var diskAnswers = new CompletableFuture<Long>();
+        var closed = new CountDownLatch(1);
+        var file = new Body() {
+            @Override
+            public ByteBuf read() {
+                return Unpooled.wrappedBuffer(new byte[1]);
+            }
+
+            @Override
+            public long transferTo(Outlet outlet, long max) throws IOException {
+                lent.complete(outlet.open());
+                return diskAnswers.join();
+            }
+
+            @Override
+            public void close() {
+                closed.countDown();
+            }
+        };
+        serve(_ -> new Response(200, new Headers().set(Http.CONTENT_LENGTH, 1000), file));
+
+        try (var socket =
+                new Socket(InetAddress.getLoopbackAddress(), server.address().getPort())) {
+            socket.getOutputStream().write(Text.encode("GET / HTTP/1.1\r\n\r\n"));
+            WritableByteChannel served = lent.get();
+            server.close();
+            assertThat(served.isOpen()).isTrue();
+
+            diskAnswers.complete(0L);
+            closed.await();
+            assertThat(served.isOpen()).isFalse();
+        }
     }
 
     @Test
