@@ -22,7 +22,6 @@ import org.needletail.cluster.NodeClient;
 import org.needletail.cluster.Placement;
 import org.needletail.cluster.Redundancy;
 import org.needletail.cluster.Target;
-import org.needletail.common.Json;
 import org.needletail.ring.Device;
 import org.needletail.transport.Endpoint;
 import org.needletail.transport.Headers;
@@ -166,12 +165,7 @@ final class Search implements AutoCloseable {
         Version version = tally.version();
         // Nearly always a node's durable archive is the one that is wanted, so it is named only in a second request.
         if (erasureCoded && version != null && timesAsked.containsKey(device.id())) {
-            var preference = Map.of(
-                    "timestamp",
-                    version.timestamp().internal(),
-                    "exclude",
-                    tally.indexes().stream().boxed().toList());
-            headers.set(Backend.FRAGMENT_PREFERENCES, Json.writeString(List.of(preference)));
+            headers.set(Backend.FRAGMENT_PREFERENCES, version.anyArchiveBut(tally.indexes()));
         }
         Request request =
                 Request.of(forBody ? "GET" : "HEAD", subject.placement.path()).withHeaders(headers);

@@ -78,7 +78,7 @@ final class SegmentReader {
                         && header.matches(payload));
         if (sound.isEmpty()) {
             fragment.release();
-            sources.reportDamage(stream);
+            sources.reportDamage(index, stream);
             throw new IOException("fragment " + index + " is damaged");
         }
         checked &= sound.get().payloadCrc32().isPresent();

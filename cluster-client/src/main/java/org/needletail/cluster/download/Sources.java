@@ -10,9 +10,11 @@ import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.Consumer;
+import org.needletail.cluster.Backend;
 import org.needletail.cluster.NodeClient;
 import org.needletail.common.Urls;
 import org.needletail.ring.Device;
+import org.needletail.transport.Headers;
 import org.needletail.transport.Http;
 import org.needletail.transport.Request;
 import org.needletail.transport.ranges.ByteRange;
@@ -85,12 +87,18 @@ final class Sources implements AutoCloseable {
     }
 
     /** The fragment that the stream has just given fails its checksum. */
-    void reportDamage(CopyStream stream) {
+    void reportDamage(int index, CopyStream stream) {
         if (stream.isLeftToUs()) {
             // Asked for a byte of it without our offer, the node checks the fragment, and quarantines it if it agrees.
             var last = new ByteRange(stream.position() - 1, stream.position());
-            Request again = Request.of("GET", subject.placement().path())
-                    .withHeaders(subject.headers().copy().set(Http.RANGE, last.rangeHeader()));
+            var others = new BitSet();
+            others.set(0, subject.redundancy().copies());
+            others.clear(index);
+            Headers headers = subject.headers()
+                    .copy()
+                    .set(Http.RANGE, last.rangeHeader())
+                    .set(Backend.FRAGMENT_PREFERENCES, version.anyArchiveBut(others));
+            Request again = Request.of("GET", subject.placement().path()).withHeaders(headers);
             subject.nodes().call(subject.target(stream.device()), again).close();
         }
         onDamage.accept(stream.device());

@@ -61,7 +61,8 @@ public final class Site {
 
     /** The handler is the proxy's core, without login or filters. */
     public Site(Handler api, Section conf, Environment environment) {
-        var nodes = new NodeClient(environment, conf, 10, 1);
+        // Nobody waits for these reads, and a spare that wins by a little must be decoded.
+        var nodes = new NodeClient(environment, conf, 10, 0.25);
         this.api = api;
         cluster = environment.cluster();
         listings = new ListingReader(nodes);
