@@ -15,19 +15,13 @@ import io.netty.handler.ssl.SslHandler;
 import io.netty.util.ReferenceCountUtil;
 import java.io.EOFException;
 import java.io.IOException;
-import java.io.InterruptedIOException;
 import java.io.UncheckedIOException;
-import java.net.SocketTimeoutException;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.Queue;
-import java.util.concurrent.ForkJoinPool;
-import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.locks.Condition;
-import java.util.concurrent.locks.ReentrantLock;
-import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
 
 /**
@@ -53,24 +47,21 @@ final class Wire extends ChannelInboundHandlerAdapter {
     /** The sends that Netty has not finished, which later ones must not overtake. */
     private final AtomicInteger withNetty = new AtomicInteger();
 
-    private final ReentrantLock lock = new ReentrantLock();
-    private final Condition arrived = lock.newCondition();
-    private final Condition writable = lock.newCondition();
+    private final Waits waits = new Waits();
+    private final Lag lag = waits.lag();
+    private final Condition arrived = waits.newCondition();
+    private final Condition writable = waits.newCondition();
     private final Queue<HttpObject> inbox = new ArrayDeque<>();
-    private final Lag lag = new Lag();
     private volatile int window = WINDOW;
-    private @Nullable Future<?> alarm;
-    private long alarmAt;
     private long waitingBytes;
     private long lastWritten = System.nanoTime();
     private boolean ended;
     private boolean abandoned;
-    private volatile boolean evicted;
     private volatile boolean awaitingSent;
 
     Wire(Channel channel) {
         this.channel = (DirectChannel) channel;
-        this.channel.onWritten(bytes -> locked(() -> {
+        this.channel.onWritten(bytes -> waits.locked(() -> {
             lag.credit(bytes);
             lastWritten = System.nanoTime();
         }));
@@ -97,24 +88,23 @@ final class Wire extends ChannelInboundHandlerAdapter {
 
     /** Makes the wait under way, and every later one, time out. Any thread may call this. */
     void evict() {
-        evicted = true;
-        locked(this::wakeAll);
+        waits.evict();
     }
 
     boolean isEvicted() {
-        return evicted;
+        return waits.isEvicted();
     }
 
     /** The next head or piece of a body. */
     HttpObject take(Duration timeout) throws IOException {
-        lock.lock();
+        waits.lock();
         try {
             long deadline = System.nanoTime() + timeout.toNanos();
             while (inbox.isEmpty()) {
                 if (ended) {
                     throw new EOFException("the connection was closed");
                 }
-                await(arrived, deadline, "nothing arrived", timeout);
+                waits.await(arrived, deadline, "nothing arrived", timeout);
             }
             HttpObject next = inbox.remove();
             waitingBytes -= weight(next);
@@ -128,24 +118,24 @@ final class Wire extends ChannelInboundHandlerAdapter {
             }
             return next;
         } finally {
-            lock.unlock();
+            waits.unlock();
         }
     }
 
     /** Whether {@link #take} would return at once. */
     boolean hasWaiting() {
-        lock.lock();
+        waits.lock();
         try {
             return !inbox.isEmpty();
         } finally {
-            lock.unlock();
+            waits.unlock();
         }
     }
 
     /** Takes over the buffers and sends them together, once those before them have mostly left. */
     void send(Duration timeout, ByteBuf... buffers) throws IOException {
         ByteBuf all = buffers.length == 1 ? buffers[0] : Buffers.composite().addComponents(true, buffers);
-        lock.lock();
+        waits.lock();
         try {
             long since = System.nanoTime();
             while (!channel.isWritable()) {
@@ -155,12 +145,12 @@ final class Wire extends ChannelInboundHandlerAdapter {
             all.release();
             throw e;
         } finally {
-            lock.unlock();
+            waits.unlock();
         }
         if (plain && withNetty.get() == 0) {
             int offered = all.readableBytes();
             channel.offer(all);
-            locked(() -> lag.credit(offered - all.readableBytes()));
+            waits.locked(() -> lag.credit(offered - all.readableBytes()));
         }
         if (!all.isReadable()) {
             all.release();
@@ -170,7 +160,7 @@ final class Wire extends ChannelInboundHandlerAdapter {
         channel.writeAndFlush(all).addListener(write -> {
             if (write.isSuccess()) {
                 if (withNetty.decrementAndGet() == 0 && awaitingSent) {
-                    locked(writable::signalAll);
+                    waits.locked(writable::signalAll);
                 }
             } else {
                 var _ = channel.close();
@@ -187,7 +177,7 @@ final class Wire extends ChannelInboundHandlerAdapter {
         try {
             long moved = plain ? body.transferTo(outlet, Math.min(max, MAX_TRANSFER)) : 0;
             if (moved > 0) {
-                locked(() -> lag.credit((int) moved));
+                waits.locked(() -> lag.credit((int) moved));
             }
             return moved;
         } finally {
@@ -197,7 +187,7 @@ final class Wire extends ChannelInboundHandlerAdapter {
 
     /** Waits until all that was sent is with the kernel, and so holds none of our memory. */
     void awaitSent(Duration timeout) throws IOException {
-        lock.lock();
+        waits.lock();
         try {
             long since = System.nanoTime();
             awaitingSent = true;
@@ -206,7 +196,7 @@ final class Wire extends ChannelInboundHandlerAdapter {
             }
         } finally {
             awaitingSent = false;
-            lock.unlock();
+            waits.unlock();
         }
     }
 
@@ -219,53 +209,7 @@ final class Wire extends ChannelInboundHandlerAdapter {
         if (now - since >= RETRY_NANOS) {
             channel.retryWrite();
         }
-        await(writable, now + Math.min(left, RETRY_NANOS), "the peer took nothing", timeout);
-    }
-
-    @SuppressWarnings("WaitNotInLoop") // Its callers loop.
-    private void await(Condition condition, long deadline, String what, Duration timeout) throws IOException {
-        if (deadline - System.nanoTime() <= 0) {
-            throw new SocketTimeoutException(what + " for " + timeout.toMillis() + " ms");
-        }
-        if (evicted) {
-            throw new SocketTimeoutException(what + " while others were waiting");
-        }
-        lag.beginWait();
-        try {
-            wakeBy(deadline);
-            condition.await();
-        } catch (InterruptedException e) {
-            Thread.currentThread().interrupt();
-            throw new InterruptedIOException();
-        } finally {
-            lag.endWait();
-        }
-    }
-
-    /** One alarm serves the many waits that end before it rings: a timer for each would cost two thread switches. */
-    private void wakeBy(long deadline) {
-        if (alarm != null && alarmAt - deadline <= 0) {
-            return;
-        }
-        cancelAlarm();
-        // Not on the socket's loop, which would then need a timer of its own whenever it waits.
-        alarm = ForkJoinPool.commonPool()
-                .schedule(() -> locked(this::wakeAll), deadline - System.nanoTime(), TimeUnit.NANOSECONDS);
-        alarmAt = deadline;
-    }
-
-    private void cancelAlarm() {
-        if (alarm != null) {
-            alarm.cancel(false);
-            alarm = null;
-        }
-    }
-
-    /** Whoever has to wait on sets the alarm anew. */
-    private void wakeAll() {
-        cancelAlarm();
-        arrived.signalAll();
-        writable.signalAll();
+        waits.await(writable, now + Math.min(left, RETRY_NANOS), "the peer took nothing", timeout);
     }
 
     /** Closes once what was sent has left, or after the timeout. */
@@ -287,7 +231,7 @@ final class Wire extends ChannelInboundHandlerAdapter {
     }
 
     private void discardInbox() {
-        locked(() -> {
+        waits.locked(() -> {
             abandoned = true;
             inbox.forEach(ReferenceCountUtil::release);
             inbox.clear();
@@ -297,7 +241,7 @@ final class Wire extends ChannelInboundHandlerAdapter {
 
     @Override
     public void channelRead(ChannelHandlerContext context, Object message) {
-        locked(() -> {
+        waits.locked(() -> {
             if (abandoned) {
                 ReferenceCountUtil.release(message);
             } else {
@@ -309,7 +253,7 @@ final class Wire extends ChannelInboundHandlerAdapter {
     }
 
     private void throttle() {
-        locked(() -> {
+        waits.locked(() -> {
             // Netty fails the connection if asked to read on once the input has ended.
             if (!ended) {
                 channel.config().setAutoRead(waitingBytes <= window);
@@ -319,23 +263,23 @@ final class Wire extends ChannelInboundHandlerAdapter {
 
     @Override
     public void channelReadComplete(ChannelHandlerContext context) {
-        locked(arrived::signalAll);
+        waits.locked(arrived::signalAll);
     }
 
     @Override
     public void channelWritabilityChanged(ChannelHandlerContext context) {
-        locked(writable::signalAll);
+        waits.locked(writable::signalAll);
     }
 
     @Override
     public void channelInactive(ChannelHandlerContext context) {
-        locked(this::end);
+        waits.locked(this::end);
     }
 
     @Override
     public void userEventTriggered(ChannelHandlerContext context, Object event) {
         if (event instanceof ChannelInputShutdownEvent) {
-            locked(this::end);
+            waits.locked(this::end);
         }
     }
 
@@ -349,16 +293,7 @@ final class Wire extends ChannelInboundHandlerAdapter {
 
     private void end() {
         ended = true;
-        wakeAll();
-    }
-
-    private void locked(Runnable action) {
-        lock.lock();
-        try {
-            action.run();
-        } finally {
-            lock.unlock();
-        }
+        waits.wakeAll();
     }
 
     private static int weight(HttpObject message) {
