@@ -17,8 +17,9 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * The bytes of a replica or archive. If it has checksums by block, each block is checked before any of it is given.
- * Otherwise a read of the whole is checked by its MD5. Only a wrong MD5 quarantines.
+ * The bytes of a replica or archive. If it has checksums by block, each block is checked before any of it is given,
+ * unless that is {@linkplain #leaveCheckToReader left to the reader}. Without them, a read of the whole is checked by its
+ * MD5. Only a wrong MD5 quarantines.
  */
 public final class StoredBytes implements RangeSource {
     private static final Logger LOG = LoggerFactory.getLogger(StoredBytes.class);
