@@ -38,6 +38,11 @@ if [[ ${1:-} == restore || ${1:-} == gateway || ${2:-} == offsite-sync ]]; then
   [[ ${JAVA_OPTS:-}${JAVA_TOOL_OPTIONS:-} == *Use*GC* ]] || options+=(-XX:+UseSerialGC -XX:MaxHeapFreeRatio=90)
 fi
 if [[ ${1:-} =~ ^(dev|serve|once|gateway|restore)$ ]]; then
+  # The kernels and the cipher are many times slower until they are compiled, so they go first.
+  options+=(-XX:CompileCommand=quiet)
+  for classes in org.needletail.erasure.{Vector\*,Md5Vectors} com.sun.crypto.provider.{G\*,CounterMode}; do
+    options+=("-XX:CompileCommand=CompileThresholdScaling,$classes::*,0.05")
+  done
   # A request runs through much code and stays nowhere long. Less inlining halves the compiler's work.
   options+=(-XX:FreqInlineSize=75 -XX:InlineSmallCode=1000)
   # Where the kernel offers no huge pages, Java would warn.

@@ -49,7 +49,7 @@ final class LaneMd5 implements Md5Group {
     @Override
     public void update(MemorySegment[] pieces) {
         long size = pieces[0].byteSize();
-        long start = System.nanoTime();
+        Patience.Watch watch = patience.watchOneCall();
         boolean inLanes = true;
         for (long at = 0; at < size; ) {
             long filled = length % CHUNK;
@@ -62,7 +62,7 @@ final class LaneMd5 implements Md5Group {
             if (filled + count == CHUNK) {
                 if (inLanes) {
                     hash(CHUNK / BLOCK);
-                    inLanes = !patience.hasRunOut(start, at * streams);
+                    inLanes = !watch.hasRunOut(at * streams);
                 } else {
                     hashOneByOne();
                 }

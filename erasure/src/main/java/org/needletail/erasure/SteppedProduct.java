@@ -35,10 +35,10 @@ abstract class SteppedProduct implements RegionProduct {
         }
         Steps steps = over(sources, targets, length);
         int whole = length - length % step;
-        long start = System.nanoTime();
+        Patience.Watch watch = patience.watchOneCall();
         for (int from = 0; from < whole; ) {
             if (from % BETWEEN_LOOKS_AT_THE_CLOCK == BLOCK
-                    && patience.hasRunOut(start, (long) from * sources.length * targets.length)) {
+                    && watch.hasRunOut((long) from * sources.length * targets.length)) {
                 scalar.apply(tails(sources, from), tails(targets, from), length - from);
                 return;
             }
