@@ -39,6 +39,7 @@
   </modules>
 
   <properties>
+    <bouncycastle.version>1.87</bouncycastle.version>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <maven.compiler.source>25</maven.compiler.source>
     <maven.compiler.target>25</maven.compiler.target>

@@ -18,6 +18,9 @@ import java.util.concurrent.ThreadLocalRandom;
 public final class DurableFiles {
     private static final int MAX_ATTEMPTS = 3;
 
+    /** The JDK copies an array by way of a buffer as large as the write, and a small one stays in the cache. */
+    private static final int STEP = 256 << 10;
+
     private DurableFiles() {}
 
     /** A fresh name in the folder for temporary files. */
@@ -42,7 +45,9 @@ public final class DurableFiles {
         Path temporary = temporaryIn(tmpFolder);
         try {
             try (FileChannel file = create(temporary)) {
-                writeFully(file, ByteBuffer.wrap(content));
+                for (int at = 0; at < content.length; at += STEP) {
+                    writeFully(file, ByteBuffer.wrap(content, at, Math.min(STEP, content.length - at)));
+                }
                 file.force(true);
             }
             moveIntoPlace(root, temporary, target);

@@ -94,6 +94,11 @@ public final class Seal {
     }
 
     public static Opened open(CopyKey key, ChunkName name, byte[] sealed) throws BadChunkException {
+        return openInPlace(key, name, sealed.clone());
+    }
+
+    /** Puts the plain bytes where the sealed ones were, which are spoilt even if it fails. */
+    public static Opened openInPlace(CopyKey key, ChunkName name, byte[] sealed) throws BadChunkException {
         int labelLength = sealed.length < HEAD ? 0 : ByteBuffer.wrap(sealed).getChar(1 + SALT);
         if (sealed.length < HEAD + labelLength + TAG || sealed[0] != VERSION) {
             throw damaged(name);
@@ -107,12 +112,15 @@ public final class Seal {
             if (sealed.length != sealedSize(labelLength, label.getLength())) {
                 throw damaged(name);
             }
-            byte[] plain = new byte[label.getLength()];
+            // Given one array for both, the cipher would allocate another for each record.
+            byte[] piece = new byte[PIECE];
             int to = 0;
             for (int at = HEAD + labelLength + TAG; at < sealed.length; at += PIECE + TAG) {
-                to += seal.next(sealed, at, Math.min(PIECE + TAG, sealed.length - at), plain, to);
+                int length = seal.next(sealed, at, Math.min(PIECE + TAG, sealed.length - at), piece, 0);
+                System.arraycopy(piece, 0, sealed, to, length);
+                to += length;
             }
-            return new Opened(label, salt, ByteBuffer.wrap(plain));
+            return new Opened(label, salt, ByteBuffer.wrap(sealed, 0, to));
         } catch (GeneralSecurityException | InvalidProtocolBufferException e) {
             throw damaged(name);
         }

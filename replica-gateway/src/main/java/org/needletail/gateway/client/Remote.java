@@ -83,7 +83,7 @@ public record Remote(String name, URI url, CopyKey key, Duration timeout) {
         byte[] cached = fetch(chunk, false);
         if (cached != null) {
             try {
-                return Seal.open(key, chunk, cached);
+                return Seal.openInPlace(key, chunk, cached);
             } catch (BadChunkException e) {
                 // Perhaps only the cache has it so.
             }
@@ -92,7 +92,7 @@ public record Remote(String name, URI url, CopyKey key, Duration timeout) {
         if (sealed == null) {
             throw new BadChunkException(chunk, "is missing");
         }
-        return Seal.open(key, chunk, sealed);
+        return Seal.openInPlace(key, chunk, sealed);
     }
 
     interface Attempt {

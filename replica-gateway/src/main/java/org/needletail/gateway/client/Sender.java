@@ -3,9 +3,7 @@ package org.needletail.gateway.client;
 import com.google.protobuf.ByteString;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
-import java.security.GeneralSecurityException;
 import java.security.PrivateKey;
-import java.security.Signature;
 import java.time.InstantSource;
 import java.util.HexFormat;
 import java.util.Map;
@@ -17,6 +15,7 @@ import org.needletail.gateway.chunk.ChunkName;
 import org.needletail.gateway.chunk.CopyKey;
 import org.needletail.gateway.chunk.KeyFiles;
 import org.needletail.gateway.chunk.Sha256;
+import org.needletail.gateway.chunk.Signatures;
 import org.needletail.gateway.messages.ControlReply;
 import org.needletail.gateway.messages.ControlRequest;
 import org.needletail.gateway.messages.Label;
@@ -121,17 +120,10 @@ public final class Sender {
                 .setNonce(CopyKey.random(NONCE))
                 .build()
                 .toByteString();
-        try {
-            Signature signature = Signature.getInstance(KeyFiles.SIGNATURE);
-            signature.initSign(key);
-            signature.update(bytes.toByteArray());
-            return SignedRequest.newBuilder()
-                    .setRequest(bytes)
-                    .setSignature(ByteString.copyFrom(signature.sign()))
-                    .build();
-        } catch (GeneralSecurityException e) {
-            throw new IllegalStateException("the key was checked when it was read", e);
-        }
+        return SignedRequest.newBuilder()
+                .setRequest(bytes)
+                .setSignature(ByteString.copyFrom(Signatures.sign(key, bytes.toByteArray())))
+                .build();
     }
 
     /** One POST, whatever comes of it. */

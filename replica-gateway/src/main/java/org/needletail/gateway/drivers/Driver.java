@@ -9,7 +9,7 @@ interface Driver {
     /** Null only if the storage is there, and says that the chunk is not. */
     byte @Nullable [] read(ChunkName name) throws IOException;
 
-    /** Returns once the chunk is on stable storage. */
+    /** Returns once the chunk is on stable storage. It must not keep the array. */
     void write(ChunkName name, byte[] chunk) throws IOException;
 
     /** Whether the chunk was there, as far as the storage tells. */

@@ -17,8 +17,10 @@ import java.util.Locale;
 import java.util.Set;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
+import org.needletail.common.disk.Pipes;
 import org.needletail.gateway.chunk.BadChunkException;
 import org.needletail.gateway.chunk.ChunkName;
+import org.needletail.gateway.chunk.Spares;
 import org.needletail.gateway.pipe.Message;
 import org.needletail.gateway.pipe.Method;
 
@@ -27,6 +29,9 @@ public final class DriverProgram {
     public static final List<String> NAMES = List.of("disk", "tree", "swift", "s3");
 
     private static final int MAX_MESSAGE = 256 << 20;
+    private static final int STANDARD_INPUT = 0;
+    private static final int STANDARD_OUTPUT = 1;
+    private static final int PIPE_SIZE = 1 << 20;
     private static final byte[] NOTHING = new byte[0];
 
     private final Driver driver;
@@ -87,10 +92,12 @@ public final class DriverProgram {
         new Message(ready, NOTHING).write(out);
 
         var program = new DriverProgram(driver, Method.valueOf(arguments[1].toUpperCase(Locale.ROOT)));
-        for (Message request = Message.read(in, MAX_MESSAGE);
-                request != null;
-                request = Message.read(in, MAX_MESSAGE)) {
+        // Only the pipe that carries chunks: a user's pipes share 64 MiB.
+        Pipes.widen(program.method == Method.READ ? STANDARD_OUTPUT : STANDARD_INPUT, PIPE_SIZE);
+        var spares = new Spares();
+        for (Message request; (request = Message.read(in, MAX_MESSAGE, spares::take)) != null; ) {
             program.answer(request).write(out);
+            spares.giveBack(request.bytes());
         }
     }
 

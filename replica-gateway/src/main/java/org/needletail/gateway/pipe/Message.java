@@ -8,6 +8,7 @@ import java.io.EOFException;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
+import java.util.function.IntFunction;
 import org.jspecify.annotations.Nullable;
 
 /** A line of JSON, and then as many bytes as its {@code size} says. */
@@ -18,7 +19,7 @@ public final class Message {
 
     private static final int MAX_LINE = 1 << 20;
 
-    /** What a pipe holds. Asked for more at once, the JDK allocates that much again for each call. */
+    /** The JDK copies by way of a buffer as large as the call, and a small one stays in the cache. */
     private static final int STEP = 64 << 10;
 
     private final JsonNode fields;
@@ -62,6 +63,11 @@ public final class Message {
 
     /** Null if the stream ends before a message starts. */
     public static @Nullable Message read(InputStream in, int maxSize) throws IOException {
+        return read(in, maxSize, byte[]::new);
+    }
+
+    /** Fills an array of the length that it asks for. */
+    public static @Nullable Message read(InputStream in, int maxSize, IntFunction<byte[]> arrays) throws IOException {
         var line = new ByteArrayOutputStream();
         for (int next = in.read(); next != '\n'; next = in.read()) {
             if (next < 0 && line.size() == 0) {
@@ -80,7 +86,7 @@ public final class Message {
         if (size < 0 || size > maxSize) {
             throw new IOException("its size of " + size + " is not within the limit of " + maxSize);
         }
-        byte[] bytes = new byte[(int) size];
+        byte[] bytes = arrays.apply((int) size);
         for (int at = 0; at < size; ) {
             int count = in.read(bytes, at, Math.min(STEP, bytes.length - at));
             if (count < 0) {

@@ -5,10 +5,8 @@ import io.netty.buffer.ByteBuf;
 import java.io.EOFException;
 import java.io.IOException;
 import java.io.InterruptedIOException;
-import java.security.GeneralSecurityException;
 import java.security.MessageDigest;
 import java.security.PublicKey;
-import java.security.Signature;
 import java.time.Duration;
 import java.util.Map;
 import java.util.concurrent.Semaphore;
@@ -16,8 +14,8 @@ import java.util.concurrent.TimeUnit;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 import org.needletail.gateway.chunk.ChunkName;
-import org.needletail.gateway.chunk.KeyFiles;
 import org.needletail.gateway.chunk.Sha256;
+import org.needletail.gateway.chunk.Signatures;
 import org.needletail.gateway.chunk.Spares;
 import org.needletail.gateway.messages.ControlReply;
 import org.needletail.gateway.messages.ControlRequest;
@@ -142,14 +140,8 @@ final class Admission {
     }
 
     private static boolean verifies(PublicKey key, SignedRequest signed) {
-        try {
-            Signature signature = Signature.getInstance(KeyFiles.SIGNATURE);
-            signature.initVerify(key);
-            signature.update(signed.getRequest().toByteArray());
-            return signature.verify(signed.getSignature().toByteArray());
-        } catch (GeneralSecurityException malformed) {
-            return false;
-        }
+        return Signatures.verify(
+                key, signed.getRequest().toByteArray(), signed.getSignature().toByteArray());
     }
 
     private void check(ControlRequest request) {

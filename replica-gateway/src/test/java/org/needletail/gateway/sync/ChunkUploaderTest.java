@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import java.io.ByteArrayOutputStream;
 import java.io.EOFException;
 import java.io.IOException;
+import java.nio.channels.Channels;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -82,8 +83,8 @@ class ChunkUploaderTest {
         Remote gateway = rig.sender.remote();
         var stored = new ByteArrayOutputStream();
         for (int index = 0; index < 10; index++) {
-            stored.writeBytes(
-                    gateway.open(gateway.key().block(object, index)).bytes().array());
+            Channels.newChannel(stored)
+                    .write(gateway.open(gateway.key().block(object, index)).bytes());
         }
         assertThat(stored.toByteArray()).isEqualTo(BYTES);
         return findings.sentBytes() / BLOCK;
