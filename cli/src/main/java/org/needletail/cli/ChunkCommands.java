@@ -1,10 +1,12 @@
 package org.needletail.cli;
 
+import com.google.protobuf.ByteString;
 import java.io.FileDescriptor;
 import java.io.FileOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
+import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.InstantSource;
@@ -122,13 +124,11 @@ final class ChunkCommands {
 
         @Override
         void run() throws IOException {
-            byte[] plain = Remote.from(ConfFile.read(conf), gateway)
-                    .open(name())
-                    .bytes()
-                    .array();
+            ByteBuffer plain =
+                    Remote.from(ConfFile.read(conf), gateway).open(name()).bytes();
             try (OutputStream out =
                     file == null ? new FileOutputStream(FileDescriptor.out) : Files.newOutputStream(file)) {
-                out.write(plain);
+                ByteString.copyFrom(plain).writeTo(out);
             }
         }
     }

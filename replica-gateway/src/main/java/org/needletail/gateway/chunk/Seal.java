@@ -120,7 +120,8 @@ public final class Seal {
                 System.arraycopy(piece, 0, sealed, to, length);
                 to += length;
             }
-            return new Opened(label, salt, ByteBuffer.wrap(sealed, 0, to));
+            // Read-only, so that nobody takes the longer array for the bytes.
+            return new Opened(label, salt, ByteBuffer.wrap(sealed, 0, to).asReadOnlyBuffer());
         } catch (GeneralSecurityException | InvalidProtocolBufferException e) {
             throw damaged(name);
         }

@@ -92,8 +92,10 @@ public final class DriverProgram {
         new Message(ready, NOTHING).write(out);
 
         var program = new DriverProgram(driver, Method.valueOf(arguments[1].toUpperCase(Locale.ROOT)));
-        // Only the pipe that carries chunks: a user's pipes share 64 MiB.
-        Pipes.widen(program.method == Method.READ ? STANDARD_OUTPUT : STANDARD_INPUT, PIPE_SIZE);
+        // Not every pipe: those of one user share 64 MiB.
+        if (program.method == Method.READ || program.method == Method.WRITE) {
+            Pipes.widen(program.method == Method.READ ? STANDARD_OUTPUT : STANDARD_INPUT, PIPE_SIZE);
+        }
         var spares = new Spares();
         for (Message request; (request = Message.read(in, MAX_MESSAGE, spares::take)) != null; ) {
             program.answer(request).write(out);
