@@ -25,6 +25,7 @@ public final class ObjectHeaders {
     public static final String EC_SCHEME = EC_PREFIX + "Scheme";
     public static final String EC_SEGMENT_SIZE = EC_PREFIX + "Segment-Size";
     public static final String BLOCK_CHECKSUMS = OWN_SYSTEM_PREFIX + "Checksums";
+    public static final String SYMLINK_TARGET = SYSTEM_PREFIX + "Symlink-Target";
     public static final String DELETE_AT = "X-Delete-At";
     public static final String IF_DELETE_AT = "X-If-Delete-At";
     public static final String STATIC_LARGE_OBJECT = "X-Static-Large-Object";

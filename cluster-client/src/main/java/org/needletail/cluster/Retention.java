@@ -87,9 +87,11 @@ public record Retention(Timestamp time, String text) {
             return false;
         }
         Instant promised = in(metadata).orElseThrow().timeline().deletableFrom(time.toInstant());
-        // Whether it is a dynamic manifest, and of what, decides which bytes a read gives.
-        return !Objects.equals(
-                        metadata.get(ObjectHeaders.DYNAMIC_LARGE_OBJECT), post.get(ObjectHeaders.DYNAMIC_LARGE_OBJECT))
+        // Whether it is a dynamic manifest, and of what, decides which bytes a read gives. A link gives its target's.
+        boolean redirected = !metadata.has(ObjectHeaders.SYMLINK_TARGET)
+                && !Objects.equals(
+                        metadata.get(ObjectHeaders.DYNAMIC_LARGE_OBJECT), post.get(ObjectHeaders.DYNAMIC_LARGE_OBJECT));
+        return redirected
                 || in(post).filter(sent ->
                                 sent.timeline().deletableFrom(time.toInstant()).isBefore(promised))
                         .isPresent();

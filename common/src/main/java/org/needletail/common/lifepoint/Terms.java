@@ -19,6 +19,16 @@ public record Terms(Optional<Reps> reps, boolean deletable, boolean delete) {
                 .filter(layout -> limits.objection(layout).isEmpty());
     }
 
+    /** The constraints that ask for this. */
+    String text() {
+        if (delete) {
+            return "delete";
+        }
+        String layout = reps.map(asked -> asked.named() == null ? "reps, " : "reps=" + asked.named() + ", ")
+                .orElse("");
+        return layout + (deletable ? "deletable=yes" : "deletable=no");
+    }
+
     Terms withReps(Reps other) {
         return new Terms(Optional.of(other), deletable, delete);
     }

@@ -7,6 +7,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.needletail.common.Text;
 import org.needletail.common.conf.LayoutLimits;
@@ -23,7 +24,11 @@ public final class Timeline {
      *
      * @param end the first instant that is not in it; {@link Instant#MAX} for the last
      */
-    public record Period(Instant end, Terms terms) {}
+    public record Period(Instant end, Terms terms) {
+        private String text() {
+            return "[" + (end.equals(Instant.MAX) ? "" : Dates.format(end)) + "] " + terms.text();
+        }
+    }
 
     private Timeline() {}
 
@@ -64,7 +69,7 @@ public final class Timeline {
     }
 
     public Terms at(Instant time) {
-        return from(time).findFirst().orElseThrow().terms();
+        return periodAt(time).terms();
     }
 
     /** When other terms next take over, if ever. */
@@ -104,6 +109,43 @@ public final class Timeline {
         return true;
     }
 
+    /** The first instant from this one on after which no delete is forbidden; {@link Instant#MAX} for never. */
+    public Instant unprotectedFrom(Instant time) {
+        return from(time)
+                .filter(period -> !period.terms().deletable())
+                .map(Period::end)
+                .reduce(time, (_, later) -> later);
+    }
+
+    /**
+     * Lifepoints that protect, from that instant on, wherever this timeline or the other does. The other's {@code reps}
+     * applies where this has none. Only this one's {@code delete} stays, put off until all protection is over.
+     */
+    public String withProtectionOf(Timeline other, Instant time) {
+        List<Period> merged = new ArrayList<>();
+        Instant unprotected = other.unprotectedFrom(time);
+        for (Instant start = time;
+                start.isBefore(Instant.MAX);
+                start = merged.getLast().end()) {
+            Period own = periodAt(start);
+            Period theirs = other.periodAt(start);
+            Terms terms = own.terms().delete() && !start.isBefore(unprotected)
+                    ? own.terms()
+                    : new Terms(
+                            own.terms().reps().or(theirs.terms()::reps),
+                            own.terms().deletable() && theirs.terms().deletable(),
+                            false);
+            if (!merged.isEmpty() && merged.getLast().terms().equals(terms)) {
+                merged.removeLast();
+            }
+            merged.add(new Period(Collections.min(List.of(own.end(), theirs.end())), terms));
+        }
+        if (merged.getLast().terms().equals(Terms.DEFAULTS)) {
+            merged.removeLast();
+        }
+        return merged.stream().map(Period::text).collect(Collectors.joining(", "));
+    }
+
     /** What is invalid or ignored, but for what concerns layouts alone. */
     public List<String> faults() {
         return warnings.stream()
@@ -120,6 +162,10 @@ public final class Timeline {
                 .flatMap(layout ->
                         limits.objection(layout).map(cause -> "reps=" + layout + " is ignored: " + cause).stream());
         return Stream.concat(warnings.stream(), beyondLimits).toList();
+    }
+
+    private Period periodAt(Instant time) {
+        return from(time).findFirst().orElseThrow();
     }
 
     private Stream<Period> from(Instant time) {

@@ -2,6 +2,7 @@ package org.needletail.common.lifepoint;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
@@ -147,6 +148,40 @@ class TimelineTest {
     void anAgeBecomesADate() {
         assertThat(Dates.resolveAges("[+30d] reps=3, [+999999999y] reps=2, [] delete", IN_2015))
                 .isEqualTo("[Sun, 12 Jul 2015 00:00:00 GMT] reps=3, [Fri, 31 Dec 9999 23:59:59 GMT] reps=2, [] delete");
+    }
+
+    private static String randomLifepoints(Random random) {
+        List<String> terms = List.of("reps=4", "reps, deletable=no", "reps=5:2, deletable=no", "deletable=no", "other");
+        String dated = random.ints(random.nextInt(4), 1, 10)
+                .sorted()
+                .distinct()
+                .mapToObj(day -> "[" + Dates.format(IN_2015.plus(Duration.ofDays(day))) + "] "
+                        + terms.get(random.nextInt(terms.size())) + ", ")
+                .collect(Collectors.joining());
+        return dated + List.of("", "[] delete", "[] reps=2", "[] deletable=no").get(random.nextInt(4));
+    }
+
+    @Test
+    void addedProtectionTakesNoneAwayAndOnlyPutsADeleteOff() {
+        var random = new Random(1);
+        for (int round = 0; round < 2000; round++) {
+            var own = Timeline.parse(randomLifepoints(random));
+            var other = Timeline.parse(randomLifepoints(random));
+            String text = own.withProtectionOf(other, IN_2015.plus(Duration.ofHours(36)));
+            var merged = Timeline.parse(text);
+            assertThat(merged.faults()).as(text).isEmpty();
+            for (int day = 2; day < 12; day++) {
+                Instant time = IN_2015.plus(Duration.ofDays(day));
+                Terms terms = merged.at(time);
+                assertThat(terms.deletable())
+                        .as(text)
+                        .isEqualTo(own.at(time).deletable() && other.at(time).deletable());
+                assertThat(terms.delete()).as(text).isEqualTo(own.at(time).delete() && !other.protectsAfter(time));
+                own.at(time)
+                        .reps()
+                        .ifPresent(reps -> assertThat(terms.reps()).as(text).hasValue(reps));
+            }
+        }
     }
 
     @Test

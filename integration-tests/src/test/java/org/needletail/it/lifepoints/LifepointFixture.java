@@ -26,6 +26,7 @@ import org.needletail.transport.Headers;
 abstract class LifepointFixture {
     static final String LIFEPOINT = "Lifepoint";
     static final String WARNING = "X-Lifepoint-Warning";
+    static final String FOR_EVER = "[] reps=3, deletable=no";
     static final byte[] LARGE = Data.random(Data.MIB + 4321, 1);
     static final byte[] SMALL = Data.random(900, 2);
 

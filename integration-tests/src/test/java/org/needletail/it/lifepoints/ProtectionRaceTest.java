@@ -27,7 +27,7 @@ import org.needletail.transport.Response;
 
 /** Protection against writes that overlap it in time, and against nodes that have missed it. */
 class ProtectionRaceTest extends LifepointFixture {
-    private static final String FOR_EVER = "[] deletable=no";
+    private static final String UNDELETABLE = "[] deletable=no";
     private static final String ACCOUNT = "/v1/AUTH_test";
 
     private Headers postOf(String lifepoints) {
@@ -74,7 +74,7 @@ class ProtectionRaceTest extends LifepointFixture {
         use(policyName);
         client.put(path("o"), SMALL).expect(201);
         Spot spot = home("o");
-        without(spot, () -> client.post(path("o"), LIFEPOINT, FOR_EVER).expect(202), 0);
+        without(spot, () -> client.post(path("o"), LIFEPOINT, UNDELETABLE).expect(202), 0);
         tellOnly(spot, 0, "POST", postOf(in(1) + "deletable=no, [] delete"), 202);
 
         skipDays(1);
@@ -85,7 +85,7 @@ class ProtectionRaceTest extends LifepointFixture {
 
         without(
                 spot,
-                () -> assertThat(client.head(path("o")).header(LIFEPOINT)).isEqualTo(FOR_EVER),
+                () -> assertThat(client.head(path("o")).header(LIFEPOINT)).isEqualTo(UNDELETABLE),
                 IntStream.range(1, spot.placement().primaries().size()).toArray());
         assertHolds("o", SMALL);
         assertNothingSetAside();
@@ -98,7 +98,7 @@ class ProtectionRaceTest extends LifepointFixture {
 
         assertThat(uploadAround(() -> put("o", SMALL, "").expect(201), "")).isEqualTo(201);
         assertThat(uploadAround(
-                        () -> client.post(path("o"), LIFEPOINT, FOR_EVER).expect(202), ""))
+                        () -> client.post(path("o"), LIFEPOINT, UNDELETABLE).expect(202), ""))
                 .isEqualTo(503);
 
         settle();
@@ -108,7 +108,7 @@ class ProtectionRaceTest extends LifepointFixture {
 
     @Test
     void aProtectedUploadThatADeleteHasOvertakenIsNotAcknowledged() throws IOException {
-        assertThat(uploadAround(() -> client.delete(path("o")).expect(404), FOR_EVER))
+        assertThat(uploadAround(() -> client.delete(path("o")).expect(404), UNDELETABLE))
                 .isEqualTo(503);
 
         assertNothingSetAside();
@@ -119,7 +119,7 @@ class ProtectionRaceTest extends LifepointFixture {
         client.put(path("o"), SMALL).expect(201);
 
         assertThat(uploadAround(
-                        () -> client.post(path("o"), LIFEPOINT, "[] delete").expect(202), FOR_EVER))
+                        () -> client.post(path("o"), LIFEPOINT, "[] delete").expect(202), UNDELETABLE))
                 .isEqualTo(201);
 
         settle();
@@ -131,7 +131,7 @@ class ProtectionRaceTest extends LifepointFixture {
     void aNodeThatMissedTheProtectionIsNotToldToMakeItAManifest() throws IOException {
         use("rep3");
         client.put(path("o"), SMALL).expect(201);
-        without(home("o"), () -> client.post(path("o"), LIFEPOINT, FOR_EVER).expect(202), 0);
+        without(home("o"), () -> client.post(path("o"), LIFEPOINT, UNDELETABLE).expect(202), 0);
 
         client.post(path("o"), "X-Object-Manifest", path("none")).expect(403);
 
@@ -157,7 +157,7 @@ class ProtectionRaceTest extends LifepointFixture {
         List<Device> keepers = primariesOf(".lifepoints-holds", "AUTH_test");
         client.post(container, LIFEPOINT, in(1) + "deletable=no").expect(204);
         cluster.unmount(keepers.get(0));
-        client.post(container, LIFEPOINT, FOR_EVER).expect(204);
+        client.post(container, LIFEPOINT, UNDELETABLE).expect(204);
         cluster.mount(keepers.get(0));
         skipDays(2);
 
@@ -171,7 +171,7 @@ class ProtectionRaceTest extends LifepointFixture {
     void aContainerIsNotDeletedOnTheWordOfTheReplicaThatChangedLast() throws IOException {
         List<Device> keepers = primariesOf("AUTH_test", container);
         cluster.unmount(keepers.get(0));
-        client.post(container, LIFEPOINT, FOR_EVER).expect(204);
+        client.post(container, LIFEPOINT, UNDELETABLE).expect(204);
         cluster.mount(keepers.get(0));
         cluster.unmount(keepers.get(1));
         cluster.unmount(keepers.get(2));
@@ -187,7 +187,7 @@ class ProtectionRaceTest extends LifepointFixture {
     void theWalkHoldsTheAccountForAnObjectWhoseProxyDiedFirst() throws IOException {
         use("rep3");
         client.put(path("o"), SMALL).expect(201);
-        Headers post = postOf(FOR_EVER);
+        Headers post = postOf(UNDELETABLE);
         tellOnly(home("o"), 0, "POST", post, 202);
         tellOnly(home("o"), 1, "POST", post, 202);
 
@@ -200,14 +200,14 @@ class ProtectionRaceTest extends LifepointFixture {
     void aLongerProtectionWinsThoughALaterPostOvertookIt() {
         use("rep3");
         client.put(path("o"), SMALL).expect(201);
-        Headers longer = postOf(FOR_EVER);
+        Headers longer = postOf(UNDELETABLE);
         Headers shorter = postOf(in(1) + "deletable=no, [] delete");
         for (int primary = 0; primary < 3; primary++) {
             tellOnly(home("o"), primary, "POST", shorter, 202);
             tellOnly(home("o"), primary, "POST", longer, 202);
         }
         settle();
-        assertThat(client.head(path("o")).expect(200).header(LIFEPOINT)).isEqualTo(FOR_EVER);
+        assertThat(client.head(path("o")).expect(200).header(LIFEPOINT)).isEqualTo(UNDELETABLE);
         client.delete(path("o")).expect(403);
     }
 
@@ -221,9 +221,9 @@ class ProtectionRaceTest extends LifepointFixture {
                 String object = path("o" + round);
                 client.put(object, SMALL).expect(201);
                 Future<Reply> rival = threads.submit(() -> other.post(object, otherHeader, in(1) + "deletable=no"));
-                client.post(object, LIFEPOINT, FOR_EVER).expect(202);
+                client.post(object, LIFEPOINT, UNDELETABLE).expect(202);
                 assertThat(rival.get().status()).isIn(202, 403, 409, 503);
-                assertThat(client.head(object).header(LIFEPOINT)).isEqualTo(FOR_EVER);
+                assertThat(client.head(object).header(LIFEPOINT)).isEqualTo(UNDELETABLE);
             }
         }
     }

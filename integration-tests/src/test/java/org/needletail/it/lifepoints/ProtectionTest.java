@@ -6,24 +6,19 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
-import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.needletail.cluster.Backend;
-import org.needletail.common.Json;
 import org.needletail.common.Text;
 import org.needletail.common.Timestamp;
 import org.needletail.it.fixture.Spot;
 import org.needletail.transport.Headers;
 
 class ProtectionTest extends LifepointFixture {
-    private static final String FOR_EVER = "[] reps=3, deletable=no";
-
     @ParameterizedTest
     @ValueSource(strings = {"rep3", "ec42"})
     void nothingDestroysAProtectedObjectOrShortensItsProtection(String policyName) throws IOException {
@@ -226,91 +221,5 @@ class ProtectionTest extends LifepointFixture {
         cluster.runOnce("object-replicator");
         assertThat(home("o").holders()).hasSize(3);
         assertThat(home("plain").holders()).isEmpty();
-    }
-
-    @Test
-    void aProtectedVersionCannotBeRemovedOrHidden() throws IOException {
-        client.post(container, "X-Versions-Enabled", "true").expect(204);
-        String id = put("o", SMALL, in(5) + "reps=2, deletable=no, [] delete")
-                .expect(201)
-                .header("X-Object-Version-Id");
-        client.delete(path("o") + "?version-id=" + id).expect(403);
-        client.delete(path("o")).expect(403);
-        client.put(path("o"), LARGE).expect(403);
-        assertThat(client.get(container + "?versions&format=json").json()).hasSize(1);
-        assertHolds("o", SMALL);
-
-        skipDays(5);
-        process();
-        assertThat(client.get(container + "?versions&format=json").json()).isEmpty();
-        assertThat(dataFiles()).isEmpty();
-    }
-
-    @ParameterizedTest
-    @ValueSource(strings = {"X-Versions-Location", "X-History-Location"})
-    void aRefusedWriteLeavesTheArchiveAsItWas(String mode) {
-        String archive = client.newContainer("rep3");
-        client.post(container, mode, archive).expect(204);
-        client.put(path("o"), LARGE).expect(201);
-        put("o", SMALL, FOR_EVER).expect(201);
-        client.delete(path("o")).expect(403);
-        client.put(path("o"), LARGE).expect(403);
-        assertThat(client.get(archive + "?format=json").json()).hasSize(1);
-        assertHolds("o", SMALL);
-    }
-
-    private byte[] manifestOf(String... segments) {
-        return Json.write(Stream.of(segments)
-                .map(segment -> Map.of("path", "/" + segment))
-                .toList());
-    }
-
-    @Test
-    void aProtectedManifestProtectsItsSegmentsAndStillListsItsWholeSize() {
-        client.put(path("a"), SMALL, "X-Object-Meta-Kept", "yes").expect(201);
-        client.put(path("b"), SMALL).expect(201);
-        client.put(path("inner") + "?multipart-manifest=put", manifestOf(path("b")))
-                .expect(201);
-        client.put(
-                        path("whole") + "?multipart-manifest=put",
-                        manifestOf(path("a"), path("inner")),
-                        LIFEPOINT,
-                        in(2) + "reps=2, deletable=no, [] delete")
-                .expect(201);
-        client.post(path("whole"), LIFEPOINT, in(5) + "reps=4, deletable=no, [] delete", "Content-Type", "a/b")
-                .expect(202);
-        skipDays(3);
-        process();
-        client.post(path("whole"), "X-Object-Meta-A", "1").expect(202);
-
-        assertThat(client.delete(path("whole") + "?multipart-manifest=delete").text())
-                .contains("Response Status: 403", "Number Deleted: 0");
-        List.of("a", "b", "inner")
-                .forEach(segment -> client.delete(path(segment)).expect(403));
-        assertThat(client.head(path("a")).header("X-Object-Meta-Kept")).isEqualTo("yes");
-        assertThat(client.get(path("whole")).bytes()).hasSize(2 * SMALL.length);
-        assertThat(client.get(container + "?format=json&prefix=whole")
-                        .json()
-                        .path(0)
-                        .path("bytes")
-                        .asInt())
-                .isEqualTo(2 * SMALL.length);
-
-        skipDays(2);
-        process();
-        assertThat(client.get(container).text()).isEqualTo("a\nb\ninner\n");
-    }
-
-    @Test
-    void aGuestCannotMakeSegmentsUndeletableThatItMayOnlyRead() {
-        String segments = client.newContainer("rep3");
-        client.put(segments + "/a", SMALL).expect(201);
-        client.post(segments, "X-Container-Read", "test:tester3").expect(204);
-        client.post(container, "X-Container-Write", "test:tester3").expect(204);
-        client.login("test:tester3", "testing3")
-                .put(path("m") + "?multipart-manifest=put", manifestOf(segments + "/a"), LIFEPOINT, FOR_EVER)
-                .expect(403);
-        client.login("test:tester", "testing").head(path("m")).expect(404);
-        client.delete(segments + "/a").expect(204);
     }
 }

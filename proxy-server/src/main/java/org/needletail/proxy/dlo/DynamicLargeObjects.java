@@ -8,6 +8,7 @@ import org.needletail.cluster.ObjectHeaders;
 import org.needletail.common.Urls;
 import org.needletail.proxy.pipeline.ApiPath;
 import org.needletail.proxy.pipeline.FilterContext;
+import org.needletail.proxy.pipeline.SloHeaders;
 import org.needletail.proxy.segments.Allowance;
 import org.needletail.transport.Handler;
 import org.needletail.transport.HttpError;
@@ -48,7 +49,8 @@ public final class DynamicLargeObjects implements Handler {
         request.headers().append(Backend.IGNORE_RANGE_IF, ObjectHeaders.DYNAMIC_LARGE_OBJECT);
         Response response = context.next().handle(request);
         String manifest = response.headers().get(ObjectHeaders.DYNAMIC_LARGE_OBJECT);
-        if (manifest == null) {
+        // A POST can give a static manifest that header too.
+        if (manifest == null || SloHeaders.isManifest(response.headers())) {
             return response;
         }
         response.close();

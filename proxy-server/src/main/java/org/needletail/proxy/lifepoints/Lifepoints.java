@@ -104,6 +104,9 @@ public final class Lifepoints implements Handler {
             return next.handle(request);
         }
         Authorizer.check(request, path);
+        if (sent && request.is("PUT") && !request.query().get("version-id", "").isEmpty()) {
+            throw new HttpError(400, "A version is restored with its own lifepoints; POST new ones afterwards.");
+        }
         var lifepoints = new Retention(Timestamp.of(now), text);
         Timeline timeline = lifepoints.timeline();
         if (request.is("PUT")) {

@@ -10,6 +10,7 @@ import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import org.needletail.cluster.ExpiryQueue;
 import org.needletail.cluster.ObjectHeaders;
 import org.needletail.cluster.Retention;
 import org.needletail.common.Json;
@@ -28,7 +29,7 @@ import org.needletail.transport.Request;
 import org.needletail.transport.Response;
 import org.needletail.transport.Statuses;
 
-/** A large object's bytes are its segments'. So when a static manifest is protected, each that has less gets its lifepoints. */
+/** A large object's bytes are its segments'. So when a static manifest is protected, each that has less gains its protection. */
 final class SegmentProtection {
     private static final int MAX_MANIFEST = 64 << 20;
     private static final int MAX_SEGMENTS = 100_000;
@@ -65,7 +66,8 @@ final class SegmentProtection {
         Request onward = request;
         if (request.headers().has(ObjectHeaders.DYNAMIC_LARGE_OBJECT)) {
             warnDynamic();
-        } else if (request.is("PUT") && SloHeaders.isManifest(request.headers())) {
+        }
+        if (request.is("PUT") && SloHeaders.isManifest(request.headers())) {
             byte[] manifest = request.body().readAll(MAX_MANIFEST);
             addSegments(manifest, object);
             onward = request.withBody(manifest);
@@ -98,11 +100,11 @@ final class SegmentProtection {
             }
             found = head.headers();
         }
-        if (!Timeline.parse(found.get(Retention.HEADER, ""))
-                .protectsAllOf(lifepoints.timeline(), lifepoints.time().toInstant())) {
+        Timeline own = Timeline.parse(found.get(Retention.HEADER, ""));
+        Instant now = lifepoints.time().toInstant();
+        if (!own.protectsAllOf(lifepoints.timeline(), now)) {
             Subrequests.authorize(request, "POST", segment);
-            lacking.put(
-                    segment, found.select(name -> name.startsWith(ObjectHeaders.USER_PREFIX) || KEPT.contains(name)));
+            lacking.put(segment, protectingPost(found, own.withProtectionOf(lifepoints.timeline(), now)));
         }
         Optional<Link> link = Link.storedIn(found);
         if (link.isPresent() && found.isTrue(Link.TO_VERSION)) {
@@ -115,13 +117,30 @@ final class SegmentProtection {
         }
     }
 
+    /** The segment's own expiry stays, put off until its protection is over. */
+    private Headers protectingPost(Headers found, String merged) {
+        Headers post = found.select(SegmentProtection::isKept).set(Retention.HEADER, merged);
+        long unprotected = Timeline.parse(merged)
+                .unprotectedFrom(lifepoints.time().toInstant())
+                .getEpochSecond();
+        if (unprotected <= ExpiryQueue.LATEST) {
+            found.number(ObjectHeaders.DELETE_AT)
+                    .ifPresent(deleteAt -> post.set(ObjectHeaders.DELETE_AT, Math.max(deleteAt, unprotected)));
+        }
+        return post;
+    }
+
+    private static boolean isKept(String header) {
+        return header.startsWith(ObjectHeaders.USER_PREFIX) || KEPT.contains(header);
+    }
+
     private void examineVersion(ApiPath segment) throws IOException {
         try (Response head = next.respond(Subrequests.of(request, "HEAD", segment))) {
             if (isThere(head)) {
-                lacking.replace(
+                lacking.computeIfPresent(
                         segment,
-                        head.headers()
-                                .select(name -> name.startsWith(ObjectHeaders.USER_PREFIX) || KEPT.contains(name)));
+                        (_, post) -> post.removeIf(SegmentProtection::isKept)
+                                .setAll(head.headers().select(SegmentProtection::isKept)));
                 examineParts(segment, head.headers());
             }
         }
@@ -167,15 +186,11 @@ final class SegmentProtection {
         }
     }
 
-    /** After the manifest's own write, since protection cannot be taken back. Segments may be shared, so none gets a delete. */
+    /** After the manifest's own write, since protection cannot be taken back. */
     void extend() throws IOException {
-        String text = lifepoints.text();
-        if (lifepoints.timeline().at(Instant.MAX.minusNanos(1)).delete()) {
-            text = text.replaceFirst("[,\\s]*+\\[\\s*+].*", "");
-        }
         for (Map.Entry<ApiPath, Headers> segment : lacking.entrySet()) {
             Request post = Subrequests.of(request, "POST", segment.getKey());
-            post.headers().setAll(segment.getValue()).set(Retention.HEADER, text);
+            post.headers().setAll(segment.getValue());
             int status = Subrequests.call(next, post).status();
             if (status >= 500) {
                 throw new HttpError(

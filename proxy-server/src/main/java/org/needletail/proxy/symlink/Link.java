@@ -31,7 +31,7 @@ public record Link(
 
     static final String ACCOUNT = TARGET + "-Account";
     static final String ETAG = TARGET + "-Etag";
-    static final String STORED_TARGET = ObjectHeaders.SYSTEM_PREFIX + "Symlink-Target";
+    static final String STORED_TARGET = ObjectHeaders.SYMLINK_TARGET;
     /** The link does not count as a hop. */
     static final String FREE_HOP = ObjectHeaders.SYSTEM_PREFIX + "Symloop-Extend";
     /** Whoever may read the link may read its target, which may have a reserved name. */

@@ -70,6 +70,8 @@ record Archive(Mover mover, ApiPath object, String container) {
             if (!exists(source)) {
                 return false;
             }
+            // The copy is deleted afterwards, when a refusal would come too late for the object.
+            mover.checkUnprotected(source);
             require(mover.write(source, object));
             return true;
         }

@@ -23,6 +23,7 @@ import org.needletail.transport.Http;
 import org.needletail.transport.HttpError;
 import org.needletail.transport.Request;
 import org.needletail.transport.Response;
+import org.needletail.transport.ranges.Preconditions;
 
 /** One change to an object whose container keeps versions. The right to change that object is checked already. */
 final class VersionWriter {
@@ -121,7 +122,13 @@ final class VersionWriter {
             if (current.status() == 404) {
                 return;
             }
-            mover.checkUnprotected(require(current));
+            require(current);
+            // The link's PUT would refuse too, but a version that is protected could not be taken back then.
+            if (request.is("PUT")
+                    && Preconditions.matchesAnything(request.headers().get(Http.IF_NONE_MATCH, ""))) {
+                throw new HttpError(412);
+            }
+            mover.checkUnprotected(current);
             if (!current.headers().isTrue(Link.TO_VERSION)) {
                 requireStored(
                         mover.write(current, versionAt(Mover.timeOf(current)).pathIn(hidden)));

@@ -14,7 +14,7 @@ import org.needletail.transport.Headers;
 
 /** What an object or a container needs beside itself, as its stored headers and bytes say. */
 public final class References {
-    private static final String LINK = ObjectHeaders.SYSTEM_PREFIX + "Symlink-Target";
+    private static final String LINK = ObjectHeaders.SYMLINK_TARGET;
     private static final List<String> VERSIONS = List.of(
             "X-Container-Sysmeta-Versions-Container", "X-Container-Sysmeta-Versions-Location", "X-Versions-Location");
 

@@ -1,0 +1,108 @@
+package org.needletail.it.lifepoints;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.IOException;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.needletail.common.Json;
+
+class ProtectedSegmentsTest extends LifepointFixture {
+    private byte[] manifestOf(String... segments) {
+        return Json.write(Stream.of(segments)
+                .map(segment -> Map.of("path", "/" + segment))
+                .toList());
+    }
+
+    @Test
+    void aProtectedManifestProtectsItsSegmentsAndStillListsItsWholeSize() {
+        client.put(path("a"), SMALL, "X-Object-Meta-Kept", "yes").expect(201);
+        client.put(path("b"), SMALL).expect(201);
+        client.put(path("inner") + "?multipart-manifest=put", manifestOf(path("b")))
+                .expect(201);
+        client.put(
+                        path("whole") + "?multipart-manifest=put",
+                        manifestOf(path("a"), path("inner")),
+                        LIFEPOINT,
+                        in(2) + "reps=2, deletable=no, [] delete")
+                .expect(201);
+        client.post(path("whole"), LIFEPOINT, in(5) + "reps=4, deletable=no, [] delete", "Content-Type", "a/b")
+                .expect(202);
+        skipDays(3);
+        process();
+        client.post(path("whole"), "X-Object-Meta-A", "1").expect(202);
+
+        assertThat(client.delete(path("whole") + "?multipart-manifest=delete").text())
+                .contains("Response Status: 403", "Number Deleted: 0");
+        List.of("a", "b", "inner")
+                .forEach(segment -> client.delete(path(segment)).expect(403));
+        assertThat(client.head(path("a")).header("X-Object-Meta-Kept")).isEqualTo("yes");
+        assertThat(client.get(path("whole")).bytes()).hasSize(2 * SMALL.length);
+        assertThat(client.get(container + "?format=json&prefix=whole")
+                        .json()
+                        .path(0)
+                        .path("bytes")
+                        .asInt())
+                .isEqualTo(2 * SMALL.length);
+
+        skipDays(2);
+        process();
+        assertThat(client.get(container).text()).isEqualTo("a\nb\ninner\n");
+    }
+
+    @Test
+    void aGuestCannotMakeSegmentsUndeletableThatItMayOnlyRead() {
+        String segments = client.newContainer("rep3");
+        client.put(segments + "/a", SMALL).expect(201);
+        client.post(segments, "X-Container-Read", "test:tester3").expect(204);
+        client.post(container, "X-Container-Write", "test:tester3").expect(204);
+        client.login("test:tester3", "testing3")
+                .put(path("m") + "?multipart-manifest=put", manifestOf(segments + "/a"), LIFEPOINT, FOR_EVER)
+                .expect(403);
+        client.login("test:tester", "testing").head(path("m")).expect(404);
+        client.delete(segments + "/a").expect(204);
+    }
+
+    @Test
+    void aSharedSegmentIsProtectedWheneverOneOfItsManifestsIs() {
+        client.put(path("a"), SMALL).expect(201);
+        put("late?multipart-manifest=put", manifestOf(path("a")), in(3) + "reps=3, " + FOR_EVER)
+                .expect(201);
+        put("early?multipart-manifest=put", manifestOf(path("a")), in(2) + "reps=3, deletable=no")
+                .expect(201);
+        client.delete(path("a")).expect(403);
+        skipDays(3);
+        client.delete(path("a")).expect(403);
+        assertHolds("late", SMALL);
+    }
+
+    @Test
+    void aSegmentKeepsItsLayoutAndGoesWhenItsManifestsProtectionIsOver() throws IOException {
+        put("a", SMALL, in(1) + "reps=4, deletable=no, [] delete").expect(201);
+        client.put(path("b"), SMALL, LIFEPOINT, "[] reps=5", "X-Delete-After", "3600")
+                .expect(201);
+        put("whole?multipart-manifest=put", manifestOf(path("a"), path("b")), in(3) + "reps=2, deletable=no, [] delete")
+                .expect(201);
+        process();
+        assertThat(copies()).isEqualTo(Map.of(1002, 2, 1004, 4, 1005, 5));
+        skipDays(2);
+        process();
+        assertThat(client.get(path("whole")).expect(200).bytes()).hasSize(2 * SMALL.length);
+        skipDays(1);
+        process();
+        List.of("a", "b", "whole").forEach(name -> client.head(path(name)).expect(404));
+    }
+
+    @Test
+    void aStaticManifestStaysOneThoughAPostNamesAPrefix() {
+        client.put(path("a"), SMALL).expect(201);
+        client.put(path("whole") + "?multipart-manifest=put", manifestOf(path("a")))
+                .expect(201);
+        client.post(path("whole"), "X-Object-Manifest", path("none"), LIFEPOINT, FOR_EVER)
+                .expect(202);
+        client.delete(path("a")).expect(403);
+        assertHolds("whole", SMALL);
+    }
+}
