@@ -101,6 +101,25 @@ class ReplicatorTest extends NodesTest {
     }
 
     @Test
+    void aHandoffThatWaitsForAPrimaryDoesNotBringAClearedHeaderBack() throws Exception {
+        List<Replica> replicas = nodes.replicas("/a/c");
+        Replica handoff = replicas.getLast().create("X-Container-Read: .r:*");
+        nodes.stop(replicas.get(1).service());
+        nodes.runOnce(REPLICATOR, handoff.node());
+        assertThat(container.header("X-Container-Read")).isEqualTo(".r:*");
+
+        container.send("POST", 2, "X-Container-Read:");
+        for (int days : new int[] {0, 8, 0}) {
+            nodes.skip(Duration.ofDays(days));
+            nodes.runOnce(REPLICATOR, container.node());
+            nodes.runOnce(REPLICATOR, replicas.get(2).node());
+            nodes.runOnce(REPLICATOR, handoff.node());
+        }
+        assertThat(handoff.file()).exists();
+        assertThat(container.header("X-Container-Read")).isNull();
+    }
+
+    @Test
     void aRowThatReachesAHandoffWhileItIsBeingSentIsNotLost() throws Exception {
         Replica handoff = nodes.replicas("/a/c").getLast().create();
         nodes.stop(container.service());

@@ -46,6 +46,20 @@ class UpkeepTest extends RepairFixture {
         assertThat(spot.folderOn(spot.primary(0)).getParent()).doesNotExist();
     }
 
+    @Test
+    void oneDaemonsShortReclaimAgeIsNotTheOthers() throws IOException {
+        for (int node = 1; node <= 4; node++) {
+            cluster.edit("object-" + node + ".conf", "[object-replicator]", "[object-replicator]\nreclaim_age = 60");
+        }
+        cluster.restartAll();
+        use("ec42");
+        Spot spot = put("o", Data.random(10));
+        client.delete(path("o")).expect(204);
+        cluster.clock().skip(Duration.ofHours(1));
+        repair();
+        assertThat(spot.namesOn(spot.primary(0))).singleElement().asString().endsWith(".ts");
+    }
+
     @ParameterizedTest
     @ValueSource(strings = {"rep3", "ec42"})
     void anIdlePassReadsNoObjectFolderButTheAuditorDoes(String policyName) throws IOException {

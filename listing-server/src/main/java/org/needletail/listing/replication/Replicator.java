@@ -139,6 +139,9 @@ public final class Replicator {
                 misplaced.queue(database, yielded ? database.summary() : summary, everywhere);
             } else if (everywhere) {
                 removed.add(database.removeIf(now -> Greeting.of(now).equals(Greeting.of(summary))) ? 1 : 0);
+            } else {
+                // If it waits for long, it must not bring back a header or a listing whose deletion has been reclaimed.
+                learn(database, summary, heard);
             }
         }
 

@@ -37,7 +37,7 @@ public final class Reclaimer {
         this.commitWindow = commitWindow;
     }
 
-    /** Where the server and its daemons are given different times, the longest counts. */
+    /** Where the server and its daemons are given different times, the longest counts, though it be a default. */
     public static Reclaimer from(ConfFile conf, InstantSource clock) {
         return new Reclaimer(clock, longest(conf, "reclaim_age", 604_800), longest(conf, "commit_window", 60));
     }
@@ -45,10 +45,9 @@ public final class Reclaimer {
     private static Duration longest(ConfFile conf, String key, int fallback) {
         return Stream.of("app:object-server", "object-replicator", "object-reconstructor")
                 .map(conf::section)
-                .filter(section -> section.find(key).isPresent())
                 .map(section -> section.seconds(key, fallback))
                 .max(Comparator.naturalOrder())
-                .orElse(Duration.ofSeconds(fallback));
+                .orElseThrow();
     }
 
     public Duration reclaimAge() {
