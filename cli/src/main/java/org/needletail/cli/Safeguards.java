@@ -1,15 +1,20 @@
 package org.needletail.cli;
 
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.Set;
 import org.needletail.common.Text;
 import org.needletail.common.conf.ConfFile;
 import org.needletail.common.conf.ConfigException;
 import org.needletail.common.conf.Section;
+import org.needletail.common.disk.Folders;
 
 /** Refuses a server's conf if to run without something in it would be less safe than the operator believes. */
 final class Safeguards {
     private static final String PIPELINE = "pipeline";
+    private static final String ROOT = "root";
 
     /** A storage server does the work of these by itself. */
     private static final Set<String> BUILT_IN = Set.of("healthcheck", "recon");
@@ -20,7 +25,6 @@ final class Safeguards {
     private Safeguards() {}
 
     static void checkProcess(Section conf) {
-
         if (conf.integer("servers_per_port", 0, 0, Integer.MAX_VALUE) != 0) {
             throw conf.problem(
                     "servers_per_port", "is not supported; remove it, and serve one conf for each port in the ring");
@@ -63,6 +67,28 @@ final class Safeguards {
                 throw app.problem("cert_file", "is for proxies; for TLS between nodes, use [node-tls] in swift.conf");
             }
             checkStoragePipeline(conf);
+            checkOwners(app);
+        }
+    }
+
+    /** Without a {@code user}, Swift is started as root and becomes swift, who could not use the files that root makes. */
+    private static void checkOwners(Section app) {
+        if (!System.getProperty("user.name").equals(ROOT) || app.find("user").isPresent()) {
+            return;
+        }
+        try {
+            for (Path device : Folders.entries(app.path("devices", "/srv/node"))) {
+                String owner =
+                        Files.isDirectory(device) ? Files.getOwner(device).getName() : ROOT;
+                if (!owner.equals(ROOT)) {
+                    throw app.problem(
+                            "user",
+                            "is not set, and " + owner + ", who owns " + device
+                                    + ", could not use the files that root makes there; start this as " + owner);
+                }
+            }
+        } catch (IOException unreadable) {
+            // The server names that fault when it opens its devices.
         }
     }
 

@@ -12,6 +12,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.zip.GZIPInputStream;
 import java.util.zip.GZIPOutputStream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -78,6 +79,26 @@ class ConfCheckTest extends CheckFixture {
     void whatCannotBeServedIsRefusedByName(String conf, String text, String replacement, String name) {
         cluster.edit(conf, text, replacement);
         assertRefusedByCheckAndServe(name);
+    }
+
+    @Test
+    @Tag("swift")
+    void rootIsRefusedOnDevicesThatAnotherUserOwns() throws IOException {
+        Path device = cluster.root().resolve("node-2/d23");
+        Files.setOwner(
+                device, device.getFileSystem().getUserPrincipalLookupService().lookupPrincipalByName("nobody"));
+        assertRefusedByCheckAndServe("start this as nobody");
+    }
+
+    @Test
+    void anOffsiteStateFolderThatCannotBeMadeIsRefused() throws IOException {
+        Path conf = Files.writeString(
+                cluster.etc().resolve("far.conf"),
+                "[offsite-sync]\nswift_dir = " + cluster.etc() + "\nstate_dir = swift.conf/state\n");
+        assertThat(Check.of(List.of(conf), false))
+                .anyMatch(finding -> finding.verdict() == Verdict.REFUSED
+                        && finding.text().contains("state_dir")
+                        && finding.text().contains("cannot write"));
     }
 
     @Test
