@@ -40,7 +40,13 @@ final class Onlooker implements AutoCloseable {
                         .findFirst()
                         .orElseThrow(() -> new ConfigException("there is neither " + USUAL.getFirst() + " nor "
                                 + USUAL.getLast() + "; give the path of a proxy's conf"));
-        Section app = ConfFile.read(conf).section(ServerKind.PROXY.appSection());
+        ConfFile file = ConfFile.read(conf);
+        // Any folder reads as a conf.d, and would stand for the cluster in /etc/swift.
+        if (Files.isDirectory(conf) && !file.has(ServerKind.PROXY.appSection())) {
+            throw new ConfigException(conf + " is a folder with no proxy's conf in it; give that conf's path, such as "
+                    + USUAL.getFirst());
+        }
+        Section app = file.section(ServerKind.PROXY.appSection());
         var cluster = new Cluster(Member.swiftDir(app), InstantSource.system());
         loops = new EventLoops();
         http = new HttpClient(loops);

@@ -11,6 +11,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.InstantSource;
+import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
@@ -174,6 +175,27 @@ class StatusTest {
     }
 
     @Test
+    void theFewObjectsOfALargeRingAreAllCompared() throws Exception {
+        Files.delete(cluster.etc().resolve("object.builder"));
+        List<Device> devices = store("rep3").placement().ring().devices();
+        cluster.ring("object", "create", "12", "3", "1");
+        for (Device device : devices) {
+            cluster.ring(
+                    "object", "add", "r1z" + device.zone() + "-127.0.0.1:" + device.port() + "/" + device.name(), "1");
+        }
+        cluster.ring("object", "rebalance");
+        cluster.restartAll();
+        Spot spot = store("rep3");
+        cluster.wipe(spot.primary(0));
+
+        try (var anew = new Watch(cluster)) {
+            ClusterStatus.Copies copies = ring(anew.status(), "rep3");
+            assertThat(copies.compared()).isEqualTo(4096);
+            assertThat(copies.lacking()).isPositive();
+        }
+    }
+
+    @Test
     void locateTellsCopiesThatAreStaleMissingOrOutOfReach() throws Exception {
         Spot spot = store("rep3");
         String path = spot.placement().path().substring(1);
@@ -191,6 +213,8 @@ class StatusTest {
                 .extracting(Location.Copy::state)
                 .containsExactly(Location.State.STALE, Location.State.MISSING, Location.State.CURRENT);
         assertThat(watch.locate(path + "-never").summary()).isEqualTo("not found, by 3 of 3 primaries");
+        List.of(1, 2, 3, 4).forEach(cluster::stop);
+        assertThat(watch.locate(path).summary()).isEqualTo("not seen, but 6 of 6 primaries could not tell");
     }
 
     @Test
@@ -201,6 +225,7 @@ class StatusTest {
             assertThat(result.status()).as(result.output()).isZero();
             assertThat(result.output()).contains(spot.hash(), "is current on 6 of 6 primaries.");
         });
+        assertThat(run("status", cluster.root().toString()).output()).contains("a folder with no proxy's conf");
         cluster.stop(2);
 
         Programs.Result json = run("status", "--json", conf);

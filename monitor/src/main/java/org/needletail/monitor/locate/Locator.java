@@ -61,11 +61,15 @@ public final class Locator {
             if (newest.exists()) {
                 return "current on " + count(State.CURRENT) + share;
             }
-            return foundNothing()
-                    ? "not found, by " + count(State.MISSING) + share
-                    : count(State.DELETED) > 0
-                            ? "deleted on " + count(State.DELETED) + share
-                            : "committed on none" + share;
+            if (foundNothing()) {
+                long silent = primaries() - count(State.MISSING);
+                return silent == 0
+                        ? "not found, by " + primaries() + share
+                        : "not seen, but " + silent + share + " could not tell";
+            }
+            return count(State.DELETED) > 0
+                    ? "deleted on " + count(State.DELETED) + share
+                    : "committed on none" + share;
         }
     }
 

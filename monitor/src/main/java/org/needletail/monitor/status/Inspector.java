@@ -108,7 +108,7 @@ public final class Inspector {
                     policy.erasure(),
                     new Redundancy((int) ring.replicaCount(), policy.isErasureCoded() ? cluster.codec(policy) : null),
                     isLost,
-                    new Comparison(callers, probes, policy, ring).of(Sample.of(ring)));
+                    Sample.compare(new Comparison(callers, probes, policy, ring)));
             count.behind().forEach(map::addBehind);
             rings.add(count.as(policy.name()));
         }

@@ -27,11 +27,17 @@ public final class StatusText {
                         work(status).toString(),
                         lines("Note: ", status.notes()),
                         status.ok()
-                                ? "All is well."
+                                ? verdict(status.rings())
                                 : Words.count(status.problems().size(), "problem") + ":\n"
                                         + lines("- ", status.problems()))
                 .filter(part -> !part.isEmpty())
                 .collect(Collectors.joining("\n\n"));
+    }
+
+    private static String verdict(List<Copies> rings) {
+        return rings.stream().anyMatch(ring -> ring.compared() > 0 && ring.compared() < ring.partitions())
+                ? "All is well in the partitions that were compared."
+                : "All is well.";
     }
 
     private static String lines(String lead, List<String> sentences) {
