@@ -101,15 +101,20 @@ class ReplicatorTest extends NodesTest {
     }
 
     @Test
-    void aHandoffThatWaitsForAPrimaryDoesNotBringAClearedHeaderBack() throws Exception {
+    void aHandoffThatWaitsForAPrimaryBringsNoClearedHeaderOrDeletedRowBack() throws Exception {
         List<Replica> replicas = nodes.replicas("/a/c");
         Replica handoff = replicas.getLast().create("X-Container-Read: .r:*");
+        handoff.putObject("gone", 2);
         nodes.stop(replicas.get(1).service());
         nodes.runOnce(REPLICATOR, handoff.node());
         assertThat(container.header("X-Container-Read")).isEqualTo(".r:*");
+        // The trigger would stamp sync points by SQLite's clock, which skips no days.
+        container.sql("DROP TRIGGER incoming_sync_update");
+        replicas.get(2).sql("DROP TRIGGER incoming_sync_update");
 
-        container.send("POST", 2, "X-Container-Read:");
-        for (int days : new int[] {0, 8, 0}) {
+        container.send("POST", 3, "X-Container-Read:");
+        container.sendRow("DELETE", "gone", 3);
+        for (int days : new int[] {0, 8, 8, 0}) {
             nodes.skip(Duration.ofDays(days));
             nodes.runOnce(REPLICATOR, container.node());
             nodes.runOnce(REPLICATOR, replicas.get(2).node());
@@ -117,6 +122,7 @@ class ReplicatorTest extends NodesTest {
         }
         assertThat(handoff.file()).exists();
         assertThat(container.header("X-Container-Read")).isNull();
+        assertThat(container.names()).isEmpty();
     }
 
     @Test

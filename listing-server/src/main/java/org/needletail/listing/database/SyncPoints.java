@@ -23,6 +23,15 @@ public final class SyncPoints {
         raise("outgoing_sync", replicaId, point);
     }
 
+    /** Notes that a replica is still there, unless that has been done since {@code due}. */
+    public void heardOf(String replicaId, Timestamp due, Timestamp now) throws SQLException {
+        sql.update(
+                "UPDATE incoming_sync SET updated_at = ? WHERE remote_id = ? AND 0 + updated_at < ?",
+                now.ceilSeconds(),
+                replicaId,
+                due.ceilSeconds());
+    }
+
     /** Forgets the replicas that have not been heard of since the horizon. */
     public void reclaim(Timestamp horizon) throws SQLException {
         for (String table : List.of("incoming_sync", "outgoing_sync")) {

@@ -2,6 +2,7 @@ package org.needletail.listing.replication;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import java.io.IOException;
+import java.time.Duration;
 import java.time.InstantSource;
 import java.util.HashMap;
 import java.util.List;
@@ -31,6 +32,7 @@ public final class ReplicationEndpoint {
     static final String TAKES_SNAPSHOTS = "X-Backend-Needletail-Snapshots";
 
     private static final int MAX_BODY = 32 << 20;
+    private static final Duration RENEW_AFTER = Duration.ofHours(1);
 
     private final InstantSource clock;
     private final SnapshotReceiver snapshots;
@@ -103,10 +105,21 @@ public final class ReplicationEndpoint {
                 }
             });
         }
+        if (point >= sender.lastRow() && !sender.hash().equals(own.hash())) {
+            keepInMind(sender, own, database);
+        }
         // The times from before the merge let the sender come to the same verdict on the policy.
         Summary told = sender.policyFor(own) == own.policy() ? own : database.summary();
         return Response.of(
                 200, Response.JSON, Json.write(Greeting.answer(told, provedCurrent ? sender.lastRow() : point)));
+    }
+
+    /** A handoff that waits for a primary hears of no delete. If it were forgotten, it would send its old rows again. */
+    private void keepInMind(Greeting stale, Summary own, Database database) throws IOException {
+        Timestamp due = Timestamp.of(clock.instant().minus(RENEW_AFTER));
+        if (own.oldestSync().filter(due::isAfter).isPresent()) {
+            database.change(tables -> tables.syncPoints().heardOf(stale.id(), due, Timestamp.of(clock.instant())));
+        }
     }
 
     private static Response mergeRows(List<Fields> records, String senderId, Database database) throws IOException {
