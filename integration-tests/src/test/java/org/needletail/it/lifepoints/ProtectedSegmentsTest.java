@@ -5,6 +5,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.io.IOException;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.needletail.common.Json;
@@ -93,6 +95,35 @@ class ProtectedSegmentsTest extends LifepointFixture {
         skipDays(1);
         process();
         List.of("a", "b", "whole").forEach(name -> client.head(path(name)).expect(404));
+    }
+
+    @Test
+    void protectionReachesVersionedSegmentsAndTheTargetsOfVersionedLinks() {
+        String versioned = client.newContainer("rep3");
+        client.post(versioned, "X-Versions-Enabled", "true").expect(204);
+        client.put(path("target"), SMALL, "X-Object-Meta-Of", "target").expect(201);
+        client.put(versioned + "/link", new byte[0], "X-Symlink-Target", path("target"))
+                .expect(201);
+        String id = client.put(versioned + "/a", SMALL, "X-Object-Meta-Of", "a")
+                .expect(201)
+                .header("X-Object-Version-Id");
+        put("whole?multipart-manifest=put", manifestOf(versioned + "/link", versioned + "/a"), FOR_EVER)
+                .expect(201);
+
+        List.of(path("target"), versioned + "/link", versioned + "/a?version-id=" + id)
+                .forEach(part -> client.delete(part).expect(403));
+        assertThat(client.head(versioned + "/link").header("X-Object-Meta-Of")).isEqualTo("target");
+        assertThat(client.head(versioned + "/a").header("X-Object-Meta-Of")).isEqualTo("a");
+    }
+
+    @Test
+    void aManifestIsRefusedIfASegmentsLifepointsHaveNoRoomForItsProtection() {
+        String many = IntStream.range(1, 190)
+                .mapToObj(day -> in(day) + "reps=" + (2 + day % 2))
+                .collect(Collectors.joining(", "));
+        put("a", SMALL, many).expect(201);
+        put("whole?multipart-manifest=put", manifestOf(path("a")), FOR_EVER).expect(400);
+        client.head(path("whole")).expect(404);
     }
 
     @Test

@@ -72,6 +72,16 @@ class ProtectedVersionsTest extends LifepointFixture {
     }
 
     @Test
+    void aPostThatIsRefusedProtectsNothing() {
+        client.post(container, "X-Versions-Enabled", "true").expect(204);
+        put("o", SMALL, in(1) + "deletable=no").expect(201);
+        client.post(path("o"), "X-Object-Manifest", path("other"), LIFEPOINT, FOR_EVER)
+                .expect(403);
+        skipDays(1);
+        client.delete(path("o")).expect(204);
+    }
+
+    @Test
     void aDynamicManifestsProtectionCanBeExtendedButItsPrefixNotChanged() {
         client.post(container, "X-Versions-Enabled", "true").expect(204);
         client.put(path("part"), SMALL).expect(201);

@@ -119,7 +119,7 @@ public final class Lifepoints implements Handler {
         if (!timeline.protectsAfter(now)) {
             return warnings.attach(request, next.handle(request));
         }
-        var segments = new SegmentProtection(next, request, lifepoints, warnings);
+        var segments = new SegmentProtection(context, request, lifepoints, warnings);
         Response response = next.handle(segments.plan(path));
         if (response.isSuccess()) {
             segments.extend();

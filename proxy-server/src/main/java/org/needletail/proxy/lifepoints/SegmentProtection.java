@@ -10,6 +10,7 @@ import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import org.needletail.cluster.Backend;
 import org.needletail.cluster.ExpiryQueue;
 import org.needletail.cluster.ObjectHeaders;
 import org.needletail.cluster.Retention;
@@ -17,6 +18,7 @@ import org.needletail.common.Json;
 import org.needletail.common.Urls;
 import org.needletail.common.lifepoint.Timeline;
 import org.needletail.proxy.pipeline.ApiPath;
+import org.needletail.proxy.pipeline.FilterContext;
 import org.needletail.proxy.pipeline.SloHeaders;
 import org.needletail.proxy.pipeline.Subrequests;
 import org.needletail.proxy.symlink.Link;
@@ -33,6 +35,7 @@ import org.needletail.transport.Statuses;
 final class SegmentProtection {
     private static final int MAX_MANIFEST = 64 << 20;
     private static final int MAX_SEGMENTS = 100_000;
+    private static final Query UNFOLLOWED = Query.parse("symlink=get");
 
     /** What a POST would drop unless it is sent again. */
     private static final Set<String> KEPT = Set.of(
@@ -49,12 +52,14 @@ final class SegmentProtection {
     private final Request request;
     private final Retention lifepoints;
     private final Warnings warnings;
+    private final int maxLength;
     private final Set<ApiPath> seen = new HashSet<>();
     private final Deque<ApiPath> unread = new ArrayDeque<>();
     private final Map<ApiPath, Headers> lacking = new LinkedHashMap<>();
 
-    SegmentProtection(Handler next, Request request, Retention lifepoints, Warnings warnings) {
-        this.next = next;
+    SegmentProtection(FilterContext context, Request request, Retention lifepoints, Warnings warnings) {
+        next = context.next();
+        maxLength = context.constraints().maxHeaderSize();
         this.request = request;
         this.lifepoints = lifepoints;
         this.warnings = warnings;
@@ -93,7 +98,7 @@ final class SegmentProtection {
     private void examine(ApiPath segment) throws IOException {
         Headers found;
         try (Response head =
-                next.respond(Subrequests.of(request, "HEAD", segment).withQuery(Query.parse("symlink=get")))) {
+                next.respond(Subrequests.of(request, "HEAD", segment).withQuery(UNFOLLOWED))) {
             if (!isThere(head)) {
                 warnings.add("segment " + nameOf(segment) + " is missing");
                 return;
@@ -104,14 +109,16 @@ final class SegmentProtection {
         Instant now = lifepoints.time().toInstant();
         if (!own.protectsAllOf(lifepoints.timeline(), now)) {
             Subrequests.authorize(request, "POST", segment);
-            lacking.put(segment, protectingPost(found, own.withProtectionOf(lifepoints.timeline(), now)));
+            String merged = own.withProtectionOf(lifepoints.timeline(), now);
+            if (merged.length() > maxLength) {
+                throw new HttpError(
+                        400, "Segment " + nameOf(segment) + " has too many lifepoints to take the manifest's as well.");
+            }
+            lacking.put(segment, protectingPost(found, merged));
         }
         Optional<Link> link = Link.storedIn(found);
         if (link.isPresent() && found.isTrue(Link.TO_VERSION)) {
-            // A POST replaces the version's metadata, so that is what must be sent again.
-            examineVersion(segment);
-        } else if (link.isPresent()) {
-            add(link.get().resolve(segment));
+            examineVersion(segment, link.get().resolve(segment));
         } else {
             examineParts(segment, found);
         }
@@ -134,9 +141,13 @@ final class SegmentProtection {
         return header.startsWith(ObjectHeaders.USER_PREFIX) || KEPT.contains(header);
     }
 
-    private void examineVersion(ApiPath segment) throws IOException {
-        try (Response head = next.respond(Subrequests.of(request, "HEAD", segment))) {
+    /** Whoever may read the link may read its version. */
+    private void examineVersion(ApiPath segment, ApiPath version) throws IOException {
+        Request look = Subrequests.trusted(request, "HEAD", version).withQuery(UNFOLLOWED);
+        look.headers().set(Backend.ALLOW_RESERVED_NAMES, "true");
+        try (Response head = next.respond(look)) {
             if (isThere(head)) {
+                // A POST replaces the version's metadata, so that is what must be sent again.
                 lacking.computeIfPresent(
                         segment,
                         (_, post) -> post.removeIf(SegmentProtection::isKept)
@@ -147,7 +158,10 @@ final class SegmentProtection {
     }
 
     private void examineParts(ApiPath segment, Headers found) throws IOException {
-        if (SloHeaders.isManifest(found)) {
+        Optional<Link> link = Link.storedIn(found);
+        if (link.isPresent()) {
+            add(link.get().resolve(segment));
+        } else if (SloHeaders.isManifest(found)) {
             readManifest(Subrequests.of(request, "GET", segment), segment);
         } else if (found.has(ObjectHeaders.DYNAMIC_LARGE_OBJECT)) {
             warnDynamic();

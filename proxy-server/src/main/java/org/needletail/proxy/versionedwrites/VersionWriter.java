@@ -1,6 +1,7 @@
 package org.needletail.proxy.versionedwrites;
 
 import java.io.IOException;
+import java.util.Objects;
 import java.util.Optional;
 import org.needletail.cluster.Backend;
 import org.needletail.cluster.ObjectHeaders;
@@ -13,6 +14,7 @@ import org.needletail.proxy.pipeline.ApiPath;
 import org.needletail.proxy.pipeline.Authorizer;
 import org.needletail.proxy.pipeline.FilterContext;
 import org.needletail.proxy.pipeline.ListedEtag;
+import org.needletail.proxy.pipeline.Protection;
 import org.needletail.proxy.pipeline.RequestChecks;
 import org.needletail.proxy.pipeline.SloHeaders;
 import org.needletail.proxy.pipeline.Subrequests;
@@ -80,9 +82,24 @@ final class VersionWriter {
 
     /** Metadata goes to the current version, and expiry to the link alone. */
     Response post() throws IOException {
+        if (request.headers().has(Retention.HEADER)) {
+            checkSameManifest();
+        }
         Response response = Subrequests.call(next, request);
         Optional<Version> current = linkedVersion(response);
         return current.isPresent() ? next.handle(redirectedTo(current.get())) : response;
+    }
+
+    /** A protected version would refuse another manifest only after its link had taken the lifepoints, for good. */
+    private void checkSameManifest() throws IOException {
+        Optional<Version> current = currentVersion();
+        if (current.isPresent()) {
+            Headers version = head(current.get());
+            String header = ObjectHeaders.DYNAMIC_LARGE_OBJECT;
+            if (!Objects.equals(version.get(header), request.headers().get(header))) {
+                Protection.checkOverwrite(version);
+            }
+        }
     }
 
     /** Records the deletion as a version, and removes the link. */
@@ -105,8 +122,7 @@ final class VersionWriter {
         if (target.status() != 404) {
             mover.checkUnprotected(require(target));
         }
-        Response object = mover.read("HEAD", path).withoutBody();
-        Optional<Version> current = object.status() == 404 ? Optional.empty() : linkedVersion(require(object));
+        Optional<Version> current = currentVersion();
         if (current.equals(Optional.of(version))) {
             require(Subrequests.call(next, request));
             current = Optional.empty();
@@ -185,6 +201,11 @@ final class VersionWriter {
             throw new HttpError(404, "The specified version does not exist");
         }
         return requireStored(head).headers();
+    }
+
+    private Optional<Version> currentVersion() throws IOException {
+        Response object = mover.read("HEAD", path).withoutBody();
+        return object.status() == 404 ? Optional.empty() : linkedVersion(require(object));
     }
 
     private Optional<Version> linkedVersion(Response object) {
