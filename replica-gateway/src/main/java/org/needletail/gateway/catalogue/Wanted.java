@@ -32,12 +32,20 @@ public final class Wanted {
     }
 
     public boolean hasWhole(String container) throws IOException {
+        return has(Reference.Kind.PREFIX, container, "");
+    }
+
+    public boolean hasSegment(String container, String name) throws IOException {
+        return has(Reference.Kind.SEGMENT, container, name);
+    }
+
+    private boolean has(Reference.Kind kind, String container, String name) throws IOException {
         return sql.first(
                         _ -> true,
                         "SELECT 1 FROM wanted WHERE container = ? AND name = ? AND kind = ?",
                         container,
-                        "",
-                        Reference.Kind.PREFIX_VALUE)
+                        name,
+                        kind.getNumber())
                 .isPresent();
     }
 

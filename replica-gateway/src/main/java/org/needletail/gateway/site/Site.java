@@ -110,8 +110,20 @@ public final class Site {
     public Response head(String path, Headers headers) throws IOException {
         Request request = Request.of("HEAD", path).withHeaders(headers.copy());
         // The API would show an account that is not there as an empty one.
-        Response response =
-                isAccount(path) ? listings.read(cluster.placeAccount(path.substring(1)), request) : call(request);
+        return conclusive(
+                isAccount(path) ? listings.read(cluster.placeAccount(path.substring(1)), request) : call(request));
+    }
+
+    /** The same from a container's own nodes, which the API does not ask once the account is deleted. */
+    public Response headStored(String container) throws IOException {
+        String account = accountOf(container);
+        Request request = Request.of("HEAD", container);
+        request.headers().set(Backend.ALLOW_RESERVED_NAMES, "true");
+        return conclusive(listings.read(
+                cluster.placeContainer(account.substring(1), container.substring(account.length() + 1)), request));
+    }
+
+    private static Response conclusive(Response response) throws IOException {
         if (!response.isSuccess() && response.status() != 404) {
             throw refusal("a HEAD", response);
         }

@@ -6,6 +6,7 @@ import org.needletail.cluster.Backend;
 import org.needletail.cluster.ObjectHeaders;
 import org.needletail.common.Timestamp;
 import org.needletail.gateway.catalogue.CatalogueWriter;
+import org.needletail.gateway.catalogue.HeldBack;
 import org.needletail.gateway.chunk.CopyKey;
 import org.needletail.gateway.messages.Change;
 import org.needletail.gateway.messages.StoredObject;
@@ -27,6 +28,7 @@ final class ObjectCopier {
     private final SettingsCopier settings;
     private final ChunkUploader uploader;
     private final CatalogueWriter catalogues;
+    private final HeldBack heldBack;
     private final Findings findings;
 
     /** The object's bytes were not those that its HEAD spoke of. */
@@ -37,7 +39,13 @@ final class ObjectCopier {
     }
 
     ObjectCopier(
-            Site site, SettingsCopier settings, ChunkUploader uploader, CatalogueWriter catalogues, Findings findings) {
+            Site site,
+            SettingsCopier settings,
+            ChunkUploader uploader,
+            CatalogueWriter catalogues,
+            HeldBack heldBack,
+            Findings findings) {
+        this.heldBack = heldBack;
         this.settings = settings;
         this.site = site;
         this.uploader = uploader;
@@ -100,7 +108,11 @@ final class ObjectCopier {
                         .build()
                 : uploader.sendBlocks(object.setBody(CopyKey.random(BODY_BYTES)), () -> open(object.build(), ask));
         uploader.sendManifest(copied, CopiedHeaders.ofObject(stored));
-        catalogues.add(Change.newBuilder().setStored(copied));
+        if (copied.getReferencesCount() == 0) {
+            catalogues.add(Change.newBuilder().setStored(copied));
+        } else {
+            heldBack.store(copied);
+        }
         findings.copied();
         return copied;
     }
@@ -161,10 +173,7 @@ final class ObjectCopier {
             return;
         }
         if (changedAt(head).ticks() > Timestamp.parse(known.getDataAt()).ticks()) {
-            catalogues.add(Change.newBuilder()
-                    .setDeleted(StoredObject.newBuilder()
-                            .setContainer(known.getContainer())
-                            .setName(known.getName())));
+            heldBack.delete(known);
         } else {
             findings.onlyInCopy();
         }

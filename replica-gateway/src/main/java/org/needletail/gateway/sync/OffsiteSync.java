@@ -18,6 +18,7 @@ import org.needletail.common.daemon.Daemon;
 import org.needletail.common.disk.Flock;
 import org.needletail.gateway.catalogue.CatalogueWriter;
 import org.needletail.gateway.catalogue.Cursor;
+import org.needletail.gateway.catalogue.HeldBack;
 import org.needletail.gateway.catalogue.Index;
 import org.needletail.gateway.catalogue.Sql;
 import org.needletail.gateway.catalogue.Uploads;
@@ -137,8 +138,9 @@ public final class OffsiteSync {
                 }
                 var settings = new SettingsCopier(site, index, catalogues, clock);
                 var uploader = new ChunkUploader(sender, uploads, catalogues, conf, clock, findings);
-                var copier = new ObjectCopier(site, settings, uploader, catalogues, findings);
-                var walk = new Walk(site, index, new Wanted(sql), copier, settings, catalogues, findings);
+                var heldBack = new HeldBack(sql);
+                var copier = new ObjectCopier(site, settings, uploader, catalogues, heldBack, findings);
+                var walk = new Walk(site, index, new Wanted(sql), copier, settings, catalogues, heldBack, findings);
                 var sweeper = new Sweeper(sender, index, uploads, conf, clock);
                 try {
                     walk.run(gateway.name(), containers, conf.concurrency());

@@ -5,6 +5,7 @@ import java.time.InstantSource;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
@@ -88,11 +89,25 @@ final class SettingsCopier {
         if (!CopiedHeaders.mayHaveLost(answer, known) || isAfter(answer, Backend.DELETE_TIMESTAMP, known)) {
             return known.getHeadersList().equals(seen.getHeadersList()) ? known : seen;
         }
-        List<Header> merged =
-                CopiedHeaders.pack(CopiedHeaders.unpack(known.getHeadersList()).setAll(present));
+        // Replicas differ a little in when they were made.
+        Timestamp madeAt = answer.timestamp(Backend.TIMESTAMP).orElse(Timestamp.ZERO);
+        Optional<Timestamp> seenBefore =
+                Timestamp.tryParse(known.getRemadeSeenAt()).filter(first -> !madeAt.isAfter(first));
+        Headers lost = CopiedHeaders.unpack(known.getHeadersList());
+        if (seenBefore.isPresent()) {
+            // What the new one has had, and lacks now, was removed.
+            lost.removeIf(CopiedHeaders.unpack(known.getRemadeWithList())::has);
+        }
+        List<Header> merged = CopiedHeaders.pack(lost.setAll(present));
         return merged.equals(seen.getHeadersList())
                 ? seen
-                : known.toBuilder().clearHeaders().addAllHeaders(merged).build();
+                : Settings.newBuilder()
+                        .setPath(path)
+                        .setSeenAt(known.getSeenAt())
+                        .addAllHeaders(merged)
+                        .setRemadeSeenAt(seenBefore.orElse(now).internal())
+                        .addAllRemadeWith(seen.getHeadersList())
+                        .build();
     }
 
     private static boolean isAfter(Headers answer, String header, Settings known) {
@@ -101,12 +116,14 @@ final class SettingsCopier {
 
     /** A container's delete says nothing of objects that the cluster has never had, so it waits for theirs. */
     void dropIfDeleted(String container) throws IOException {
-        Response answer = current(container);
         Settings known = index.settings(container).orElse(null);
-        if (answer.status() == 404
-                && known != null
-                && isAfter(answer.headers(), Backend.DELETE_TIMESTAMP, known)
-                && index.objects(container, "").next() == null) {
+        if (current(container).status() != 404
+                || known == null
+                || index.objects(container, "").next() != null) {
+            return;
+        }
+        Response stored = site.headStored(container);
+        if (stored.status() == 404 && isAfter(stored.headers(), Backend.DELETE_TIMESTAMP, known)) {
             catalogues.add(Change.newBuilder().setDeletedContainer(container));
         }
     }

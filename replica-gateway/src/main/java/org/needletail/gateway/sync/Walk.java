@@ -9,6 +9,7 @@ import org.needletail.common.Text;
 import org.needletail.common.Timestamp;
 import org.needletail.gateway.catalogue.CatalogueWriter;
 import org.needletail.gateway.catalogue.Cursor;
+import org.needletail.gateway.catalogue.HeldBack;
 import org.needletail.gateway.catalogue.Index;
 import org.needletail.gateway.catalogue.Tasks;
 import org.needletail.gateway.catalogue.Wanted;
@@ -29,6 +30,7 @@ final class Walk {
     private final ObjectCopier objects;
     private final SettingsCopier settings;
     private final CatalogueWriter catalogues;
+    private final HeldBack heldBack;
     private final Findings findings;
 
     /** What is done with a name that the listing or the copy has. */
@@ -43,7 +45,9 @@ final class Walk {
             ObjectCopier objects,
             SettingsCopier settings,
             CatalogueWriter catalogues,
+            HeldBack heldBack,
             Findings findings) {
+        this.heldBack = heldBack;
         this.site = site;
         this.index = index;
         this.wanted = wanted;
@@ -63,6 +67,7 @@ final class Walk {
             }
             followDeletes(tasks);
         }
+        heldBack.release(catalogues);
         checkReferences(Reference.Kind.SEGMENT, "its segment %s is not in the copy");
         checkReferences(Reference.Kind.LINK, "its target %s is not in the copy; give that container the gateway too");
         for (String container : index.containers()) {
@@ -116,7 +121,8 @@ final class Walk {
         for (Wanted.Item item = items.next(); item != null; item = items.next()) {
             String container = item.reference().getContainer();
             String name = item.reference().getName();
-            StoredObject known = index.object(container, name).orElse(null);
+            StoredObject known = heldBack.object(container, name)
+                    .orElse(index.object(container, name).orElse(null));
             if (known != null && wanted.hasWhole(container)) {
                 follow(known, true);
             } else {
@@ -140,6 +146,10 @@ final class Walk {
             throws IOException {
         // Prefixes can overlap, and a segment can lie under one.
         if (!wanted.claim(container, name)) {
+            StoredObject waiting = heldBack.object(container, name).orElse(null);
+            if (waiting != null) {
+                follow(waiting, isSegment);
+            }
             return;
         }
         tasks.start(() -> findings.attempt(container + "/" + name, () -> {
@@ -207,7 +217,7 @@ final class Walk {
         }
     }
 
-    /** Afterwards the index has all that was begun. */
+    /** Afterwards the index has all that was begun, but for what is held back. */
     private void settle(Tasks tasks) throws IOException {
         tasks.finish();
         catalogues.flush();
@@ -217,7 +227,10 @@ final class Walk {
         Cursor<Wanted.Item> items = wanted.items(kind, 0, wanted.count());
         for (Wanted.Item item = items.next(); item != null; item = items.next()) {
             Reference needed = item.reference();
-            if (index.object(needed.getContainer(), needed.getName()).isEmpty()) {
+            // What the copy has of a target that it no longer follows may be out of date.
+            if (index.object(needed.getContainer(), needed.getName()).isEmpty()
+                    || !(wanted.hasWhole(needed.getContainer())
+                            || wanted.hasSegment(needed.getContainer(), needed.getName()))) {
                 findings.unprotected(
                         item.origin(),
                         complaint.replace("%s", Site.shown(needed.getContainer() + "/" + needed.getName())));

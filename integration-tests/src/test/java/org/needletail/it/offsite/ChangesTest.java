@@ -1,0 +1,115 @@
+package org.needletail.it.offsite;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.awaitility.Awaitility.await;
+
+import java.io.IOException;
+import java.time.Duration;
+import java.util.concurrent.FutureTask;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+import org.needletail.it.fixture.Client;
+import org.needletail.it.fixture.Data;
+
+/** What a restore gives of things that were replaced, revoked or deleted after they were first copied. */
+class ChangesTest {
+    private Scene scene;
+    private Client client;
+
+    @BeforeEach
+    void start() throws Exception {
+        scene = Scene.started();
+        client = scene.client;
+        scene.copiedContainer("c");
+    }
+
+    @AfterEach
+    void stop() throws IOException {
+        scene.close();
+    }
+
+    private void putManifest(boolean dynamic, String segment) {
+        if (dynamic) {
+            scene.put("c/large", "", "X-Object-Manifest", segment);
+        } else {
+            scene.putLargeObject("c/large", segment);
+        }
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void aLargeObjectsOldVersionStaysUntilItsNewSegmentsAreCopied(boolean dynamic) throws Exception {
+        scene.container("segments");
+        scene.put("c/old", "old");
+        putManifest(dynamic, "c/old");
+        scene.sync();
+        client.put("segments/new", Data.random(120 * Scene.BLOCK)).expect(201);
+        putManifest(dynamic, "segments/new");
+        client.delete("c/old").expect(204);
+
+        var pass = new FutureTask<>(scene::sync);
+        Thread.startVirtualThread(pass);
+        await().pollInterval(Duration.ofMillis(5))
+                .ignoreExceptions()
+                .until(() -> scene.blocks().size() > 10);
+        scene.stopGateway();
+        assertThatThrownBy(pass::get).hasMessageContaining("behind");
+        scene.startGateway();
+
+        scene.loseSite();
+        scene.restoreAll();
+        assertThat(client.get("c/large").text()).isEqualTo("old");
+    }
+
+    @Test
+    void anAclThatARemadeContainerHadAndLostIsNotRestored() throws Exception {
+        client.post("c", "X-Container-Meta-Old", "kept").expect(204);
+        scene.sync();
+        scene.emptyEveryDevice();
+        scene.copiedContainer("c");
+        client.post("c", "X-Container-Read", ".r:*", "X-Container-Meta-New", "kept")
+                .expect(204);
+        scene.sync();
+        client.post("c", "X-Remove-Container-Read", "x").expect(204);
+        scene.sync();
+        scene.emptyEveryDevice();
+        scene.copiedContainer("c");
+        scene.sync();
+
+        scene.restoreAll();
+        assertThat(client.head("c").headers().asMap())
+                .containsKeys("X-Container-Meta-Old", "X-Container-Meta-New")
+                .doesNotContainKey("X-Container-Read");
+    }
+
+    @Test
+    void aDeletedAccountsSettingsAndContainersDoNotComeBack() throws Exception {
+        client.post("", "X-Account-Meta-Temp-Url-Key", "secret").expect(204);
+        scene.put("c/a", "text");
+        scene.sync();
+        client.login("admin:admin", "admin").delete("/v1/AUTH_test").expect(204);
+        scene.cluster.runOnce("account-reaper");
+        scene.sync();
+
+        scene.loseSite();
+        scene.restoreAll();
+        client.login("test:tester", "testing").head("c").expect(404);
+        assertThat(client.head("").header("X-Account-Meta-Temp-Url-Key")).isNull();
+    }
+
+    @Test
+    void aLinkIsUnprotectedOnceItsTargetIsNoLongerCopied() throws Exception {
+        scene.copiedContainer("other");
+        scene.put("other/target", "text");
+        scene.put("c/link", "", "X-Symlink-Target", "other/target");
+        scene.sync();
+        assertThat(scene.status().path("unprotected")).isEmpty();
+        client.post("other", "X-Remove-Container-Replica-Gateway", "x").expect(204);
+        scene.sync();
+        assertThat(scene.status().at("/unprotected/0/path").asText()).isEqualTo("/AUTH_test/c/link");
+    }
+}
