@@ -3,6 +3,7 @@ package org.needletail.cli;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.attribute.PosixFileAttributes;
 import java.util.List;
 import java.util.Set;
 import org.needletail.common.Text;
@@ -78,8 +79,11 @@ final class Safeguards {
         }
         try {
             for (Path device : Folders.entries(app.path("devices", "/srv/node"))) {
-                String owner =
-                        Files.isDirectory(device) ? Files.getOwner(device).getName() : ROOT;
+                String owner = Files.isDirectory(device)
+                        ? Files.readAttributes(device, PosixFileAttributes.class)
+                                .owner()
+                                .getName()
+                        : ROOT;
                 if (!owner.equals(ROOT)) {
                     throw app.problem(
                             "user",
