@@ -9,6 +9,8 @@ import java.io.EOFException;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.time.Duration;
+import java.util.Collections;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -16,8 +18,7 @@ import org.jspecify.annotations.Nullable;
  * a plain {@code 100 Continue} if one is expected; the two-phase commit needs more than that.
  */
 public final class Conversation {
-
-    private static final Duration MAX_DISCARD = Duration.ofSeconds(30);
+    private static final Duration MAX_DISCARD_LAG = Duration.ofSeconds(30);
 
     private final Wire wire;
     private final Duration timeout;
@@ -132,6 +133,6 @@ public final class Conversation {
 
     /** Many clients read no answer until they have sent everything. Tells whether the connection can go on. */
     boolean discardBody() {
-        return incoming.discard(continueOwed ? Duration.ZERO : MAX_DISCARD);
+        return incoming.discard(continueOwed ? Duration.ZERO : Collections.min(List.of(timeout, MAX_DISCARD_LAG)));
     }
 }

@@ -20,7 +20,12 @@ final class Lag {
     }
 
     void credit(int bytes) {
-        owed = Math.max(0, owed - bytes * NANOS_PER_BYTE);
+        owed = Math.max(0, owed - earnedBy(bytes));
+    }
+
+    /** For how many nanoseconds so many bytes keep a peer from lagging. */
+    static long earnedBy(int bytes) {
+        return bytes * NANOS_PER_BYTE;
     }
 
     void forgive() {

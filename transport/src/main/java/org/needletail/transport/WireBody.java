@@ -12,6 +12,9 @@ import org.jspecify.annotations.Nullable;
 
 /** Takes the pieces of one message's body off a connection. */
 final class WireBody {
+    /** More than the largest object has by default. */
+    private static final long MAX_DISCARDED = 6L << 30;
+
     private final Wire wire;
     private boolean complete;
     private boolean broken;
@@ -43,17 +46,20 @@ final class WireBody {
         return null;
     }
 
-    /** Discards the rest, for as long as it keeps coming within the limit. Tells whether the end was reached. */
-    boolean discard(Duration limit) {
-        long deadline = System.nanoTime() + limit.toNanos();
+    /** Discards the rest, unless the peer lags by more than {@code patience}. Tells whether the end was reached. */
+    boolean discard(Duration patience) {
+        long deadline = System.nanoTime() + patience.toNanos();
         try {
-            while (!complete) {
+            for (long left = MAX_DISCARDED; !complete && left > 0; ) {
                 ByteBuf piece = read(Duration.ofNanos(deadline - System.nanoTime()));
                 if (piece != null) {
+                    long now = System.nanoTime();
+                    deadline = now + Math.min(patience.toNanos(), deadline - now + Lag.earnedBy(piece.readableBytes()));
+                    left -= piece.readableBytes();
                     piece.release();
                 }
             }
-            return true;
+            return complete;
         } catch (IOException e) {
             return false;
         }

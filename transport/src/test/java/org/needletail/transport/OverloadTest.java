@@ -1,6 +1,7 @@
 package org.needletail.transport;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import java.io.IOException;
 import java.net.InetAddress;
@@ -47,6 +48,9 @@ class OverloadTest {
             request.attribute(Conversation.class)
                     .orElseThrow()
                     .admit(request.withHeaders(new Headers().set(Http.CONTENT_LENGTH, 9_000_000)));
+        }
+        if (request.path().equals("/refused")) {
+            return Response.of(503);
         }
         begun.release();
         request.body().drain();
@@ -98,6 +102,25 @@ class OverloadTest {
         }
         server.close();
         loops.close();
+    }
+
+    private static void sendSlowly(Socket socket, int pieces, int size) throws Exception {
+        for (int i = 0; i < pieces; i++) {
+            socket.getOutputStream().write(new byte[size]);
+            Thread.sleep(100);
+        }
+    }
+
+    @Test
+    void aRefusalReachesAClientThatFirstSendsALongBodyButATrickleIsCutOff() throws Exception {
+        serve(new Capacity(9, 9, 9), Duration.ofSeconds(3));
+        String upload = "PUT /refused HTTP/1.1\r\nContent-Length: " + (45 << 16) + "\r\n\r\n";
+        Socket steady = send(upload);
+        sendSlowly(steady, 45, 1 << 16);
+        assertThat(head(steady)).startsWith("HTTP/1.1 503");
+
+        Socket trickle = send(upload);
+        assertThatThrownBy(() -> sendSlowly(trickle, 300, 1)).isInstanceOf(IOException.class);
     }
 
     @Test
