@@ -6,6 +6,7 @@ import io.netty.channel.ChannelOutboundBuffer;
 import io.netty.channel.socket.nio.NioServerSocketChannel;
 import io.netty.channel.socket.nio.NioSocketChannel;
 import java.io.IOException;
+import java.net.SocketAddress;
 import java.nio.channels.ClosedChannelException;
 import java.nio.channels.SocketChannel;
 import java.nio.channels.WritableByteChannel;
@@ -25,6 +26,12 @@ final class DirectChannel extends NioSocketChannel {
 
     private DirectChannel(Channel listener, SocketChannel socket) {
         super(listener, socket);
+    }
+
+    @Override
+    protected boolean doConnect(SocketAddress remote, SocketAddress local) throws Exception {
+        Loopback.unpace(javaChannel(), remote);
+        return super.doConnect(remote, local);
     }
 
     /** Takes from the buffer what the socket has room for now. Netty must have nothing waiting to be written. */
@@ -103,6 +110,12 @@ final class DirectChannel extends NioSocketChannel {
 
     /** Accepts such channels. */
     static final class Listener extends NioServerSocketChannel {
+        @Override
+        protected void doBind(SocketAddress local) throws Exception {
+            Loopback.unpace(javaChannel(), local);
+            super.doBind(local);
+        }
+
         @Override
         protected int doReadMessages(List<Object> accepted) throws IOException {
             SocketChannel socket = javaChannel().accept();
