@@ -1,11 +1,9 @@
 package org.needletail.common.disk;
 
+import static java.lang.foreign.ValueLayout.JAVA_INT;
+
 import java.io.IOException;
-import java.lang.foreign.Arena;
 import java.lang.foreign.FunctionDescriptor;
-import java.lang.foreign.MemoryLayout;
-import java.lang.foreign.MemorySegment;
-import java.lang.foreign.ValueLayout;
 import java.lang.invoke.MethodHandle;
 import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.Files;
@@ -22,11 +20,9 @@ public final class Flock implements AutoCloseable {
     public static final int EXCLUSIVE = 2;
     public static final int NO_WAIT = 4;
 
-    private static final int READ_ONLY = 0;
     private static final int MAX_ATTEMPTS = 10;
-    private static final MethodHandle OPEN = function("open", ValueLayout.ADDRESS, ValueLayout.JAVA_INT);
-    private static final MethodHandle FLOCK = function("flock", ValueLayout.JAVA_INT, ValueLayout.JAVA_INT);
-    private static final MethodHandle CLOSE = function("close", ValueLayout.JAVA_INT);
+    private static final MethodHandle FLOCK = LibC.find("flock", FunctionDescriptor.of(JAVA_INT, JAVA_INT, JAVA_INT))
+            .orElseThrow();
 
     private final int descriptor;
 
@@ -37,7 +33,7 @@ public final class Flock implements AutoCloseable {
     /** Creates the file and its folder if need be. Empty only with {@link #NO_WAIT}, if another holds the lock. */
     public static Optional<Flock> take(Path file, int mode) throws IOException {
         for (int attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
-            int descriptor = open(file);
+            int descriptor = LibC.openToRead(file);
             if (descriptor < 0) {
                 create(file);
                 continue;
@@ -56,13 +52,6 @@ public final class Flock implements AutoCloseable {
         throw new IOException("cannot lock " + file);
     }
 
-    private static int open(Path file) {
-        try (Arena arena = Arena.ofConfined()) {
-            MemorySegment path = arena.allocateFrom(file.toString());
-            return (int) LibC.invoke(() -> (int) OPEN.invokeExact(path, READ_ONLY));
-        }
-    }
-
     private static void create(Path file) throws IOException {
         try {
             DurableFiles.createFolders(DurableFiles.parent(file));
@@ -74,7 +63,7 @@ public final class Flock implements AutoCloseable {
 
     private boolean isStill(Path file) {
         try {
-            return Files.isSameFile(file, Path.of("/dev/fd/" + descriptor));
+            return Shortcuts.leadsTo(file, descriptor) || Files.isSameFile(file, Path.of("/dev/fd/" + descriptor));
         } catch (IOException gone) {
             return false;
         }
@@ -82,11 +71,6 @@ public final class Flock implements AutoCloseable {
 
     @Override
     public void close() {
-        LibC.invoke(() -> (int) CLOSE.invokeExact(descriptor));
-    }
-
-    private static MethodHandle function(String name, MemoryLayout... arguments) {
-        return LibC.find(name, FunctionDescriptor.of(ValueLayout.JAVA_INT, arguments))
-                .orElseThrow();
+        LibC.close(descriptor);
     }
 }

@@ -20,8 +20,8 @@ import org.jspecify.annotations.Nullable;
 import org.needletail.common.Text;
 
 /**
- * The reads that every request makes, in half the system calls that the JDK needs for them, on Linux. Whatever is out
- * of the ordinary, a failure too, gives null: then the JDK's way gives the answer, or the proper exception.
+ * Steps that every request takes, at half of what they cost by the JDK, on Linux. Whatever is out of the ordinary, a
+ * failure too, gives null or false: then the JDK's way gives the answer, or the proper exception.
  */
 public final class Shortcuts {
     private static final int READ_WITHOUT_WAITING = 0x800;
@@ -32,19 +32,31 @@ public final class Shortcuts {
 
     private static final int NAME_AT = 19;
 
+    private static final int AT_FDCWD = -100;
+    private static final int AT_EMPTY_PATH = 0x1000;
+    private static final int STATX_INO = 0x100;
+    private static final int STATX_SIZE = 256;
+    /** Where a {@code statx} has its inode's number, and the two numbers of its device. */
+    private static final int INODE_AT = 32;
+
+    private static final int DEVICE_AT = 136;
+
     private static final @Nullable MethodHandle OPEN = onLinux(
             "open", FunctionDescriptor.of(JAVA_INT, ADDRESS, JAVA_INT), Linker.Option.captureCallState("errno"));
     private static final @Nullable MethodHandle ENTRIES =
             onLinux("getdents64", FunctionDescriptor.of(JAVA_LONG, JAVA_INT, ADDRESS, JAVA_LONG));
-    private static final @Nullable MethodHandle CLOSE = onLinux("close", FunctionDescriptor.of(JAVA_INT, JAVA_INT));
     private static final @Nullable MethodHandle ATTRIBUTE =
             onLinux("getxattr", FunctionDescriptor.of(JAVA_LONG, ADDRESS, ADDRESS, ADDRESS, JAVA_LONG));
+    private static final @Nullable MethodHandle SET_ATTRIBUTE =
+            onLinux("setxattr", FunctionDescriptor.of(JAVA_INT, ADDRESS, ADDRESS, ADDRESS, JAVA_LONG, JAVA_INT));
+    private static final @Nullable MethodHandle STATX =
+            onLinux("statx", FunctionDescriptor.of(JAVA_INT, JAVA_INT, ADDRESS, JAVA_INT, JAVA_INT, ADDRESS));
 
     private Shortcuts() {}
 
     /** The names in a folder; none if it does not exist. */
     static @Nullable List<String> list(Path folder) {
-        if (OPEN == null || CLOSE == null || !isOrdinary(folder)) {
+        if (OPEN == null || !isOrdinary(folder)) {
             return null;
         }
         try (Arena arena = Arena.ofConfined()) {
@@ -59,7 +71,7 @@ public final class Shortcuts {
             try {
                 return names(descriptor, room);
             } finally {
-                LibC.invoke(() -> (int) requireNonNull(CLOSE).invokeExact(descriptor));
+                LibC.close(descriptor);
             }
         }
     }
@@ -96,6 +108,45 @@ public final class Shortcuts {
             long length = LibC.invoke(() -> (long) requireNonNull(ATTRIBUTE).invokeExact(path, key, room, (long) ROOM));
             return length < 0 ? null : room.asSlice(0, length).toArray(JAVA_BYTE);
         }
+    }
+
+    /** Whether a user's extended attribute has been set. */
+    public static boolean setAttribute(Path file, String name, byte[] value) {
+        if (SET_ATTRIBUTE == null || !isOrdinary(file)) {
+            return false;
+        }
+        try (Arena arena = Arena.ofConfined()) {
+            MemorySegment path = arena.allocateFrom(file.toString());
+            MemorySegment key = arena.allocateFrom("user." + name);
+            MemorySegment bytes = arena.allocateFrom(JAVA_BYTE, value);
+            return 0
+                    == LibC.invoke(() ->
+                            (int) requireNonNull(SET_ATTRIBUTE).invokeExact(path, key, bytes, bytes.byteSize(), 0));
+        }
+    }
+
+    /** Whether the path is known to lead to the file that is open. */
+    static boolean leadsTo(Path file, int descriptor) {
+        if (STATX == null || !isOrdinary(file)) {
+            return false;
+        }
+        try (Arena arena = Arena.ofConfined()) {
+            MemorySegment open = status(arena, descriptor, "");
+            MemorySegment named = status(arena, AT_FDCWD, file.toString());
+            return open != null
+                    && named != null
+                    && open.get(JAVA_LONG, INODE_AT) == named.get(JAVA_LONG, INODE_AT)
+                    && open.get(JAVA_LONG, DEVICE_AT) == named.get(JAVA_LONG, DEVICE_AT);
+        }
+    }
+
+    private static @Nullable MemorySegment status(Arena arena, int from, String name) {
+        MemorySegment path = arena.allocateFrom(name);
+        MemorySegment status = arena.allocate(STATX_SIZE, Long.BYTES);
+        long result = LibC.invoke(
+                () -> (int) requireNonNull(STATX).invokeExact(from, path, AT_EMPTY_PATH, STATX_INO, status));
+        // The first field says which of the others are filled.
+        return result == 0 && (status.get(JAVA_INT, 0) & STATX_INO) != 0 ? status : null;
     }
 
     private static boolean isOrdinary(Path path) {

@@ -40,4 +40,30 @@ class ShortcutsTest {
         assertThat(Shortcuts.attribute(file, "unknown")).isNull();
         assertThat(Shortcuts.attribute(folder.resolve("absent"), "known")).isNull();
     }
+
+    @Test
+    void anAttributeIsSetAsTheJdkReadsItOrSaidNotToBe() throws IOException {
+        Path file = Files.createFile(folder.resolve("file"));
+
+        assertThat(Shortcuts.setAttribute(file, "known", new byte[] {0, 1, -1})).isTrue();
+        assertThat((byte[]) Files.getAttribute(file, "user:known")).containsExactly(0, 1, -1);
+        assertThat(Shortcuts.setAttribute(file, "huge", new byte[1 << 20])).isFalse();
+        assertThat(Shortcuts.setAttribute(folder.resolve("absent"), "known", new byte[1]))
+                .isFalse();
+    }
+
+    @Test
+    void aPathLeadsToAnOpenFileOnlyUntilThatIsRemovedOrReplaced() throws IOException {
+        Path file = Files.createFile(folder.resolve("file"));
+        int descriptor = LibC.openToRead(file);
+        try {
+            assertThat(Shortcuts.leadsTo(file, descriptor)).isTrue();
+            Files.delete(file);
+            assertThat(Shortcuts.leadsTo(file, descriptor)).isFalse();
+            Files.createFile(file);
+            assertThat(Shortcuts.leadsTo(file, descriptor)).isFalse();
+        } finally {
+            LibC.close(descriptor);
+        }
+    }
 }

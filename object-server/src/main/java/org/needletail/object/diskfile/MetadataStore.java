@@ -38,9 +38,19 @@ final class MetadataStore {
 
     /** The channel must stand at the end of the body. */
     static void write(Path file, FileChannel channel, FileMetadata metadata) throws IOException {
-        UserDefinedFileAttributeView attributes = attributesOf(file);
         byte[] pickle = metadata.toPickle();
-        attributes.write(CHECKSUM, ByteBuffer.wrap(Md5.hex(pickle).getBytes(US_ASCII)));
+        byte[] checksum = Md5.hex(pickle).getBytes(US_ASCII);
+        if (pickle.length > ATTRIBUTE_SIZE
+                || !Shortcuts.setAttribute(file, CHECKSUM, checksum)
+                || !Shortcuts.setAttribute(file, METADATA, pickle)) {
+            writeCarefully(file, channel, pickle, checksum);
+        }
+    }
+
+    private static void writeCarefully(Path file, FileChannel channel, byte[] pickle, byte[] checksum)
+            throws IOException {
+        UserDefinedFileAttributeView attributes = attributesOf(file);
+        attributes.write(CHECKSUM, ByteBuffer.wrap(checksum));
         int parts = 0;
         try {
             for (int offset = 0; offset < pickle.length; offset += ATTRIBUTE_SIZE) {

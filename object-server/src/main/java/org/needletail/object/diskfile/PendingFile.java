@@ -17,6 +17,7 @@ import org.jspecify.annotations.Nullable;
 import org.needletail.common.disk.Disk;
 import org.needletail.common.disk.DiskUnavailableException;
 import org.needletail.common.disk.DurableFiles;
+import org.needletail.common.disk.Writeback;
 import org.needletail.transport.Http;
 import org.needletail.transport.HttpError;
 
@@ -30,6 +31,9 @@ public final class PendingFile implements AutoCloseable {
 
     private static final int BATCH_PIECES = 64;
 
+    /** The disk is set to work in steps of this size, while more arrives. */
+    private static final int WRITEBACK_STEP = 2 << 20;
+
     /** So that the last sync, for which the proxy waits only so long, has little left to do. */
     private static final int SYNC_EVERY = 64 << 20;
 
@@ -39,6 +43,7 @@ public final class PendingFile implements AutoCloseable {
     private @Nullable FileChannel channel;
     private long length;
     private long written;
+    private long handedToDisk;
     private long synced;
 
     PendingFile(ObjectFolder folder, Path tmpFolder) {
@@ -52,7 +57,7 @@ public final class PendingFile implements AutoCloseable {
         length += bytes.readableBytes();
         if (length - written >= BATCH_BYTES || batch.size() >= BATCH_PIECES) {
             try {
-                var _ = folder.disk().callBriefly(this::writeBatch);
+                var _ = folder.disk().callBriefly(this::writeAhead);
             } catch (IOException e) {
                 throw unwritable(e);
             }
@@ -111,6 +116,17 @@ public final class PendingFile implements AutoCloseable {
         });
     }
 
+    private FileChannel writeAhead() throws IOException {
+        FileChannel file = writeBatch();
+        // Whole steps only: a page that is on its way to the disk may block the next write to it.
+        long due = written - written % WRITEBACK_STEP;
+        if (due > handedToDisk) {
+            Writeback.start(temporary, handedToDisk, due - handedToDisk);
+            handedToDisk = due;
+        }
+        return file;
+    }
+
     private FileChannel writeBatch() throws IOException {
         FileChannel file = channel != null ? channel : DurableFiles.create(temporary);
         channel = file;
@@ -121,7 +137,6 @@ public final class PendingFile implements AutoCloseable {
             written += file.write(parts);
         }
         releaseBatch();
-
         return file;
     }
 
