@@ -32,8 +32,20 @@ final class Mistakes {
                         .map(word -> " (did you mean " + word + "?)")
                         .orElse("")
                 : "";
-        say(mistake.getCommandLine(), mistake.getMessage() + meant + "; see '" + command.qualifiedName() + " --help'");
+        say(
+                mistake.getCommandLine(),
+                withoutValues(mistake) + meant + "; see '" + command.qualifiedName() + " --help'");
         return 2;
+    }
+
+    /** What follows a misplaced option may be a key. */
+    private static String withoutValues(CommandLine.ParameterException mistake) {
+        Exception shown = mistake instanceof CommandLine.UnmatchedArgumentException unmatched
+                        && unmatched.getUnmatched().size() > 1
+                ? new CommandLine.UnmatchedArgumentException(
+                        mistake.getCommandLine(), unmatched.getUnmatched().subList(0, 1))
+                : mistake;
+        return String.valueOf(shown.getMessage()).replaceFirst("(?s)('--?[A-Za-z][\\w-]*+=).*", "$1...'");
     }
 
     static int failed(Exception failure, CommandLine command, CommandLine.ParseResult parsed) throws Exception {

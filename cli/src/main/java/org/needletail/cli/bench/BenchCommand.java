@@ -2,16 +2,11 @@ package org.needletail.cli.bench;
 
 import java.net.URI;
 import java.net.http.HttpClient;
-import java.net.http.HttpRequest;
-import java.net.http.HttpResponse;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
-import java.util.UUID;
 import java.util.concurrent.Callable;
-import java.util.concurrent.TimeUnit;
-import java.util.function.LongPredicate;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.needletail.common.Text;
@@ -59,7 +54,8 @@ public final class BenchCommand implements Callable<Integer> {
     @Option(
             names = "--seconds",
             paramLabel = "N",
-            description = "How long to write, and then to read, each size. Default: 10.")
+            description =
+                    "How long to write, and then to read, each size. Reading goes on until every object is checked. Default: 10.")
     int seconds = 10;
 
     @Option(names = "--policy", paramLabel = "NAME", description = "The storage policy. Default: the cluster's.")
@@ -80,6 +76,12 @@ public final class BenchCommand implements Callable<Integer> {
             throw new ConfigException(
                     "bench needs an account; export ST_AUTH, ST_USER and ST_KEY, as 'dev' prints them");
         }
+        if (!Text.isAscii(user + key + policy)) {
+            throw new ConfigException("bench can send only an ASCII user, key and policy");
+        }
+        if (auth.matches("[^/]*//[^/]*@.*")) {
+            throw new ConfigException("leave the login out of the address, and give it as ST_USER and ST_KEY");
+        }
         try (HttpClient http = HttpClient.newBuilder()
                 .version(HttpClient.Version.HTTP_1_1)
                 .connectTimeout(Duration.ofSeconds(10))
@@ -99,59 +101,8 @@ public final class BenchCommand implements Callable<Integer> {
 
     private void measure(Account account, String size) {
         long length = bytesIn(size);
-        String container = "bench-" + UUID.randomUUID();
-        HttpRequest.Builder create = account.at(container).PUT(HttpRequest.BodyPublishers.noBody());
-        try {
-            account.call(policy.isEmpty() ? create : create.header("X-Storage-Policy", policy));
-        } catch (ConfigException e) {
-            throw new ConfigException(e.getMessage() + "; check --policy, and that the user may create containers");
-        }
-        String leftover = "the container " + container + " is left for you to delete";
-        var onSignal = new Thread(() -> System.err.println("needletail: stopped; " + leftover));
-        Runtime.getRuntime().addShutdownHook(onSignal);
-        try {
-            Load.Result written = Load.run(
-                    concurrency,
-                    forAWhile(),
-                    number -> account.call(
-                            account.at(container + "/" + number).PUT(new Payload(number, length).publisher())));
-            print("PUT", size, length, written);
-            long count = written.count();
-            print(
-                    "GET",
-                    size,
-                    length,
-                    Load.run(concurrency, forAWhile(), number -> read(account, container, number % count, length)));
-            print(
-                    "DELETE",
-                    size,
-                    0,
-                    Load.run(
-                            concurrency,
-                            number -> number < count,
-                            number -> account.call(
-                                    account.at(container + "/" + number).DELETE())));
-            account.call(account.at(container).DELETE());
-        } catch (ConfigException e) {
-            throw new ConfigException(e.getMessage() + "; " + leftover);
-        } finally {
-            Runtime.getRuntime().removeShutdownHook(onSignal);
-        }
-    }
-
-    private static void read(Account account, String container, long number, long length) {
-        var expected = new Payload(number, length);
-        var _ = account.call(
-                account.at(container + "/" + number),
-                HttpResponse.BodyHandlers.ofByteArrayConsumer(bytes -> bytes.ifPresent(expected::check)));
-        if (!expected.cameBackWhole()) {
-            throw new ConfigException("object " + number + " came back with other bytes than were stored");
-        }
-    }
-
-    private LongPredicate forAWhile() {
-        long end = System.nanoTime() + TimeUnit.SECONDS.toNanos(seconds);
-        return number -> number == 0 || end - System.nanoTime() > 0;
+        new Trial(account, length, concurrency, Duration.ofSeconds(seconds))
+                .run(policy, (method, result) -> print(method, size, method.equals("DELETE") ? 0 : length, result));
     }
 
     private static void print(String method, String size, long length, Load.Result result) {

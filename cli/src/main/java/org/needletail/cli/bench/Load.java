@@ -39,6 +39,8 @@ final class Load {
                         }
                     } catch (RuntimeException e) {
                         failure.compareAndSet(null, e);
+                    } catch (Error e) {
+                        failure.compareAndSet(null, new IllegalStateException(e));
                     }
                 });
             }
