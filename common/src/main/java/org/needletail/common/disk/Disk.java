@@ -121,8 +121,8 @@ public final class Disk {
     }
 
     /**
-     * For a task that syncs nothing, and that the page cache mostly answers. While such tasks are quick, one at a time runs on the
-     * caller's own thread, since the way to another and back would take longer than the task.
+     * For a task that the page cache mostly answers, and that syncs only if it finds damage. While such tasks are quick,
+     * one at a time runs on the caller's own thread, since the way to another and back would take longer than the task.
      */
     public <T extends @Nullable Object> T callBriefly(Task<T> task) throws IOException {
         Thread caller = Thread.currentThread();
