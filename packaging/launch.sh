@@ -21,8 +21,10 @@ if [[ ${1:-} == restore || (${1:-} == once && ${2:-} != offsite-sync) ]] &&
   options+=(-XX:SharedArchiveFile="$cache/$1.jsa" -XX:+AutoCreateSharedArchive -XX:+VerifySharedSpaces
     '-Xlog:cds*=off,aot*=off')
 fi
-if [[ ${1:-} == once && ${2:-} != offsite-sync ]]; then
-  # A short run is mostly compiling: optimise only what is very hot.
+kernel_thresholds=0.05
+if [[ ${1:-} == restore || (${1:-} == once && ${2:-} != offsite-sync) ]]; then
+  # A short run is mostly compiling: optimise only what is very hot, and the kernels as early as ever.
+  kernel_thresholds=0.005
   options+=(-XX:Tier4InvocationThreshold=50000 -XX:Tier4MinInvocationThreshold=6000 -XX:Tier4CompileThreshold=150000)
   [[ ${JAVA_OPTS:-}${JAVA_TOOL_OPTIONS:-} == *Use*GC* ]] || options+=(-XX:+UseSerialGC)
 fi
@@ -40,10 +42,11 @@ if [[ ${1:-} == restore || ${1:-} == gateway || ${2:-} == offsite-sync ]]; then
   [[ ${JAVA_OPTS:-}${JAVA_TOOL_OPTIONS:-} == *Use*GC* ]] || options+=(-XX:+UseSerialGC -XX:MaxHeapFreeRatio=90)
 fi
 if [[ ${1:-} =~ ^(dev|serve|once|gateway|restore)$ ]]; then
-  # The kernels and the cipher are many times slower until they are compiled, so they go first.
+  # The kernels, the cipher and the hashes are many times slower until they are compiled, so they go first.
   options+=(-XX:CompileCommand=quiet)
-  for classes in org.needletail.erasure.{Vector\*,Md5Vectors} com.sun.crypto.provider.{G\*,CounterMode}; do
-    options+=("-XX:CompileCommand=CompileThresholdScaling,$classes::*,0.05")
+  for classes in org.needletail.erasure.{Vector\*,Md5Vectors} com.sun.crypto.provider.{G\*,CounterMode} \
+    sun.security.provider.{DigestBase,MD5}; do
+    options+=("-XX:CompileCommand=CompileThresholdScaling,$classes::*,$kernel_thresholds")
   done
   # A request runs through much code and stays nowhere long. Less inlining halves the compiler's work.
   options+=(-XX:FreqInlineSize=75 -XX:InlineSmallCode=1000)
