@@ -52,6 +52,17 @@ class ProtectedVersionsTest extends LifepointFixture {
     }
 
     @Test
+    void anArchivedCopysAllowHeaderDoesNotKeepANewerObjectFromBeingDeleted() {
+        client.post(container, "X-Versions-Location", client.newContainer("rep3"))
+                .expect(204);
+        client.put(path("o"), SMALL, "Allow", "GET").expect(201);
+        client.put(path("o"), LARGE).expect(201);
+        client.delete(path("o")).expect(204);
+        assertHolds("o", SMALL);
+        client.delete(path("o")).expect(405);
+    }
+
+    @Test
     void aRestoreRefusesLifepointsThatItWouldNotApply() {
         client.post(container, "X-Versions-Enabled", "true").expect(204);
         String id = client.put(path("o"), LARGE).expect(201).header("X-Object-Version-Id");

@@ -7,6 +7,7 @@ import io.netty.buffer.Unpooled;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import java.util.stream.IntStream;
@@ -16,6 +17,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 import org.needletail.cluster.Backend;
 import org.needletail.cluster.Cluster;
 import org.needletail.cluster.Retention;
+import org.needletail.common.Json;
 import org.needletail.common.Timestamp;
 import org.needletail.it.fixture.Client;
 import org.needletail.it.fixture.Reply;
@@ -194,6 +196,22 @@ class ProtectionRaceTest extends LifepointFixture {
         process();
 
         deleteAccount(403);
+    }
+
+    @Test
+    void aVersionedSegmentIsProtectedThoughItsLinkAlreadyWas() {
+        use("rep3");
+        client.post(container, "X-Versions-Enabled", "true").expect(204);
+        put("part", SMALL, in(1) + "reps=3, [] delete").expect(201);
+        Headers post = postOf(UNDELETABLE);
+        for (int primary = 0; primary < 3; primary++) {
+            tellOnly(home("part"), primary, "POST", post, 202);
+        }
+        put("whole?multipart-manifest=put", Json.write(List.of(Map.of("path", path("part")))), UNDELETABLE)
+                .expect(201);
+        skipDays(2);
+        process();
+        assertHolds("whole", SMALL);
     }
 
     @Test

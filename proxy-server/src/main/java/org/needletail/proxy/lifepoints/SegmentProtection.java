@@ -2,7 +2,6 @@ package org.needletail.proxy.lifepoints;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import java.io.IOException;
-import java.time.Instant;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.HashSet;
@@ -10,6 +9,7 @@ import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import org.jspecify.annotations.Nullable;
 import org.needletail.cluster.Backend;
 import org.needletail.cluster.ExpiryQueue;
 import org.needletail.cluster.ObjectHeaders;
@@ -105,28 +105,38 @@ final class SegmentProtection {
             }
             found = head.headers();
         }
-        Timeline own = Timeline.parse(found.get(Retention.HEADER, ""));
-        Instant now = lifepoints.time().toInstant();
-        if (!own.protectsAllOf(lifepoints.timeline(), now)) {
+        Optional<Link> link = Link.storedIn(found).filter(_ -> found.isTrue(Link.TO_VERSION));
+        Headers version = link.isPresent() ? headOfVersion(link.get().resolve(segment)) : found;
+        // A POST reaches a link before its version, and may have ended between them.
+        if (!isProtected(found) || (version != null && !isProtected(version))) {
             Subrequests.authorize(request, "POST", segment);
-            String merged = own.withProtectionOf(lifepoints.timeline(), now);
+            String merged = timelineOf(found)
+                    .withProtectionOf(lifepoints.timeline(), lifepoints.time().toInstant());
             if (merged.length() > maxLength) {
                 throw new HttpError(
                         400, "Segment " + nameOf(segment) + " has too many lifepoints to take the manifest's as well.");
             }
-            lacking.put(segment, protectingPost(found, merged));
+            // A POST replaces a version's metadata, so that is what must be sent again.
+            Headers kept = (version != null ? version : found).select(SegmentProtection::isKept);
+            lacking.put(segment, protectingPost(found, merged).setAll(kept));
         }
-        Optional<Link> link = Link.storedIn(found);
-        if (link.isPresent() && found.isTrue(Link.TO_VERSION)) {
-            examineVersion(segment, link.get().resolve(segment));
-        } else {
-            examineParts(segment, found);
+        if (version != null) {
+            examineParts(segment, version);
         }
+    }
+
+    private boolean isProtected(Headers object) {
+        return timelineOf(object)
+                .protectsAllOf(lifepoints.timeline(), lifepoints.time().toInstant());
+    }
+
+    private static Timeline timelineOf(Headers object) {
+        return Timeline.parse(object.get(Retention.HEADER, ""));
     }
 
     /** The segment's own expiry stays, put off until its protection is over. */
     private Headers protectingPost(Headers found, String merged) {
-        Headers post = found.select(SegmentProtection::isKept).set(Retention.HEADER, merged);
+        Headers post = new Headers().set(Retention.HEADER, merged);
         long unprotected = Timeline.parse(merged)
                 .unprotectedFrom(lifepoints.time().toInstant())
                 .getEpochSecond();
@@ -142,18 +152,11 @@ final class SegmentProtection {
     }
 
     /** Whoever may read the link may read its version. */
-    private void examineVersion(ApiPath segment, ApiPath version) throws IOException {
+    private @Nullable Headers headOfVersion(ApiPath version) {
         Request look = Subrequests.trusted(request, "HEAD", version).withQuery(UNFOLLOWED);
         look.headers().set(Backend.ALLOW_RESERVED_NAMES, "true");
         try (Response head = next.respond(look)) {
-            if (isThere(head)) {
-                // A POST replaces the version's metadata, so that is what must be sent again.
-                lacking.computeIfPresent(
-                        segment,
-                        (_, post) -> post.removeIf(SegmentProtection::isKept)
-                                .setAll(head.headers().select(SegmentProtection::isKept)));
-                examineParts(segment, head.headers());
-            }
+            return isThere(head) ? head.headers() : null;
         }
     }
 

@@ -9,6 +9,7 @@ import org.needletail.common.Text;
 import org.needletail.common.Timestamp;
 import org.needletail.proxy.pipeline.ApiPath;
 import org.needletail.proxy.pipeline.JsonListing;
+import org.needletail.proxy.pipeline.Protection;
 import org.needletail.transport.HttpError;
 import org.needletail.transport.Query;
 import org.needletail.transport.Response;
@@ -71,7 +72,7 @@ record Archive(Mover mover, ApiPath object, String container) {
                 return false;
             }
             // The copy is deleted afterwards, when a refusal would come too late for the object.
-            mover.checkUnprotected(source);
+            Protection.checkOverwrite(source.headers());
             require(mover.write(source, object));
             return true;
         }
