@@ -4,9 +4,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.time.Duration;
+import java.util.concurrent.Future;
 import java.util.concurrent.FutureTask;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -40,6 +44,15 @@ class ChangesTest {
         }
     }
 
+    private Future<JsonNode> passThatSendsBlocks() {
+        var pass = new FutureTask<>(scene::sync);
+        Thread.startVirtualThread(pass);
+        await().pollInterval(Duration.ofMillis(5))
+                .ignoreExceptions()
+                .until(() -> scene.blocks().size() > 10);
+        return pass;
+    }
+
     @ParameterizedTest
     @ValueSource(booleans = {false, true})
     void aLargeObjectsOldVersionStaysUntilItsNewSegmentsAreCopied(boolean dynamic) throws Exception {
@@ -51,11 +64,7 @@ class ChangesTest {
         putManifest(dynamic, "segments/new");
         client.delete("c/old").expect(204);
 
-        var pass = new FutureTask<>(scene::sync);
-        Thread.startVirtualThread(pass);
-        await().pollInterval(Duration.ofMillis(5))
-                .ignoreExceptions()
-                .until(() -> scene.blocks().size() > 10);
+        Future<JsonNode> pass = passThatSendsBlocks();
         scene.stopGateway();
         assertThatThrownBy(pass::get).hasMessageContaining("behind");
         scene.startGateway();
@@ -63,6 +72,65 @@ class ChangesTest {
         scene.loseSite();
         scene.restoreAll();
         assertThat(client.get("c/large").text()).isEqualTo("old");
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void aLargeObjectThatIsReplacedDuringAPassKeepsItsOldSegments(boolean dynamic) throws Exception {
+        scene.container("segments");
+        scene.put("segments/old", "old");
+        scene.put("segments/new", "new");
+        putManifest(dynamic, "segments/old");
+        scene.sync();
+        // The pass sends this segment after it has compared c, and before it follows deletes.
+        client.put("segments/long", Data.random(300 * Scene.BLOCK)).expect(201);
+        scene.putLargeObject("c/slow", "segments/long");
+
+        Future<JsonNode> pass = passThatSendsBlocks();
+        putManifest(dynamic, "segments/new");
+        client.delete("segments/old").expect(204);
+        pass.get();
+
+        scene.loseSite();
+        scene.restoreAll();
+        assertThat(client.get("c/large").text()).isEqualTo("old");
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void aSegmentThatIsDeletedUnderAnUnchangedManifestLeavesTheCopy(boolean dynamic) throws Exception {
+        scene.put("c/part", "text");
+        putManifest(dynamic, "c/part");
+        assertThat(scene.sync().path("objects").asLong()).isEqualTo(2);
+        client.delete("c/part").expect(204);
+        assertThat(scene.sync().path("objects").asLong()).isEqualTo(1);
+    }
+
+    @Test
+    void aDeleteIsFollowedThoughTheStorageTakesNoMoreBlocks() throws Exception {
+        scene.put("c/a", "text");
+        scene.sync();
+        client.delete("c/a").expect(204);
+        IntStream.range(0, 120).forEach(number -> scene.put("c/new" + number, "text"));
+        Data.deleteTree(scene.storage.resolve("block"));
+        Files.createFile(scene.storage.resolve("block"));
+
+        assertThatThrownBy(scene::sync).hasMessageContaining("driver that failed");
+        assertThat(scene.status().at("/gateways/offsite/objects").asLong(-1)).isZero();
+    }
+
+    @Test
+    void aLostCopyIsNoLongerClaimedWhileItIsSentAgain() throws Exception {
+        client.put("c/a", Data.random(300 * Scene.BLOCK)).expect(201);
+        scene.sync();
+        Data.deleteTree(scene.storage);
+        Files.createDirectory(scene.storage);
+
+        Future<JsonNode> pass = passThatSendsBlocks();
+        JsonNode meanwhile = scene.status().at("/gateways/offsite");
+        assertThat(pass.get().path("synced_until").isNumber()).isTrue();
+        assertThat(meanwhile.path("synced_until").isNull()).isTrue();
+        assertThat(meanwhile.path("error").asText()).contains("has lost the copy");
     }
 
     @Test

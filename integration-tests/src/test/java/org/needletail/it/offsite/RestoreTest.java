@@ -183,7 +183,7 @@ class RestoreTest {
         putAndSync("c/first");
         try (var sql = new Sql(scene.cluster.root().resolve("second.db"))) {
             var writer = new CatalogueWriter(sender, new Index(sql), scene.cluster.clock());
-            writer.catchUp();
+            writer.catchUp(() -> {});
             for (int number = 1; number < 24; number++) {
                 writer.add(Change.newBuilder().setDeletedContainer("/AUTH_test/none"));
                 writer.flush();

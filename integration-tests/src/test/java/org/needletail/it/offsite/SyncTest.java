@@ -244,14 +244,14 @@ class SyncTest {
         var sender = new Sender(ConfFile.read(scene.files.senderConf()), "offsite", scene.cluster.clock());
         try (var sql = new Sql(scene.cluster.root().resolve("second.db"))) {
             var second = new CatalogueWriter(sender, new Index(sql), scene.cluster.clock());
-            second.catchUp();
+            second.catchUp(() -> {});
             scene.put("c/a", "text");
             scene.sync();
             second.add(Change.newBuilder()
                     .setSettings(
                             Settings.newBuilder().setPath("/AUTH_test/other").setSeenAt("1")));
             assertThatThrownBy(second::flush).hasMessageContaining("another offsite-sync");
-            second.catchUp();
+            second.catchUp(() -> {});
             second.flush();
         }
         scene.put("c/b", "text");

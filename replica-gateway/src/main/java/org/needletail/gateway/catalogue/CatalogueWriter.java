@@ -43,20 +43,23 @@ public final class CatalogueWriter {
         this.reader = new CatalogueReader(key, sender::read);
     }
 
-    /** Brings the index to what the gateway's storage holds now. False if that is not the copy that the index knew. */
-    public boolean catchUp() throws IOException {
+    /**
+     * Brings the index to what the gateway's storage holds now.
+     *
+     * @param onLoss runs if that is not the copy that the index knew, before the index forgets it
+     */
+    public void catchUp(Tasks.Task onLoss) throws IOException {
         Index.Position at = index.position();
-        boolean same = true;
         if (!at.mark().isEmpty()) {
             CatalogueReader.Slot last = reader.read(at.next() - 1);
-            same = last.catalogue() != null && Index.markOf(last.catalogue()).equals(at.mark());
-            if (same) {
+            if (last.catalogue() != null && Index.markOf(last.catalogue()).equals(at.mark())) {
                 mend(last);
             } else {
                 LOG.error(
                         "Gateway {} has lost catalogue {}, or has other storage; reading what it holds, to copy the rest again",
                         sender.remote().name(),
                         last.number());
+                onLoss.run();
                 index.clear();
             }
         }
@@ -65,7 +68,6 @@ public final class CatalogueWriter {
                 mend(faulty);
             }
         }
-        return same;
     }
 
     private void mend(CatalogueReader.Slot slot) throws IOException {

@@ -2,7 +2,9 @@ package org.needletail.gateway.catalogue;
 
 import java.io.IOException;
 import java.util.Optional;
+import org.needletail.common.Text;
 import org.needletail.gateway.messages.Change;
+import org.needletail.gateway.messages.Reference;
 import org.needletail.gateway.messages.StoredObject;
 
 /**
@@ -11,6 +13,8 @@ import org.needletail.gateway.messages.StoredObject;
  */
 public final class HeldBack {
     private static final int PAGE = 20;
+    private static final String DELETES_IN_RANGE =
+            " FROM held WHERE deleted AND container = ? AND name >= ? AND name < ?";
 
     private final Sql sql;
 
@@ -53,10 +57,46 @@ public final class HeldBack {
                 name);
     }
 
-    public void release(CatalogueWriter catalogues) throws IOException {
+    public boolean hasDeletes() throws IOException {
+        return sql.first(_ -> true, "SELECT 1 FROM held WHERE deleted").isPresent();
+    }
+
+    /** Whether the deletes would leave this object in the copy, but not all that it refers to. */
+    public boolean wouldBreak(StoredObject object) throws IOException {
+        for (Reference part : object.getReferencesList()) {
+            if (deletes(part.getContainer(), part.getName(), endOf(part))) {
+                return !deletes(object.getContainer(), object.getName(), justAfter(object.getName()));
+            }
+        }
+        return false;
+    }
+
+    /** Forgets the deletes of what this object refers to. A later pass finds them again. */
+    public void keepPartsOf(StoredObject object) throws IOException {
+        for (Reference part : object.getReferencesList()) {
+            sql.run("DELETE" + DELETES_IN_RANGE, part.getContainer(), part.getName(), endOf(part));
+        }
+    }
+
+    private boolean deletes(String container, String from, byte[] end) throws IOException {
+        return sql.first(_ -> true, "SELECT 1" + DELETES_IN_RANGE, container, from, end)
+                .isPresent();
+    }
+
+    private static byte[] endOf(Reference part) {
+        return part.getKind() == Reference.Kind.PREFIX ? Index.beyond(part.getName()) : justAfter(part.getName());
+    }
+
+    private static byte[] justAfter(String name) {
+        return Text.encode(name + "\0");
+    }
+
+    public void releaseStores(CatalogueWriter catalogues) throws IOException {
         release(false, catalogues);
+    }
+
+    public void releaseDeletes(CatalogueWriter catalogues) throws IOException {
         release(true, catalogues);
-        catalogues.flush();
     }
 
     /** The last come first, since a manifest is found before the manifests within it. */
@@ -70,5 +110,6 @@ public final class HeldBack {
             Change.Builder change = Change.newBuilder();
             catalogues.add(deleted ? change.setDeleted(entry.object) : change.setStored(entry.object));
         }
+        catalogues.flush();
     }
 }

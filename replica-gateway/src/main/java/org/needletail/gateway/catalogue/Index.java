@@ -113,15 +113,20 @@ public final class Index {
 
     /** In the order of a listing. */
     public Cursor<StoredObject> objects(String container, String prefix) {
-        byte[] beyond = Arrays.copyOf(Text.encode(prefix), Text.byteLength(prefix) + 1);
-        // No UTF-8 has this byte.
-        beyond[beyond.length - 1] = (byte) 0xFF;
         return new Cursor<>(last -> sql.list(
                 Index::objectIn,
                 "SELECT object FROM objects WHERE container = ? AND name >= ? AND name < ? ORDER BY name LIMIT " + PAGE,
                 container,
                 last == null ? prefix : last.getName() + "\0",
-                beyond));
+                beyond(prefix)));
+    }
+
+    /** Sorts after every name that has the prefix, and before all later ones. */
+    static byte[] beyond(String prefix) {
+        byte[] beyond = Arrays.copyOf(Text.encode(prefix), Text.byteLength(prefix) + 1);
+        // No UTF-8 has this byte.
+        beyond[beyond.length - 1] = (byte) 0xFF;
+        return beyond;
     }
 
     static StoredObject objectIn(ResultSet row) throws SQLException, IOException {

@@ -24,7 +24,6 @@ final class Findings {
     private long copiedObjects;
     private long sentBytes;
     private long onlyInCopy;
-    private boolean copyWasLost;
     private Index.Totals held = new Index.Totals(0, 0);
     private @Nullable String error;
 
@@ -73,16 +72,8 @@ final class Findings {
         onlyInCopy++;
     }
 
-    synchronized void copyWasLost() {
-        copyWasLost = true;
-    }
-
     synchronized void holds(Index.Totals totals) {
         held = totals;
-    }
-
-    synchronized boolean wasCopyLost() {
-        return copyWasLost;
     }
 
     synchronized boolean isComplete() {

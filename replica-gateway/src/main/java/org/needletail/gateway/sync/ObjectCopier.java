@@ -1,6 +1,7 @@
 package org.needletail.gateway.sync;
 
 import java.io.IOException;
+import java.util.concurrent.atomic.AtomicBoolean;
 import org.jspecify.annotations.Nullable;
 import org.needletail.cluster.Backend;
 import org.needletail.cluster.ObjectHeaders;
@@ -115,6 +116,16 @@ final class ObjectCopier {
         }
         findings.copied();
         return copied;
+    }
+
+    /** Whether the cluster is known to have this version still, and no newer one. */
+    boolean isCurrent(StoredObject known) throws IOException {
+        var current = new AtomicBoolean();
+        findings.attempt(Site.pathOf(known), () -> {
+            Response head = site.head(Site.pathOf(known), new Headers().set(Backend.NEWEST, "true"));
+            current.set(head.isSuccess() && !isNewer(head, known));
+        });
+        return current.get();
     }
 
     /** An offset alone is the cluster's own rewrite of the same version. An upload that a POST overtook has the POST's time. */

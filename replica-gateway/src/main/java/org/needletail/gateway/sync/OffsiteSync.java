@@ -77,7 +77,7 @@ public final class OffsiteSync {
             for (Sender sender : senders) {
                 var findings = new Findings();
                 try {
-                    sync(sender, containers.getOrDefault(sender.remote().name(), Set.of()), findings);
+                    sync(sender, containers.getOrDefault(sender.remote().name(), Set.of()), findings, status);
                 } catch (IOException e) {
                     if (Thread.interrupted()) {
                         throw new InterruptedException();
@@ -124,7 +124,7 @@ public final class OffsiteSync {
         return containers;
     }
 
-    private void sync(Sender sender, Set<String> containers, Findings findings) throws IOException {
+    private void sync(Sender sender, Set<String> containers, Findings findings, Status status) throws IOException {
         Remote gateway = sender.remote();
         // Another key means another copy.
         try (var sql = new Sql(
@@ -133,9 +133,7 @@ public final class OffsiteSync {
             var catalogues = new CatalogueWriter(sender, index, clock);
             var uploads = new Uploads(sql);
             try {
-                if (!catalogues.catchUp()) {
-                    findings.copyWasLost();
-                }
+                catalogues.catchUp(() -> status.reportLoss(gateway));
                 var settings = new SettingsCopier(site, index, catalogues, clock);
                 var uploader = new ChunkUploader(sender, uploads, catalogues, conf, clock, findings);
                 var heldBack = new HeldBack(sql);

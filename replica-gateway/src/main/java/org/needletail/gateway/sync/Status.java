@@ -23,6 +23,7 @@ final class Status {
 
     private static final Logger LOG = LoggerFactory.getLogger(Status.class);
     private static final String SYNCED_UNTIL = "synced_until";
+    private static final String LAG = "lag_seconds";
     private static final String UNPROTECTED_COUNT = "unprotected_count";
 
     private final Path folder;
@@ -41,10 +42,20 @@ final class Status {
                 .orElse(report.missingNode());
     }
 
+    /** Takes back what the last report says of this copy, at once: the pass may be long, or never end. */
+    void reportLoss(Remote gateway) throws IOException {
+        if (previous.path("gateways").path(gateway.name()) instanceof ObjectNode entry) {
+            entry.putNull(SYNCED_UNTIL)
+                    .putNull(LAG)
+                    .put("error", "its storage has lost the copy, or part of it, which is being sent again");
+            save(previous);
+        }
+    }
+
     /** Only a pass that looked at everything, and failed at nothing, proves that the copy is as new as its start. */
     void add(Remote gateway, Findings findings, boolean surveyed) {
         JsonNode before = previous.path("gateways").path(gateway.name());
-        boolean sameCopy = before.path("key").asText().equals(gateway.key().fingerprint()) && !findings.wasCopyLost();
+        boolean sameCopy = before.path("key").asText().equals(gateway.key().fingerprint());
         ObjectNode entry = report.withObjectProperty("gateways").putObject(gateway.name());
         entry.put("key", gateway.key().fingerprint()).putNull(SYNCED_UNTIL);
         if (surveyed && findings.isComplete()) {
@@ -76,10 +87,10 @@ final class Status {
         report.put("written_at", now);
         for (JsonNode gateway : report.path("gateways")) {
             JsonNode until = gateway.path(SYNCED_UNTIL);
-            ((ObjectNode) gateway).put("lag_seconds", until.isNumber() ? Long.valueOf(now - until.asLong()) : null);
+            ((ObjectNode) gateway).put(LAG, until.isNumber() ? Long.valueOf(now - until.asLong()) : null);
         }
         Path file = folder.resolve(FILE);
-        DurableFiles.write(folder, folder, file, Text.encode(report.toPrettyString() + "\n"));
+        save(report);
         long unprotected = report.path(UNPROTECTED_COUNT).asLong();
         if (unprotected > 0 && unprotected != previous.path(UNPROTECTED_COUNT).asLong()) {
             LOG.warn("{} objects or containers are unprotected; {} lists them", unprotected, file);
@@ -87,5 +98,9 @@ final class Status {
         if (!complaints.isEmpty()) {
             throw new IOException("the off-site copy is behind: " + String.join("; ", complaints) + "; see " + file);
         }
+    }
+
+    private void save(JsonNode content) throws IOException {
+        DurableFiles.write(folder, folder, folder.resolve(FILE), Text.encode(content.toPrettyString() + "\n"));
     }
 }

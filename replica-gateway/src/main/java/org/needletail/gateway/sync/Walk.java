@@ -13,6 +13,7 @@ import org.needletail.gateway.catalogue.HeldBack;
 import org.needletail.gateway.catalogue.Index;
 import org.needletail.gateway.catalogue.Tasks;
 import org.needletail.gateway.catalogue.Wanted;
+import org.needletail.gateway.client.GatewayException;
 import org.needletail.gateway.messages.Reference;
 import org.needletail.gateway.messages.StoredObject;
 import org.needletail.gateway.site.References;
@@ -66,8 +67,17 @@ final class Walk {
                 copySegments(wanted.items(Reference.Kind.SEGMENT, done, last), tasks);
             }
             followDeletes(tasks);
+        } catch (GatewayException.Refusal refusal) {
+            // If the storage is full, only deletes make room.
+            try {
+                releaseDeletes();
+            } catch (IOException e) {
+                refusal.addSuppressed(e);
+            }
+            throw refusal;
         }
-        heldBack.release(catalogues);
+        heldBack.releaseStores(catalogues);
+        releaseDeletes();
         checkReferences(Reference.Kind.SEGMENT, "its segment %s is not in the copy");
         checkReferences(Reference.Kind.LINK, "its target %s is not in the copy; give that container the gateway too");
         for (String container : index.containers()) {
@@ -193,6 +203,24 @@ final class Walk {
             }
         }
         settle(tasks);
+    }
+
+    /** A manifest or link may have been replaced since it was compared. The version in the copy then keeps its parts. */
+    private void releaseDeletes() throws IOException {
+        for (boolean again = true; again && heldBack.hasDeletes(); ) {
+            again = false;
+            for (String container : index.containers()) {
+                Cursor<StoredObject> copy = index.objects(container, "");
+                for (StoredObject known = copy.next(); known != null; known = copy.next()) {
+                    if (heldBack.wouldBreak(known) && !objects.isCurrent(known)) {
+                        heldBack.keepPartsOf(known);
+                        // A part may be a manifest too.
+                        again = true;
+                    }
+                }
+            }
+        }
+        heldBack.releaseDeletes(catalogues);
     }
 
     /** Visits each name that is listed, or in the copy, or both. */
