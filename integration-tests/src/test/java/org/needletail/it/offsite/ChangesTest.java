@@ -106,17 +106,45 @@ class ChangesTest {
         assertThat(scene.sync().path("objects").asLong()).isEqualTo(1);
     }
 
-    @Test
-    void aDeleteIsFollowedThoughTheStorageTakesNoMoreBlocks() throws Exception {
-        scene.put("c/a", "text");
-        scene.sync();
-        client.delete("c/a").expect(204);
-        IntStream.range(0, 120).forEach(number -> scene.put("c/new" + number, "text"));
+    private void fillStorageAndSync() throws IOException {
+        IntStream.range(0, 130).forEach(number -> scene.put("c/new" + number, "text"));
         Data.deleteTree(scene.storage.resolve("block"));
         Files.createFile(scene.storage.resolve("block"));
-
         assertThatThrownBy(scene::sync).hasMessageContaining("driver that failed");
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"c/before", "c/past"})
+    void aDeleteIsFollowedThoughTheStorageTakesNoMoreBlocks(String path) throws Exception {
+        scene.put(path, "text");
+        scene.sync();
+        client.delete(path).expect(204);
+        fillStorageAndSync();
         assertThat(scene.status().at("/gateways/offsite/objects").asLong(-1)).isZero();
+    }
+
+    @Test
+    void aReplacedLinkKeepsItsOldTargetsSegmentsWhileTheStorageIsFull() throws Exception {
+        scene.put("c/a", "old");
+        scene.putLargeObject("c/large", "c/a");
+        scene.put("c/link", "", "X-Symlink-Target", "c/large");
+        scene.sync();
+        scene.put("c/link", "", "X-Symlink-Target", "c/new0");
+        client.delete("c/a").expect(204);
+        fillStorageAndSync();
+        assertThat(scene.status().at("/gateways/offsite/objects").asLong()).isEqualTo(3);
+    }
+
+    @Test
+    void aChangedLinkThatIsNoLongerCopiedDoesNotKeepItsTarget() throws Exception {
+        scene.copiedContainer("other");
+        scene.put("c/target", "text");
+        scene.put("other/link", "", "X-Symlink-Target", "c/target");
+        assertThat(scene.sync().path("objects").asLong()).isEqualTo(2);
+        client.post("other", "X-Remove-Container-Replica-Gateway", "x").expect(204);
+        scene.put("other/link", "", "X-Symlink-Target", "c/another");
+        client.delete("c/target").expect(204);
+        assertThat(scene.sync().path("objects").asLong()).isEqualTo(1);
     }
 
     @Test

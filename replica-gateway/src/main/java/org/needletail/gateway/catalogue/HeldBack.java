@@ -61,21 +61,17 @@ public final class HeldBack {
         return sql.first(_ -> true, "SELECT 1 FROM held WHERE deleted").isPresent();
     }
 
-    /** Whether the deletes would leave this object in the copy, but not all that it refers to. */
-    public boolean wouldBreak(StoredObject object) throws IOException {
-        for (Reference part : object.getReferencesList()) {
-            if (deletes(part.getContainer(), part.getName(), endOf(part))) {
-                return !deletes(object.getContainer(), object.getName(), justAfter(object.getName()));
-            }
-        }
-        return false;
+    public boolean deletes(StoredObject object) throws IOException {
+        return deletes(object.getContainer(), object.getName(), justAfter(object.getName()));
     }
 
-    /** Forgets the deletes of what this object refers to. A later pass finds them again. */
-    public void keepPartsOf(StoredObject object) throws IOException {
-        for (Reference part : object.getReferencesList()) {
-            sql.run("DELETE" + DELETES_IN_RANGE, part.getContainer(), part.getName(), endOf(part));
-        }
+    public boolean deletesAny(Reference part) throws IOException {
+        return deletes(part.getContainer(), part.getName(), endOf(part));
+    }
+
+    /** A later pass finds them again. */
+    public void forgetDeletes(Reference part) throws IOException {
+        sql.run("DELETE" + DELETES_IN_RANGE, part.getContainer(), part.getName(), endOf(part));
     }
 
     private boolean deletes(String container, String from, byte[] end) throws IOException {

@@ -32,6 +32,7 @@ final class Walk {
     private final SettingsCopier settings;
     private final CatalogueWriter catalogues;
     private final HeldBack heldBack;
+    private final Deletes deletes;
     private final Findings findings;
 
     /** What is done with a name that the listing or the copy has. */
@@ -55,6 +56,7 @@ final class Walk {
         this.objects = objects;
         this.settings = settings;
         this.catalogues = catalogues;
+        this.deletes = new Deletes(index, wanted, heldBack, objects, findings);
         this.findings = findings;
     }
 
@@ -66,18 +68,20 @@ final class Walk {
                 copyPrefixes(wanted.items(Reference.Kind.PREFIX, done, last), tasks);
                 copySegments(wanted.items(Reference.Kind.SEGMENT, done, last), tasks);
             }
-            followDeletes(tasks);
+            for (String container : index.containers()) {
+                if (!wanted.hasWhole(container)) {
+                    followDeletes(container, tasks);
+                }
+            }
+            settle(tasks);
         } catch (GatewayException.Refusal refusal) {
             // If the storage is full, only deletes make room.
-            try {
-                releaseDeletes();
-            } catch (IOException e) {
-                refusal.addSuppressed(e);
-            }
+            findings.abort(refusal);
+            followDeletesAlone(concurrency);
             throw refusal;
         }
         heldBack.releaseStores(catalogues);
-        releaseDeletes();
+        deletes.release(catalogues);
         checkReferences(Reference.Kind.SEGMENT, "its segment %s is not in the copy");
         checkReferences(Reference.Kind.LINK, "its target %s is not in the copy; give that container the gateway too");
         for (String container : index.containers()) {
@@ -187,40 +191,26 @@ final class Walk {
         }
     }
 
-    private void followDeletes(Tasks tasks) throws IOException {
-        for (String container : index.containers()) {
-            if (!wanted.hasWhole(container)) {
-                // Or a restore would bring back an ACL or a key that has been revoked since.
-                findings.attempt(container, () -> settings.copy(container));
-                findings.attempt(
-                        container,
-                        () -> compare(container, "", (_, listed, known) -> {
-                            if (listed == null && known != null && wanted.claim(container, known.getName())) {
-                                tasks.start(
-                                        () -> findings.attempt(Site.pathOf(known), () -> objects.dropIfDeleted(known)));
-                            }
-                        }));
+    private void followDeletesAlone(int concurrency) throws IOException {
+        try (var tasks = new Tasks(concurrency)) {
+            for (String container : index.containers()) {
+                followDeletes(container, tasks);
             }
+            settle(tasks);
         }
-        settle(tasks);
+        deletes.release(catalogues);
     }
 
-    /** A manifest or link may have been replaced since it was compared. The version in the copy then keeps its parts. */
-    private void releaseDeletes() throws IOException {
-        for (boolean again = true; again && heldBack.hasDeletes(); ) {
-            again = false;
-            for (String container : index.containers()) {
-                Cursor<StoredObject> copy = index.objects(container, "");
-                for (StoredObject known = copy.next(); known != null; known = copy.next()) {
-                    if (heldBack.wouldBreak(known) && !objects.isCurrent(known)) {
-                        heldBack.keepPartsOf(known);
-                        // A part may be a manifest too.
-                        again = true;
+    private void followDeletes(String container, Tasks tasks) throws IOException {
+        // Or a restore would bring back an ACL or a key that has been revoked since.
+        findings.attempt(container, () -> settings.copy(container));
+        findings.attempt(
+                container,
+                () -> compare(container, "", (_, listed, known) -> {
+                    if (listed == null && known != null && wanted.claim(container, known.getName())) {
+                        tasks.start(() -> findings.attempt(Site.pathOf(known), () -> objects.dropIfDeleted(known)));
                     }
-                }
-            }
-        }
-        heldBack.releaseDeletes(catalogues);
+                }));
     }
 
     /** Visits each name that is listed, or in the copy, or both. */
