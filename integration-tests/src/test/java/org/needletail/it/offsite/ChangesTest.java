@@ -136,6 +136,19 @@ class ChangesTest {
     }
 
     @Test
+    void aDeletedManifestThatIsKeptUnderAPrefixKeepsItsOwnSegments() throws Exception {
+        scene.put("c/a", "old");
+        scene.putLargeObject("c/inner", "c/a");
+        scene.put("c/outer", "", "X-Object-Manifest", "c/inner");
+        scene.sync();
+        scene.put("c/outer", "", "X-Object-Manifest", "c/new");
+        client.delete("c/inner").expect(204);
+        client.delete("c/a").expect(204);
+        fillStorageAndSync();
+        assertThat(scene.status().at("/gateways/offsite/objects").asLong()).isEqualTo(3);
+    }
+
+    @Test
     void aChangedLinkThatIsNoLongerCopiedDoesNotKeepItsTarget() throws Exception {
         scene.copiedContainer("other");
         scene.put("c/target", "text");

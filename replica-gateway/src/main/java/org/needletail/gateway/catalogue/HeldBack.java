@@ -57,8 +57,9 @@ public final class HeldBack {
                 name);
     }
 
-    public boolean hasDeletes() throws IOException {
-        return sql.first(_ -> true, "SELECT 1 FROM held WHERE deleted").isPresent();
+    public long deleteCount() throws IOException {
+        return sql.first(row -> row.getLong(1), "SELECT count(*) FROM held WHERE deleted")
+                .orElseThrow();
     }
 
     public boolean deletes(StoredObject object) throws IOException {

@@ -55,6 +55,10 @@ public final class Wanted {
                 .isEmpty();
     }
 
+    public void forgetClaims() throws IOException {
+        sql.run("DELETE FROM claimed");
+    }
+
     /** How many there are, which is also the id of the last. */
     public long count() throws IOException {
         return sql.first(row -> row.getLong(1), "SELECT max(rowid) FROM wanted").orElseThrow();

@@ -20,9 +20,17 @@ import org.needletail.gateway.messages.StoredObject;
  */
 record Deletes(Index index, Wanted wanted, HeldBack heldBack, ObjectCopier objects, Findings findings) {
     void release(CatalogueWriter catalogues) throws IOException {
-        if (!heldBack.hasDeletes()) {
-            return;
+        // A manifest that is kept for another's sake keeps its own parts in the next round.
+        for (long held = heldBack.deleteCount(), before = 0;
+                held > 0 && held != before;
+                held = heldBack.deleteCount()) {
+            before = held;
+            keepParts();
         }
+        heldBack.releaseDeletes(catalogues);
+    }
+
+    private void keepParts() throws IOException {
         for (String container : index.containers()) {
             Cursor<StoredObject> copy = index.objects(container, "");
             for (StoredObject known = copy.next(); known != null; known = copy.next()) {
@@ -31,7 +39,6 @@ record Deletes(Index index, Wanted wanted, HeldBack heldBack, ObjectCopier objec
                 }
             }
         }
-        heldBack.releaseDeletes(catalogues);
     }
 
     /** What no pass will replace must not keep its parts for ever. A pass that failed cannot tell. */

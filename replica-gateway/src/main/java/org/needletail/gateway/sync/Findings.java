@@ -72,6 +72,10 @@ final class Findings {
         onlyInCopy++;
     }
 
+    synchronized void forgetOnlyInCopy() {
+        onlyInCopy = 0;
+    }
+
     synchronized void holds(Index.Totals totals) {
         held = totals;
     }

@@ -77,7 +77,11 @@ final class Walk {
         } catch (GatewayException.Refusal refusal) {
             // If the storage is full, only deletes make room.
             findings.abort(refusal);
-            followDeletesAlone(concurrency);
+            try {
+                followDeletesAlone(concurrency);
+            } catch (IOException e) {
+                refusal.addSuppressed(e);
+            }
             throw refusal;
         }
         heldBack.releaseStores(catalogues);
@@ -191,7 +195,10 @@ final class Walk {
         }
     }
 
+    /** Starts afresh, since a name may have been claimed and then not looked at. */
     private void followDeletesAlone(int concurrency) throws IOException {
+        wanted.forgetClaims();
+        findings.forgetOnlyInCopy();
         try (var tasks = new Tasks(concurrency)) {
             for (String container : index.containers()) {
                 followDeletes(container, tasks);
