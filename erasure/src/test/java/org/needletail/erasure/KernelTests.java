@@ -51,6 +51,11 @@ class KernelTests {
         compare(new Matrix(GaloisField.GF8, rows, columns, (_, _) -> random.nextInt(1 << 8)), length, random);
         compare(new Matrix(GaloisField.GF16, rows, columns, (_, _) -> random.nextInt(1 << 16)), length & ~1, random);
         compare(ReedSolomon.jerasure(columns, rows), length & ~1, random);
+        int[] bounds =
+                random.ints(rows, 0, 3).map(kind -> 1 << (kind * kind * kind)).toArray();
+        Matrix zerosOnesAndOthers =
+                new Matrix(GaloisField.GF16, rows, columns, (row, _) -> random.nextInt(bounds[row]));
+        compare(zerosOnesAndOthers, length & ~1, random);
     }
 
     @Property(seed = "2", tries = 200)
@@ -83,8 +88,12 @@ class KernelTests {
     }
 
     @Example
-    void theKernelThatWorksByAddressRefusesMemoryThatIsNotItsToUse() {
-        RegionProduct product = BOTH_WAYS.getFirst().gf8(ReedSolomon.isaCauchy(1, 1));
+    void theKernelsThatWorkByAddressRefuseMemoryThatIsNotTheirsToUse() {
+        assertRefusesBadMemory(BOTH_WAYS.getFirst().gf8(ReedSolomon.isaCauchy(1, 1)));
+        assertRefusesBadMemory(BOTH_WAYS.getFirst().gf16(new Matrix(GaloisField.GF16, 1, 1, (_, _) -> 2)));
+    }
+
+    private static void assertRefusesBadMemory(RegionProduct product) {
         MemorySegment[] sound = {Samples.direct(new byte[1024])};
         MemorySegment closed;
         try (Arena arena = Arena.ofConfined()) {
