@@ -4,7 +4,7 @@ import java.lang.foreign.MemorySegment;
 import java.lang.foreign.ValueLayout;
 
 /**
- * Lets a kernel reach regions by address. Java's check of a region at every access halves the speed of the fields' loops,
+ * Lets a kernel reach regions by address. Java's check of a region at every access halves the speed of the GF(2^8) loops,
  * so each region is checked here, once for a call.
  */
 final class Addresses {

@@ -7,8 +7,11 @@ import static org.needletail.erasure.Addresses.MASK;
 import static org.needletail.erasure.Addresses.MEMORY;
 import static org.needletail.erasure.NibbleTables.TABLE;
 
+import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
+import java.lang.ref.Reference;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
 import jdk.incubator.vector.ByteVector;
@@ -18,11 +21,13 @@ import jdk.incubator.vector.VectorSpecies;
 /**
  * GF(2^8) by {@link NibbleTables}. One pass over the sources sums two or four targets in registers.
  * The loops over columns end at a zero, because the JIT splits a counted loop in three, which costs more than its few turns. */
-final class VectorGf8 extends AddressedProduct {
+final class VectorGf8 extends SteppedProduct {
     private static final VectorSpecies<Byte> BYTES =
             VectorSpecies.of(byte.class, VectorShape.forBitSize(VectorWidth.LOOKUP));
     private static final int STEP = 4 * TABLE;
 
+    private final int columns;
+    private final int rowCount;
     private final List<Pass> passes = new ArrayList<>();
 
     private static final class Pass {
@@ -35,19 +40,56 @@ final class VectorGf8 extends AddressedProduct {
             rows = IntStream.range(0, last - firstRow < 2 ? 2 : 4)
                     .map(i -> Math.min(firstRow + i, last))
                     .toArray();
-            tables = tablesOf(matrix, rows);
+            byte[] bytes = NibbleTables.of(matrix, rows);
+            tables = Arena.ofAuto().allocate(bytes.length, TABLE).copyFrom(MemorySegment.ofArray(bytes));
         }
     }
 
     VectorGf8(Matrix matrix, RegionProduct scalar, Patience patience) {
-        super(matrix, STEP, scalar, patience);
+        super(STEP, scalar, patience);
+        columns = matrix.columns();
+        rowCount = matrix.rows();
         for (int row = 0; row < matrix.rows(); row += 4) {
             passes.add(new Pass(matrix, row));
         }
     }
 
     @Override
+    public void apply(MemorySegment[] sources, MemorySegment[] targets, int length) {
+        try {
+            if (length < STEP
+                    || (Arrays.stream(sources).allMatch(Addresses::reaches)
+                            && Arrays.stream(targets).allMatch(Addresses::reaches))) {
+                super.apply(sources, targets, length);
+            } else {
+                applyToCopies(sources, targets, length);
+            }
+        } finally {
+            Reference.reachabilityFence(this);
+            Reference.reachabilityFence(sources);
+            Reference.reachabilityFence(targets);
+        }
+    }
+
+    /** For memory on the heap, which may move. */
+    private void applyToCopies(MemorySegment[] sources, MemorySegment[] targets, int length) {
+        try (Arena arena = Arena.ofConfined()) {
+            var inputs = new MemorySegment[sources.length];
+            var outputs = new MemorySegment[targets.length];
+            Arrays.setAll(inputs, i -> arena.allocate(length).copyFrom(sources[i].asSlice(0, length)));
+            Arrays.setAll(outputs, _ -> arena.allocate(length));
+            super.apply(inputs, outputs, length);
+            for (int i = 0; i < targets.length; i++) {
+                targets[i].copyFrom(outputs[i]);
+            }
+        }
+    }
+
+    @Override
     Steps over(MemorySegment[] sources, MemorySegment[] targets, int length) {
+        if (sources.length != columns || targets.length != rowCount) {
+            throw new IllegalArgumentException("Give " + columns + " sources and " + rowCount + " targets");
+        }
         long[] in = Addresses.of(sources, length, false);
         long[] out = Addresses.of(targets, length, true);
 

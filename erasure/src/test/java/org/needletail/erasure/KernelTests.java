@@ -88,12 +88,8 @@ class KernelTests {
     }
 
     @Example
-    void theKernelsThatWorkByAddressRefuseMemoryThatIsNotTheirsToUse() {
-        assertRefusesBadMemory(BOTH_WAYS.getFirst().gf8(ReedSolomon.isaCauchy(1, 1)));
-        assertRefusesBadMemory(BOTH_WAYS.getFirst().gf16(new Matrix(GaloisField.GF16, 1, 1, (_, _) -> 2)));
-    }
-
-    private static void assertRefusesBadMemory(RegionProduct product) {
+    void theKernelThatWorksByAddressRefusesMemoryThatIsNotItsToUse() {
+        RegionProduct product = BOTH_WAYS.getFirst().gf8(ReedSolomon.isaCauchy(1, 1));
         MemorySegment[] sound = {Samples.direct(new byte[1024])};
         MemorySegment closed;
         try (Arena arena = Arena.ofConfined()) {
