@@ -48,6 +48,8 @@ if [[ ${1:-} =~ ^(dev|serve|once|gateway|restore)$ ]]; then
     sun.security.provider.{DigestBase,MD5}; do
     options+=("-XX:CompileCommand=CompileThresholdScaling,$classes::*,$kernel_thresholds")
   done
+  # Past the default limit, which a kernel's many inlined calls can reach, the compiler puts vectors on the heap.
+  options+=(-XX:PerMethodTrapLimit=100000)
   # A request runs through much code and stays nowhere long. Less inlining halves the compiler's work.
   options+=(-XX:FreqInlineSize=75 -XX:InlineSmallCode=1000)
   # Where the kernel offers no huge pages, Java would warn.

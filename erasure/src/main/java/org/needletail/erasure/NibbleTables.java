@@ -10,21 +10,17 @@ final class NibbleTables {
     private NibbleTables() {}
 
     /**
-     * The tables for some rows, in order of column, row, byte of the product, and nibble of the element. Each repeats
-     * its 16 entries to fill a vector. A look-up wraps around, so the bits above an index's low nibble do not matter.
+     * The tables for some rows of a GF(2^8) matrix, in order of column, row and nibble. Each repeats its 16 entries to
+     * fill a vector. A look-up wraps around, so the bits above an index's low nibble do not matter.
      */
     static byte[] of(Matrix matrix, int... rows) {
-        GaloisField field = matrix.field();
-        int perCoefficient = field.bits() / Byte.SIZE * (field.bits() / 4) * TABLE;
-        byte[] tables = new byte[matrix.columns() * rows.length * perCoefficient];
+        byte[] tables = new byte[matrix.columns() * rows.length * 2 * TABLE];
         int at = 0;
         for (int column = 0; column < matrix.columns(); column++) {
             for (int row : rows) {
-                for (int out = 0; out < field.bits(); out += Byte.SIZE) {
-                    for (int in = 0; in < field.bits(); in += 4) {
-                        for (int entry = 0; entry < TABLE; entry++) {
-                            tables[at++] = (byte) (field.multiply(matrix.get(row, column), (entry & 15) << in) >>> out);
-                        }
+                for (int shift = 0; shift < Byte.SIZE; shift += 4) {
+                    for (int entry = 0; entry < TABLE; entry++) {
+                        tables[at++] = (byte) GaloisField.GF8.multiply(matrix.get(row, column), (entry & 15) << shift);
                     }
                 }
             }

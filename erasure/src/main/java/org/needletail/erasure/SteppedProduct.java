@@ -6,7 +6,7 @@ import java.util.Arrays;
 /** Cuts a region of any length into the whole steps that a vector loop takes. */
 abstract class SteppedProduct implements RegionProduct {
     /** Small enough that a second pass over the sources finds them in the cache. */
-    private static final int BLOCK = 2048;
+    static final int BLOCK = 2048;
 
     private static final int BETWEEN_LOOKS_AT_THE_CLOCK = 4 * BLOCK;
 

@@ -1,91 +1,122 @@
 package org.needletail.erasure;
 
-import static java.nio.ByteOrder.LITTLE_ENDIAN;
-import static jdk.incubator.vector.VectorOperators.LSHL;
-import static jdk.incubator.vector.VectorOperators.LSHR;
 import static jdk.incubator.vector.VectorOperators.XOR;
-import static org.needletail.erasure.NibbleTables.TABLE;
 
 import java.lang.foreign.MemorySegment;
-import java.util.List;
+import java.lang.foreign.ValueLayout;
 import java.util.stream.IntStream;
-import jdk.incubator.vector.ByteVector;
 import jdk.incubator.vector.ShortVector;
 import jdk.incubator.vector.VectorShape;
 import jdk.incubator.vector.VectorSpecies;
 
 /**
- * GF(2^16) by {@link NibbleTables}. Look-ups work on bytes, so two vectors of words are regrouped into one of low bytes
- * and one of high bytes, and the sums are regrouped back.
+ * GF(2^16) by Horner's rule. A weight is a polynomial in x, so a row's sum is built from the top bit down: add the
+ * sources whose weight has that bit, multiply by x, and go on to the next. Unlike look-ups, that uses every lane.
  */
 final class VectorGf16 extends SteppedProduct {
-    private static final VectorSpecies<Byte> BYTES =
-            VectorSpecies.of(byte.class, VectorShape.forBitSize(VectorWidth.LOOKUP));
-    private static final VectorSpecies<Short> WORDS = BYTES.withLanes(short.class);
-    private static final int STEP = 2 * TABLE;
-    private static final short LOW = 0x00ff;
-    private static final short HIGH = (short) 0xff00;
+    private static final VectorSpecies<Short> WORDS =
+            VectorSpecies.of(short.class, VectorShape.forBitSize(VectorWidth.ARITHMETIC));
+    private static final int LANES = WORDS.length();
+    private static final int WORDS_IN_STEP = 8 * LANES;
 
-    private interface Row {
-        void compute(MemorySegment[] sources, MemorySegment target, int from, int to);
-    }
+    /** The words from one source's copy to the next. The odd extra keeps them out of each other's cache sets. */
+    private static final int STRIDE = BLOCK / Short.BYTES + 96;
 
-    private final List<Row> rows;
+    /** What x^16 equals, and so what a word's top bit becomes when it is shifted out. */
+    private static final short CARRY = (short) GaloisField.GF16.power(2, Short.SIZE);
+
+    private static final int TIMES_X = -1;
+    private static final int END = -2;
+
+    /** For each row its steps: the offset of a copy to add, {@link #TIMES_X}, and last {@link #END}. */
+    private final int[][] recipes;
 
     VectorGf16(Matrix matrix, RegionProduct scalar, Patience patience) {
-        super(Math.max(STEP, VectorXor.STEP), scalar, patience);
-        rows = IntStream.range(0, matrix.rows())
-                .mapToObj(i -> prepare(matrix.selectRows(i)))
-                .toList();
+        super(WORDS_IN_STEP * Short.BYTES, scalar, patience);
+        recipes = IntStream.range(0, matrix.rows())
+                .mapToObj(row -> recipe(matrix, row))
+                .toArray(int[][]::new);
     }
 
-    /** The first parity of both GF(2^16) codes is a plain XOR. */
-    private static Row prepare(Matrix row) {
-        if (row.isBinary()) {
-            int[] columns = row.support(0);
-            return (sources, target, from, to) -> VectorXor.sum(sources, columns, target, from, to);
+    private static int[] recipe(Matrix matrix, int row) {
+        IntStream.Builder recipe = IntStream.builder();
+        for (int bit = Short.SIZE - 1; bit >= 0; bit--) {
+            for (int column = 0; column < matrix.columns(); column++) {
+                if (((matrix.get(row, column) >> bit) & 1) == 1) {
+                    recipe.add(column * STRIDE);
+                }
+            }
+            recipe.add(bit == 0 ? END : TIMES_X);
         }
-        byte[] tables = NibbleTables.of(row, 0);
-        return (sources, target, from, to) -> oneRow(tables, sources, target, from, to);
+        return recipe.build().dropWhile(step -> step == TIMES_X).toArray();
     }
 
+    /** Each source is read about eight times for each row, so from a copy that stays in the nearest cache. */
     @Override
     Steps over(MemorySegment[] sources, MemorySegment[] targets, int length) {
+        short[] copies = new short[sources.length * STRIDE];
+        short[] sums = new short[STRIDE];
         return (from, to) -> {
-            for (int row = 0; row < rows.size(); row++) {
-                rows.get(row).compute(sources, targets[row], from, to);
+            int words = (to - from) / Short.BYTES;
+            for (int column = 0; column < sources.length; column++) {
+                MemorySegment.copy(
+                        sources[column], ValueLayout.JAVA_SHORT_UNALIGNED, from, copies, column * STRIDE, words);
+            }
+            for (int row = 0; row < recipes.length; row++) {
+                for (int at = 0; at < words; at += WORDS_IN_STEP) {
+                    follow(recipes[row], copies, sums, at);
+                }
+                MemorySegment.copy(sums, 0, targets[row], ValueLayout.JAVA_SHORT_UNALIGNED, from, words);
             }
         };
     }
 
-    private static void oneRow(byte[] tables, MemorySegment[] sources, MemorySegment target, int from, int to) {
-        for (long at = from; at < to; at += STEP) {
-            ByteVector lowSum = ByteVector.zero(BYTES);
-            ByteVector highSum = lowSum;
-            for (int column = 0; column < sources.length; column++) {
-                ShortVector left = ShortVector.fromMemorySegment(WORDS, sources[column], at, LITTLE_ENDIAN);
-                ShortVector right = ShortVector.fromMemorySegment(WORDS, sources[column], at + TABLE, LITTLE_ENDIAN);
-                ShortVector lows = left.and(LOW).or(right.lanewise(LSHL, 8));
-                ShortVector highs = left.lanewise(LSHR, 8).or(right.and(HIGH));
-                ByteVector nibble0 = lows.reinterpretAsBytes();
-                ByteVector nibble1 = lows.lanewise(LSHR, 4).reinterpretAsBytes();
-                ByteVector nibble2 = highs.reinterpretAsBytes();
-                ByteVector nibble3 = highs.lanewise(LSHR, 4).reinterpretAsBytes();
-                int table = column * 8 * TABLE;
-                lowSum = lowSum.lanewise(XOR, nibble0.selectFrom(ByteVector.fromArray(BYTES, tables, table)))
-                        .lanewise(XOR, nibble1.selectFrom(ByteVector.fromArray(BYTES, tables, table + TABLE)))
-                        .lanewise(XOR, nibble2.selectFrom(ByteVector.fromArray(BYTES, tables, table + 2 * TABLE)))
-                        .lanewise(XOR, nibble3.selectFrom(ByteVector.fromArray(BYTES, tables, table + 3 * TABLE)));
-                highSum = highSum.lanewise(
-                                XOR, nibble0.selectFrom(ByteVector.fromArray(BYTES, tables, table + 4 * TABLE)))
-                        .lanewise(XOR, nibble1.selectFrom(ByteVector.fromArray(BYTES, tables, table + 5 * TABLE)))
-                        .lanewise(XOR, nibble2.selectFrom(ByteVector.fromArray(BYTES, tables, table + 6 * TABLE)))
-                        .lanewise(XOR, nibble3.selectFrom(ByteVector.fromArray(BYTES, tables, table + 7 * TABLE)));
+    private static void follow(int[] recipe, short[] copies, short[] sums, int at) {
+        ShortVector zero = ShortVector.zero(WORDS);
+        ShortVector minusOne = ShortVector.broadcast(WORDS, (short) -1);
+        ShortVector two = ShortVector.broadcast(WORDS, (short) 2);
+        ShortVector carry = ShortVector.broadcast(WORDS, CARRY);
+        ShortVector s0 = zero;
+        ShortVector s1 = zero;
+        ShortVector s2 = zero;
+        ShortVector s3 = zero;
+        ShortVector s4 = zero;
+        ShortVector s5 = zero;
+        ShortVector s6 = zero;
+        ShortVector s7 = zero;
+        for (int i = 0; ; i++) {
+            // The mask changes nothing. It hides a counted loop, which the JIT would split, and run out of registers.
+            for (; recipe[i] >= 0; i = (i + 1) & Integer.MAX_VALUE) {
+                int source = recipe[i] + at;
+                s0 = ShortVector.fromArray(WORDS, copies, source).lanewise(XOR, s0);
+                s1 = ShortVector.fromArray(WORDS, copies, source + LANES).lanewise(XOR, s1);
+                s2 = ShortVector.fromArray(WORDS, copies, source + 2 * LANES).lanewise(XOR, s2);
+                s3 = ShortVector.fromArray(WORDS, copies, source + 3 * LANES).lanewise(XOR, s3);
+                s4 = ShortVector.fromArray(WORDS, copies, source + 4 * LANES).lanewise(XOR, s4);
+                s5 = ShortVector.fromArray(WORDS, copies, source + 5 * LANES).lanewise(XOR, s5);
+                s6 = ShortVector.fromArray(WORDS, copies, source + 6 * LANES).lanewise(XOR, s6);
+                s7 = ShortVector.fromArray(WORDS, copies, source + 7 * LANES).lanewise(XOR, s7);
             }
-            ShortVector low = lowSum.reinterpretAsShorts();
-            ShortVector high = highSum.reinterpretAsShorts();
-            low.and(LOW).or(high.lanewise(LSHL, 8)).intoMemorySegment(target, at, LITTLE_ENDIAN);
-            low.lanewise(LSHR, 8).or(high.and(HIGH)).intoMemorySegment(target, at + TABLE, LITTLE_ENDIAN);
+            if (recipe[i] == END) {
+                break;
+            }
+            // Held between -1 and 0, a word is its top bit in every place.
+            s0 = zero.min(s0).max(minusOne).and(carry).lanewise(XOR, two.mul(s0));
+            s1 = zero.min(s1).max(minusOne).and(carry).lanewise(XOR, two.mul(s1));
+            s2 = zero.min(s2).max(minusOne).and(carry).lanewise(XOR, two.mul(s2));
+            s3 = zero.min(s3).max(minusOne).and(carry).lanewise(XOR, two.mul(s3));
+            s4 = zero.min(s4).max(minusOne).and(carry).lanewise(XOR, two.mul(s4));
+            s5 = zero.min(s5).max(minusOne).and(carry).lanewise(XOR, two.mul(s5));
+            s6 = zero.min(s6).max(minusOne).and(carry).lanewise(XOR, two.mul(s6));
+            s7 = zero.min(s7).max(minusOne).and(carry).lanewise(XOR, two.mul(s7));
         }
+        s0.intoArray(sums, at);
+        s1.intoArray(sums, at + LANES);
+        s2.intoArray(sums, at + 2 * LANES);
+        s3.intoArray(sums, at + 3 * LANES);
+        s4.intoArray(sums, at + 4 * LANES);
+        s5.intoArray(sums, at + 5 * LANES);
+        s6.intoArray(sums, at + 6 * LANES);
+        s7.intoArray(sums, at + 7 * LANES);
     }
 }

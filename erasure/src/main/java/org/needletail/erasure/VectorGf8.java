@@ -20,7 +20,8 @@ import jdk.incubator.vector.VectorSpecies;
 
 /**
  * GF(2^8) by {@link NibbleTables}. One pass over the sources sums two or four targets in registers.
- * The loops over columns end at a zero, because the JIT splits a counted loop in three, which costs more than its few turns. */
+ * The loops over columns end at a zero, because the JIT splits a counted loop in three, which costs more than its few turns.
+ */
 final class VectorGf8 extends SteppedProduct {
     private static final VectorSpecies<Byte> BYTES =
             VectorSpecies.of(byte.class, VectorShape.forBitSize(VectorWidth.LOOKUP));
@@ -126,29 +127,45 @@ final class VectorGf8 extends SteppedProduct {
                 ByteVector bHighs = ByteVector.fromMemorySegment(BYTES, MEMORY, table + 3L * TABLE, LITTLE_ENDIAN);
                 ByteVector low = ByteVector.fromMemorySegment(BYTES, MEMORY, source, LITTLE_ENDIAN);
                 ByteVector high = low.reinterpretAsInts().lanewise(LSHR, 4).reinterpretAsBytes();
-                a0 = a0.lanewise(XOR, low.selectFrom(aLows).lanewise(XOR, high.selectFrom(aHighs)));
-                b0 = b0.lanewise(XOR, low.selectFrom(bLows).lanewise(XOR, high.selectFrom(bHighs)));
+                a0 = low.selectFrom(aLows)
+                        .lanewise(XOR, high.selectFrom(aHighs))
+                        .lanewise(XOR, a0);
+                b0 = low.selectFrom(bLows)
+                        .lanewise(XOR, high.selectFrom(bHighs))
+                        .lanewise(XOR, b0);
                 low = ByteVector.fromMemorySegment(BYTES, MEMORY, source + TABLE, LITTLE_ENDIAN);
                 high = low.reinterpretAsInts().lanewise(LSHR, 4).reinterpretAsBytes();
-                a1 = a1.lanewise(XOR, low.selectFrom(aLows).lanewise(XOR, high.selectFrom(aHighs)));
-                b1 = b1.lanewise(XOR, low.selectFrom(bLows).lanewise(XOR, high.selectFrom(bHighs)));
+                a1 = low.selectFrom(aLows)
+                        .lanewise(XOR, high.selectFrom(aHighs))
+                        .lanewise(XOR, a1);
+                b1 = low.selectFrom(bLows)
+                        .lanewise(XOR, high.selectFrom(bHighs))
+                        .lanewise(XOR, b1);
                 low = ByteVector.fromMemorySegment(BYTES, MEMORY, source + 2L * TABLE, LITTLE_ENDIAN);
                 high = low.reinterpretAsInts().lanewise(LSHR, 4).reinterpretAsBytes();
-                a2 = a2.lanewise(XOR, low.selectFrom(aLows).lanewise(XOR, high.selectFrom(aHighs)));
-                b2 = b2.lanewise(XOR, low.selectFrom(bLows).lanewise(XOR, high.selectFrom(bHighs)));
+                a2 = low.selectFrom(aLows)
+                        .lanewise(XOR, high.selectFrom(aHighs))
+                        .lanewise(XOR, a2);
+                b2 = low.selectFrom(bLows)
+                        .lanewise(XOR, high.selectFrom(bHighs))
+                        .lanewise(XOR, b2);
                 low = ByteVector.fromMemorySegment(BYTES, MEMORY, source + 3L * TABLE, LITTLE_ENDIAN);
                 high = low.reinterpretAsInts().lanewise(LSHR, 4).reinterpretAsBytes();
-                a3 = a3.lanewise(XOR, low.selectFrom(aLows).lanewise(XOR, high.selectFrom(aHighs)));
-                b3 = b3.lanewise(XOR, low.selectFrom(bLows).lanewise(XOR, high.selectFrom(bHighs)));
+                a3 = low.selectFrom(aLows)
+                        .lanewise(XOR, high.selectFrom(aHighs))
+                        .lanewise(XOR, a3);
+                b3 = low.selectFrom(bLows)
+                        .lanewise(XOR, high.selectFrom(bHighs))
+                        .lanewise(XOR, b3);
             }
-            a0.intoMemorySegment(MEMORY, (a + at) & MASK, LITTLE_ENDIAN);
-            a1.intoMemorySegment(MEMORY, ((a + at) & MASK) + TABLE, LITTLE_ENDIAN);
-            a2.intoMemorySegment(MEMORY, ((a + at) & MASK) + 2L * TABLE, LITTLE_ENDIAN);
-            a3.intoMemorySegment(MEMORY, ((a + at) & MASK) + 3L * TABLE, LITTLE_ENDIAN);
-            b0.intoMemorySegment(MEMORY, (b + at) & MASK, LITTLE_ENDIAN);
-            b1.intoMemorySegment(MEMORY, ((b + at) & MASK) + TABLE, LITTLE_ENDIAN);
-            b2.intoMemorySegment(MEMORY, ((b + at) & MASK) + 2L * TABLE, LITTLE_ENDIAN);
-            b3.intoMemorySegment(MEMORY, ((b + at) & MASK) + 3L * TABLE, LITTLE_ENDIAN);
+            zero.or(a0).intoMemorySegment(MEMORY, (a + at) & MASK, LITTLE_ENDIAN);
+            zero.or(a1).intoMemorySegment(MEMORY, ((a + at) & MASK) + TABLE, LITTLE_ENDIAN);
+            zero.or(a2).intoMemorySegment(MEMORY, ((a + at) & MASK) + 2L * TABLE, LITTLE_ENDIAN);
+            zero.or(a3).intoMemorySegment(MEMORY, ((a + at) & MASK) + 3L * TABLE, LITTLE_ENDIAN);
+            zero.or(b0).intoMemorySegment(MEMORY, (b + at) & MASK, LITTLE_ENDIAN);
+            zero.or(b1).intoMemorySegment(MEMORY, ((b + at) & MASK) + TABLE, LITTLE_ENDIAN);
+            zero.or(b2).intoMemorySegment(MEMORY, ((b + at) & MASK) + 2L * TABLE, LITTLE_ENDIAN);
+            zero.or(b3).intoMemorySegment(MEMORY, ((b + at) & MASK) + 3L * TABLE, LITTLE_ENDIAN);
         }
     }
 
@@ -176,25 +193,41 @@ final class VectorGf8 extends SteppedProduct {
                 ByteVector dHighs = ByteVector.fromMemorySegment(BYTES, MEMORY, table + 7L * TABLE, LITTLE_ENDIAN);
                 ByteVector low = ByteVector.fromMemorySegment(BYTES, MEMORY, source, LITTLE_ENDIAN);
                 ByteVector high = low.reinterpretAsInts().lanewise(LSHR, 4).reinterpretAsBytes();
-                a0 = a0.lanewise(XOR, low.selectFrom(aLows).lanewise(XOR, high.selectFrom(aHighs)));
-                b0 = b0.lanewise(XOR, low.selectFrom(bLows).lanewise(XOR, high.selectFrom(bHighs)));
-                c0 = c0.lanewise(XOR, low.selectFrom(cLows).lanewise(XOR, high.selectFrom(cHighs)));
-                d0 = d0.lanewise(XOR, low.selectFrom(dLows).lanewise(XOR, high.selectFrom(dHighs)));
+                a0 = low.selectFrom(aLows)
+                        .lanewise(XOR, high.selectFrom(aHighs))
+                        .lanewise(XOR, a0);
+                b0 = low.selectFrom(bLows)
+                        .lanewise(XOR, high.selectFrom(bHighs))
+                        .lanewise(XOR, b0);
+                c0 = low.selectFrom(cLows)
+                        .lanewise(XOR, high.selectFrom(cHighs))
+                        .lanewise(XOR, c0);
+                d0 = low.selectFrom(dLows)
+                        .lanewise(XOR, high.selectFrom(dHighs))
+                        .lanewise(XOR, d0);
                 low = ByteVector.fromMemorySegment(BYTES, MEMORY, source + TABLE, LITTLE_ENDIAN);
                 high = low.reinterpretAsInts().lanewise(LSHR, 4).reinterpretAsBytes();
-                a1 = a1.lanewise(XOR, low.selectFrom(aLows).lanewise(XOR, high.selectFrom(aHighs)));
-                b1 = b1.lanewise(XOR, low.selectFrom(bLows).lanewise(XOR, high.selectFrom(bHighs)));
-                c1 = c1.lanewise(XOR, low.selectFrom(cLows).lanewise(XOR, high.selectFrom(cHighs)));
-                d1 = d1.lanewise(XOR, low.selectFrom(dLows).lanewise(XOR, high.selectFrom(dHighs)));
+                a1 = low.selectFrom(aLows)
+                        .lanewise(XOR, high.selectFrom(aHighs))
+                        .lanewise(XOR, a1);
+                b1 = low.selectFrom(bLows)
+                        .lanewise(XOR, high.selectFrom(bHighs))
+                        .lanewise(XOR, b1);
+                c1 = low.selectFrom(cLows)
+                        .lanewise(XOR, high.selectFrom(cHighs))
+                        .lanewise(XOR, c1);
+                d1 = low.selectFrom(dLows)
+                        .lanewise(XOR, high.selectFrom(dHighs))
+                        .lanewise(XOR, d1);
             }
-            a0.intoMemorySegment(MEMORY, (a + at) & MASK, LITTLE_ENDIAN);
-            a1.intoMemorySegment(MEMORY, ((a + at) & MASK) + TABLE, LITTLE_ENDIAN);
-            b0.intoMemorySegment(MEMORY, (b + at) & MASK, LITTLE_ENDIAN);
-            b1.intoMemorySegment(MEMORY, ((b + at) & MASK) + TABLE, LITTLE_ENDIAN);
-            c0.intoMemorySegment(MEMORY, (c + at) & MASK, LITTLE_ENDIAN);
-            c1.intoMemorySegment(MEMORY, ((c + at) & MASK) + TABLE, LITTLE_ENDIAN);
-            d0.intoMemorySegment(MEMORY, (d + at) & MASK, LITTLE_ENDIAN);
-            d1.intoMemorySegment(MEMORY, ((d + at) & MASK) + TABLE, LITTLE_ENDIAN);
+            zero.or(a0).intoMemorySegment(MEMORY, (a + at) & MASK, LITTLE_ENDIAN);
+            zero.or(a1).intoMemorySegment(MEMORY, ((a + at) & MASK) + TABLE, LITTLE_ENDIAN);
+            zero.or(b0).intoMemorySegment(MEMORY, (b + at) & MASK, LITTLE_ENDIAN);
+            zero.or(b1).intoMemorySegment(MEMORY, ((b + at) & MASK) + TABLE, LITTLE_ENDIAN);
+            zero.or(c0).intoMemorySegment(MEMORY, (c + at) & MASK, LITTLE_ENDIAN);
+            zero.or(c1).intoMemorySegment(MEMORY, ((c + at) & MASK) + TABLE, LITTLE_ENDIAN);
+            zero.or(d0).intoMemorySegment(MEMORY, (d + at) & MASK, LITTLE_ENDIAN);
+            zero.or(d1).intoMemorySegment(MEMORY, ((d + at) & MASK) + TABLE, LITTLE_ENDIAN);
         }
     }
 }

@@ -15,11 +15,11 @@ final class VectorWidth {
     static final int NARROWEST = 128;
     private static final int WIDEST = 512;
 
-    /** For XOR and MD5, which gain from every lane. */
+    /** For XOR, GF(2^16) and MD5, which gain from every lane. */
     static final int ARITHMETIC =
             configuredOr(Math.min(VectorShape.preferredShape().vectorBitSize(), WIDEST));
 
-    /** For the field kernels, which look bytes up in tables held in registers. */
+    /** For GF(2^8), which looks bytes up in tables held in registers. */
     static final int LOOKUP = configuredOr(forLookups(ARITHMETIC, processorFeatures()));
 
     private VectorWidth() {}

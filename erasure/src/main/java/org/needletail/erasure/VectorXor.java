@@ -14,7 +14,7 @@ final class VectorXor extends SteppedProduct {
     private static final VectorSpecies<Byte> BYTES =
             VectorSpecies.of(byte.class, VectorShape.forBitSize(VectorWidth.ARITHMETIC));
     private static final int WIDTH = BYTES.length();
-    static final int STEP = 2 * WIDTH;
+    private static final int STEP = 2 * WIDTH;
 
     private final int[][] columns;
 
@@ -32,14 +32,16 @@ final class VectorXor extends SteppedProduct {
         };
     }
 
-    static void sum(MemorySegment[] sources, int[] columns, MemorySegment target, int from, int to) {
+    private static void sum(MemorySegment[] sources, int[] columns, MemorySegment target, int from, int to) {
         for (long at = from; at < to; at += STEP) {
             ByteVector left = ByteVector.zero(BYTES);
             ByteVector right = left;
             for (int column : columns) {
                 MemorySegment source = sources[column];
-                left = left.lanewise(XOR, ByteVector.fromMemorySegment(BYTES, source, at, LITTLE_ENDIAN));
-                right = right.lanewise(XOR, ByteVector.fromMemorySegment(BYTES, source, at + WIDTH, LITTLE_ENDIAN));
+                left = ByteVector.fromMemorySegment(BYTES, source, at, LITTLE_ENDIAN)
+                        .lanewise(XOR, left);
+                right = ByteVector.fromMemorySegment(BYTES, source, at + WIDTH, LITTLE_ENDIAN)
+                        .lanewise(XOR, right);
             }
             left.intoMemorySegment(target, at, LITTLE_ENDIAN);
             right.intoMemorySegment(target, at + WIDTH, LITTLE_ENDIAN);

@@ -51,11 +51,10 @@ class KernelTests {
         compare(new Matrix(GaloisField.GF8, rows, columns, (_, _) -> random.nextInt(1 << 8)), length, random);
         compare(new Matrix(GaloisField.GF16, rows, columns, (_, _) -> random.nextInt(1 << 16)), length & ~1, random);
         compare(ReedSolomon.jerasure(columns, rows), length & ~1, random);
-        int[] bounds =
-                random.ints(rows, 0, 3).map(kind -> 1 << (kind * kind * kind)).toArray();
-        Matrix zerosOnesAndOthers =
-                new Matrix(GaloisField.GF16, rows, columns, (row, _) -> random.nextInt(bounds[row]));
-        compare(zerosOnesAndOthers, length & ~1, random);
+        int[] bitsInRow = random.ints(rows, 0, 9).toArray();
+        Matrix smallWeights =
+                new Matrix(GaloisField.GF16, rows, columns, (row, _) -> random.nextInt(1 << bitsInRow[row]));
+        compare(smallWeights, length & ~1, random);
     }
 
     @Property(seed = "2", tries = 200)
