@@ -81,7 +81,7 @@
                 <configuration>
                   <executable>${jmh.java}</executable>
                   <commandlineArgs>
-                    --add-modules=jdk.incubator.vector --enable-native-access=ALL-UNNAMED
+                    --add-modules=jdk.incubator.vector --enable-native-access=ALL-UNNAMED -XX:PerMethodTrapLimit=100000
                     --sun-misc-unsafe-memory-access=allow -classpath %classpath org.openjdk.jmh.Main ${jmh.args}
                   </commandlineArgs>
                 </configuration>

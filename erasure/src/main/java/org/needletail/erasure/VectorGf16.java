@@ -11,7 +11,7 @@ import jdk.incubator.vector.VectorSpecies;
 
 /**
  * GF(2^16) by Horner's rule. A weight is a polynomial in x, so a row's sum is built from the top bit down: add the
- * sources whose weight has that bit, multiply by x, and go on to the next. Unlike look-ups, that uses every lane.
+ * sources whose weight has that bit, multiply by x, and go on to the next. That uses every lane, also where look-ups cannot.
  */
 final class VectorGf16 extends SteppedProduct {
     private static final VectorSpecies<Short> WORDS =
@@ -19,7 +19,7 @@ final class VectorGf16 extends SteppedProduct {
     private static final int LANES = WORDS.length();
     private static final int WORDS_IN_STEP = 8 * LANES;
 
-    /** The words from one source's copy to the next. The odd extra keeps them out of each other's cache sets. */
+    /** The words from one source's copy to the next. An odd number of cache lines spreads them over the sets. */
     private static final int STRIDE = BLOCK / Short.BYTES + 96;
 
     /** What x^16 equals, and so what a word's top bit becomes when it is shifted out. */
@@ -28,7 +28,7 @@ final class VectorGf16 extends SteppedProduct {
     private static final int TIMES_X = -1;
     private static final int END = -2;
 
-    /** For each row its steps: the offset of a copy to add, {@link #TIMES_X}, and last {@link #END}. */
+    /** For each row, in order: the offset of a copy to add, {@link #TIMES_X}, and last {@link #END}. */
     private final int[][] recipes;
 
     VectorGf16(Matrix matrix, RegionProduct scalar, Patience patience) {
@@ -48,10 +48,10 @@ final class VectorGf16 extends SteppedProduct {
             }
             recipe.add(bit == 0 ? END : TIMES_X);
         }
-        return recipe.build().dropWhile(step -> step == TIMES_X).toArray();
+        return recipe.build().dropWhile(entry -> entry == TIMES_X).toArray();
     }
 
-    /** Each source is read about eight times for each row, so from a copy that stays in the nearest cache. */
+    /** Each source is read about eight times for each row, so it is first copied to where the nearest cache keeps it. */
     @Override
     Steps over(MemorySegment[] sources, MemorySegment[] targets, int length) {
         short[] copies = new short[sources.length * STRIDE];
@@ -85,7 +85,7 @@ final class VectorGf16 extends SteppedProduct {
         ShortVector s6 = zero;
         ShortVector s7 = zero;
         for (int i = 0; ; i++) {
-            // The mask changes nothing. It hides a counted loop, which the JIT would split, and run out of registers.
+            // The mask only hides a counted loop. The JIT would split that in three, and spill the sums to memory.
             for (; recipe[i] >= 0; i = (i + 1) & Integer.MAX_VALUE) {
                 int source = recipe[i] + at;
                 s0 = ShortVector.fromArray(WORDS, copies, source).lanewise(XOR, s0);
@@ -100,7 +100,7 @@ final class VectorGf16 extends SteppedProduct {
             if (recipe[i] == END) {
                 break;
             }
-            // Held between -1 and 0, a word is its top bit in every place.
+            // Clamping to [-1, 0] spreads the top bit over a word. A shift would tie up a register for its count.
             s0 = zero.min(s0).max(minusOne).and(carry).lanewise(XOR, two.mul(s0));
             s1 = zero.min(s1).max(minusOne).and(carry).lanewise(XOR, two.mul(s1));
             s2 = zero.min(s2).max(minusOne).and(carry).lanewise(XOR, two.mul(s2));

@@ -21,6 +21,7 @@ import jdk.incubator.vector.VectorSpecies;
 /**
  * GF(2^8) by {@link NibbleTables}. One pass over the sources sums two or four targets in registers.
  * The loops over columns end at a zero, because the JIT splits a counted loop in three, which costs more than its few turns.
+ * A sum is stored as {@code zero.or(sum)}, so as not to be a receiver: see {@link VectorKernels}.
  */
 final class VectorGf8 extends SteppedProduct {
     private static final VectorSpecies<Byte> BYTES =

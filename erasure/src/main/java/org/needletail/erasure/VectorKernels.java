@@ -8,8 +8,8 @@ import java.nio.ByteOrder;
  * <p>Their loops are written out, with no helper that takes or returns a vector: when the JIT runs out of inlining
  * budget, which these loops use up, every vector that crosses a call is allocated on the heap.
  *
- * <p>A running sum is best passed as an argument: {@code sum = term.lanewise(XOR, sum)}, or {@code zero.or(sum)} to store
- * it. As a receiver its class rests on a guess, and past {@code PerMethodTrapLimit} the JIT allocates it instead.
+ * <p>A running sum is the argument of the call that renews it: {@code sum = term.lanewise(XOR, sum)}. As the receiver
+ * its class would rest on a guess, and past {@code PerMethodTrapLimit} the JIT would allocate it on every turn.
  */
 final class VectorKernels implements Kernels {
     /** MD5 in lanes takes longer per block than the JDK's, however few lanes are in use. */

@@ -11,6 +11,7 @@ import java.util.Arrays;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Random;
+import java.util.stream.IntStream;
 import net.jqwik.api.Example;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
@@ -57,6 +58,31 @@ class KernelTests {
         compare(smallWeights, length & ~1, random);
     }
 
+    @Example
+    void theWidestLayoutIsRightAroundEachStepAndBlock() {
+        Random random = new Random(3);
+        for (int edge : new int[] {64, 128, 256, 512, 2048, 2048 + 128, 2048 + 256, 2048 + 512}) {
+            for (int length = edge - 2; length <= edge + 2; length += 2) {
+                compare(ReedSolomon.isaCauchy(30, 2), length, random);
+                compare(ReedSolomon.jerasure(30, 2), length, random);
+            }
+        }
+    }
+
+    @Example
+    void threadsMayShareAProduct() {
+        int length = 1 << 14;
+        for (Matrix matrix : List.of(ReedSolomon.isaCauchy(4, 2), ReedSolomon.jerasure(4, 2))) {
+            RegionProduct shared = BOTH_WAYS.getFirst().product(matrix);
+            IntStream.range(0, 32).parallel().forEach(seed -> {
+                MemorySegment[] sources = new MemorySegment[matrix.columns()];
+                Arrays.setAll(sources, i -> Samples.direct(Samples.random(length, 4L * seed + i)));
+                assertThat(product(shared, matrix, sources, length))
+                        .isEqualTo(product(new ScalarKernels().product(matrix), matrix, sources, length));
+            });
+        }
+    }
+
     @Property(seed = "2", tries = 200)
     void archiveDigestsEqualTheJdks(
             @ForAll @IntRange(min = 1, max = 34) int archives,
@@ -77,13 +103,15 @@ class KernelTests {
         Arrays.setAll(
                 sources,
                 i -> Samples.direct(Samples.random(i + length, random.nextLong()))
-                        .asSlice(i));
+                        .asSlice(i)
+                        .asReadOnly());
 
-        Object[] expected = product(new ScalarKernels(), matrix, sources, length);
-        BOTH_WAYS.forEach(
-                kernels -> assertThat(product(kernels, matrix, sources, length)).isEqualTo(expected));
+        Object[] expected = product(new ScalarKernels().product(matrix), matrix, sources, length);
+        BOTH_WAYS.forEach(kernels -> assertThat(product(kernels.product(matrix), matrix, sources, length))
+                .isEqualTo(expected));
         sources[0] = MemorySegment.ofArray(Samples.bytes(sources[0]));
-        assertThat(product(BOTH_WAYS.getFirst(), matrix, sources, length)).isEqualTo(expected);
+        assertThat(product(BOTH_WAYS.getFirst().product(matrix), matrix, sources, length))
+                .isEqualTo(expected);
     }
 
     @Example
@@ -104,11 +132,11 @@ class KernelTests {
                 .isInstanceOf(IndexOutOfBoundsException.class);
     }
 
-    /** The targets are too long, to show a write past the end. */
-    private static Object[] product(Kernels kernels, Matrix matrix, MemorySegment[] sources, int length) {
+    /** The targets lie at odd addresses, and are too long, to show a write past the end. */
+    private static Object[] product(RegionProduct product, Matrix matrix, MemorySegment[] sources, int length) {
         MemorySegment[] targets = new MemorySegment[matrix.rows()];
-        Arrays.setAll(targets, _ -> Samples.garbage(length + 128));
-        kernels.product(matrix).apply(sources, targets, length);
+        Arrays.setAll(targets, _ -> Samples.garbage(length + 129).asSlice(1));
+        product.apply(sources, targets, length);
         return Arrays.stream(targets).map(Samples::bytes).toArray();
     }
 
