@@ -27,6 +27,7 @@ final class Status {
     private static final String UNPROTECTED_COUNT = "unprotected_count";
 
     private final Path folder;
+    private final Path file;
     private final InstantSource clock;
     private final long startedAt;
     private final JsonNode previous;
@@ -37,7 +38,7 @@ final class Status {
         this.folder = folder;
         this.clock = clock;
         startedAt = clock.instant().getEpochSecond();
-        Path file = folder.resolve(FILE);
+        file = folder.resolve(FILE);
         previous = Json.read(Files.exists(file) ? Files.readAllBytes(file) : new byte[0])
                 .orElse(report.missingNode());
     }
@@ -89,7 +90,6 @@ final class Status {
             JsonNode until = gateway.path(SYNCED_UNTIL);
             ((ObjectNode) gateway).put(LAG, until.isNumber() ? Long.valueOf(now - until.asLong()) : null);
         }
-        Path file = folder.resolve(FILE);
         save(report);
         long unprotected = report.path(UNPROTECTED_COUNT).asLong();
         if (unprotected > 0 && unprotected != previous.path(UNPROTECTED_COUNT).asLong()) {
@@ -101,6 +101,6 @@ final class Status {
     }
 
     private void save(JsonNode content) throws IOException {
-        DurableFiles.write(folder, folder, folder.resolve(FILE), Text.encode(content.toPrettyString() + "\n"));
+        DurableFiles.write(folder, folder, file, Text.encode(content.toPrettyString() + "\n"));
     }
 }

@@ -5,7 +5,6 @@ import java.util.Set;
 import java.util.TreeSet;
 import org.jspecify.annotations.Nullable;
 import org.needletail.cluster.OffsiteRegistry;
-import org.needletail.common.Text;
 import org.needletail.common.Timestamp;
 import org.needletail.gateway.catalogue.CatalogueWriter;
 import org.needletail.gateway.catalogue.Cursor;
@@ -25,7 +24,7 @@ import org.needletail.transport.Headers;
  * objects refer to, and last the rest of the copy, where only deletes and settings are followed.
  */
 final class Walk {
-    private final Site site;
+    private final Comparison comparison;
     private final Index index;
     private final Wanted wanted;
     private final ObjectCopier objects;
@@ -34,11 +33,6 @@ final class Walk {
     private final HeldBack heldBack;
     private final Deletes deletes;
     private final Findings findings;
-
-    /** What is done with a name that the listing or the copy has. */
-    private interface Visitor {
-        void visit(String name, Site.@Nullable Row listed, @Nullable StoredObject known) throws IOException;
-    }
 
     Walk(
             Site site,
@@ -50,13 +44,13 @@ final class Walk {
             HeldBack heldBack,
             Findings findings) {
         this.heldBack = heldBack;
-        this.site = site;
+        this.comparison = new Comparison(site, index);
         this.index = index;
         this.wanted = wanted;
         this.objects = objects;
         this.settings = settings;
         this.catalogues = catalogues;
-        this.deletes = new Deletes(index, wanted, heldBack, objects, findings);
+        this.deletes = new Deletes(comparison, index, wanted, heldBack, objects, settings, catalogues, findings);
         this.findings = findings;
     }
 
@@ -68,24 +62,20 @@ final class Walk {
                 copyPrefixes(wanted.items(Reference.Kind.PREFIX, done, last), tasks);
                 copySegments(wanted.items(Reference.Kind.SEGMENT, done, last), tasks);
             }
-            for (String container : index.containers()) {
-                if (!wanted.hasWhole(container)) {
-                    followDeletes(container, tasks);
-                }
-            }
+            deletes.followInRest(tasks);
             settle(tasks);
         } catch (GatewayException.Refusal refusal) {
             // If the storage is full, only deletes make room.
             findings.abort(refusal);
             try {
-                followDeletesAlone(concurrency);
+                deletes.followAlone(concurrency);
             } catch (IOException e) {
                 refusal.addSuppressed(e);
             }
             throw refusal;
         }
         heldBack.releaseStores(catalogues);
-        deletes.release(catalogues);
+        deletes.release();
         checkReferences(Reference.Kind.SEGMENT, "its segment %s is not in the copy");
         checkReferences(Reference.Kind.LINK, "its target %s is not in the copy; give that container the gateway too");
         for (String container : index.containers()) {
@@ -122,7 +112,7 @@ final class Walk {
                     findings.unprotected(
                             item.origin(), "its segments' container " + Site.shown(container) + " does not exist");
                 }
-                compare(container, prefix, (name, listed, known) -> {
+                comparison.run(container, prefix, (name, listed, known) -> {
                     if (known != null && listed != null && listed.isCoveredBy(known)) {
                         follow(known, areSegments);
                     } else {
@@ -192,53 +182,6 @@ final class Walk {
                     reference.getContainer(),
                     reference.getName(),
                     Site.pathOf(object));
-        }
-    }
-
-    /** Starts afresh, since a name may have been claimed and then not looked at. */
-    private void followDeletesAlone(int concurrency) throws IOException {
-        wanted.forgetClaims();
-        findings.forgetOnlyInCopy();
-        try (var tasks = new Tasks(concurrency)) {
-            for (String container : index.containers()) {
-                followDeletes(container, tasks);
-            }
-            settle(tasks);
-        }
-        deletes.release(catalogues);
-    }
-
-    private void followDeletes(String container, Tasks tasks) throws IOException {
-        // Or a restore would bring back an ACL or a key that has been revoked since.
-        findings.attempt(container, () -> settings.copy(container));
-        findings.attempt(
-                container,
-                () -> compare(container, "", (_, listed, known) -> {
-                    if (listed == null && known != null && wanted.claim(container, known.getName())) {
-                        tasks.start(() -> findings.attempt(Site.pathOf(known), () -> objects.dropIfDeleted(known)));
-                    }
-                }));
-    }
-
-    /** Visits each name that is listed, or in the copy, or both. */
-    private void compare(String container, String prefix, Visitor visitor) throws IOException {
-        Cursor<Site.Row> listing = site.list(container, prefix);
-        Cursor<StoredObject> copy = index.objects(container, prefix);
-        StoredObject known = copy.next();
-        for (Site.Row row = listing.next(); row != null; row = listing.next()) {
-            while (known != null && Text.BYTE_ORDER.compare(known.getName(), row.name()) < 0) {
-                visitor.visit(known.getName(), null, known);
-                known = copy.next();
-            }
-            if (known != null && known.getName().equals(row.name())) {
-                visitor.visit(row.name(), row, known);
-                known = copy.next();
-            } else {
-                visitor.visit(row.name(), row, null);
-            }
-        }
-        for (; known != null; known = copy.next()) {
-            visitor.visit(known.getName(), null, known);
         }
     }
 
