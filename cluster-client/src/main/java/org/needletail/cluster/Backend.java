@@ -17,6 +17,9 @@ public final class Backend {
     public static final String REPLICATION_HEADERS = "X-Backend-Replication-Headers";
     public static final String ALLOW_RESERVED_NAMES = "X-Backend-Allow-Reserved-Names";
 
+    /** Asks a node for an object even if it has expired. */
+    public static final String OPEN_EXPIRED = "X-Backend-Open-Expired";
+
     /** The time of the last change of any kind, or of the tombstone. */
     public static final String CHANGED_AT = "X-Backend-Timestamp";
 
