@@ -10,6 +10,7 @@ import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.util.Optional;
+import org.needletail.common.threads.Carriers;
 
 /**
  * A {@code flock(2)} lock, which is the kind that Swift takes. Java's own file locks are another kind, which neither
@@ -71,6 +72,9 @@ public final class Flock implements AutoCloseable {
 
     @Override
     public void close() {
-        LibC.close(descriptor);
+        // A lock that spans calls to other nodes is let go on a virtual thread, and its device may have hung since.
+        try (Carriers.Loan _ = Carriers.borrow()) {
+            LibC.close(descriptor);
+        }
     }
 }

@@ -24,10 +24,13 @@ public final class FreeSpace {
 
     /** Reserves nothing: a declared length alone must tie up no disk. */
     public void require(Disk disk, long length) throws IOException {
-        FileStore store = disk.store();
-        if (store.getUsableSpace() - length
-                <= Math.max(reservedBytes, (long) (reservedShare * store.getTotalSpace()))) {
+        if (!disk.probe(() -> hasRoom(disk.store(), length))) {
             throw new DiskUnavailableException("device " + disk.name() + " is full, but for its " + SETTING);
         }
+    }
+
+    private boolean hasRoom(FileStore store, long length) throws IOException {
+        return store.getUsableSpace() - length
+                > Math.max(reservedBytes, (long) (reservedShare * store.getTotalSpace()));
     }
 }

@@ -1,6 +1,7 @@
 package org.needletail.common.threads;
 
 import java.lang.management.ManagementFactory;
+import java.util.concurrent.atomic.AtomicBoolean;
 import jdk.management.VirtualThreadSchedulerMXBean;
 
 /**
@@ -28,7 +29,9 @@ public final class Carriers {
     /** Lets this virtual thread block its carrier until the loan is closed. If that takes long, another stands in. */
     public static Loan borrow() {
         var loan = new Loan();
-        Soon.run(loan::replaceIfOut);
+        if (Thread.currentThread().isVirtual()) {
+            Soon.run(loan::replaceIfOut);
+        }
         return loan;
     }
 
@@ -47,6 +50,8 @@ public final class Carriers {
 
     /** A carrier that may be blocked. */
     public static final class Loan implements AutoCloseable {
+        private static final int MAX_NUDGES = 64;
+
         private boolean closed;
         private boolean replaced;
 
@@ -56,6 +61,20 @@ public final class Carriers {
             if (!closed) {
                 add(1);
                 replaced = true;
+                wakeStandIn(new AtomicBoolean(), 1);
+            }
+        }
+
+        /**
+         * The scheduler starts a carrier only when work enters a queue that was empty, or fills one. What waits already
+         * would wait for ever, so it is given empty threads until one of them has run.
+         */
+        private synchronized void wakeStandIn(AtomicBoolean awake, int threads) {
+            if (!closed && !awake.get()) {
+                for (int i = 0; i < threads; i++) {
+                    Thread.startVirtualThread(() -> awake.set(true));
+                }
+                Soon.run(() -> wakeStandIn(awake, Math.min(4 * threads, MAX_NUDGES)));
             }
         }
 

@@ -5,7 +5,6 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import java.io.IOException;
 import java.nio.file.Path;
-import java.time.Duration;
 import java.util.Collections;
 import java.util.HashSet;
 import java.util.Set;
@@ -19,7 +18,7 @@ import org.junit.jupiter.api.Timeout;
 
 @Timeout(value = 60, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
 class DiskThreadsTest {
-    private final Disk disk = new Disk(Path.of("d1"), 4, Duration.ofMinutes(1));
+    private final Disk disk = new Disk(Path.of("d1"), 4, Disk.Timeouts.USUAL);
 
     @AfterEach
     void stop() {

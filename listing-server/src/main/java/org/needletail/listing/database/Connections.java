@@ -5,6 +5,8 @@ import com.github.benmanes.caffeine.cache.Caffeine;
 import java.nio.file.Path;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
+import org.needletail.common.disk.Disk;
+import org.needletail.common.disk.Disks;
 
 /** The connections that nobody is using just now. Those that go unused are closed, so that a disk can be unmounted. */
 final class Connections implements AutoCloseable {
@@ -15,13 +17,17 @@ final class Connections implements AutoCloseable {
     private final Cache<Path, Idle> idle;
     private volatile boolean closed;
 
-    Connections(int limit) {
+    Connections(int limit, Disks disks) {
         idle = Caffeine.newBuilder()
                 .maximumSize(limit)
                 .expireAfterWrite(MAX_IDLE)
                 .scheduler(com.github.benmanes.caffeine.cache.Scheduler.systemScheduler())
                 .executor(Runnable::run)
-                .<Path, Idle>evictionListener((_, evicted, _) -> close(evicted))
+                .<Path, Idle>evictionListener((file, evicted, _) -> {
+                    if (file != null && evicted != null) {
+                        closeEvicted(disks.holding(file), evicted);
+                    }
+                })
                 .build();
     }
 
@@ -45,6 +51,19 @@ final class Connections implements AutoCloseable {
 
     void drop(Path file) {
         close(idle.asMap().remove(file));
+    }
+
+    /** Evictions run under the cache's lock, on a thread that may be another device's. */
+    private static void closeEvicted(Disk disk, Idle connection) {
+        disk.closeLater(() -> {
+            try {
+                // SQLite closes a file under a lock that all databases share. A device that has hung stops here
+                // instead.
+                var _ = disk.store().getUsableSpace();
+            } finally {
+                close(connection);
+            }
+        });
     }
 
     private static void close(@Nullable Idle connection) {

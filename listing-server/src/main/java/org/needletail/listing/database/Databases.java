@@ -23,7 +23,7 @@ public final class Databases implements AutoCloseable {
     public Databases(Kind kind, Section conf) {
         this.kind = kind;
         disks = Disks.from(conf);
-        connections = new Connections(conf.integer("open_databases", 128, 0, 65_536));
+        connections = new Connections(conf.integer("open_databases", 128, 0, 65_536), disks);
     }
 
     public Kind kind() {

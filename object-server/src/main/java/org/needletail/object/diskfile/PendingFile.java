@@ -164,8 +164,10 @@ public final class PendingFile implements AutoCloseable {
         FileChannel unpublished = channel;
         channel = null;
         if (unpublished != null) {
-            try (unpublished) {
+            try {
                 onDisk(() -> Files.deleteIfExists(temporary));
+            } finally {
+                folder.disk().close(unpublished);
             }
         }
     }
