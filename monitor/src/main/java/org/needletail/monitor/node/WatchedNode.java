@@ -44,6 +44,10 @@ public final class WatchedNode implements Service {
         daemons = service.daemons().stream().map(recon.passes()::watching).toList();
     }
 
+    public StorageService storage() {
+        return service;
+    }
+
     @Override
     public Handler handler() {
         return this::handle;
