@@ -45,6 +45,12 @@ public final class Conversation {
         return (InetSocketAddress) wire.channel().localAddress();
     }
 
+    /** For a request that only waits from now on: it frees its seat, and its connection gives way like an idle one. */
+    public void setAside() {
+        admission.finish(wire);
+        wire.lag().beginWait();
+    }
+
     /** Whether the connection is TLS, so that every byte must pass through memory. */
     public boolean isEncrypted() {
         return wire.channel().pipeline().get(SslHandler.class) != null;

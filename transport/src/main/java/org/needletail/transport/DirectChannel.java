@@ -3,13 +3,17 @@ package org.needletail.transport;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelOutboundBuffer;
+import io.netty.channel.socket.SocketProtocolFamily;
 import io.netty.channel.socket.nio.NioServerSocketChannel;
 import io.netty.channel.socket.nio.NioSocketChannel;
 import java.io.IOException;
+import java.net.Inet6Address;
+import java.net.InetSocketAddress;
 import java.net.SocketAddress;
 import java.nio.channels.ClosedChannelException;
 import java.nio.channels.SocketChannel;
 import java.nio.channels.WritableByteChannel;
+import java.nio.channels.spi.SelectorProvider;
 import java.util.List;
 import java.util.function.IntConsumer;
 
@@ -110,6 +114,15 @@ final class DirectChannel extends NioSocketChannel {
 
     /** Accepts such channels. */
     static final class Listener extends NioServerSocketChannel {
+        /** Left to itself, Java takes 0.0.0.0 for every IPv6 address too, which an IPv4 firewall does not cover. */
+        Listener(InetSocketAddress address) {
+            super(
+                    SelectorProvider.provider(),
+                    address.getAddress() instanceof Inet6Address
+                            ? SocketProtocolFamily.INET6
+                            : SocketProtocolFamily.INET);
+        }
+
         @Override
         protected void doBind(SocketAddress local) throws Exception {
             Loopback.unpace(javaChannel(), local);

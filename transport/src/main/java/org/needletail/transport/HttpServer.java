@@ -52,7 +52,7 @@ public final class HttpServer implements AutoCloseable {
         var connections = new DefaultChannelGroup(loops.group().next(), true);
         ChannelFuture bound = new ServerBootstrap()
                 .group(loops.group())
-                .channelFactory((ChannelFactory<DirectChannel.Listener>) DirectChannel.Listener::new)
+                .channelFactory((ChannelFactory<DirectChannel.Listener>) () -> new DirectChannel.Listener(address))
                 .option(ChannelOption.SO_BACKLOG, 4096)
                 .option(ChannelOption.SO_REUSEADDR, true)
                 // A client may close its side after the request, and still wait for the answer.

@@ -65,6 +65,7 @@ public final class ObjectReader {
         Headers shared = request.headers()
                 .select(header -> header.equals(Backend.REPLICATION)
                         || header.equals(Backend.CERTAIN)
+                        || header.equals(Backend.OPEN_EXPIRED)
                         || header.equals(Backend.TIMESTAMP))
                 .set(Backend.POLICY_INDEX, policy.index());
         var subject = new Search.Subject(nodes, placement, Redundancy.of(cluster, policy, placement), shared, -1);
