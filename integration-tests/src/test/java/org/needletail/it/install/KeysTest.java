@@ -74,6 +74,22 @@ class KeysTest {
     }
 
     @Test
+    void aTokenEndsWithTheFernetKeyThatWasActiveAtItsLogin() {
+        String first = "fernet_key_a = first\nactive_fernet_key_id = a";
+        cluster.edit("proxy.conf", "[filter:tempauth]", "[filter:tempauth]\n" + first)
+                .startAll();
+        Client client = cluster.client();
+
+        cluster.edit("proxy.conf", "active_fernet_key_id = a", "fernet_key_b = second\nactive_fernet_key_id = b");
+        cluster.restartAll();
+        client.head("").expect(204);
+
+        cluster.edit("proxy.conf", "fernet_key_a = first", "").restartAll();
+        client.head("").expect(401);
+        client.login("test:tester", "testing").head("").expect(204);
+    }
+
+    @Test
     void secretsThatEveryUserCanReadGetAWarning() {
         assertThat(shell("chmod 644 *.conf; $N check proxy.conf")).contains("Warnings: 0");
 

@@ -1,51 +1,76 @@
 package org.needletail.proxy.tempauth;
 
+import com.github.benmanes.caffeine.cache.Cache;
+import com.github.benmanes.caffeine.cache.Caffeine;
 import java.security.MessageDigest;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Semaphore;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
 import org.needletail.common.Hmac;
 import org.needletail.common.Text;
-import org.needletail.transport.HttpError;
 
 /** Tells whether a key is a user's. Hashes take one core at most, and none for a user who has logged in before. */
 final class KeyCheck {
-    private static final int MAX_WAITING = 32;
+    private static final int MAX_QUEUES = 10_000;
 
     private final Semaphore hashing = new Semaphore(1, true);
-    private final Map<String, Semaphore> turns = new ConcurrentHashMap<>();
+    private final Cache<List<String>, Semaphore> queues = Caffeine.newBuilder()
+            .executor(Runnable::run)
+            .maximumSize(MAX_QUEUES)
+            .build();
     private final Map<String, byte[]> proven = new ConcurrentHashMap<>();
 
-    boolean accepts(User user, String key) {
-        Optional<HashedKey> hashed = HashedKey.parse(user.key());
-        if (hashed.isEmpty()) {
-            return MessageDigest.isEqual(Text.encode(key), Text.encode(user.key()));
-        }
-        byte[] print = Hmac.sha256(Text.encode(user.key()), Text.encode(key));
-        if (!proven.containsKey(user.id())) {
-            prove(user, hashed.get(), key, print);
-        }
-        return MessageDigest.isEqual(print, proven.get(user.id()));
+    /** Whether the key is right, as far as can be told without a hash. */
+    boolean knows(User user, String key) {
+        return HashedKey.parse(user.key()).isEmpty()
+                ? MessageDigest.isEqual(Text.encode(key), Text.encode(user.key()))
+                : MessageDigest.isEqual(print(user, key), proven.get(user.id()));
     }
 
-    private void prove(User user, HashedKey hashed, String key, byte[] print) {
-        // Each user has one place in the queue, so that wrong keys for one cannot keep the others out.
-        Semaphore turn = turns.computeIfAbsent(user.id(), _ -> new Semaphore(1, true));
-        if (turn.getQueueLength() >= MAX_WAITING) {
-            throw new HttpError(503, "Too many logins at once; try again.");
+    /**
+     * Whether the key is right.
+     *
+     * @param client the address that asks
+     * @throws TimeoutException if a hash is needed, and cannot start within {@code patience}
+     */
+    boolean accepts(User user, String key, String client, Duration patience)
+            throws InterruptedException, TimeoutException {
+        Optional<HashedKey> hashed = HashedKey.parse(user.key());
+        if (hashed.isEmpty() || proven.containsKey(user.id())) {
+            return knows(user, key);
         }
-        turn.acquireUninterruptibly();
-        hashing.acquireUninterruptibly();
+        long deadline = System.nanoTime() + patience.toNanos();
+        List<Semaphore> held = new ArrayList<>();
         try {
-            if (!proven.containsKey(user.id()) && matchesOnOwnThread(hashed, key)) {
-                proven.put(user.id(), print);
+            // A client has one place in a user's queue, and a user one in the last, so wrong keys keep nobody else out.
+            for (Semaphore queue : List.of(queue(client, user.id()), queue(user.id()), hashing)) {
+                if (!queue.tryAcquire(deadline - System.nanoTime(), TimeUnit.NANOSECONDS)) {
+                    throw new TimeoutException();
+                }
+                held.add(queue);
+            }
+            if (!proven.containsKey(user.id()) && matchesOnOwnThread(hashed.get(), key)) {
+                proven.put(user.id(), print(user, key));
             }
         } finally {
-            hashing.release();
-            turn.release();
+            held.reversed().forEach(Semaphore::release);
         }
+        return knows(user, key);
+    }
+
+    private Semaphore queue(String... name) {
+        return queues.get(List.of(name), _ -> new Semaphore(1, true));
+    }
+
+    private static byte[] print(User user, String key) {
+        return Hmac.sha256(Text.encode(user.key()), Text.encode(key));
     }
 
     /** A virtual thread is never preempted, and would keep other requests from its carrier all that time. */

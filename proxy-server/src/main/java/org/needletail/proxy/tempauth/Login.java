@@ -1,7 +1,7 @@
 package org.needletail.proxy.tempauth;
 
+import java.io.InterruptedIOException;
 import java.time.Duration;
-import java.util.Map;
 import org.needletail.common.conf.Section;
 import org.needletail.proxy.pipeline.Origin;
 import org.needletail.transport.Headers;
@@ -10,21 +10,20 @@ import org.needletail.transport.Response;
 
 /** Trades a user's name and key for a token: {@code GET /auth/v1.0}. */
 final class Login {
-    private final Map<String, User> users;
+    private final Authenticator authenticator;
     private final Tokens tokens;
-    private final KeyCheck keys = new KeyCheck();
     private final Duration tokenLife;
     private final String urlScheme;
 
-    Login(Section conf, Map<String, User> users, Tokens tokens) {
-        this.users = users;
+    Login(Section conf, Authenticator authenticator, Tokens tokens) {
+        this.authenticator = authenticator;
         this.tokens = tokens;
         tokenLife = Duration.ofSeconds(conf.integer("token_life", 86_400, 1, Integer.MAX_VALUE));
         urlScheme = conf.text("storage_url_scheme", "default");
     }
 
     /** {@code route} is the path after the auth prefix. */
-    Response handle(Request request, String route) {
+    Response handle(Request request, String route) throws InterruptedIOException {
         if (!request.is("GET")) {
             return Response.of(405);
         }
@@ -36,9 +35,9 @@ final class Login {
         } else if (!steps[0].equals("v1.0") && !steps[0].equals("auth")) {
             return Response.text(400, "Unknown auth route; use v1.0.");
         }
-        User user = users.get(id);
         String key = headers.get("X-Auth-Key", headers.get("X-Storage-Pass", ""));
-        if (user == null || !keys.accepts(user, key)) {
+        User user = authenticator.authenticate(request, id, key).orElse(null);
+        if (user == null) {
             throw TempAuth.unauthorized(id.contains(":") ? id.substring(0, id.indexOf(':')) : "unknown");
         }
         String token = tokens.issue(user, tokenLife);

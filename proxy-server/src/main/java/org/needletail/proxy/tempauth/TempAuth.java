@@ -43,11 +43,12 @@ public final class TempAuth implements Handler {
         tokenPrefix = resellers.prefixes().getFirst();
         Map<String, User> users = User.readAll(conf, resellers.prefixes());
         tokens = new Tokens(
+                conf,
                 tokenPrefix,
                 users,
                 context.environment().cluster().conf().hasher(),
                 context.environment().clock());
-        login = new Login(conf, users, tokens);
+        login = new Login(conf, new Authenticator(users, context.environment().clock(), Authenticator.SLEEP), tokens);
         accounts = users.keySet().stream()
                 .map(id -> tokenPrefix + id.substring(0, id.indexOf(':')))
                 .distinct()

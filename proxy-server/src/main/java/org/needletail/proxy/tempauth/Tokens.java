@@ -9,29 +9,58 @@ import java.time.InstantSource;
 import java.util.Arrays;
 import java.util.Base64;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.stream.Stream;
 import org.needletail.common.Hmac;
 import org.needletail.common.PathHasher;
 import org.needletail.common.Text;
+import org.needletail.common.conf.Section;
 
 /**
  * Tokens that any proxy of the cluster can check by itself: {@code PREFIXtk}, then the expiry, the user and a signature.
- * The signing key comes from the cluster's secrets and the user's own key, so changing that key ends its tokens.
+ * The signing key comes from the cluster's secrets and the user's own key, so changing that key ends its tokens. So
+ * does removing the {@code fernet_key_*} that was active at the login, as in Swift.
  */
 final class Tokens {
     private static final int SIGNATURE_LENGTH = 32;
+    private static final String ROTATED_KEY = "fernet_key_";
+    private static final String ACTIVE_KEY = "active_fernet_key_id";
 
     private final String prefix;
     private final Map<String, User> users;
-    private final Map<String, byte[]> signingKeys = new HashMap<>();
+
+    /** By user. The first signs, and all are accepted. */
+    private final Map<String, List<byte[]>> signingKeys = new HashMap<>();
+
     private final InstantSource clock;
 
-    Tokens(String resellerPrefix, Map<String, User> users, PathHasher secrets, InstantSource clock) {
+    Tokens(Section conf, String resellerPrefix, Map<String, User> users, PathHasher secrets, InstantSource clock) {
         this.prefix = resellerPrefix + "tk";
         this.users = users;
         this.clock = clock;
-        users.forEach((id, user) -> signingKeys.put(id, secrets.deriveKey("token\0" + id + "\0" + user.key())));
+        List<String> salts = salts(conf);
+        users.forEach((id, user) -> signingKeys.put(
+                id,
+                salts.stream()
+                        .map(salt -> secrets.deriveKey("token\0" + id + "\0" + user.key() + salt))
+                        .toList()));
+    }
+
+    /** What each rotated key adds to a signing key, the active one's first. With none active, that adds nothing. */
+    private static List<String> salts(Section conf) {
+        String active = conf.text(ACTIVE_KEY, "");
+        if (!active.isEmpty() && conf.find(ROTATED_KEY + active).isEmpty()) {
+            throw conf.problem(ACTIVE_KEY, "names a key that is not there; set " + ROTATED_KEY + active);
+        }
+        return Stream.concat(
+                        Stream.of(active.isEmpty() ? "" : "\0" + conf.require(ROTATED_KEY + active)),
+                        conf.keys().stream()
+                                .filter(key -> key.startsWith(ROTATED_KEY))
+                                .map(key -> "\0" + conf.require(key)))
+                .distinct()
+                .toList();
     }
 
     String issue(User user, Duration life) {
@@ -42,7 +71,7 @@ final class Tokens {
                 .array();
         byte[] token = ByteBuffer.allocate(claim.length + SIGNATURE_LENGTH)
                 .put(claim)
-                .put(sign(user, claim))
+                .put(Hmac.sha256(keysOf(user).getFirst(), claim))
                 .array();
         return prefix + Base64.getUrlEncoder().withoutPadding().encodeToString(token);
     }
@@ -56,8 +85,9 @@ final class Tokens {
         byte[] claim = Arrays.copyOf(bytes, bytes.length - SIGNATURE_LENGTH);
         byte[] signature = Arrays.copyOfRange(bytes, claim.length, bytes.length);
         return Optional.ofNullable(users.get(Text.decode(Arrays.copyOfRange(claim, Long.BYTES, claim.length))))
-                .filter(user -> MessageDigest.isEqual(sign(user, claim), signature)
-                        && clock.millis() < ByteBuffer.wrap(claim).getLong());
+                .filter(user ->
+                        keysOf(user).stream().anyMatch(key -> MessageDigest.isEqual(Hmac.sha256(key, claim), signature))
+                                && clock.millis() < ByteBuffer.wrap(claim).getLong());
     }
 
     private byte[] decode(String token) {
@@ -71,7 +101,7 @@ final class Tokens {
         }
     }
 
-    private byte[] sign(User user, byte[] claim) {
-        return Hmac.sha256(requireNonNull(signingKeys.get(user.id())), claim);
+    private List<byte[]> keysOf(User user) {
+        return requireNonNull(signingKeys.get(user.id()));
     }
 }
