@@ -15,7 +15,6 @@ import org.needletail.common.conf.Policy;
 import org.needletail.common.conf.SwiftConf;
 import org.needletail.common.disk.Folders;
 import org.needletail.proxy.tempauth.HashedKey;
-import org.needletail.ring.Device;
 import org.needletail.ring.Ring;
 import org.needletail.transport.Endpoint;
 import org.needletail.transport.tls.Authority;
@@ -65,24 +64,19 @@ public final class ClusterFolder {
             createShared();
         } else if (!Files.exists(root.resolve(USERS)) || !Files.exists(root.resolve(SWIFT_CONF))) {
             throw new ConfigException(root + " holds other files, and init overwrites nothing; give a new folder");
-        } else if (missing.isEmpty()) {
-            throw new ConfigException(
-                    root
-                            + " has every host already, and init overwrites nothing; edit the files there, or give a new folder");
         } else {
             checkAgainstSwiftConf();
+            checkKnownHosts();
+            if (missing.isEmpty()) {
+                throw new ConfigException(root
+                        + " has every host already, and init overwrites nothing; edit the files there, or give"
+                        + " a new folder");
+            }
             outcome.notes.add("Kept the secrets, swift.conf and the rings in " + root);
         }
         Authority authority = readAuthority();
-        List<Device> inRing = Ring.read(root.resolve("object.ring.gz")).devices();
         for (Machine host : missing) {
             createHost(host, authority);
-            if (!host.disks().isEmpty()
-                    && inRing.stream().noneMatch(device -> device.ip().equals(host.address()))) {
-                outcome.warnings.add(
-                        "the disks of " + host.name()
-                                + " are not in the rings yet; add them to each builder with 'needletail ring', and copy the rings to every host");
-            }
             progress.advance(1);
         }
         return outcome;
@@ -127,9 +121,17 @@ public final class ClusterFolder {
         if (swift.nodeTls().isPresent() != cluster.nodeTls
                 || swift.policies().layouts().isPresent() != cluster.lifepoints
                 || !policies.equals(cluster.policies)) {
-            throw new ConfigException(
-                    swift.file()
-                            + " differs from the description in its policies, node_tls or lifepoints, and init overwrites nothing; make the two agree");
+            throw new ConfigException(swift.file()
+                    + " differs from the description in its policies, node_tls or lifepoints, and init"
+                    + " overwrites nothing; make the two agree");
+        }
+    }
+
+    private void checkKnownHosts() throws IOException {
+        var known = new KnownHosts(root);
+        for (Machine host : cluster.hosts) {
+            known.refuseChanges(host, folderOf(host));
+            outcome.warnings.addAll(known.warnings(host));
         }
     }
 
