@@ -80,7 +80,8 @@ public final class Check {
                     conf,
                     swiftDir -> environment(swiftDir)
                             .orElseThrow(() ->
-                                    new ConfigException(conf.path() + ": it needs a sound swift.conf in " + swiftDir)));
+                                    new ConfigException(conf.path() + ": it needs a sound swift.conf in " + swiftDir)),
+                    this::refuse);
         };
         Trial.run(whole, reader, findings::add).ifPresent(Member::close);
     }

@@ -5,13 +5,16 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.stream.Stream;
 import org.needletail.cluster.Environment;
 import org.needletail.cluster.Service;
 import org.needletail.common.conf.ConfFile;
+import org.needletail.common.conf.ConfigException;
 import org.needletail.common.conf.Section;
 import org.needletail.common.daemon.Daemon;
+import org.needletail.proxy.AbsentFilters;
 import org.needletail.transport.tls.Tls;
 
 /**
@@ -25,12 +28,22 @@ record Member(ConfFile conf, Optional<Server> server, List<Daemon> daemons) impl
 
     /** Throws {@link ConfigException} at the first mistake. {@code environments} is asked by {@code swift_dir}. */
     static Member open(ConfFile conf, Function<Path, Environment> environments) {
+        return open(conf, environments, problem -> {
+            throw problem;
+        });
+    }
+
+    /** The same, but a mistake that keeps nothing else from being read goes to {@code problems}, which may throw it. */
+    static Member open(ConfFile conf, Function<Path, Environment> environments, Consumer<ConfigException> problems) {
+        conf.refuseUnsafeSettings();
         boolean serves = !LoneDaemon.standsAlone(conf);
         ServerKind kind = serves ? ServerKind.of(conf) : ServerKind.PROXY;
         Section app = conf.section(kind.appSection());
         Safeguards.checkProcess(app);
         if (serves) {
             Safeguards.checkServer(conf, kind);
+        } else {
+            AbsentFilters.checkDaemonPipeline(conf);
         }
         Environment environment = environments.apply(swiftDir(app));
         List<Daemon> lone = LoneDaemon.of(conf, environment);
@@ -46,6 +59,13 @@ record Member(ConfFile conf, Optional<Server> server, List<Daemon> daemons) impl
                 ? Tls.forClients(app)
                 : environment.cluster().nodeTls();
         Service service = kind.open(conf, environment);
+        try {
+            // Last, so that an auth filter which Needletail lacks is refused by its name.
+            OpenPorts.refusal(conf, kind, address, environment.cluster().conf()).ifPresent(problems);
+        } catch (ConfigException refused) {
+            service.close();
+            throw refused;
+        }
         return new Member(
                 conf,
                 Optional.of(new Server(kind, service, address, clientTimeout, tls)),

@@ -3,14 +3,14 @@ package org.needletail.cli;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.nio.file.attribute.PosixFileAttributes;
 import java.util.List;
 import java.util.Set;
 import org.needletail.common.Text;
 import org.needletail.common.conf.ConfFile;
 import org.needletail.common.conf.ConfigException;
 import org.needletail.common.conf.Section;
-import org.needletail.common.disk.Folders;
+import org.needletail.common.disk.Disk;
+import org.needletail.common.disk.Disks;
 
 /** Refuses a server's conf if to run without something in it would be less safe than the operator believes. */
 final class Safeguards {
@@ -56,13 +56,13 @@ final class Safeguards {
         if (app.bool("require_proxy_protocol", false)) {
             throw app.problem(
                     "require_proxy_protocol",
-                    "asks for the PROXY protocol, which Needletail does not speak; turn it off here and in the load balancer");
+                    "asks for the PROXY protocol, which Needletail does not speak; turn it off here and in the load"
+                            + " balancer");
         }
         if (!app.list("deny_host_headers", "").isEmpty()) {
             throw app.problem(
                     "deny_host_headers", "is not supported; remove it, and deny those hosts in a load balancer");
         }
-        conf.refuseHiddenFilters();
         if (kind != ServerKind.PROXY) {
             if (!app.text("cert_file", "").isEmpty()) {
                 throw app.problem("cert_file", "is for proxies; for TLS between nodes, use [node-tls] in swift.conf");
@@ -77,13 +77,10 @@ final class Safeguards {
         if (!System.getProperty("user.name").equals(ROOT) || app.find("user").isPresent()) {
             return;
         }
-        try {
-            for (Path device : Folders.entries(app.path("devices", "/srv/node"))) {
-                String owner = Files.isDirectory(device)
-                        ? Files.readAttributes(device, PosixFileAttributes.class)
-                                .owner()
-                                .getName()
-                        : ROOT;
+        try (var disks = new Disks(app.path("devices", "/srv/node"), false, 1)) {
+            for (Disk disk : disks.available()) {
+                Path device = disk.root();
+                String owner = disk.callOrGiveUp(() -> Files.getOwner(device).getName());
                 if (!owner.equals(ROOT)) {
                     throw app.problem(
                             "user",
@@ -106,7 +103,8 @@ final class Safeguards {
                         PIPELINE,
                         name,
                         "names " + name
-                                + ", which no storage server of Needletail's has; remove it only if the node is safe without it");
+                                + ", which no storage server of Needletail's has; remove it only if the node is safe"
+                                + " without it");
             }
             if (LEFT_OUT.contains(filter)) {
                 line.ignored(PIPELINE, "names " + name + ", which is left out: Needletail does not have it");

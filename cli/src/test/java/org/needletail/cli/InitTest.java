@@ -28,26 +28,26 @@ import org.needletail.ring.Ring;
 
 class InitTest {
     private static final String THREE_HOSTS = """
-            [cluster]
-            part_power = 6
-            user = %s
+        [cluster]
+        part_power = 6
+        user = %s
 
-            [host:a]
-            address = 127.0.0.11
-            disks = d1 d2
-            proxy = yes
+        [host:a]
+        address = 127.0.0.11
+        disks = d1 d2
+        proxy = yes
 
-            [host:b]
-            address = 127.0.0.12
-            disks = d1 d2
+        [host:b]
+        address = 127.0.0.12
+        disks = d1 d2
 
-            [host:c]
-            address = 127.0.0.13
-            disks = d1 d2
+        [host:c]
+        address = 127.0.0.13
+        disks = d1 d2
 
-            [policy:main]
-            erasure = 3+3
-            """.formatted(System.getProperty("user.name"));
+        [policy:main]
+        erasure = 3+3
+        """.formatted(System.getProperty("user.name"));
 
     @TempDir
     Path dir;
@@ -92,6 +92,7 @@ class InitTest {
                         finding.text().matches(".*(not mounted, and answer 507: d1, d2|\\[node-tls] turns on.*)"));
         assertThat(SwiftConf.read(out().resolve("hosts/b")).nodeTls().isPresent())
                 .isEqualTo(!choice.endsWith("no"));
+        assertThat(SwiftConf.read(out().resolve("hosts/b")).openStoragePorts()).isEqualTo(choice.endsWith("no"));
     }
 
     @Test
@@ -140,6 +141,23 @@ class InitTest {
         assertThat(files())
                 .containsAllEntriesOf(before)
                 .containsEntry(out().resolve("hosts/d/swift.conf"), before.get(out().resolve("swift.conf")));
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "'127.0.0.12\ndisks = d1 d2', '127.0.0.12\ndisks = d1 d2 d3', add r1z1-127.0.0.12:6200/d3 100",
+        "127.0.0.12, '127.0.0.12\nproxy = yes', was not made for a proxy",
+        "127.0.0.12, 127.0.0.22, was not made for the address 127.0.0.22"
+    })
+    void aChangeToAKnownHostIsRefusedWithWhatToDo(String was, String now, String advice) throws IOException {
+        warningsOf(THREE_HOSTS);
+        Map<Path, String> before = files();
+        String changed = THREE_HOSTS.replace(was, now);
+
+        Run.of("init", describe(changed), out()).assertOneLine(1, advice);
+        Run.of("init", describe(changed + "[host:d]\naddress = 127.0.0.14\ndisks = d1\n"), out())
+                .assertOneLine(1, advice);
+        assertThat(files()).isEqualTo(before);
     }
 
     @Test

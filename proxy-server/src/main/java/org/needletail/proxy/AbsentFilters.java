@@ -1,10 +1,13 @@
 package org.needletail.proxy;
 
 import java.util.Map;
+import java.util.Optional;
+import org.needletail.common.Text;
+import org.needletail.common.conf.ConfFile;
 import org.needletail.common.conf.Section;
 
 /** Decides about a filter in the pipeline that Needletail does not have. */
-final class AbsentFilters {
+public final class AbsentFilters {
     private static final String SETTING = "pipeline";
 
     /** Without these nobody gets to do more than before, and nothing stored is misread. */
@@ -35,14 +38,37 @@ final class AbsentFilters {
         line.ignored(SETTING, "names " + name + ", which is left out: " + harmless);
     }
 
+    /**
+     * Swift's expirer and reconciler act through their conf's pipeline, and ours go straight to the nodes. So a filter
+     * there that may hold their deletes back, such as {@code read_only}, is refused.
+     */
+    public static void checkDaemonPipeline(ConfFile conf) {
+        Section line = conf.section("pipeline:main");
+        for (String name : Text.splitWords(line.text(SETTING, ""))) {
+            if (conf.has("filter:" + name)) {
+                String filter = conf.filterOf(name);
+                if (FilterCatalog.find(filter).isEmpty()
+                        && !HARMLESS.containsKey(filter)
+                        && knownLack(filter).isEmpty()) {
+                    throw line.problemWithWord(SETTING, name, "names " + name + ", which " + whyRefused(filter));
+                }
+            }
+        }
+    }
+
     private static String whyRefused(String filter) {
-        return switch (filter) {
-            case "keystoneauth", "keystonemiddleware.auth_token" -> KEYSTONE;
-            case "encryption", "keymaster", "kms_keymaster", "kmip_keymaster" -> ENCRYPTION;
-            case "s3api", "s3token" -> S3;
-            default ->
-                "is a filter (" + filter
-                        + ") that Needletail does not have; remove it only if the cluster is safe without it";
-        };
+        return knownLack(filter)
+                .orElse("is a filter (" + filter
+                        + ") that Needletail does not have; remove it only if the cluster is safe without it");
+    }
+
+    private static Optional<String> knownLack(String filter) {
+        return Optional.ofNullable(
+                switch (filter) {
+                    case "keystoneauth", "keystonemiddleware.auth_token" -> KEYSTONE;
+                    case "encryption", "keymaster", "kms_keymaster", "kmip_keymaster" -> ENCRYPTION;
+                    case "s3api", "s3token" -> S3;
+                    default -> null;
+                });
     }
 }

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import java.util.List;
 import java.util.Map;
+import org.needletail.common.conf.SwiftConf;
 
 /** The text of the confs. They name only what differs from the defaults, and find their files beside them. */
 record HostConfs(Description cluster) {
@@ -15,34 +16,34 @@ record HostConfs(Description cluster) {
             "account", List.of("replicator", "auditor", "reaper"));
 
     private static final String PIPELINE =
-            "catch_errors gatekeeper healthcheck proxy_logging etag_quoter listing_formats"
-                    + " bulk tempurl formpost tempauth staticweb copy container_quotas account_quotas slo dlo versioned_writes"
-                    + " symlink replica_gateway proxy-server";
+            "catch_errors gatekeeper healthcheck proxy_logging etag_quoter listing_formats bulk tempurl formpost"
+                    + " tempauth staticweb copy container_quotas account_quotas slo dlo versioned_writes symlink"
+                    + " replica_gateway proxy-server";
 
     String swift(String prefix, String suffix) {
         var text = new StringBuilder("""
-                # The same on every host. The secrets place every object: keep a copy, and never change them.
-                [swift-hash]
-                swift_hash_path_prefix = %s
-                swift_hash_path_suffix = %s
-                """.formatted(prefix, suffix));
+            # The same on every host. The secrets place every object: keep a copy, and never change them.
+            [swift-hash]
+            swift_hash_path_prefix = %s
+            swift_hash_path_suffix = %s
+            """.formatted(prefix, suffix));
         for (int index = 0; index < cluster.policies.size(); index++) {
             Scheme policy = cluster.policies.get(index);
             text.append("\n[storage-policy:" + index + "]\nname = " + policy.name() + "\n")
                     .append(index == 0 ? "default = yes\n" : "");
             if (policy.coded()) {
                 text.append("""
-                        policy_type = erasure_coding
-                        ec_type = %s
-                        ec_num_data_fragments = %s
-                        ec_num_parity_fragments = %s
-                        """.formatted(Scheme.EC_TYPE, policy.needed(), policy.width() - policy.needed()));
+                    policy_type = erasure_coding
+                    ec_type = %s
+                    ec_num_data_fragments = %s
+                    ec_num_parity_fragments = %s
+                    """.formatted(Scheme.EC_TYPE, policy.needed(), policy.width() - policy.needed()));
             }
         }
         return text.append(
                         cluster.nodeTls
                                 ? "\n[node-tls]\nca_file = ca.pem\ncert_file = node.pem\nkey_file = node.key\n"
-                                : "")
+                                : "\n[" + SwiftConf.OPEN_STORAGE_PORTS + "]\n")
                 .append(cluster.lifepoints ? "\n[lifepoints]\n" : "")
                 .toString();
     }

@@ -109,14 +109,33 @@ public final class ConfFile {
                 .replace('-', '_');
     }
 
-    /** paste.deploy has a way to add a filter that the pipeline does not show, and which would be left out unseen. */
-    public void refuseHiddenFilters() {
-        for (String name : sectionNames()) {
-            Setting hidden = written(name).get("filter-with");
-            if (hidden != null) {
-                throw problem(hidden, "is not supported; name that filter in the pipeline");
-            }
+    /** Throws at the first line that guards data or access, and that would be left without effect. */
+    public void refuseUnsafeSettings() {
+        for (Setting line : lines()) {
+            UnsafeSettings.objectionTo(line).ifPresent(what -> {
+                throw problem(line, what);
+            });
         }
+    }
+
+    /** Where each setting stands that Swift would not find, since its name is not in lower case. */
+    public List<String> namesInOtherCase() {
+        return lines().stream()
+                .filter(line ->
+                        !line.name().endsWith(line.target()) && !line.target().endsWith("require_group"))
+                .map(Setting::toString)
+                .toList();
+    }
+
+    /** The conf's file, or those of its folder. */
+    public List<Path> files() throws IOException {
+        return files(path);
+    }
+
+    private List<Setting> lines() {
+        return sections.values().stream()
+                .flatMap(section -> section.values().stream())
+                .toList();
     }
 
     /** What has been honoured and ignored of this conf. It is for when everything that uses the conf has been built. */

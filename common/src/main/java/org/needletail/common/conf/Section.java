@@ -33,7 +33,7 @@ public final class Section {
         this.settings = settings;
     }
 
-    /** The names that are set: in lower case, but for the account and user in {@code user_*}. */
+    /** The names that are set: in lower case, but for the names in {@code user_*} and {@code delay_reaping_*}. */
     public Set<String> keys() {
         return Collections.unmodifiableSet(settings.keySet());
     }

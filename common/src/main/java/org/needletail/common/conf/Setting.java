@@ -6,10 +6,10 @@ import org.needletail.common.Text;
 
 /** One {@code name = value} as it was written, and where. */
 record Setting(String section, String name, String value, Path file, int line) {
-    /** Settings are found in any letter case, but user names keep theirs: {@code Bob} and {@code bob} are two. */
+    /** Settings are found in any letter case, but the names of users, accounts and containers keep theirs: {@code Bob} and {@code bob} are two. */
     static String key(String name) {
         String lower = Text.lowerAscii(name);
-        for (String prefix : List.of("user_", "user64_")) {
+        for (String prefix : List.of("user_", "user64_", ReapingDelays.PREFIX)) {
             if (lower.startsWith(prefix)) {
                 return prefix + name.substring(prefix.length());
             }

@@ -8,7 +8,15 @@ import org.needletail.common.PathHasher;
 
 /** What {@code swift.conf} says, which must be the same on every host. Its folder also holds the rings. */
 public record SwiftConf(
-        Path file, PathHasher hasher, Constraints constraints, Policies policies, Optional<Section> nodeTls) {
+        Path file,
+        PathHasher hasher,
+        Constraints constraints,
+        Policies policies,
+        Optional<Section> nodeTls,
+        boolean openStoragePorts) {
+    /** The section by which an operator allows storage ports without TLS on any address. */
+    public static final String OPEN_STORAGE_PORTS = "open-storage-ports";
+
     private static final String NODE_TLS = "node-tls";
 
     public static SwiftConf read(Path swiftDir) {
@@ -40,7 +48,20 @@ public record SwiftConf(
                 new PathHasher(prefix, suffix),
                 Constraints.from(conf.section("swift-constraints")),
                 Policies.from(conf),
-                nodeTls(conf));
+                nodeTls(conf),
+                openStoragePorts(conf));
+    }
+
+    private static boolean openStoragePorts(ConfFile conf) {
+        Section section = conf.section(OPEN_STORAGE_PORTS);
+        // Put in the middle of another section, the line would take that one's settings away, from Swift too.
+        for (String key : section.keys()) {
+            if (!conf.defaults().keys().contains(key)) {
+                throw section.problem(
+                        key, "has no place there; move the line [" + OPEN_STORAGE_PORTS + "] to the end of the file");
+            }
+        }
+        return conf.has(OPEN_STORAGE_PORTS);
     }
 
     private static Optional<Section> nodeTls(ConfFile conf) {

@@ -31,10 +31,10 @@ class MigratingPageTest {
 
     /** Debian has no swift-init, so this stands in for it. */
     private static final String SWIFT_INIT = """
-            #!/bin/bash
-            declare -A servers=([all]='object-1 container-1 account-1' [proxy]='proxy') verbs=([stop]=down [start]=start)
-            exec "$SWIFT_PEER" "${verbs[$2]:?}" "$CLUSTER" ${servers[$1]:?}
-            """;
+        #!/bin/bash
+        declare -A servers=([all]='object-1 container-1 account-1' [proxy]='proxy') verbs=([stop]=down [start]=start)
+        exec "$SWIFT_PEER" "${verbs[$2]:?}" "$CLUSTER" ${servers[$1]:?}
+        """;
 
     @AutoClose
     private final MixedCluster cluster = new MixedCluster();
@@ -48,6 +48,8 @@ class MigratingPageTest {
     @Test
     void thePageTakesANodeAndTheProxyOverAndHandsThemBack() throws Exception {
         prepareHost();
+        // Before Swift starts, which shows that it ignores the line.
+        finish("Allow the storage ports");
         cluster.startRsync();
         cluster.runAll(Software.SWIFT);
         List<DataSet> sets = DataSet.store(cluster.client());
@@ -92,6 +94,7 @@ class MigratingPageTest {
         for (String server : List.of("object-1", "container-1", "account-1", "proxy")) {
             Files.createSymbolicLink(host.resolve(server.replace("-1", "") + "-server.conf"), cluster.conf(server));
         }
+        Files.createSymbolicLink(host.resolve("swift.conf"), cluster.conf("swift"));
         Files.createSymbolicLink(host.resolve("needletail"), Path.of(Programs.LAUNCHER));
         Files.setPosixFilePermissions(
                 Files.writeString(host.resolve("swift-init"), SWIFT_INIT),

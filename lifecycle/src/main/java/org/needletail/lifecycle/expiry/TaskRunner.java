@@ -2,11 +2,13 @@ package org.needletail.lifecycle.expiry;
 
 import java.io.IOException;
 import java.time.Duration;
+import java.time.Instant;
 import java.time.InstantSource;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Objects;
 import org.needletail.cluster.Fanout;
+import org.needletail.common.conf.ReapingDelays;
 import org.needletail.common.conf.Section;
 import org.needletail.common.daemon.Pace;
 import org.needletail.lifecycle.queue.QueueClient;
@@ -25,6 +27,7 @@ final class TaskRunner {
     private final int expirers;
     private final int ownShare;
     private final Duration reclaimAge;
+    private final ReapingDelays delays;
 
     TaskRunner(Section conf, QueueClient queue, ObjectRemover remover, InstantSource clock) {
         this.queue = queue;
@@ -36,12 +39,16 @@ final class TaskRunner {
         expirers = Math.max(1, processes);
         ownShare = processes == 0 ? 0 : conf.integer("process", 0, 0, processes - 1);
         reclaimAge = conf.seconds("reclaim_age", 604_800);
+        delays = new ReapingDelays(conf);
     }
 
-    /** Tells how many have left the queue. */
+    /** Passes over those whose reaping is delayed. Tells how many have left the queue. */
     int run(List<Task> tasks) throws IOException, InterruptedException {
-        Iterator<Task> own =
-                tasks.stream().filter(task -> task.share(expirers) == ownShare).iterator();
+        Instant now = clock.instant();
+        Iterator<Task> own = tasks.stream()
+                .filter(task -> task.share(expirers) == ownShare)
+                .filter(task -> !task.due().toInstant().isAfter(now.minus(delayOf(task))))
+                .iterator();
         int settled = 0;
         try (var running = new Fanout<Boolean>(_ -> {})) {
             while (own.hasNext() || running.pending() > 0) {
@@ -57,13 +64,19 @@ final class TaskRunner {
         return settled;
     }
 
+    /** A deferred delete is a client's own, and no expiry. */
+    private Duration delayOf(Task task) {
+        return task.unconditional() ? Duration.ZERO : delays.of(task.target());
+    }
+
     private boolean settle(Task task) {
         try {
             int status = remover.delete(task);
             if (status >= 500) {
                 LOG.warn("{} has expired, but deleting it gave {}; the next pass tries again", task.target(), status);
             }
-            return task.isSettledBy(status, clock.instant().minus(reclaimAge)) && queue.remove(task.entry());
+            return task.isSettledBy(status, clock.instant().minus(delayOf(task)).minus(reclaimAge))
+                    && queue.remove(task.entry());
         } catch (IOException e) {
             LOG.warn("{} has expired, but cannot be deleted: {}", task.target(), e.getMessage());
             return false;
