@@ -63,6 +63,7 @@ final class ObjectRemover {
             if (due != 200) {
                 return due;
             }
+            requireExpiredOnNodes(policy, name);
             headers.set(ObjectHeaders.IF_DELETE_AT, task.due().normal()).set(ExpiryQueue.CLEAN_HEADER, "no");
         }
         Placement placement = cluster.placeObject(policy, name);
@@ -70,6 +71,16 @@ final class ObjectRemover {
         List<Headers> each = Broadcast.headersFor(placement, headers);
         UpdateRoute.CONTAINER.assign(container, each, quorum);
         return broadcast.sendTombstone(placement, each, quorum).status();
+    }
+
+    /** This host's clock is no evidence: were it ahead, live objects would go. */
+    private void requireExpiredOnNodes(Policy policy, ObjectName name) throws IOException {
+        try (Response object = objects.read(policy, name, Request.of("HEAD", name.path()))) {
+            if (object.status() != 404) {
+                throw new IOException("the storage nodes do not call it expired (" + object.status()
+                        + "); check that the hosts' clocks agree");
+            }
+        }
     }
 
     /** A node that missed the POST which lifted the expiry would take the tombstone, and repair would spread it. */

@@ -15,6 +15,7 @@ import org.needletail.cluster.Retention;
 import org.needletail.cluster.WriteRoutes;
 import org.needletail.cluster.download.ObjectReader;
 import org.needletail.cluster.lifepoints.Address;
+import org.needletail.cluster.lifepoints.Census;
 import org.needletail.cluster.lifepoints.Copies;
 import org.needletail.cluster.lifepoints.Description;
 import org.needletail.cluster.lifepoints.Guard;
@@ -63,6 +64,12 @@ final class Holdings {
                     writtenAt,
                     found.isSuccess() ? new Description(writtenAt, changedAt, found.headers()) : null);
         }
+    }
+
+    /** Whether a quorum of the primaries has this version, or something newer. */
+    boolean hasReached(Address address, Timestamp version) throws IOException {
+        Census census = copies.census(address);
+        return census.isSafe(version) || census.hasOutgrown(version);
     }
 
     /** One write carries all that was posted too, so that nothing is lost if the pass ends here. */

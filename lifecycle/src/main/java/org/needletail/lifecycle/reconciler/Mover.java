@@ -80,6 +80,8 @@ final class Mover {
             } else {
                 throw new IOException("policy " + wrong.policy().name() + " does not have that version yet");
             }
+        } else if (object != null) {
+            requireQuorum(right, entry.writtenAt());
         }
         clear(wrong, entry.clearAt());
     }
@@ -100,6 +102,8 @@ final class Mover {
         } else if (violated && successor != null && !mayYield(object, successor)) {
             throw new IOException("it is protected, and a newer object has its name in policy "
                     + target.address().policy().name() + "; copy that one to another name, and delete it");
+        } else {
+            requireQuorum(target.address(), object.version());
         }
         if (cluster.layoutLimits().isPresent()) {
             // The copy has its bytes at home. The health processor gives it its layout.
@@ -136,6 +140,14 @@ final class Mover {
                     + target.address().policy().name());
         }
         return Timestamp.of(end);
+    }
+
+    /** A move that failed may have left one copy in the right policy, which is too little to give up the others for. */
+    private void requireQuorum(Address right, Timestamp version) throws IOException {
+        if (!holdings.hasReached(right, version)) {
+            throw new IOException(
+                    "too few primaries of policy " + right.policy().name() + " have it yet");
+        }
     }
 
     private void clear(Address wrong, Timestamp when) throws IOException {
