@@ -34,7 +34,9 @@ final class CheckCommand implements Callable<Integer> {
 
     @Option(
             names = "--hand-back",
-            description = "Also reads the confs as Swift would, and fails if anything is ours alone.")
+            description =
+                    "Also reads the confs and the disks as Swift and its user would, and fails if anything is ours"
+                            + " alone.")
     boolean handBack;
 
     @Override
@@ -46,7 +48,7 @@ final class CheckCommand implements Callable<Integer> {
             findings.addAll(Check.of(confs, !noDisks, bar));
         }
         if (handBack) {
-            findings.addAll(HandBack.obstacles(confs));
+            findings.addAll(HandBack.obstacles(confs, !noDisks));
         }
         findings.addAll(logged);
         // The most serious come last, where they stay on the screen.

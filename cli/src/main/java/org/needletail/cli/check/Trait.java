@@ -24,11 +24,20 @@ enum Trait {
             "archives coded with backblaze_rs_vand, which Swift cannot decode; copy the objects to another policy"),
     LAYOUT(
             Verdict.OURS_ALONE,
-            "files of objects that lifepoints have moved or changed, which Swift would serve empty or fail to repair; run `needletail once lifepoint-homecoming`"),
+            "files of objects that lifepoints have moved or changed, which Swift would serve empty or fail to repair;"
+                    + " run `needletail once lifepoint-homecoming`"),
+    FORBIDDEN(
+            Verdict.OURS_ALONE,
+            "files or folders that Swift's user cannot write, or rings that it cannot read; give them to that user"
+                    + " with chown -R and chmod -R u+rwX"),
+    NO_USER(
+            Verdict.OURS_ALONE,
+            "confs whose user this host lacks, so that Swift would not start; set user in [DEFAULT]"),
     LIFEPOINTS(Verdict.WARNING, "files of objects with lifepoints, which Swift would neither protect nor delete"),
     MISNAMED(
             Verdict.WARNING,
-            "files whose stored name does not give their hash; if most are so, correct [swift-hash] in swift.conf before starting"),
+            "files whose stored name does not give their hash; if most are so, correct [swift-hash] in swift.conf"
+                    + " before starting"),
     UNREADABLE(
             Verdict.WARNING,
             "files or folders that cannot be read; check their owner and mode, or leave damage to the auditors"),
