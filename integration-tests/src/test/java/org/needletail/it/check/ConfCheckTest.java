@@ -71,6 +71,14 @@ class ConfCheckTest extends CheckFixture {
         "proxy.conf, '[filter:tempauth]', '[filter:tempauth]\nfilter-with = guard', filter-with",
         "proxy.conf, '[DEFAULT]', '[DEFAULT]\nrequire_proxy_protocol = on', PROXY protocol",
         "object-1.conf, 'pipeline = ', 'pipeline = recon guard ', names guard",
+        "proxy.conf, '[DEFAULT]', '[DEFAULT]\nwrite_legacy_ec_crc = true', liberasurecode 1.6.2",
+        "object-1.conf, '[object-reconstructor]', '[object-reconstructor]\nwrite_legacy_ec_crc = on', liberasurecode",
+        "object-1.conf, '[object-updater]', '[object-updater]\n"
+                + "delay_reaping_AUTH_test = 9', move it to [object-expirer]",
+        "object-1.conf, '[object-expirer]', '[object-expirer]\ndelay_reaping_a/b/c = 9', ACCOUNT/CONTAINER",
+        "object-1.conf, '[object-expirer]', '[object-expirer]\ndelay_reaping_a = -1', 0 or more",
+        "object-1.conf, '[DEFAULT]', '[DEFAULT]\nlog_format = {path.anonymized}', anonymized logs",
+        "proxy.conf, '[filter:tempauth]', '[filter:tempauth]\nactive_fernet_key_id = a', set fernet_key_a",
         "object-1.conf, '#object', '#mem_object', egg:swift#object",
         "swift.conf, isa_l_rs_vand, shss, shss",
         "swift.conf, 'name = ec42', 'name = ec42\nec_duplication_factor = 2', duplicated fragments",
@@ -99,6 +107,37 @@ class ConfCheckTest extends CheckFixture {
                 .anyMatch(finding -> finding.verdict() == Verdict.REFUSED
                         && finding.text().contains("state_dir")
                         && finding.text().contains("cannot write"));
+    }
+
+    @Test
+    void aSafeguardThatAsksForWhatIsDoneAnywayIsNotRefused() {
+        cluster.edit("proxy.conf", "[DEFAULT]", "[DEFAULT]\nwrite_legacy_ec_crc = false\nlog_msg_template = {path}")
+                .edit("object-1.conf", "[object-reconstructor]", "[object-reconstructor]\nwrite_legacy_ec_crc =")
+                .edit("object-1.conf", "[object-expirer]", "[object-expirer]\ndelay_reaping_AUTH_test/c = 9");
+        assertSaid(Verdict.REFUSED);
+        assertSaid(Verdict.WARNING);
+        assertThat(said(Verdict.HONOURED)).anyMatch(line -> line.contains("delay_reaping_AUTH_test/c"));
+    }
+
+    @Test
+    void aFilterThatWouldHoldBackSwiftsExpirerIsRefused() throws IOException {
+        Path conf = Files.writeString(cluster.etc().resolve("object-expirer.conf"), """
+            [DEFAULT]
+            swift_dir = .
+            [object-expirer]
+            [pipeline:main]
+            pipeline = cache encryption frozen proxy-server
+            [filter:cache]
+            use = egg:swift#memcache
+            [filter:encryption]
+            use = egg:swift#encryption
+            [filter:frozen]
+            use = egg:swift#read_only
+            """);
+        assertThat(Check.of(List.of(conf), false))
+                .filteredOn(finding -> finding.verdict() == Verdict.REFUSED)
+                .singleElement()
+                .matches(finding -> finding.text().contains("names frozen"));
     }
 
     @Test
@@ -148,6 +187,7 @@ class ConfCheckTest extends CheckFixture {
     @Test
     void theExitStatusTellsWhetherAnythingIsRefusedOrKeepsSwiftFromTakingOver() {
         cluster.withoutLifepoints().edit("swift.conf", "isa_l_rs_vand", "backblaze_rs_vand");
+        runAs(System.getProperty("user.name"));
         assertThat(run("--no-disks").status()).isZero();
         Programs.Result handBack = run("--hand-back");
         assertThat(handBack.status()).isOne();
@@ -163,9 +203,45 @@ class ConfCheckTest extends CheckFixture {
         assertThat(proxy.status()).isOne();
         assertThat(proxy.output())
                 .contains("names lifepoints,", "names replica_gateway,", "names catch_errors, ", "without memcache");
+        runAs(System.getProperty("user.name"));
         Programs.Result node = run("--hand-back");
         assertThat(node.status()).isOne();
         assertThat(node.output()).contains("[lifepoints] is on", "Ours alone: 1.");
+    }
+
+    @Test
+    void aHandBackFailsOnSpellingsThatOnlyNeedletailReads() {
+        runAs(System.getProperty("user.name"));
+        cluster.withoutLifepoints()
+                .edit("object-1.conf", "[DEFAULT]", "\uFEFF[DEFAULT]")
+                .edit("object-1.conf", "mount_check", "Mount_Check")
+                .edit("object-1.conf", "[object-expirer]", "[object-expirer]\ndelay_reaping_AUTH_test = 9");
+        assertThat(run("--hand-back").output()).contains("starts with a BOM", "Mount_Check at", "Ours alone: 2.");
+    }
+
+    @Test
+    @Tag("root")
+    void aHandBackFailsOnFilesThatSwiftsUserCannotWrite() throws IOException {
+        cluster.withoutLifepoints();
+        Path device = cluster.root().resolve("node-1/d11");
+        Files.createDirectory(device.resolve("lost+found"));
+        Path folder = Files.createDirectories(device.resolve("objects/7/abc"));
+        String script = "chown -R nobody ../node-1 && chown root ../node-1/d11/lost+found";
+        assertThat(Programs.attempt(Map.of(), cluster.etc(), "sh", "-c", script).status())
+                .isZero();
+        runAs("nobody");
+        // Run by root, the check also refuses to serve this conf. What Swift would meet is told beside that.
+        assertThat(run("--hand-back").output()).contains("Ours alone: 0.");
+
+        Path file = Files.createFile(folder.resolve("hashes.pkl"));
+        assertThat(run("--hand-back").output()).contains("cannot write", file + " (for nobody)", "Ours alone: 1.");
+
+        cluster.edit("object-1.conf", "user = nobody", "user = no-such-user");
+        assertThat(run("--hand-back").output()).contains("whose user this host lacks");
+    }
+
+    private void runAs(String user) {
+        cluster.edit("object-1.conf", "[DEFAULT]", "[DEFAULT]\nuser = " + user);
     }
 
     private Programs.Result run(String flag) {
