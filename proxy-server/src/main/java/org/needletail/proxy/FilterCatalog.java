@@ -25,6 +25,7 @@ import org.needletail.proxy.staticweb.StaticWeb;
 import org.needletail.proxy.symlink.Symlinks;
 import org.needletail.proxy.tempauth.TempAuth;
 import org.needletail.proxy.tempurl.TempUrl;
+import org.needletail.proxy.unsupported.UnsupportedRequests;
 import org.needletail.proxy.versionedwrites.VersionedWrites;
 import org.needletail.transport.Handler;
 
@@ -57,6 +58,7 @@ final class FilterCatalog {
                     case "slo" -> StaticLargeObjects::new;
                     case "dlo" -> DynamicLargeObjects::new;
                     case "versioned_writes" -> VersionedWrites::create;
+                    case PipelineLine.UNSUPPORTED -> UnsupportedRequests::new;
                     case "lifepoints" -> Lifepoints::new;
                     case PipelineLine.NO_LIFEPOINTS -> Lifepoints::off;
                     case "replica_gateway" -> ReplicaGatewaySetting::new;

@@ -11,6 +11,9 @@ final class PipelineLine {
     /** Stands where the lifepoints filter would. No conf can name it. */
     static final String NO_LIFEPOINTS = "no lifepoints";
 
+    /** Refuses requests for what the pipeline lacks. No conf can name it. */
+    static final String UNSUPPORTED = "unsupported requests";
+
     private static final String SETTING = "pipeline";
     /** These act on who is asking. In front of the filter that learns it, they would take everyone for allowed. */
     private static final List<String> BEHIND_AUTH = List.of(
@@ -65,6 +68,12 @@ final class PipelineLine {
             inFront.add(filter);
         }
         placeLifepoints(conf, stages);
+        // In front of all that makes sub-requests, and behind the access log where that comes first.
+        int observers = (int) stages.stream()
+                .takeWhile(stage -> List.of("catch_errors", "gatekeeper", "healthcheck", "proxy_logging")
+                        .contains(stage.filter))
+                .count();
+        stages.add(observers, new Stage(UNSUPPORTED, conf.section("filter:gatekeeper")));
         if (stages.stream().noneMatch(stage -> stage.filter.equals("listing_formats"))) {
             stages.addFirst(new Stage("listing_formats", conf.section("filter:listing_formats")));
         }
