@@ -11,8 +11,11 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
 import java.util.function.UnaryOperator;
+import java.util.stream.Stream;
 import org.needletail.cluster.Cluster;
 import org.needletail.cluster.Environment;
+import org.needletail.cluster.StorageService;
+import org.needletail.cluster.Unquarantine;
 import org.needletail.common.conf.ConfFile;
 import org.needletail.common.conf.ConfigException;
 import org.needletail.common.conf.Finding;
@@ -21,6 +24,7 @@ import org.needletail.common.conf.SwiftConf;
 import org.needletail.common.daemon.Daemon;
 import org.needletail.common.daemon.Scheduler;
 import org.needletail.console.Console;
+import org.needletail.monitor.node.WatchedNode;
 import org.needletail.transport.Capacity;
 import org.needletail.transport.Endpoint;
 import org.needletail.transport.EventLoops;
@@ -171,6 +175,21 @@ public final class Host implements AutoCloseable {
         }
         for (Daemon daemon : named) {
             daemon.pass().run();
+        }
+    }
+
+    /** Goes over the devices of each storage server in turn. */
+    public void unquarantine(Unquarantine run) throws IOException {
+        List<StorageService> servers = members.stream()
+                .flatMap(member -> member.server().stream())
+                .flatMap(server ->
+                        server.service() instanceof WatchedNode node ? Stream.of(node.storage()) : Stream.empty())
+                .toList();
+        if (servers.isEmpty()) {
+            throw new ConfigException("these confs have no devices; name an object, container or account server's");
+        }
+        for (StorageService server : servers) {
+            server.unquarantine(run);
         }
     }
 

@@ -24,6 +24,7 @@ import picocli.CommandLine.ScopeType;
             StatusCommand.class,
             LocateCommand.class,
             CheckCommand.class,
+            UnquarantineCommand.class,
             LifepointCommand.class,
             GatewayCommand.class,
             RestoreCommand.class,

@@ -45,10 +45,9 @@ enum ServerKind {
         return Arrays.stream(values())
                 .filter(kind -> conf.has(kind.appSection()))
                 .findFirst()
-                .orElseThrow(
-                        () -> new ConfigException(
-                                conf.path()
-                                        + ": this names no server; add one of [app:proxy-server], [app:object-server], [app:container-server] and [app:account-server]"));
+                .orElseThrow(() -> new ConfigException(conf.path()
+                        + ": this names no server; add one of [app:proxy-server], [app:object-server],"
+                        + " [app:container-server] and [app:account-server]"));
     }
 
     private static Service objectService(ConfFile conf, Environment environment) {
@@ -73,6 +72,15 @@ enum ServerKind {
 
     Service open(ConfFile conf, Environment environment) {
         Service service = factory.apply(conf, environment);
+        if (service instanceof StorageService storage) {
+            try {
+                storage.hashCheck()
+                        .require(storage.disks(), environment.cluster().conf().file());
+            } catch (ConfigException e) {
+                storage.close();
+                throw e;
+            }
+        }
         if (service instanceof ProxyService proxy && conf.has(Console.SECTION)) {
             return new Console(conf, conf.section(appSection()), environment, proxy);
         }

@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
  * @param fewestCopies among those, the fewest primaries known to have all that this device has; null if there are none
  * @param handoffs those that still hold something that belongs elsewhere
  * @param examples a few of those out of sync, worst first: a partition's number, or a database's path
- * @param syncedAt all that the device held at this time has reached its primaries; null if that has never been so
+ * @param syncedAt by this time the device had sent its deletes to their primaries, and handed over what belongs elsewhere. Null if it never has.
  */
 public record RepairReport(
         String device,

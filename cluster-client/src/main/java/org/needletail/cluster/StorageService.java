@@ -1,5 +1,6 @@
 package org.needletail.cluster;
 
+import java.io.IOException;
 import java.util.List;
 import java.util.Optional;
 import org.needletail.common.disk.Disks;
@@ -9,9 +10,11 @@ public interface StorageService extends Service {
     Disks disks();
 
     /** One for each data folder that repair has been through, on the devices that work. */
-    default List<RepairReport> repairReports() {
-        return List.of();
-    }
+    List<RepairReport> repairReports();
+
+    HashCheck hashCheck();
+
+    void unquarantine(Unquarantine run) throws IOException;
 
     /** Empty unless this process has made a pass of object repair. */
     default Optional<RepairBacklog> backlog() {

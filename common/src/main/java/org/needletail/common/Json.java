@@ -20,6 +20,7 @@ public final class Json {
             .enable(JsonWriteFeature.ESCAPE_NON_ASCII)
             .disable(JsonWriteFeature.WRITE_HEX_UPPER_CASE)
             .enable(DeserializationFeature.FAIL_ON_TRAILING_TOKENS)
+            .disable(DeserializationFeature.FAIL_ON_UNKNOWN_PROPERTIES)
             .build();
     private static final ObjectWriter WRITER = MAPPER.writer(new Spaced());
 
@@ -49,6 +50,19 @@ public final class Json {
 
     public static Optional<JsonNode> read(String json) {
         return read(Text.encode(json));
+    }
+
+    /** Empty unless the bytes are JSON for such a record. Further fields are ignored. */
+    public static <T extends Record> Optional<T> read(byte[] json, Class<T> type) {
+        return read(json).flatMap(tree -> convert(tree, type));
+    }
+
+    public static <T extends Record> Optional<T> convert(JsonNode tree, Class<T> type) {
+        try {
+            return tree.isObject() ? Optional.of(MAPPER.treeToValue(tree, type)) : Optional.empty();
+        } catch (JsonProcessingException malformed) {
+            return Optional.empty();
+        }
     }
 
     private static final class Spaced extends MinimalPrettyPrinter {

@@ -2,13 +2,8 @@ package org.needletail.listing;
 
 import java.util.List;
 import org.needletail.cluster.Environment;
-import org.needletail.cluster.LocalDevices;
-import org.needletail.cluster.StorageService;
 import org.needletail.common.conf.ConfFile;
-import org.needletail.common.conf.Section;
 import org.needletail.common.daemon.Daemon;
-import org.needletail.common.disk.Disks;
-import org.needletail.listing.database.Databases;
 import org.needletail.listing.database.Kind;
 import org.needletail.listing.replication.Replicator;
 import org.needletail.listing.server.AccountServer;
@@ -17,22 +12,19 @@ import org.needletail.listing.upkeep.Auditor;
 import org.needletail.transport.Handler;
 
 /** An account server, with its replicator, auditor and reaper. */
-public final class AccountService implements StorageService {
+public final class AccountService extends ListingService {
     private static final int DEFAULT_PORT = 6202;
 
-    private final Databases databases;
     private final Handler handler;
     private final List<Daemon> daemons;
 
     public AccountService(ConfFile conf, Environment environment) {
-        Section server = conf.section("app:account-server");
-        databases = new Databases(Kind.ACCOUNT, server);
-        handler = AccountServer.handler(server, environment, databases);
-        var local = new LocalDevices(server, DEFAULT_PORT);
+        super(Kind.ACCOUNT, conf, environment, DEFAULT_PORT);
+        handler = AccountServer.handler(server, node);
         daemons = List.of(
-                Replicator.daemon(conf, environment, databases, local),
-                Auditor.daemon(conf, environment, databases),
-                AccountReaper.daemon(conf, environment, databases, local));
+                Replicator.daemon(conf, node),
+                Auditor.daemon(conf, environment, databases()),
+                AccountReaper.daemon(conf, node));
     }
 
     @Override
@@ -43,15 +35,5 @@ public final class AccountService implements StorageService {
     @Override
     public List<Daemon> daemons() {
         return daemons;
-    }
-
-    @Override
-    public Disks disks() {
-        return databases.disks();
-    }
-
-    @Override
-    public void close() {
-        databases.close();
     }
 }

@@ -264,7 +264,9 @@ class ReplicatorTest extends NodesTest {
         for (Replica replica : createEverywhere("/a/c")) {
             replica.send("DELETE", 2);
         }
-        nodes.skip(Duration.ofDays(8));
+        nodes.skip(Duration.ofDays(1));
+        nodes.runOnce(REPLICATOR);
+        nodes.skip(Duration.ofDays(7));
         nodes.runOnce("container-updater", container.node());
         nodes.runOnce(REPLICATOR, container.node());
         nodes.runOnce(REPLICATOR);

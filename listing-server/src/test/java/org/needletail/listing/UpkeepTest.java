@@ -102,6 +102,8 @@ class UpkeepTest extends NodesTest {
         assertThat(container.head().status()).isEqualTo(404);
 
         nodes.skip(Duration.ofDays(7));
+        // The first round shows that every device has synced.
+        nodes.runOnce("account-replicator");
         nodes.runOnce("account-replicator");
         assertThat(accounts).noneMatch(replica -> Files.exists(replica.file()));
     }

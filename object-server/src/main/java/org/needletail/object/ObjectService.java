@@ -1,20 +1,29 @@
 package org.needletail.object;
 
+import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Function;
 import org.needletail.cluster.Environment;
+import org.needletail.cluster.HashCheck;
+import org.needletail.cluster.LocalDevices;
 import org.needletail.cluster.NodeHandler;
 import org.needletail.cluster.RepairBacklog;
+import org.needletail.cluster.RepairReport;
 import org.needletail.cluster.StorageService;
+import org.needletail.cluster.Unquarantine;
+import org.needletail.cluster.reclaim.Watermarks;
 import org.needletail.common.conf.ConfFile;
 import org.needletail.common.conf.Section;
 import org.needletail.common.daemon.Daemon;
 import org.needletail.common.disk.Disks;
+import org.needletail.object.diskfile.FileInspection;
 import org.needletail.object.diskfile.ObjectStore;
+import org.needletail.object.diskfile.Reclaimer;
 import org.needletail.object.listing.ObjectUpdater;
 import org.needletail.object.repair.HintQueue;
+import org.needletail.object.repair.Node;
 import org.needletail.object.repair.Repair;
 import org.needletail.object.repair.Strategy;
 import org.needletail.object.server.ObjectServer;
@@ -23,9 +32,12 @@ import org.needletail.transport.Handler;
 /** What an object server's conf runs. */
 public final class ObjectService implements StorageService {
     private static final String NAME = "object-server";
+    private static final int DEFAULT_PORT = 6200;
 
     private final Disks disks;
     private final Repair repair;
+    private final Watermarks watermarks;
+    private final ObjectStore store;
     private final List<Daemon> daemons = new ArrayList<>();
     private final Handler handler;
 
@@ -38,9 +50,11 @@ public final class ObjectService implements StorageService {
         Section section = conf.section("app:" + NAME);
         disks = Disks.from(section);
         var hints = new HintQueue();
-        var store = new ObjectStore(environment.cluster().conf(), disks, hints::suspect);
+        var local = new LocalDevices(section, DEFAULT_PORT);
+        watermarks = new Watermarks(environment, section, disks, local, Reclaimer.reclaimAge(conf));
+        store = new ObjectStore(environment.cluster(), disks, hints::suspect, watermarks);
         var objects = new ObjectServer(environment, section, store);
-        repair = new Repair(conf, environment, store, hints, objects, strategies);
+        repair = new Repair(conf, Node.of(conf, environment, store, local, watermarks), hints, objects, strategies);
         daemons.addAll(repair.daemons());
         daemons.add(new ObjectUpdater(conf, environment, store).daemon());
         daemons.addAll(more.apply(store));
@@ -65,6 +79,21 @@ public final class ObjectService implements StorageService {
     @Override
     public Optional<RepairBacklog> backlog() {
         return repair.backlog();
+    }
+
+    @Override
+    public List<RepairReport> repairReports() {
+        return watermarks.progress().reports("objects");
+    }
+
+    @Override
+    public HashCheck hashCheck() {
+        return FileInspection.hashCheck(store.cluster().hasher());
+    }
+
+    @Override
+    public void unquarantine(Unquarantine run) throws IOException {
+        repair.unquarantine(run);
     }
 
     @Override

@@ -12,8 +12,10 @@ import org.jspecify.annotations.Nullable;
  * metadata onto other bytes.
  */
 public final class BlockChecksums {
+    public static final long MIN_BLOCK = 256 << 10;
+
     private static final String VERSION = "1";
-    private static final long MIN_BLOCK = 256 << 10;
+
     private static final int MAX_BLOCKS = 128;
 
     private final long blockSize;

@@ -41,32 +41,33 @@ public record Blueprint(Path root, IntFunction<Endpoint> addresses) {
             Map.of("account", 3, "container", 3, "object", 3, "object-1", 6, "layouts", 5);
 
     private static final String SWIFT = """
-            [swift-hash]
-            swift_hash_path_suffix = SEED
-            [storage-policy:0]
-            name = rep3
-            default = yes
-            [storage-policy:1]
-            name = ec42
-            policy_type = erasure_coding
-            ec_type = isa_l_rs_vand
-            ec_num_data_fragments = 4
-            ec_num_parity_fragments = 2
-            ec_object_segment_size = 4096
-            [lifepoints]
-            policy.replicas = min:2 max:5 default:3
-            policy.ecMinStreamSize = 1024
-            """;
+        [swift-hash]
+        swift_hash_path_suffix = SEED
+        [storage-policy:0]
+        name = rep3
+        default = yes
+        [storage-policy:1]
+        name = ec42
+        policy_type = erasure_coding
+        ec_type = isa_l_rs_vand
+        ec_num_data_fragments = 4
+        ec_num_parity_fragments = 2
+        ec_object_segment_size = 4096
+        [lifepoints]
+        policy.replicas = min:2 max:5 default:3
+        policy.ecMinStreamSize = 1024
+        [open-storage-ports]
+        """;
 
     private static final String PROXY = """
-            [pipeline:main]
-            pipeline = catch_errors gatekeeper healthcheck listing_formats tempauth lifepoints proxy-server
-            [filter:tempauth]
-            use = egg:swift#tempauth
-            user_test_tester = only-for-faults .admin
-            [app:proxy-server]
-            account_autocreate = true
-            """;
+        [pipeline:main]
+        pipeline = catch_errors gatekeeper healthcheck listing_formats tempauth lifepoints proxy-server
+        [filter:tempauth]
+        use = egg:swift#tempauth
+        user_test_tester = only-for-faults .admin
+        [app:proxy-server]
+        account_autocreate = true
+        """;
 
     private static final Map<String, String> STORAGE = Map.of(
             "object", """

@@ -45,7 +45,7 @@ final class SsyncTarget implements FuzzTarget {
         disks = new Disks(device.getParent(), false, 1);
         Environment environment = Inputs.offlineCluster(scratch);
         Section conf = Inputs.section(scratch, "fallocate_reserve = 0");
-        var store = new ObjectStore(environment.cluster().conf(), disks, _ -> {});
+        var store = new ObjectStore(environment.cluster(), disks, _ -> {}, null);
         objects = new ObjectServer(environment, conf, store);
         receiver = new SsyncReceiver(store, this::update, conf);
     }
@@ -54,29 +54,29 @@ final class SsyncTarget implements FuzzTarget {
     public List<byte[]> seeds() {
         String hash = "0123456789abcdef".repeat(2);
         String conversation = """
-                :MISSING_CHECK: START
-                %s 1700000000.00000 m:5,t:4__1,durable:False
-                %s 1700000000.00000_0000000000000001 mx:1700000009.00000
-                :MISSING_CHECK: END
-                :UPDATES: START
-                PUT /a/c/%%C3%%A9
-                X-Timestamp: 1700000000.00000
-                Content-Type: a/b
-                X-Object-Meta-A: é
-                X-Delete-At: 1900000000
-                X-Object-Sysmeta-Ec-Frag-Index: 1
-                Content-Length: 3
+            :MISSING_CHECK: START
+            %s 1700000000.00000 m:5,t:4__1,durable:False
+            %s 1700000000.00000_0000000000000001 mx:1700000009.00000
+            :MISSING_CHECK: END
+            :UPDATES: START
+            PUT /a/c/%%C3%%A9
+            X-Timestamp: 1700000000.00000
+            Content-Type: a/b
+            X-Object-Meta-A: é
+            X-Delete-At: 1900000000
+            X-Object-Sysmeta-Ec-Frag-Index: 1
+            Content-Length: 3
 
-                abcPOST /a/c/%%C3%%A9
-                X-Timestamp: 1700000001.00000
-                Content-Type: c/d
-                Content-Type-Timestamp: 1700000001.00000
+            abcPOST /a/c/%%C3%%A9
+            X-Timestamp: 1700000001.00000
+            Content-Type: c/d
+            Content-Type-Timestamp: 1700000001.00000
 
-                DELETE /a/c/o
-                X-Timestamp: 1700000002.00000
+            DELETE /a/c/o
+            X-Timestamp: 1700000002.00000
 
-                :UPDATES: END
-                """.formatted(hash, hash).replace("\n", "\r\n");
+            :UPDATES: END
+            """.formatted(hash, hash).replace("\n", "\r\n");
         return Inputs.of("\0" + conversation, "\7" + conversation);
     }
 

@@ -85,6 +85,8 @@ class ArchivesTest extends RepairFixture {
         assertThat(spot.namesOn(spot.primary(0))).hasSize(3);
 
         cluster.clock().skip(RECLAIM_AGE);
+        // The first round shows that no device has the commit.
+        repair();
         repair();
         assertThat(contents(spot)).isEqualTo(before);
     }

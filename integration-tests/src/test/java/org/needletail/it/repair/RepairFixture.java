@@ -11,6 +11,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AutoClose;
 import org.needletail.cluster.Backend;
@@ -53,6 +54,15 @@ abstract class RepairFixture {
     Spot put(String name, byte[] body, String... headers) {
         client.put(path(name), body, headers).expect(201);
         return spot(name);
+    }
+
+    /** The name of another object that has this device among its primaries. */
+    String nameOn(Device device) {
+        return IntStream.range(0, 1000)
+                .mapToObj(i -> "other" + i)
+                .filter(name -> spot(name).placement().primaries().contains(device))
+                .findFirst()
+                .orElseThrow();
     }
 
     String daemon() {

@@ -204,15 +204,20 @@ public final class Database {
         return any;
     }
 
-    /** Reads the whole file afresh, and quarantines it if it is damaged. */
+    /** Reads the whole file from the disk itself, and quarantines it if it is damaged. */
     public Summary verify() throws IOException {
         return access.inTurn(() -> {
-            access.reconnect();
-            boolean thorough = home.stamp().size() <= MAX_THOROUGH_CHECK;
-            return access.look(tables -> tables.reading(_ -> {
-                tables.verify(thorough);
-                return tables.summary();
-            }));
+            try {
+                home.dropFromCache();
+                access.reconnect();
+                boolean thorough = home.stamp().size() <= MAX_THOROUGH_CHECK;
+                return access.look(tables -> tables.reading(_ -> {
+                    tables.verify(thorough);
+                    return tables.summary();
+                }));
+            } catch (DiskUnavailableException e) {
+                throw home.isReadable() ? e : DatabaseException.damaged(location, "the disk cannot read it");
+            }
         });
     }
 
@@ -255,6 +260,14 @@ public final class Database {
                 home.remove();
             }
             return remove;
+        }));
+    }
+
+    /** Moves the database into another folder of its device, and tells where it now is. */
+    public Path setAside(Path area) throws IOException {
+        return access.inTurn(() -> home.locked(() -> {
+            access.disconnect();
+            return home.setAside(area);
         }));
     }
 

@@ -59,7 +59,8 @@ public final class DatabaseException extends IOException {
         return new DatabaseException(
                 Reason.UNSUPPORTED,
                 database
-                        + " belongs to a sharded container, which Needletail cannot serve; keep this container's nodes on Swift",
+                        + " belongs to a sharded container, which Needletail cannot serve; keep this container's nodes"
+                        + " on Swift",
                 null);
     }
 
@@ -80,6 +81,11 @@ public final class DatabaseException extends IOException {
 
     public boolean isMissing() {
         return reason == Reason.MISSING;
+    }
+
+    /** Whether no database is in its place any more. */
+    public boolean isGone() {
+        return reason == Reason.MISSING || reason == Reason.DAMAGED;
     }
 
     public Reason reason() {

@@ -1,6 +1,8 @@
 package org.needletail.listing.database;
 
 import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -13,6 +15,8 @@ import org.needletail.common.disk.Disk;
 import org.needletail.common.disk.DurableFiles;
 import org.needletail.common.disk.Flock;
 import org.needletail.common.disk.Folders;
+import org.needletail.common.disk.MediaErrors;
+import org.needletail.common.disk.PageCache;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -108,6 +112,34 @@ final class Home {
             DurableFiles.rename(folder(), aside);
             LOG.error("{}. It was moved to {}, and replication will bring a new one", why, aside);
             return true;
+        });
+    }
+
+    /** Moves the folder into another of the device. The caller holds the lock. */
+    Path setAside(Path area) throws IOException {
+        Path aside = Quarantine.placeIn(area, folder());
+        DurableFiles.moveIntoPlace(location.disk().root(), folder(), aside);
+        DurableFiles.sync(DurableFiles.parent(folder()));
+        return aside;
+    }
+
+    /** Closing a file drops SQLite's locks on it, so this and {@link #isReadable} keep writers out. */
+    void dropFromCache() throws IOException {
+        var _ = locked(() -> {
+            PageCache.drop(file);
+            return true;
+        });
+    }
+
+    /** False if the disk says that the file is damaged, which SQLite does not tell from other failures. */
+    boolean isReadable() throws IOException {
+        return locked(() -> {
+            try (InputStream in = Files.newInputStream(file)) {
+                in.transferTo(OutputStream.nullOutputStream());
+                return true;
+            } catch (IOException e) {
+                return !MediaErrors.isMediaError(e);
+            }
         });
     }
 

@@ -16,7 +16,11 @@ public final class Quarantine {
     private Quarantine() {}
 
     static Path placeFor(Kind kind, Disk disk, Path path) {
-        Path aside = disk.root().resolve("quarantined").resolve(kind.folder()).resolve(path.getFileName());
+        return placeIn(disk.root().resolve("quarantined").resolve(kind.folder()), path);
+    }
+
+    static Path placeIn(Path area, Path path) {
+        Path aside = area.resolve(path.getFileName());
         return Files.exists(aside)
                 ? aside.resolveSibling(
                         path.getFileName() + "-" + UUID.randomUUID().toString().replace("-", ""))

@@ -7,9 +7,13 @@ import java.sql.SQLException;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
+import org.needletail.common.disk.DurableFiles;
+import org.needletail.listing.rows.Row;
 
 /** A whole database on its way between two nodes, waiting in {@code tmp}. Closing it removes what is left of it. */
 public final class Snapshot implements AutoCloseable {
+    private static final String JOURNAL = "-journal";
+
     private final Location destination;
     private final Path file;
     private @Nullable Tables open;
@@ -19,10 +23,32 @@ public final class Snapshot implements AutoCloseable {
         this.file = file;
     }
 
-    /** Checks every page. */
-    public Summary verify() throws IOException {
+    /** A copy of the database in a folder that was set aside, with the rows that were pending there. */
+    public static Snapshot ofSetAside(Location destination, Path folder) throws IOException {
+        Path source = folder.resolve(destination.fileName());
+        var copy = new Snapshot(destination, DurableFiles.temporaryIn(destination.tmp()));
+        try {
+            List<Row> pending = destination.disk().call(() -> {
+                DurableFiles.createFolders(destination.tmp());
+                Files.copy(source, copy.file);
+                if (Files.exists(Path.of(source + JOURNAL))) {
+                    Files.copy(Path.of(source + JOURNAL), Path.of(copy.file + JOURNAL));
+                }
+                var log = new PendingFile(destination.kind(), source);
+                return log.size() == 0 ? List.<Row>of() : log.read();
+            });
+            copy.change(tables -> tables.rows().merge(pending));
+            return copy;
+        } catch (IOException e) {
+            copy.close();
+            throw e;
+        }
+    }
+
+    /** Checks every page, and if {@code thorough} also that the indexes agree with the tables. */
+    public Summary verify(boolean thorough) throws IOException {
         return use(tables -> {
-            tables.verify(false);
+            tables.verify(thorough);
             return tables.summary();
         });
     }
@@ -66,9 +92,9 @@ public final class Snapshot implements AutoCloseable {
         });
     }
 
-    private void disconnect() {
+    private void disconnect() throws IOException {
         if (open != null) {
-            open.close();
+            destination.disk().run(open::close);
             open = null;
         }
     }

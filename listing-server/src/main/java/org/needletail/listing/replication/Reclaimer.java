@@ -13,16 +13,16 @@ import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
 import org.needletail.common.Timestamp;
-import org.needletail.common.conf.Section;
 import org.needletail.common.disk.Disk;
 import org.needletail.common.disk.Folders;
 import org.needletail.listing.database.Database;
 import org.needletail.listing.database.Databases;
+import org.needletail.listing.database.ListingNode;
 import org.needletail.listing.database.Location;
 import org.needletail.listing.database.Rows;
 import org.needletail.listing.database.Summary;
 
-/** Forgets deletes once every replica has had {@code reclaim_age} to hear of them. */
+/** Forgets deletes once they are older than {@code reclaim_age}, and every device has synced since. */
 final class Reclaimer {
     /** What a look at a database's tombstones found: none up to this row is older than that time. */
     private record Mark(String id, long lastRow, Timestamp oldest) {}
@@ -32,6 +32,7 @@ final class Reclaimer {
     /** With more new rows than this, one query over them would hold the database for too long. */
     private static final long MAX_NEW_ROWS = 100_000;
 
+    private final ListingNode node;
     private final Duration age;
     private final InstantSource clock;
     private final Cache<Location, Mark> marks = Caffeine.newBuilder()
@@ -39,13 +40,14 @@ final class Reclaimer {
             .executor(Runnable::run)
             .build();
 
-    Reclaimer(Section conf, InstantSource clock) {
-        age = conf.seconds("reclaim_age", 7 * 86_400);
-        this.clock = clock;
+    Reclaimer(ListingNode node) {
+        this.node = node;
+        age = node.reclaimAge();
+        clock = node.environment().clock();
     }
 
     Timestamp horizon() {
-        return ago(age);
+        return node.watermarks().horizon(node.folder().name());
     }
 
     private Timestamp ago(Duration time) {

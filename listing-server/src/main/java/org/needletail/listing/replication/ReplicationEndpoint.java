@@ -63,7 +63,7 @@ public final class ReplicationEndpoint {
             return Response.text(400, "Invalid arguments: " + e.getMessage());
         } catch (DatabaseException e) {
             // A damaged one has just been set aside, so the sender may as well bring its copy now.
-            if (e.isMissing() || e.reason() == DatabaseException.Reason.DAMAGED) {
+            if (e.isGone()) {
                 return Response.of(404).header(TAKES_SNAPSHOTS, "yes");
             }
             throw e;

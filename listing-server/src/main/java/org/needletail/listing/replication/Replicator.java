@@ -1,18 +1,22 @@
 package org.needletail.listing.replication;
 
+import static java.util.Objects.requireNonNull;
+
 import java.io.IOException;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
+import java.util.HashSet;
 import java.util.Iterator;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.function.Consumer;
 import org.needletail.cluster.Environment;
-import org.needletail.cluster.LocalDevices;
 import org.needletail.cluster.Target;
+import org.needletail.cluster.reclaim.PassTally;
 import org.needletail.common.Timestamp;
 import org.needletail.common.conf.ConfFile;
 import org.needletail.common.conf.Section;
@@ -21,7 +25,9 @@ import org.needletail.common.daemon.Pace;
 import org.needletail.common.disk.Disk;
 import org.needletail.common.disk.DiskUnavailableException;
 import org.needletail.listing.database.Database;
+import org.needletail.listing.database.DatabaseException;
 import org.needletail.listing.database.Databases;
+import org.needletail.listing.database.ListingNode;
 import org.needletail.listing.database.Location;
 import org.needletail.listing.database.Summary;
 import org.needletail.listing.upkeep.NameCheck;
@@ -39,7 +45,8 @@ public final class Replicator {
     private final String name;
     private final Environment environment;
     private final Databases databases;
-    private final LocalDevices local;
+    private final ListingNode node;
+    private final StaleDatabases stale;
     private final Sweep sweep;
     private final NameCheck names;
     private final Pace pace;
@@ -48,33 +55,35 @@ public final class Replicator {
     private final MisplacedRows misplaced;
     private final boolean handoffsOnly;
 
-    private Replicator(String name, Section conf, Environment environment, Databases databases, LocalDevices local) {
+    private Replicator(String name, Section conf, ListingNode node) {
         this.name = name;
-        this.environment = environment;
-        this.databases = databases;
-        this.local = local;
+        this.node = node;
+        environment = node.environment();
+        databases = node.databases();
         sweep = new Sweep(name, conf, databases, conf.integer("concurrency", 8, 1, 1024));
         names = new NameCheck(environment);
         pace = new Pace(conf.decimal("databases_per_second", 50));
         push = new Push(conf, environment);
-        reclaimer = new Reclaimer(conf, environment.clock());
+        reclaimer = new Reclaimer(node);
         misplaced = new MisplacedRows(conf, environment);
+        stale = new StaleDatabases(node, new Sweep(name, conf, databases, 1));
         handoffsOnly = conf.bool("handoffs_only", false);
     }
 
-    public static Daemon daemon(ConfFile file, Environment environment, Databases databases, LocalDevices local) {
-        String name = databases.kind().label() + "-replicator";
+    public static Daemon daemon(ConfFile file, ListingNode node) {
+        String name = node.databases().kind().label() + "-replicator";
         Section conf = file.section(name);
-        var replicator = new Replicator(name, conf, environment, databases, local);
+        var replicator = new Replicator(name, conf, node);
         return new Daemon(
                 name, conf.seconds("interval", conf.decimal("run_pause", 30)), () -> replicator.new Pass().run());
     }
 
     /** One pass, by one version of the ring. */
     private final class Pass {
-        private final OwnDevices own = new OwnDevices(databases.kind().ring(environment.cluster()), local);
+        private final OwnDevices own = new OwnDevices(databases.kind().ring(environment.cluster()), node.local());
         private final Set<Endpoint> deadServers = ConcurrentHashMap.newKeySet();
         private final Set<String> complaints = ConcurrentHashMap.newKeySet();
+        private final Map<Disk, PassTally> tallies = new ConcurrentHashMap<>();
         private final LongAdder checked = new LongAdder();
         private final LongAdder updated = new LongAdder();
         private final LongAdder failed = new LongAdder();
@@ -86,7 +95,12 @@ public final class Replicator {
                 return;
             }
             long start = System.nanoTime();
-            sweep.run(this::prepare, this::replicate);
+            deadServers.addAll(node.watermarks().beginPass(node.folder()));
+            stale.setAside(disk -> own.on(disk).isPresent());
+            sweep.run(
+                    this::prepare,
+                    this::visit,
+                    disk -> node.watermarks().progress().finish(tallyOf(disk)));
             LOG.atLevel(
                             updated.sum() + failed.sum() + removed.sum() > 0
                                     ? org.slf4j.event.Level.INFO
@@ -102,9 +116,10 @@ public final class Replicator {
         }
 
         private boolean prepare(Disk disk) {
-            if (own.on(disk).isEmpty()) {
+            if (own.on(disk).isEmpty() || !node.isInService(disk)) {
                 return false;
             }
+            tallies.put(disk, node.watermarks().progress().begin(disk, node.folder()));
             try {
                 reclaimer.clearTemporaryFiles(disk);
             } catch (IOException e) {
@@ -113,10 +128,29 @@ public final class Replicator {
             return true;
         }
 
-        private void replicate(Database database) throws IOException, InterruptedException {
+        private PassTally tallyOf(Disk disk) {
+            return requireNonNull(tallies.get(disk));
+        }
+
+        private void visit(Database database) throws IOException, InterruptedException {
+            Location location = database.location();
+            PassTally tally = tallyOf(location.disk());
+            try {
+                replicate(database, tally);
+            } catch (IOException | RuntimeException e) {
+                if (!(e instanceof DatabaseException gone && gone.isGone())) {
+                    tally.outOfSync(location.toString(), own.primaryIndex(location) < 0 ? 0 : 1);
+                    tally.holdBack(location.partition());
+                }
+                throw e;
+            }
+        }
+
+        private void replicate(Database database, PassTally tally) throws IOException, InterruptedException {
             Location location = database.location();
             boolean primary = own.primaryIndex(location) >= 0;
             if (primary && handoffsOnly) {
+                tally.holdBack(location.partition());
                 return;
             }
             pace.await();
@@ -132,7 +166,15 @@ public final class Replicator {
                 return;
             }
             List<Greeting> heard = new ArrayList<>();
-            boolean everywhere = pushToAll(database, summary, heard::add);
+            List<Device> primaries = own.ring().primaries(own.ring().partition(location.hash()));
+            int behind = pushToAll(database, summary, primaries, heard::add);
+            boolean everywhere = behind == 0;
+            if (everywhere) {
+                tally.inSync();
+            } else {
+                tally.outOfSync(summary.path(), primaries.size() - behind);
+                tally.holdBack(location.partition());
+            }
             if (primary) {
                 learn(database, summary, heard);
                 boolean yielded = heard.stream().anyMatch(peer -> peer.policyFor(summary) != summary.policy());
@@ -140,6 +182,7 @@ public final class Replicator {
             } else if (everywhere) {
                 removed.add(database.removeIf(now -> Greeting.of(now).equals(Greeting.of(summary))) ? 1 : 0);
             } else {
+                tally.handoffLeft();
                 // If it waits for long, it must not bring back a header or a listing whose deletion has been reclaimed.
                 learn(database, summary, heard);
             }
@@ -155,34 +198,36 @@ public final class Replicator {
             }
         }
 
-        /** Whether every primary has all that the summary describes. A handoff stands in for each failed disk. */
-        private boolean pushToAll(Database database, Summary summary, Consumer<Greeting> listener) throws IOException {
+        /** Gives how many primaries may lack some of what the summary describes. A handoff stands in for each failed disk. */
+        private int pushToAll(Database database, Summary summary, List<Device> primaries, Consumer<Greeting> listener)
+                throws IOException {
             Location location = database.location();
             int partition = own.ring().partition(location.hash());
             // One that lies under the wrong partition is sent to its own device too, under the right one.
             int self = partition == location.partition()
                     ? own.on(location.disk()).orElseThrow().id()
                     : -1;
-            Deque<Device> devices = new ArrayDeque<>(own.ring().primaries(partition));
+            Deque<Device> devices = new ArrayDeque<>(primaries);
             Iterator<Device> handoffs = null;
-            boolean everywhere = true;
+            Set<Device> behind = new HashSet<>(primaries);
             for (Device device = devices.poll(); device != null; device = devices.poll()) {
                 if (device.id() == self) {
+                    behind.remove(device);
                     continue;
                 }
                 Target target = Target.forReplication(device, partition);
                 if (deadServers.contains(target.server())) {
                     failed.increment();
-                    everywhere = false;
                     continue;
                 }
                 try {
                     Push.Result result = push.to(target, database, summary, listener);
                     updated.add(result == Push.Result.MATCHED ? 0 : 1);
-                    everywhere &= result != Push.Result.BEHIND;
+                    if (result != Push.Result.BEHIND) {
+                        behind.remove(device);
+                    }
                 } catch (Push.Refused refusal) {
                     note(location, target, refusal);
-                    everywhere = false;
                     if (refusal.byFailedDisk()) {
                         handoffs = handoffs == null ? own.ring().handoffs(partition) : handoffs;
                         if (handoffs.hasNext()) {
@@ -191,7 +236,7 @@ public final class Replicator {
                     }
                 }
             }
-            return everywhere;
+            return behind.size();
         }
 
         /** Each trouble with a device is logged once a pass, not once a database. */

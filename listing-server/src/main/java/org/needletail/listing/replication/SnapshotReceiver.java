@@ -61,7 +61,8 @@ final class SnapshotReceiver {
 
     private static String store(Body body, Disk disk, Path file) throws IOException {
         MessageDigest md5 = Md5.start();
-        try (FileChannel out = writing(disk, () -> DurableFiles.create(file))) {
+        FileChannel out = writing(disk, () -> DurableFiles.create(file));
+        try {
             for (ByteBuf piece = body.read(); piece != null; piece = body.read()) {
                 try {
                     Buffers.feed(piece, md5::update);
@@ -74,6 +75,8 @@ final class SnapshotReceiver {
                     piece.release();
                 }
             }
+        } finally {
+            disk.close(out);
         }
         return Md5.finish(md5);
     }
@@ -118,7 +121,7 @@ final class SnapshotReceiver {
     private Response adopt(Snapshot snapshot, Database database) throws IOException {
         Summary sender;
         try {
-            sender = snapshot.verify();
+            sender = snapshot.verify(false);
         } catch (DatabaseException e) {
             return Response.text(
                     e.reason() == DatabaseException.Reason.DAMAGED
@@ -132,10 +135,15 @@ final class SnapshotReceiver {
                     Urls.quote(sender.path())
                             + " has another hash here; check that swift.conf is the same on both nodes");
         }
+        take(snapshot, sender, database);
+        return Response.of(204);
+    }
+
+    /** For one that has been verified. */
+    void take(Snapshot snapshot, Summary sender, Database database) throws IOException {
         if (!snapshot.installAs(database)) {
             merge(snapshot, sender, database);
         }
-        return Response.of(204);
     }
 
     private void merge(Snapshot snapshot, Summary sender, Database database) throws IOException {

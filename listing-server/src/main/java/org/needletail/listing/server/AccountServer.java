@@ -13,8 +13,8 @@ import org.needletail.common.conf.Section;
 import org.needletail.common.conf.SwiftConf;
 import org.needletail.listing.database.Birth;
 import org.needletail.listing.database.Database;
-import org.needletail.listing.database.Databases;
 import org.needletail.listing.database.Kind;
+import org.needletail.listing.database.ListingNode;
 import org.needletail.listing.database.Summary;
 import org.needletail.listing.rows.ContainerRow;
 import org.needletail.listing.rows.Metadata;
@@ -40,8 +40,8 @@ public final class AccountServer {
         autoCreatePrefix = Router.autoCreatePrefix(conf, environment);
     }
 
-    public static Handler handler(Section conf, Environment environment, Databases databases) {
-        var server = new AccountServer(conf, environment);
+    public static Handler handler(Section conf, ListingNode node) {
+        var server = new AccountServer(conf, node.environment());
         Map<String, Router.Method> methods = Map.of(
                 "PUT",
                 server::put,
@@ -53,7 +53,7 @@ public final class AccountServer {
                 server::read,
                 "HEAD",
                 server::read);
-        return new NodeHandler("account-server", conf, new Router(conf, environment, databases, methods));
+        return new NodeHandler("account-server", conf, new Router(conf, node, methods));
     }
 
     private Response put(Request request, Address address) throws IOException {

@@ -21,8 +21,8 @@ import org.needletail.common.conf.Section;
 import org.needletail.common.conf.SwiftConf;
 import org.needletail.listing.database.Birth;
 import org.needletail.listing.database.DatabaseException;
-import org.needletail.listing.database.Databases;
 import org.needletail.listing.database.Kind;
+import org.needletail.listing.database.ListingNode;
 import org.needletail.listing.database.Summary;
 import org.needletail.listing.database.Tables;
 import org.needletail.listing.rows.Lifetime;
@@ -66,8 +66,8 @@ public final class ContainerServer {
         objects = new ObjectUpdates(conf, environment);
     }
 
-    public static Handler handler(Section conf, Environment environment, Databases databases) {
-        var server = new ContainerServer(conf, environment);
+    public static Handler handler(Section conf, ListingNode node) {
+        var server = new ContainerServer(conf, node.environment());
         Map<String, Router.Method> methods = Map.of(
                 "PUT",
                 server::put,
@@ -81,7 +81,7 @@ public final class ContainerServer {
                 server::read,
                 "UPDATE",
                 server.objects::update);
-        return new NodeHandler("container-server", conf, new Router(conf, environment, databases, methods));
+        return new NodeHandler("container-server", conf, new Router(conf, node, methods));
     }
 
     private Response put(Request request, Address address) throws IOException {

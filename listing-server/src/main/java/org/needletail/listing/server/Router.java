@@ -8,6 +8,7 @@ import java.util.TreeSet;
 import java.util.function.Supplier;
 import org.needletail.cluster.Environment;
 import org.needletail.cluster.NodePath;
+import org.needletail.cluster.reclaim.Watermarks;
 import org.needletail.common.PathHasher;
 import org.needletail.common.Urls;
 import org.needletail.common.conf.Section;
@@ -17,6 +18,7 @@ import org.needletail.listing.database.Database;
 import org.needletail.listing.database.DatabaseException;
 import org.needletail.listing.database.Databases;
 import org.needletail.listing.database.Kind;
+import org.needletail.listing.database.ListingNode;
 import org.needletail.listing.database.Location;
 import org.needletail.listing.replication.ReplicationEndpoint;
 import org.needletail.transport.Handler;
@@ -40,6 +42,7 @@ final class Router implements Handler {
         Response handle(Request request, Address address) throws IOException;
     }
 
+    private final ListingNode node;
     private final Databases databases;
     private final PathHasher hasher;
     private final FreeSpace freeSpace;
@@ -48,8 +51,10 @@ final class Router implements Handler {
     private final ReplicationEndpoint replication;
     private final Set<String> allowed = new TreeSet<>(Set.of("OPTIONS"));
 
-    Router(Section conf, Environment environment, Databases databases, Map<String, Method> methods) {
-        this.databases = databases;
+    Router(Section conf, ListingNode node, Map<String, Method> methods) {
+        Environment environment = node.environment();
+        this.node = node;
+        databases = node.databases();
         this.methods = methods;
         hasher = environment.cluster().conf().hasher();
         freeSpace = new FreeSpace(conf);
@@ -79,6 +84,9 @@ final class Router implements Handler {
 
     @Override
     public Response handle(Request request) throws IOException {
+        if (request.is(Watermarks.METHOD)) {
+            return node.watermarks().answer(request);
+        }
         if (request.is("OPTIONS") || !allowed.contains(request.method())) {
             return Response.of(request.is("OPTIONS") ? 200 : 405).header(Http.ALLOW, String.join(", ", allowed));
         }
@@ -122,6 +130,7 @@ final class Router implements Handler {
 
     private Database database(Request request, NodePath path, String hash) throws IOException {
         Disk disk = databases.disks().get(path.device());
+        node.watermarks().refuseIfStale(disk, node.folder());
         if (TAKE_SPACE.contains(request.method())) {
             freeSpace.require(disk, 0);
         }

@@ -13,7 +13,6 @@ import org.needletail.cluster.Broadcast;
 import org.needletail.cluster.Cluster;
 import org.needletail.cluster.Environment;
 import org.needletail.cluster.ListingReader;
-import org.needletail.cluster.LocalDevices;
 import org.needletail.cluster.NodeClient;
 import org.needletail.cluster.Placement;
 import org.needletail.cluster.Quorum;
@@ -34,6 +33,7 @@ import org.needletail.common.conf.Section;
 import org.needletail.common.daemon.Daemon;
 import org.needletail.listing.database.Database;
 import org.needletail.listing.database.Databases;
+import org.needletail.listing.database.ListingNode;
 import org.needletail.listing.database.Summary;
 import org.needletail.listing.rows.Entry;
 import org.needletail.listing.rows.Report;
@@ -79,12 +79,14 @@ public final class AccountReaper {
         width = (int) Math.sqrt(conf.integer("concurrency", 25, 1, 10_000));
     }
 
-    public static Daemon daemon(ConfFile file, Environment environment, Databases databases, LocalDevices local) {
+    public static Daemon daemon(ConfFile file, ListingNode node) {
+        Environment environment = node.environment();
+        Databases databases = node.databases();
         Section conf = file.section(NAME);
         var reaper = new AccountReaper(conf, environment, databases);
         return new Daemon(NAME, conf.seconds("interval", 3600), () -> {
-            var own = new OwnDevices(environment.cluster().accountRing(), local);
-            reaper.sweep.run(_ -> true, database -> reaper.reap(database, own));
+            var own = new OwnDevices(environment.cluster().accountRing(), node.local());
+            reaper.sweep.run(node::isInService, database -> reaper.reap(database, own));
         });
     }
 
@@ -101,7 +103,8 @@ public final class AccountReaper {
         names.require(database, account);
         if (!isDeletedOnMostPrimaries(account)) {
             LOG.warn(
-                    "Account {} is not reaped, as most of its primaries do not call it deleted; if it should be, delete it again",
+                    "Account {} is not reaped, as most of its primaries do not call it deleted; if it should be,"
+                            + " delete it again",
                     Urls.quote(account.account()));
             return;
         }

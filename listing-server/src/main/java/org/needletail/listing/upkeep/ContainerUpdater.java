@@ -11,7 +11,6 @@ import java.util.List;
 import org.needletail.cluster.Cluster;
 import org.needletail.cluster.Environment;
 import org.needletail.cluster.Fanout;
-import org.needletail.cluster.LocalDevices;
 import org.needletail.cluster.NodeClient;
 import org.needletail.cluster.Placement;
 import org.needletail.cluster.Target;
@@ -22,6 +21,7 @@ import org.needletail.common.daemon.Daemon;
 import org.needletail.common.daemon.Pace;
 import org.needletail.listing.database.Database;
 import org.needletail.listing.database.Databases;
+import org.needletail.listing.database.ListingNode;
 import org.needletail.listing.database.Summary;
 import org.needletail.listing.rows.Report;
 import org.needletail.ring.Device;
@@ -54,13 +54,15 @@ public final class ContainerUpdater {
         suppression = conf.seconds("account_suppression_time", 60);
     }
 
-    public static Daemon daemon(ConfFile file, Environment environment, Databases databases, LocalDevices local) {
+    public static Daemon daemon(ConfFile file, ListingNode node) {
+        Environment environment = node.environment();
+        Databases databases = node.databases();
         Section conf = file.section(NAME);
         var updater = new ContainerUpdater(conf, environment);
         var sweep = new Sweep(NAME, conf, databases, conf.integer("concurrency", 4, 1, 1024));
         return new Daemon(NAME, conf.seconds("interval", 300), () -> {
-            var own = new OwnDevices(environment.cluster().containerRing(), local);
-            sweep.run(_ -> true, database -> {
+            var own = new OwnDevices(environment.cluster().containerRing(), node.local());
+            sweep.run(node::isInService, database -> {
                 // A handoff knows only some of the rows, and its totals would overwrite the primaries' true ones.
                 if (own.isEmpty() || own.primaryIndex(database.location()) >= 0) {
                     updater.update(database);

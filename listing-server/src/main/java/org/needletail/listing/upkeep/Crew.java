@@ -46,10 +46,11 @@ final class Crew implements AutoCloseable {
         });
     }
 
-    /** Runs the task on this thread. */
-    static void attempt(String daemon, Object subject, Task task) {
+    /** Runs the task on this thread, and tells whether it succeeded. */
+    static boolean attempt(String daemon, Object subject, Task task) {
         try {
             task.run();
+            return true;
         } catch (InterruptedException | InterruptedIOException stopping) {
             Thread.currentThread().interrupt();
         } catch (IOException e) {
@@ -58,6 +59,7 @@ final class Crew implements AutoCloseable {
         } catch (RuntimeException e) {
             LOG.error("{} skipped {}", daemon, subject, e);
         }
+        return false;
     }
 
     @Override

@@ -8,6 +8,9 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Consumer;
 import java.util.function.Predicate;
 import java.util.regex.Pattern;
 import org.needletail.common.conf.Section;
@@ -38,6 +41,7 @@ public final class Sweep {
     private final Databases databases;
     private final int concurrency;
     private final DiskWalks walks;
+    private final Set<Disk> partlyListed = ConcurrentHashMap.newKeySet();
     private final Cache<Location, Boolean> refused =
             Caffeine.newBuilder().maximumSize(1000).executor(Runnable::run).build();
 
@@ -51,9 +55,19 @@ public final class Sweep {
 
     /** Walks the disks that pass the test, which runs on each disk's own walker. */
     public void run(Predicate<Disk> wanted, Visitor visitor) throws IOException, InterruptedException {
+        run(wanted, visitor, _ -> {});
+    }
+
+    /** {@code onWalked} hears of each disk whose folders could all be listed, once its visits have ended. */
+    public void run(Predicate<Disk> wanted, Visitor visitor, Consumer<Disk> onWalked)
+            throws IOException, InterruptedException {
         walks.run(databases.disks().available(), disk -> {
             if (wanted.test(disk)) {
+                partlyListed.remove(disk);
                 walk(disk, visitor);
+                if (!partlyListed.contains(disk) && !Thread.currentThread().isInterrupted()) {
+                    onWalked.accept(disk);
+                }
             }
         });
         if (Thread.interrupted()) {
@@ -88,7 +102,7 @@ public final class Sweep {
     /** The names that fit. A plain file under such a name would block databases for ever, and is quarantined. */
     private List<String> foldersIn(Disk disk, Path parent, Predicate<String> fits) {
         List<String> folders = new ArrayList<>();
-        Crew.attempt(daemon, parent, () -> {
+        boolean listed = Crew.attempt(daemon, parent, () -> {
             for (String name : Folders.list(parent).stream().filter(fits).toList()) {
                 Path path = parent.resolve(name);
                 if (Files.isRegularFile(path)) {
@@ -98,6 +112,9 @@ public final class Sweep {
                 }
             }
         });
+        if (!listed) {
+            partlyListed.add(disk);
+        }
         return folders;
     }
 

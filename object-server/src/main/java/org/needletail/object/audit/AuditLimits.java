@@ -3,7 +3,7 @@ package org.needletail.object.audit;
 import java.util.concurrent.TimeUnit;
 import org.needletail.common.daemon.Pace;
 
-/** Holds the audit of one device to the node's rates, and to a share of the time. A limit of zero is none. */
+/** Holds the audit of one device to its rates, and to a share of the time. A limit of zero is none. */
 final class AuditLimits {
 
     /** Work is done in spells of about this length, so that a small store is read in one go. */

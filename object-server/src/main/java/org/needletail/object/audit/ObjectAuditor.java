@@ -58,10 +58,15 @@ public final class ObjectAuditor {
 
     /** Only a pass that is {@code repeated} keeps to {@code max_busy_percent}. */
     public void run(boolean repeated) throws IOException, InterruptedException {
-        var files = new Pace(filesPerSecond);
-        var bytes = new Pace(bytesPerSecond);
         List<Disk> disks = store.disks().available();
-        walks.run(disks, disk -> audit(disk, new AuditLimits(files, bytes, repeated ? busyShare / disks.size() : 0)));
+        walks.run(
+                disks,
+                disk -> audit(
+                        disk,
+                        new AuditLimits(
+                                new Pace(filesPerSecond),
+                                new Pace(bytesPerSecond),
+                                repeated ? busyShare / disks.size() : 0)));
     }
 
     private void audit(Disk disk, AuditLimits limits) throws IOException, InterruptedException {

@@ -2,6 +2,8 @@ package org.needletail.object.diskfile;
 
 import java.io.IOException;
 import java.nio.file.Path;
+import org.needletail.cluster.HashCheck;
+import org.needletail.common.PathHasher;
 
 /**
  * One file's metadata, read without changing or quarantining anything.
@@ -9,6 +11,11 @@ import java.nio.file.Path;
  * @param inTrailer whether it follows the body, where Swift does not look
  */
 public record FileInspection(FileMetadata metadata, boolean inTrailer) {
+    public static HashCheck hashCheck(PathHasher hasher) {
+        return new HashCheck(
+                hasher, "objects(-\\d+)?", file -> of(file).metadata().name());
+    }
+
     public static FileInspection of(Path file) throws IOException {
         MetadataStore.Stored stored = MetadataStore.read(file);
         return new FileInspection(stored.metadata(), stored.trailerLength() > 0);

@@ -25,6 +25,7 @@ final class MetadataStore {
     private static final String METADATA = "swift.metadata";
     private static final String CHECKSUM = "swift.metadata_checksum";
     private static final String TRAILER_LENGTH = "needletail.metadata_trailer";
+    private static final String BLOCK_CHECKSUMS = "needletail.block_checksums";
     private static final int ATTRIBUTE_SIZE = 65_536;
     private static final int MAX_METADATA = 16 << 20;
 
@@ -101,6 +102,19 @@ final class MetadataStore {
             throw new DamagedFileException("its metadata does not match its checksum");
         }
         return new Stored(FileMetadata.fromPickle(pickle), trailer ? pickle.length : 0);
+    }
+
+    /** The checksums that were added after the file was written; empty if there are none. */
+    static String readBlockChecksums(Path file) throws IOException {
+        UserDefinedFileAttributeView attributes = attributesOf(file);
+        return attributes.list().contains(BLOCK_CHECKSUMS)
+                ? new String(readAny(attributes, BLOCK_CHECKSUMS), US_ASCII)
+                : "";
+    }
+
+    /** They are apart from the metadata, which so stays as Swift wrote it. If they are lost they can be made again. */
+    static void writeBlockChecksums(Path file, String checksums) throws IOException {
+        attributesOf(file).write(BLOCK_CHECKSUMS, US_ASCII.encode(checksums));
     }
 
     private static byte[] readTrailer(Path file, String declared) throws IOException {

@@ -115,7 +115,7 @@ public record ObjectFolder(Partition partition, String hash) {
         StoredObject object = StoredObject.open(this, file, state().metasFor(file));
         if (!hash.equals(hasher.hash(object.name()))) {
             object.close();
-            throw misplaced(file);
+            throw misplaced(file, hasher);
         }
         return object;
     }
@@ -124,13 +124,18 @@ public record ObjectFolder(Partition partition, String hash) {
     public String checkName(ObjectFile file, PathHasher hasher) throws IOException {
         String name = StoredObject.read(this, file).metadata().name();
         if (!hash.equals(hasher.hash(name))) {
-            throw misplaced(file);
+            throw misplaced(file, hasher);
         }
         return name;
     }
 
-    private DamagedFileException misplaced(ObjectFile file) {
-        return quarantine(file.name(), "its name does not hash to its folder");
+    /** Where the device's other files do not fit either, the fault is that of {@code swift.conf}, or it is another cluster's disk. */
+    private IOException misplaced(ObjectFile file, PathHasher hasher) throws IOException {
+        String reason = "its name does not hash to its folder";
+        return FileInspection.hashCheck(hasher).sample(disk(), path()).lead() >= 0
+                ? quarantine(file.name(), reason)
+                : new IOException(
+                        reason + ", like most on this device; check the hash prefix and suffix in swift.conf");
     }
 
     /** Starts a file, which is not part of the object until it is published. */
@@ -279,6 +284,14 @@ public record ObjectFolder(Partition partition, String hash) {
             LOG.error("Cannot quarantine {}, though {}: {}", path, reason, e.toString());
         }
         return new DamagedFileException(reason);
+    }
+
+    /** Moves the whole folder, which is sound or cannot be listed, into another of the device. */
+    public void setAside(Path area, String reason) throws IOException {
+        try (Flock _ = partition.lockOutChanges()) {
+            partition.markRemoval(suffix());
+            Quarantine.moveFolder(this, area, reason);
+        }
     }
 
     private void moveToQuarantine(Path file, String reason) throws IOException {

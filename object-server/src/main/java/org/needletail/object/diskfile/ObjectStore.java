@@ -9,14 +9,17 @@ import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 import org.needletail.cluster.Backend;
+import org.needletail.cluster.Cluster;
 import org.needletail.cluster.NodePath;
+import org.needletail.cluster.reclaim.DataFolder;
+import org.needletail.cluster.reclaim.Watermarks;
 import org.needletail.common.Text;
 import org.needletail.common.conf.Layout;
 import org.needletail.common.conf.Policy;
 import org.needletail.common.conf.SwiftConf;
 import org.needletail.common.disk.Disk;
-import org.needletail.common.disk.DiskUnavailableException;
 import org.needletail.common.disk.Disks;
 import org.needletail.common.disk.Folders;
 import org.needletail.transport.HttpError;
@@ -28,32 +31,55 @@ import org.slf4j.LoggerFactory;
  * The objects on one node's devices.
  *
  * @param onQuarantine hears of each object that has lost a file to quarantine, and must not block
+ * @param watermarks by which stale devices are refused; null to use every device
  */
-public record ObjectStore(SwiftConf cluster, Disks disks, Consumer<ObjectFolder> onQuarantine) {
+public record ObjectStore(
+        Cluster rings,
+        Disks disks,
+        Consumer<ObjectFolder> onQuarantine,
+        @Nullable Watermarks watermarks) {
     private static final Logger LOG = LoggerFactory.getLogger(ObjectStore.class);
     private static final Duration ABANDONED_AFTER = Duration.ofDays(1);
+
+    public SwiftConf cluster() {
+        return rings.conf();
+    }
+
+    /** For those who bring a stale device back into service. */
+    public ObjectStore withStaleDevices() {
+        return new ObjectStore(rings, disks, onQuarantine, null);
+    }
+
+    public void refuseIfStale(Disk disk, Policy policy) throws IOException {
+        if (watermarks != null) {
+            watermarks.refuseIfStale(disk, DataFolder.of(rings, policy));
+        }
+    }
 
     public Partition partition(Disk disk, Policy policy, int number) {
         return new Partition(disk, policy, number, onQuarantine);
     }
 
     /** The partition that a request is about. */
-    public Partition partition(NodePath path, Request request) throws DiskUnavailableException {
-        return partition(disks.get(path.device()), policyOf(request), path.partition());
+    public Partition partition(NodePath path, Request request) throws IOException {
+        Partition partition = partition(disks.get(path.device()), policyOf(request), path.partition());
+        refuseIfStale(partition.disk(), partition.policy());
+        return partition;
     }
 
     /** The policy that a request names, or a 503. */
     public Policy policyOf(Request request) {
         String index = request.headers().get(Backend.POLICY_INDEX, "0");
-        return cluster.policies()
+        return cluster()
+                .policies()
                 .byIndex(Math.clamp(Text.parseLong(index).orElse(-1), -1, Integer.MAX_VALUE))
                 .orElseThrow(() -> new HttpError(503, "No policy with index " + index));
     }
 
     /** The configured policies, and the layouts of which this device has anything. It belongs on the disk's threads. */
     public List<Policy> policies(Disk disk) throws IOException {
-        List<Policy> policies = new ArrayList<>(cluster.policies().all());
-        if (cluster.policies().layouts().isPresent()) {
+        List<Policy> policies = new ArrayList<>(cluster().policies().all());
+        if (cluster().policies().layouts().isPresent()) {
             Folders.list(disk.root()).stream()
                     .filter(name -> name.matches("objects-[1-9]\\d{0,8}"))
                     .flatMap(name -> Layout.ofIndex(Integer.parseInt(name.substring("objects-".length()))).stream())
@@ -66,6 +92,7 @@ public record ObjectStore(SwiftConf cluster, Disks disks, Consumer<ObjectFolder>
 
     /** The partitions that have a folder. Strays are quarantined. It belongs on the disk's threads. */
     public List<Partition> partitions(Disk disk, Policy policy) throws IOException {
+        refuseIfStale(disk, policy);
         Path folder = disk.root().resolve(policy.qualify("objects"));
         List<Partition> partitions = new ArrayList<>();
         for (Path entry : Folders.entries(folder)) {

@@ -42,9 +42,23 @@ public final class Quarantine {
 
     /** Moves the file into a new folder whose name starts with the label. */
     public static void move(Disk disk, Policy policy, String label, Path file, String reason) throws IOException {
-        Path area = disk.root().resolve("quarantined").resolve(policy.qualify("objects"));
-        Path folder = area.resolve(Files.exists(area.resolve(label)) ? label + "-" + UUID.randomUUID() : label);
+        Path folder = newFolderIn(areaOf(disk, policy), label);
         DurableFiles.rename(file, folder.resolve(file.getFileName()));
         LOG.error("Quarantined {} to {}, because {}", file, folder, reason);
+    }
+
+    static void moveFolder(ObjectFolder folder, Path area, String reason) throws IOException {
+        Path target = newFolderIn(area, folder.hash());
+        DurableFiles.moveIntoPlace(folder.disk().root(), folder.path(), target);
+        DurableFiles.sync(DurableFiles.parent(folder.path()));
+        LOG.error("Set {} aside as {}, because {}", folder.path(), target, reason);
+    }
+
+    public static Path areaOf(Disk disk, Policy policy) {
+        return disk.root().resolve("quarantined").resolve(policy.qualify("objects"));
+    }
+
+    private static Path newFolderIn(Path area, String label) {
+        return area.resolve(Files.exists(area.resolve(label)) ? label + "-" + UUID.randomUUID() : label);
     }
 }

@@ -12,10 +12,13 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.List;
+import java.util.function.Function;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
+import org.needletail.cluster.reclaim.Watermarks;
 import org.needletail.common.Timestamp;
 import org.needletail.common.conf.ConfFile;
+import org.needletail.common.conf.Policy;
 import org.needletail.common.disk.Folders;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -30,18 +33,34 @@ public final class Reclaimer {
     private final InstantSource clock;
     private final Duration reclaimAge;
     private final Duration commitWindow;
+    private final Function<Policy, Timestamp> horizon;
 
-    public Reclaimer(InstantSource clock, Duration reclaimAge, Duration commitWindow) {
+    /** {@code horizon} tells before which time a policy's tombstones may go. */
+    public Reclaimer(
+            InstantSource clock, Duration reclaimAge, Duration commitWindow, Function<Policy, Timestamp> horizon) {
+        this.horizon = horizon;
         this.clock = clock;
         this.reclaimAge = reclaimAge;
         this.commitWindow = commitWindow;
     }
 
-    /** Where the server and its daemons are given different times, the longest counts, though it be a default. */
-    public static Reclaimer from(ConfFile conf, InstantSource clock) {
-        return new Reclaimer(clock, longest(conf, "reclaim_age", 604_800), longest(conf, "commit_window", 60));
+    public static Reclaimer from(ConfFile conf, InstantSource clock, Watermarks watermarks) {
+        return new Reclaimer(
+                clock,
+                reclaimAge(conf),
+                longest(conf, "commit_window", 60),
+                policy -> watermarks.horizon(policy.qualify("objects")));
     }
 
+    public static Reclaimer from(ConfFile conf, InstantSource clock) {
+        return new Reclaimer(clock, reclaimAge(conf), Duration.ZERO, _ -> Timestamp.ZERO);
+    }
+
+    public static Duration reclaimAge(ConfFile conf) {
+        return longest(conf, "reclaim_age", 604_800);
+    }
+
+    /** Where the server and its daemons are given different times, the longest counts, though it be a default. */
     private static Duration longest(ConfFile conf, String key, int fallback) {
         return Stream.of("app:object-server", "object-replicator", "object-reconstructor")
                 .map(conf::section)
@@ -54,9 +73,14 @@ public final class Reclaimer {
         return reclaimAge;
     }
 
-    /** Whether a tombstone with this timestamp has outlived the consistency window. */
-    public boolean isDue(Timestamp timestamp) {
+    /** Whether more than {@code reclaim_age} has passed since. */
+    public boolean isOld(Timestamp timestamp) {
         return timestamp.toInstant().plus(reclaimAge).isBefore(clock.instant());
+    }
+
+    /** Whether a tombstone with this timestamp may go: it is old, and every device has synced since. */
+    public boolean isDue(Policy policy, Timestamp timestamp) {
+        return !timestamp.isAfter(horizon.apply(policy));
     }
 
     /** Whether the file is so new that its commit may still come. */
@@ -101,7 +125,7 @@ public final class Reclaimer {
     private List<ObjectFile> due(ObjectFolder folder, FolderState state) throws IOException {
         List<ObjectFile> due = new ArrayList<>();
         for (ObjectFile file : state.transientFiles()) {
-            if (isDue(file.timestamp())
+            if (isDue(folder.partition().policy(), file.timestamp())
                     && (file.kind() == ObjectFile.Kind.TOMBSTONE || !mayBeCommitted(folder, state))) {
                 due.add(file);
             }

@@ -1,15 +1,22 @@
 package org.needletail.object.diskfile;
 
+import static java.util.Objects.requireNonNull;
+
+import io.netty.buffer.ByteBuf;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
 import java.util.Optional;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import org.needletail.cluster.ObjectHeaders;
 import org.needletail.cluster.checksum.BlockChecksums;
 import org.needletail.cluster.checksum.FragmentCheck;
 import org.needletail.erasure.FragmentHeader;
 import org.needletail.transport.Body;
+import org.needletail.transport.Buffers;
 import org.needletail.transport.Md5CheckedBody;
 import org.needletail.transport.ranges.ByteRange;
 import org.needletail.transport.ranges.RangeSource;
@@ -28,27 +35,98 @@ public final class StoredBytes implements RangeSource {
     private final StoredObject object;
     private final ObjectFolder folder;
     private final FileChannel channel;
-    private final FileBody.@Nullable Blocks blocks;
+    private final boolean hasFragmentChecksums;
+    private FileBody.@Nullable Blocks blocks;
     private boolean provedByMd5;
     private boolean leftToReader;
 
+    /** Hears of each piece that is read, and may wait. */
+    @FunctionalInterface
+    public interface Progress {
+        void read(int bytes) throws InterruptedException;
+    }
+
     private StoredBytes(
-            StoredObject object, ObjectFolder folder, FileChannel channel, FileBody.@Nullable Blocks blocks) {
+            StoredObject object, ObjectFolder folder, FileChannel channel, FileBody.@Nullable Blocks fragments) {
         this.object = object;
         this.folder = folder;
         this.channel = channel;
-        this.blocks = blocks;
+        blocks = fragments;
+        hasFragmentChecksums = fragments != null;
     }
 
     static StoredBytes of(StoredObject object, ObjectFolder folder, FileChannel channel) throws IOException {
-        Optional<FileBody.Blocks> blocks = folder.partition().policy().isErasureCoded()
+        Optional<FileBody.Blocks> fragments = folder.partition().policy().isErasureCoded()
                 ? folder.disk().call(() -> fragmentsOf(channel, object.length()))
-                : BlockChecksums.parse(
-                                object.dataMetadata().get(ObjectHeaders.BLOCK_CHECKSUMS, ""),
-                                object.etag(),
-                                object.length())
-                        .map(sums -> new FileBody.Blocks(sums.blockSize(), sums::check));
-        return new StoredBytes(object, folder, channel, blocks.orElse(null));
+                : Optional.empty();
+        var bytes = new StoredBytes(object, folder, channel, fragments.orElse(null));
+        bytes.useChecksums(object.dataMetadata().get(ObjectHeaders.BLOCK_CHECKSUMS, ""));
+        if (bytes.lacksChecksums() && object.length() > BlockChecksums.MIN_BLOCK) {
+            try {
+                bytes.useChecksums(folder.disk().call(() -> MetadataStore.readBlockChecksums(bytes.path())));
+            } catch (NoSuchFileException replaced) {
+                // The open file can still be read.
+            }
+        }
+        return bytes;
+    }
+
+    /** If it has none yet, and these are for this very body. */
+    void useChecksums(String text) {
+        if (blocks == null) {
+            blocks = BlockChecksums.parse(text, object.etag(), object.length())
+                    .map(sums -> new FileBody.Blocks(sums.blockSize(), sums::check))
+                    .orElse(null);
+        }
+    }
+
+    /** If so, a part of it can be given only after {@link AddedChecksums#addTo}. */
+    public boolean lacksChecksums() {
+        return blocks == null && object.length() > 0;
+    }
+
+    /** Reads all the bytes, and holds them to their MD5. A copy without block checksums gets them. */
+    public void audit(Progress progress) throws IOException, InterruptedException {
+        if (lacksChecksums()) {
+            var _ = addChecksums(progress);
+        } else {
+            readAll(_ -> {}, progress);
+        }
+    }
+
+    String addChecksums(Progress progress) throws IOException, InterruptedException {
+        var builder = new BlockChecksums.Builder();
+        readAll(builder::update, progress);
+        String text = requireNonNull(builder.finish(object.etag()));
+        useChecksums(text);
+        // A single block is checked as quickly by its MD5.
+        if (object.length() > BlockChecksums.MIN_BLOCK) {
+            try {
+                folder.disk().run(() -> MetadataStore.writeBlockChecksums(path(), text));
+            } catch (IOException e) {
+                LOG.debug("Cannot keep the block checksums of {}: {}", path(), e.toString());
+            }
+        }
+        return text;
+    }
+
+    private void readAll(Consumer<ByteBuffer> reader, Progress progress) throws IOException, InterruptedException {
+        try (Body all = checkedByMd5()) {
+            for (ByteBuf piece = all.read(); piece != null; piece = all.read()) {
+                int length = piece.readableBytes();
+                Buffers.feed(piece, reader);
+                piece.release();
+                progress.read(length);
+            }
+        }
+    }
+
+    Path path() {
+        return folder.path().resolve(object.file().name());
+    }
+
+    String etag() {
+        return object.etag();
     }
 
     /** An archive describes itself, so that an edited policy cannot make a sound one look damaged. */
@@ -78,7 +156,7 @@ public final class StoredBytes implements RangeSource {
      */
     public boolean leaveCheckToReader() {
         leftToReader = blocks != null
-                && folder.partition().policy().isErasureCoded()
+                && hasFragmentChecksums
                 && blocks.size() < object.length()
                 && object.length() >= WORTH_TRANSFERRING;
         return leftToReader;
@@ -86,7 +164,10 @@ public final class StoredBytes implements RangeSource {
 
     @Override
     public Body open(ByteRange range) {
-        if (blocks == null && range.length() == object.length()) {
+        if (blocks == null) {
+            if (range.length() != object.length()) {
+                throw new IllegalStateException("a part of " + path() + " cannot be checked");
+            }
             return checkedByMd5();
         }
         return new FileBody(

@@ -12,7 +12,6 @@ import org.needletail.cluster.Retention;
 import org.needletail.common.Timestamp;
 import org.needletail.transport.Headers;
 import org.needletail.transport.Http;
-import org.slf4j.LoggerFactory;
 
 /** An open replica or archive, with the metadata of its {@code .data} and {@code .meta} files laid together. */
 public final class StoredObject implements AutoCloseable {
@@ -176,10 +175,6 @@ public final class StoredObject implements AutoCloseable {
 
     @Override
     public void close() {
-        try {
-            channel.close();
-        } catch (IOException e) {
-            LoggerFactory.getLogger(StoredObject.class).warn("Cannot close {}: {}", file.name(), e.toString());
-        }
+        folder.disk().close(channel);
     }
 }

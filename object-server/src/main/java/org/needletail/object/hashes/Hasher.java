@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import java.io.File;
 import java.io.IOException;
+import java.nio.file.AccessDeniedException;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
@@ -21,6 +22,7 @@ import org.needletail.common.Timestamp;
 import org.needletail.common.disk.DurableFiles;
 import org.needletail.common.disk.Flock;
 import org.needletail.common.disk.Folders;
+import org.needletail.common.disk.MediaErrors;
 import org.needletail.common.pickle.PickleException;
 import org.needletail.object.diskfile.FolderState;
 import org.needletail.object.diskfile.ObjectFolder;
@@ -106,6 +108,12 @@ public final class Hasher {
                 try {
                     var _ = read(file);
                 } catch (IOException e) {
+                    if (!MediaErrors.isMediaError(e)
+                            && !(e instanceof AccessDeniedException)
+                            && !Files.isDirectory(file)) {
+                        // The fault is the process's, such as too many open files.
+                        throw e;
+                    }
                     if (file.equals(partition.marksFile())) {
                         // Without their marks, stale hashes would pass for fresh ones.
                         partition.forgetHashes();
@@ -132,7 +140,9 @@ public final class Hasher {
         for (String suffix : partition.suffixes()) {
             SuffixHash hash = known.hashes().bySuffix().get(suffix);
             Timestamp time = known.oldest().get(suffix);
-            if (hash == null || marked.contains(suffix) || (time != null && reclaimer.isDue(time))) {
+            if (hash == null
+                    || marked.contains(suffix)
+                    || (time != null && reclaimer.isDue(partition.policy(), time))) {
                 hash = compute(partition, suffix, oldest);
             } else if (time != null) {
                 oldest.put(suffix, time);

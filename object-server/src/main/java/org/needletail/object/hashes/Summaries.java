@@ -50,9 +50,10 @@ public final class Summaries {
         boolean marked = partition.marksFile().toFile().length() > 0;
         long folderTime = partition.folder().toFile().lastModified();
         Known entry = known.get(key);
-        Summary summary = entry != null && !marked && entry.folderTime == folderTime && !hasSomethingDue(entry.summary)
-                ? entry.summary
-                : Summary.of(hasher.refresh(partition));
+        Summary summary =
+                entry != null && !marked && entry.folderTime == folderTime && !hasSomethingDue(partition, entry.summary)
+                        ? entry.summary
+                        : Summary.of(hasher.refresh(partition));
         if (marked || folderTime == 0 || Math.abs(clock.millis() - folderTime) < TIME_STEP_MILLIS) {
             known.remove(key);
         } else {
@@ -61,8 +62,8 @@ public final class Summaries {
         return summary;
     }
 
-    private boolean hasSomethingDue(Summary summary) {
-        return summary.oldest() != null && reclaimer.isDue(summary.oldest());
+    private boolean hasSomethingDue(Partition partition, Summary summary) {
+        return summary.oldest() != null && reclaimer.isDue(partition.policy(), summary.oldest());
     }
 
     /** Whether the partition has a mark that is younger than this. It belongs on the disk's threads. */

@@ -6,16 +6,20 @@ import java.nio.file.NoSuchFileException;
 import java.nio.file.NotDirectoryException;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.time.InstantSource;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.concurrent.ConcurrentHashMap;
+import org.needletail.cluster.Backend;
 import org.needletail.cluster.Cluster;
 import org.needletail.cluster.Environment;
 import org.needletail.cluster.NodeClient;
 import org.needletail.cluster.Placement;
 import org.needletail.cluster.Target;
+import org.needletail.cluster.download.ObjectReader;
+import org.needletail.common.ObjectName;
 import org.needletail.common.conf.ConfFile;
 import org.needletail.common.conf.Policy;
 import org.needletail.common.conf.Section;
@@ -30,6 +34,8 @@ import org.needletail.object.diskfile.ObjectStore;
 import org.needletail.object.diskfile.Quarantine;
 import org.needletail.object.diskfile.Reclaimer;
 import org.needletail.ring.Device;
+import org.needletail.transport.Request;
+import org.needletail.transport.Response;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -43,7 +49,9 @@ public final class ObjectUpdater {
     private final ObjectStore store;
     private final Cluster cluster;
     private final NodeClient nodes;
-    private final Reclaimer reclaimer;
+    private final ObjectReader objects;
+    private final InstantSource clock;
+    private final Duration reclaimAge;
     private final Duration interval;
     private final double perSecond;
 
@@ -52,7 +60,9 @@ public final class ObjectUpdater {
         this.store = store;
         cluster = environment.cluster();
         nodes = new NodeClient(environment, section, 10);
-        reclaimer = Reclaimer.from(conf, environment.clock());
+        objects = new ObjectReader(cluster, nodes);
+        clock = environment.clock();
+        reclaimAge = Reclaimer.reclaimAge(conf);
         interval = section.seconds("interval", 300);
         perSecond = section.decimal("objects_per_second", 50);
     }
@@ -101,6 +111,26 @@ public final class ObjectUpdater {
         }
     }
 
+    /** The listing may have forgotten the delete, and would then list the object again. Queues' rows have no objects. */
+    private boolean isOfDeletedObject(ListingUpdate update, Policy policy) throws IOException {
+        ObjectName name = update.name();
+        if (!update.method().equals("PUT")
+                || name.account().startsWith(cluster.conf().constraints().autoCreateAccountPrefix())) {
+            return false;
+        }
+        Request head = Request.of("HEAD", name.path());
+        head.headers()
+                .set(Backend.NEWEST, "true")
+                .set(Backend.REPLICATION, "true")
+                .set(Backend.CERTAIN, "true");
+        try (Response found = objects.read(policy, name, head)) {
+            if (!found.isSuccess() && found.status() != 404) {
+                throw new IOException("it is older than reclaim_age, and its object answers " + found.status());
+            }
+            return !found.isSuccess();
+        }
+    }
+
     /** A device that has failed is not tried again in this pass. */
     private void deliver(Disk disk, Policy policy, Path file, Set<Device> failing) throws IOException {
         Optional<PendingUpdates.Saved> read = disk.call(() -> PendingUpdates.read(disk, policy, file));
@@ -111,8 +141,9 @@ public final class ObjectUpdater {
         Set<Long> successes = new TreeSet<>(read.get().successes());
         Placement listing =
                 cluster.placeContainer(update.name().account(), update.name().container());
+        boolean old = update.timestamp().toInstant().plus(reclaimAge).isBefore(clock.instant());
         boolean done = true;
-        for (Device replica : listing.primaries()) {
+        for (Device replica : old && isOfDeletedObject(update, policy) ? List.<Device>of() : listing.primaries()) {
             if (!successes.contains((long) replica.id())) {
                 int status = failing.contains(replica)
                         ? 503
@@ -124,7 +155,7 @@ public final class ObjectUpdater {
                     failing.add(replica);
                 }
                 // A container that is still missing after the consistency window is gone for good.
-                done &= status / 100 == 2 || (status == 404 && reclaimer.isDue(update.timestamp()));
+                done &= status / 100 == 2 || (status == 404 && old);
             }
         }
         if (done) {

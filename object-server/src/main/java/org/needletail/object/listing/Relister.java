@@ -70,7 +70,7 @@ public final class Relister {
         public void visit(ObjectFolder folder) throws IOException {
             ListingUpdate row = isFirstPrimary(folder.partition()) ? disk.call(() -> rowIfChanged(folder)) : null;
             // An older row may be one whose deletion the listing has forgotten.
-            if (row != null && !reclaimer.isDue(row.timestamp())) {
+            if (row != null && !reclaimer.isOld(row.timestamp())) {
                 send(folder.partition(), row);
             }
         }

@@ -19,6 +19,7 @@ final class Batches {
     private final Partition partition;
     private final Iterator<String> suffixes;
     private final Picker picker;
+    private boolean skipped;
 
     /** Chooses what to send of one object, on the disk's threads. */
     @FunctionalInterface
@@ -48,10 +49,16 @@ final class Batches {
         return batch;
     }
 
+    /** Whether every object has been in a batch. */
+    boolean isComplete() {
+        return !skipped && !suffixes.hasNext();
+    }
+
     private void skipOnFailure(Disk.Action read) {
         try {
             read.run();
         } catch (IOException e) {
+            skipped = true;
             LOG.error("Skipping part of {}: {}", partition, e.toString());
         }
     }

@@ -13,7 +13,6 @@ import org.needletail.cluster.NodePath;
 import org.needletail.common.Text;
 import org.needletail.common.conf.Policy;
 import org.needletail.common.disk.Disk;
-import org.needletail.common.disk.DiskUnavailableException;
 import org.needletail.common.pickle.Pickle;
 import org.needletail.object.diskfile.ObjectFile;
 import org.needletail.object.diskfile.ObjectStore;
@@ -110,14 +109,17 @@ final class Comparisons {
     private boolean answer(
             String device, Policy policy, List<Question> questions, Duration maxAge, long deadline, byte[] symbols) {
         Disk disk;
+        long changedAt;
         try {
             disk = store.disks().get(device);
-        } catch (DiskUnavailableException e) {
+            store.refuseIfStale(disk, policy);
+            // What is remembered cannot show that whole partitions have gone, but their parent folder does.
+            changedAt = disk.probe(() ->
+                    disk.root().resolve(policy.qualify("objects")).toFile().lastModified());
+        } catch (IOException e) {
             questions.forEach(question -> symbols[question.place] = (byte) Standing.FAILED.symbol());
             return false;
         }
-        // What is remembered cannot show that whole partitions have gone, but their parent folder does.
-        long changedAt = disk.root().resolve(policy.qualify("objects")).toFile().lastModified();
         Duration trusted = changedAt == 0
                 ? Duration.ZERO
                 : Duration.ofMillis(Math.min(maxAge.toMillis(), clock.millis() - changedAt));

@@ -40,17 +40,21 @@ final class Handover {
         this.reclaimer = reclaimer;
     }
 
-    void run(Holding holding) throws IOException {
+    void run(Holding holding, Outcome outcome) throws IOException {
         Partition partition = holding.partition();
         Disk disk = partition.disk();
         Optional<Flock> lock = disk.call(partition::tryLockForRepair);
         if (lock.isEmpty()) {
+            outcome.guestLeft(true);
             return;
         }
-        try (Flock _ = lock.get()) {
+        try {
             var batches = new Batches(partition, disk.call(partition::suffixes), folder -> guestsIn(holding, folder));
             for (List<Parcel> batch = batches.next(); !batch.isEmpty(); batch = batches.next()) {
-                deliver(holding, batch);
+                deliver(holding, batch, outcome);
+            }
+            if (!batches.isComplete()) {
+                outcome.guestLeft(true);
             }
             disk.run(() -> {
                 // Hashing clears the suffixes that are now empty.
@@ -58,6 +62,8 @@ final class Handover {
                     partition.removeIfEmpty();
                 }
             });
+        } finally {
+            disk.close(lock.get()::close);
         }
     }
 
@@ -82,7 +88,7 @@ final class Handover {
     }
 
     /** Removes the parcels that all their homes have confirmed, and asks whether the others have been deleted. */
-    private void deliver(Holding holding, List<Parcel> batch) {
+    private void deliver(Holding holding, List<Parcel> batch, Outcome outcome) {
         List<Integer> reachable = IntStream.range(0, holding.primaries().size())
                 .filter(position -> holding.standings()
                         .getOrDefault(position, Standing.SAME)
@@ -104,9 +110,11 @@ final class Handover {
             confirmed.forEach(parcel -> confirmedBy.putIfAbsent(parcel, home));
         }
         for (Parcel parcel : batch) {
-            if (!staying.contains(parcel)) {
-                remove(parcel);
-            } else if (!parcel.isTombstone() && PassTasks.mayGoOn()) {
+            if (!staying.contains(parcel) && remove(parcel)) {
+                continue;
+            }
+            outcome.guestLeft(parcel.durable());
+            if (!parcel.isTombstone() && PassTasks.mayGoOn()) {
                 // An archive's one home has not confirmed it, but a tombstone is on every primary.
                 Optional.ofNullable(confirmedBy.get(parcel))
                         .or(() -> reachable.stream()
@@ -132,15 +140,17 @@ final class Handover {
         }
     }
 
-    private static void remove(Parcel parcel) {
+    private static boolean remove(Parcel parcel) {
         try {
             parcel.folder().disk().run(parcel::remove);
+            return true;
         } catch (IOException e) {
             LOG.error(
                     "Cannot remove {} from {}: {}",
                     parcel.file().name(),
                     parcel.folder().path(),
                     e.toString());
+            return false;
         }
     }
 }

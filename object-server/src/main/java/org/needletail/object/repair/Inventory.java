@@ -3,16 +3,20 @@ package org.needletail.object.repair;
 import java.io.IOException;
 import java.time.Duration;
 import java.time.InstantSource;
+import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Queue;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.ConcurrentSkipListSet;
+import java.util.function.Consumer;
 import java.util.function.Predicate;
 import org.needletail.cluster.LocalDevices;
+import org.needletail.cluster.reclaim.PassTally;
 import org.needletail.common.conf.Policy;
 import org.needletail.common.disk.Disk;
 import org.needletail.object.diskfile.ObjectFile;
@@ -75,50 +79,65 @@ final class Inventory {
     }
 
     /**
-     * Only devices that the ring places on this node are looked at: any other would seem to be all handoffs.
+     * What the devices hold.
+     *
+     * @param listed the devices of which every partition is a holding, or is empty, or is held back in the tally
+     */
+    record Stock(List<Holding> holdings, Set<Disk> listed) {}
+
+    /**
+     * Only for devices that the ring places on this node: any other would seem to be all handoffs.
      *
      * @param postponed whether a partition that is at home here may wait for another pass
      */
-    List<Holding> take(Policy policy, Ring ring, Predicate<Partition> postponed, Duration limit)
+    Stock take(Policy policy, Ring ring, Map<Disk, PassTally> devices, Predicate<Partition> postponed, Duration limit)
             throws InterruptedException {
         Queue<Holding> holdings = new ConcurrentLinkedQueue<>();
-        PassTasks.run(
-                ring.devices().stream()
-                        .filter(local::isLocal)
-                        .map(Device::name)
-                        .distinct()
-                        .<Runnable>map(device -> () -> scan(device, policy, ring, postponed, holdings))
-                        .toList(),
-                limit);
-        return List.copyOf(holdings);
+        Set<Disk> listed = ConcurrentHashMap.newKeySet();
+        List<Runnable> scans = new ArrayList<>();
+        devices.forEach((disk, tally) -> scans.add(() -> {
+            if (scan(
+                    disk,
+                    policy,
+                    partition -> examine(partition, ring, postponed, tally).ifPresent(holdings::add))) {
+                listed.add(disk);
+            }
+        }));
+        PassTasks.run(scans, limit);
+        // In this order, since a scan that has outlasted the limit may still add to both.
+        Set<Disk> whole = Set.copyOf(listed);
+        return new Stock(List.copyOf(holdings), whole);
     }
 
-    private void scan(
-            String device, Policy policy, Ring ring, Predicate<Partition> postponed, Queue<Holding> holdings) {
+    /** Tells whether it got through all partitions. */
+    private boolean scan(Disk disk, Policy policy, Consumer<Partition> visitor) {
         try {
-            Disk disk = store.disks().get(device);
             List<Partition> partitions = disk.call(() -> {
                 store.removeAbandonedFiles(disk, policy, clock.instant());
                 return store.partitions(disk, policy);
             });
             for (int from = 0; from < partitions.size() && PassTasks.mayGoOn(); from += STRIDE) {
                 List<Partition> some = partitions.subList(from, Math.min(from + STRIDE, partitions.size()));
-                disk.run(() -> some.forEach(
-                        partition -> examine(partition, ring, postponed).ifPresent(holdings::add)));
+                disk.run(() -> some.forEach(visitor));
             }
+            return PassTasks.mayGoOn();
         } catch (IOException e) {
-            LOG.warn("Skipping policy {} on device {}: {}", policy.name(), device, e.getMessage());
+            LOG.warn("Skipping policy {} on device {}: {}", policy.name(), disk.name(), e.getMessage());
+            return false;
         }
     }
 
-    private Optional<Holding> examine(Partition partition, Ring ring, Predicate<Partition> postponed) {
+    private Optional<Holding> examine(Partition partition, Ring ring, Predicate<Partition> postponed, PassTally tally) {
         if (partition.number() >= ring.partitionCount()) {
             LOG.warn("Keeping {}, though the ring has no such partition; check that it is the right ring", partition);
+            tally.handoffLeft();
+            tally.holdBack(partition.number());
             return Optional.empty();
         }
         List<Device> primaries = ring.primaries(partition.number());
         int position = positionOf(partition, primaries);
         if (position >= 0 && postponed.test(partition)) {
+            tally.holdBack(partition.number());
             return Optional.empty();
         }
         try {
@@ -130,6 +149,8 @@ final class Inventory {
                             new Holding(partition, primaries, position, index, summary, new ConcurrentHashMap<>(4)));
         } catch (IOException | RuntimeException e) {
             LOG.error("Skipping {}: {}", partition, e.toString());
+            tally.outOfSync(Integer.toString(partition.number()), position < 0 ? 0 : 1);
+            tally.holdBack(partition.number());
             return Optional.empty();
         }
     }

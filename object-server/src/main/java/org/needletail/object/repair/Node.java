@@ -3,31 +3,28 @@ package org.needletail.object.repair;
 import java.time.InstantSource;
 import org.needletail.cluster.Environment;
 import org.needletail.cluster.LocalDevices;
+import org.needletail.cluster.reclaim.Watermarks;
 import org.needletail.common.conf.ConfFile;
-import org.needletail.common.conf.Section;
 import org.needletail.object.diskfile.ObjectStore;
 import org.needletail.object.diskfile.Reclaimer;
 import org.needletail.object.hashes.Hasher;
 import org.needletail.object.hashes.Summaries;
 
 /** What the repair daemons of one node share. */
-record Node(
+public record Node(
         Environment environment,
         ObjectStore store,
         LocalDevices local,
+        Watermarks watermarks,
         Reclaimer reclaimer,
         Hasher hasher,
         Summaries summaries) {
-    static Node of(ConfFile conf, Section server, Environment environment, ObjectStore store) {
+    public static Node of(
+            ConfFile conf, Environment environment, ObjectStore store, LocalDevices local, Watermarks watermarks) {
         InstantSource clock = environment.clock();
-        Reclaimer reclaimer = Reclaimer.from(conf, clock);
+        Reclaimer reclaimer = Reclaimer.from(conf, clock, watermarks);
         var hasher = new Hasher(reclaimer, clock);
         return new Node(
-                environment,
-                store,
-                new LocalDevices(server, 6200),
-                reclaimer,
-                hasher,
-                new Summaries(hasher, reclaimer, clock));
+                environment, store, local, watermarks, reclaimer, hasher, new Summaries(hasher, reclaimer, clock));
     }
 }

@@ -34,7 +34,7 @@ final class Push {
     }
 
     /** A failed drive's copy goes to a handoff. A node that is merely down is waited for. */
-    void run(Holding holding, Ring ring) {
+    void run(Holding holding, Ring ring, Outcome outcome) {
         Set<Device> taken = new HashSet<>();
         for (int position = 0; position < holding.primaries().size() && PassTasks.mayGoOn(); position++) {
             Standing standing = holding.standings().getOrDefault(position, Standing.SAME);
@@ -44,18 +44,20 @@ final class Push {
             try {
                 Optional<Predicate<String>> refused = standing == Standing.FAILED
                         ? Optional.of(_ -> true)
-                        : push(holding, holding.target(position), position, _ -> true);
+                        : push(holding, holding.target(position), position, _ -> true, outcome);
                 if (refused.isPresent()) {
-                    pushToStandIn(holding, ring, position, refused.get(), taken);
+                    outcome.lacksAnything(position);
+                    pushToStandIn(holding, ring, position, refused.get(), taken, outcome);
                 }
             } catch (IOException e) {
+                outcome.lacksAnything(position);
                 logFailure(holding, holding.target(position), e);
             }
         }
     }
 
     private void pushToStandIn(
-            Holding holding, Ring ring, int position, Predicate<String> suffixes, Set<Device> taken) {
+            Holding holding, Ring ring, int position, Predicate<String> suffixes, Set<Device> taken, Outcome outcome) {
         int partition = holding.partition().number();
         // No further than reads will look.
         List<Device> handoffs = new ArrayList<>();
@@ -67,7 +69,7 @@ final class Push {
             Target target = Target.forReplication(handoff, partition);
             try {
                 if (taken.add(handoff)
-                        && push(holding, target, position, suffixes).isEmpty()) {
+                        && push(holding, target, position, suffixes, outcome).isEmpty()) {
                     return;
                 }
             } catch (IOException e) {
@@ -78,7 +80,8 @@ final class Push {
     }
 
     /** If the target's drive has failed, gives the suffixes that it may lack. A full one still has the others. */
-    private Optional<Predicate<String>> push(Holding holding, Target target, int position, Predicate<String> suffixes)
+    private Optional<Predicate<String>> push(
+            Holding holding, Target target, int position, Predicate<String> suffixes, Outcome outcome)
             throws IOException {
         Partition partition = holding.partition();
         Optional<SuffixHashes> theirs = peers.hashesOf(target, partition.policy());
@@ -97,7 +100,15 @@ final class Push {
                 folder -> Parcel.currentIn(folder, index).stream().toList());
         try {
             for (List<Parcel> batch = batches.next(); !batch.isEmpty(); batch = batches.next()) {
-                var _ = peers.sender().send(target, partition.policy(), index, batch);
+                Set<Parcel> confirmed = peers.sender().send(target, partition.policy(), index, batch);
+                for (Parcel parcel : batch) {
+                    if (!confirmed.contains(parcel) && parcel.isStillHere()) {
+                        outcome.lacks(position, parcel);
+                    }
+                }
+            }
+            if (!batches.isComplete()) {
+                outcome.lacksAnything(position);
             }
             return Optional.empty();
         } catch (DriveFailedException e) {

@@ -1,19 +1,27 @@
 package org.needletail.object.repair;
 
+import java.io.IOException;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import org.needletail.cluster.Cluster;
 import org.needletail.cluster.Environment;
 import org.needletail.cluster.NodeClient;
 import org.needletail.cluster.RepairBacklog;
 import org.needletail.cluster.RepairHints;
+import org.needletail.cluster.Unquarantine;
+import org.needletail.cluster.reclaim.DataFolder;
+import org.needletail.cluster.reclaim.Watermarks;
 import org.needletail.common.conf.ConfFile;
+import org.needletail.common.conf.Policy;
 import org.needletail.common.conf.Section;
 import org.needletail.common.daemon.Daemon;
 import org.needletail.common.daemon.Scheduler;
+import org.needletail.common.disk.Disk;
 import org.needletail.object.audit.ObjectAuditor;
 import org.needletail.object.diskfile.ObjectStore;
 import org.needletail.object.listing.Relister;
@@ -27,6 +35,8 @@ public final class Repair implements AutoCloseable {
     private static final int MENDERS = 4;
     private static final double NODE_TIMEOUT = 60;
 
+    private final Node node;
+    private final NodeClient calls;
     private final HintQueue hints;
     private final Mender mender;
     private final Comparisons comparisons;
@@ -45,15 +55,12 @@ public final class Repair implements AutoCloseable {
      * @param hints where the store reports what it quarantines
      * @param objects the object server
      */
-    public Repair(
-            ConfFile conf,
-            Environment environment,
-            ObjectStore store,
-            HintQueue hints,
-            Handler objects,
-            List<Strategy> strategies) {
+    public Repair(ConfFile conf, Node node, HintQueue hints, Handler objects, List<Strategy> strategies) {
         Section server = conf.section("app:object-server");
-        Node node = Node.of(conf, server, environment, store);
+        Environment environment = node.environment();
+        ObjectStore store = node.store();
+        this.node = node;
+        calls = new NodeClient(environment, server, 3);
         Map<Strategy, Peers> peers = new LinkedHashMap<>();
         for (Strategy strategy : strategies) {
             Section section = conf.section(strategy.name());
@@ -66,7 +73,7 @@ public final class Repair implements AutoCloseable {
         }
         this.hints = hints;
         replicates = server.bool("replication_server", true);
-        mender = new Mender(node, hints, peers, new NodeClient(environment, server, 3));
+        mender = new Mender(node, hints, peers, calls);
         comparisons = new Comparisons(store, node.hasher(), node.summaries(), environment.clock());
         digests = new Digests(store, node.summaries());
         receiver = new SsyncReceiver(store, objects, server);
@@ -85,6 +92,7 @@ public final class Repair implements AutoCloseable {
             case "REPLICATE" -> replicates ? comparisons.replicate(request) : Response.of(405);
             case "SSYNC" -> replicates ? receiver.handle(request) : Response.of(405);
             case Survey.METHOD -> replicates ? comparisons.survey(request) : Response.of(405);
+            case Watermarks.METHOD -> node.watermarks().answer(request);
             case Digests.METHOD -> digests.answer(request);
             case RepairHints.METHOD -> mender.accept(request);
             default -> objects.handle(request);
@@ -98,6 +106,24 @@ public final class Repair implements AutoCloseable {
     /** Empty until a pass has taken stock. */
     public Optional<RepairBacklog> backlog() {
         return passes.stream().flatMap(pass -> pass.backlog().stream()).reduce(RepairBacklog::plus);
+    }
+
+    public void unquarantine(Unquarantine run) throws IOException {
+        Cluster cluster = node.environment().cluster();
+        ObjectStore store = node.store();
+        Instant tooOld =
+                node.environment().clock().instant().minus(node.reclaimer().reclaimAge());
+        for (Disk disk : store.disks().available()) {
+            for (Policy policy : disk.call(() -> store.policies(disk))) {
+                if (cluster.hasRingFor(policy)) {
+                    run.run(
+                            disk,
+                            DataFolder.of(cluster, policy),
+                            tooOld,
+                            new ObjectRestorer(cluster, store, calls, disk, policy, run));
+                }
+            }
+        }
     }
 
     /** From now on passes repeat, and hints are followed for the policies whose daemon the conf names. */

@@ -1,5 +1,8 @@
 package org.needletail.object.repair;
 
+import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElseGet;
+
 import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -9,6 +12,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Queue;
+import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -17,12 +21,16 @@ import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 import org.needletail.cluster.Cluster;
 import org.needletail.cluster.RepairBacklog;
+import org.needletail.cluster.reclaim.DataFolder;
+import org.needletail.cluster.reclaim.PassTally;
+import org.needletail.cluster.reclaim.Watermarks;
 import org.needletail.common.conf.Policy;
 import org.needletail.common.conf.Section;
 import org.needletail.common.disk.Disk;
 import org.needletail.object.diskfile.Partition;
 import org.needletail.object.hashes.Summaries;
 import org.needletail.ring.Ring;
+import org.needletail.transport.Endpoint;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -42,6 +50,8 @@ final class RepairPass {
     private final Survey survey;
     private final Push push;
     private final Handover handover;
+    private final StaleObjects stale;
+    private final Watermarks watermarks;
     private final Duration interval;
     private final Duration idleInterval;
     private final Duration limit;
@@ -49,6 +59,8 @@ final class RepairPass {
     private final AtomicInteger passes = new AtomicInteger();
     private final AtomicInteger tried = new AtomicInteger();
     private volatile @Nullable RepairBacklog latest;
+
+    private record Job(Holding holding, PassTally tally) {}
 
     RepairPass(Node node, Strategy strategy, Peers peers, Section conf) {
         this.cluster = node.environment().cluster();
@@ -64,6 +76,8 @@ final class RepairPass {
                 node.local(),
                 strategy,
                 node.environment().clock());
+        watermarks = node.watermarks();
+        stale = new StaleObjects(node, peers.nodes());
         survey = new Survey(peers, strategy, limit);
         push = new Push(peers, strategy, node.hasher());
         handover = new Handover(
@@ -95,7 +109,8 @@ final class RepairPass {
                     && (pass + partition.number()) % BUSY_PASSES != 0
                     && summaries.changedWithin(partition, BUSY_WITHIN);
         };
-        List<Holding> work = new ArrayList<>();
+        List<Job> work = new ArrayList<>();
+        List<PassTally> tallies = new ArrayList<>();
         boolean allWell = true;
         for (Policy policy : inventory.policies(limit)) {
             if (!cluster.hasRingFor(policy)) {
@@ -103,13 +118,17 @@ final class RepairPass {
                         "Not repairing {}, which is wider than the layouts ring; put the wider ring back",
                         policy.name());
             } else {
-                List<Holding> holdings = inventory.take(policy, cluster.objectRing(policy), postponed, limit);
-                survey.run(policy, holdings, repeated ? idleInterval.multipliedBy(2) : Duration.ZERO);
-                allWell &= holdings.stream().noneMatch(Holding::isSuspect);
-                holdings.stream().filter(Holding::needsWork).forEach(work::add);
+                for (Job job : compare(policy, postponed, repeated, tallies)) {
+                    allWell &= !job.holding.isSuspect();
+                    if (job.holding.needsWork()) {
+                        work.add(job);
+                    } else {
+                        new Outcome(job.holding).tell(job.tally);
+                    }
+                }
             }
         }
-        long leaving = work.stream().filter(Holding::hasGuests).count();
+        long leaving = work.stream().filter(job -> job.holding.hasGuests()).count();
         tried.set(0);
         latest = new RepairBacklog(work.size(), work.size(), leaving);
         if (!work.isEmpty()) {
@@ -119,31 +138,53 @@ final class RepairPass {
                 LOG.info("{} has {} partitions to hand over", strategy.name(), leaving);
             }
             workThrough(work);
-        } else if (repeated && allWell) {
+        }
+        tallies.forEach(watermarks.progress()::finish);
+        if (repeated && allWell) {
             Thread.sleep(idleInterval.minus(interval));
         }
     }
 
-    private void workThrough(List<Holding> work) throws InterruptedException {
-        Map<Disk, Queue<Holding>> queues = new HashMap<>();
+    /** Adds a tally for each device that has been listed whole. */
+    private List<Job> compare(Policy policy, Predicate<Partition> postponed, boolean repeated, List<PassTally> tallies)
+            throws InterruptedException {
+        DataFolder folder = DataFolder.of(cluster, policy);
+        Set<Endpoint> takenForDown = watermarks.beginPass(folder);
+        Map<Disk, PassTally> devices = new HashMap<>();
+        for (Disk disk : watermarks.ownDisks(folder)) {
+            stale.judge(disk, policy);
+            devices.put(disk, watermarks.progress().begin(disk, folder));
+        }
+        Inventory.Stock stock = inventory.take(policy, cluster.objectRing(policy), devices, postponed, limit);
+        survey.run(policy, stock.holdings(), repeated ? idleInterval.multipliedBy(2) : Duration.ZERO, takenForDown);
+        stock.listed().stream().map(devices::get).forEach(tallies::add);
+        return stock.holdings().stream()
+                .map(holding -> new Job(
+                        holding, requireNonNull(devices.get(holding.partition().disk()))))
+                .toList();
+    }
+
+    private void workThrough(List<Job> work) throws InterruptedException {
+        Map<Disk, Queue<Job>> queues = new HashMap<>();
         work.stream()
-                .map(holding -> Map.entry(holding.urgency(), holding))
+                .map(job -> Map.entry(job.holding.urgency(), job))
                 .sorted(Map.Entry.comparingByKey())
                 .map(Map.Entry::getValue)
-                .forEach(holding -> queues.computeIfAbsent(
-                                holding.partition().disk(), _ -> new ConcurrentLinkedQueue<>())
-                        .add(holding));
+                .forEach(job -> queues.computeIfAbsent(
+                                job.holding.partition().disk(), _ -> new ConcurrentLinkedQueue<>())
+                        .add(job));
+        Map<Partition, Outcome> outcomes = new ConcurrentHashMap<>();
         // Two devices of this node that share a partition would only wait for each other's locks.
         Map<Integer, ReentrantLock> turns = new ConcurrentHashMap<>();
         List<Runnable> workers = new ArrayList<>();
-        for (Queue<Holding> queue : queues.values()) {
+        for (Queue<Job> queue : queues.values()) {
             workers.addAll(Collections.nCopies(jobsPerDevice, () -> {
-                for (Holding holding = queue.poll(); holding != null && PassTasks.mayGoOn(); holding = queue.poll()) {
-                    ReentrantLock turn =
-                            turns.computeIfAbsent(holding.partition().number(), _ -> new ReentrantLock());
+                for (Job job = queue.poll(); job != null && PassTasks.mayGoOn(); job = queue.poll()) {
+                    Partition partition = job.holding.partition();
+                    ReentrantLock turn = turns.computeIfAbsent(partition.number(), _ -> new ReentrantLock());
                     turn.lock();
                     try {
-                        seeTo(holding);
+                        seeTo(job.holding).ifPresent(outcome -> outcomes.put(partition, outcome));
                     } finally {
                         turn.unlock();
                         tried.incrementAndGet();
@@ -152,25 +193,33 @@ final class RepairPass {
             }));
         }
         PassTasks.run(workers, limit);
+        for (Job job : work) {
+            requireNonNullElseGet(outcomes.get(job.holding.partition()), () -> Outcome.unfinished(job.holding))
+                    .tell(job.tally);
+        }
     }
 
-    private void seeTo(Holding holding) {
+    /** Empty if it did not get to the end. */
+    private Optional<Outcome> seeTo(Holding holding) {
         Partition partition = holding.partition();
         Ring ring = cluster.objectRing(partition.policy());
+        var outcome = new Outcome(holding);
         try {
             if (!ring.primaries(partition.number()).equals(holding.primaries())) {
                 // The ring has changed since the pass began.
-                return;
+                return Optional.empty();
             }
             if (holding.hasGuests()) {
-                handover.run(holding);
+                handover.run(holding, outcome);
                 summaries.forget(partition);
             }
             if (!holding.isHandoff()) {
-                push.run(holding, ring);
+                push.run(holding, ring, outcome);
             }
+            return Optional.of(outcome).filter(_ -> PassTasks.mayGoOn());
         } catch (IOException | RuntimeException e) {
             LOG.error("Skipping {}: {}", partition, e.toString());
+            return Optional.empty();
         }
     }
 }

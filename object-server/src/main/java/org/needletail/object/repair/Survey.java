@@ -58,8 +58,10 @@ final class Survey {
     }
 
     /** Fills in the standings: the partners', and at any sign of trouble all, so that losses side by side are seen too. */
-    void run(Policy policy, List<Holding> holdings, Duration maxAge) throws InterruptedException {
+    void run(Policy policy, List<Holding> holdings, Duration maxAge, Set<Endpoint> takenForDown)
+            throws InterruptedException {
         Set<Endpoint> down = ConcurrentHashMap.newKeySet();
+        down.addAll(takenForDown);
         ask(
                 policy,
                 maxAge,

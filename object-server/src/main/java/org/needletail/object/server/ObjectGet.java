@@ -15,6 +15,7 @@ import org.needletail.common.Json;
 import org.needletail.common.Timestamp;
 import org.needletail.common.conf.Policy;
 import org.needletail.common.disk.Disk;
+import org.needletail.object.diskfile.AddedChecksums;
 import org.needletail.object.diskfile.DamagedFileException;
 import org.needletail.object.diskfile.FolderState;
 import org.needletail.object.diskfile.ObjectFolder;
@@ -32,6 +33,7 @@ import org.needletail.transport.ranges.RangeResponder;
 final class ObjectGet {
     private final StoredHeaders stored;
     private final InstantSource clock;
+    private final AddedChecksums checksums = new AddedChecksums();
 
     ObjectGet(StoredHeaders stored, InstantSource clock) {
         this.stored = stored;
@@ -42,25 +44,34 @@ final class ObjectGet {
         Selection selection = selection(request);
         boolean syncs = request.headers().isTrue(Backend.CERTAIN);
         // One trip to the disk's threads finds the object and reads its first block.
-        Disk.Task<Response> read = () -> {
+        Disk.Task<Disk.Task<Response>> read = () -> {
             ObjectFolder.Lookup found = request.open(selection);
-            try {
+            return closingOnFailure(found, () -> {
                 if (syncs) {
                     request.vouch();
                 }
                 return respond(request, found);
-            } catch (DamagedFileException quarantined) {
-                return Response.of(404);
-            } catch (IOException | RuntimeException e) {
-                found.close();
-                throw e;
-            }
+            });
         };
         Disk disk = request.folder().disk();
-        return syncs ? disk.call(read) : disk.callBriefly(read);
+        try {
+            return (syncs ? disk.call(read) : disk.callBriefly(read)).call();
+        } catch (DamagedFileException quarantined) {
+            return Response.of(404);
+        }
     }
 
-    private Response respond(ObjectRequest request, ObjectFolder.Lookup found) throws IOException {
+    private static <T> T closingOnFailure(ObjectFolder.Lookup found, Disk.Task<T> task) throws IOException {
+        try {
+            return task.call();
+        } catch (IOException | RuntimeException e) {
+            found.close();
+            throw e;
+        }
+    }
+
+    /** Gives what is left to do once off the disk's threads, which is mostly nothing. */
+    private Disk.Task<Response> respond(ObjectRequest request, ObjectFolder.Lookup found) throws IOException {
         Timestamp now = request.headers().timestamp(Backend.TIMESTAMP).orElseGet(() -> Timestamp.of(clock.instant()));
         StoredObject object = request.unexpired(found, now);
         if (object == null) {
@@ -69,15 +80,30 @@ final class ObjectGet {
                     ? found.object().changedAt()
                     : found.state().deletedAt();
             boolean required = Preconditions.matchesAnything(request.headers().get(Http.IF_MATCH, ""));
-            return Response.of(required ? 412 : 404)
+            Response absent = Response.of(required ? 412 : 404)
                     .header(Backend.EXPIRED, found.object() != null ? "yes" : null)
                     .header(Backend.CHANGED_AT, goneAt.equals(Timestamp.ZERO) ? null : goneAt.internal());
+            return () -> absent;
         }
         Headers headers = headersOf(object, found.state(), request.policy());
         if (Backend.ignoresRange(request.headers(), object.metadata())) {
             request.headers().remove(Http.RANGE);
         }
         StoredBytes bytes = object.bytes();
+        if (bytes.lacksChecksums()
+                && request.http().is("GET")
+                && request.headers().has(Http.RANGE)) {
+            return () -> closingOnFailure(found, () -> {
+                checksums.addTo(bytes);
+                return serve(request, object, headers, bytes);
+            });
+        }
+        Response response = serve(request, object, headers, bytes);
+        return () -> response;
+    }
+
+    private static Response serve(ObjectRequest request, StoredObject object, Headers headers, StoredBytes bytes)
+            throws IOException {
         if (request.headers().isTrue(Backend.READER_CHECKS) && bytes.leaveCheckToReader()) {
             headers.set(Backend.READER_CHECKS, "yes");
         } else if (bytes.isCheckedByBlock()) {

@@ -45,12 +45,15 @@ record ObjectRequest(Request http, ObjectName name, ObjectFolder folder) {
         folder.disk().run(folder::vouch);
     }
 
-    /** The object, unless it has expired. Repair sees expired objects too, and for a body it is its pointer that decides. */
+    /** The object, unless it has expired. Repair sees expired objects too, as does whoever opens them, and for a body it is its pointer that decides. */
     @Nullable
     StoredObject unexpired(ObjectFolder.Lookup found, Timestamp now) {
         StoredObject object = found.object();
         return object == null
-                        || (object.hasExpired(now) && !headers().isTrue(Backend.REPLICATION) && !policy().isLayout())
+                        || (object.hasExpired(now)
+                                && !headers().isTrue(Backend.REPLICATION)
+                                && !headers().isTrue(Backend.OPEN_EXPIRED)
+                                && !policy().isLayout())
                 ? null
                 : object;
     }

@@ -5,7 +5,6 @@ import org.needletail.cluster.Environment;
 import org.needletail.cluster.NodePath;
 import org.needletail.common.ObjectName;
 import org.needletail.common.conf.Section;
-import org.needletail.common.disk.DiskUnavailableException;
 import org.needletail.common.disk.FreeSpace;
 import org.needletail.object.diskfile.ObjectStore;
 import org.needletail.object.listing.ListingUpdater;
@@ -63,7 +62,7 @@ public final class ObjectServer implements Handler {
     }
 
     /** The name reaches the disk only as its hash. */
-    private ObjectRequest locate(Request request) throws DiskUnavailableException {
+    private ObjectRequest locate(Request request) throws IOException {
         NodePath path = NodePath.parse(request.path(), 3, 3);
         var name = new ObjectName(
                 path.rest().get(0), path.rest().get(1), path.rest().get(2));

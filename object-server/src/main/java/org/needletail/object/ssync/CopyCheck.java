@@ -9,6 +9,7 @@ import java.util.concurrent.TimeoutException;
 import org.needletail.common.PathHasher;
 import org.needletail.object.audit.ObjectCheck;
 import org.needletail.object.diskfile.ObjectFolder;
+import org.needletail.object.diskfile.StoredBytes;
 
 /** Reads back what is here of an offered object, on a thread of its own, since that can outlast the sender's time-out. */
 final class CopyCheck {
@@ -18,7 +19,7 @@ final class CopyCheck {
 
     CopyCheck(Offer offer, ObjectFolder folder, PathHasher hasher) {
         this.offer = offer;
-        ObjectCheck.Progress progress = _ -> {
+        StoredBytes.Progress progress = _ -> {
             if (cancelled) {
                 throw new InterruptedException();
             }

@@ -1,6 +1,7 @@
 package org.needletail.object.ssync;
 
 import java.io.IOException;
+import java.nio.file.Files;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
@@ -34,6 +35,11 @@ public record Parcel(ObjectFolder folder, ObjectFile file, List<ObjectFile> meta
         return allIn(folder, folder.state()).stream()
                 .filter(Parcel::durable)
                 .min(Comparator.comparing(parcel -> parcel.file.fragmentIndex() != index));
+    }
+
+    /** False once a newer write or the quarantine has taken it. */
+    public boolean isStillHere() throws IOException {
+        return folder.disk().call(() -> Files.exists(folder.path().resolve(file.name())));
     }
 
     public boolean isTombstone() {

@@ -55,7 +55,13 @@ class HasherTest {
             }
             return FIRST.toInstant();
         };
-        hasher = new Hasher(new Reclaimer(clock, Duration.ofDays(7), Duration.ofMinutes(1)), InstantSource.system());
+        hasher = new Hasher(
+                new Reclaimer(
+                        clock,
+                        Duration.ofDays(7),
+                        Duration.ofMinutes(1),
+                        _ -> Timestamp.of(clock.instant().minus(Duration.ofDays(7)))),
+                InstantSource.system());
         delete(FIRST);
     }
 

@@ -19,6 +19,7 @@ import java.nio.file.StandardOpenOption;
 import java.nio.file.attribute.BasicFileAttributes;
 import java.nio.file.attribute.FileAttribute;
 import java.nio.file.attribute.FileAttributeView;
+import java.nio.file.attribute.FileOwnerAttributeView;
 import java.nio.file.attribute.UserDefinedFileAttributeView;
 import java.nio.file.spi.FileSystemProvider;
 import java.util.Iterator;
@@ -124,6 +125,9 @@ final class FaultyProvider extends FileSystemProvider {
 
     @Override
     public <V extends FileAttributeView> V getFileAttributeView(Path path, Class<V> type, LinkOption... options) {
+        if (type == FileOwnerAttributeView.class) {
+            return real.getFileAttributeView(unwrap(path), type, options);
+        }
         if (type != UserDefinedFileAttributeView.class) {
             throw new UnsupportedOperationException(type.getName());
         }

@@ -47,8 +47,10 @@ public final class Mount {
         if (Thread.currentThread().getName().startsWith("disk-")) {
             diskThreads.add(Thread.currentThread());
         }
-        String refusal =
-                killed ? "The process is dead" : storage.conditionAt(path).refusalOf(access);
+        String refusal = killed
+                ? "The process is dead"
+                : storage.inaccessible.getOrDefault(
+                        path, storage.conditionAt(path).refusalOf(access));
         if (refusal != null) {
             throw new FileSystemException(path.toString(), null, refusal);
         }
@@ -64,6 +66,9 @@ public final class Mount {
                 storage.step();
             }
             admit(access, path);
+            if (access == Access.READ && storage.unreadable.containsKey(path)) {
+                throw new FileSystemException(path.toString(), null, storage.unreadable.get(path));
+            }
             return operation.call();
         }
     }

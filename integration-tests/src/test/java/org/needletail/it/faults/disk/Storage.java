@@ -13,6 +13,8 @@ public final class Storage {
     private final Path root;
     private final Tree tree;
     private final Map<String, DiskState> conditions = new ConcurrentHashMap<>();
+    final Map<Path, String> unreadable = new ConcurrentHashMap<>();
+    final Map<Path, String> inaccessible = new ConcurrentHashMap<>();
     private final List<Trap> traps = new ArrayList<>();
     private long steps;
 
@@ -30,6 +32,16 @@ public final class Storage {
 
     public void set(String device, DiskState condition) {
         conditions.put(device, condition);
+    }
+
+    /** Has one file fail to open, with the kernel's words. */
+    public void failReads(Path file, String words) {
+        unreadable.put(file, words);
+    }
+
+    /** The same, and its {@code stat} too, as with a damaged inode. */
+    public void failAll(Path file, String words) {
+        inaccessible.put(file, words);
     }
 
     /** Lets so many more writes and syncs through, and then has the fault happen. */

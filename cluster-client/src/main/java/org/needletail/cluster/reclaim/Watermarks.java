@@ -1,0 +1,220 @@
+package org.needletail.cluster.reclaim;
+
+import java.io.IOException;
+import java.io.InterruptedIOException;
+import java.nio.file.Files;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.locks.ReentrantLock;
+import org.needletail.cluster.Environment;
+import org.needletail.cluster.LocalDevices;
+import org.needletail.cluster.NodeClient;
+import org.needletail.common.Timestamp;
+import org.needletail.common.conf.Section;
+import org.needletail.common.disk.Disk;
+import org.needletail.common.disk.DiskUnavailableException;
+import org.needletail.common.disk.Disks;
+import org.needletail.ring.Device;
+import org.needletail.transport.Endpoint;
+import org.needletail.transport.Request;
+import org.needletail.transport.Response;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * One server's view of how far each ring's devices have synced: which tombstones it may reclaim, and which of its own
+ * devices have missed some that are gone. Times are in seconds since the epoch.
+ */
+public final class Watermarks {
+    public static final String METHOD = "WATERMARKS";
+
+    private static final Logger LOG = LoggerFactory.getLogger(Watermarks.class);
+    private static final double MAX_STEP = 3600;
+
+    private final Disks disks;
+    private final LocalDevices local;
+    private final SyncFiles files;
+    private final WatermarkPoll poll;
+    private final RepairProgress progress;
+    private final double age;
+
+    /**
+     * Watermarks are written and polled about this often. It is also the allowance for a delete that arrives after its
+     * timestamp, and for clocks that differ.
+     */
+    private final double step;
+
+    private final Map<String, RingView> views = new ConcurrentHashMap<>();
+
+    private static final class RingView {
+        final ReentrantLock polling = new ReentrantLock();
+        final Map<Device, Double> syncedAt = new HashMap<>();
+        volatile double polledAt;
+        volatile double mayReclaimBefore;
+        volatile double reclaimedBefore;
+        volatile Set<Endpoint> silent = Set.of();
+    }
+
+    public Watermarks(Environment environment, Section server, Disks disks, LocalDevices local, Duration reclaimAge) {
+        this.disks = disks;
+        this.local = local;
+        age = reclaimAge.toMillis() / 1e3;
+        step = Math.min(MAX_STEP, age / 8);
+        files = new SyncFiles(environment.clock());
+        poll = new WatermarkPoll(new NodeClient(environment, server, 3), local, disks, files, environment.clock());
+        progress = new RepairProgress(disks, files, environment.clock(), step);
+    }
+
+    public RepairProgress progress() {
+        return progress;
+    }
+
+    public Response answer(Request request) throws IOException {
+        return poll.answer(request);
+    }
+
+    /** Tombstones older than this have outlived {@code reclaim_age}, and every device of the ring has synced since. */
+    public Timestamp horizon(String folder) {
+        double seconds = Math.min(view(folder).mayReclaimBefore, poll.now() - age);
+        return seconds > 0 ? Timestamp.of(Instant.ofEpochMilli((long) (seconds * 1e3))) : Timestamp.ZERO;
+    }
+
+    /**
+     * Comes before each pass of repair. Gives the servers that the pass must take for down: a device here has not synced
+     * for long, and they have not said whether that makes it stale.
+     */
+    public Set<Endpoint> beginPass(DataFolder folder) throws InterruptedException {
+        RingView view = view(folder.name());
+        boolean overdue = ownDisks(folder).stream().anyMatch(disk -> isOverdue(disk, folder));
+        if (!overdue && view.mayReclaimBefore > poll.now() - age) {
+            return Set.of();
+        }
+        view.polling.lockInterruptibly();
+        try {
+            refresh(folder, view);
+            return overdue ? view.silent : Set.of();
+        } catch (InterruptedIOException e) {
+            throw new InterruptedException();
+        } finally {
+            view.polling.unlock();
+        }
+    }
+
+    /** Whether others have reclaimed tombstones that this device never saw, so that its copies may be of deleted things. */
+    public boolean isStale(Disk disk, DataFolder folder) throws InterruptedIOException {
+        if (!isOverdue(disk, folder)) {
+            return false;
+        }
+        RingView view = view(folder.name());
+        if (isOutdated(view)) {
+            view.polling.lock();
+            try {
+                if (isOutdated(view)) {
+                    refresh(folder, view);
+                }
+            } finally {
+                view.polling.unlock();
+            }
+        }
+        return syncedAt(disk, folder) < view.reclaimedBefore;
+    }
+
+    /** Keeps a stale device out of service until repair has been through its copies. */
+    public void refuseIfStale(Disk disk, DataFolder folder) throws IOException {
+        if (isStale(disk, folder)) {
+            throw new DiskUnavailableException("device " + disk.name() + " has missed deletes in " + folder.name()
+                    + "; it returns once repair has set aside the copies that may be affected");
+        }
+    }
+
+    /** On a stale device, copies older than this may have been deleted since. */
+    public Instant reclaimedBefore(DataFolder folder) {
+        return Instant.ofEpochMilli((long) (view(folder.name()).reclaimedBefore * 1e3));
+    }
+
+    /** Once nothing doubtful is left on a stale device. It then counts as one that has yet to sync. */
+    public void readmit(Disk disk, DataFolder folder) throws IOException {
+        files.change(new SyncFiles.Key(disk, folder.name()), _ -> SyncState.NONE);
+    }
+
+    private boolean isOverdue(Disk disk, DataFolder folder) {
+        double syncedAt = syncedAt(disk, folder);
+        return syncedAt > 0 && syncedAt < poll.now() - age + step;
+    }
+
+    private double syncedAt(Disk disk, DataFolder folder) {
+        return files.recent(new SyncFiles.Key(disk, folder.name())).syncedAt();
+    }
+
+    private boolean isOutdated(RingView view) {
+        return Math.abs(poll.now() - view.polledAt) > Math.max(step, 1);
+    }
+
+    private void refresh(DataFolder folder, RingView view) throws InterruptedIOException {
+        WatermarkPoll.Result result = poll.run(folder);
+        double now = poll.now();
+        result.watermarks().forEach((device, watermark) -> {
+            view.syncedAt.put(device, watermark.syncedAt());
+            view.reclaimedBefore = laterUpTo(now, view.reclaimedBefore, watermark.reclaimedBefore());
+        });
+        List<Device> devices = folder.devices().get();
+        view.syncedAt.keySet().retainAll(Set.copyOf(devices));
+        double allSynced = devices.stream()
+                .mapToDouble(device -> view.syncedAt.getOrDefault(device, 0.0))
+                .min()
+                .orElse(0);
+        // A step ahead of what is due, so that the next poll is a step away.
+        double bound = Math.max(0, Math.min(allSynced - step, now - age + step));
+        // A server that records nothing would leave its devices' watermarks behind, and they would later seem stale.
+        if (result.unaware().isEmpty() && result.watermarks().size() == devices.size()) {
+            announce(folder, bound, now);
+        }
+        view.mayReclaimBefore = bound;
+        view.silent = result.silent();
+        view.polledAt = now;
+    }
+
+    private void announce(DataFolder folder, double bound, double now) {
+        for (Disk disk : ownDisks(folder)) {
+            try {
+                if (disk.callOrGiveUp(() -> Files.exists(folder.on(disk)))) {
+                    files.change(
+                            new SyncFiles.Key(disk, folder.name()),
+                            state -> new SyncState(state.report(), laterUpTo(now, state.reclaimedBefore(), bound)));
+                }
+            } catch (IOException e) {
+                LOG.warn("Cannot record on device {} what is reclaimed: {}", disk.name(), e.toString());
+            }
+        }
+    }
+
+    /** A time in the future is the trace of a clock that was wrong. */
+    private static double laterUpTo(double now, double one, double other) {
+        return Math.max(one > now ? 0 : one, other > now ? 0 : other);
+    }
+
+    /** The devices of this server that the ring names and that work. */
+    public List<Disk> ownDisks(DataFolder folder) {
+        return folder.devices().get().stream()
+                .filter(local::isLocal)
+                .map(Device::name)
+                .distinct()
+                .<Disk>mapMulti((name, found) -> {
+                    try {
+                        found.accept(disks.get(name));
+                    } catch (DiskUnavailableException e) {
+                        LOG.debug("Passing over {}: {}", folder.name(), e.getMessage());
+                    }
+                })
+                .toList();
+    }
+
+    private RingView view(String folder) {
+        return views.computeIfAbsent(folder, _ -> new RingView());
+    }
+}

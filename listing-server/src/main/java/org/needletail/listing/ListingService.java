@@ -1,0 +1,85 @@
+package org.needletail.listing;
+
+import java.io.IOException;
+import java.time.Duration;
+import java.util.List;
+import org.needletail.cluster.Environment;
+import org.needletail.cluster.HashCheck;
+import org.needletail.cluster.LocalDevices;
+import org.needletail.cluster.RepairReport;
+import org.needletail.cluster.StorageService;
+import org.needletail.cluster.Unquarantine;
+import org.needletail.cluster.reclaim.DataFolder;
+import org.needletail.cluster.reclaim.Watermarks;
+import org.needletail.common.conf.ConfFile;
+import org.needletail.common.conf.Section;
+import org.needletail.common.disk.Disk;
+import org.needletail.common.disk.Disks;
+import org.needletail.listing.database.Databases;
+import org.needletail.listing.database.Kind;
+import org.needletail.listing.database.ListingNode;
+import org.needletail.listing.inspect.DatabaseInspection;
+import org.needletail.listing.replication.DatabaseRestorer;
+
+/** What account and container servers have in common. */
+public abstract sealed class ListingService implements StorageService permits AccountService, ContainerService {
+    final Section server;
+    final ListingNode node;
+
+    ListingService(Kind kind, ConfFile conf, Environment environment, int defaultPort) {
+        server = conf.section("app:" + kind.label() + "-server");
+        var databases = new Databases(kind, server);
+        var local = new LocalDevices(server, defaultPort);
+        Duration reclaimAge = conf.section(kind.label() + "-replicator").seconds("reclaim_age", 7 * 86_400);
+        node = new ListingNode(
+                environment,
+                databases,
+                local,
+                new DataFolder(
+                        kind.folder(), () -> kind.ring(environment.cluster()).devices()),
+                reclaimAge,
+                new Watermarks(environment, server, databases.disks(), local, reclaimAge));
+    }
+
+    /** For those who check the listings against the objects. */
+    public Databases databases() {
+        return node.databases();
+    }
+
+    @Override
+    public Disks disks() {
+        return databases().disks();
+    }
+
+    @Override
+    public HashCheck hashCheck() {
+        return new HashCheck(
+                node.environment().cluster().conf().hasher(), node.folder().name(), file -> {
+                    if (!file.toString().endsWith(".db")) {
+                        throw new IOException("it is no database");
+                    }
+                    return DatabaseInspection.of(databases().kind(), file).path();
+                });
+    }
+
+    @Override
+    public List<RepairReport> repairReports() {
+        return node.watermarks().progress().reports(node.folder().name());
+    }
+
+    @Override
+    public void unquarantine(Unquarantine run) throws IOException {
+        for (Disk disk : disks().available()) {
+            run.run(
+                    disk,
+                    node.folder(),
+                    node.environment().clock().instant().minus(node.reclaimAge()),
+                    new DatabaseRestorer(node.environment(), databases(), disk, run));
+        }
+    }
+
+    @Override
+    public void close() {
+        databases().close();
+    }
+}

@@ -1,0 +1,27 @@
+package org.needletail.listing.database;
+
+import java.io.InterruptedIOException;
+import java.time.Duration;
+import org.needletail.cluster.Environment;
+import org.needletail.cluster.LocalDevices;
+import org.needletail.cluster.reclaim.DataFolder;
+import org.needletail.cluster.reclaim.Watermarks;
+import org.needletail.common.disk.Disk;
+
+/** What an account or container server shares with its daemons. */
+public record ListingNode(
+        Environment environment,
+        Databases databases,
+        LocalDevices local,
+        DataFolder folder,
+        Duration reclaimAge,
+        Watermarks watermarks) {
+    /** False for a stale device, whose databases a daemon must not act on. */
+    public boolean isInService(Disk disk) {
+        try {
+            return !watermarks.isStale(disk, folder);
+        } catch (InterruptedIOException stopping) {
+            return false;
+        }
+    }
+}
