@@ -61,6 +61,7 @@ final class InfoController {
         core.put("extra_header_count", limits.extraHeaderCount());
         core.put("valid_api_versions", limits.validApiVersions());
         core.put("auto_create_account_prefix", limits.autoCreateAccountPrefix());
+        core.put("allow_open_expired", conf.bool("allow_open_expired", false));
         capabilities.announce("swift", core);
     }
 

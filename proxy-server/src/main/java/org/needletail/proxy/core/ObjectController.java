@@ -51,6 +51,7 @@ final class ObjectController {
     private final ObjectReader reader;
     private final OwnHeaders ownHeaders;
     private final LifepointWrites writes;
+    private final boolean opensExpired;
     private final ContentTypes contentTypes = new ContentTypes();
 
     ObjectController(
@@ -61,11 +62,17 @@ final class ObjectController {
         this.facts = facts;
         this.timestamps = timestamps;
         this.reader = new ObjectReader(cluster, nodes);
+        this.opensExpired = conf.bool("allow_open_expired", false);
         this.ownHeaders = new OwnHeaders(cluster);
         this.writes = new LifepointWrites(environment, nodes, new HomeWrites(cluster, conf, nodes), ownHeaders);
     }
 
     Response handle(Request request, ApiPath path) throws IOException {
+        if (opensExpired
+                && (request.isRead() || request.is("POST"))
+                && request.headers().isTrue("X-Open-Expired")) {
+            request.headers().set(Backend.OPEN_EXPIRED, "true");
+        }
         var home = new Address(policyOf(request, path), path.objectName());
         Response response = request.isRead() ? read(request, home) : write(request, home);
         ownHeaders.show(response.headers(), Timestamp.of(clock.instant()));

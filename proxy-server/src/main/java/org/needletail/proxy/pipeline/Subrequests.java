@@ -12,8 +12,9 @@ import org.needletail.transport.Response;
 
 /** Requests that a filter makes while it serves another. They go to the rest of the pipeline. */
 public final class Subrequests {
-    /** Who is asking, and from where. Access rules and links depend on these. */
-    private static final Set<String> INHERITED = Set.of(Http.HOST, Http.TRANSACTION_ID, "Referer", "Origin");
+    /** Who is asking, from where, and whether for expired objects too. Access rules, links and segments depend on these. */
+    private static final Set<String> INHERITED =
+            Set.of(Http.HOST, Http.TRANSACTION_ID, "Referer", "Origin", "X-Open-Expired");
 
     private static final int MAX_SHORT_BODY = 1 << 20;
 
