@@ -135,6 +135,10 @@ final class LifepointWrites {
 
     /** Spares the client an upload that its pointer's nodes would refuse. */
     private void refuseEarly(Write write) throws IOException {
+        // A restore writes the same version again when its bytes are lost. Clients cannot send this header.
+        if (write.headers().isTrue(Backend.REPLICATION)) {
+            return;
+        }
         guard.look(write.home())
                 .filter(old -> write.timestamp().isAfter(old.version()))
                 .ifPresent(old -> {
