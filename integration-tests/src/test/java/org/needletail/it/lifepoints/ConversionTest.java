@@ -20,6 +20,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.ValueSource;
+import org.needletail.cluster.Backend;
 import org.needletail.cluster.Cluster;
 import org.needletail.cluster.Environment;
 import org.needletail.cluster.NodeClient;
@@ -39,6 +40,7 @@ import org.needletail.it.fixture.Programs;
 import org.needletail.it.fixture.Spot;
 import org.needletail.ring.Device;
 import org.needletail.transport.EventLoops;
+import org.needletail.transport.Headers;
 import org.needletail.transport.HttpClient;
 
 class ConversionTest extends LifepointFixture {
@@ -267,6 +269,44 @@ class ConversionTest extends LifepointFixture {
         }
 
         assertThat(spot.holders()).hasSize(6);
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void aBodyBehindAnOlderObjectGoesOnlyIfTheListingHasThatObject(boolean listed) throws IOException {
+        use("rep3");
+        client.put(path("o"), SMALL).expect(201);
+        Timestamp version = Timestamp.of(cluster.clock().instant().plusSeconds(1));
+        Policy layout = new Layout.Replicas(2).policy();
+        Spot body = cluster.locate(
+                layout,
+                new Address(
+                                home("o").policy(),
+                                ObjectName.parse(home("o").placement().path()).orElseThrow())
+                        .body(layout, version)
+                        .name());
+        for (int primary = 0; primary < 2; primary++) {
+            tellOnly(
+                    body,
+                    primary,
+                    "PUT",
+                    new Headers()
+                            .set(Backend.TIMESTAMP, version.internal())
+                            .set("Content-Type", "a/b")
+                            .set("Content-Length", 0),
+                    201);
+        }
+        if (!listed) {
+            for (Path database : cluster.filesIn("containers")) {
+                Files.delete(database);
+            }
+            cluster.restartAll();
+        }
+
+        skipDays(8);
+        process();
+
+        assertThat(body.holders()).hasSize(listed ? 0 : 2);
     }
 
     @Test

@@ -130,7 +130,9 @@ final class BodyCheckup {
                     address.policy().name());
         } else if (now.isBefore(made.plus(vacant ? GRACE : reclaimAge))) {
             ledger.schedule(address, made.plus(vacant ? GRACE : reclaimAge).plusSeconds(1));
-        } else if (!vacant || body.timeline().at(now).delete()) {
+        } else if (vacant
+                ? body.timeline().at(now).delete()
+                : isListed(home, atHome.current().orElseThrow())) {
             // Every primary and the listing hold to an older object, so no PUT was acknowledged; or its own lifepoint
             // says so.
             copies.remove(address, body.version(), true);
