@@ -5,8 +5,8 @@ import java.time.Instant;
 import java.time.InstantSource;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.Callable;
-import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
@@ -43,7 +43,7 @@ final class LifepointCommand implements Callable<Integer> {
     @Nullable
     Path swiftDir;
 
-    /** 1 if anything is invalid or ignored. */
+    /** 1 if anything is invalid, ignored or refused. */
     @Override
     public Integer call() {
         Instant now = Instant.now();
@@ -55,7 +55,7 @@ final class LifepointCommand implements Callable<Integer> {
                                 swiftDir + "/swift.conf has no [lifepoints], so that cluster refuses them all"));
         Timeline timeline = Timeline.parse(headers.stream()
                 .flatMap(String::lines)
-                .map(line -> resolved(line, now))
+                .map(line -> Dates.resolveAges(HEADER_NAME.matcher(line).replaceFirst(""), now))
                 .collect(Collectors.joining(",")));
         Instant start = Instant.MIN;
         for (Timeline.Period period : timeline.periods()) {
@@ -67,16 +67,17 @@ final class LifepointCommand implements Callable<Integer> {
             start = period.end();
         }
         List<String> warnings = timeline.warnings(limits);
-        warnings.forEach(warning -> System.out.println("warning: " + warning.replaceAll("\\p{Cntrl}", "?")));
-        return warnings.isEmpty() ? 0 : 1;
+        warnings.forEach(warning -> System.out.println("warning: " + printable(warning)));
+        Optional<String> refusal = timeline.falseProtection(now)
+                .map(cause -> "refused, as it would not protect: " + cause)
+                .or(() -> Optional.of("refused on a PUT: delete is in force already")
+                        .filter(_ -> timeline.at(now).delete()));
+        refusal.ifPresent(cause -> System.out.println(printable(cause)));
+        return warnings.isEmpty() && refusal.isEmpty() ? 0 : 1;
     }
 
-    /** An object's header may have no ages, and a container's default may. */
-    private static String resolved(String line, Instant now) {
-        Matcher name = HEADER_NAME.matcher(line);
-        boolean ofAnObject = name.find() && name.group(1) == null;
-        String value = name.replaceFirst("");
-        return ofAnObject ? value : Dates.resolveAges(value, now);
+    private static String printable(String text) {
+        return text.replaceAll("\\p{Cntrl}", "?");
     }
 
     private static String describe(Terms terms, LayoutLimits limits) {

@@ -17,7 +17,7 @@ import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.needletail.common.Text;
 
-/** What stands between a lifepoint's brackets: an HTTP date, or in a container's default an age. */
+/** What stands between a lifepoint's brackets: an HTTP date, or an age that becomes one before it is stored. */
 public final class Dates {
     private static final Pattern WEEKDAY = Pattern.compile("^(?i:mon|tue|wed|thu|fri|sat|sun)[a-z]*+,?\\s*+");
     private static final Pattern AGE = Pattern.compile("\\[\\s*+\\+(\\d{1,9})([smhdwy])\\s*+]");

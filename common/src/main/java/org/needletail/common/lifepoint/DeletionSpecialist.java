@@ -12,7 +12,7 @@ import org.needletail.common.Text;
 /** {@code deletable} and {@code delete}. Neither can be undone, so any doubt about them makes the lifepoint invalid. */
 final class DeletionSpecialist implements Specialist {
     static final String NO_REPS = "deletable has no reps beside it, so the container's policy applies";
-    private static final String DELETABLE = "deletable";
+    static final String DELETABLE = "deletable";
     private static final String DELETE = "delete";
 
     @Override

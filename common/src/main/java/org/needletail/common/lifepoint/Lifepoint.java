@@ -39,7 +39,7 @@ record Lifepoint(Instant end, Terms terms, boolean valid) {
         return Dates.parse(date)
                 .orElseThrow(() -> new Specialist.Invalid(
                         date.startsWith("+")
-                                ? "an age, such as +30d, is only for a container's default"
+                                ? "'" + date + "' is not an age such as +30d, in s, m, h, d, w or y"
                                 : "'" + date + "' is not a date such as Sat, 12 Jun 2027 15:59:02 GMT"));
     }
 
@@ -75,7 +75,7 @@ record Lifepoint(Instant end, Terms terms, boolean valid) {
                         .findFirst();
     }
 
-    private static boolean isOneSlipFrom(String one, String other) {
+    static boolean isOneSlipFrom(String one, String other) {
         int shorter = Math.min(one.length(), other.length());
         int alike = 0;
         while (alike < shorter && one.charAt(alike) == other.charAt(alike)) {

@@ -18,6 +18,14 @@ public final class Timeline {
 
     private final List<Period> periods = new ArrayList<>();
     private final List<String> warnings = new ArrayList<>();
+    private final List<Entry> entries = new ArrayList<>();
+
+    /**
+     * One lifepoint as it was written.
+     *
+     * @param inForce whether it has a period of its own
+     */
+    private record Entry(String label, String text, Lifepoint lifepoint, boolean inForce) {}
 
     /**
      * A stretch of time from the end of the one before.
@@ -45,7 +53,9 @@ public final class Timeline {
             String label = "lifepoint " + ++count + ": ";
             Consumer<String> warn = cause -> timeline.warnings.add(label + cause);
             Lifepoint lifepoint = Lifepoint.parse(text.strip(), warn);
-            if (lifepoint.end().isAfter(reached)) {
+            boolean inForce = lifepoint.end().isAfter(reached);
+            timeline.entries.add(new Entry(label, text, lifepoint, inForce));
+            if (inForce) {
                 boolean suspended = lifepoint.terms().delete() && !allValid;
                 if (suspended) {
                     warn.accept("delete is suspended, since an earlier lifepoint is wrong");
@@ -144,6 +154,39 @@ public final class Timeline {
             merged.removeLast();
         }
         return merged.stream().map(Period::text).collect(Collectors.joining(", "));
+    }
+
+    /** Whether the object is to go, now or later. */
+    public boolean deletes() {
+        return periods.getLast().terms().delete();
+    }
+
+    /** What is wrong with the first invalid lifepoint. */
+    public Optional<String> invalidity() {
+        return entries.stream()
+                .filter(entry -> !entry.lifepoint.valid())
+                .findFirst()
+                .map(this::faultOf);
+    }
+
+    /** What is wrong with the first lifepoint that asks for protection from that instant on, and would not give it. */
+    public Optional<String> falseProtection(Instant time) {
+        return entries.stream()
+                .filter(entry -> ProtectionWording.isIn(entry.text) && !isHonoured(entry, time))
+                .findFirst()
+                .map(this::faultOf);
+    }
+
+    private boolean isHonoured(Entry entry, Instant time) {
+        Instant end = entry.lifepoint.end();
+        return (entry.inForce && !entry.lifepoint.terms().deletable())
+                || (!end.equals(Instant.MIN) && !deletableFrom(time).isBefore(end));
+    }
+
+    private String faultOf(Entry entry) {
+        List<String> own =
+                faults().stream().filter(fault -> fault.startsWith(entry.label)).toList();
+        return own.isEmpty() ? entry.label + "write deletable=no, between commas" : String.join("; ", own);
     }
 
     /** What is invalid or ignored, but for what concerns layouts alone. */

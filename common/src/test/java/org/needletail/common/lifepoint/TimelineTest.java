@@ -26,7 +26,8 @@ class TimelineTest {
     @Test
     void theFirstLifepointWhoseDateHasNotPassedIsInForceWhateverItsWeekday() {
         var timeline = Timeline.parse(
-                "[Wed, 12 Dec 2015 15:59:02 GMT] reps=3, deletable=no ,[Sun, 08 Jun 2016 15:59:02 GMT] reps=2, deletable=yes, [] delete");
+                "[Wed, 12 Dec 2015 15:59:02 GMT] reps=3, deletable=no ,[Sun, 08 Jun 2016 15:59:02 GMT] reps=2,"
+                        + " deletable=yes, [] delete");
         Instant first = Instant.parse("2015-12-12T15:59:02Z");
         Instant second = Instant.parse("2016-06-08T15:59:02Z");
         assertThat(timeline.warnings(LIMITS)).isEmpty();
@@ -127,6 +128,52 @@ class TimelineTest {
         assertThat(timeline.warnings(LIMITS)).anyMatch(warning -> warning.startsWith("lifepoint 1: it is invalid"));
     }
 
+    @ParameterizedTest
+    @ValueSource(
+            strings = {
+                "[next year] deletable=no",
+                "[+30days] reps=3, deletable=no",
+                "deletable=no",
+                "[] Deletable=no",
+                "[] deleteable=false",
+                "[] deletable:no",
+                "[] deletable=0",
+                "[] deletable=maybe",
+                "[] deletable no",
+                "[] undeletable",
+                "[] non-deletable",
+                "[] reps=3 deletable=no",
+                "[] reps=3;deletable=no",
+                "[] deletable=no, delete",
+                "[] deletable=no, deletable=yes",
+                "[] reps=2, [] deletable=no",
+                "[] delete, [1 Jan 2030 00:00:00 GMT] deletable=no",
+                "[1 Jan 2020 00:00:00 GMT] deletable=no, [] reps=2, [1 Jan 2030 00:00:00 GMT] deletable=no"
+            })
+    void protectionThatIsAskedForAndNotGivenIsFound(String lifepoints) {
+        assertThat(Timeline.parse(lifepoints).falseProtection(IN_2015))
+                .get()
+                .asString()
+                .startsWith("lifepoint ");
+    }
+
+    @ParameterizedTest
+    @ValueSource(
+            strings = {
+                "[] deletable=no",
+                "[] reps=many, deletable=no",
+                "[next year] reps=3",
+                "[next year] deletable=yes",
+                "[next year] deletable, reps=3",
+                "[] Deletable = TRUE",
+                "[1 Jan 2030 00:00:00 GMT] reps=3, [] deletable=no",
+                "[] deletable=no, [1 Jan 2030 00:00:00 GMT] deletable=no",
+                "[1 Jan 2012 00:00:00 GMT] deletable=no, delete"
+            })
+    void otherMistakesAreNoFalseProtection(String lifepoints) {
+        assertThat(Timeline.parse(lifepoints).falseProtection(IN_2015)).isEmpty();
+    }
+
     @Test
     void deleteNoNeverDeletes() {
         assertThat(Timeline.parse("[] delete=no").at(IN_2015).delete()).isFalse();
@@ -136,7 +183,8 @@ class TimelineTest {
     @Test
     void protectionRunsOnThroughAdjacentLifepointsButNotAcrossAGap() {
         var timeline = Timeline.parse(
-                "[1 Jan 2016 00:00:00 GMT] deletable=no, [1 Jan 2017 00:00:00 GMT] deletable=no, [1 Jan 2018 00:00:00 GMT] reps, [] deletable=no");
+                "[1 Jan 2016 00:00:00 GMT] deletable=no, [1 Jan 2017 00:00:00 GMT] deletable=no, [1 Jan 2018 00:00:00"
+                        + " GMT] reps, [] deletable=no");
         assertThat(timeline.deletableFrom(IN_2015)).isEqualTo("2017-01-01T00:00:00Z");
         assertThat(Timeline.parse("[] deletable=no").protectsAllOf(timeline, IN_2015))
                 .isTrue();

@@ -152,6 +152,7 @@ class LifecycleTest extends LifepointFixture {
         skipDays(31);
         process();
         assertThat(client.get(container).text()).isEqualTo("own\n");
+        client.delete(path("own")).expect(204);
         client.post(container, "X-Remove-Container-Default-Lifepoint", "x").expect(204);
         client.put(path("later"), SMALL).expect(201);
         assertThat(client.head(path("later")).header(LIFEPOINT)).isNull();
@@ -182,10 +183,16 @@ class LifecycleTest extends LifepointFixture {
                 .contains("delete must be its only constraint", "suspended");
         assertThat(put("one", SMALL, "[] reps=1,deletable=no").expect(201).header(WARNING))
                 .contains("reps=1 is ignored");
-        assertThat(put("miss", SMALL, "[] Deletable=no").expect(201).header(WARNING))
+        assertThat(put("miss", SMALL, "[] Deletable=yes").expect(201).header(WARNING))
                 .contains("write deletable");
-        put("past", SMALL, "[Fri, 12 Dec 2011 15:59:02 GMT] reps=3, deletable=no, [] delete")
-                .expect(201);
+        client.put(path("past"), SMALL).expect(201);
+        assertThat(client.post(
+                                path("past"),
+                                LIFEPOINT,
+                                "[Fri, 12 Dec 2011 15:59:02 GMT] reps=3, deletable=no, [] delete")
+                        .expect(202)
+                        .header(WARNING))
+                .contains("ended already");
         process();
         assertThat(client.get(path("o")).expect(200).header(LIFEPOINT)).isEqualTo(invalid);
         client.delete(path("one")).expect(403);
@@ -195,11 +202,12 @@ class LifecycleTest extends LifepointFixture {
 
     @Test
     void theLimitsComeFromSwiftConf() throws IOException {
-        cluster.edit(
-                        "swift.conf",
-                        "[lifepoints]",
-                        "[lifepoints]\npolicy.replicas = min:1 max:5 default:4\nec.minParity = 2\npolicy.ecMinStreamSize = 100")
-                .restartAll();
+        cluster.edit("swift.conf", "[lifepoints]", """
+            [lifepoints]
+            policy.replicas = min:1 max:5 default:4
+            ec.minParity = 2
+            policy.ecMinStreamSize = 100\
+            """).restartAll();
         put("one", SMALL, "[] reps=1").expect(201);
         put("bare", SMALL, "[] reps").expect(201);
         put("coded", SMALL, "[] reps=3:2").expect(201);
@@ -216,6 +224,7 @@ class LifecycleTest extends LifepointFixture {
         cluster.edit("proxy.conf", " lifepoints ", " ").restartAll();
         assertThat(put("o", SMALL, "[] reps=3").expect(400).text()).contains("Lifepoints are off");
         client.post(container, "X-Container-Default-Lifepoint", "[] reps=3").expect(400);
+        client.put(path("o"), SMALL, "Allow", "GET, HEAD").expect(400);
         client.head(path("o")).expect(404);
         assertHolds("old", SMALL);
         client.delete(path("old")).expect(403);

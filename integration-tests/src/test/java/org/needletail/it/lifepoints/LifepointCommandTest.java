@@ -19,21 +19,30 @@ class LifepointCommandTest {
     @Test
     void itPrintsTheTimeline() {
         Programs.Result result = run(
-                "Lifepoint: [Wed, 12 Dec 2015 15:59:02 GMT] reps=3, deletable=no\r\nlifepoint: [1 Jan 2999 00:00:00 GMT] reps=5:2",
+                "Lifepoint: [Wed, 12 Dec 2015 15:59:02 GMT] reps=3, deletable=no\r\n"
+                        + "lifepoint: [1 Jan 2999 00:00:00 GMT] reps=5:2",
                 "[] delete");
         assertThat(result.output()).isEqualTo("""
-                until Sat, 12 Dec 2015 15:59:02 GMT  3 replicas, undeletable (past)
-                until Tue, 01 Jan 2999 00:00:00 GMT  erasure code 5:2 (3 replicas up to 1048576 bytes), deletable (now)
-                then                                 deleted
-                """);
+            until Sat, 12 Dec 2015 15:59:02 GMT  3 replicas, undeletable (past)
+            until Tue, 01 Jan 2999 00:00:00 GMT  erasure code 5:2 (3 replicas up to 1048576 bytes), deletable (now)
+            then                                 deleted
+            """);
         assertThat(result.status()).isZero();
     }
 
     @Test
+    void itFailsForADeleteThatIsInForce() {
+        Programs.Result result = run("[] delete");
+
+        assertThat(result.output()).contains("refused on a PUT");
+        assertThat(result.status()).isOne();
+    }
+
+    @Test
     void itSaysWhatIsWrong() {
-        Programs.Result result = run("Lifepoint: [+30d] reps=3", "[] delete");
+        Programs.Result result = run("Lifepoint: [+30days] reps=3, deletable=no", "[] delete");
         assertThat(result.output())
-                .contains("only for a container's default", "delete is suspended")
+                .contains("is not an age", "delete is suspended", "refused, as it would not protect")
                 .doesNotContain("deleted");
         assertThat(result.status()).isOne();
     }

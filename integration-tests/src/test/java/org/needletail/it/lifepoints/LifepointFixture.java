@@ -25,6 +25,7 @@ import org.needletail.transport.Headers;
 /** A cluster for each test, and the words that tests of lifepoints share. */
 abstract class LifepointFixture {
     static final String LIFEPOINT = "Lifepoint";
+    static final String DEFAULT = "X-Container-Default-Lifepoint";
     static final String WARNING = "X-Lifepoint-Warning";
     static final String FOR_EVER = "[] reps=3, deletable=no";
     static final byte[] LARGE = Data.random(Data.MIB + 4321, 1);

@@ -36,7 +36,9 @@ class ProtectedSegmentsTest extends LifepointFixture {
         process();
         client.post(path("whole"), "X-Object-Meta-A", "1").expect(202);
 
-        assertThat(client.delete(path("whole") + "?multipart-manifest=delete").text())
+        assertThat(client.delete(path("whole") + "?multipart-manifest=delete")
+                        .expect(403)
+                        .text())
                 .contains("Response Status: 403", "Number Deleted: 0");
         List.of("a", "b", "inner")
                 .forEach(segment -> client.delete(path(segment)).expect(403));
@@ -65,6 +67,59 @@ class ProtectedSegmentsTest extends LifepointFixture {
                 .expect(403);
         client.login("test:tester", "testing").head(path("m")).expect(404);
         client.delete(segments + "/a").expect(204);
+    }
+
+    @Test
+    void aGuestsManifestPassesADefaultOnOnlyToSegmentsUnderAsLongADefault() {
+        String segments = client.newContainer("rep3");
+        for (String each : List.of(container, segments)) {
+            client.post(each, "X-Container-Read", "test:tester3", "X-Container-Write", "test:tester3")
+                    .expect(204);
+        }
+        client.put(segments + "/a", SMALL).expect(201);
+        client.put(path("b"), SMALL).expect(201);
+        client.post(container, DEFAULT, "[+5d] reps=3, deletable=no").expect(204);
+
+        client.login("test:tester3", "testing3");
+        client.put(path("m") + "?multipart-manifest=put", manifestOf(segments + "/a"))
+                .expect(403);
+        client.put(path("m") + "?multipart-manifest=put", manifestOf(path("b"))).expect(201);
+
+        client.delete(segments + "/a").expect(204);
+        client.delete(path("b")).expect(403);
+    }
+
+    @Test
+    void aManifestWithOneProtectedSegmentLosesNone() {
+        client.put(path("a"), SMALL).expect(201);
+        put("b", SMALL, FOR_EVER).expect(201);
+        client.put(path("m") + "?multipart-manifest=put", manifestOf(path("a"), path("b")))
+                .expect(201);
+
+        client.delete(path("m") + "?multipart-manifest=delete").expect(403);
+
+        assertThat(client.get(path("m")).expect(200).bytes()).hasSize(2 * SMALL.length);
+    }
+
+    @Test
+    void whatOnlyNamesOtherObjectsIsRefusedProtection() {
+        client.put(path("a"), SMALL).expect(201);
+        String[] dynamic = {"X-Object-Manifest", path("a"), LIFEPOINT, FOR_EVER};
+        client.put(path("dlo"), new byte[0], dynamic).expect(400);
+        client.put(path("link"), new byte[0], "X-Symlink-Target", path("a"), LIFEPOINT, FOR_EVER)
+                .expect(400);
+        client.put(path("dlo"), new byte[0], "X-Object-Manifest", path("a")).expect(201);
+        client.put(path("link"), new byte[0], "X-Symlink-Target", path("a")).expect(201);
+
+        client.post(path("dlo"), dynamic).expect(400);
+        client.post(path("dlo"), LIFEPOINT, FOR_EVER).expect(400);
+        client.post(path("link"), LIFEPOINT, FOR_EVER).expect(400);
+        put("outer?multipart-manifest=put", manifestOf(path("dlo")), FOR_EVER).expect(400);
+        client.post(container, DEFAULT, FOR_EVER).expect(204);
+        client.put(path("dlo"), new byte[0], "X-Object-Manifest", path("a")).expect(400);
+
+        assertHolds("dlo", SMALL);
+        List.of("dlo", "link", "a").forEach(name -> client.delete(path(name)).expect(204));
     }
 
     @Test

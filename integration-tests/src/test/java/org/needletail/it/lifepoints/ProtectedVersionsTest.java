@@ -3,9 +3,13 @@ package org.needletail.it.lifepoints;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.IOException;
+import java.util.List;
+import java.util.Map;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
+import org.needletail.common.Json;
+import org.needletail.common.Md5;
 
 class ProtectedVersionsTest extends LifepointFixture {
     @Test
@@ -87,22 +91,77 @@ class ProtectedVersionsTest extends LifepointFixture {
         client.post(container, "X-Versions-Enabled", "true").expect(204);
         put("o", SMALL, in(1) + "deletable=no").expect(201);
         client.post(path("o"), "X-Object-Manifest", path("other"), LIFEPOINT, FOR_EVER)
-                .expect(403);
+                .expect(400);
         skipDays(1);
         client.delete(path("o")).expect(204);
     }
 
     @Test
-    void aDynamicManifestsProtectionCanBeExtendedButItsPrefixNotChanged() {
+    void aGuestErasesNoVersion() {
+        client.post(container, "X-Container-Write", "test:tester3").expect(204);
+        client.put(path("older"), SMALL).expect(201);
         client.post(container, "X-Versions-Enabled", "true").expect(204);
-        client.put(path("part"), SMALL).expect(201);
-        client.put(path("o"), new byte[0], "X-Object-Manifest", path("part"), LIFEPOINT, in(1) + "deletable=no")
-                .expect(201);
-        client.post(path("o"), "X-Object-Manifest", path("part"), LIFEPOINT, FOR_EVER)
+        client.put(path("o"), SMALL).expect(201);
+        String history = client.newContainer("rep3");
+        client.post(history, "X-Container-Write", "test:tester3", "X-History-Location", client.newContainer("rep3"))
+                .expect(204);
+        client.put(history + "/o", SMALL).expect(201);
+
+        client.login("test:tester3", "testing3");
+        for (String object : List.of(path("o"), path("older"), history + "/o")) {
+            client.post(object, LIFEPOINT, "[] delete").expect(403);
+            client.put(object, LARGE, LIFEPOINT, "[+1d] reps=3, [] delete").expect(403);
+            client.post(object, LIFEPOINT, "[] reps=4").expect(202);
+        }
+        client.post(path("older"), "X-Delete-After", "60").expect(403);
+        client.post(history + "/o", "X-Delete-After", "60").expect(403);
+        client.delete(path("older") + "?version-id=null").expect(403);
+
+        client.login("test:tester", "testing")
+                .post(path("o"), LIFEPOINT, "[] delete")
                 .expect(202);
-        skipDays(2);
-        client.post(path("o"), "X-Object-Manifest", path("other")).expect(403);
-        client.delete(path("o")).expect(403);
+        process();
+        client.get(path("o")).expect(404);
+        assertHolds("older", SMALL);
+    }
+
+    @Test
+    void anArchivesDefaultReachesItsCopiesAndTheirSegments() {
+        String archive = client.newContainer("rep3");
+        client.post(archive, DEFAULT, "[+5d] reps=3, deletable=no, [] delete").expect(204);
+        client.post(container, "X-History-Location", archive).expect(204);
+        client.put(path("part"), SMALL).expect(201);
+        client.put(path("o") + "?multipart-manifest=put", Json.write(List.of(Map.of("path", path("part")))))
+                .expect(201);
+        // The first try leaves a protected copy, which must not stand in the way of the second.
+        client.put(path("o"), LARGE, "Etag", Md5.OF_NOTHING).expect(422);
+        client.put(path("o"), LARGE).expect(201);
+
+        String copy = archive + "/" + client.get(archive).text().strip();
+        client.delete(copy).expect(403);
+        client.delete(path("part")).expect(403);
+        assertThat(client.get(copy).bytes()).isEqualTo(SMALL);
+        skipDays(5);
+        process();
+        client.head(copy).expect(404);
+        assertHolds("o", LARGE);
+    }
+
+    @Test
+    void aCopyThatLeavesItsArchiveLeavesTheArchivesDefaultBehind() {
+        String archive = client.newContainer("rep3");
+        client.post(archive, DEFAULT, "[+5d] reps=2, [] delete").expect(204);
+        client.post(container, "X-Versions-Location", archive).expect(204);
+        client.put(path("o"), SMALL).expect(201);
+        client.put(path("o"), LARGE).expect(201);
+        String copy = archive + "/" + client.get(archive).text().strip();
+        assertThat(client.head(copy).header(LIFEPOINT)).endsWith("[] delete");
+
+        client.call("COPY", copy, null, "Destination", path("saved")).expect(201);
+        client.delete(path("o")).expect(204);
+        skipDays(5);
+        process();
         assertHolds("o", SMALL);
+        assertHolds("saved", SMALL);
     }
 }

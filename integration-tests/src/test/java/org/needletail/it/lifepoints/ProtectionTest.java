@@ -188,15 +188,22 @@ class ProtectionTest extends LifepointFixture {
     }
 
     @Test
-    void aContainerIsWarnedThatProtectionWhichBeginsLaterDoesNotHoldItsAccount() {
-        String later = in(1) + "deletable=yes, [] deletable=no";
-        assertThat(client.post(container, LIFEPOINT, later).expect(204).header(WARNING))
-                .contains("account");
-        skipDays(1);
-        client.delete(container).expect(403);
+    void aContainersProtectionThatBeginsLaterHoldsItsAccountUnlessItIsWithdrawn() {
+        String later = in(1) + "deletable=yes, " + in(3) + "deletable=no";
+        client.post(container, "X-Versions-Enabled", "true").expect(204);
         assertThat(client.post(container, LIFEPOINT, later).expect(204).header(WARNING))
                 .isNull();
         client.login("admin:admin", "admin").delete("/v1/AUTH_test").expect(403);
+
+        skipDays(1);
+        client.delete(container).expect(403);
+        client.login("admin:admin", "admin").delete("/v1/AUTH_test").expect(403);
+
+        skipDays(2);
+        client.post(container, LIFEPOINT, in(1) + "deletable=yes, [] deletable=no")
+                .expect(204);
+        client.post(container, LIFEPOINT, "").expect(204);
+        client.login("admin:admin", "admin").delete("/v1/AUTH_test").expect(204);
     }
 
     @Test

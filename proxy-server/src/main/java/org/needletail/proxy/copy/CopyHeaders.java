@@ -3,8 +3,11 @@ package org.needletail.proxy.copy;
 import java.util.Set;
 import org.needletail.cluster.Backend;
 import org.needletail.cluster.ObjectHeaders;
+import org.needletail.cluster.Retention;
 import org.needletail.common.Urls;
 import org.needletail.proxy.pipeline.ApiPath;
+import org.needletail.proxy.pipeline.ArchiveLifepoints;
+import org.needletail.proxy.pipeline.Protection;
 import org.needletail.proxy.pipeline.SloHeaders;
 import org.needletail.proxy.symlink.Link;
 import org.needletail.transport.Headers;
@@ -36,10 +39,14 @@ final class CopyHeaders {
     /** The source's metadata, overlaid with the client's. */
     static Headers forPut(Headers asked, Response source, boolean manifestOnly) {
         Headers found = source.headers();
+        ArchiveLifepoints.takeOff(found);
         boolean fresh = asked.isTrue("X-Fresh-Metadata");
         Headers put = found.select(name -> isCarried(name) && (!fresh || name.startsWith(ObjectHeaders.SYSTEM_PREFIX)))
                 .setAll(asked)
                 .set(Http.CONTENT_LENGTH, found.get(Http.CONTENT_LENGTH));
+        if (put.has(Retention.HEADER) && !asked.has(Retention.HEADER)) {
+            put.set(Protection.CARRIED, "true");
+        }
         if (asked.get(Http.CONTENT_TYPE, "").isEmpty()) {
             put.set(Http.CONTENT_TYPE, found.get(Http.CONTENT_TYPE));
         }

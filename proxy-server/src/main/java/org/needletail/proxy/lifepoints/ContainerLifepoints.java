@@ -3,13 +3,11 @@ package org.needletail.proxy.lifepoints;
 import java.io.IOException;
 import java.time.Instant;
 import java.util.List;
-import java.util.Optional;
 import org.needletail.cluster.Retention;
 import org.needletail.common.conf.LayoutLimits;
 import org.needletail.common.lifepoint.Dates;
 import org.needletail.common.lifepoint.Timeline;
 import org.needletail.proxy.pipeline.ApiPath;
-import org.needletail.proxy.pipeline.Authorizer;
 import org.needletail.proxy.pipeline.Facts;
 import org.needletail.proxy.pipeline.FilterContext;
 import org.needletail.transport.Headers;
@@ -19,15 +17,7 @@ import org.needletail.transport.Response;
 
 /** A container's own lifepoints, of which only {@code deletable} counts, and the default that it gives its new objects. */
 record ContainerLifepoints(FilterContext context, LayoutLimits limits, Holds holds) {
-    static final String DEFAULT = "X-Container-Default-Lifepoint";
-    private static final String STORED_DEFAULT = "X-Container-Sysmeta-Default-Lifepoint";
-
-    /** With its ages turned into dates. */
-    Optional<String> defaultFor(Request request, ApiPath object, Instant now) {
-        return Optional.of(settings(request, object).get(STORED_DEFAULT, ""))
-                .filter(text -> !text.isEmpty())
-                .map(text -> Dates.resolveAges(text, now));
-    }
+    private static final String DEFAULT = ContainerDefault.HEADER;
 
     Response handle(Request request, ApiPath path) throws IOException {
         Instant now = context.environment().clock().instant();
@@ -37,7 +27,7 @@ record ContainerLifepoints(FilterContext context, LayoutLimits limits, Holds hol
         Response response = context.next().handle(request);
         Headers headers = response.headers();
         return response.header(Retention.HEADER, headers.get(Retention.OF_A_CONTAINER))
-                .header(DEFAULT, headers.get(STORED_DEFAULT));
+                .header(DEFAULT, headers.get(ContainerDefault.STORED));
     }
 
     private Response configure(Request request, ApiPath path, Instant now) throws IOException {
@@ -46,14 +36,18 @@ record ContainerLifepoints(FilterContext context, LayoutLimits limits, Holds hol
         String defaults =
                 !headers.has(DEFAULT) && headers.has("X-Remove" + DEFAULT.substring(1)) ? "" : headers.get(DEFAULT);
         if (defaults != null) {
-            headers.set(STORED_DEFAULT, defaults);
-            Timeline.parse(Dates.resolveAges(defaults, now)).warnings(limits).forEach(warnings::add);
+            Timeline given = readDefault(defaults, now);
+            checkRight(request, path, given, ContainerDefault.STORED, now);
+            headers.set(ContainerDefault.STORED, defaults);
+            given.warnings(limits).forEach(warnings::add);
         }
-        String own = headers.get(Retention.HEADER);
-        if (own == null) {
+        String sent = headers.get(Retention.HEADER);
+        if (sent == null) {
             return warnings.attach(request, context.next().handle(request));
         }
+        String own = SentLifepoints.read(Retention.HEADER, sent, now, context.constraints());
         Timeline timeline = Timeline.parse(own);
+        checkRight(request, path, timeline, Retention.OF_A_CONTAINER, now);
         Instant until = timeline.deletableFrom(now);
         holds.refuseRelease(request, path, now, until);
         timeline.faults().forEach(warnings::add);
@@ -63,10 +57,6 @@ record ContainerLifepoints(FilterContext context, LayoutLimits limits, Holds hol
             warnings.add("a container heeds only deletable: no lifepoint deletes it, and " + DEFAULT
                     + " gives its objects theirs");
         }
-        if (timeline.protectsAfter(until)) {
-            warnings.add(
-                    "protection that begins later does not keep the account from deletion: send it again once it has begun");
-        }
         headers.set(Retention.OF_A_CONTAINER, own);
         Response response = context.next().handle(request);
         if (response.isSuccess() && until.isAfter(now)) {
@@ -75,12 +65,32 @@ record ContainerLifepoints(FilterContext context, LayoutLimits limits, Holds hol
         return warnings.attach(request, response);
     }
 
-    private Headers settings(Request request, ApiPath path) {
+    /** Nobody reads the warnings of the uploads that get a default, so it must be right. */
+    private Timeline readDefault(String text, Instant now) {
+        Timeline timeline = Timeline.parse(SentLifepoints.read(DEFAULT, text, now, context.constraints()));
+        timeline.invalidity().ifPresent(cause -> {
+            throw new HttpError(400, DEFAULT + " cannot be followed: " + cause);
+        });
+        if (timeline.at(now).delete()) {
+            throw new HttpError(
+                    400, DEFAULT + " would delete each object at once. Give it an age: [+30d] reps=3, [] delete");
+        }
+        return timeline;
+    }
+
+    /** Only an owner sets protection, or replaces a setting that gives it. */
+    private void checkRight(Request request, ApiPath path, Timeline sent, String setting, Instant now) {
+        if (SentLifepoints.areAnOwners(request, path)) {
+            return;
+        }
+        context.facts().forget(path);
         Facts facts = context.facts().container(path);
         if (facts.isUnknown()) {
-            Authorizer.check(request, path);
             throw new HttpError(503);
         }
-        return facts.exists() ? facts.headers() : new Headers();
+        Timeline present = Timeline.parse(Dates.resolveAges(facts.headers().get(setting, ""), now));
+        if (sent.protectsAfter(now) || present.protectsAfter(now)) {
+            throw new HttpError(403, "Only an owner of the account may set or change lifepoints with deletable=no.");
+        }
     }
 }

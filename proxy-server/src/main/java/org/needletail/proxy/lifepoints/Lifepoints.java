@@ -1,25 +1,19 @@
 package org.needletail.proxy.lifepoints;
 
 import java.io.IOException;
-import java.time.Duration;
 import java.time.Instant;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
 import org.needletail.cluster.Retention;
 import org.needletail.common.Text;
-import org.needletail.common.Timestamp;
 import org.needletail.common.conf.ConfigException;
-import org.needletail.common.conf.Layout;
 import org.needletail.common.conf.LayoutLimits;
-import org.needletail.common.lifepoint.Dates;
-import org.needletail.common.lifepoint.Timeline;
 import org.needletail.proxy.pipeline.ApiPath;
-import org.needletail.proxy.pipeline.Authorizer;
-import org.needletail.proxy.pipeline.ExpiryHeaders;
+import org.needletail.proxy.pipeline.ArchiveLifepoints;
 import org.needletail.proxy.pipeline.FilterContext;
+import org.needletail.proxy.pipeline.Protection;
 import org.needletail.transport.Handler;
-import org.needletail.transport.Headers;
 import org.needletail.transport.Http;
 import org.needletail.transport.HttpError;
 import org.needletail.transport.Request;
@@ -29,22 +23,23 @@ import org.needletail.transport.Response;
 public final class Lifepoints implements Handler {
     private final FilterContext context;
     private final Handler next;
-    private final LayoutLimits limits;
     private final Holds holds;
     private final ContainerLifepoints containers;
+    private final ObjectLifepoints objects;
 
     public Lifepoints(FilterContext context) {
         this.context = context;
         next = context.next();
-        limits = context.environment()
+        LayoutLimits limits = context.environment()
                 .cluster()
                 .layoutLimits()
-                .orElseThrow(
-                        () -> new ConfigException(
-                                context.environment().cluster().conf().file()
-                                        + ": the lifepoints filter needs a [lifepoints] section here, and layouts.ring.gz beside it; see docs/lifepoints.md"));
+                .orElseThrow(() -> new ConfigException(
+                        context.environment().cluster().conf().file()
+                                + ": the lifepoints filter needs a [lifepoints] section here, and"
+                                + " layouts.ring.gz beside it; see docs/lifepoints.md"));
         holds = new Holds(context);
         containers = new ContainerLifepoints(context, limits, holds);
+        objects = new ObjectLifepoints(context, limits);
         context.capabilities()
                 .announce(
                         "lifepoints",
@@ -66,11 +61,13 @@ public final class Lifepoints implements Handler {
                 holds.get().checkDelete(request);
             }
             if (request.is("PUT") || request.is("POST")) {
-                if (request.headers().has(Retention.HEADER) || request.headers().has(ContainerLifepoints.DEFAULT)) {
+                if (request.headers().has(Retention.HEADER) || request.headers().has(ContainerDefault.HEADER)) {
                     throw new HttpError(
                             400, "Lifepoints are off in this cluster, so nothing would be protected or deleted.");
                 }
-                request.headers().remove(Http.ALLOW);
+                if (!Protection.allowsDelete(request.headers().remove(Http.ALLOW))) {
+                    throw new HttpError(400, "Lifepoints are off in this cluster, so Allow would not stop a DELETE.");
+                }
             }
             return context.next().handle(request);
         };
@@ -85,61 +82,28 @@ public final class Lifepoints implements Handler {
             return next.handle(request);
         }
         if (path.isObject()) {
-            return request.is("PUT") || request.is("POST") ? write(request, path) : next.handle(request);
+            return object(request, path);
         }
         holds.checkDelete(request);
         return path.isContainer() ? containers.handle(request, path) : account(request);
     }
 
-    private Response write(Request request, ApiPath path) throws IOException {
-        Instant now = context.environment().clock().instant();
-        Headers headers = request.headers();
-        boolean sent = headers.has(Retention.HEADER);
-        if (!sent && request.is("PUT")) {
-            headers.set(
-                    Retention.HEADER, containers.defaultFor(request, path, now).orElse(null));
-        }
-        String text = headers.get(Retention.HEADER);
-        if (text == null) {
+    private Response object(Request request, ApiPath path) throws IOException {
+        if (request.isRead()) {
             return next.handle(request);
         }
-        Authorizer.check(request, path);
-        if (sent && request.is("PUT") && !request.query().get("version-id", "").isEmpty()) {
-            throw new HttpError(400, "A version is restored with its own lifepoints; POST new ones afterwards.");
-        }
-        var lifepoints = new Retention(Timestamp.of(now), text);
-        Timeline timeline = lifepoints.timeline();
-        if (request.is("PUT")) {
-            lifepoints.refuseExpiry(ExpiryHeaders.deleteAt(headers, lifepoints.time()));
-        }
-        if (sent && request.is("PUT") && request.isChunked()) {
-            refuseReplicas(timeline, now);
-        }
-        var warnings = new Warnings(timeline.warnings(limits));
-        if (!timeline.protectsAfter(now)) {
-            return warnings.attach(request, next.handle(request));
-        }
-        var segments = new SegmentProtection(context, request, lifepoints, warnings);
-        Response response = next.handle(segments.plan(path));
-        if (response.isSuccess()) {
-            segments.extend();
-        }
-        return warnings.attach(request, response);
-    }
-
-    private void refuseReplicas(Timeline timeline, Instant now) {
-        if (timeline.at(now).layout(limits).orElse(null) instanceof Layout.Replicas replicas) {
-            throw new HttpError(
-                    400,
-                    "A chunked upload cannot be replicated. Send its Content-Length, or two lifepoints that convert it after a day:\n"
-                            + "Lifepoint: [" + Dates.format(now.plus(Duration.ofDays(1)))
-                            + "] reps=5:2\nLifepoint: [] reps=" + replicas + "\n");
-        }
+        Instant now = context.environment().clock().instant();
+        Request write = request.with(ArchiveLifepoints.class, new ArchiveDefault(context, request, now));
+        return switch (request.method()) {
+            case "PUT" -> objects.put(write, path, now);
+            case "POST" -> objects.post(write, path, now);
+            default -> next.handle(write);
+        };
     }
 
     private Response account(Request request) throws IOException {
         if ((request.is("PUT") || request.is("POST"))
-                && (request.headers().has(Retention.HEADER) || request.headers().has(ContainerLifepoints.DEFAULT))) {
+                && (request.headers().has(Retention.HEADER) || request.headers().has(ContainerDefault.HEADER))) {
             throw new HttpError(400, "An account takes no lifepoints; give them to its containers or objects.");
         }
         return next.handle(request);

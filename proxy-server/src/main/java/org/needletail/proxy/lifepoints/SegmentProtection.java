@@ -2,15 +2,16 @@ package org.needletail.proxy.lifepoints;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import java.io.IOException;
+import java.time.Instant;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Optional;
+import java.util.OptionalLong;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
-import org.needletail.cluster.Backend;
 import org.needletail.cluster.ExpiryQueue;
 import org.needletail.cluster.ObjectHeaders;
 import org.needletail.cluster.Retention;
@@ -18,6 +19,7 @@ import org.needletail.common.Json;
 import org.needletail.common.Urls;
 import org.needletail.common.lifepoint.Timeline;
 import org.needletail.proxy.pipeline.ApiPath;
+import org.needletail.proxy.pipeline.FactCache;
 import org.needletail.proxy.pipeline.FilterContext;
 import org.needletail.proxy.pipeline.SloHeaders;
 import org.needletail.proxy.pipeline.Subrequests;
@@ -26,7 +28,6 @@ import org.needletail.transport.Handler;
 import org.needletail.transport.Headers;
 import org.needletail.transport.Http;
 import org.needletail.transport.HttpError;
-import org.needletail.transport.Query;
 import org.needletail.transport.Request;
 import org.needletail.transport.Response;
 import org.needletail.transport.Statuses;
@@ -35,7 +36,6 @@ import org.needletail.transport.Statuses;
 final class SegmentProtection {
     private static final int MAX_MANIFEST = 64 << 20;
     private static final int MAX_SEGMENTS = 100_000;
-    private static final Query UNFOLLOWED = Query.parse("symlink=get");
 
     /** What a POST would drop unless it is sent again. */
     private static final Set<String> KEPT = Set.of(
@@ -49,6 +49,8 @@ final class SegmentProtection {
             ObjectHeaders.DYNAMIC_LARGE_OBJECT);
 
     private final Handler next;
+    private final FactCache facts;
+    private final StoredHeads heads;
     private final Request request;
     private final Retention lifepoints;
     private final Warnings warnings;
@@ -59,57 +61,49 @@ final class SegmentProtection {
 
     SegmentProtection(FilterContext context, Request request, Retention lifepoints, Warnings warnings) {
         next = context.next();
+        facts = context.facts();
+        heads = new StoredHeads(next, request);
         maxLength = context.constraints().maxHeaderSize();
         this.request = request;
         this.lifepoints = lifepoints;
         this.warnings = warnings;
     }
 
-    /** Finds the segments, and checks the right to change each. Gives the request to go on with. */
-    Request plan(ApiPath object) throws IOException {
+    /** Finds the segments, if the PUT is of a manifest, and checks the right to change each. Gives the PUT to go on with. */
+    Request planUpload(Request put, ApiPath object) throws IOException {
+        if (!SloHeaders.isManifest(put.headers())) {
+            return put;
+        }
         seen.add(object);
-        Request onward = request;
-        if (request.headers().has(ObjectHeaders.DYNAMIC_LARGE_OBJECT)) {
-            warnDynamic();
-        }
-        if (request.is("PUT") && SloHeaders.isManifest(request.headers())) {
-            byte[] manifest = request.body().readAll(MAX_MANIFEST);
-            addSegments(manifest, object);
-            onward = request.withBody(manifest);
-        } else if (request.is("POST")) {
-            // On the proxy's own behalf, since the right to write is not the right to read. A link is not its target.
-            try (Response head = next.respond(Subrequests.trusted(request, "HEAD", object))) {
-                if (isThere(head) && SloHeaders.isManifest(head.headers()) && !isForeignLink(head, object)) {
-                    readManifest(Subrequests.trusted(request, "GET", object), object);
-                }
-            }
-        }
+        byte[] manifest = put.body().readAll(MAX_MANIFEST);
+        addSegments(manifest, object);
+        examineAll();
+        return put.withBody(manifest);
+    }
+
+    /** The same for a stored manifest. It is read on the proxy's own behalf: the right to write is not the right to read. */
+    void planStored(ApiPath object) throws IOException {
+        seen.add(object);
+        readManifest(Subrequests.trusted(request, "GET", object), object);
+        examineAll();
+    }
+
+    private void examineAll() throws IOException {
         for (ApiPath segment = unread.poll(); segment != null; segment = unread.poll()) {
             examine(segment);
         }
-        return onward;
-    }
-
-    private static boolean isForeignLink(Response head, ApiPath object) {
-        String followed = Urls.unquote(head.headers().get(Link.FOLLOWED_TO, object.path()));
-        return !followed.equals(object.path()) && !followed.startsWith(object.path() + "?version-id=");
     }
 
     private void examine(ApiPath segment) throws IOException {
-        Headers found;
-        try (Response head =
-                next.respond(Subrequests.of(request, "HEAD", segment).withQuery(UNFOLLOWED))) {
-            if (!isThere(head)) {
-                warnings.add("segment " + nameOf(segment) + " is missing");
-                return;
-            }
-            found = head.headers();
+        Headers found = heads.asSender(segment).orElse(null);
+        if (found == null) {
+            warnings.add("segment " + nameOf(segment) + " is missing");
+            return;
         }
-        Optional<Link> link = Link.storedIn(found).filter(_ -> found.isTrue(Link.TO_VERSION));
-        Headers version = link.isPresent() ? headOfVersion(link.get().resolve(segment)) : found;
+        Headers version = heads.versionOf(segment, found).orElse(null);
         // A POST reaches a link before its version, and may have ended between them.
         if (!isProtected(found) || (version != null && !isProtected(version))) {
-            Subrequests.authorize(request, "POST", segment);
+            checkRight(segment);
             String merged = timelineOf(found)
                     .withProtectionOf(lifepoints.timeline(), lifepoints.time().toInstant());
             if (merged.length() > maxLength) {
@@ -125,6 +119,20 @@ final class SegmentProtection {
         }
     }
 
+    /** Anyone but an owner passes on only what the segment's container would give a new object. */
+    private void checkRight(ApiPath segment) {
+        Instant now = lifepoints.time().toInstant();
+        if (!SentLifepoints.areAnOwners(request, segment)
+                && !ContainerDefault.of(facts, request, segment, now)
+                        .timeline()
+                        .protectsAllOf(lifepoints.timeline(), now)) {
+            throw new HttpError(
+                    403,
+                    "Only an owner of the account may protect segment " + nameOf(segment)
+                            + ", unless its container's default protects as long as the manifest's.");
+        }
+    }
+
     private boolean isProtected(Headers object) {
         return timelineOf(object)
                 .protectsAllOf(lifepoints.timeline(), lifepoints.time().toInstant());
@@ -134,30 +142,26 @@ final class SegmentProtection {
         return Timeline.parse(object.get(Retention.HEADER, ""));
     }
 
-    /** The segment's own expiry stays, put off until its protection is over. */
     private Headers protectingPost(Headers found, String merged) {
-        Headers post = new Headers().set(Retention.HEADER, merged);
-        long unprotected = Timeline.parse(merged)
-                .unprotectedFrom(lifepoints.time().toInstant())
+        return new Headers()
+                .set(Retention.HEADER, merged)
+                .set(ObjectHeaders.DELETE_AT, expiryAfter(found, new Retention(lifepoints.time(), merged)));
+    }
+
+    /** The object's own expiry, put off until this protection is over. Null if it has none, or that is never. */
+    static @Nullable String expiryAfter(Headers object, Retention protection) {
+        long unprotected = protection
+                .timeline()
+                .unprotectedFrom(protection.time().toInstant())
                 .getEpochSecond();
-        if (unprotected <= ExpiryQueue.LATEST) {
-            found.number(ObjectHeaders.DELETE_AT)
-                    .ifPresent(deleteAt -> post.set(ObjectHeaders.DELETE_AT, Math.max(deleteAt, unprotected)));
-        }
-        return post;
+        OptionalLong deleteAt = object.number(ObjectHeaders.DELETE_AT);
+        return deleteAt.isEmpty() || unprotected > ExpiryQueue.LATEST
+                ? null
+                : Long.toString(Math.max(deleteAt.getAsLong(), unprotected));
     }
 
     private static boolean isKept(String header) {
         return header.startsWith(ObjectHeaders.USER_PREFIX) || KEPT.contains(header);
-    }
-
-    /** Whoever may read the link may read its version. */
-    private @Nullable Headers headOfVersion(ApiPath version) {
-        Request look = Subrequests.trusted(request, "HEAD", version).withQuery(UNFOLLOWED);
-        look.headers().set(Backend.ALLOW_RESERVED_NAMES, "true");
-        try (Response head = next.respond(look)) {
-            return isThere(head) ? head.headers() : null;
-        }
     }
 
     private void examineParts(ApiPath segment, Headers found) throws IOException {
@@ -167,17 +171,20 @@ final class SegmentProtection {
         } else if (SloHeaders.isManifest(found)) {
             readManifest(Subrequests.of(request, "GET", segment), segment);
         } else if (found.has(ObjectHeaders.DYNAMIC_LARGE_OBJECT)) {
-            warnDynamic();
+            throw dynamicRefusal();
         }
     }
 
-    private void warnDynamic() {
-        warnings.add("a dynamic large object's segments are not protected by its lifepoints: give them their own");
+    static HttpError dynamicRefusal() {
+        return new HttpError(
+                400,
+                "deletable=no, sent or from the container's default, cannot protect a dynamic large object, whose"
+                        + " segments may change at any time. Make it a static one, as with swift upload --use-slo.");
     }
 
     private void readManifest(Request get, ApiPath manifest) throws IOException {
         try (Response response = next.respond(get)) {
-            if (isThere(response)) {
+            if (StoredHeads.isThere(response)) {
                 addSegments(response.body().readAll(MAX_MANIFEST), manifest);
             }
         }
@@ -209,26 +216,13 @@ final class SegmentProtection {
             Request post = Subrequests.of(request, "POST", segment.getKey());
             post.headers().setAll(segment.getValue());
             int status = Subrequests.call(next, post).status();
-            if (status >= 500) {
+            if (status >= 400) {
                 throw new HttpError(
                         503,
-                        "The manifest is protected, but segment " + nameOf(segment.getKey())
-                                + " is not yet; POST the lifepoints to the manifest again.");
-            } else if (status >= 400) {
-                warnings.add(
-                        "segment " + nameOf(segment.getKey()) + " keeps its own lifepoints: the POST gave " + status);
+                        "The manifest is protected, but segment " + nameOf(segment.getKey()) + " is not yet ("
+                                + Statuses.line(status) + "); POST the lifepoints to the manifest again.");
             }
         }
-    }
-
-    private static boolean isThere(Response response) {
-        if (!response.isSuccess() && response.status() != 404 && response.status() != 409) {
-            throw new HttpError(
-                    response.status() >= 500 ? 503 : 403,
-                    "The manifest's segments cannot be examined, so they cannot be protected: "
-                            + Statuses.line(response.status()));
-        }
-        return response.isSuccess();
     }
 
     private static String nameOf(ApiPath segment) {

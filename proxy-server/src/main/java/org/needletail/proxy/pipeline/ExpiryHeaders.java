@@ -8,6 +8,7 @@ import org.needletail.common.Text;
 import org.needletail.common.Timestamp;
 import org.needletail.transport.Headers;
 import org.needletail.transport.HttpError;
+import org.needletail.transport.Request;
 
 /** {@code X-Delete-At} and {@code X-Delete-After}. */
 public final class ExpiryHeaders {
@@ -15,6 +16,12 @@ public final class ExpiryHeaders {
     private static final Pattern INTEGER = Pattern.compile("[+-]?\\d++");
 
     private ExpiryHeaders() {}
+
+    /** Whether this is a POST that gives its object an expiry. */
+    public static boolean arePosted(Request request) {
+        return request.is("POST")
+                && (request.headers().has(DELETE_AFTER) || request.headers().has(ObjectHeaders.DELETE_AT));
+    }
 
     /** The expiry that a write of that time asks for, or a 400. */
     public static OptionalLong deleteAt(Headers headers, Timestamp timestamp) {

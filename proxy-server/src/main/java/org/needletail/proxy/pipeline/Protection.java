@@ -1,6 +1,7 @@
 package org.needletail.proxy.pipeline;
 
 import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 import org.needletail.cluster.Backend;
 import org.needletail.cluster.Retention;
 import org.needletail.common.Text;
@@ -13,6 +14,9 @@ import org.needletail.transport.Response;
 public final class Protection {
     /** On the answer to a read: a lifepoint forbids destroying the object now. */
     public static final String IN_FORCE = Backend.PREFIX + "Needletail-Protected";
+
+    /** On a copy's PUT: its lifepoints are its source's, as they were stored, and not ones that the client wrote. */
+    public static final String CARRIED = Backend.PREFIX + "Needletail-Lifepoints-Carried";
 
     private Protection() {}
 
@@ -30,12 +34,17 @@ public final class Protection {
         });
     }
 
+    /** Whether an object with this {@code Allow} header, or with none, may be deleted by a client. */
+    public static boolean allowsDelete(@Nullable String allow) {
+        return allow == null || Text.splitCommas(allow).stream().anyMatch("DELETE"::equalsIgnoreCase);
+    }
+
     public static Optional<HttpError> refusalToDelete(Headers object) {
         if (object.has(IN_FORCE)) {
             return Optional.of(Retention.refusal());
         }
         return Optional.ofNullable(object.get(Http.ALLOW))
-                .filter(allow -> Text.splitCommas(allow).stream().noneMatch("DELETE"::equalsIgnoreCase))
+                .filter(allow -> !allowsDelete(allow))
                 .map(allow -> new HttpError(Response.text(405, "The object's Allow header does not list DELETE.")
                         .header(Http.ALLOW, allow)));
     }

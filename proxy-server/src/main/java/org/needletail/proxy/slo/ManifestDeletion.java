@@ -13,6 +13,7 @@ import org.needletail.cluster.Backend;
 import org.needletail.cluster.ObjectHeaders;
 import org.needletail.common.Text;
 import org.needletail.proxy.pipeline.ApiPath;
+import org.needletail.proxy.pipeline.Authorizer;
 import org.needletail.proxy.pipeline.FactCache;
 import org.needletail.proxy.pipeline.FilterContext;
 import org.needletail.proxy.pipeline.Protection;
@@ -23,6 +24,7 @@ import org.needletail.proxy.progress.Refusal;
 import org.needletail.proxy.progress.Report;
 import org.needletail.proxy.symlink.Link;
 import org.needletail.proxy.versionedwrites.VersionedWrites;
+import org.needletail.transport.Body;
 import org.needletail.transport.Handler;
 import org.needletail.transport.Headers;
 import org.needletail.transport.Http;
@@ -33,7 +35,7 @@ import org.needletail.transport.Response;
 import org.needletail.transport.Statuses;
 
 /**
- * One {@code DELETE ?multipart-manifest=delete}. It finds every segment and checks the right to delete each before it
+ * One {@code DELETE ?multipart-manifest=delete}. It finds every segment and checks that each may be deleted before it
  * deletes any, and deletes the outermost manifest last, if nothing has failed.
  */
 final class ManifestDeletion implements Job {
@@ -51,6 +53,9 @@ final class ManifestDeletion implements Job {
     private final List<ApiPath> segments = new ArrayList<>();
     private final List<ApiPath> manifests = new ArrayList<>();
     private final Deque<Batch<ApiPath>> batches = new ArrayDeque<>();
+    private final boolean hasLifepoints;
+    private final Deque<ApiPath> unchecked = new ArrayDeque<>();
+    private int status = 200;
 
     ManifestDeletion(FilterContext context, Request request, ApiPath top, Settings settings) {
         this.next = context.next();
@@ -58,25 +63,28 @@ final class ManifestDeletion implements Job {
         this.request = request;
         this.top = top;
         this.settings = settings;
+        hasLifepoints = context.environment().cluster().layoutLimits().isPresent();
         unread.add(top);
         seen.add(top);
     }
 
-    /** Always 200: the body tells how it went. */
+    /** 200, and the body tells how it went. Protection that is found before the first heartbeat is the status too. */
     Response respond() throws IOException {
         Optional<String> type = Report.typeFor(request);
         if (type.isEmpty()) {
             report.conclude(406, "");
             return Response.of(200, "text/plain", Text.encode(report.render("")));
         }
-        return new Response(
-                200,
-                new Headers().set(Http.CONTENT_TYPE, type.get()),
-                settings.progress(this, report, type.get()).start());
+        Body body = settings.progress(this, report, type.get()).start();
+        return new Response(status, new Headers().set(Http.CONTENT_TYPE, type.get()), body);
     }
 
     @Override
     public boolean step() throws IOException {
+        if (!unchecked.isEmpty()) {
+            refuseIfProtected(unchecked.remove());
+            return true;
+        }
         if (unread.isEmpty()) {
             return deleteOne();
         }
@@ -85,6 +93,9 @@ final class ManifestDeletion implements Job {
             throw new Refusal(400, "Too many buffered slo segments to delete.");
         }
         if (unread.isEmpty() && mayDeleteAll()) {
+            if (hasLifepoints) {
+                unchecked.addAll(segments);
+            }
             batches.add(batch(segments));
             manifests.reversed().forEach(manifest -> batches.add(batch(List.of(manifest))));
         }
@@ -109,6 +120,7 @@ final class ManifestDeletion implements Job {
             } else if (response.headers().has(Link.FOLLOWED_TO)
                     || VersionedWrites.outlives(facts, subrequest("DELETE", manifest), manifest)) {
                 // Only a name goes. The manifest stays, and needs its segments.
+                refuseIfProtected(manifest);
                 manifests.add(manifest);
             } else {
                 refuseIfProtected(manifest, response.headers());
@@ -122,12 +134,23 @@ final class ManifestDeletion implements Job {
         }
     }
 
-    private void refuseIfProtected(ApiPath manifest, Headers headers) throws Refusal {
-        Optional<Integer> status = Protection.refusalToDelete(headers)
-                .map(refusal -> refusal.response().status());
-        if (status.isPresent()) {
-            report.fail(nameOf(manifest), status.get());
-            throw new Refusal(status.get(), "Nothing was deleted: the manifest is protected.");
+    /** A link is judged by itself, since its target stays. */
+    private void refuseIfProtected(ApiPath object) throws IOException {
+        Request head = subrequest("HEAD", object).with(Authorizer.class, Authorizer.TRUSTED);
+        Response found = Subrequests.call(
+                next, head.withQuery(head.query().with("symlink", "get").with("multipart-manifest", "get")));
+        // If this cannot tell, neither can the DELETE, which then reports it.
+        if (found.isSuccess()) {
+            refuseIfProtected(object, found.headers());
+        }
+    }
+
+    private void refuseIfProtected(ApiPath object, Headers headers) throws Refusal {
+        Optional<HttpError> refusal = Protection.refusalToDelete(headers);
+        if (refusal.isPresent()) {
+            status = refusal.get().response().status();
+            report.fail(nameOf(object), status);
+            throw new Refusal(status, "Nothing was deleted: the manifest or a segment is protected.");
         }
     }
 

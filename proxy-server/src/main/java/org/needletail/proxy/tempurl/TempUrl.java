@@ -8,6 +8,7 @@ import java.util.Map;
 import java.util.function.BiFunction;
 import org.needletail.cluster.ExpiryQueue;
 import org.needletail.cluster.ObjectHeaders;
+import org.needletail.cluster.Retention;
 import org.needletail.common.Text;
 import org.needletail.proxy.pipeline.ApiPath;
 import org.needletail.proxy.pipeline.Authorizer;
@@ -48,7 +49,7 @@ public final class TempUrl implements Handler {
         };
         methods = announced.apply("methods", "GET HEAD PUT POST DELETE");
         incoming = new HeaderRules(
-                announced.apply("incoming_remove_headers", "x-timestamp"),
+                announced.apply("incoming_remove_headers", "x-timestamp x-open-expired"),
                 announced.apply("incoming_allow_headers", ""));
         outgoing = new HeaderRules(
                 announced.apply("outgoing_remove_headers", "x-object-meta-*"),
@@ -75,6 +76,12 @@ public final class TempUrl implements Handler {
         }
         // Web mode would turn a signed folder into a listing, and a query could ask for a manifest or another version.
         request.headers().removeIf(incoming::removes).remove("X-Web-Mode");
+        if (!request.isRead() && request.headers().has(Retention.HEADER)) {
+            throw new HttpError(403, "A temporary URL cannot set lifepoints. Give the container a default.");
+        }
+        if (request.query().has("version-id")) {
+            throw new HttpError(400, "A temporary URL reaches only the current object, and takes no version-id.");
+        }
         Response response = next.handle(request.withQuery(Query.NONE)
                 .with(Authorizer.class, new SignedAccess(claim.object(), signer, !request.isRead())));
         response.headers().removeIf(outgoing::removes);

@@ -94,13 +94,13 @@ public final class UnsupportedRequests implements Handler {
         if (uploads && isSet(headers, "X-Copy-From")) {
             return;
         }
-        for (String name : List.of(Http.IF_MATCH, Http.IF_UNMODIFIED_SINCE, Http.IF_NONE_MATCH)) {
-            if (isSet(headers, name) && !(uploads && name.equals(Http.IF_NONE_MATCH))) {
-                throw new HttpError(
-                        501,
-                        name + " is not supported on this write, so nothing was changed. "
-                                + "The one condition that a write takes is If-None-Match: * on an object's PUT.");
+        for (String name : List.of(Http.IF_MATCH, Http.IF_UNMODIFIED_SINCE)) {
+            if (isSet(headers, name)) {
+                throw new HttpError(501, name + " is not supported on a write, so nothing was changed.");
             }
+        }
+        if (!uploads && isSet(headers, Http.IF_NONE_MATCH)) {
+            throw new HttpError(400, "Of all writes, only the PUT of one object takes If-None-Match.");
         }
     }
 

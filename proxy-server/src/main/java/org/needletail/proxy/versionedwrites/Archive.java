@@ -8,10 +8,14 @@ import org.jspecify.annotations.Nullable;
 import org.needletail.common.Text;
 import org.needletail.common.Timestamp;
 import org.needletail.proxy.pipeline.ApiPath;
+import org.needletail.proxy.pipeline.ArchiveLifepoints;
 import org.needletail.proxy.pipeline.JsonListing;
 import org.needletail.proxy.pipeline.Protection;
+import org.needletail.proxy.pipeline.Subrequests;
+import org.needletail.transport.Http;
 import org.needletail.transport.HttpError;
 import org.needletail.transport.Query;
+import org.needletail.transport.Request;
 import org.needletail.transport.Response;
 
 /** One object's older copies in an archive container, named {@code <length in hex><name>/<timestamp>}. */
@@ -22,13 +26,35 @@ record Archive(Mover mover, ApiPath object, String container) {
         try (Response current = mover.read("GET", object)) {
             if (exists(current)) {
                 mover.checkUnprotected(current);
-                require(mover.write(current, pathAt(Mover.timeOf(current))));
+                ApiPath copy = pathAt(Mover.timeOf(current));
+                Response stored = store(mover.copyOf(current, copy), copy);
+                if (stored.status() != 403 || !isArchived(current, copy)) {
+                    require(stored);
+                }
             }
         }
     }
 
     void pushDeleteMarker(Timestamp now) throws IOException {
-        require(mover.writeDeleteMarker(pathAt(now)));
+        require(store(mover.deleteMarker(pathAt(now)), pathAt(now)));
+    }
+
+    private Response store(Request put, ApiPath copy) throws IOException {
+        put.headers().set(ArchiveLifepoints.OWN, null).set(ArchiveLifepoints.GIVEN, null);
+        Optional<ArchiveLifepoints> lifepoints = put.attribute(ArchiveLifepoints.class);
+        return lifepoints.isPresent()
+                ? lifepoints.get().store(put, copy, mover.next())
+                : Subrequests.call(mover.next(), put);
+    }
+
+    /** A write that failed has left its copy, which cannot be written again if the archive protects it. */
+    private boolean isArchived(Response current, ApiPath copy) {
+        try (Response there = mover.read("HEAD", copy)) {
+            return exists(there)
+                    && there.headers()
+                            .get(Http.ETAG, "")
+                            .equals(current.headers().get(Http.ETAG));
+        }
     }
 
     /** Puts the newest copy back in the object's place. Empty if the object is simply to be deleted. */
@@ -73,6 +99,7 @@ record Archive(Mover mover, ApiPath object, String container) {
             }
             // The copy is deleted afterwards, when a refusal would come too late for the object.
             Protection.checkOverwrite(source.headers());
+            ArchiveLifepoints.takeOff(source.headers());
             require(mover.write(source, object));
             return true;
         }

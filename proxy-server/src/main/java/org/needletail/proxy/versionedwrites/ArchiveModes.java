@@ -10,6 +10,7 @@ import org.needletail.common.TimestampSource;
 import org.needletail.common.Urls;
 import org.needletail.proxy.pipeline.ApiPath;
 import org.needletail.proxy.pipeline.Authorizer;
+import org.needletail.proxy.pipeline.ExpiryHeaders;
 import org.needletail.proxy.pipeline.FilterContext;
 import org.needletail.proxy.pipeline.RequestChecks;
 import org.needletail.transport.Handler;
@@ -31,7 +32,7 @@ final class ArchiveModes implements Handler {
     private final Handler next;
     private final TimestampSource timestamps;
     private final boolean allowed;
-    /** Without the setting, the container servers' {@code allow_versions} decides, as in old clusters. */
+    /** Without the setting, a location that the container servers' {@code allow_versions} once stored still counts. */
     private final boolean configured;
 
     /** Whether {@code next} is the object versioning API. Without it, {@code version-id} means nothing. */
@@ -53,12 +54,12 @@ final class ArchiveModes implements Handler {
     @Override
     public Response handle(Request request) throws IOException {
         ApiPath path = VersionedWrites.pathOf(context, request).orElse(null);
-        if (path != null && path.isContainer() && configured) {
+        if (path != null && path.isContainer()) {
             return container(request, path);
         }
         if (path != null
                 && path.isObject()
-                && (request.is("PUT") || request.is("DELETE"))
+                && (request.is("PUT") || request.is("DELETE") || ExpiryHeaders.arePosted(request))
                 && (allowed || !configured)
                 && !namesVersion(request)) {
             return write(request, path);
@@ -81,7 +82,7 @@ final class ArchiveModes implements Handler {
         }
         Response response = next.handle(request);
         String location = response.headers().get(STORED_LOCATION, "");
-        return location.isEmpty()
+        return location.isEmpty() || !allowed
                 ? response
                 : response.header(isHistory(response.headers()) ? HISTORY : STACK, location);
     }
@@ -93,7 +94,8 @@ final class ArchiveModes implements Handler {
             throw new HttpError(
                     400,
                     "Cannot set " + STACK + " or " + HISTORY
-                            + " on a container that uses object versioning, even if that is suspended. Use another container.");
+                            + " on a container that uses object versioning, even if that is suspended. Use another"
+                            + " container.");
         }
     }
 
@@ -120,10 +122,15 @@ final class ArchiveModes implements Handler {
 
     private Response write(Request request, ApiPath path) throws IOException {
         Headers settings = VersionedWrites.settingsFor(context, request, path);
-        String stored = allowed ? settings.get(STORED_LOCATION, "") : "";
-        String location = Urls.unquote(stored.isEmpty() ? settings.get(STACK, "") : stored)
-                .split("/", 2)[0];
-        if (location.isEmpty()) {
+        String location = locationIn(settings, allowed).orElse(null);
+        if (location == null) {
+            return next.handle(request);
+        }
+        if (request.is("POST")) {
+            // The expirer archives nothing.
+            if (isHistory(settings)) {
+                VersionedWrites.authorizeDeleteIn(location, request, path);
+            }
             return next.handle(request);
         }
         Authorizer.check(request, path);
@@ -137,6 +144,14 @@ final class ArchiveModes implements Handler {
             archive.pushDeleteMarker(timestamps.next());
         }
         return next.handle(request);
+    }
+
+    /** The archive container of one with these settings. Without {@code allowed}, only a container server's own counts. */
+    static Optional<String> locationIn(Headers settings, boolean allowed) {
+        String stored = allowed ? settings.get(STORED_LOCATION, "") : "";
+        return Optional.of(Urls.unquote(stored.isEmpty() ? settings.get(STACK, "") : stored)
+                        .split("/", 2)[0])
+                .filter(location -> !location.isEmpty());
     }
 
     static boolean isHistory(Headers settings) {

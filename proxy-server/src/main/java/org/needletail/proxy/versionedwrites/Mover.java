@@ -53,6 +53,10 @@ record Mover(Handler next, Request parent, boolean reservedNames) {
 
     /** Stores what {@link #read} gave under another name. The answer is in memory. */
     Response write(Response source, ApiPath path) throws IOException {
+        return Subrequests.call(next, copyOf(source, path));
+    }
+
+    Request copyOf(Response source, ApiPath path) {
         Request put = request("PUT", path).withBody(source.body());
         Headers headers = put.headers()
                 .setAll(source.headers()
@@ -60,13 +64,13 @@ record Mover(Handler next, Request parent, boolean reservedNames) {
                                 && !name.equals(Backend.TIMESTAMP)
                                 && !Link.isShown(name)));
         SloHeaders.addSizeToType(headers);
-        return Subrequests.call(next, put);
+        return put;
     }
 
-    Response writeDeleteMarker(ApiPath path) throws IOException {
+    Request deleteMarker(ApiPath path) {
         Request put = request("PUT", path).withBody(new byte[0]);
         put.headers().set(Http.CONTENT_TYPE, DELETE_MARKER);
-        return Subrequests.call(next, put);
+        return put;
     }
 
     /** The time by which what {@link #read} gave is named as a version. */

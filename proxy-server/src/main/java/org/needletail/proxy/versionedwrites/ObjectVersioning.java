@@ -65,6 +65,9 @@ final class ObjectVersioning implements Handler {
             throw HttpError.html(400, "POST to a specific version is not allowed");
         }
         if (id.equals(Version.NULL_ID) && !request.is("PUT")) {
+            if (hidden != null && enabled && request.is("DELETE")) {
+                VersionedWrites.authorizeDeleteIn(hidden.containerName(), request, path);
+            }
             return request.isRead() ? new VersionReader(next, request, path).unversioned() : next.handle(request);
         }
         if (hidden == null) {

@@ -12,6 +12,7 @@ import org.needletail.common.TimestampSource;
 import org.needletail.common.Urls;
 import org.needletail.proxy.pipeline.ApiPath;
 import org.needletail.proxy.pipeline.Authorizer;
+import org.needletail.proxy.pipeline.ExpiryHeaders;
 import org.needletail.proxy.pipeline.FilterContext;
 import org.needletail.proxy.pipeline.ListedEtag;
 import org.needletail.proxy.pipeline.Protection;
@@ -85,6 +86,10 @@ final class VersionWriter {
         if (request.headers().has(Retention.HEADER)) {
             checkSameManifest();
         }
+        // An object from before versioning has no version to outlive it.
+        if (ExpiryHeaders.arePosted(request) && currentVersion().isEmpty()) {
+            VersionedWrites.authorizeDeleteIn(hidden.containerName(), request, path);
+        }
         Response response = Subrequests.call(next, request);
         Optional<Version> current = linkedVersion(response);
         return current.isPresent() ? next.handle(redirectedTo(current.get())) : response;
@@ -106,7 +111,7 @@ final class VersionWriter {
     Response delete(TimestampSource timestamps) throws IOException {
         keepUnversioned();
         Version marker = versionAt(timestamps.next());
-        require(mover.writeDeleteMarker(marker.pathIn(hidden)));
+        require(Subrequests.call(next, mover.deleteMarker(marker.pathIn(hidden))));
         request.headers().set(Backend.TIMESTAMP, marker.time().internal());
         Response response = next.handle(request);
         return response.isSuccess() || response.status() == 404

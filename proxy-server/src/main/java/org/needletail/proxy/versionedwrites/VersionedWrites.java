@@ -9,6 +9,7 @@ import org.needletail.proxy.pipeline.Authorizer;
 import org.needletail.proxy.pipeline.FactCache;
 import org.needletail.proxy.pipeline.Facts;
 import org.needletail.proxy.pipeline.FilterContext;
+import org.needletail.proxy.pipeline.Subrequests;
 import org.needletail.transport.Handler;
 import org.needletail.transport.Headers;
 import org.needletail.transport.HttpError;
@@ -52,6 +53,25 @@ public final class VersionedWrites {
         return ArchiveModes.isHistory(settings)
                 || (settings.isTrue(VersionedContainers.STORED_ENABLED)
                         && Version.idIn(delete).isEmpty());
+    }
+
+    /**
+     * Answers 401 or 403 unless the sender may make this object go without a version being kept. Where versions are
+     * kept, that takes the right to delete in the container that holds them.
+     */
+    public static void authorizeErasure(FactCache facts, Request request, ApiPath path) {
+        Headers settings = facts.container(path).orRefuse().headers();
+        VersionedContainers.hiddenOf(settings, path)
+                .map(ApiPath::containerName)
+                .or(() -> ArchiveModes.locationIn(settings, true))
+                .ifPresent(keeper -> authorizeDeleteIn(keeper, request, path));
+    }
+
+    static void authorizeDeleteIn(String container, Request request, ApiPath object) {
+        Subrequests.authorize(
+                request,
+                "DELETE",
+                object.toObject(container, object.objectName().object()));
     }
 
     /** The path of a request that versioning applies to. The core refuses the others, which a trusted request would slip past it. */
