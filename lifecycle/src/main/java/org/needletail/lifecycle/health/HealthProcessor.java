@@ -64,8 +64,7 @@ public final class HealthProcessor {
         var ledger = new Ledger(environment, nodes);
         mover = new Mover(
                 new Copies(environment, nodes), new WriteRoutes(cluster, new ExpiryQueue(cluster.conf(), conf)));
-        bodies = new BodyCheckup(
-                environment, nodes, mover, ledger, Reclaimer.from(file, clock).reclaimAge());
+        bodies = new BodyCheckup(environment, nodes, mover, ledger, Reclaimer.reclaimAge(file));
         objects = new ObjectCheckup(environment, nodes, mover, ledger, bodies);
         due = new DueWork(conf, environment, nodes, local, this::check);
         walkObjects = conf.number("walk_objects", 500, 1, Long.MAX_VALUE);
