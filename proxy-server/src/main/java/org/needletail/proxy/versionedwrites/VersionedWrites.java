@@ -47,6 +47,12 @@ public final class VersionedWrites {
                 .orElse(0L);
     }
 
+    /** Drops what is remembered of this path's container and of its versions, so that the next totals are fresh. */
+    public static void forgetTotals(FactCache facts, ApiPath path) {
+        VersionedContainers.hiddenOf(facts.container(path).headers(), path).ifPresent(facts::forget);
+        facts.forget(path);
+    }
+
     /** Whether the object that this DELETE names lives on, as a version or in an archive. */
     public static boolean outlives(FactCache facts, Request delete, ApiPath path) {
         Headers settings = facts.container(path).headers();
