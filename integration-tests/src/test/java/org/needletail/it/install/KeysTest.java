@@ -82,11 +82,11 @@ class KeysTest {
 
         cluster.edit("proxy.conf", "active_fernet_key_id = a", "fernet_key_b = second\nactive_fernet_key_id = b");
         cluster.restartAll();
-        client.head("").expect(204);
+        client.head("").expect(200);
 
         cluster.edit("proxy.conf", "fernet_key_a = first", "").restartAll();
         client.head("").expect(401);
-        client.login("test:tester", "testing").head("").expect(204);
+        client.login("test:tester", "testing").head("").expect(200);
     }
 
     @Test
