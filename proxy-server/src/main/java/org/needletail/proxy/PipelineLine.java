@@ -67,6 +67,7 @@ final class PipelineLine {
             }
             inFront.add(filter);
         }
+        placeQuotas(stages);
         placeLifepoints(conf, stages);
         // In front of all that makes sub-requests, and behind the access log where that comes first.
         int observers = (int) stages.stream()
@@ -87,6 +88,21 @@ final class PipelineLine {
             stages.addFirst(stage);
         }
         return stages;
+    }
+
+    /** Wherever they are named, they must see the writes that copies, archives and forms make. */
+    private static void placeQuotas(List<Stage> stages) {
+        for (String quotas : List.of("container_quotas", "account_quotas")) {
+            List<String> filters = stages.stream().map(Stage::filter).toList();
+            int at = filters.indexOf(quotas);
+            int writer = Stream.of("bulk", "formpost", "copy")
+                    .mapToInt(filters::lastIndexOf)
+                    .max()
+                    .orElseThrow();
+            if (at >= 0 && at < writer) {
+                stages.add(writer, stages.remove(at));
+            }
+        }
     }
 
     /** Wherever it is named, it must see the writes that copies and manifests make, and give a version its defaults once. */
@@ -121,7 +137,8 @@ final class PipelineLine {
                         .problem(
                                 SETTING,
                                 "has " + filter
-                                        + " before tempauth, where it cannot check who is asking; put tempauth before all of "
+                                        + " before tempauth, where it cannot check who is asking; put tempauth before"
+                                        + " all of "
                                         + String.join(", ", BEHIND_AUTH));
             }
         }
