@@ -89,6 +89,17 @@ class VersioningTest extends CompositeScene {
     }
 
     @Test
+    void anEndMarkerBoundsVersionsInBothDirections() {
+        enable();
+        String before = write(container + "/n", "1").header(ID);
+        write(container + "/o", "2");
+        String after = write(container + "/oo", "3").header(ID);
+
+        assertThat(ids("&end_marker=o")).containsExactly(before);
+        assertThat(ids("&end_marker=o&reverse=on")).containsExactly(after);
+    }
+
+    @Test
     void manifestsAndLinksAreVersionedAsThemselves() {
         enable();
         write(other + "/s", "ab");

@@ -11,6 +11,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
+import org.needletail.common.Text;
 import org.needletail.proxy.pipeline.ApiPath;
 import org.needletail.proxy.pipeline.JsonListing;
 import org.needletail.proxy.pipeline.ListedEtag;
@@ -108,9 +109,16 @@ record VersionListing(Mover mover, ApiPath container, ApiPath hidden, int maxLim
                 .with("format", "json")
                 .with("prefix", Version.RESERVED + asked.get("prefix", ""))
                 .with("marker", storedMarker(asked.get("marker"), asked.get("version_marker")))
+                .with("end_marker", storedEndMarker(asked))
                 .with("delimiter", delimiter)
                 .with("limit", asked.get("limit"))
                 .with("reverse", asked.get("reverse"));
+    }
+
+    /** On whichever side of that object's versions the listing comes from. */
+    private static @Nullable String storedEndMarker(Query asked) {
+        String end = asked.get("end_marker", "");
+        return end.isEmpty() ? null : Version.prefixOf(end) + (Text.isTrue(asked.get("reverse", "")) ? ":" : "");
     }
 
     private static @Nullable String storedMarker(@Nullable String marker, @Nullable String id) {
