@@ -6,7 +6,7 @@ import java.util.Objects;
 import java.util.function.BiFunction;
 import org.needletail.cluster.Environment;
 import org.needletail.cluster.Service;
-import org.needletail.cluster.StorageService;
+import org.needletail.cluster.reclaim.StorageService;
 import org.needletail.common.conf.ConfFile;
 import org.needletail.common.conf.ConfigException;
 import org.needletail.console.Console;

@@ -13,7 +13,7 @@ import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
 import org.needletail.cli.Host;
-import org.needletail.cluster.Unquarantine.Outcome;
+import org.needletail.cluster.reclaim.Unquarantine.Outcome;
 import org.needletail.common.conf.ConfigException;
 import org.needletail.common.disk.DurableFiles;
 import org.needletail.it.fixture.Data;

@@ -11,7 +11,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.needletail.cluster.Cluster;
-import org.needletail.cluster.Unquarantine.Outcome;
+import org.needletail.cluster.reclaim.Unquarantine.Outcome;
 import org.needletail.it.fixture.Client;
 import org.needletail.it.fixture.Data;
 import org.needletail.it.fixture.Spot;

@@ -11,6 +11,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
@@ -23,6 +24,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 import org.needletail.common.Json;
 import org.needletail.common.Md5;
 import org.needletail.it.fixture.Client;
+import org.needletail.it.fixture.Data;
 import org.needletail.it.fixture.Reply;
 import org.needletail.it.fixture.Spot;
 import org.needletail.it.fixture.TestCluster;
@@ -148,6 +150,22 @@ class SwiftDisksTest {
         }
         cluster.runOnce("object-replicator", TestCluster.nodeOf(spot.primary(0)));
         assertThat(spot.holders()).hasSize(3);
+    }
+
+    @Test
+    void aRangeIsNeverDecodedFromARottenArchiveOfSwifts() throws IOException {
+        String path = "ec42/naïve";
+        byte[] body = client.get(path).expect(200).bytes();
+        Spot spot = cluster.locate("ec42", path);
+        // The first byte after the fragment's header, which no CRC of Swift's covers.
+        Data.flipBit(spot.dataOn(spot.primary(0)), 80);
+        cluster.unmount(spot.primary(5));
+
+        for (int read = 0; read < 10; read++) {
+            assertThat(client.get(path, "Range", "bytes=0-3").expect(206).bytes())
+                    .isEqualTo(Arrays.copyOf(body, 4));
+        }
+        assertThat(cluster.filesIn("quarantined")).hasSize(1);
     }
 
     private void assertAnswersAreSwifts() {

@@ -6,7 +6,7 @@ import java.time.Instant;
 import java.util.List;
 import org.needletail.cluster.Environment;
 import org.needletail.cluster.Service;
-import org.needletail.cluster.StorageService;
+import org.needletail.cluster.reclaim.StorageService;
 import org.needletail.common.Urls;
 import org.needletail.common.conf.ConfFile;
 import org.needletail.common.daemon.Daemon;

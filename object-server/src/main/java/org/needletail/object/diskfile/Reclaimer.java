@@ -52,10 +52,6 @@ public final class Reclaimer {
                 policy -> watermarks.horizon(policy.qualify("objects")));
     }
 
-    public static Reclaimer from(ConfFile conf, InstantSource clock) {
-        return new Reclaimer(clock, reclaimAge(conf), Duration.ZERO, _ -> Timestamp.ZERO);
-    }
-
     public static Duration reclaimAge(ConfFile conf) {
         return longest(conf, "reclaim_age", 604_800);
     }

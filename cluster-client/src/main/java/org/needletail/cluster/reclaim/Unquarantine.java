@@ -1,4 +1,4 @@
-package org.needletail.cluster;
+package org.needletail.cluster.reclaim;
 
 import java.io.IOException;
 import java.nio.file.Files;
@@ -8,7 +8,6 @@ import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.BiConsumer;
-import org.needletail.cluster.reclaim.DataFolder;
 import org.needletail.common.disk.Disk;
 import org.needletail.common.disk.Folders;
 

@@ -1,8 +1,12 @@
-package org.needletail.cluster;
+package org.needletail.cluster.reclaim;
 
 import java.io.IOException;
 import java.util.List;
 import java.util.Optional;
+import org.needletail.cluster.HashCheck;
+import org.needletail.cluster.RepairBacklog;
+import org.needletail.cluster.RepairReport;
+import org.needletail.cluster.Service;
 import org.needletail.common.disk.Disks;
 
 /** What an account, container or object server's conf runs. */
