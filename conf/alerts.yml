@@ -9,6 +9,10 @@ groups:
         for: 1m
         labels: {severity: critical}
         annotations: {summary: "A partition of {{ $labels.ring }} has too few copies on its primaries to be read."}
+      - alert: NeedletailObjectsLost
+        expr: max(needletail_lost_objects) > 0
+        labels: {severity: critical}
+        annotations: {summary: "Listed objects cannot be read. needletail status --lost names them."}
       - alert: NeedletailNoMargin
         expr: min by (ring) (needletail_ring_spare_devices and needletail_ring_lacking_partitions > 0) == 0
         for: 5m
@@ -40,6 +44,24 @@ groups:
         for: 15m
         labels: {severity: warning}
         annotations: {summary: "{{ $labels.node }} has other rings, or another swift.conf, than a proxy."}
+      - alert: NeedletailFilesNotLoaded
+        expr: max by (node) (needletail_server_unloaded_files) > 0 or max by (proxy) (needletail_proxy_unloaded_files) > 0
+        for: 15m
+        labels: {severity: warning}
+        annotations: {summary: "{{ $labels.node }}{{ $labels.proxy }} has not loaded its swift.conf, or a ring."}
+      - alert: NeedletailSyncOverdue
+        expr: max by (ring) (needletail_ring_overdue_devices) > 0
+        labels: {severity: warning}
+        annotations: {summary: "A device of {{ $labels.ring }} has not synced for two days."}
+      - alert: NeedletailFilesSetAside
+        expr: max by (node, device) (needletail_device_set_aside_bytes) > 0
+        labels: {severity: warning}
+        annotations: {summary: "{{ $labels.device }} of {{ $labels.node }} has files in protected/ or stale/."}
+      - alert: NeedletailProxyClockOff
+        expr: max by (proxy) (abs(needletail_proxy_clock_offset_seconds)) > 2
+        for: 10m
+        labels: {severity: warning}
+        annotations: {summary: "The clock of {{ $labels.proxy }} differs from the storage servers'."}
       - alert: NeedletailClockOff
         expr: max by (node) (abs(needletail_server_clock_offset_seconds)) > 2
         for: 10m
@@ -59,6 +81,11 @@ groups:
         for: 30m
         labels: {severity: warning}
         annotations: {summary: "{{ $labels.daemon }} keeps failing on {{ $labels.instance }}."}
+      - alert: NeedletailProblemPersists
+        expr: max(needletail_problems) > 0
+        for: 1h
+        labels: {severity: warning}
+        annotations: {summary: "needletail status has listed a problem for an hour."}
       - alert: NeedletailErrors
         expr: >-
           sum by (instance) (rate(needletail_requests_total{job="needletail-proxy", status="5xx"}[5m]))

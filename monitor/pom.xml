@@ -14,6 +14,10 @@
   <dependencies>
     <dependency>
       <groupId>org.needletail</groupId>
+      <artifactId>listing-server</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>org.needletail</groupId>
       <artifactId>lifecycle</artifactId>
     </dependency>
     <dependency>

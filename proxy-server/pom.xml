@@ -17,6 +17,10 @@
       <artifactId>cluster-client</artifactId>
     </dependency>
     <dependency>
+      <groupId>org.needletail</groupId>
+      <artifactId>monitor</artifactId>
+    </dependency>
+    <dependency>
       <groupId>com.github.ben-manes.caffeine</groupId>
       <artifactId>caffeine</artifactId>
     </dependency>

@@ -16,7 +16,8 @@ import picocli.CommandLine.Parameters;
 @Command(
         name = "locate",
         description =
-                "Shows where each copy of an object should be, and what is there. The exit status is 1 unless every primary has the newest version.",
+                "Shows where each copy of an object should be, and what is there. The exit status is 1 unless it is"
+                        + " readable, and every primary has the newest version.",
         footerHeading = "%nExamples:%n",
         footer = {
             "  needletail locate AUTH_test/photos/2026/cat.jpg",
@@ -47,7 +48,8 @@ final class LocateCommand implements Callable<Integer> {
             return location.ok() ? 0 : 1;
         } catch (HttpError e) {
             throw new ConfigException(
-                    "the object's body is in a layout that this host cannot place; copy swift.conf and layouts.ring.gz here",
+                    "the object's body is in a layout that this host cannot place; copy swift.conf and layouts.ring.gz"
+                            + " here",
                     e);
         }
     }

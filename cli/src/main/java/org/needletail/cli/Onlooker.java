@@ -13,6 +13,7 @@ import org.needletail.common.conf.ConfigException;
 import org.needletail.common.conf.Section;
 import org.needletail.monitor.locate.Locator;
 import org.needletail.monitor.status.Inspector;
+import org.needletail.monitor.status.Losses;
 import org.needletail.transport.EventLoops;
 import org.needletail.transport.HttpClient;
 
@@ -58,8 +59,12 @@ final class Onlooker implements AutoCloseable {
         return new Inspector(conf, environment, nodes);
     }
 
+    Losses losses() {
+        return new Losses(environment);
+    }
+
     Locator locator() {
-        return new Locator(environment.cluster(), nodes);
+        return new Locator(environment, nodes);
     }
 
     @Override

@@ -7,6 +7,7 @@ import org.jspecify.annotations.Nullable;
 import org.needletail.common.Json;
 import org.needletail.monitor.Documents;
 import org.needletail.monitor.status.ClusterStatus;
+import org.needletail.monitor.status.Losses;
 import org.needletail.monitor.text.StatusText;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -20,6 +21,7 @@ import picocli.CommandLine.Parameters;
         footer = {
             "  needletail status",
             "  needletail status --devices /etc/swift/proxy-server.conf",
+            "  needletail status --lost",
             "  needletail status --json | jq .problems"
         })
 final class StatusCommand implements Callable<Integer> {
@@ -30,15 +32,32 @@ final class StatusCommand implements Callable<Integer> {
     @Option(names = "--devices", description = "Lists every device, and not only those in trouble.")
     boolean devices;
 
+    @Option(names = "--lost", description = "Lists by name the objects that are listed and cannot be read.")
+    boolean lost;
+
     @Option(names = "--json", description = "Prints everything as JSON.")
     boolean json;
 
     @Override
     public Integer call() throws IOException, InterruptedException {
         try (var onlooker = new Onlooker(conf)) {
+            onlooker.losses().spotCheck();
+            if (lost) {
+                return print(onlooker.losses().list());
+            }
             ClusterStatus status = onlooker.inspector().inspect();
             System.out.println(json ? Json.writeString(Documents.tree(status)) : StatusText.of(status, devices));
             return status.ok() ? 0 : 1;
         }
+    }
+
+    private int print(Losses.Listing listing) {
+        if (json) {
+            System.out.println(Json.writeString(Documents.tree(listing)));
+        } else {
+            listing.lost().forEach(object -> System.out.println(StatusText.of(object)));
+            listing.unasked().forEach(device -> System.err.println("The list may lack what is on record on " + device));
+        }
+        return listing.lost().isEmpty() && listing.unasked().isEmpty() ? 0 : 1;
     }
 }

@@ -4,10 +4,12 @@ import static java.util.Objects.requireNonNull;
 
 import java.nio.file.Path;
 import java.time.InstantSource;
+import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.TreeMap;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -31,6 +33,7 @@ public final class Cluster {
     private final Map<String, RingFile> listings = new HashMap<>();
     private final Map<Integer, RingFile> objects = new HashMap<>();
     private final Map<Integer, ErasureCodec> codecs = new ConcurrentHashMap<>();
+    private final Map<String, RingFile> byFileName = new TreeMap<>();
     private @Nullable Prefixes layouts;
     private @Nullable Tls nodeTls;
 
@@ -55,17 +58,22 @@ public final class Cluster {
             attempt.accept(() ->
                     policy.erasure().ifPresent(scheme -> codecs.put(policy.index(), codecFor(policy, scheme))));
             Path file = ringFile(policy.qualify("object"));
-            attempt.accept(() ->
-                    objects.put(policy.index(), new RingFile(file, clock, ring -> checkFits(policy, ring, file))));
+            attempt.accept(() -> objects.put(policy.index(), load(file, clock, ring -> checkFits(policy, ring, file))));
         }
         for (String name : List.of("account", "container")) {
-            attempt.accept(() -> listings.put(name, new RingFile(ringFile(name), clock, _ -> {})));
+            attempt.accept(() -> listings.put(name, load(ringFile(name), clock, _ -> {})));
         }
         attempt.accept(() -> nodeTls = conf.nodeTls().map(Tls::betweenNodes).orElse(null));
         if (conf.policies().layouts().isPresent()) {
             Path file = ringFile("layouts");
-            attempt.accept(() -> layouts = new Prefixes(new RingFile(file, clock, ring -> checkSteady(ring, file))));
+            attempt.accept(() -> layouts = new Prefixes(load(file, clock, ring -> checkSteady(ring, file))));
         }
+    }
+
+    private RingFile load(Path file, InstantSource clock, Consumer<Ring> check) {
+        var ring = new RingFile(file, clock, check);
+        byFileName.put(file.getFileName().toString(), ring);
+        return ring;
     }
 
     private Path ringFile(String name) {
@@ -92,9 +100,9 @@ public final class Cluster {
 
     private static void checkSteady(Ring ring, Path file) {
         if (ring.nextPartPower().isPresent()) {
-            throw new ConfigException(
-                    file
-                            + ": a part power increase is under way, which Needletail cannot follow; finish or cancel it with Swift");
+            throw new ConfigException(file
+                    + ": a part power increase is under way, which Needletail cannot follow; finish or cancel"
+                    + " it with Swift");
         }
     }
 
@@ -115,6 +123,11 @@ public final class Cluster {
     /** Present if storage servers speak only mutual TLS. */
     public Optional<Tls> nodeTls() {
         return Optional.ofNullable(nodeTls);
+    }
+
+    /** Every ring, by the name of its file. */
+    public Map<String, RingFile> ringFiles() {
+        return Collections.unmodifiableMap(byFileName);
     }
 
     public Ring accountRing() {

@@ -50,7 +50,7 @@ public final class Console implements Service {
             return new Routes(
                     new Sessions(
                             proxy.auth(), traffic, environment.cluster().conf().policies()),
-                    new Storage(traffic, new Locator(environment.cluster(), nodes)),
+                    new Storage(traffic, new Locator(environment, nodes)),
                     new Metrics(metricsToken, address.getAddress().isLoopbackAddress(), traffic, status),
                     traffic,
                     status);
@@ -97,6 +97,11 @@ public final class Console implements Service {
     @Override
     public List<Daemon> daemons() {
         return proxy.daemons();
+    }
+
+    @Override
+    public void daemonsStarted() {
+        proxy.daemonsStarted();
     }
 
     @Override

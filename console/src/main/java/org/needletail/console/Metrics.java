@@ -34,7 +34,7 @@ record Metrics(String token, boolean local, Traffic traffic, RecentStatus status
             return Response.text(401, "Send the " + TOKEN + " as a bearer token.")
                     .header("Www-Authenticate", "Bearer");
         }
-        ClusterStatus cluster = status.get();
+        ClusterStatus cluster = status.get().status();
         return Scrape.answer(scrape -> {
             traffic.addTo(scrape);
             new StatusMetrics(scrape).add(cluster);

@@ -25,6 +25,11 @@ public final class Words {
                 : String.format(Locale.ROOT, "%.1f %s", (double) bytes / (1L << (10 * power)), UNITS.get(power - 1));
     }
 
+    /** How long before {@code now} that was. Both are in seconds since the epoch. */
+    public static String ago(long time, long now) {
+        return span(Math.max(0, now - time));
+    }
+
     public static String span(long seconds) {
         if (seconds < 120) {
             return seconds + " s";

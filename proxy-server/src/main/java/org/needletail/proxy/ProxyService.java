@@ -9,6 +9,7 @@ import org.needletail.cluster.Service;
 import org.needletail.common.conf.ConfFile;
 import org.needletail.common.conf.Section;
 import org.needletail.common.daemon.Daemon;
+import org.needletail.monitor.node.ProxyHeartbeat;
 import org.needletail.proxy.core.ProxyCore;
 import org.needletail.proxy.pipeline.Authorizer;
 import org.needletail.proxy.pipeline.Capabilities;
@@ -22,6 +23,7 @@ import org.slf4j.LoggerFactory;
 public final class ProxyService implements Service {
     private final Handler pipeline;
     private final Optional<TempAuth> auth;
+    private final ProxyHeartbeat heartbeat;
 
     /**
      * The API as daemons use it: no login, internal headers both ways, and manifests, symlinks and versions as they are
@@ -53,6 +55,7 @@ public final class ProxyService implements Service {
             }
         }
         pipeline = inner;
+        heartbeat = new ProxyHeartbeat(conf.path(), app.integer("bind_port", 8080, 1, 65_535), environment);
         auth = Optional.ofNullable(outermostAuth);
         if (auth.isEmpty()) {
             LoggerFactory.getLogger(ProxyService.class)
@@ -75,7 +78,12 @@ public final class ProxyService implements Service {
     }
 
     @Override
+    public void daemonsStarted() {
+        heartbeat.start();
+    }
+
+    @Override
     public void close() {
-        // The connections to the nodes belong to the environment.
+        heartbeat.close();
     }
 }

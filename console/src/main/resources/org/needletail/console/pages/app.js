@@ -5,20 +5,27 @@ import { field, html } from "./dom.js";
 import { objectPage } from "./object.js";
 import { logIn, logOut, session } from "./server.js";
 import { storagePage } from "./storage.js";
+import { span } from "./words.js";
 
 const REFRESH_MS = 2000;
+const SILENCE_MS = 8000;
+const STALE_MS = 60_000;
 const PAGES = new Map([["storage", storagePage], ["object", objectPage]]);
 const byId = (id) => document.getElementById(id);
+
+const pause = (ms) => new Promise((wake) => setTimeout(wake, ms));
 
 /** One stay on a page. What it began stops mattering when the next starts. */
 class Visit {
   #troubles = new Map();
+  #heardAt = 0;
 
   /** Runs the task, and shows its error until a task of the same name succeeds. */
   async attempt(name, task) {
     try {
       await task();
       this.#troubles.delete(name);
+      this.#heardAt = Date.now();
     } catch (error) {
       this.#troubles.set(name, error.message);
     }
@@ -26,11 +33,45 @@ class Visit {
     if (this === visit && byId("trouble").textContent !== text) byId("trouble").textContent = text;
   }
 
+  /** A slow task rests longer, so that watching cannot burden the cluster. */
   async repeat(name, task) {
     while (this === visit) {
+      const began = performance.now();
       if (!document.hidden) await this.attempt(name, task);
-      await new Promise((wake) => setTimeout(wake, REFRESH_MS));
+      await pause(Math.max(REFRESH_MS, Math.min(performance.now() - began, SILENCE_MS / 2)));
     }
+  }
+
+  /**
+   * Repeats a task that gives how many seconds old its findings were already. Each second `onAge` hears how old they are
+   * now, and whether that is too old to vouch for: a proxy that hangs gives no error.
+   */
+  watch(name, task, onAge) {
+    let answeredAt, age, failed;
+    const tell = () => {
+      if (answeredAt == null) return;
+      const waited = Date.now() - answeredAt;
+      const silent = Date.now() - Math.max(answeredAt, this.#heardAt) > SILENCE_MS;
+      onAge(`Checked ${span(age + waited / 1000)} ago`, failed || silent || waited > STALE_MS);
+    };
+    this.repeat(name, async () => {
+      try {
+        age = (await task()) ?? 0;
+        answeredAt = Date.now();
+        failed = false;
+      } catch (error) {
+        failed = true;
+        throw error;
+      } finally {
+        tell();
+      }
+    });
+    (async () => {
+      while (this === visit) {
+        tell();
+        await pause(1000);
+      }
+    })();
   }
 }
 

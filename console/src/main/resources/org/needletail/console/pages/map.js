@@ -3,7 +3,7 @@
 import { badge, card, html, update } from "./dom.js";
 import { bytes, count } from "./words.js";
 
-const TONES = { ok: "good", unknown: "quiet", full: "warn", behind: "warn", unreachable: "bad", failed: "bad" };
+const TONES = { ok: "good", unknown: "quiet", draining: "warn", full: "warn", behind: "warn", unreachable: "bad", failed: "bad" };
 
 const percent = (device) => (device.size ? Math.floor((100 * device.used) / device.size) : 0);
 const idOf = (node, device) => `${node.name}/${device.name}`;
@@ -13,12 +13,15 @@ function describe(node, device) {
     `${idOf(node, device)} ${device.error ?? `is ${device.state}`}`,
     device.size && `${bytes(device.used)} of ${bytes(device.size)} used`,
     device.behind && `lacks something in ${count(device.behind, "partition")}`,
+    device.draining.length && `still holds ${device.draining.join(", ")}`,
+    ...Object.entries(device.set_aside).map(([area, size]) => `${bytes(size)} set aside in ${area}/`),
   ].filter(Boolean).join(" · ");
 }
 
 function condition({ servers }) {
   const down = servers.filter((server) => !server.up);
   if (down.length) return badge("bad", down.length === servers.length ? "down" : `${down[0].kind} server down`);
+  if (servers.some((server) => server.unloaded_files?.length)) return badge("warn", "files not loaded");
   return servers.some((server) => server.differing_files?.length) ? badge("warn", "rings differ") : badge("good", "up");
 }
 

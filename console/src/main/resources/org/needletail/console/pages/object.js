@@ -75,16 +75,23 @@ const details = (headers) =>
 export function objectPage(visit, { account, container, object }) {
   const place = { account, container, object };
   const summary = html("span", { id: "summary", role: "status" });
+  const age = html("span", { id: "age", class: "muted" });
   const live = html("div", { class: "stack" });
   const about = html("div");
   visit.attempt("headers", async () => update(about, details(await get("headers", place))));
-  visit.repeat("location", async () => {
+  visit.watch("location", async () => {
     const location = await get("location", place);
-    update(summary, badge(location.ok ? "good" : "warn", location.summary));
+    const tone = location.ok ? "good" : location.readable === false ? "bad" : "warn";
+    update(summary, badge(tone, location.summary));
     update(live, copies(location), location.object && timeline(location.object, location.places[0].ring));
+  }, (checked, stale) => {
+    update(age, checked);
+    page.classList.toggle("stale", stale);
+    if (stale) update(summary, badge("quiet", "not known"));
   });
   const onclick = () => visit.attempt("download", () => download(place));
-  return html("div", { class: "stack" },
-    html("div", { class: "title" }, trail(place, object), summary, html("button", { type: "button", class: "primary", onclick }, "Download")),
+  const page = html("div", { class: "stack" },
+    html("div", { class: "title" }, trail(place, object), summary, age, html("button", { type: "button", class: "primary", onclick }, "Download")),
     live, about);
+  return page;
 }

@@ -198,6 +198,8 @@ class BrowserTest {
         try {
             logIn("");
             browser.sees("#findings", "");
+            browser.sees(".badge", "nothing known to lack");
+            List.of("container-replicator", "account-replicator").forEach(cluster::runOnce);
             browser.sees(".badge", "nothing lacks");
             browser.tabTo("r1z1-127.0.0.1/d11");
             browser.type(Keys.ARROW_DOWN, Keys.ARROW_RIGHT);
@@ -217,7 +219,14 @@ class BrowserTest {
             browser.screenshot("behind");
             browser.prefer("light");
 
-            cluster.runOnce("object-reconstructor");
+            // An account or container that the disk held is sent in one pass, and compared there in the next.
+            List.of(
+                            "object-reconstructor",
+                            "container-replicator",
+                            "account-replicator",
+                            "container-replicator",
+                            "account-replicator")
+                    .forEach(cluster::runOnce);
             browser.sees(".badge", "nothing lacks");
             assertThat(browser.texts(".disk")).noneMatch(text -> text.contains("behind") || text.contains("failed"));
             assertThat(spot.holders()).contains(disk);
@@ -266,5 +275,28 @@ class BrowserTest {
         }
         browser.sees(".copy.bad", "Parity 4\nmissing");
         browser.screenshot("object");
+    }
+
+    @Test
+    void aLostObjectIsRedAndAProxyThatHangsIsNotKnown() throws IOException {
+        try (var watch = new Watch(cluster)) {
+            Spot spot = watch.store("ec42", client.newContainer("ec42") + "/cat.jpg");
+            for (int index = 0; index < 3; index++) {
+                Data.deleteTree(spot.folderOn(spot.primary(index)));
+            }
+            watch.losses().spotCheck();
+        }
+        logIn("");
+        browser.sees(".verdict.bad", "1 listed object cannot be read");
+        browser.sees("#age", "Checked");
+        browser.screenshot("lost");
+
+        // As under SIGSTOP, calls are neither answered nor refused.
+        browser.run("window.working = fetch; window.fetch = () => new Promise(() => {})");
+        browser.sees(".stale h1", "Not known");
+        browser.screenshot("hung");
+        browser.run("window.fetch = window.working");
+        browser.find("#lost a").click();
+        browser.sees("#summary .bad", "unreadable, with 3 fragments");
     }
 }

@@ -56,6 +56,11 @@ class OutsideToolsTest {
         for (int index = 0; index < 3; index++) {
             cluster.unmount(spot.primary(index));
         }
+        try (var watch = new Watch(cluster)) {
+            watch.losses().spotCheck();
+            watch.anotherProxy(cluster.clock()).startDaemons();
+            await().until(() -> !watch.status().proxies().isEmpty());
+        }
         return spot;
     }
 
@@ -136,6 +141,8 @@ class OutsideToolsTest {
         String alerts = "ALERTS{alertstate='firing', ";
         List<Map<String, Object>> expected = List.of(
                 holds(alerts + "alertname='NeedletailDataUnreadable', ring='ec42'}"),
+                holds(alerts + "alertname='NeedletailObjectsLost'}"),
+                holds(alerts + "alertname='NeedletailProblemPersists'}"),
                 holds(alerts + "alertname='NeedletailRepairStalled', ring='ec42'}"),
                 holds(alerts + "alertname='NeedletailDeviceFailed', device='"
                         + spot.primary(0).name() + "'}"),

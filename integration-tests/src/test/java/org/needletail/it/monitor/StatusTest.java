@@ -9,6 +9,7 @@ import static org.needletail.it.monitor.Watch.ring;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
 import java.time.Duration;
 import java.time.InstantSource;
 import java.util.List;
@@ -17,18 +18,24 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.needletail.cli.Host;
+import org.needletail.cluster.Cluster;
 import org.needletail.common.Json;
 import org.needletail.common.Timestamp;
 import org.needletail.common.disk.Folders;
 import org.needletail.it.fixture.Client;
+import org.needletail.it.fixture.Data;
 import org.needletail.it.fixture.Programs;
 import org.needletail.it.fixture.Spot;
 import org.needletail.it.fixture.TestCluster;
 import org.needletail.monitor.locate.Location;
+import org.needletail.monitor.node.SharedFiles;
 import org.needletail.monitor.status.ClusterStatus;
 import org.needletail.monitor.status.ClusterStatus.Drive.State;
 import org.needletail.monitor.text.StatusText;
 import org.needletail.ring.Device;
+import org.needletail.ring.Ring;
+import org.needletail.ring.builder.RingBuilder;
 import org.needletail.transport.Http;
 
 class StatusTest {
@@ -43,12 +50,7 @@ class StatusTest {
     }
 
     private Spot store(String policy, String... headers) {
-        String path = client.newContainer(policy) + "/object";
-        client.put(path, new byte[5000], headers).expect(201);
-        Spot spot = cluster.locate(policy, path);
-        await().until(() ->
-                spot.holders().size() == spot.placement().primaries().size());
-        return spot;
+        return watch.store(policy, client.newContainer(policy) + "/object", headers);
     }
 
     @Test
@@ -69,7 +71,9 @@ class StatusTest {
         ClusterStatus down = watch.status();
         assertThat(down.ok()).isFalse();
         assertThat(problemsIn(down).getFirst()).startsWith("Node r1z" + alone.zone() + "-127.0.0.1 is down");
-        assertThat(ring(down, "ec42")).isEqualTo(new ClusterStatus.Copies("ec42", "4+2", 256, 256, 1, 1, 2));
+        assertThat(ring(down, "ec42"))
+                .isEqualTo(new ClusterStatus.Copies(
+                        "ec42", "4+2", 256, 256, 1, 1, 2, 0, ring(down, "ec42").sync()));
         assertThat(ring(down, "ec104").lacking())
                 .as("a policy that holds nothing")
                 .isZero();
@@ -104,6 +108,230 @@ class StatusTest {
         assertThat(drive(status, coded.primary(0)).state()).isEqualTo(State.FAILED);
         assertThat(StatusText.of(status, false))
                 .contains("is missing or not mounted", "unreadable", "too few on its primaries to be read");
+    }
+
+    @Test
+    void aDiskThatAloneHasTheNewestWriteIsNotTheOneBehind() throws Exception {
+        Spot spot = store("rep3");
+        Path data = spot.dataOn(spot.primary(0));
+        Files.move(
+                data,
+                data.resolveSibling(
+                        Timestamp.of(cluster.clock().instant().plusSeconds(1)).internal() + ".data"));
+        Files.writeString(spot.partitionOn(spot.primary(0)).resolve("hashes.invalid"), spot.suffix() + "\n");
+
+        ClusterStatus status = watch.status();
+        assertThat(spot.placement().primaries().stream()
+                        .map(device -> drive(status, device).behind()))
+                .containsExactly(0, 1, 1);
+        assertThat(problemsIn(status))
+                .containsExactly("rep3: 1 of 256 partitions lacks copies, and the worst can take no more failures");
+    }
+
+    @Test
+    void allIsWellOnlyOnceEverythingHasBeenCheckedAndWhileRepairGoesOn() throws Exception {
+        store("rep3");
+        assertThat(String.join("\n", watch.status().notes()))
+                .contains(
+                        "repair has not yet been through every device: containers, accounts",
+                        "listing auditor",
+                        "proxies");
+        assertThat(StatusText.of(watch.status(), false)).doesNotContain("All is well");
+
+        watch.anotherProxy(cluster.clock()).startDaemons();
+        List.of("object-replicator", "container-replicator", "account-replicator", "listing-auditor")
+                .forEach(cluster::runOnce);
+        await().untilAsserted(() -> assertThat(watch.status().notes()).isEmpty());
+
+        cluster.clock().skip(Duration.ofDays(3));
+        List.of("container-replicator", "account-replicator").forEach(cluster::runOnce);
+        assertThat(problemsIn(watch.status()))
+                .singleElement()
+                .asString()
+                .contains("rep3: 3 devices", "did not sync in 2 days");
+    }
+
+    @Test
+    void aDeviceWhoseFolderIsEmptyHoldsTombstonesBackToo() throws Exception {
+        Files.createDirectories(cluster.root().resolve("node-1/d11/objects"));
+        assertThat(watch.status().notes()).anyMatch(note -> note.startsWith("rep3: repair has yet to sync 1 device"));
+
+        cluster.clock().skip(Duration.ofDays(3));
+        assertThat(problemsIn(watch.status())).anyMatch(problem -> problem.contains("/d11, did not sync in 2 days"));
+        cluster.runOnce("object-replicator");
+        assertThat(ring(watch.status(), "rep3").sync().overdue()).isEmpty();
+    }
+
+    @Test
+    void anObjectOutsideTheSampleThatRepairCouldNotCopyIsAProblem() throws Exception {
+        Path file = cluster.etc().resolve("object.ring.gz");
+        var builder = new RingBuilder(16, 3, 1, cluster.clock());
+        Ring.read(file).devices().forEach(builder::add);
+        builder.rebalance(1);
+        builder.ring().write(file);
+        cluster.restartAll();
+        Spot spot;
+        do {
+            for (Device device : builder.ring().devices()) {
+                cluster.wipe(device);
+            }
+            spot = store("rep3");
+            cluster.wipe(spot.primary(1));
+            cluster.wipe(spot.primary(2));
+        } while (ring(watch.status(), "rep3").lacking() > 0);
+
+        refuseCopies(cluster.folderOf(spot.primary(1)));
+        refuseCopies(cluster.folderOf(spot.primary(2)));
+        cluster.runOnce("object-replicator", spot.primary(0).zone());
+        ClusterStatus status = watch.status();
+        assertThat(ring(status, "rep3").spare()).isZero();
+        assertThat(String.join("\n", problemsIn(status)))
+                .containsPattern("rep3: repair left at least 1 out of sync in the last .+, such as "
+                        + spot.placement().partition());
+    }
+
+    /** With a file in the way, the device looks sound but takes no copy. */
+    private static void refuseCopies(Path device) throws IOException {
+        if (Files.exists(device.resolve("tmp"))) {
+            Data.deleteTree(device.resolve("tmp"));
+        }
+        Files.createFile(device.resolve("tmp"));
+    }
+
+    @Test
+    void aCopyThatOnlyAHandoffHasKeepsStatusFromSayingThatAllIsWell() throws Exception {
+        Spot spot = store("rep3");
+        Device handoff = spot.placement().handoffs().next();
+        Files.createDirectories(spot.folderOn(handoff).getParent());
+        Files.move(spot.folderOn(spot.primary(0)), spot.folderOn(handoff));
+        for (Device device : spot.placement().primaries()) {
+            cluster.wipe(device);
+            refuseCopies(cluster.folderOf(device));
+        }
+        cluster.runOnce("object-replicator", handoff.zone());
+        assertThat(watch.status().notes()).anyMatch(note -> note.startsWith("rep3: repair left copies on handoffs"));
+    }
+
+    @Test
+    void aDatabaseThatRepairCouldNotCopyIsAProblem() throws Exception {
+        String container = client.newContainer("rep3");
+        Location.Place place = watch.locate("AUTH_test/" + container).places().getFirst();
+        // Each replica has its own time of making, which must not count as a change.
+        await().until(() -> watch.locate("AUTH_test/" + container).ok());
+        List<Path> folders = place.copies().subList(1, 3).stream()
+                .map(copy -> cluster.root().resolve("node-" + copy.zone()).resolve(copy.device()))
+                .toList();
+        for (Path device : folders) {
+            Data.deleteTree(device.resolve(place.folder()));
+            refuseCopies(device);
+        }
+        cluster.runOnce("container-replicator");
+        ClusterStatus status = watch.status();
+        assertThat(ring(status, "containers").spare()).isZero();
+        assertThat(problemsIn(status))
+                .anyMatch(problem -> problem.contains("out of sync") && problem.contains(container));
+
+        for (Path device : folders) {
+            Files.delete(device.resolve("tmp"));
+        }
+        cluster.runOnce("container-replicator");
+        assertThat(problemsIn(watch.status())).isEmpty();
+    }
+
+    @Test
+    void aChangedSwiftConfOrARefusedRingIsAProblemUntilItIsLoaded() throws Exception {
+        cluster.edit("swift.conf", "[lifepoints]", "# A comment needs no restart.\n[lifepoints]");
+        assertThat(problemsIn(watch.status())).isEmpty();
+
+        Host proxy = watch.anotherProxy(cluster.clock());
+        Files.copy(cluster.etc().resolve("object.ring.gz"), cluster.etc().resolve("object-7.ring.gz"));
+        cluster.edit("swift.conf", "[lifepoints]", "[storage-policy:7]\nname = new\n[lifepoints]");
+        proxy.startDaemons();
+        await().untilAsserted(() -> assertThat(problemsIn(watch.status()))
+                .hasSize(5)
+                .allMatch(problem -> problem.endsWith("has not loaded its swift.conf, which has changed; restart it")));
+        proxy.close();
+        cluster.restartAll();
+        assertThat(problemsIn(watch.status())).isEmpty();
+
+        var files = new SharedFiles(new Cluster(cluster.etc(), cluster.clock()));
+        Files.copy(
+                cluster.etc().resolve("object.ring.gz"),
+                cluster.etc().resolve("object-1.ring.gz"),
+                StandardCopyOption.REPLACE_EXISTING);
+        assertThat(files.unloaded()).containsExactly("object-1.ring.gz");
+    }
+
+    @Test
+    void aProxyWhoseClockIsAheadIsAProblem() throws Exception {
+        watch.anotherProxy(InstantSource.offset(cluster.clock(), Duration.ofMinutes(24 * 60 + 1)))
+                .startDaemons();
+        await().untilAsserted(() -> assertThat(problemsIn(watch.status()))
+                .singleElement()
+                .asString()
+                .contains(":" + cluster.port() + " is 24 h ahead of the storage servers'"));
+    }
+
+    @Test
+    void aDrainingDiskIsAProblemUntilItIsEmpty() throws Exception {
+        Device leaving = store("rep3").primary(0);
+        cluster.ring("object", "set_weight", "d" + leaving.id(), "0");
+        cluster.ring("object", "pretend_min_part_hours_passed");
+        cluster.ring("object", "rebalance");
+        ClusterStatus status = watch.status();
+        assertThat(drive(status, leaving).state()).isEqualTo(State.DRAINING);
+        assertThat(problemsIn(status)).anyMatch(problem -> problem.contains("still holds data on " + leaving.name()));
+
+        cluster.runOnce("object-replicator");
+        assertThat(problemsIn(watch.status())).isEmpty();
+    }
+
+    @Test
+    void bytesSetAsideAndAGatewayThatNothingServesAreProblems() throws Exception {
+        for (String folder : List.of("protected/objects-1/0123", "stale/objects/7/abc/0abc", "stale/containers/7")) {
+            Files.write(
+                    Files.createDirectories(cluster.root().resolve("node-1/d11/" + folder))
+                            .resolve("file"),
+                    new byte[1024]);
+        }
+        client.put("kept", new byte[0], "X-Container-Replica-Gateway", "nowhere")
+                .expect(201);
+        assertThat(String.join("\n", problemsIn(watch.status())))
+                .contains(
+                        "1.0 KiB set aside in protected/",
+                        "2.0 KiB set aside in stale/",
+                        "AUTH_test/kept names the gateway 'nowhere'");
+    }
+
+    @Test
+    void locateCallsAnObjectUnreadableThatLacksFragmentsOrSegments() throws Exception {
+        String container = client.newContainer("ec42");
+        String path = "AUTH_test/" + container;
+        Spot segment = watch.store("ec42", container + "/part-1");
+        watch.store("ec42", container + "/part-2");
+        client.put(
+                        container + "/slo?multipart-manifest=put",
+                        Json.write(
+                                List.of(Map.of("path", container + "/part-1"), Map.of("path", container + "/part-2"))))
+                .expect(201);
+        client.put(container + "/dlo", new byte[0], "X-Object-Manifest", container + "/part-")
+                .expect(201);
+        client.put(container + "/link", new byte[0], "X-Symlink-Target", container + "/slo")
+                .expect(201);
+        List<String> names = List.of("/part-1", "/slo", "/dlo", "/link");
+        for (int index = 0; index < 3; index++) {
+            assertThat(names).allMatch(name -> watch.locate(path + name).readable());
+            Data.deleteTree(segment.folderOn(segment.primary(index)));
+        }
+        assertThat(names).noneMatch(name -> watch.locate(path + name).readable());
+        assertThat(watch.locate(path + "/part-1").summary())
+                .isEqualTo("unreadable, with 3 fragments within reach where it needs 4");
+
+        client.put(container + "/part-1", new byte[1]).expect(201);
+        assertThat(watch.locate(path + "/slo").summary()).endsWith("/part-1, which has been replaced");
+        client.delete(container + "/part-1").expect(204);
+        assertThat(watch.locate(path + "/slo").summary()).endsWith("/part-1, which is missing");
+        assertThat(watch.locate(path + "/slo").ok()).isFalse();
     }
 
     @Test
@@ -226,8 +454,17 @@ class StatusTest {
             assertThat(result.output()).contains(spot.hash(), "is current on 6 of 6 primaries.");
         });
         assertThat(run("status", cluster.root().toString()).output()).contains("a folder with no proxy's conf");
-        cluster.stop(2);
+        Spot lost = store("rep3");
+        for (Device device : lost.placement().primaries()) {
+            Data.deleteTree(lost.folderOn(device));
+        }
+        assertThat(run("status", "--lost", conf)).satisfies(result -> {
+            assertThat(result.status()).isOne();
+            assertThat(result.output())
+                    .containsPattern("missing\t\\S+\t" + lost.placement().path().substring(1));
+        });
 
+        cluster.stop(2);
         Programs.Result json = run("status", "--json", conf);
         assertThat(json.status()).isOne();
         assertThat(Json.read(json.output())

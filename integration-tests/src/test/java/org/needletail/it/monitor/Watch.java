@@ -1,17 +1,23 @@
 package org.needletail.it.monitor;
 
+import static org.awaitility.Awaitility.await;
+
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.InstantSource;
+import java.util.ArrayList;
 import java.util.List;
+import org.needletail.cli.Host;
 import org.needletail.cluster.Cluster;
 import org.needletail.cluster.Environment;
 import org.needletail.cluster.NodeClient;
 import org.needletail.common.conf.ConfFile;
+import org.needletail.it.fixture.Spot;
 import org.needletail.it.fixture.TestCluster;
 import org.needletail.monitor.locate.Locator;
 import org.needletail.monitor.status.ClusterStatus;
 import org.needletail.monitor.status.Inspector;
+import org.needletail.monitor.status.Losses;
 import org.needletail.ring.Device;
 import org.needletail.transport.EventLoops;
 import org.needletail.transport.HttpClient;
@@ -21,6 +27,8 @@ final class Watch implements AutoCloseable {
     private final TestCluster cluster;
     private final EventLoops loops = new EventLoops();
     private final HttpClient http = new HttpClient(loops);
+
+    private final List<Host> proxies = new ArrayList<>();
 
     Watch(TestCluster cluster) {
         this.cluster = cluster;
@@ -48,6 +56,15 @@ final class Watch implements AutoCloseable {
                 .orElseThrow();
     }
 
+    /** Stores an object, and waits for every primary. */
+    Spot store(String policy, String path, String... headers) {
+        cluster.client().put(path, new byte[5000], headers).expect(201);
+        Spot spot = cluster.locate(policy, path);
+        await().until(() ->
+                spot.holders().size() == spot.placement().primaries().size());
+        return spot;
+    }
+
     ClusterStatus status() throws IOException, InterruptedException {
         return statusFrom(cluster.etc(), cluster.clock());
     }
@@ -57,11 +74,19 @@ final class Watch implements AutoCloseable {
         return new Inspector(swiftDir.resolve("proxy.conf"), environment, nodes(environment)).inspect();
     }
 
+    /** A proxy that listens nowhere. It reports once its daemons are started, and ends with this. */
+    Host anotherProxy(InstantSource clock) {
+        proxies.add(new Host(List.of(cluster.etc().resolve("proxy.conf")), clock));
+        return proxies.getLast();
+    }
+
+    Losses losses() {
+        return new Losses(new Environment(new Cluster(cluster.etc(), cluster.clock()), http, cluster.clock()));
+    }
+
     org.needletail.monitor.locate.Location locate(String path) {
         var environment = new Environment(new Cluster(cluster.etc(), cluster.clock()), http, cluster.clock());
-        return new Locator(environment.cluster(), nodes(environment))
-                .locate(path)
-                .orElseThrow();
+        return new Locator(environment, nodes(environment)).locate(path).orElseThrow();
     }
 
     private NodeClient nodes(Environment environment) {
@@ -71,6 +96,7 @@ final class Watch implements AutoCloseable {
 
     @Override
     public void close() {
+        proxies.forEach(Host::close);
         http.close();
         loops.close();
     }

@@ -6,13 +6,15 @@ import org.jspecify.annotations.Nullable;
 /**
  * Where an account, container or object belongs, and what is there. Its JSON is public.
  *
- * @param ok whether it exists, and every primary has its newest version
+ * @param ok whether it is readable, and every primary has its newest version
+ * @param readable whether it, and its segments or its target, can be read now; null if not all were checked
  * @param places its home, and then its body if lifepoints keep that in another layout
  * @param object null for a listing, and if no data was found
  */
 public record Location(
         String path,
         boolean ok,
+        @Nullable Boolean readable,
         String summary,
         List<Place> places,
         @Nullable Details object) {

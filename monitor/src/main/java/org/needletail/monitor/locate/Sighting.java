@@ -1,9 +1,11 @@
 package org.needletail.monitor.locate;
 
+import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.needletail.cluster.Backend;
 import org.needletail.cluster.ObjectHeaders;
+import org.needletail.common.Json;
 import org.needletail.common.Timestamp;
 import org.needletail.monitor.locate.Location.State;
 import org.needletail.ring.Device;
@@ -23,10 +25,32 @@ record Sighting(Device device, @Nullable Integer position, int status, Headers h
         return status / 100 == 2;
     }
 
+    /** Whether it told neither what it holds, nor that its drive has failed. */
+    boolean isSilent() {
+        return !exists() && status != 404 && status != 507;
+    }
+
+    boolean isEmptyArchive() {
+        return headers.number(ObjectHeaders.EC_CONTENT_LENGTH).orElse(-1) == 0;
+    }
+
+    /** The fragment indexes of that version on the device, committed or not. A replica counts as index 0. */
+    LongStream indexesOf(Timestamp wanted) {
+        LongStream given = exists() && version().equals(wanted)
+                ? LongStream.of(headers.number(ObjectHeaders.EC_FRAGMENT_INDEX).orElse(0))
+                : LongStream.empty();
+        return LongStream.concat(
+                given,
+                Json.read(headers.get(Backend.FRAGMENTS, "{}")).stream()
+                        .flatMap(all -> all.path(wanted.internal()).valueStream())
+                        .mapToLong(index -> index.asLong(-1)));
+    }
+
     /** Of the last write, POST or delete; zero if it knows of none. */
     Timestamp changedAt() {
-        Timestamp posted = Timestamp.max(time(Backend.CHANGED_AT), time(Backend.METADATA_TIMESTAMP));
-        return Timestamp.max(posted, version());
+        // A listing gives the time at which this replica was made, which differs from device to device.
+        String posted = headers.has(Backend.PUT_TIMESTAMP) ? Backend.METADATA_TIMESTAMP : Backend.CHANGED_AT;
+        return Timestamp.max(time(posted), version());
     }
 
     /** Of the data, or of the delete. */

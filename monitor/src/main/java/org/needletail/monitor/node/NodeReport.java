@@ -4,6 +4,7 @@ import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import org.needletail.cluster.RepairBacklog;
+import org.needletail.cluster.RepairReport;
 
 /**
  * What one storage server says of itself.
@@ -12,6 +13,7 @@ import org.needletail.cluster.RepairBacklog;
  * @param files the MD5 of {@code swift.conf} and of each ring, by file name
  * @param passes the latest of each daemon that has ended one in its process
  * @param repair null until it has made a pass of object repair
+ * @param running null from Swift's servers, and from an earlier release
  */
 public record NodeReport(
         double time,
@@ -19,7 +21,18 @@ public record NodeReport(
         List<DeviceReport> devices,
         Map<String, Passes.Pass> passes,
         @Nullable RepairBacklog repair,
-        List<OffsiteCopy> offsite) {
+        List<OffsiteCopy> offsite,
+        @Nullable Running running) {
     /** Beside Swift's routes, below {@code /recon/}. */
     public static final String ROUTE = "needletail";
+
+    /**
+     * What only the running process knows.
+     *
+     * @param seconds since it started
+     * @param unloaded the shared files whose contents are not what it works with
+     * @param proxies those that have reported to it lately
+     */
+    public record Running(
+            long seconds, List<String> unloaded, List<RepairReport> repairs, List<Heartbeats.Heard> proxies) {}
 }

@@ -2,22 +2,29 @@ package org.needletail.monitor.node;
 
 import java.io.IOException;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
+import java.util.Optional;
+import java.util.stream.Stream;
 import org.needletail.cluster.Environment;
+import org.needletail.cluster.RepairReport;
 import org.needletail.cluster.Service;
 import org.needletail.cluster.reclaim.StorageService;
 import org.needletail.common.Urls;
 import org.needletail.common.conf.ConfFile;
 import org.needletail.common.daemon.Daemon;
+import org.needletail.common.daemon.Scheduler;
+import org.needletail.listing.ListingService;
 import org.needletail.monitor.Documents;
+import org.needletail.monitor.audit.ListingAuditor;
 import org.needletail.monitor.metrics.RequestCounts;
 import org.needletail.monitor.metrics.Scrape;
 import org.needletail.transport.Handler;
 import org.needletail.transport.Request;
 import org.needletail.transport.Response;
 
-/** A storage server that also answers for its own state. It looks at nothing until it is asked. */
+/** A storage server that also answers for its own state. A container or account server also audits its listings. */
 public final class WatchedNode implements Service {
     private static final String RECON = "/recon/";
 
@@ -26,7 +33,14 @@ public final class WatchedNode implements Service {
     private final StorageService service;
     private final Handler server;
     private final Recon recon;
+    private final Inquiries inquiries;
+    private final Instant startedAt;
     private final List<Daemon> daemons;
+
+    /** Those that run although the conf has no section for them. */
+    private final List<Daemon> byDefault;
+
+    private final Scheduler scheduler = new Scheduler();
     private final RequestCounts requests = new RequestCounts();
 
     /** {@code name} is such as {@code object-server}. */
@@ -35,13 +49,25 @@ public final class WatchedNode implements Service {
         this.conf = conf.path();
         this.service = service;
         server = service.handler();
+        String kind = name.replace("-server", "s");
         recon = new Recon(
-                new Devices(service.disks()),
-                new SharedFiles(environment.cluster().conf()),
+                new Devices(service.disks(), kind),
+                new SharedFiles(environment.cluster()),
                 new Passes(environment.clock()),
                 environment.clock(),
                 "needletail-" + version);
-        daemons = service.daemons().stream().map(recon.passes()::watching).toList();
+        startedAt = environment.clock().instant();
+        ListingAuditor auditor = service instanceof ListingService listings
+                ? new ListingAuditor(conf, environment, listings.databases())
+                : null;
+        inquiries = new Inquiries(service.disks(), kind, auditor, new Heartbeats(environment.clock()));
+        daemons = Stream.concat(
+                        service.daemons().stream(), Stream.ofNullable(auditor).map(ListingAuditor::daemon))
+                .map(recon.passes()::watching)
+                .toList();
+        byDefault = daemons.stream()
+                .filter(daemon -> daemon.name().equals(ListingAuditor.NAME) && !conf.has(ListingAuditor.NAME))
+                .toList();
     }
 
     public StorageService storage() {
@@ -54,6 +80,12 @@ public final class WatchedNode implements Service {
     }
 
     private Response handle(Request request) throws IOException {
+        if (request.path().startsWith(RECON)) {
+            Optional<Response> answer = inquiries.answer(request.path().substring(RECON.length()), request);
+            if (answer.isPresent()) {
+                return answer.get();
+            }
+        }
         if (request.is("GET") && request.path().startsWith(RECON)) {
             String route = request.path().substring(RECON.length());
             Object answer = route.equals(NodeReport.ROUTE) ? report() : recon.answer(route);
@@ -86,6 +118,8 @@ public final class WatchedNode implements Service {
 
     private NodeReport report() throws IOException {
         List<DeviceReport> devices = recon.devices().report();
+        List<String> unloaded = recon.files().unloaded();
+        List<RepairReport> repairs = service.repairReports();
         Instant now = recon.clock().instant();
         return new NodeReport(
                 now.toEpochMilli() / 1e3,
@@ -93,7 +127,12 @@ public final class WatchedNode implements Service {
                 devices,
                 recon.passes().latest(),
                 service.backlog().orElse(null),
-                OffsiteCopy.onThisHost(conf, recon.files().folder(), now));
+                OffsiteCopy.onThisHost(conf, recon.files().folder(), now),
+                new NodeReport.Running(
+                        Duration.between(startedAt, now).toSeconds(),
+                        unloaded,
+                        repairs,
+                        inquiries.heartbeats().heard()));
     }
 
     @Override
@@ -104,10 +143,12 @@ public final class WatchedNode implements Service {
     @Override
     public void daemonsStarted() {
         service.daemonsStarted();
+        byDefault.forEach(scheduler::start);
     }
 
     @Override
     public void close() {
+        scheduler.close();
         service.close();
     }
 }

@@ -1,14 +1,14 @@
 package org.needletail.monitor.status;
 
 import java.util.BitSet;
-import java.util.Collections;
-import java.util.Comparator;
 import java.util.Map;
+import java.util.Set;
+import java.util.stream.Collectors;
 import org.needletail.object.hashes.SuffixHashes;
 
 /**
- * What the digests of one partition's primaries show. A digest cannot tell which of two copies is the newer, so the
- * largest group that agrees, and holds something, is taken to be complete.
+ * What the digests of one partition's primaries show. They cannot tell which of two copies is the newer: see {@link
+ * Divergence}.
  *
  * @param digests by position; a primary that gave none is left out
  */
@@ -17,15 +17,30 @@ record Agreement(Map<Integer, String> digests) {
         return digests.values().stream().allMatch(SuffixHashes.NO_DIGEST::equals);
     }
 
-    /** The positions of the copies that lack something. */
-    BitSet behind() {
-        String complete = digests.values().stream()
+    boolean differs() {
+        return Set.copyOf(digests.values()).size() > 1;
+    }
+
+    /** Whether copies that each hold something differ. */
+    boolean isAmbiguous() {
+        return groups().size() > 1;
+    }
+
+    /** The positions of the copies that hold nothing, while another holds something. */
+    BitSet emptied() {
+        var emptied = new BitSet();
+        digests.forEach((position, digest) -> emptied.set(position, digest.equals(SuffixHashes.NO_DIGEST)));
+        return isEmpty() ? new BitSet() : emptied;
+    }
+
+    /** How many are in the smallest group of copies that agree, and hold something. */
+    long smallestGroup() {
+        return groups().values().stream().min(Long::compare).orElse(0L);
+    }
+
+    private Map<String, Long> groups() {
+        return digests.values().stream()
                 .filter(digest -> !digest.equals(SuffixHashes.NO_DIGEST))
-                .max(Comparator.<String>comparingInt(digest -> Collections.frequency(digests.values(), digest))
-                        .thenComparing(Comparator.naturalOrder()))
-                .orElse(SuffixHashes.NO_DIGEST);
-        var behind = new BitSet();
-        digests.forEach((position, digest) -> behind.set(position, !digest.equals(complete)));
-        return behind;
+                .collect(Collectors.groupingBy(digest -> digest, Collectors.counting()));
     }
 }

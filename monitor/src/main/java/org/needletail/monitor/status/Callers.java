@@ -1,5 +1,6 @@
 package org.needletail.monitor.status;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.Collection;
@@ -7,9 +8,11 @@ import java.util.List;
 import java.util.Optional;
 import java.util.function.Function;
 import java.util.stream.Gatherers;
+import org.needletail.common.Json;
 import org.needletail.ring.Device;
 import org.needletail.transport.Endpoint;
 import org.needletail.transport.HttpClient;
+import org.needletail.transport.Query;
 import org.needletail.transport.Request;
 import org.needletail.transport.Response;
 
@@ -26,6 +29,15 @@ record Callers(HttpClient http) {
 
     static Endpoint serverOf(Device device) {
         return new Endpoint(device.ip(), device.port());
+    }
+
+    /** What a route below {@code /recon/} gives. Any answer but a 200 with JSON is thrown. */
+    JsonNode inquire(Device device, String route, Query query) throws IOException {
+        return ask(
+                        serverOf(device),
+                        Request.of("GET", "/recon/" + route).withQuery(query.with("device", device.name())))
+                .flatMap(Json::read)
+                .orElseThrow(() -> new IOException("it gave no answer to " + route));
     }
 
     /** The body of a 200. Empty for any other answer. */

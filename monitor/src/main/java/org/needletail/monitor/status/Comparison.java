@@ -50,7 +50,7 @@ record Comparison(Callers callers, Map<Endpoint, Probe> probes, Policy policy, R
     }
 
     private static boolean differs(@Nullable Agreement agreement) {
-        return agreement != null && !agreement.behind().isEmpty();
+        return agreement != null && agreement.differs();
     }
 
     private Map<Integer, Agreement> look(List<Integer> partitions) {

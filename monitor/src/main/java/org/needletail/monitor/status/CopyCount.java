@@ -1,10 +1,14 @@
 package org.needletail.monitor.status;
 
+import static java.util.Objects.requireNonNullElse;
+
 import java.util.BitSet;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 import org.needletail.cluster.Redundancy;
@@ -24,6 +28,8 @@ final class CopyCount {
     private final Redundancy redundancy;
     private final BitSet lostDevices = new BitSet();
     private final Map<Device, Integer> behind = new HashMap<>();
+    private final Map<Integer, Divergence> divergences;
+    private int unexamined;
     private int compared;
     private int lacking;
     private int spare;
@@ -33,7 +39,9 @@ final class CopyCount {
             Optional<ErasureScheme> scheme,
             Redundancy redundancy,
             Predicate<Device> isLost,
-            Map<Integer, Agreement> sample) {
+            Map<Integer, Agreement> sample,
+            Map<Integer, Divergence> divergences) {
+        this.divergences = divergences;
         this.ring = ring;
         this.scheme = scheme;
         this.redundancy = redundancy;
@@ -54,6 +62,9 @@ final class CopyCount {
         for (int position = 0; position < primaries.size(); position++) {
             good.set(position, !lostDevices.get(primaries.get(position).id()));
         }
+        var stale = new BitSet();
+        Set<BitSet> losses = new HashSet<>(Set.of(new BitSet()));
+        boolean unexplained = false;
         if (agreement != null) {
             int heard = agreement.digests().size();
             compared += heard > 0 && heard == good.cardinality() ? 1 : 0;
@@ -61,13 +72,28 @@ final class CopyCount {
             if (agreement.isEmpty() && heard > primaries.size() - redundancy.smallestWriteQuorum()) {
                 return;
             }
-            BitSet stale = agreement.behind();
-            stale.stream().forEach(position -> behind.merge(primaries.get(position), 1, Integer::sum));
-            good.andNot(stale);
+            Divergence divergence = divergences.get(partition);
+            if (divergence == null) {
+                stale = agreement.emptied();
+                losses.add(stale);
+            } else {
+                stale = divergence.behind();
+                losses.addAll(divergence.lacking());
+            }
+            unexplained = agreement.isAmbiguous() && (divergence == null || !divergence.complete());
         }
-        if (good.cardinality() < primaries.size()) {
+        stale.stream().forEach(position -> behind.merge(primaries.get(position), 1, Integer::sum));
+        if (good.cardinality() < primaries.size() || !stale.isEmpty() || unexplained) {
             lacking++;
-            spare = Math.min(spare, spareOf(good));
+            for (BitSet loss : losses) {
+                var left = (BitSet) good.clone();
+                left.andNot(loss);
+                spare = Math.min(spare, spareOf(left));
+            }
+        }
+        if (unexplained) {
+            unexamined++;
+            spare = Math.min(spare, Math.max(0, spareWhenWhole() - 1));
         }
     }
 
@@ -90,7 +116,19 @@ final class CopyCount {
         return behind;
     }
 
-    Copies as(String name) {
+    /** Where not every partition was compared just now, what repair left out of sync counts too. */
+    Copies as(String name, ClusterStatus.Sync sync, boolean countsPartitions) {
+        if (compared < ring.partitionCount() && sync.outOfSync() > 0) {
+            lacking = (int) Math.max(lacking, countsPartitions ? sync.outOfSync() : 1);
+            // An archive is compared only with its neighbours, so repair cannot count its fragments.
+            spare = Math.min(
+                    spare,
+                    Math.max(
+                            0,
+                            scheme.isPresent()
+                                    ? spareWhenWhole() - 1
+                                    : requireNonNullElse(sync.fewestCopies(), 1) - 1));
+        }
         return new Copies(
                 name,
                 scheme.map(code -> code.dataFragments() + "+" + code.parityFragments())
@@ -99,6 +137,8 @@ final class CopyCount {
                 compared,
                 lacking,
                 spare,
-                spareWhenWhole());
+                spareWhenWhole(),
+                unexamined,
+                sync);
     }
 }

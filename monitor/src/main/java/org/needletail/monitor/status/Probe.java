@@ -53,6 +53,15 @@ record Probe(
                         .orElseGet(() -> DeviceReport.troubled(name, DeviceReport.UNMOUNTED)));
     }
 
+    /** Empty unless it is a server of this release or a later one. */
+    Optional<NodeReport.Running> running() {
+        return Optional.ofNullable(report).map(NodeReport::running);
+    }
+
+    Optional<DeviceReport.Contents> contents(String device) {
+        return device(device).map(DeviceReport::contents);
+    }
+
     boolean hasLost(String device) {
         return !isUp() || device(device).map(DeviceReport::trouble).isPresent();
     }
@@ -81,9 +90,10 @@ record Probe(
                         device.path("used").asLong(),
                         0,
                         Map.of(),
-                        List.of()))
+                        List.of(),
+                        null))
                 .toList();
-        return new NodeReport(time.get().asDouble(), files, devices, Map.of(), null, List.of());
+        return new NodeReport(time.get().asDouble(), files, devices, Map.of(), null, List.of(), null);
     }
 
     private static Optional<JsonNode> recon(Endpoint server, Callers callers, String route) throws IOException {

@@ -1,13 +1,18 @@
 package org.needletail.monitor.status;
 
+import static java.util.Objects.requireNonNullElse;
+
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Collection;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Objects;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
 import org.needletail.monitor.Words;
 import org.needletail.monitor.node.OffsiteCopy;
+import org.needletail.monitor.node.SharedFiles;
 import org.needletail.monitor.status.ClusterStatus.Copies;
 import org.needletail.monitor.status.ClusterStatus.Drive;
 import org.needletail.monitor.status.ClusterStatus.Due;
@@ -22,21 +27,74 @@ final class Problems {
 
     private final List<String> found = new ArrayList<>();
 
-    private Problems() {}
+    private final long now;
 
-    static List<String> in(List<Node> nodes, List<Copies> rings, @Nullable Due lifepoints, List<OffsiteCopy> offsite) {
-        var problems = new Problems();
-        nodes.forEach(problems::judge);
-        rings.forEach(problems::judge);
-        if (lifepoints != null && lifepoints.oldestSeconds() > MAX_LIFEPOINT_WAIT.toSeconds()) {
-            problems.found.add("A lifepoint has been due for " + Words.span(lifepoints.oldestSeconds())
-                    + "; check that the health processors run");
-        }
-        offsite.forEach(problems::judge);
-        return problems.found;
+    Problems(long now) {
+        this.now = now;
     }
 
-    private void judge(Node node) {
+    List<String> all() {
+        return found;
+    }
+
+    void audit(ClusterStatus.Audit audit) {
+        if (!audit.examples().isEmpty()) {
+            found.add((audit.capped() ? "At least " : "") + Words.count(audit.lost(), "listed object")
+                    + " cannot be read" + (audit.lost() == 1 ? ": " : ", such as ")
+                    + audit.examples().getFirst().path().substring(1)
+                    + "; 'needletail status --lost' lists what to restore or delete");
+        }
+    }
+
+    void lifepoints(Due due) {
+        if (due.oldestSeconds() > MAX_LIFEPOINT_WAIT.toSeconds()) {
+            found.add("A lifepoint has been due for " + Words.span(due.oldestSeconds())
+                    + "; check that the health processors run");
+        }
+    }
+
+    void passes(Collection<Probe> probes) {
+        for (Probe probe : probes.stream()
+                .sorted(Comparator.comparing(each -> each.server().toString()))
+                .toList()) {
+            if (probe.report() != null) {
+                probe.report().passes().forEach((daemon, pass) -> {
+                    if (pass.failure() != null) {
+                        found.add(
+                                "The last pass of " + daemon + " on " + probe.server() + " failed: " + pass.failure());
+                    }
+                });
+            }
+        }
+    }
+
+    void proxy(ClusterStatus.Proxy proxy) {
+        if (proxy.reports()) {
+            files("Proxy " + proxy.name(), proxy.differingFiles().stream(), proxy.unloadedFiles().stream());
+            clock("proxy " + proxy.name(), proxy.clockOffset(), "the storage servers'");
+        }
+    }
+
+    private void files(String subject, Stream<String> differing, Stream<String> unloaded) {
+        differing
+                .distinct()
+                .forEach(file -> found.add(
+                        subject + " has another " + file + " than this host; copy the current one to every host"));
+        unloaded.distinct()
+                .forEach(file -> found.add(subject + " has not loaded its " + file
+                        + (file.equals(SharedFiles.SWIFT_CONF)
+                                ? ", which has changed; restart it"
+                                : "; its log says why")));
+    }
+
+    private void clock(String subject, double offset, String other) {
+        if (Math.abs(offset) > MAX_CLOCK_OFFSET) {
+            found.add("The clock of " + subject + " is " + Words.span(Math.round(Math.abs(offset)))
+                    + (offset > 0 ? " ahead of " : " behind ") + other + "; keep them in step with NTP");
+        }
+    }
+
+    void node(Node node) {
         if (!node.answers()) {
             found.add("Node " + node.name() + " is down: "
                     + node.servers().getFirst().error());
@@ -46,20 +104,29 @@ final class Problems {
                 .filter(server -> !server.up())
                 .forEach(server -> found.add(
                         "The " + server.kind() + " server " + server.address() + " is down: " + server.error()));
-        node.servers().stream()
-                .map(Server::differingFiles)
-                .flatMap(files -> files == null ? Stream.empty() : files.stream())
-                .distinct()
-                .forEach(file -> found.add("Node " + node.name() + " has another " + file
-                        + " than this host; copy the current one to every host"));
+        files(
+                "Node " + node.name(),
+                node.servers().stream()
+                        .map(Server::differingFiles)
+                        .filter(Objects::nonNull)
+                        .flatMap(List::stream),
+                node.servers().stream()
+                        .map(Server::unloadedFiles)
+                        .filter(Objects::nonNull)
+                        .flatMap(List::stream));
         node.servers().stream()
                 .map(Server::clockOffset)
                 .filter(Objects::nonNull)
-                .filter(offset -> Math.abs(offset) > MAX_CLOCK_OFFSET)
-                .limit(1)
-                .forEach(offset ->
-                        found.add("The clock of node " + node.name() + " is " + Words.span(Math.round(Math.abs(offset)))
-                                + (offset > 0 ? " ahead of" : " behind") + " this host's; keep them in step with NTP"));
+                .max(Comparator.comparingDouble(Math::abs))
+                .ifPresent(offset -> clock("node " + node.name(), offset, "this host's"));
+        List<Drive> draining = node.devices().stream()
+                .filter(drive -> !drive.draining().isEmpty())
+                .toList();
+        if (!draining.isEmpty()) {
+            found.add("Node " + node.name() + " is draining, and still holds data on "
+                    + draining.stream().map(Drive::name).collect(Collectors.joining(", "))
+                    + "; keep it running, and in the rings, until that has moved");
+        }
         for (Drive drive : node.devices()) {
             String subject = "Device " + drive.name() + " of node " + node.name();
             if (drive.state() == Drive.State.FAILED) {
@@ -67,10 +134,17 @@ final class Problems {
             } else if (NodeMap.isFull(drive.size(), drive.used())) {
                 found.add(subject + " is " + drive.percentUsed() + "% full; add devices, or lower its weight");
             }
+            drive.setAside()
+                    .forEach((area, bytes) -> found.add(subject + " has " + Words.bytes(bytes) + " set aside in " + area
+                            + (area.equals("stale")
+                                    ? "/, which repair could not judge; put it back with 'needletail"
+                                            + " unquarantine --stale', or remove it"
+                                    : "/, which a newer write replaced though it was protected; copy"
+                                            + " out what you need, and remove it")));
         }
     }
 
-    private void judge(Copies ring) {
+    void ring(Copies ring) {
         if (ring.lacking() > 0) {
             found.add(ring.name() + ": " + Words.number(ring.lacking()) + " of "
                     + Words.count(ring.partitions(), "partition")
@@ -79,15 +153,35 @@ final class Problems {
                             ? "has too few on its primaries to be read"
                             : ring.spare() == 0
                                     ? "can take no more failures"
-                                    : "can take " + Words.count(ring.spare(), "more failure")));
+                                    : "can take " + (ring.unexamined() > 0 ? "at most " : "")
+                                            + Words.count(ring.spare(), "more failure")));
+        }
+        ClusterStatus.Sync sync = ring.sync();
+        if (sync.outOfSync() > 0 && ring.compared() < ring.partitions()) {
+            found.add(ring.name() + ": repair left at least " + Words.number(sync.outOfSync())
+                    + " out of sync in the last " + Words.ago(requireNonNullElse(sync.checkedAt(), now), now)
+                    + ", such as " + String.join(", ", sync.examples()));
+        }
+        if (!sync.overdue().isEmpty()) {
+            found.add(ring.name() + ": " + Words.count(sync.overdue().size(), "device") + ", such as "
+                    + sync.overdue().getFirst()
+                    + ", did not sync in " + Words.span(RepairSummary.MAX_SYNC_AGE.toSeconds())
+                    + ", which keeps tombstones from being reclaimed; check that repair runs there, and read its log");
         }
     }
 
-    private void judge(OffsiteCopy copy) {
+    void unserved(String container) {
+        found.add("Container " + container + ", but no offsite-sync reports, so nothing is known to be copied;"
+                + " run one on this host, a proxy's or a node's");
+    }
+
+    void offsite(OffsiteCopy copy) {
         String subject = "The off-site copy '" + copy.gateway() + "'";
         if (copy.error() != null) {
             found.add(subject + " is not complete: " + copy.error());
-        } else if (copy.lagSeconds() != null && copy.lagSeconds() > MAX_OFFSITE_LAG.toSeconds()) {
+        } else if (copy.lagSeconds() == null) {
+            found.add(subject + " has never been complete; check that offsite-sync runs");
+        } else if (copy.lagSeconds() > MAX_OFFSITE_LAG.toSeconds()) {
             found.add(subject + " is " + Words.span(copy.lagSeconds()) + " behind; check that offsite-sync runs");
         } else if (copy.unprotected() > 0) {
             found.add(subject + " leaves " + Words.number(copy.unprotected())

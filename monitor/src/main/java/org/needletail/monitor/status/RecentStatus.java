@@ -13,13 +13,17 @@ public final class RecentStatus {
 
     private final Inspector inspector;
     private @Nullable ClusterStatus latest;
+    private long askedAt;
     private long staleAt;
+
+    /** A status, and how many seconds ago its inspection began. */
+    public record Aged(ClusterStatus status, double age) {}
 
     public RecentStatus(Inspector inspector) {
         this.inspector = inspector;
     }
 
-    public synchronized ClusterStatus get() throws IOException {
+    public synchronized Aged get() throws IOException {
         long began = System.nanoTime();
         if (latest == null || began - staleAt >= 0) {
             try {
@@ -28,9 +32,10 @@ public final class RecentStatus {
                 Thread.currentThread().interrupt();
                 throw new InterruptedIOException();
             }
+            askedAt = began;
             long ended = System.nanoTime();
             staleAt = ended + Math.clamp(REST_PER_WORK * (ended - began), MIN_REST.toNanos(), MAX_REST.toNanos());
         }
-        return latest;
+        return new Aged(latest, (System.nanoTime() - askedAt) / 1e9);
     }
 }

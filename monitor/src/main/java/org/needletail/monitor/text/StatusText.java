@@ -1,11 +1,13 @@
 package org.needletail.monitor.text;
 
+import java.time.Instant;
 import java.util.List;
 import java.util.Objects;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.needletail.monitor.Words;
+import org.needletail.monitor.audit.LostObject;
 import org.needletail.monitor.node.OffsiteCopy;
 import org.needletail.monitor.status.ClusterStatus;
 import org.needletail.monitor.status.ClusterStatus.Copies;
@@ -23,21 +25,29 @@ public final class StatusText {
         return Stream.of(
                         nodes(status.nodes()).toString(),
                         devices.isEmpty() ? "" : devices.toString(),
-                        rings(status.rings()).toString(),
+                        rings(status).toString(),
                         work(status).toString(),
                         lines("Note: ", status.notes()),
                         status.ok()
-                                ? verdict(status.rings())
+                                ? verdict(status)
                                 : Words.count(status.problems().size(), "problem") + ":\n"
                                         + lines("- ", status.problems()))
                 .filter(part -> !part.isEmpty())
                 .collect(Collectors.joining("\n\n"));
     }
 
-    private static String verdict(List<Copies> rings) {
-        return rings.stream().anyMatch(ring -> ring.compared() > 0 && ring.compared() < ring.partitions())
-                ? "All is well in the partitions that were compared."
-                : "All is well.";
+    private static String verdict(ClusterStatus status) {
+        return (status.notes().isEmpty() ? "All is well" : "No problem was found, but not everything was checked")
+                + ", as of " + Instant.ofEpochSecond(status.time()) + " and the times above.";
+    }
+
+    /** One line for each object, for scripts too. */
+    public static String of(LostObject object) {
+        return String.join(
+                "\t",
+                object.missing() ? "missing" : "incomplete",
+                Instant.ofEpochSecond(object.since()).toString(),
+                Table.printable(object.path().substring(1)));
     }
 
     private static String lines(String lead, List<String> sentences) {
@@ -58,7 +68,13 @@ public final class StatusText {
             table.add(
                     node.name(),
                     !node.answers() ? "down" : node.servers().stream().allMatch(Server::up) ? "up" : "partly up",
-                    differing.isEmpty() ? null : differing.stream().allMatch(List::isEmpty) ? "agree" : "differ",
+                    node.servers().stream()
+                                    .map(Server::unloadedFiles)
+                                    .anyMatch(files -> files != null && !files.isEmpty())
+                            ? "not loaded"
+                            : differing.isEmpty()
+                                    ? null
+                                    : differing.stream().allMatch(List::isEmpty) ? "agree" : "differ",
                     node.devices().stream()
                                     .filter(drive -> drive.state() == Drive.State.OK)
                                     .count() + " of " + node.devices().size() + " ok",
@@ -101,19 +117,30 @@ public final class StatusText {
         return table;
     }
 
-    private static Table rings(List<Copies> rings) {
-        var table = new Table("RING", "SCHEME", "PARTITIONS", "COMPARED", "LACK COPIES", "WORST CAN LOSE");
-        for (Copies ring : rings) {
+    private static Table rings(ClusterStatus status) {
+        var table =
+                new Table("RING", "SCHEME", "PARTITIONS", "COMPARED", "REPAIR PASSED", "LACK COPIES", "WORST CAN LOSE");
+        for (Copies ring : status.rings()) {
             boolean whole = ring.compared() == ring.partitions();
             table.add(
                     ring.name(),
                     ring.scheme(),
                     Words.number(ring.partitions()),
                     whole ? "all" : ring.compared() == 0 ? "none" : Words.number(ring.compared()),
+                    passed(ring.sync(), status.time()),
                     Words.number(ring.lacking()) + (whole ? "" : " known"),
-                    ring.spare() < 0 ? "unreadable" : ring.spare() + " more");
+                    ring.spare() < 0
+                            ? "unreadable"
+                            : (ring.unexamined() > 0 ? "at most " : "") + ring.spare() + " more");
         }
         return table;
+    }
+
+    private static @Nullable String passed(ClusterStatus.Sync sync, long now) {
+        if (sync.checkedAt() == null) {
+            return sync.unreported() > 0 ? "not yet" : null;
+        }
+        return sync.unreported() > 0 ? "in part" : Words.ago(sync.checkedAt(), now) + " ago";
     }
 
     private static Table work(ClusterStatus status) {
@@ -130,6 +157,15 @@ public final class StatusText {
                                         ? ", on the " + repair.reporting() + " of " + repair.servers()
                                                 + " servers that report"
                                         : ""));
+        ClusterStatus.Audit audit = status.audit();
+        table.add(
+                "lost objects",
+                (audit.capped() ? "at least " : "")
+                        + Words.number(audit.lost())
+                        + (audit.checkedAt() == null
+                                ? " known"
+                                : ", by a check of every listing that began "
+                                        + Words.ago(audit.checkedAt(), status.time()) + " ago"));
         table.add("listing updates", atLeast + Words.number(repair.pendingUpdates()));
         table.add("quarantined", atLeast + Words.number(repair.quarantined()));
         table.add("lifepoints", due(status.lifepoints()));
@@ -140,7 +176,7 @@ public final class StatusText {
                             + ", with " + Words.count(copy.objects(), "object") + " in " + Words.bytes(copy.bytes()));
         }
         if (status.offsite().isEmpty()) {
-            table.add("off-site", "no copy is reported here or by a node");
+            table.add("off-site", "no copy is reported");
         }
         return table;
     }
