@@ -6,18 +6,28 @@ import static org.needletail.it.api.AccessFixture.NOTHING;
 import static org.needletail.it.fixture.Data.bytes;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import io.netty.buffer.ByteBufUtil;
+import io.netty.buffer.Unpooled;
+import java.io.ByteArrayOutputStream;
 import java.io.IOException;
+import java.io.OutputStream;
 import java.util.Arrays;
+import java.util.Base64;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
+import java.util.zip.GZIPOutputStream;
+import org.apache.commons.compress.compressors.bzip2.BZip2CompressorOutputStream;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 import org.needletail.common.Json;
+import org.needletail.common.Md5;
+import org.needletail.common.Text;
 import org.needletail.it.fixture.Client;
 import org.needletail.it.fixture.Data;
 import org.needletail.it.fixture.Reply;
 import org.needletail.it.fixture.Tar;
+import org.needletail.transport.Exchange;
 
 class BulkTest {
     @AutoClose
@@ -196,9 +206,109 @@ class BulkTest {
         flipped[flipped.length - 8] ^= 1;
         byte[] endless = Arrays.copyOf(new Tar().file("o", "x").bytes(), 400_000);
 
-        assertThat(owner.put(c + "?extract-archive=tar.gz", flipped).text())
-                .contains("400 Bad Request", "Corrupt GZIP trailer");
+        assertThat(owner.put(c + "?extract-archive=tar.gz", flipped).text()).contains("400 Bad Request", "CRC32");
         assertThat(cause(extract(owner, c, endless))).contains("more than 300000 bytes");
+    }
+
+    @Test
+    void aPackedArchiveThatIsDamagedAnywhereReplacesNothing() throws IOException {
+        owner.put(c + "/o", bytes("good")).expect(201);
+        byte[] tar = new Tar().file("o", "new").file("last", "x").bytes();
+        for (String format : List.of("gz", "bz2")) {
+            byte[] first = pack(format, Arrays.copyOf(tar, 1024));
+            byte[] both = join(first, pack(format, Arrays.copyOfRange(tar, 1024, tar.length)));
+            // The first member's checksum, the second one's signature, and its checksum.
+            for (int at : List.of(first.length - 3, first.length, both.length - 3)) {
+                byte[] flipped = both.clone();
+                flipped[at] ^= 1;
+                assertThat(owner.put(c + "?extract-archive=tar." + format, flipped)
+                                .text())
+                        .as("%s, byte %d", format, at)
+                        .contains("400 Bad Request", "Number Files Created: 0");
+            }
+            assertThat(owner.put(c + "?extract-archive=tar." + format, Arrays.copyOf(both, both.length - 1))
+                            .text())
+                    .contains("400 Bad Request");
+        }
+        assertThat(owner.get(c + "/o").text()).isEqualTo("good");
+        assertThat(owner.get(c).text()).isEqualTo("o\n");
+    }
+
+    @Test
+    void anArchiveIsHeldToItsEtag() {
+        byte[] tar = new Tar().file("o", "new").bytes();
+        String etag = Md5.hex(tar);
+        byte[] flipped = tar.clone();
+        flipped[512] ^= 1;
+
+        assertThat(owner.put(c + "?extract-archive=tar", flipped, "Etag", etag).text())
+                .contains("Status: 422");
+        owner.head(c + "/o").expect(404);
+        assertThat(owner.put(c + "?extract-archive=tar", tar, "Etag", etag).text())
+                .contains("201 Created");
+        assertThat(owner.get(c + "/o").text()).isEqualTo("new");
+    }
+
+    @Test
+    void everyMemberOfAPaddedArchiveIsExtractedThoughItOutgrowsMemory() throws IOException {
+        String large = Base64.getEncoder().encodeToString(Data.random(420_000));
+        byte[] tar = new Tar()
+                .file("a", large.substring(0, 280_000))
+                .file("b", large.substring(280_000))
+                .bytes();
+        for (String format : List.of("gz", "bz2")) {
+            byte[] packed = join(
+                    pack(format, Arrays.copyOf(tar, 280_576)),
+                    pack(format, NOTHING),
+                    pack(format, Arrays.copyOfRange(tar, 280_576, tar.length)),
+                    new byte[5000]);
+            assertThat(owner.put(
+                                    c + "/" + format + "?extract-archive=tar." + format,
+                                    packed,
+                                    "Transfer-Encoding",
+                                    "chunked")
+                            .text())
+                    .contains("201 Created", "Number Files Created: 2");
+            assertThat(owner.get(c + "/" + format + "/a").text()
+                            + owner.get(c + "/" + format + "/b").text())
+                    .isEqualTo(large);
+        }
+    }
+
+    @Test
+    void aPackedArchiveIsReceivedFromAGuestButNotFromOneWhoHasNotLoggedIn() throws IOException {
+        owner.post(c, "X-Container-Write", "test2", "X-Container-Read", ".r:*,.rlistings")
+                .expect(204);
+        assertThat(stranger.put(
+                                ACCOUNT + "/" + c + "?extract-archive=tar.gz",
+                                new Tar().file("o", "x").packed("gz"))
+                        .text())
+                .contains("Number Files Created: 1");
+        for (String account : List.of(ACCOUNT, "/v1/AUTH_absent", "/v1/OTHER_test")) {
+            try (Exchange upload = nobody.start(
+                    "PUT",
+                    account + "/" + c + "?extract-archive=tar.gz",
+                    "Content-Length",
+                    "1000000000",
+                    "Expect",
+                    "100-continue")) {
+                assertThat(Text.decode(upload.awaitAnswer().body().readAll(1000)))
+                        .contains("401 Unauthorized");
+            }
+        }
+    }
+
+    private static byte[] pack(String format, byte[] plain) throws IOException {
+        var packed = new ByteArrayOutputStream();
+        try (OutputStream out =
+                format.equals("gz") ? new GZIPOutputStream(packed) : new BZip2CompressorOutputStream(packed)) {
+            out.write(plain);
+        }
+        return packed.toByteArray();
+    }
+
+    private static byte[] join(byte[]... parts) {
+        return ByteBufUtil.getBytes(Unpooled.wrappedBuffer(parts));
     }
 
     @Test

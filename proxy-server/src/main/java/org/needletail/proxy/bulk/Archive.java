@@ -15,6 +15,8 @@ import org.apache.commons.compress.archivers.tar.TarConstants;
 import org.jspecify.annotations.Nullable;
 import org.needletail.common.Text;
 import org.needletail.proxy.progress.Refusal;
+import org.needletail.proxy.spool.BodyStream;
+import org.needletail.proxy.spool.SpoolException;
 import org.needletail.transport.Body;
 import org.needletail.transport.ClientGoneException;
 import org.needletail.transport.HttpError;
@@ -169,6 +171,9 @@ final class Archive implements AutoCloseable {
     }
 
     private static IOException explain(Exception cause) {
+        if (cause instanceof SpoolException) {
+            return new Refusal(503, String.valueOf(cause.getMessage()));
+        }
         return cause instanceof ClientGoneException gone
                 ? gone
                 : new Refusal(

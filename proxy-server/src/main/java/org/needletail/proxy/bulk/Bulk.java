@@ -3,6 +3,7 @@ package org.needletail.proxy.bulk;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.Optional;
+import java.util.function.Function;
 import org.needletail.common.Text;
 import org.needletail.proxy.pipeline.ApiPath;
 import org.needletail.proxy.pipeline.FilterContext;
@@ -35,15 +36,7 @@ public final class Bulk implements Handler {
         if (format != null && request.is("PUT")) {
             Compression compression = Compression.named(format);
             var report = new Report("extract", 201, Extraction.CREATED);
-            return run(
-                    request,
-                    report,
-                    base -> new Extraction(
-                            new Caller(context.next(), request),
-                            base,
-                            new Archive(request.body(), compression, limits.maxFileSize()),
-                            limits,
-                            report));
+            return run(request, report, base -> extraction(request, base, compression, report));
         }
         if (request.query().has("bulk-delete") && (request.is("POST") || request.is("DELETE"))) {
             var report = new Report("delete", 200, Deletion.DELETED, Deletion.NOT_FOUND);
@@ -54,6 +47,20 @@ public final class Bulk implements Handler {
                             new Caller(context.next(), request), base, NameList.read(request, limits), limits, report));
         }
         return context.next().handle(request);
+    }
+
+    private Job extraction(Request request, ApiPath base, Compression compression, Report report) throws IOException {
+        var caller = new Caller(context.next(), request);
+        Function<Archive, Job> extraction = archive -> new Extraction(caller, base, archive, limits, report);
+        String etag = Http.unquoteEtag(request.headers().get(Http.ETAG, ""));
+        if (compression == Compression.NONE && etag.isEmpty()) {
+            return extraction.apply(new Archive(request.body(), compression, limits.maxFileSize()));
+        }
+        // Nobody who has not logged in may fill the temporary folder. A guest gets 403 here, and may still write.
+        if (caller.send("HEAD", base.toAccount()) == 401) {
+            throw new Refusal(401, "");
+        }
+        return new VerifiedExtraction(request.body(), etag, compression, limits.maxFileSize(), extraction);
     }
 
     private interface Plan {

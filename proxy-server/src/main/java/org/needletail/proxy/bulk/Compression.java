@@ -1,9 +1,10 @@
 package org.needletail.proxy.bulk;
 
+import java.io.BufferedInputStream;
 import java.io.IOException;
 import java.io.InputStream;
-import java.util.zip.GZIPInputStream;
 import org.apache.commons.compress.compressors.bzip2.BZip2CompressorInputStream;
+import org.apache.commons.compress.compressors.gzip.GzipCompressorInputStream;
 import org.needletail.common.Text;
 import org.needletail.transport.HttpError;
 
@@ -25,8 +26,18 @@ enum Compression {
     InputStream undo(InputStream packed) throws IOException {
         return switch (this) {
             case NONE -> packed;
-            case GZIP -> new GZIPInputStream(packed, Archive.PIECE);
-            case BZIP2 -> new BZip2CompressorInputStream(packed, true);
+            case GZIP -> gunzip(new HeaderTap(packed));
+            case BZIP2 -> new Members(new BufferedInputStream(packed), BZip2CompressorInputStream::new);
         };
+    }
+
+    /** The library gathers a member's file name and comment, whatever their size. */
+    private static InputStream gunzip(HeaderTap tap) throws IOException {
+        return new Members(new BufferedInputStream(tap), member -> {
+            tap.beginHeaders();
+            var unpacked = new GzipCompressorInputStream(member);
+            tap.endHeaders();
+            return unpacked;
+        });
     }
 }

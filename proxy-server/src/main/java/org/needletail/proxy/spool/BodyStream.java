@@ -1,4 +1,4 @@
-package org.needletail.proxy.bulk;
+package org.needletail.proxy.spool;
 
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
@@ -7,11 +7,11 @@ import java.io.InputStream;
 import org.needletail.transport.Body;
 
 /** A body, for libraries that read streams. */
-final class BodyStream extends InputStream {
+public final class BodyStream extends InputStream {
     private final Body body;
     private ByteBuf piece = Unpooled.EMPTY_BUFFER;
 
-    BodyStream(Body body) {
+    public BodyStream(Body body) {
         this.body = body;
     }
 
