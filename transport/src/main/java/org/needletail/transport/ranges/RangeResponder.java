@@ -2,6 +2,7 @@ package org.needletail.transport.ranges;
 
 import java.io.IOException;
 import java.util.ArrayList;
+import java.util.Iterator;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalInt;
@@ -71,12 +72,13 @@ public final class RangeResponder {
         String boundary = UUID.randomUUID().toString().replace("-", "");
         String type = headers.get(Http.CONTENT_TYPE, "application/octet-stream");
         List<Body.Source> parts = new ArrayList<>();
+        Iterator<Body.Source> bodies = source.openEach(ranges).iterator();
         long total = 0;
         for (ByteRange range : ranges) {
             byte[] head = Text.encode((parts.isEmpty() ? "" : "\r\n") + "--" + boundary + "\r\nContent-Type: " + type
                     + "\r\nContent-Range: " + range.contentRange(length) + "\r\n\r\n");
             parts.add(() -> Body.of(head));
-            parts.add(() -> source.open(range));
+            parts.add(bodies.next());
             total += head.length + range.length();
         }
         byte[] tail = Text.encode("\r\n--" + boundary + "--");
