@@ -54,6 +54,17 @@ class DynamicLargeObjectTest extends CompositeScene {
     }
 
     @Test
+    void aVersionedSymlinkIsNotLeftOutWhateverItsTypeOrKind() {
+        owner.post(other, "X-Versions-Enabled", "true").expect(204);
+        writeSegments("ac");
+
+        write(other + "/s/b", "", "X-Symlink-Target", other + "/s/a", "Content-Type", "text/plain");
+        assertThat(owner.get(object).expect(409).header("X-Needletail-Cause")).contains("/s/b is a symlink");
+        write(other + "/s/b", "", "X-Symlink-Target", other + "/s/a", "X-Symlink-Target-Etag", md5("aa"));
+        assertThat(read(object)).isEqualTo("aaaacc");
+    }
+
+    @Test
     void versionedSegmentsAreReadUnlessTheyAreSymlinks() {
         owner.post(other, "X-Versions-Enabled", "true").expect(204);
         writeSegments("ac");

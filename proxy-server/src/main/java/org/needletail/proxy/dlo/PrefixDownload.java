@@ -104,9 +104,10 @@ final class PrefixDownload {
     private Parts<Row> page(Response listing) throws IOException {
         List<ObjectNode> entries = JsonListing.entries(listing);
         for (ObjectNode entry : entries) {
-            if (isSymlink(entry)) {
-                throw BrokenSegmentException.symlink(container.toObject(
-                        container.containerName(), entry.path("name").asText()));
+            ApiPath segment = container.toObject(
+                    container.containerName(), entry.path("name").asText());
+            if (isSymlink(entry, segment)) {
+                throw BrokenSegmentException.symlink(segment);
             }
         }
         List<Row> rows = entries.stream()
@@ -116,21 +117,34 @@ final class PrefixDownload {
                         row.path("bytes").asLong()))
                 .toList();
         return new Parts<>(
-                rows,
-                Row::size,
-                (row, range) -> fetcher.open(
-                        container.toObject(container.containerName(), row.name),
-                        new ListedEtag(row.hash).etag(),
-                        row.size,
-                        range));
+                rows, Row::size, pieces -> pieces.stream().map(this::source).toList());
     }
 
-    /** It is listed as empty, and would be left out. The link to a version is listed as that version. */
-    private static boolean isSymlink(ObjectNode entry) {
-        return entry.has("version_symlink")
-                ? entry.path("bytes").asLong() == 0
-                        && entry.path("content_type").asText().equals(Link.CONTENT_TYPE)
-                : entry.has("symlink_path");
+    private Body.Source source(Parts.Piece<Row> piece) {
+        Row row = piece.part();
+        return () -> fetcher.open(
+                container.toObject(container.containerName(), row.name),
+                new ListedEtag(row.hash).etag(),
+                row.size,
+                piece.range());
+    }
+
+    /** It is listed as empty, and would be left out. A version that is a link shows only by having bytes when read. */
+    private boolean isSymlink(ObjectNode entry, ApiPath segment) throws IOException {
+        if (!entry.has("version_symlink")) {
+            return entry.has("symlink_path");
+        }
+        if (entry.path("bytes").asLong() > 0) {
+            return false;
+        }
+        if (entry.path("content_type").asText().equals(Link.CONTENT_TYPE)) {
+            return true;
+        }
+        Response found = Subrequests.call(next, Subrequests.of(request, "HEAD", segment));
+        if (!found.isSuccess()) {
+            throw BrokenSegmentException.unreadable(segment, found.status());
+        }
+        return found.headers().number(Http.CONTENT_LENGTH).orElse(0) > 0;
     }
 
     private boolean isLast(Parts<Row> page) {

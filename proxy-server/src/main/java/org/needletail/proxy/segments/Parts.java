@@ -4,6 +4,7 @@ import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.ToLongFunction;
+import java.util.stream.IntStream;
 import org.needletail.transport.Body;
 import org.needletail.transport.Headers;
 import org.needletail.transport.Http;
@@ -19,10 +20,13 @@ import org.slf4j.LoggerFactory;
 public record Parts<T>(List<T> parts, ToLongFunction<T> lengthOf, Opener<T> opener) implements RangeSource {
     private static final Logger LOG = LoggerFactory.getLogger(Parts.class);
 
-    /** Opens a range of one part, counted from that part's start. */
+    /** A range of one part, counted from that part's start. */
+    public record Piece<T>(T part, ByteRange range) {}
+
+    /** Gives a source for each piece. They are opened in that order, once each. */
     @FunctionalInterface
     public interface Opener<T> {
-        Body open(T part, ByteRange range) throws IOException;
+        List<Body.Source> sources(List<Piece<T>> pieces);
     }
 
     public long length() {
@@ -32,17 +36,43 @@ public record Parts<T>(List<T> parts, ToLongFunction<T> lengthOf, Opener<T> open
     /** Each part is opened only when its turn comes, and empty ones never. */
     @Override
     public Body open(ByteRange range) {
-        List<Body.Source> sources = new ArrayList<>();
+        return Body.concat(opener.sources(piecesOf(range)).iterator());
+    }
+
+    /** The opener sees the pieces of many ranges together, so that it can fetch once what they share. */
+    @Override
+    public List<Body.Source> openEach(List<ByteRange> ranges) {
+        List<Piece<T>> pieces = new ArrayList<>();
+        List<Integer> ends = new ArrayList<>();
+        for (ByteRange range : ranges) {
+            pieces.addAll(piecesOf(range));
+            ends.add(pieces.size());
+            // Only ranges that repeat one another have more, and those are not worth the memory.
+            if (pieces.size() > parts.size() + 2 * ranges.size()) {
+                return ranges.stream()
+                        .<Body.Source>map(each -> () -> open(each))
+                        .toList();
+            }
+        }
+        List<Body.Source> all = opener.sources(pieces);
+        return IntStream.range(0, ranges.size())
+                .mapToObj(i -> all.subList(i == 0 ? 0 : ends.get(i - 1), ends.get(i)))
+                .<Body.Source>map(ofRange -> () -> Body.concat(ofRange.iterator()))
+                .toList();
+    }
+
+    private List<Piece<T>> piecesOf(ByteRange range) {
+        List<Piece<T>> pieces = new ArrayList<>();
         long start = 0;
         for (T part : parts) {
             long length = lengthOf.applyAsLong(part);
             var within = new ByteRange(Math.max(0, range.start() - start), Math.min(length, range.end() - start));
             if (within.length() > 0) {
-                sources.add(() -> opener.open(part, within));
+                pieces.add(new Piece<>(part, within));
             }
             start += length;
         }
-        return Body.concat(sources.iterator());
+        return pieces;
     }
 
     /** Answers a GET or HEAD, with its ranges and conditions. A first segment that is broken gives 409 or 503. */

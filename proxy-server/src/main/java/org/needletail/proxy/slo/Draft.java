@@ -2,6 +2,7 @@ package org.needletail.proxy.slo;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import java.io.IOException;
+import java.io.InputStream;
 import java.util.ArrayList;
 import java.util.Base64;
 import java.util.HashMap;
@@ -15,6 +16,8 @@ import org.jspecify.annotations.Nullable;
 import org.needletail.common.Json;
 import org.needletail.common.Text;
 import org.needletail.proxy.pipeline.ApiPath;
+import org.needletail.proxy.spool.Spool;
+import org.needletail.proxy.spool.SpoolException;
 import org.needletail.transport.HttpError;
 import org.needletail.transport.ranges.RangeHeader;
 
@@ -26,7 +29,7 @@ record Draft(Map<Integer, Claim> claims, Map<Integer, Segment.Inline> inline) {
     private static final int MAX_FAULTS = 1000;
 
     /** Answers 400, with a line for each entry that is malformed, or 413 for too many segments. */
-    static Draft parse(byte[] json, ApiPath manifest, Settings settings) {
+    static Draft parse(InputStream json, ApiPath manifest, Settings settings, Spool spool) throws SpoolException {
         var draft = new Draft(new LinkedHashMap<>(), new HashMap<>());
         List<String> faults = new ArrayList<>();
         try (var entries = new DraftEntries(json)) {
@@ -35,7 +38,7 @@ record Draft(Map<Integer, Claim> claims, Map<Integer, Segment.Inline> inline) {
                 JsonNode entry = entries.next();
                 onlyData &= entry.has("data");
                 try {
-                    draft.add(index, entry, !entries.hasNext(), manifest);
+                    draft.add(index, entry, !entries.hasNext(), manifest, spool);
                 } catch (Malformed e) {
                     faults.add("Index " + index + ": " + e.getMessage());
                 }
@@ -45,6 +48,8 @@ record Draft(Map<Integer, Claim> claims, Map<Integer, Segment.Inline> inline) {
             if (onlyData && !entries.hasNext()) {
                 faults.add("Inline data segments require at least one object-backed segment.");
             }
+        } catch (SpoolException e) {
+            throw e;
         } catch (IOException malformed) {
             throw HttpError.html(400, "Manifest must be valid JSON.\n");
         }
@@ -64,7 +69,8 @@ record Draft(Map<Integer, Claim> claims, Map<Integer, Segment.Inline> inline) {
         return claims.size() + inline.size();
     }
 
-    private void add(int index, JsonNode entry, boolean isLast, ApiPath manifest) throws Malformed {
+    private void add(int index, JsonNode entry, boolean isLast, ApiPath manifest, Spool spool)
+            throws Malformed, IOException {
         require(entry.isObject(), "not a JSON object");
         require(entry.has("data") || entry.has("path"), "expected keys to include one of 'data' or 'path'");
         Set<String> allowed = entry.has("data") ? Set.of("data") : OBJECT_KEYS;
@@ -76,13 +82,13 @@ record Draft(Map<Integer, Claim> claims, Map<Integer, Segment.Inline> inline) {
                 .collect(Collectors.joining(", "));
         require(extra.isEmpty(), "extraneous keys " + extra);
         if (entry.has("data")) {
-            inline.put(index, data(entry.path("data")));
+            inline.put(index, data(entry.path("data"), spool));
         } else {
             claims.put(index, claim(entry, isLast, manifest));
         }
     }
 
-    private static Segment.Inline data(JsonNode data) throws Malformed {
+    private static Segment.Inline data(JsonNode data, Spool spool) throws Malformed, IOException {
         String text = data.asText();
         require(
                 data.isTextual()
@@ -90,8 +96,7 @@ record Draft(Map<Integer, Claim> claims, Map<Integer, Segment.Inline> inline) {
                         && BASE64.matcher(text).matches(),
                 "data must be valid base64");
         require(!text.isEmpty(), TOO_SMALL);
-        return new Segment.Inline(
-                Base64.getEncoder().encodeToString(Base64.getDecoder().decode(text)));
+        return Segment.Inline.keep(spool, out -> out.write(Base64.getDecoder().decode(text)));
     }
 
     private static Claim claim(JsonNode entry, boolean isLast, ApiPath manifest) throws Malformed {

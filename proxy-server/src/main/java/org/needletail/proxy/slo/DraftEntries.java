@@ -6,6 +6,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import java.io.IOException;
+import java.io.InputStream;
 import org.needletail.transport.HttpError;
 
 /**
@@ -19,7 +20,7 @@ final class DraftEntries implements AutoCloseable {
 
     private final JsonParser parser;
 
-    DraftEntries(byte[] json) throws IOException {
+    DraftEntries(InputStream json) throws IOException {
         parser = MAPPER.createParser(json);
         JsonToken first = parser.nextToken();
         if (first == null) {

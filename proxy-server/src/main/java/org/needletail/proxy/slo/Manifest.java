@@ -1,34 +1,36 @@
 package org.needletail.proxy.slo;
 
-import com.fasterxml.jackson.databind.JsonNode;
 import java.io.IOException;
+import java.io.OutputStream;
+import java.security.DigestOutputStream;
 import java.security.MessageDigest;
-import java.util.ArrayList;
+import java.util.Base64;
 import java.util.List;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
+import java.util.Map;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 import org.needletail.common.Json;
-import org.needletail.common.ManifestSize;
 import org.needletail.common.Md5;
 import org.needletail.common.Text;
+import org.needletail.proxy.spool.Spool;
+import org.needletail.transport.Body;
 import org.needletail.transport.Response;
 import org.needletail.transport.ranges.ByteRange;
 
 /** A manifest in Swift's stored form. */
 record Manifest(List<Segment> segments) {
-    private static final Pattern RANGE = Pattern.compile("(\\d{1,18})-(\\d{1,18})");
+    /** A multiple of three, so that only the last piece of base64 has padding. */
+    private static final int BASE64_STEP = 48 << 10;
 
-    /** Reads and closes a response whose body is a stored manifest. */
-    static Manifest read(Response response, Settings settings) throws IOException {
+    /**
+     * Reads and closes a response whose body is a stored manifest. Types and dates are left out, and without a
+     * spool so is inline data.
+     */
+    static Manifest read(Response response, Settings settings, @Nullable Spool inline) throws IOException {
         try (response) {
-            JsonNode entries = Json.read(response.body().readAll(settings.maxStoredSize()))
-                    .filter(JsonNode::isArray)
-                    .orElseThrow(() -> new IOException("a stored manifest is not a JSON list"));
-            List<Segment> segments = new ArrayList<>();
-            entries.forEach(entry -> segments.add(segment(entry)));
-            var manifest = new Manifest(segments);
+            var manifest = new Manifest(StoredEntries.read(response.body(), settings.maxStoredSize(), inline));
             if (!manifest.hasLength()) {
-                throw new IOException("a stored manifest has a segment with an impossible size, range or data");
+                throw new IOException("a stored manifest has a segment with an impossible size or range");
             }
             return manifest;
         }
@@ -37,30 +39,9 @@ record Manifest(List<Segment> segments) {
     private boolean hasLength() {
         try {
             return segments.stream().allMatch(segment -> segment.length() >= 0) && length() >= 0;
-        } catch (IllegalArgumentException | ArithmeticException notBase64OrTooLong) {
+        } catch (ArithmeticException tooLong) {
             return false;
         }
-    }
-
-    private static Segment segment(JsonNode entry) {
-        if (entry.has("data")) {
-            return new Segment.Inline(entry.path("data").asText());
-        }
-        boolean nested = Text.isTrue(entry.path("sub_slo").asText());
-        String type = entry.path("content_type").asText();
-        long bytes = entry.path("bytes").asLong();
-        Matcher range = RANGE.matcher(entry.path("range").asText());
-        return new Segment.Stored(
-                entry.path("name").asText(),
-                // Old Swift recorded a nested manifest's own length, and the whole's in its content type.
-                nested ? ManifestSize.in(type).orElse(bytes) : bytes,
-                entry.path("hash").asText(),
-                type,
-                entry.path("last_modified").asText(),
-                range.matches()
-                        ? new ByteRange(Long.parseLong(range.group(1)), Long.parseLong(range.group(2)) + 1)
-                        : null,
-                nested);
     }
 
     /** Throws {@link ArithmeticException} if nesting has multiplied it beyond a long. */
@@ -74,11 +55,29 @@ record Manifest(List<Segment> segments) {
         return Md5.finish(md5);
     }
 
-    byte[] asStored() {
-        return Json.write(segments.stream().map(Segment::asStored).toList());
+    /** Writes it as JSON, each object's entry in the form given, and returns the MD5 of that. */
+    String writeTo(Spool spool, Function<Segment.Stored, Map<String, Object>> form) throws IOException {
+        MessageDigest md5 = Md5.start();
+        var out = new DigestOutputStream(spool, md5);
+        out.write('[');
+        for (int i = 0; i < segments.size(); i++) {
+            out.write(Text.encode(i == 0 ? "" : ", "));
+            switch (segments.get(i)) {
+                case Segment.Stored stored -> out.write(Json.write(form.apply(stored)));
+                case Segment.Inline inline -> write(inline, out);
+            }
+        }
+        out.write(']');
+        return Md5.finish(md5);
     }
 
-    byte[] asSent() {
-        return Json.write(segments.stream().map(Segment::asSent).toList());
+    private static void write(Segment.Inline inline, OutputStream out) throws IOException {
+        out.write(Text.encode("{\"data\": \""));
+        for (long at = 0; at < inline.length(); at += BASE64_STEP) {
+            try (Body piece = inline.open(new ByteRange(at, Math.min(inline.length(), at + BASE64_STEP)))) {
+                out.write(Base64.getEncoder().encode(piece.readAll(BASE64_STEP)));
+            }
+        }
+        out.write(Text.encode("\"}"));
     }
 }

@@ -125,7 +125,7 @@ final class ManifestDeletion implements Job {
             } else {
                 refuseIfProtected(manifest, response.headers());
                 manifests.add(manifest);
-                for (Segment segment : Manifest.read(response, settings).segments()) {
+                for (Segment segment : Manifest.read(response, settings, null).segments()) {
                     if (segment instanceof Segment.Stored stored) {
                         plan(stored.pathFrom(top), stored.nested());
                     }

@@ -4,9 +4,9 @@ import java.io.IOException;
 import java.util.Set;
 import org.needletail.cluster.Backend;
 import org.needletail.cluster.ObjectHeaders;
-import org.needletail.common.Md5;
 import org.needletail.proxy.pipeline.ApiPath;
 import org.needletail.proxy.pipeline.SloHeaders;
+import org.needletail.proxy.spool.Spool;
 import org.needletail.transport.Body;
 import org.needletail.transport.Handler;
 import org.needletail.transport.Headers;
@@ -37,10 +37,17 @@ record ManifestReader(Handler next, Settings settings) {
             return response.isSuccess() ? response.header(Http.CONTENT_LENGTH, stored.get(SloHeaders.SIZE)) : response;
         }
         Response full = withManifest(request, response);
-        Manifest manifest = Manifest.read(full, settings);
-        String etag = manifest.etag();
-        showEtag(full.headers(), etag);
-        return new Assembly(next, request, path, settings).partsOf(manifest, 1).respond(request, full.headers(), etag);
+        var assembly = new Assembly(next, request, path, settings);
+        try {
+            Manifest manifest = assembly.read(full, 1);
+            String etag = manifest.etag();
+            showEtag(full.headers(), etag);
+            Response answer = assembly.partsOf(manifest, 1).respond(request, full.headers(), etag);
+            return answer.withBody(answer.body().onClose(assembly::close));
+        } catch (IOException | RuntimeException e) {
+            assembly.close();
+            throw e;
+        }
     }
 
     /** {@code ?multipart-manifest=get}: as stored, or with {@code format=raw} as it could be sent again. */
@@ -58,9 +65,15 @@ record ManifestReader(Handler next, Settings settings) {
             return raw || multipart ? response : response.header(Http.CONTENT_TYPE, Response.JSON);
         }
         Response full = withManifest(request, response);
-        byte[] json = Manifest.read(full, settings).asSent();
-        full.headers().set(Http.ETAG, Md5.hex(json)).set(Http.CONTENT_LENGTH, json.length);
-        return full.withBody(request.is("HEAD") ? Body.empty() : Body.of(json));
+        var json = new Spool();
+        try (var inline = new Spool()) {
+            String md5 = Manifest.read(full, settings, inline).writeTo(json, Segment.Stored::asSent);
+            full.headers().set(Http.ETAG, md5).set(Http.CONTENT_LENGTH, json.length());
+            return full.withBody((request.is("HEAD") ? Body.empty() : json.open()).onClose(json::close));
+        } catch (IOException | RuntimeException e) {
+            json.close();
+            throw e;
+        }
     }
 
     private static boolean hasManifest(Request request, Response response) {

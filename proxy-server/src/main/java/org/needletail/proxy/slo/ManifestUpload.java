@@ -9,7 +9,6 @@ import java.util.Map;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 import org.needletail.cluster.ObjectHeaders;
-import org.needletail.common.Md5;
 import org.needletail.common.Text;
 import org.needletail.common.Urls;
 import org.needletail.proxy.pipeline.ApiPath;
@@ -18,9 +17,10 @@ import org.needletail.proxy.pipeline.SloHeaders;
 import org.needletail.proxy.pipeline.Subrequests;
 import org.needletail.proxy.progress.Job;
 import org.needletail.proxy.progress.Report;
+import org.needletail.proxy.spool.BodyStream;
+import org.needletail.proxy.spool.Spool;
 import org.needletail.proxy.symlink.Link;
 import org.needletail.transport.Body;
-import org.needletail.transport.BodyTooLargeException;
 import org.needletail.transport.Handler;
 import org.needletail.transport.Headers;
 import org.needletail.transport.Http;
@@ -34,6 +34,8 @@ final class ManifestUpload implements Job {
     private final Request request;
     private final ApiPath path;
     private final Settings settings;
+    private final Spool inline = new Spool();
+    private final Runnable freeMemory;
     private final Draft draft;
     private final Batch<ApiPath> heads;
     private final Map<ApiPath, Batch.Answer<ApiPath>> found = new HashMap<>();
@@ -42,30 +44,39 @@ final class ManifestUpload implements Job {
     private @Nullable Response outcome;
 
     /** {@code reader} must describe a segment that is a large object as its whole. */
-    ManifestUpload(Handler next, Handler reader, Request request, ApiPath path, Settings settings) throws IOException {
+    ManifestUpload(Handler next, Handler reader, Request request, ApiPath path, Settings settings, UploadMemory memory)
+            throws IOException {
         this.next = next;
         this.request = request;
         this.path = path;
         this.settings = settings;
-        draft = Draft.parse(readBody(request, settings.maxManifestSize()), path, settings);
+        // The memory is taken only once all has arrived, so that a slow client keeps nobody waiting.
+        try (var json = new Spool()) {
+            receive(request, settings.maxManifestSize(), json);
+            freeMemory = memory.take(json.length());
+            try (var bytes = new BodyStream(json.open())) {
+                draft = Draft.parse(bytes, path, settings, inline);
+            } catch (IOException | RuntimeException | OutOfMemoryError e) {
+                inline.close();
+                freeMemory.run();
+                throw e;
+            }
+        }
         reportType = Report.typeFor(request).orElse("text/plain");
         List<ApiPath> objects =
                 draft.claims().values().stream().map(Claim::path).distinct().toList();
         heads = new Batch<>(reader, objects, object -> Subrequests.of(request, "HEAD", object), settings.concurrency());
     }
 
-    private static byte[] readBody(Request request, int limit) throws IOException {
+    private static void receive(Request request, int limit, Spool json) throws IOException {
         if (request.contentLength().isEmpty() && !request.isChunked()) {
             throw new HttpError(411);
         }
-        try {
-            if (request.contentLength().orElse(0) > limit) {
-                throw new BodyTooLargeException(limit);
+        do {
+            if (Math.max(json.length(), request.contentLength().orElse(0)) > limit) {
+                throw HttpError.html(413, "Manifest File > " + limit + " bytes");
             }
-            return request.body().readAll(limit);
-        } catch (BodyTooLargeException e) {
-            throw HttpError.html(413, "Manifest File > " + limit + " bytes");
-        }
+        } while (json.addPiece(request.body()));
     }
 
     /** With {@code heartbeat=on} the answer is 202 at once, and its body tells how it went. */
@@ -74,7 +85,7 @@ final class ManifestUpload implements Job {
             Body progress = settings.progress(this, report, reportType).startAtOnce();
             return new Response(202, new Headers().set(Http.CONTENT_TYPE, reportType), progress);
         }
-        try (heads) {
+        try (this) {
             while (outcome == null) {
                 step();
             }
@@ -146,21 +157,33 @@ final class ManifestUpload implements Job {
         } catch (ArithmeticException e) {
             return Response.text(413, "The segments add up to more than " + Long.MAX_VALUE + " bytes");
         }
-        byte[] json = manifest.asStored();
-        String md5 = Md5.hex(json);
-        Request put = request.withBody(json);
-        Headers headers = put.headers()
+        try (var json = new Spool()) {
+            String md5 = manifest.writeTo(json, Segment.Stored::asStored);
+            try (Body body = json.open()) {
+                return Subrequests.call(
+                        next, request.withBody(body).withHeaders(headersFor(json.length(), md5, length, etag)));
+            }
+        }
+    }
+
+    private Headers headersFor(long jsonLength, String md5, long length, String etag) {
+        Headers headers = request.headers()
+                .copy()
+                .set(Http.TRANSFER_ENCODING, null)
+                .set(Http.CONTENT_LENGTH, jsonLength)
                 .set(ObjectHeaders.STATIC_LARGE_OBJECT, "True")
                 .set(SloHeaders.ETAG, etag)
                 .set(SloHeaders.SIZE, length)
                 .set(Http.ETAG, md5);
         headers.set(ListedEtag.HEADER, SloHeaders.listedEtag(md5, headers));
         SloHeaders.addSizeToType(headers);
-        return Subrequests.call(next, put);
+        return headers;
     }
 
     @Override
     public void close() {
         heads.close();
+        inline.close();
+        freeMemory.run();
     }
 }

@@ -1,6 +1,9 @@
 package org.needletail.proxy.slo;
 
-import java.util.Base64;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.security.DigestOutputStream;
+import java.security.MessageDigest;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Optional;
@@ -9,6 +12,8 @@ import org.jspecify.annotations.Nullable;
 import org.needletail.common.Md5;
 import org.needletail.proxy.pipeline.ApiPath;
 import org.needletail.proxy.segments.BrokenSegmentException;
+import org.needletail.proxy.spool.Spool;
+import org.needletail.transport.Body;
 import org.needletail.transport.ranges.ByteRange;
 
 /** One entry of a stored manifest. */
@@ -19,35 +24,27 @@ sealed interface Segment {
     /** What it adds to the text whose MD5 is the whole's ETag. */
     String etagPart();
 
-    Map<String, Object> asStored();
-
-    /** As a client would send it. */
-    Map<String, Object> asSent();
-
-    /** Bytes in the manifest itself. */
-    record Inline(String base64) implements Segment {
-        byte[] bytes() {
-            return Base64.getDecoder().decode(base64);
+    /** Bytes in the manifest itself. They may be megabytes, and so wait in a spool. */
+    record Inline(Spool spool, long start, long length, String md5) implements Segment {
+        /** Adds to the spool what {@code bytes} writes. */
+        static Inline keep(Spool spool, Writer bytes) throws IOException {
+            long start = spool.length();
+            MessageDigest md5 = Md5.start();
+            bytes.writeTo(new DigestOutputStream(spool, md5));
+            return new Inline(spool, start, spool.length() - start, Md5.finish(md5));
         }
 
-        @Override
-        public long length() {
-            return bytes().length;
+        interface Writer {
+            void writeTo(OutputStream out) throws IOException;
+        }
+
+        Body open(ByteRange range) {
+            return spool.open(start + range.start(), range.length());
         }
 
         @Override
         public String etagPart() {
-            return Md5.hex(bytes());
-        }
-
-        @Override
-        public Map<String, Object> asStored() {
-            return Map.of("data", base64);
-        }
-
-        @Override
-        public Map<String, Object> asSent() {
-            return asStored();
+            return md5;
         }
     }
 
@@ -76,6 +73,11 @@ sealed interface Segment {
             return resolve(name, manifest).orElseThrow(() -> BrokenSegmentException.changed(manifest));
         }
 
+        /** Whether the two are of one object, perhaps with different ranges. */
+        boolean hasObjectOf(Stored other) {
+            return name.equals(other.name) && etag.equals(other.etag) && size == other.size && nested == other.nested;
+        }
+
         /** Where a range of this segment lies in its object. */
         ByteRange inObject(ByteRange part) {
             long start = range == null ? 0 : range.start();
@@ -92,8 +94,7 @@ sealed interface Segment {
             return range == null ? etag : etag + ":" + text(range) + ";";
         }
 
-        @Override
-        public Map<String, Object> asStored() {
+        Map<String, Object> asStored() {
             Map<String, Object> entry = new LinkedHashMap<>();
             entry.put("name", name);
             entry.put("bytes", size);
@@ -109,8 +110,8 @@ sealed interface Segment {
             return entry;
         }
 
-        @Override
-        public Map<String, Object> asSent() {
+        /** As a client would send it. */
+        Map<String, Object> asSent() {
             Map<String, Object> entry = new TreeMap<>(Map.of("path", name, "size_bytes", size, "etag", etag));
             if (range != null) {
                 entry.put("range", text(range));

@@ -11,6 +11,7 @@ import org.needletail.proxy.pipeline.FilterContext;
 import org.needletail.proxy.pipeline.JsonListing;
 import org.needletail.proxy.pipeline.ListedEtag;
 import org.needletail.proxy.pipeline.SloHeaders;
+import org.needletail.proxy.spool.SpoolException;
 import org.needletail.transport.Handler;
 import org.needletail.transport.Headers;
 import org.needletail.transport.Http;
@@ -24,6 +25,7 @@ public final class StaticLargeObjects implements Handler {
     private final Handler next;
     private final Settings settings;
     private final ManifestReader reader;
+    private final UploadMemory memory = new UploadMemory();
     private final ContentTypes contentTypes = new ContentTypes();
 
     public StaticLargeObjects(FilterContext context) {
@@ -36,6 +38,14 @@ public final class StaticLargeObjects implements Handler {
 
     @Override
     public Response handle(Request request) throws IOException {
+        try {
+            return route(request);
+        } catch (SpoolException e) {
+            return Response.text(503, String.valueOf(e.getMessage()));
+        }
+    }
+
+    private Response route(Request request) throws IOException {
         ApiPath path = context.apiPath(request).orElse(null);
         if (path != null && path.isContainer() && request.is("GET")) {
             return JsonListing.rewrite(next.handle(request), SloHeaders.LISTED + "=", StaticLargeObjects::showEtag);
@@ -70,7 +80,7 @@ public final class StaticLargeObjects implements Handler {
             headers.set(Http.CONTENT_TYPE, contentTypes.guess(path.objectName().object()));
         }
         ContentTypes.check(headers.get(Http.CONTENT_TYPE, ""));
-        return new ManifestUpload(next, this, request, path, settings).respond();
+        return new ManifestUpload(next, this, request, path, settings, memory).respond();
     }
 
     private static void showEtag(ObjectNode row) {
