@@ -1,51 +1,109 @@
 package org.needletail.proxy.quotas;
 
+import com.github.benmanes.caffeine.cache.Cache;
 import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Map;
+import java.util.Optional;
+import org.needletail.cluster.Backend;
+import org.needletail.common.Transaction;
 import org.needletail.proxy.pipeline.ApiPath;
 import org.needletail.proxy.pipeline.Authorizer;
 import org.needletail.proxy.pipeline.FilterContext;
 import org.needletail.transport.Handler;
+import org.needletail.transport.Headers;
 import org.needletail.transport.HttpError;
 import org.needletail.transport.Request;
 import org.needletail.transport.Response;
 
-/** {@code account_quotas}: holds uploads to the limit that a reseller has set. It does not bind resellers. */
+/** {@code account_quotas}: holds uploads to the limits that a reseller has set. It does not bind resellers. */
 public final class AccountQuotas implements Handler {
-    private static final Quota BYTES = new Quota("bytes", "X-Account-Meta-Quota-Bytes", "X-Account-Bytes-Used");
-
     private final FilterContext context;
+    private final List<AccountLimit> limits;
+    private final Cache<String, Tally> tallies = Tally.newCache();
 
     public AccountQuotas(FilterContext context) {
         this.context = context;
+        limits = AccountLimit.all(
+                context.environment().cluster().conf().policies().all());
         context.capabilities().announce("account_quotas", Map.of());
     }
 
     @Override
     public Response handle(Request request) throws IOException {
-        if (!request.isRead()) {
-            context.apiPath(request).ifPresent(path -> check(request, path));
+        ApiPath path = context.apiPath(request).orElse(null);
+        if (path != null && path.isAccount()) {
+            return account(request);
+        }
+        if (path != null && path.isObject() && request.is("PUT") && !isReseller(request)) {
+            Headers account = context.facts().account(path.account()).headers();
+            return new MeteredUpload(request, path, charges(account, path, true), charges(account, path, false))
+                    .send(context.next());
         }
         return context.next().handle(request);
     }
 
-    private void check(Request request, ApiPath path) {
-        boolean reseller = request.attribute(Authorizer.class)
+    private Response account(Request request) throws IOException {
+        if (!request.isRead()) {
+            request.headers().forEach(this::refuseUnknownLimit);
+        }
+        for (AccountLimit limit : limits) {
+            if (!request.isRead() && limit.isSetBy(request)) {
+                if (!isReseller(request)) {
+                    throw new HttpError(403);
+                }
+                limit.store(request);
+            }
+        }
+        Response response = context.next().handle(request);
+        limits.forEach(
+                limit -> response.header(limit.header(), response.headers().get(limit.stored())));
+        return response;
+    }
+
+    private void refuseUnknownLimit(String header, String value) {
+        if (header.startsWith(AccountLimit.PREFIX)
+                && !value.isEmpty()
+                && limits.stream().noneMatch(limit -> limit.header().equalsIgnoreCase(header))) {
+            throw new HttpError(
+                    400,
+                    "A quota is X-Account-Quota-Bytes or -Count, with or without -Policy-NAME; /info lists the policies.");
+        }
+    }
+
+    private static boolean isReseller(Request request) {
+        return request.attribute(Authorizer.class)
                 .filter(Authorizer::isReseller)
                 .isPresent();
-        if (path.isAccount()
-                && (request.headers().has(BYTES.limitHeader())
-                        || request.headers().has("X-Remove-Account-Meta-Quota-Bytes"))) {
-            if (!reseller) {
-                throw new HttpError(403);
+    }
+
+    /**
+     * An account's totals come minutes late, so no recount could tell what has been deleted or overwritten meanwhile. Each
+     * client's request therefore has tallies of its own, which add up the files of an archive or a form.
+     */
+    private List<Charge> charges(Headers account, ApiPath path, boolean ofBytes) {
+        List<Charge> charges = new ArrayList<>();
+        for (AccountLimit limit : limits) {
+            if (limit.ofBytes() == ofBytes) {
+                limit.in(account)
+                        .filter(_ -> covers(limit, path))
+                        .ifPresent(quota -> charges.add(new Charge(
+                                tallies.get(limit.stored() + " " + Transaction.currentId(), _ -> new Tally()),
+                                quota,
+                                Optional::empty)));
             }
-            BYTES.checkSetting(request);
-        } else if (path.isObject() && request.is("PUT") && !reseller) {
-            BYTES.checkRoom(
-                    context.facts().account(path.account()),
-                    request.contentLength().orElse(0),
-                    request,
-                    path);
         }
+        return charges;
+    }
+
+    private boolean covers(AccountLimit limit, ApiPath path) {
+        return limit.policy() == null
+                || context.facts()
+                                .container(path)
+                                .headers()
+                                .number(Backend.POLICY_INDEX)
+                                .orElse(-1)
+                        == limit.policy().index();
     }
 }

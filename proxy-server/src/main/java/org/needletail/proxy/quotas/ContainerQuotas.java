@@ -1,9 +1,12 @@
 package org.needletail.proxy.quotas;
 
+import com.github.benmanes.caffeine.cache.Cache;
 import java.io.IOException;
+import java.util.List;
 import java.util.Map;
+import java.util.Optional;
+import java.util.function.Supplier;
 import org.needletail.proxy.pipeline.ApiPath;
-import org.needletail.proxy.pipeline.Facts;
 import org.needletail.proxy.pipeline.FilterContext;
 import org.needletail.proxy.versionedwrites.VersionedWrites;
 import org.needletail.transport.Handler;
@@ -12,10 +15,11 @@ import org.needletail.transport.Response;
 
 /** {@code container_quotas}: holds uploads to the limits that a container's owner has set. */
 public final class ContainerQuotas implements Handler {
-    private static final Quota BYTES = new Quota("bytes", "X-Container-Meta-Quota-Bytes", "X-Container-Bytes-Used");
-    private static final Quota COUNT = new Quota("count", "X-Container-Meta-Quota-Count", "X-Container-Object-Count");
+    private static final String BYTES = "X-Container-Meta-Quota-Bytes";
+    private static final String COUNT = "X-Container-Meta-Quota-Count";
 
     private final FilterContext context;
+    private final Cache<String, Tally> tallies = Tally.newCache();
 
     public ContainerQuotas(FilterContext context) {
         this.context = context;
@@ -24,24 +28,43 @@ public final class ContainerQuotas implements Handler {
 
     @Override
     public Response handle(Request request) throws IOException {
-        if (request.is("PUT") || request.is("POST")) {
-            context.apiPath(request).ifPresent(path -> check(request, path));
+        ApiPath path = request.is("PUT") || request.is("POST")
+                ? context.apiPath(request).orElse(null)
+                : null;
+        if (path != null && path.isContainer()) {
+            Quota.checkSetting(request, BYTES, "bytes");
+            Quota.checkSetting(request, COUNT, "count");
+        } else if (path != null && path.isObject() && request.is("PUT")) {
+            return new MeteredUpload(
+                            request,
+                            path,
+                            charges(path, BYTES, () -> bytes(path)),
+                            charges(path, COUNT, () -> count(path)))
+                    .send(context.next());
         }
         return context.next().handle(request);
     }
 
-    private void check(Request request, ApiPath path) {
-        if (path.isContainer()) {
-            BYTES.checkSetting(request);
-            COUNT.checkSetting(request);
-        } else if (path.isObject() && request.is("PUT")) {
-            Facts container = context.facts().container(path);
-            long versions = container.headers().has(BYTES.limitHeader())
-                    ? VersionedWrites.bytesInVersions(context.facts(), path)
-                    : 0;
-            long length = Math.min(request.contentLength().orElse(0), Long.MAX_VALUE - versions);
-            BYTES.checkRoom(container, versions + length, request, path);
-            COUNT.checkRoom(container, 1, request, path);
-        }
+    private List<Charge> charges(ApiPath path, String kind, Supplier<Optional<Quota>> quota) {
+        return quota.get().stream()
+                .map(cached -> new Charge(
+                        tallies.get(
+                                kind + path.toContainer(path.containerName()).path(), _ -> new Tally()),
+                        cached,
+                        () -> {
+                            VersionedWrites.forgetTotals(context.facts(), path);
+                            return quota.get();
+                        }))
+                .toList();
+    }
+
+    private Optional<Quota> bytes(ApiPath path) {
+        return Quota.in(context.facts().container(path).headers(), BYTES, "X-Container-Bytes-Used")
+                .map(own ->
+                        new Quota(own.limit(), own.total() + VersionedWrites.bytesInVersions(context.facts(), path)));
+    }
+
+    private Optional<Quota> count(ApiPath path) {
+        return Quota.in(context.facts().container(path).headers(), COUNT, "X-Container-Object-Count");
     }
 }
