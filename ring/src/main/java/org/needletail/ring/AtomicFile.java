@@ -1,9 +1,12 @@
 package org.needletail.ring;
 
 import java.io.IOException;
+import java.nio.file.FileSystemException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
+import java.nio.file.attribute.PosixFileAttributes;
+import java.nio.file.attribute.PosixFilePermission;
 import java.nio.file.attribute.PosixFilePermissions;
 import org.needletail.common.disk.DurableFiles;
 
@@ -11,7 +14,10 @@ import org.needletail.common.disk.DurableFiles;
 public final class AtomicFile {
     private AtomicFile() {}
 
-    /** Follows a symbolic link, and keeps an existing file's mode. A new file is readable by all, as servers need. */
+    /**
+     * Follows a symbolic link, and keeps an existing file's owner, group and mode. A new file is readable by all, as
+     * servers need.
+     */
     public static void replace(Path file, byte[] content) throws IOException {
         boolean exists = Files.exists(file);
         Path target = exists ? file.toRealPath() : file.toAbsolutePath();
@@ -19,6 +25,9 @@ public final class AtomicFile {
         Path temporary = Files.createTempFile(folder, "." + target.getFileName(), ".tmp");
         try {
             Files.write(temporary, content);
+            if (exists) {
+                keepOwners(target, temporary);
+            }
             Files.setPosixFilePermissions(
                     temporary,
                     exists ? Files.getPosixFilePermissions(target) : PosixFilePermissions.fromString("rw-r--r--"));
@@ -28,5 +37,28 @@ public final class AtomicFile {
             Files.deleteIfExists(temporary);
         }
         DurableFiles.sync(folder);
+    }
+
+    /** Only root can give a file away, and others only to their own groups. That matters if servers could not read it. */
+    private static void keepOwners(Path old, Path replacement) throws IOException {
+        PosixFileAttributes before = Files.readAttributes(old, PosixFileAttributes.class);
+        boolean groupReads = before.permissions().contains(PosixFilePermission.GROUP_READ);
+        boolean allRead = before.permissions().contains(PosixFilePermission.OTHERS_READ);
+        boolean groupKept = trySet(replacement, "posix:group", before.group());
+        boolean ownerKept = trySet(replacement, "posix:owner", before.owner());
+        if (!allRead && !(groupReads ? groupKept : ownerKept)) {
+            throw new IOException("the new " + old + " cannot be given to "
+                    + before.owner().getName() + ":" + before.group().getName()
+                    + ", who could then not read it; run this as that user and group, or as root");
+        }
+    }
+
+    private static boolean trySet(Path file, String attribute, Object value) throws IOException {
+        try {
+            Files.setAttribute(file, attribute, value);
+            return true;
+        } catch (FileSystemException notPermitted) {
+            return false;
+        }
     }
 }
