@@ -23,6 +23,9 @@ public final class NodeClient {
     private final Duration askSpareAfter;
     private final Stalls stalls;
 
+    /** A device that cannot write may still answer reads, and offer to take a body, from the kernel's memory. */
+    private final Stalls uploadStalls;
+
     /** Reads {@code conn_timeout}, {@code node_timeout} and the other settings for calls from the section. */
     public NodeClient(Environment environment, Section conf, double defaultNodeTimeout) {
         this(environment, conf, defaultNodeTimeout, 0.05);
@@ -35,10 +38,10 @@ public final class NodeClient {
                 conf.seconds("conn_timeout", 0.5), conf.seconds("node_timeout", defaultNodeTimeout));
         afterQuorum = conf.seconds("post_quorum_timeout", 0.5);
         askSpareAfter = conf.seconds("concurrency_timeout", defaultSpareTimeout);
-        stalls = new Stalls(
-                environment.clock(),
-                conf.integer("error_suppression_limit", 10, 1, Integer.MAX_VALUE),
-                conf.seconds("error_suppression_interval", 60));
+        int limit = conf.integer("error_suppression_limit", 10, 1, Integer.MAX_VALUE);
+        Duration rest = conf.seconds("error_suppression_interval", 60);
+        stalls = new Stalls(environment.clock(), limit, rest);
+        uploadStalls = new Stalls(environment.clock(), limit, rest);
     }
 
     /** How long a write that has its quorum waits for the other nodes. */
@@ -59,6 +62,22 @@ public final class NodeClient {
     /** Sends the request's head and waits for the first answer. The caller closes the exchange. */
     public Exchange open(Target target, Request request) throws IOException {
         return watched(target, () -> http.open(target.server(), addressed(target, request), timeouts));
+    }
+
+    /** Like {@link #open}, for an upload. What becomes of its body is told by the next two. */
+    public Exchange openUpload(Target target, Request request) throws IOException {
+        uploadStalls.refuseIfStalled(target);
+        return open(target, request);
+    }
+
+    public void uploadStored(Target target) {
+        uploadStalls.answered(target);
+    }
+
+    public void uploadFailed(Target target, IOException cause) {
+        if (cause instanceof SocketTimeoutException) {
+            uploadStalls.timedOut(target);
+        }
     }
 
     /** Like {@link #send}, but a failure is logged and comes back as a 503. */

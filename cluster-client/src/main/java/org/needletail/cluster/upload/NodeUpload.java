@@ -16,6 +16,7 @@ import org.needletail.transport.Request;
 
 /** One slot's side of a PUT: the conversation with the one node that takes it. A failure ends this slot alone. */
 final class NodeUpload implements AutoCloseable {
+    private final NodeClient nodes;
     private final int slot;
     private final Target target;
     private final Request request;
@@ -25,7 +26,8 @@ final class NodeUpload implements AutoCloseable {
     private boolean opened;
     private volatile boolean failed;
 
-    private NodeUpload(int slot, Target target, Request request, Exchange exchange) {
+    private NodeUpload(NodeClient nodes, int slot, Target target, Request request, Exchange exchange) {
+        this.nodes = nodes;
         this.slot = slot;
         this.target = target;
         this.request = request;
@@ -58,8 +60,8 @@ final class NodeUpload implements AutoCloseable {
             boolean onPrimary = device.equals(primary);
             Target target = Target.of(device, placement.partition());
             try {
-                Exchange exchange = nodes.open(target, request);
-                var upload = new NodeUpload(slot, target, request, exchange);
+                Exchange exchange = nodes.openUpload(target, request);
+                var upload = new NodeUpload(nodes, slot, target, request, exchange);
                 int status = exchange.answer().status();
                 if (status == 100 && upload.isUnderstood(exchange.answer().headers())) {
                     return new Outcome(slot, status, upload, onPrimary, onPrimary || witnessed);
@@ -110,7 +112,7 @@ final class NodeUpload implements AutoCloseable {
                 exchange.endBody(all.addComponent(true, PutProtocol.footer(boundary, footer, twoPhase)));
             }
         } catch (IOException e) {
-            fail(e.getMessage());
+            fail(e);
         }
     }
 
@@ -123,13 +125,17 @@ final class NodeUpload implements AutoCloseable {
         try {
             exchange.endBody(PutProtocol.commit(boundary));
         } catch (IOException e) {
-            fail(e.getMessage());
+            fail(e);
         }
     }
 
     /** Waits for the node's last word. */
     boolean awaitCreated() {
-        return await(201);
+        boolean created = await(201);
+        if (created) {
+            nodes.uploadStored(target);
+        }
+        return created;
     }
 
     private boolean await(int expected) {
@@ -137,19 +143,20 @@ final class NodeUpload implements AutoCloseable {
             if (!failed) {
                 int status = exchange.awaitAnswer().status();
                 if (status != expected) {
-                    fail("it answered " + status);
+                    fail(new IOException("it answered " + status));
                 }
             }
         } catch (IOException e) {
-            fail(e.getMessage());
+            fail(e);
         }
         return !failed;
     }
 
-    private void fail(@Nullable String cause) {
+    private void fail(IOException cause) {
+        nodes.uploadFailed(target, cause);
         failed = true;
         exchange.close();
-        NodeClient.logFailure(target, request, cause);
+        NodeClient.logFailure(target, request, cause.getMessage());
     }
 
     /** Before the footer this makes the node discard what it has. */
