@@ -12,8 +12,15 @@ options+=(--add-exports=java.base/sun.nio.ch=ALL-UNNAMED)
 options+=(-Dio.netty.leakDetection.level=disabled)
 if [[ ${1:-} != ring ]]; then
   options+=(--add-modules=jdk.incubator.vector)
-  # Java warns of that module at every start, and has no switch for it. The filter ends when Java does.
-  exec 2> >(trap '' INT TERM HUP && exec grep -av --line-buffered '^WARNING: Using incubator modules' >&2)
+  # Java warns of that module at every start, and has no switch for it. The filter ends when Java does. With status 2
+  # grep could not write, as on a full disk, and another takes over, so that the log goes on once there is room.
+  exec 2> >(
+    trap '' INT TERM HUP
+    while
+      grep -av --line-buffered '^WARNING: Using incubator modules' >&2
+      (($? == 2))
+    do :; done
+  )
 fi
 if [[ ${1:-} == restore || (${1:-} == once && ${2:-} != offsite-sync) ]] &&
   mkdir -p "$cache" 2>/dev/null && [[ -w $cache ]]; then

@@ -19,6 +19,9 @@ import picocli.CommandLine.Parameters;
 final class ServeCommand implements Callable<Integer> {
     private static final Duration DRAIN_TIMEOUT = Duration.ofSeconds(30);
 
+    /** Closing waits for daemons and files, which a device that has hung never gives back. */
+    private static final Duration STOP_TIMEOUT = DRAIN_TIMEOUT.plusSeconds(5);
+
     @Parameters(arity = "1..*", paramLabel = "CONF", description = "A server's conf file, or its conf.d folder.")
     List<Path> confs = new ArrayList<>();
 
@@ -34,17 +37,29 @@ final class ServeCommand implements Callable<Integer> {
 
     static void serveUntilSignalled(List<Path> confs, boolean daemons, Runnable whenReady) throws InterruptedException {
         var host = new Host(confs, InstantSource.system());
-        Runtime.getRuntime().addShutdownHook(new Thread(() -> {
-            host.drain(DRAIN_TIMEOUT);
-            host.close();
-            // This line also flushes those of the last requests.
-            LoggerFactory.getLogger(ServeCommand.class).info("Stopped");
-        }));
+        Runtime.getRuntime().addShutdownHook(new Thread(() -> stop(host)));
         host.listen();
         if (daemons) {
             host.startDaemons();
         }
         whenReady.run();
         Thread.currentThread().join();
+    }
+
+    private static void stop(Host host) {
+        Thread stopping = Thread.ofPlatform().daemon().name("stop").start(() -> {
+            host.drain(DRAIN_TIMEOUT);
+            host.close();
+            // This line also flushes those of the last requests.
+            LoggerFactory.getLogger(ServeCommand.class).info("Stopped");
+        });
+        try {
+            if (!stopping.join(STOP_TIMEOUT)) {
+                LoggerFactory.getLogger(ServeCommand.class)
+                        .warn("Stopped, though some work has not ended; a device may have hung");
+            }
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+        }
     }
 }

@@ -22,6 +22,7 @@ public final class Databases implements AutoCloseable {
 
     public Databases(Kind kind, Section conf) {
         this.kind = kind;
+        Sql.loadLibrary();
         disks = Disks.from(conf);
         connections = new Connections(conf.integer("open_databases", 128, 0, 65_536), disks);
     }

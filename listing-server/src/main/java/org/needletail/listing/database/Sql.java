@@ -10,11 +10,13 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
+import org.needletail.common.conf.ConfigException;
 import org.needletail.listing.rows.Fields;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.sqlite.SQLiteConfig;
 import org.sqlite.SQLiteConnection;
+import org.sqlite.SQLiteJDBCLoader;
 import org.sqlite.SQLiteOpenMode;
 
 /** One SQLite connection, which keeps its statements prepared. One thread uses it at a time. */
@@ -26,6 +28,18 @@ final class Sql implements AutoCloseable {
 
     private Sql(SQLiteConnection connection) {
         this.connection = connection;
+    }
+
+    /** The driver unpacks its native library and runs it, which it would otherwise first try in a request. */
+    static void loadLibrary() {
+        try {
+            var _ = SQLiteJDBCLoader.initialize();
+        } catch (Exception | UnsatisfiedLinkError e) {
+            String folder = System.getProperty("org.sqlite.tmpdir", System.getProperty("java.io.tmpdir"));
+            throw new ConfigException("SQLite's library cannot be unpacked and run in " + folder
+                    + ", which may be full, read-only or mounted noexec; name another folder with"
+                    + " -Dorg.sqlite.tmpdir=FOLDER in JAVA_OPTS");
+        }
     }
 
     /** Opens a file that exists. */
