@@ -37,12 +37,13 @@ function copies({ rings, time }) {
     if (sync.unreported) return compared || sync.checked_at ? "in part" : "not yet";
     return sync.checked_at ? ago(sync.checked_at, time) : "–";
   };
+  const named = (ring) => html("div", {}, html("b", {}, ring.name), html("div", { class: "muted" }, ring.scheme));
   const lacking = (ring) =>
     html("span", { title: `The contents of ${count(ring.compared, "partition")} were compared` },
       `${number(ring.lacking)}${ring.compared < ring.partitions ? " known" : ""} of ${number(ring.partitions)}`);
   return card("Copies", "by partition",
-    table(["Ring", "Scheme", "Compared", "Lack copies", "Worst can lose"],
-      html("tbody", {}, rings.map((ring) => row(html("b", {}, ring.name), ring.scheme, checked(ring), lacking(ring), margin(ring))))));
+    table(["Ring", "Compared", "Lack copies", "Worst can lose"],
+      html("tbody", {}, rings.map((ring) => row(named(ring), checked(ring), lacking(ring), margin(ring))))));
 }
 
 /** Not those of listings, which only repair compares, and so would seem mended as soon as an empty disk is mounted. */
