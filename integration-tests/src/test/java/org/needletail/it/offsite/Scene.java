@@ -151,8 +151,13 @@ final class Scene implements AutoCloseable {
 
     /** Accounts, containers and objects, on every device. */
     void emptyEveryDevice() throws IOException {
+        emptyNodes(DevCluster.NODES);
+    }
+
+    /** The same on the first nodes only. */
+    void emptyNodes(int count) throws IOException {
         IntStream.rangeClosed(TestCluster.PROXY, DevCluster.NODES).forEach(cluster::stop);
-        for (int node = 1; node <= DevCluster.NODES; node++) {
+        for (int node = 1; node <= count; node++) {
             for (Path device : Folders.entries(cluster.root().resolve("node-" + node))) {
                 Data.deleteTree(device);
                 Files.createDirectory(device);

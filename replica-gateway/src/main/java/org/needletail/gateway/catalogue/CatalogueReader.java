@@ -42,7 +42,7 @@ public final class CatalogueReader {
     }
 
     /** Throws if the storage fails for a twin and the other cannot stand in: the catalogue may then be there, or not. */
-    Slot read(long number) throws IOException {
+    public Slot read(long number) throws IOException {
         Catalogue catalogue = null;
         Map<Integer, String> faults = new TreeMap<>();
         IOException unreadable = null;

@@ -1,11 +1,14 @@
 package org.needletail.gateway.catalogue;
 
 import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.InstantSource;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.stream.LongStream;
 import org.needletail.gateway.chunk.ChunkName;
 import org.needletail.gateway.chunk.CopyKey;
 import org.needletail.gateway.chunk.Seal;
@@ -56,7 +59,8 @@ public final class CatalogueWriter {
                 mend(last);
             } else {
                 LOG.error(
-                        "Gateway {} has lost catalogue {}, or has other storage; reading what it holds, to copy the rest again",
+                        "Gateway {} has lost catalogue {}, or has other storage; reading what it holds, to copy the"
+                                + " rest again",
                         sender.remote().name(),
                         last.number());
                 onLoss.run();
@@ -70,15 +74,56 @@ public final class CatalogueWriter {
         }
     }
 
-    private void mend(CatalogueReader.Slot slot) throws IOException {
+    /** Reads both twins back, and mends what is lost. Gives how many chunks that was. */
+    public int verify(long number, Path scratchFile) throws IOException {
+        CatalogueReader.Slot slot = reader.read(number);
+        if (slot.catalogue() != null) {
+            return mend(slot);
+        }
+        return index.hasRead(number) ? replaceLost(scratchFile) : 0;
+    }
+
+    /** Appends what a restore would now see differently from the index, and then fills the gaps with empty catalogues. */
+    private int replaceLost(Path scratchFile) throws IOException {
+        Files.deleteIfExists(scratchFile);
+        try (var sql = new Sql(scratchFile)) {
+            var readable = new Index(sql);
+            List<Long> lost = new ArrayList<>();
+            for (CatalogueReader.Slot slot : reader.readInto(readable)) {
+                if (slot.catalogue() == null && index.hasRead(slot.number())) {
+                    lost.add(slot.number());
+                }
+            }
+            LongStream.range(readable.position().next(), index.position().next())
+                    .forEach(lost::add);
+            LOG.error(
+                    "Gateway {} has lost catalogues {}; recording their changes again",
+                    sender.remote().name(),
+                    lost);
+            index.changesFrom(readable, this::add);
+            flush();
+            for (long number : lost) {
+                Catalogue empty = catalogueOf(List.of());
+                write(key.catalogue(number, 0), empty);
+                write(key.catalogue(number, 1), empty);
+            }
+            return 2 * lost.size();
+        } finally {
+            Files.deleteIfExists(scratchFile);
+        }
+    }
+
+    /** Gives how many twins it wrote. */
+    private int mend(CatalogueReader.Slot slot) throws IOException {
         Catalogue catalogue = slot.catalogue();
         if (catalogue == null) {
             LOG.error(
                     "Catalogue {} is lost, so its objects are copied again: {}",
                     slot.number(),
                     slot.faults().values());
-            return;
+            return 0;
         }
+        int written = 0;
         for (int twin : slot.faults().keySet()) {
             LOG.warn(
                     "Writing catalogue {} again from its twin: {}",
@@ -86,20 +131,27 @@ public final class CatalogueWriter {
                     slot.faults().get(twin));
             try {
                 write(key.catalogue(slot.number(), twin), catalogue);
+                written++;
             } catch (GatewayException.Refusal e) {
                 // If the storage is full, the pass must get as far as the sweep.
                 LOG.error("Catalogue {} is left without its twin: {}", slot.number(), e.getMessage());
             }
         }
+        return written;
     }
 
     /** For a change whose chunks are all stored. */
-    public synchronized void add(Change.Builder change) throws IOException {
+    public void add(Change.Builder change) throws IOException {
+        addTogether(List.of(change.build()));
+    }
+
+    /** They go into one catalogue, so a restore sees all or none. */
+    public synchronized void addTogether(List<Change> changes) throws IOException {
         if (pending.isEmpty()) {
             due = clock.instant().plus(FULL_AFTER);
         }
-        pending.add(change.build());
-        pendingBytes += pending.getLast().getSerializedSize();
+        pending.addAll(changes);
+        pendingBytes += changes.stream().mapToLong(Change::getSerializedSize).sum();
         if (pendingBytes >= FULL_AT_BYTES) {
             flush();
         }
@@ -117,11 +169,7 @@ public final class CatalogueWriter {
         if (pending.isEmpty()) {
             return;
         }
-        Catalogue catalogue = Catalogue.newBuilder()
-                .setMark(CopyKey.random(16))
-                .setWrittenAtMillis(clock.millis())
-                .addAllChanges(pending)
-                .build();
+        Catalogue catalogue = catalogueOf(pending);
         long number = index.position().next();
         ChunkName first = key.catalogue(number, 0);
         if (!sender.create(first, seal(first, catalogue))) {
@@ -133,6 +181,14 @@ public final class CatalogueWriter {
         index.apply(number, catalogue);
         pending.clear();
         pendingBytes = 0;
+    }
+
+    private Catalogue catalogueOf(List<Change> changes) {
+        return Catalogue.newBuilder()
+                .setMark(CopyKey.random(16))
+                .setWrittenAtMillis(clock.millis())
+                .addAllChanges(changes)
+                .build();
     }
 
     private void write(ChunkName name, Catalogue catalogue) throws IOException {

@@ -4,6 +4,7 @@ import java.io.IOException;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.List;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /** Goes through items that are fetched a page at a time. */
@@ -30,5 +31,24 @@ public final class Cursor<T> {
         }
         last = page.poll();
         return last;
+    }
+
+    public interface Visitor<T> {
+        void visit(T item) throws IOException;
+    }
+
+    public void forEach(Visitor<T> visitor) throws IOException {
+        for (T item = next(); item != null; item = next()) {
+            visitor.visit(item);
+        }
+    }
+
+    public boolean anyMatch(Predicate<T> test) throws IOException {
+        for (T item = next(); item != null; item = next()) {
+            if (test.test(item)) {
+                return true;
+            }
+        }
+        return false;
     }
 }

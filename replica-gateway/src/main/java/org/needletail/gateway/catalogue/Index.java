@@ -38,6 +38,7 @@ public final class Index {
                 "position (id INTEGER PRIMARY KEY, next INTEGER, mark BLOB)",
                 "objects (container BLOB, name BLOB, size INTEGER, object BLOB, PRIMARY KEY (container, name))",
                 "settings (path BLOB PRIMARY KEY, settings BLOB)",
+                "unread (number INTEGER PRIMARY KEY)",
                 "garbage (id INTEGER PRIMARY KEY, object BLOB, blocks INTEGER, since INTEGER)",
                 "uploads (key BLOB PRIMARY KEY, object BLOB, sent INTEGER, crc INTEGER, touched INTEGER)")) {
             sql.run("CREATE TABLE IF NOT EXISTS " + table);
@@ -55,7 +56,7 @@ public final class Index {
 
     void clear() throws IOException {
         sql.atomically(() -> {
-            for (String table : List.of("position", "objects", "settings", "garbage", "uploads")) {
+            for (String table : List.of("position", "objects", "settings", "unread", "garbage", "uploads")) {
                 sql.run("DELETE FROM " + table);
             }
         });
@@ -66,8 +67,49 @@ public final class Index {
             for (Change change : catalogue.getChangesList()) {
                 apply(change, catalogue.getWrittenAtMillis());
             }
+            long firstRead = catalogue.getMark().isEmpty() ? number + 1 : number;
+            for (long skipped = position().next(); skipped < firstRead; skipped++) {
+                sql.run("REPLACE INTO unread VALUES (?)", skipped);
+            }
             sql.run("REPLACE INTO position VALUES (0, ?, ?)", number + 1, markOf(catalogue));
         });
+    }
+
+    /** False for a catalogue that was lost before this index came to it. */
+    boolean hasRead(long number) throws IOException {
+        return sql.first(_ -> true, "SELECT 1 FROM unread WHERE number = ?", number)
+                .isEmpty();
+    }
+
+    interface ChangeSink {
+        void add(Change.Builder change) throws IOException;
+    }
+
+    /** The changes that would make the other index hold what this one does. */
+    void changesFrom(Index other, ChangeSink sink) throws IOException {
+        Cursor<StoredObject> theirs = other.objectsAfter("", "");
+        for (StoredObject object = theirs.next(); object != null; object = theirs.next()) {
+            if (object(object.getContainer(), object.getName()).isEmpty()) {
+                sink.add(Change.newBuilder().setDeleted(Staging.nameOf(object.getContainer(), object.getName())));
+            }
+        }
+        Cursor<StoredObject> ours = objectsAfter("", "");
+        for (StoredObject object = ours.next(); object != null; object = ours.next()) {
+            if (!other.object(object.getContainer(), object.getName()).equals(Optional.of(object))) {
+                sink.add(Change.newBuilder().setStored(object));
+            }
+        }
+        for (String container : other.containers()) {
+            if (settings(container).isEmpty()) {
+                sink.add(Change.newBuilder().setDeletedContainer(container));
+            }
+        }
+        for (Settings settings :
+                sql.list(row -> Settings.parseFrom(row.getBytes(1)), "SELECT settings FROM settings")) {
+            if (!other.settings(settings.getPath()).equals(Optional.of(settings))) {
+                sink.add(Change.newBuilder().setSettings(settings));
+            }
+        }
     }
 
     private void apply(Change change, long at) throws IOException {
@@ -119,6 +161,15 @@ public final class Index {
                 container,
                 last == null ? prefix : last.getName() + "\0",
                 beyond(prefix)));
+    }
+
+    /** Of all containers, from just after this one. */
+    public Cursor<StoredObject> objectsAfter(String container, String name) {
+        return new Cursor<>(last -> sql.list(
+                Index::objectIn,
+                "SELECT object FROM objects WHERE (container, name) > (?, ?) ORDER BY container, name LIMIT " + PAGE,
+                last == null ? container : last.getContainer(),
+                last == null ? name : last.getName()));
     }
 
     /** Sorts after every name that has the prefix, and before all later ones. */

@@ -13,6 +13,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import org.needletail.common.Text;
+import org.sqlite.NativeLibraryNotFoundException;
 
 /** One SQLite connection, for any number of threads. Strings are stored as bytes: names may hold NUL. */
 public final class Sql implements AutoCloseable {
@@ -37,6 +38,12 @@ public final class Sql implements AutoCloseable {
         try {
             connection = DriverManager.getConnection("jdbc:sqlite:" + file.toUri());
         } catch (SQLException e) {
+            if (e.getCause() instanceof NativeLibraryNotFoundException) {
+                throw new IOException(
+                        "SQLite's library cannot be run from the temporary folder, which may be full, read-only or"
+                                + " mounted noexec; name another with -Dorg.sqlite.tmpdir=FOLDER in JAVA_OPTS",
+                        e);
+            }
             throw failure(e);
         }
         try {

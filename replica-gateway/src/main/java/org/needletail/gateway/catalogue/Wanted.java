@@ -18,8 +18,8 @@ public final class Wanted {
 
     public Wanted(Sql sql) throws IOException {
         this.sql = sql;
-        sql.run(
-                "CREATE TEMP TABLE wanted (kind INTEGER, container BLOB, name BLOB, origin BLOB, UNIQUE (container, name, kind))");
+        sql.run("CREATE TEMP TABLE wanted (kind INTEGER, container BLOB, name BLOB, origin BLOB,"
+                + " UNIQUE (container, name, kind))");
         sql.run("CREATE TEMP TABLE claimed (container BLOB, name BLOB, PRIMARY KEY (container, name))");
     }
 
@@ -55,10 +55,6 @@ public final class Wanted {
                 .isEmpty();
     }
 
-    public void forgetClaims() throws IOException {
-        sql.run("DELETE FROM claimed");
-    }
-
     /** How many there are, which is also the id of the last. */
     public long count() throws IOException {
         return sql.first(row -> row.getLong(1), "SELECT max(rowid) FROM wanted").orElseThrow();
@@ -75,7 +71,8 @@ public final class Wanted {
                                 .setName(Sql.text(row, 3))
                                 .build(),
                         Sql.text(row, 4)),
-                "SELECT rowid, container, name, origin FROM wanted WHERE rowid > ? AND rowid <= ? AND kind = ? ORDER BY rowid LIMIT "
+                "SELECT rowid, container, name, origin FROM wanted WHERE rowid > ? AND rowid <= ? AND kind = ?"
+                        + " ORDER BY rowid LIMIT "
                         + PAGE,
                 previous == null ? after : previous.id,
                 last,

@@ -1,12 +1,13 @@
 package org.needletail.gateway.client;
 
 import java.io.IOException;
-import java.io.InterruptedIOException;
 import java.net.URI;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.atomic.AtomicBoolean;
+import javax.net.ssl.SSLSocketFactory;
 import org.jspecify.annotations.Nullable;
 import org.needletail.cluster.OffsiteRegistry;
 import org.needletail.common.conf.ConfFile;
@@ -17,10 +18,16 @@ import org.needletail.gateway.chunk.ChunkName;
 import org.needletail.gateway.chunk.CopyKey;
 import org.needletail.gateway.chunk.KeyFiles;
 import org.needletail.gateway.chunk.Seal;
+import org.needletail.gateway.web.PrivateCa;
 import org.needletail.gateway.web.WebCall;
 
 /** A gateway and the key of the copy on it, which is all that reading takes: a {@code [replica-gateway:NAME]} section. */
-public record Remote(String name, URI url, CopyKey key, Duration timeout) {
+public record Remote(
+        String name,
+        URI url,
+        CopyKey key,
+        Duration timeout,
+        @Nullable SSLSocketFactory tls) {
     private static final String PREFIX = "replica-gateway:";
     private static final int ATTEMPTS = 4;
     private static final Map<String, String> NO_CACHE = Map.of("Cache-Control", "no-cache");
@@ -57,7 +64,18 @@ public record Remote(String name, URI url, CopyKey key, Duration timeout) {
                 name,
                 url,
                 KeyFiles.copyKey(conf, "key_file"),
-                Duration.ofSeconds(conf.integer("timeout", 240, 1, 3600)));
+                Duration.ofSeconds(conf.integer("timeout", 240, 1, 3600)),
+                conf.text("ca_file", "").isEmpty() ? null : privateCa(conf));
+    }
+
+    private static SSLSocketFactory privateCa(Section conf) {
+        Path file = conf.path("ca_file", "");
+        try {
+            return PrivateCa.sockets(file);
+        } catch (IOException e) {
+            throw conf.problem(
+                    "ca_file", "names " + file + ", which " + e.getMessage() + "; mend the file or the setting");
+        }
     }
 
     /** The chunk as it is sealed in the storage now, whatever is cached; null if there is none. */
@@ -69,7 +87,7 @@ public record Remote(String name, URI url, CopyKey key, Duration timeout) {
         // A cached file that has been cut short breaks the connection each time.
         var pastCaches = new AtomicBoolean(anew);
         WebCall answer = persist(() ->
-                WebCall.send("GET", url + "/" + chunk, pastCaches.getAndSet(true) ? NO_CACHE : NO_STORE, timeout));
+                WebCall.send(tls, "GET", url + "/" + chunk, pastCaches.getAndSet(true) ? NO_CACHE : NO_STORE, timeout));
         if (answer.status() == 200 || answer.status() == 404) {
             return answer.status() == 200 ? answer.body() : null;
         }
@@ -112,12 +130,7 @@ public record Remote(String name, URI url, CopyKey key, Duration timeout) {
                     throw new GatewayException(this, "cannot be reached (" + e + "); check that it runs, and its url");
                 }
             }
-            try {
-                Thread.sleep(FIRST_PAUSE.multipliedBy(1L << (count - 1)));
-            } catch (InterruptedException e) {
-                Thread.currentThread().interrupt();
-                throw new InterruptedIOException();
-            }
+            WebCall.pause(FIRST_PAUSE.multipliedBy(1L << (count - 1)));
         }
     }
 }

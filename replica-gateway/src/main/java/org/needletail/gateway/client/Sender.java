@@ -136,6 +136,7 @@ public final class Sender {
             start.writeBytes(field("\r\n", boundary, "data-plane"));
         }
         return WebCall.send(
+                remote.tls(),
                 "POST",
                 remote.url() + "/",
                 Map.of("Content-Type", "multipart/form-data; boundary=" + boundary),

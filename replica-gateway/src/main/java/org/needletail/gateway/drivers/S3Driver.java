@@ -8,6 +8,7 @@ import java.net.URI;
 import java.time.InstantSource;
 import java.time.ZoneOffset;
 import java.time.format.DateTimeFormatter;
+import java.util.Base64;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Locale;
@@ -16,6 +17,7 @@ import java.util.TreeMap;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 import org.needletail.common.Hmac;
+import org.needletail.common.Md5;
 import org.needletail.common.Text;
 import org.needletail.common.Urls;
 import org.needletail.gateway.chunk.ChunkName;
@@ -33,6 +35,7 @@ final class S3Driver implements Driver {
     private static final Pattern ERROR_CODE = Pattern.compile("<Code>(\\w{1,64})</Code>");
 
     private final InstantSource clock;
+    private final StorageClient storage;
     private final URI bucket;
     private final String region;
     private final String accessKey;
@@ -40,6 +43,7 @@ final class S3Driver implements Driver {
 
     S3Driver(DriverSettings settings, InstantSource clock) throws IOException {
         this.clock = clock;
+        storage = new StorageClient(settings);
         bucket = URI.create(settings.address("endpoint") + "/" + Urls.quote(settings.setting("bucket"), ""));
         region = settings.setting("region");
         accessKey = settings.secret("access_key");
@@ -83,6 +87,12 @@ final class S3Driver implements Driver {
     private WebCall call(String method, ChunkName name, byte[]... body) throws IOException {
         Map<String, String> headers = new TreeMap<>();
         headers.put("host", host());
+        if (body.length > 0) {
+            // A bucket with Object Lock takes no PUT without a checksum.
+            headers.put(
+                    "content-md5",
+                    Base64.getEncoder().encodeToString(Md5.start().digest(body[0])));
+        }
         headers.put("x-amz-content-sha256", Sha256.hex(body.length == 0 ? new byte[0] : body[0]));
         headers.put("x-amz-date", TIME.format(clock.instant()));
         headers.put("authorization", authorization(method, bucket.getRawPath() + "/" + name, headers));
@@ -90,7 +100,7 @@ final class S3Driver implements Driver {
         if (body.length > 0) {
             headers.put("content-type", "application/octet-stream");
         }
-        return WebCall.send(method, bucket + "/" + name, headers, DriverSettings.TIMEOUT, body);
+        return storage.send(method, bucket + "/" + name, headers, body);
     }
 
     /** As the JDK will send it. */

@@ -12,6 +12,7 @@ import org.needletail.gateway.web.WebCall;
 
 /** {@code swift}: each chunk is an object in one container of a Swift or Needletail cluster, with version 1 logins. */
 final class SwiftDriver implements Driver {
+    private final StorageClient storage;
     private final URI authUrl;
     private final String container;
     private final Map<String, String> login;
@@ -19,6 +20,7 @@ final class SwiftDriver implements Driver {
     private String containerUrl = "";
 
     SwiftDriver(DriverSettings settings) throws IOException {
+        storage = new StorageClient(settings);
         authUrl = settings.address("auth_url");
         container = settings.setting("container");
         login = Map.of("X-Auth-User", settings.setting("user"), "X-Auth-Key", settings.secret("key"));
@@ -76,11 +78,11 @@ final class SwiftDriver implements Driver {
             throws IOException {
         Map<String, String> all = new HashMap<>(headers);
         all.put("X-Auth-Token", token);
-        return WebCall.send(method, containerUrl + path, all, DriverSettings.TIMEOUT, body);
+        return storage.send(method, containerUrl + path, all, body);
     }
 
     private void logIn() throws IOException {
-        WebCall answer = WebCall.send("GET", authUrl.toString(), login, DriverSettings.TIMEOUT);
+        WebCall answer = storage.send("GET", authUrl.toString(), login);
         String given = answer.isSuccess() ? answer.header("X-Auth-Token") : null;
         if (given == null) {
             throw new IOException("Swift answered " + answer.status() + " to the login; check auth_url, user and key");

@@ -1,7 +1,9 @@
 package org.needletail.gateway.restore;
 
 import java.io.IOException;
+import java.io.OutputStream;
 import java.time.InstantSource;
+import org.jspecify.annotations.Nullable;
 import org.needletail.cluster.Backend;
 import org.needletail.cluster.ObjectHeaders;
 import org.needletail.common.ManifestSize;
@@ -11,8 +13,10 @@ import org.needletail.gateway.messages.Manifest;
 import org.needletail.gateway.messages.StoredObject;
 import org.needletail.gateway.site.CopiedHeaders;
 import org.needletail.gateway.site.Site;
+import org.needletail.gateway.web.BodyInput;
 import org.needletail.transport.Headers;
 import org.needletail.transport.Http;
+import org.needletail.transport.HttpError;
 import org.needletail.transport.Request;
 import org.needletail.transport.Response;
 
@@ -33,45 +37,89 @@ final class ObjectRestorer {
     }
 
     void restore(StoredObject object) throws IOException {
-        progress.count(write(object));
+        Progress.Outcome outcome = write(object, false);
+        if (outcome == null) {
+            // Some node has this version or a later one, which does not yet mean that it can be read.
+            outcome = write(object, true);
+        }
+        if (outcome == null) {
+            throw new IOException(
+                    "some nodes refuse its write, though the cluster shows nothing newer; run the restore again");
+        }
+        progress.count(outcome);
     }
 
-    private Progress.Outcome write(StoredObject object) throws IOException {
+    /** Null if a node has refused the write as too old. */
+    private Progress.@Nullable Outcome write(StoredObject object, boolean again) throws IOException {
         Timestamp changedAt = Timestamp.parse(object.getChangedAt());
         Timestamp dataAt = Timestamp.parse(object.getDataAt());
-        Response present = site.head(Site.pathOf(object), new Headers());
+        Response present = site.head(Site.pathOf(object), new Headers().set(Backend.NEWEST, again ? "true" : null));
         Timestamp presentAt = present.headers().timestamp(Backend.CHANGED_AT).orElse(Timestamp.ZERO);
         Timestamp presentDataAt =
                 present.headers().timestamp(Backend.DATA_TIMESTAMP).orElse(presentAt);
         // An earlier restore has dated them by the change that was then the last.
-        boolean hasTheBytes = present.isSuccess()
+        boolean hasTheVersion = present.isSuccess()
                 && Http.unquoteEtag(present.headers().get(Http.ETAG, "")).equals(object.getEtag())
                 && presentDataAt.ticks() >= dataAt.ticks()
                 && presentDataAt.ticks() <= changedAt.ticks();
-        if (hasTheBytes && presentAt.ticks() == changedAt.ticks()) {
-            return Progress.Outcome.PRESENT;
-        }
-        if (hasTheBytes ? presentAt.isAfter(changedAt) : presentDataAt.ticks() > dataAt.ticks()) {
+        if (!hasTheVersion
+                && (presentDataAt.ticks() > dataAt.ticks() || (again && presentDataAt.ticks() == dataAt.ticks()))) {
+            if (present.isSuccess() && !isReadable(object)) {
+                throw new IOException(
+                        "the cluster has a newer version than the copy, and cannot read it; upload it again");
+            }
             return Progress.Outcome.NEWER;
         }
-        Manifest manifest =
-                Manifest.parseFrom(gateway.open(gateway.key().manifest(object)).bytes());
-        Headers headers = CopiedHeaders.unpack(manifest.getHeadersList()).set(Backend.TIMESTAMP, changedAt.internal());
+        boolean isWhole = hasTheVersion && site.lists(object.getContainer(), object.getName()) && isReadable(object);
+        boolean hasTheMetadata = hasTheVersion && presentAt.ticks() >= changedAt.ticks();
+        if (isWhole && hasTheMetadata) {
+            return presentAt.ticks() > changedAt.ticks()
+                    ? Progress.Outcome.NEWER
+                    : again ? Progress.Outcome.RESTORED : Progress.Outcome.PRESENT;
+        }
+        Headers headers = hasTheMetadata
+                ? CopiedHeaders.ofObject(present.headers())
+                        .set(
+                                Backend.TIMESTAMP,
+                                rewriteStamp(presentAt, presentDataAt).internal())
+                : copiedHeaders(object).set(Backend.TIMESTAMP, changedAt.internal());
         if (headers.number(ObjectHeaders.DELETE_AT).orElse(Long.MAX_VALUE)
                 <= clock.instant().getEpochSecond()) {
             return Progress.Outcome.EXPIRED;
         }
-
-        try (Response answer = hasTheBytes
+        // To put the same bytes back is a repair, which the object's protection must not stop.
+        try (Response answer = isWhole
                 ? site.call(Request.of("POST", Site.pathOf(object)).withHeaders(headers))
-                : put(object, headers)) {
-            if (answer.status() == (hasTheBytes ? 202 : 201)) {
+                : put(object, headers.set(Backend.REPLICATION, hasTheVersion ? "true" : null))) {
+            if (answer.status() == (isWhole ? 202 : 201)) {
                 return Progress.Outcome.RESTORED;
             }
             if (answer.status() == 202 || answer.status() == 409) {
-                return Progress.Outcome.NEWER;
+                return null;
             }
             throw Site.refusal("its write", answer);
+        }
+    }
+
+    /** Past what is left of the version, so that every node takes it, and before any client's later write. */
+    private static Timestamp rewriteStamp(Timestamp changedAt, Timestamp dataAt) {
+        return new Timestamp(changedAt.ticks(), changedAt.ticks() == dataAt.ticks() ? dataAt.offset() + 1 : 0);
+    }
+
+    private Headers copiedHeaders(StoredObject object) throws IOException {
+        return CopiedHeaders.unpack(
+                Manifest.parseFrom(gateway.open(gateway.key().manifest(object)).bytes())
+                        .getHeadersList());
+    }
+
+    /** One fragment is enough to answer a HEAD, and a range checks only its own bytes. */
+    private boolean isReadable(StoredObject object) {
+        try (Response got = site.call(Request.of("GET", Site.pathOf(object)));
+                var bytes = new BodyInput(got.body())) {
+            long length = got.headers().number(Http.CONTENT_LENGTH).orElse(-1);
+            return got.status() == 200 && bytes.transferTo(OutputStream.nullOutputStream()) == length;
+        } catch (IOException | HttpError unreadable) {
+            return false;
         }
     }
 

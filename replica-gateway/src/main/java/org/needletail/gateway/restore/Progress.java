@@ -37,10 +37,11 @@ final class Progress {
         this.lines = lines;
     }
 
-    /** One thing's failure is named, and the rest goes on. The gateway's ends the run. */
-    void attempt(String path, Tasks.Task task) throws IOException {
+    /** One thing's failure is named, and the rest goes on. The gateway's ends the run. True for a success. */
+    boolean attempt(String path, Tasks.Task task) throws IOException {
         try {
             task.run();
+            return true;
         } catch (GatewayException e) {
             throw e;
         } catch (IOException e) {
@@ -48,6 +49,7 @@ final class Progress {
                 throw e;
             }
             problem(path, String.valueOf(e.getMessage()));
+            return false;
         }
     }
 

@@ -4,8 +4,11 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.time.Instant;
 import java.time.InstantSource;
 import java.util.List;
+import java.util.NavigableSet;
+import java.util.concurrent.ConcurrentSkipListSet;
 import java.util.function.Consumer;
 import org.needletail.common.ProgressListener;
 import org.needletail.common.conf.ConfigException;
@@ -19,6 +22,11 @@ import org.needletail.gateway.catalogue.Tasks;
 import org.needletail.gateway.catalogue.Wanted;
 import org.needletail.gateway.chunk.BadChunkException;
 import org.needletail.gateway.client.Remote;
+import org.needletail.gateway.messages.Catalogue;
+import org.needletail.gateway.messages.Reference;
+import org.needletail.gateway.messages.StoredObject;
+import org.needletail.gateway.site.References;
+import org.needletail.gateway.site.SegmentCheck;
 import org.needletail.gateway.site.Site;
 
 /** One run of {@code needletail restore}. It keeps nothing between runs: what the cluster already has is skipped. */
@@ -66,9 +74,10 @@ public final class Restore {
 
     private void readCatalogues(Index index) throws IOException {
         progress.note("Reading the catalogues of " + gateway.name() + " at " + gateway.url());
+        var reader = new CatalogueReader(gateway.key(), gateway::fetchAnew);
         List<CatalogueReader.Slot> faulty;
         try {
-            faulty = new CatalogueReader(gateway.key(), gateway::fetchAnew).readInto(index);
+            faulty = reader.readInto(index);
         } catch (BadChunkException e) {
             // To go on could bring back what this catalogue has deleted or revoked.
             throw new ConfigException(
@@ -81,6 +90,11 @@ public final class Restore {
             throw new ConfigException("gateway " + gateway.name() + " at " + gateway.url()
                     + " has no copy under this key: chunk " + gateway.key().catalogue(0, 0)
                     + " is missing; the key is wrong, or nothing was ever synced there, so check key_file and url");
+        }
+        // Only the operator can tell that the newest catalogues are missing altogether.
+        Catalogue newest = reader.read(count - 1).catalogue();
+        if (newest != null) {
+            progress.note("The copy was last changed at " + Instant.ofEpochSecond(newest.getWrittenAtMillis() / 1000));
         }
         for (CatalogueReader.Slot slot : faulty) {
             String faults = String.join(", and ", slot.faults().values());
@@ -102,12 +116,42 @@ public final class Restore {
             progress.attempt(container, () -> settings.restore(container));
         }
         var objects = new ObjectRestorer(gateway, site, clock, progress);
+        NavigableSet<String> failed = new ConcurrentSkipListSet<>();
         try (var tasks = new Tasks(concurrency)) {
-            selection.forEach(object -> tasks.start(() -> {
-                progress.attempt(Site.pathOf(object), () -> objects.restore(object));
-                progress.passed(object);
-            }));
-            tasks.finish();
+            // A dynamic large object would be served without the segments that it lacks, so those come first.
+            for (boolean dynamic : List.of(false, true)) {
+                selection.forEach(object -> {
+                    if (References.has(object, Reference.Kind.PREFIX) == dynamic) {
+                        tasks.start(() -> restore(object, index, objects, failed));
+                    }
+                });
+                tasks.finish();
+            }
         }
+    }
+
+    private void restore(StoredObject object, Index index, ObjectRestorer objects, NavigableSet<String> failed)
+            throws IOException {
+        boolean done = progress.attempt(Site.pathOf(object), () -> {
+            for (Reference part : object.getReferencesList()) {
+                String next = failed.ceiling(References.pathOf(part));
+                if (part.getKind() == Reference.Kind.PREFIX
+                        && next != null
+                        && next.startsWith(References.pathOf(part))) {
+                    throw new IOException("it is left out, since its segment " + Site.shown(next) + " failed");
+                }
+            }
+            objects.restore(object);
+            for (SegmentCheck.Fault fault : SegmentCheck.faultsOf(object, gateway, index::object)) {
+                // The selection has named the missing ones among the segments that the catalogue knows.
+                if (fault.found() != null || !object.getFlaw().isEmpty()) {
+                    throw new IOException(fault.reason());
+                }
+            }
+        });
+        if (!done) {
+            failed.add(Site.pathOf(object));
+        }
+        progress.passed(object);
     }
 }

@@ -32,6 +32,16 @@ public final class References {
                 .toList();
     }
 
+    /** Whether the object refers to anything in this way. */
+    public static boolean has(StoredObject object, Reference.Kind kind) {
+        return object.getReferencesList().stream().anyMatch(reference -> reference.getKind() == kind);
+    }
+
+    /** Of the object, or the start of those of a prefix. */
+    public static String pathOf(Reference reference) {
+        return reference.getContainer() + "/" + reference.getName();
+    }
+
     /** Adds a symlink's target, or a dynamic large object's prefix. */
     public static void addFromHeaders(StoredObject.Builder object, Headers stored) {
         String account = Site.accountOf(object.getContainer());
@@ -73,7 +83,7 @@ public final class References {
     }
 
     private static void add(StoredObject.Builder object, Reference.Kind kind, String account, String path) {
-        String[] names = path.replaceFirst("^/+", "").split("/", 2);
+        String[] names = split(path);
         if (names.length < 2
                 || names[0].isEmpty()
                 || (names[1].isEmpty() && kind != Reference.Kind.PREFIX)
@@ -85,5 +95,10 @@ public final class References {
                     .setContainer(account + "/" + names[0])
                     .setName(names[1]));
         }
+    }
+
+    /** Into a container's name and the rest. */
+    static String[] split(String path) {
+        return path.replaceFirst("^/+", "").split("/", 2);
     }
 }

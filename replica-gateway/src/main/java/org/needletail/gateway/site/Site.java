@@ -19,6 +19,7 @@ import org.needletail.cluster.OffsiteRegistry;
 import org.needletail.cluster.Placement;
 import org.needletail.cluster.Quorum;
 import org.needletail.cluster.Retention;
+import org.needletail.cluster.Target;
 import org.needletail.cluster.lifepoints.Ledger;
 import org.needletail.common.Json;
 import org.needletail.common.Text;
@@ -29,6 +30,7 @@ import org.needletail.common.conf.Section;
 import org.needletail.common.lifepoint.Timeline;
 import org.needletail.gateway.catalogue.Cursor;
 import org.needletail.gateway.messages.StoredObject;
+import org.needletail.ring.Device;
 import org.needletail.transport.Handler;
 import org.needletail.transport.Headers;
 import org.needletail.transport.Http;
@@ -42,6 +44,7 @@ public final class Site {
 
     private final Handler api;
     private final Cluster cluster;
+    private final NodeClient nodes;
     private final ListingReader listings;
     private final Broadcast broadcast;
     private final OffsiteRegistry registry;
@@ -62,7 +65,7 @@ public final class Site {
     /** The handler is the proxy's core, without login or filters. */
     public Site(Handler api, Section conf, Environment environment) {
         // Nobody waits for these reads, and a spare that wins by a little must be decoded.
-        var nodes = new NodeClient(environment, conf, 10, 0.25);
+        nodes = new NodeClient(environment, conf, 10, 0.25);
         this.api = api;
         cluster = environment.cluster();
         listings = new ListingReader(nodes);
@@ -116,11 +119,61 @@ public final class Site {
 
     /** The same from a container's own nodes, which the API does not ask once the account is deleted. */
     public Response headStored(String container) throws IOException {
-        String account = accountOf(container);
         Request request = Request.of("HEAD", container);
         request.headers().set(Backend.ALLOW_RESERVED_NAMES, "true");
-        return conclusive(listings.read(
-                cluster.placeContainer(account.substring(1), container.substring(account.length() + 1)), request));
+        return conclusive(listings.read(place(container), request));
+    }
+
+    private Placement place(String path) {
+        if (isAccount(path)) {
+            return cluster.placeAccount(path.substring(1));
+        }
+        String account = accountOf(path);
+        return cluster.placeContainer(account.substring(1), path.substring(account.length() + 1));
+    }
+
+    /** Whether the container lists this object. */
+    public boolean lists(String container, String name) throws IOException {
+        try (Response page = call(rowRequest(container, name))) {
+            return hasRow(page, name);
+        }
+    }
+
+    /**
+     * Whether a name has left the listing of this account or container: every primary has a database that was made
+     * before {@code listedAt}, and none lists the name. Throws if one does not answer.
+     */
+    public boolean hasUnlisted(String parent, String name, Timestamp listedAt) throws IOException {
+        Placement placement = place(parent);
+        for (Device device : placement.primaries()) {
+            Request request = rowRequest(placement.path(), name);
+            request.headers().set(Backend.ALLOW_RESERVED_NAMES, "true");
+            try (Response page = nodes.ask(Target.of(device, placement.partition()), request)) {
+                if (page.status() == 404
+                        || hasRow(page, name)
+                        || page.headers()
+                                .timestamp(Backend.TIMESTAMP)
+                                .filter(listedAt::isAfter)
+                                .isEmpty()
+                        || !page.headers()
+                                .get(Backend.SHARDING_STATE, "unsharded")
+                                .equals("unsharded")) {
+                    return false;
+                }
+            }
+        }
+        return true;
+    }
+
+    private static Request rowRequest(String parent, String name) {
+        return Request.of("GET", parent)
+                .withQuery(
+                        Query.NONE.with("format", "json").with("prefix", name).with("limit", "1"));
+    }
+
+    private static boolean hasRow(Response page, String name) throws IOException {
+        return entriesOf(page).stream()
+                .anyMatch(row -> row.path("name").asText().equals(name));
     }
 
     private static Response conclusive(Response response) throws IOException {
@@ -201,19 +254,22 @@ public final class Site {
         Query query = Query.NONE.with("format", "json").with("prefix", prefix);
         return new Cursor<>(last -> {
             try (Response page = get.apply(query.with("marker", last == null ? null : last.name))) {
-                if (page.status() == 404 || page.status() == 204) {
-                    return List.of();
-                }
-                if (!page.isSuccess()) {
-                    throw refusal("a listing", page);
-                }
-                return Json.read(page.body().readAll(MAX_PAGE))
-                        .orElseThrow(() -> new IOException("the listing is not JSON"))
-                        .valueStream()
-                        .map(Site::rowOf)
-                        .toList();
+                return entriesOf(page).stream().map(Site::rowOf).toList();
             }
         });
+    }
+
+    private static List<JsonNode> entriesOf(Response page) throws IOException {
+        if (page.status() == 404 || page.status() == 204) {
+            return List.of();
+        }
+        if (!page.isSuccess()) {
+            throw refusal("a listing", page);
+        }
+        return Json.read(page.body().readAll(MAX_PAGE))
+                .orElseThrow(() -> new IOException("the listing is not JSON"))
+                .valueStream()
+                .toList();
     }
 
     private static Row rowOf(JsonNode row) {

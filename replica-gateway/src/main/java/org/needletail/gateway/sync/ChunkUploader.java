@@ -4,6 +4,7 @@ import java.io.IOException;
 import java.time.InstantSource;
 import java.util.ArrayDeque;
 import java.util.Deque;
+import java.util.Set;
 import java.util.concurrent.Callable;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
@@ -131,12 +132,8 @@ final class ChunkUploader {
     /** The result posts the block, and gives what is then sent. */
     private Callable<Uploads.Sent> sealBlock(StoredObject object, long index, CheckedInputStream plain)
             throws IOException {
-        long offset = index * object.getBlockSize();
         ChunkName name = key.block(object, index);
-        Label label = labelOf(object)
-                .setOffset(offset)
-                .setLength((int) Math.min(object.getBlockSize(), object.getSize() - offset))
-                .build();
+        Label label = labelOf(object, index);
         byte[] sealed = Seal.close(key, name, label, plain, spares::take);
         var sent = new Uploads.Sent(index + 1, plain.getChecksum().getValue());
         return () -> {
@@ -152,7 +149,37 @@ final class ChunkUploader {
         try {
             sender.write(name, label, sealed);
         } catch (GatewayException.Refusal e) {
-            throw refusals.incrementAndGet() > MAX_REFUSALS ? e : new IOException(e.getMessage(), e);
+            if (refusals.incrementAndGet() > MAX_REFUSALS) {
+                findings.abort(e);
+            }
+            throw new IOException(e.getMessage(), e);
+        }
+    }
+
+    /** The storage may be full. The pass then goes on for its deletes, which make room. */
+    boolean hasGivenUp() {
+        return refusals.get() > MAX_REFUSALS;
+    }
+
+    /** Reads the object to its end, where what Swift wrote is checked. */
+    void resendBlocks(StoredObject object, Set<Long> blocks, Bytes bytes) throws IOException {
+        if (blocks.isEmpty()) {
+            return;
+        }
+        try (var plain = new BodyInput(bytes.open())) {
+            for (long index = 0; index < blocksOf(object); index++) {
+                Label label = labelOf(object, index);
+                if (blocks.contains(index)) {
+                    ChunkName name = key.block(object, index);
+                    write(name, label, Seal.close(key, name, label, plain, spares::take));
+                    findings.sent(label.getLength());
+                } else {
+                    plain.skipNBytes(label.getLength());
+                }
+            }
+            if (plain.read() >= 0) {
+                throw new IOException("it is longer than its Content-Length");
+            }
         }
     }
 
@@ -164,6 +191,14 @@ final class ChunkUploader {
         ChunkName name = key.manifest(object);
         Label label = labelOf(object).setCompletes(true).build();
         write(name, label, Seal.close(key, name, label, manifest.toByteArray()));
+    }
+
+    private static Label labelOf(StoredObject object, long block) {
+        long offset = block * object.getBlockSize();
+        return labelOf(object)
+                .setOffset(offset)
+                .setLength((int) Math.min(object.getBlockSize(), object.getSize() - offset))
+                .build();
     }
 
     private static Label.Builder labelOf(StoredObject object) {

@@ -24,13 +24,18 @@ final class Findings {
     private long copiedObjects;
     private long sentBytes;
     private long onlyInCopy;
+    private long verifiedBytes;
+    private long resentChunks;
+    private long lostChunks;
+    private @Nullable Long verifiedUntil;
     private Index.Totals held = new Index.Totals(0, 0);
     private @Nullable String error;
 
-    /** One thing's failure leaves it for the next pass. The gateway's ends this one. */
-    void attempt(String path, Tasks.Task task) throws IOException {
+    /** One thing's failure leaves it for the next pass. The gateway's ends this one. True for a success. */
+    boolean attempt(String path, Tasks.Task task) throws IOException {
         try {
             task.run();
+            return true;
         } catch (GatewayException e) {
             throw e;
         } catch (IOException | RuntimeException e) {
@@ -40,10 +45,11 @@ final class Findings {
             String reason = e instanceof IOException && e.getMessage() != null ? e.getMessage() : e.toString();
             LOG.warn("{} is not copied: {}", Site.shown(path), reason);
             fail(path, reason);
+            return false;
         }
     }
 
-    private synchronized void fail(String path, String reason) {
+    synchronized void fail(String path, String reason) {
         failures++;
         unprotected(path, reason);
     }
@@ -72,8 +78,22 @@ final class Findings {
         onlyInCopy++;
     }
 
-    synchronized void forgetOnlyInCopy() {
-        onlyInCopy = 0;
+    synchronized void verified(long bytes) {
+        verifiedBytes += bytes;
+    }
+
+    synchronized void resent(long chunks) {
+        resentChunks += chunks;
+    }
+
+    synchronized long resentChunks() {
+        return resentChunks;
+    }
+
+    /** What the read-back knows, from this pass and earlier ones. */
+    synchronized void scrubbed(long lost, @Nullable Long until) {
+        lostChunks = lost;
+        verifiedUntil = until;
     }
 
     synchronized void holds(Index.Totals totals) {
@@ -111,6 +131,9 @@ final class Findings {
                 .put("copied_objects", copiedObjects)
                 .put("sent_bytes", sentBytes)
                 .put("only_in_copy", onlyInCopy)
+                .put("verified_bytes", verifiedBytes)
+                .put("verified_until", verifiedUntil)
+                .put("lost_chunks", lostChunks)
                 .put("error", isComplete() ? null : complaint());
     }
 }

@@ -1,13 +1,13 @@
 package org.needletail.gateway.sync;
 
 import java.io.IOException;
-import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import org.needletail.cluster.Backend;
 import org.needletail.cluster.ObjectHeaders;
 import org.needletail.common.Timestamp;
 import org.needletail.gateway.catalogue.CatalogueWriter;
-import org.needletail.gateway.catalogue.HeldBack;
+import org.needletail.gateway.catalogue.Staging;
 import org.needletail.gateway.chunk.CopyKey;
 import org.needletail.gateway.messages.Change;
 import org.needletail.gateway.messages.StoredObject;
@@ -29,7 +29,8 @@ final class ObjectCopier {
     private final SettingsCopier settings;
     private final ChunkUploader uploader;
     private final CatalogueWriter catalogues;
-    private final HeldBack heldBack;
+    private final Staging staging;
+    private final Absences absences;
     private final Findings findings;
 
     /** The object's bytes were not those that its HEAD spoke of. */
@@ -44,9 +45,11 @@ final class ObjectCopier {
             SettingsCopier settings,
             ChunkUploader uploader,
             CatalogueWriter catalogues,
-            HeldBack heldBack,
+            Staging staging,
+            Absences absences,
             Findings findings) {
-        this.heldBack = heldBack;
+        this.staging = staging;
+        this.absences = absences;
         this.settings = settings;
         this.site = site;
         this.uploader = uploader;
@@ -80,6 +83,11 @@ final class ObjectCopier {
                 throw new Overtaken();
             }
             findings.unprotected(path, "no node has the version that is listed");
+            staging.fail(container, name);
+            if (head.isSuccess() && staging.isPart(path)) {
+                // The older version does not belong with the other segments.
+                return known;
+            }
         }
         if (!head.isSuccess()) {
             if (known != null) {
@@ -88,6 +96,10 @@ final class ObjectCopier {
             return null;
         }
         if (known != null && !isNewer(head, known)) {
+            return known;
+        }
+        if (uploader.hasGivenUp()) {
+            staging.fail(container, name);
             return known;
         }
         Headers stored = head.headers();
@@ -109,23 +121,61 @@ final class ObjectCopier {
                         .build()
                 : uploader.sendBlocks(object.setBody(CopyKey.random(BODY_BYTES)), () -> open(object.build(), ask));
         uploader.sendManifest(copied, CopiedHeaders.ofObject(stored));
-        if (copied.getReferencesCount() == 0) {
+        if (!staging.storeIfTied(copied, known)) {
             catalogues.add(Change.newBuilder().setStored(copied));
-        } else {
-            heldBack.store(copied);
+            findings.copied();
         }
-        findings.copied();
         return copied;
     }
 
     /** Whether the cluster is known to have this version still, and no newer one. */
     boolean isCurrent(StoredObject known) throws IOException {
-        var current = new AtomicBoolean();
-        findings.attempt(Site.pathOf(known), () -> {
-            Response head = site.head(Site.pathOf(known), new Headers().set(Backend.NEWEST, "true"));
-            current.set(head.isSuccess() && !isNewer(head, known));
-        });
-        return current.get();
+        Response head = newest(Site.pathOf(known));
+        return head.isSuccess() && !isNewer(head, known);
+    }
+
+    /** Whether the cluster has newer bytes under this name, or a newer tombstone. */
+    boolean isReplaced(StoredObject known) throws IOException {
+        Response head = newest(Site.pathOf(known));
+        return head.isSuccess() ? isNewer(head, known) && !hasBytesOf(head, known) : isTombstoneOf(head, known);
+    }
+
+    boolean exists(String path) throws IOException {
+        return newest(path).isSuccess();
+    }
+
+    private Response newest(String path) throws IOException {
+        return site.head(path, new Headers().set(Backend.NEWEST, "true"));
+    }
+
+    /** Sends these blocks and the manifest again, under the same names. False if the cluster lacks what that takes. */
+    boolean resend(StoredObject known, Set<Long> blocks, boolean needsManifest) throws IOException {
+        Response head = newest(Site.pathOf(known));
+        if (!head.isSuccess() || !hasBytesOf(head, known)) {
+            return false;
+        }
+        StoredObject present =
+                known.toBuilder().setDataAt(dataAt(head.headers()).internal()).build();
+        uploader.resendBlocks(known, blocks, () -> open(present, new Headers().set(Backend.NEWEST, "true")));
+        // The tree driver shows a file when its manifest comes.
+        if (changedAt(head).ticks() == Timestamp.parse(known.getChangedAt()).ticks()) {
+            uploader.sendManifest(known, CopiedHeaders.ofObject(head.headers()));
+            return true;
+        }
+        return !needsManifest;
+    }
+
+    private static boolean hasBytesOf(Response head, StoredObject known) throws IOException {
+        return hasSameBytes(
+                known,
+                known.toBuilder()
+                        .setEtag(etagOf(head.headers()))
+                        .setDataAt(dataAt(head.headers()).internal())
+                        .build());
+    }
+
+    private static boolean isTombstoneOf(Response absent, StoredObject known) {
+        return changedAt(absent).ticks() > Timestamp.parse(known.getDataAt()).ticks();
     }
 
     /** An offset alone is the cluster's own rewrite of the same version. An upload that a POST overtook has the POST's time. */
@@ -172,7 +222,7 @@ final class ObjectCopier {
         return got.body();
     }
 
-    /** Only a tombstone that is newer than the copy's version counts. That the cluster lacks an object does not. */
+    /** That the cluster lacks an object is not enough: it takes a newer tombstone, or what {@link Absences} accepts. */
     void dropIfDeleted(StoredObject known) throws IOException {
         Headers certain = new Headers().set(Backend.CERTAIN, "true");
         Response head = site.head(Site.pathOf(known), certain);
@@ -183,8 +233,11 @@ final class ObjectCopier {
         if (head.isSuccess()) {
             return;
         }
-        if (changedAt(head).ticks() > Timestamp.parse(known.getDataAt()).ticks()) {
-            heldBack.delete(known);
+        if (isTombstoneOf(head, known)) {
+            absences.tombstoneSeen(known);
+            staging.delete(known);
+        } else if (absences.wasDeleted(known)) {
+            staging.delete(known);
         } else {
             findings.onlyInCopy();
         }

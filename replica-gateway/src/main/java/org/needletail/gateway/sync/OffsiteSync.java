@@ -3,7 +3,9 @@ package org.needletail.gateway.sync;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.time.Instant;
 import java.time.InstantSource;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -11,6 +13,7 @@ import java.util.Set;
 import java.util.TreeMap;
 import java.util.TreeSet;
 import org.needletail.cluster.OffsiteRegistry;
+import org.needletail.common.Timestamp;
 import org.needletail.common.conf.ConfFile;
 import org.needletail.common.conf.ConfigException;
 import org.needletail.common.conf.Section;
@@ -18,9 +21,9 @@ import org.needletail.common.daemon.Daemon;
 import org.needletail.common.disk.Flock;
 import org.needletail.gateway.catalogue.CatalogueWriter;
 import org.needletail.gateway.catalogue.Cursor;
-import org.needletail.gateway.catalogue.HeldBack;
 import org.needletail.gateway.catalogue.Index;
 import org.needletail.gateway.catalogue.Sql;
+import org.needletail.gateway.catalogue.Staging;
 import org.needletail.gateway.catalogue.Uploads;
 import org.needletail.gateway.catalogue.Wanted;
 import org.needletail.gateway.client.GatewayException;
@@ -42,6 +45,9 @@ public final class OffsiteSync {
     private final Site site;
     private final InstantSource clock;
     private final List<Sender> senders;
+
+    /** The gateways from which this process has read back a share. */
+    private final Set<String> scrubbed = new HashSet<>();
 
     private OffsiteSync(ConfFile file, Site site, InstantSource clock) {
         this.conf = SyncConf.from(file.section(NAME));
@@ -132,26 +138,39 @@ public final class OffsiteSync {
             var index = new Index(sql);
             var catalogues = new CatalogueWriter(sender, index, clock);
             var uploads = new Uploads(sql);
+            Instant start = clock.instant();
+            var scrubber = new Scrubber(sql, sender, index, conf, findings, start);
+            var sweeper = new Sweeper(sender, index, uploads, conf, clock);
+            Timestamp lastLook = status.syncedUntil(gateway);
             try {
                 catalogues.catchUp(() -> status.reportLoss(gateway));
                 var settings = new SettingsCopier(site, index, catalogues, clock);
                 var uploader = new ChunkUploader(sender, uploads, catalogues, conf, clock, findings);
-                var heldBack = new HeldBack(sql);
-                var copier = new ObjectCopier(site, settings, uploader, catalogues, heldBack, findings);
-                var walk = new Walk(site, index, new Wanted(sql), copier, settings, catalogues, heldBack, findings);
-                var sweeper = new Sweeper(sender, index, uploads, conf, clock);
+                var staging = new Staging(sql, index);
+                var wanted = new Wanted(sql);
+                var absences = new Absences(sql, site, settings, clock, conf.reclaimAge(), lastLook);
+                var copier = new ObjectCopier(site, settings, uploader, catalogues, staging, absences, findings);
+                var check = new GroupCheck(
+                        site, gateway, index, wanted, staging, copier, SyncConf.ago(start, conf.grace()));
+                var commit = new GroupCommit(staging, check::check, index, catalogues, findings, Timestamp.of(start));
                 try {
-                    walk.run(gateway.name(), containers, conf.concurrency());
+                    new Walk(site, index, wanted, copier, settings, catalogues, staging, absences, findings)
+                            .run(gateway.name(), containers, conf.concurrency(), commit);
                 } catch (GatewayException.Refusal e) {
                     // If its storage is full, nothing else will make room.
                     findings.abort(e);
                     sweeper.sweep();
                     return;
                 }
-                sweeper.abandonUploads();
+                if (!uploader.hasGivenUp()) {
+                    scrubber.readShare(catalogues, clock.instant(), scrubbed.add(gateway.name()));
+                    scrubber.mend(copier);
+                    sweeper.abandonUploads();
+                }
                 sweeper.sweep();
             } finally {
                 findings.holds(index.totals());
+                scrubber.report();
             }
         }
         if (findings.sentBytes() > 0 || findings.copiedObjects() > 0) {

@@ -115,7 +115,10 @@ final class SettingsCopier {
     }
 
     /** A container's delete says nothing of objects that the cluster has never had, so it waits for theirs. */
-    void dropIfDeleted(String container) throws IOException {
+    void dropIfDeleted(String container, Absences absences) throws IOException {
+        if (current(container).isSuccess()) {
+            absences.containerExists(container);
+        }
         Settings known = index.settings(container).orElse(null);
         if (current(container).status() != 404
                 || known == null
@@ -123,7 +126,8 @@ final class SettingsCopier {
             return;
         }
         Response stored = site.headStored(container);
-        if (stored.status() == 404 && isAfter(stored.headers(), Backend.DELETE_TIMESTAMP, known)) {
+        if (stored.status() == 404
+                && (isAfter(stored.headers(), Backend.DELETE_TIMESTAMP, known) || absences.wasDeleted(known))) {
             catalogues.add(Change.newBuilder().setDeletedContainer(container));
         }
     }

@@ -6,12 +6,14 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Instant;
 import java.time.InstantSource;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 import org.needletail.common.Json;
 import org.needletail.common.Text;
+import org.needletail.common.Timestamp;
 import org.needletail.common.disk.DurableFiles;
 import org.needletail.gateway.client.Remote;
 import org.slf4j.Logger;
@@ -23,6 +25,7 @@ final class Status {
 
     private static final Logger LOG = LoggerFactory.getLogger(Status.class);
     private static final String SYNCED_UNTIL = "synced_until";
+    private static final String RESENT = "resent_chunks";
     private static final String LAG = "lag_seconds";
     private static final String UNPROTECTED_COUNT = "unprotected_count";
 
@@ -53,6 +56,14 @@ final class Status {
         }
     }
 
+    /** The start of the last complete pass; zero if none is known. */
+    Timestamp syncedUntil(Remote gateway) {
+        return Timestamp.of(Instant.ofEpochSecond(previous.path("gateways")
+                .path(gateway.name())
+                .path(SYNCED_UNTIL)
+                .asLong()));
+    }
+
     /** Only a pass that looked at everything, and failed at nothing, proves that the copy is as new as its start. */
     void add(Remote gateway, Findings findings, boolean surveyed) {
         JsonNode before = previous.path("gateways").path(gateway.name());
@@ -65,6 +76,7 @@ final class Status {
             entry.put(SYNCED_UNTIL, before.path(SYNCED_UNTIL).asLong());
         }
         findings.describe(entry);
+        entry.put(RESENT, (sameCopy ? before.path(RESENT).asLong() : 0) + findings.resentChunks());
         include(findings, gateway.name());
     }
 

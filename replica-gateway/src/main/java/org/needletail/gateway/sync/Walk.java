@@ -8,11 +8,10 @@ import org.needletail.cluster.OffsiteRegistry;
 import org.needletail.common.Timestamp;
 import org.needletail.gateway.catalogue.CatalogueWriter;
 import org.needletail.gateway.catalogue.Cursor;
-import org.needletail.gateway.catalogue.HeldBack;
 import org.needletail.gateway.catalogue.Index;
+import org.needletail.gateway.catalogue.Staging;
 import org.needletail.gateway.catalogue.Tasks;
 import org.needletail.gateway.catalogue.Wanted;
-import org.needletail.gateway.client.GatewayException;
 import org.needletail.gateway.messages.Reference;
 import org.needletail.gateway.messages.StoredObject;
 import org.needletail.gateway.site.References;
@@ -30,8 +29,8 @@ final class Walk {
     private final ObjectCopier objects;
     private final SettingsCopier settings;
     private final CatalogueWriter catalogues;
-    private final HeldBack heldBack;
-    private final Deletes deletes;
+    private final Staging staging;
+    private final Absences absences;
     private final Findings findings;
 
     Walk(
@@ -41,20 +40,21 @@ final class Walk {
             ObjectCopier objects,
             SettingsCopier settings,
             CatalogueWriter catalogues,
-            HeldBack heldBack,
+            Staging staging,
+            Absences absences,
             Findings findings) {
-        this.heldBack = heldBack;
+        this.staging = staging;
+        this.absences = absences;
         this.comparison = new Comparison(site, index);
         this.index = index;
         this.wanted = wanted;
         this.objects = objects;
         this.settings = settings;
         this.catalogues = catalogues;
-        this.deletes = new Deletes(comparison, index, wanted, heldBack, objects, settings, catalogues, findings);
         this.findings = findings;
     }
 
-    void run(String gateway, Set<String> registered, int concurrency) throws IOException {
+    void run(String gateway, Set<String> registered, int concurrency, GroupCommit commit) throws IOException {
         addRoots(gateway, registered);
         try (var tasks = new Tasks(concurrency)) {
             // Each round takes what the one before has added. Nothing is added twice, so they end.
@@ -62,24 +62,18 @@ final class Walk {
                 copyPrefixes(wanted.items(Reference.Kind.PREFIX, done, last), tasks);
                 copySegments(wanted.items(Reference.Kind.SEGMENT, done, last), tasks);
             }
-            deletes.followInRest(tasks);
-            settle(tasks);
-        } catch (GatewayException.Refusal refusal) {
-            // If the storage is full, only deletes make room.
-            findings.abort(refusal);
-            try {
-                deletes.followAlone(concurrency);
-            } catch (IOException e) {
-                refusal.addSuppressed(e);
+            for (String container : index.containers()) {
+                if (!wanted.hasWhole(container)) {
+                    followDeletes(container, tasks);
+                }
             }
-            throw refusal;
+            settle(tasks);
         }
-        heldBack.releaseStores(catalogues);
-        deletes.release();
+        commit.run();
         checkReferences(Reference.Kind.SEGMENT, "its segment %s is not in the copy");
         checkReferences(Reference.Kind.LINK, "its target %s is not in the copy; give that container the gateway too");
         for (String container : index.containers()) {
-            findings.attempt(container, () -> settings.dropIfDeleted(container));
+            findings.attempt(container, () -> settings.dropIfDeleted(container, absences));
         }
         catalogues.flush();
     }
@@ -89,7 +83,7 @@ final class Walk {
         Set<String> candidates = new TreeSet<>(registered);
         candidates.addAll(index.containers());
         for (String container : candidates) {
-            findings.attempt(container, () -> {
+            attempt(container, () -> {
                 Headers headers = settings.current(container).headers();
                 if (gateway.equals(headers.get(OffsiteRegistry.SETTING))) {
                     wanted.addWhole(container);
@@ -107,13 +101,14 @@ final class Walk {
             String container = item.reference().getContainer();
             String prefix = item.reference().getName();
             boolean areSegments = !item.origin().isEmpty();
-            findings.attempt(container, () -> {
+            attempt(container, () -> {
                 if (!settings.copy(container) && areSegments) {
                     findings.unprotected(
                             item.origin(), "its segments' container " + Site.shown(container) + " does not exist");
                 }
                 comparison.run(container, prefix, (name, listed, known) -> {
                     if (known != null && listed != null && listed.isCoveredBy(known)) {
+                        absences.listed(known);
                         follow(known, areSegments);
                     } else {
                         startCopy(
@@ -129,12 +124,11 @@ final class Walk {
         for (Wanted.Item item = items.next(); item != null; item = items.next()) {
             String container = item.reference().getContainer();
             String name = item.reference().getName();
-            StoredObject known = heldBack.object(container, name)
-                    .orElse(index.object(container, name).orElse(null));
+            StoredObject known = staging.outcome(container, name).orElse(null);
             if (known != null && wanted.hasWhole(container)) {
                 follow(known, true);
             } else {
-                findings.attempt(container, () -> {
+                attempt(container, () -> {
                     if (settings.copy(container)) {
                         startCopy(tasks, container, name, null, known, true);
                     }
@@ -154,18 +148,44 @@ final class Walk {
             throws IOException {
         // Prefixes can overlap, and a segment can lie under one.
         if (!wanted.claim(container, name)) {
-            StoredObject waiting = heldBack.object(container, name).orElse(null);
+            StoredObject waiting = staging.outcome(container, name).orElse(null);
             if (waiting != null) {
                 follow(waiting, isSegment);
             }
             return;
         }
-        tasks.start(() -> findings.attempt(container + "/" + name, () -> {
+        tasks.start(() -> attempt(container, name, () -> {
             StoredObject held = objects.update(container, name, listed, known);
             if (held != null) {
                 follow(held, isSegment);
             }
         }));
+    }
+
+    private void followDeletes(String container, Tasks tasks) throws IOException {
+        // Or a restore would bring back an ACL or a key that has been revoked since.
+        findings.attempt(container, () -> settings.copy(container));
+        attempt(
+                container,
+                () -> comparison.run(container, "", (name, listed, known) -> {
+                    if (known != null && listed != null) {
+                        absences.listed(known);
+                    } else if (known != null && wanted.claim(container, name)) {
+                        tasks.start(() -> attempt(container, name, () -> objects.dropIfDeleted(known)));
+                    }
+                }));
+    }
+
+    private void attempt(String container, Tasks.Task task) throws IOException {
+        if (!findings.attempt(container, task)) {
+            staging.failContainer(container);
+        }
+    }
+
+    private void attempt(String container, String name, Tasks.Task task) throws IOException {
+        if (!findings.attempt(container + "/" + name, task)) {
+            staging.fail(container, name);
+        }
     }
 
     /** A symlink is copied as such, and its target only if a large object needs it. */
@@ -185,7 +205,7 @@ final class Walk {
         }
     }
 
-    /** Afterwards the index has all that was begun, but for what is held back. */
+    /** Afterwards the index has all that was begun, but for what is staged. */
     private void settle(Tasks tasks) throws IOException {
         tasks.finish();
         catalogues.flush();

@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import java.io.EOFException;
 import java.io.IOException;
 import java.io.InputStream;
+import java.io.InterruptedIOException;
 import java.io.OutputStream;
 import java.net.HttpRetryException;
 import java.net.HttpURLConnection;
@@ -16,6 +17,8 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
+import javax.net.ssl.HttpsURLConnection;
+import javax.net.ssl.SSLSocketFactory;
 import org.jspecify.annotations.Nullable;
 
 /** One request, with its bodies in memory. It follows no redirect, so it reaches only the server that it was given. */
@@ -54,7 +57,22 @@ public final class WebCall {
     public static WebCall send(
             String method, String url, Map<String, String> headers, Duration timeout, byte[]... parts)
             throws IOException {
+        return send(null, method, url, headers, timeout, parts);
+    }
+
+    /** The same with the sockets of a {@link PrivateCa}, or with null Java's own. */
+    public static WebCall send(
+            @Nullable SSLSocketFactory tls,
+            String method,
+            String url,
+            Map<String, String> headers,
+            Duration timeout,
+            byte[]... parts)
+            throws IOException {
         var connection = (HttpURLConnection) URI.create(url).toURL().openConnection();
+        if (tls != null && connection instanceof HttpsURLConnection https) {
+            https.setSSLSocketFactory(tls);
+        }
         connection.setRequestMethod(method);
         connection.setInstanceFollowRedirects(false);
         connection.setConnectTimeout((int) CONNECT_TIMEOUT.toMillis());
@@ -137,5 +155,15 @@ public final class WebCall {
         return (status + " " + new String(body, 0, Math.min(body.length, MAX_SHOWN), UTF_8))
                 .replaceAll("\\p{Cntrl}+", " ")
                 .strip();
+    }
+
+    /** Waits between two attempts at a call. */
+    public static void pause(Duration time) throws InterruptedIOException {
+        try {
+            Thread.sleep(time);
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+            throw new InterruptedIOException();
+        }
     }
 }

@@ -65,7 +65,7 @@ class ChunkUploaderTest {
                         rig.sender,
                         new Uploads(sql),
                         catalogues,
-                        new SyncConf(dir, Duration.ZERO, 1, BLOCK),
+                        new SyncConf(dir, Duration.ZERO, 1, BLOCK, Duration.ZERO, Duration.ZERO),
                         clock,
                         findings)
                 .sendBlocks(version, () -> Body.of(bytes));
