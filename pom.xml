@@ -45,6 +45,7 @@
     <maven.compiler.target>25</maven.compiler.target>
     <errorprone>-Xplugin:ErrorProne -XepDisableWarningsInGeneratedCode -XepExcludedPaths:.*/target/.*</errorprone>
     <nullaway>-Xep:NullAway:ERROR -XepOpt:NullAway:AnnotatedPackages=org.needletail -XepOpt:NullAway:JSpecifyMode=true</nullaway>
+    <test.java.options>--add-modules=jdk.incubator.vector --add-exports=java.base/sun.nio.ch=ALL-UNNAMED --sun-misc-unsafe-memory-access=allow --enable-native-access=ALL-UNNAMED -Xmx1g</test.java.options>
     <!-- Tests tagged "swift" need real Swift or its clients: the "swift" profile turns them on.
          Those tagged "root" make namespaces and mounts: the "ci" profile turns on both kinds. -->
     <excludedGroups>swift,root</excludedGroups>
@@ -259,7 +260,7 @@
         <artifactId>maven-surefire-plugin</artifactId>
         <version>3.6.1</version>
         <configuration>
-          <argLine>--add-modules=jdk.incubator.vector --add-exports=java.base/sun.nio.ch=ALL-UNNAMED --sun-misc-unsafe-memory-access=allow --enable-native-access=ALL-UNNAMED -Xmx1g</argLine>
+          <argLine>${test.java.options}</argLine>
           <redirectTestOutputToFile>true</redirectTestOutputToFile>
           <systemPropertyVariables>
             <io.netty.leakDetection.level>paranoid</io.netty.leakDetection.level>

@@ -53,10 +53,16 @@
 
   <build>
     <plugins>
-      <!-- Tests name files in UTF-8, whatever the machine's locale. -->
       <plugin>
         <artifactId>maven-surefire-plugin</artifactId>
         <configuration>
+          <forkCount>2</forkCount>
+          <!-- A test is over before the optimising compiler has paid for itself. Launched servers still use it. -->
+          <argLine>${test.java.options} -XX:TieredStopAtLevel=1 -XX:+UseSerialGC</argLine>
+          <systemPropertyVariables>
+            <needletail.fork>${surefire.forkNumber}</needletail.fork>
+          </systemPropertyVariables>
+          <!-- Tests name files in UTF-8, whatever the machine's locale. -->
           <environmentVariables>
             <LC_ALL>C.UTF-8</LC_ALL>
           </environmentVariables>

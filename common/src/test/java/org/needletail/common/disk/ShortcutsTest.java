@@ -7,7 +7,9 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.NotDirectoryException;
 import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
 import java.util.List;
+import java.util.Random;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -15,6 +17,45 @@ import org.junit.jupiter.api.io.TempDir;
 class ShortcutsTest {
     @TempDir
     Path folder;
+
+    /** The simulation's file system turns these calls off, so this holds them to the JDK's, which it does cover. */
+    @Test
+    void afterRandomChangesEachCallAgreesWithItsJdkTwin() throws IOException {
+        var random = new Random(17);
+        for (int step = 0; step < 1000; step++) {
+            Path file = folder.resolve("f" + random.nextInt(20) + ".data".repeat(random.nextInt(2)));
+            String name = "a" + random.nextInt(2);
+            byte[] value = new byte[random.nextInt(1500)];
+            random.nextBytes(value);
+            switch (random.nextInt(4)) {
+                case 0 -> Files.deleteIfExists(file);
+                case 1 -> Files.setAttribute(Files.write(file, value), "user:" + name, value);
+                case 2 -> Files.move(Files.createTempFile(folder, "new", ""), file, StandardCopyOption.ATOMIC_MOVE);
+                default -> {
+                    assertThat(Shortcuts.setAttribute(file, name, value)).isEqualTo(Files.exists(file));
+                    assertThat(attributeByJdk(file, name)).isEqualTo(Files.exists(file) ? value : null);
+                }
+            }
+            assertThat(Shortcuts.attribute(file, name)).isEqualTo(attributeByJdk(file, name));
+            assertThat(Shortcuts.list(folder))
+                    .containsExactlyInAnyOrderElementsOf(Folders.entries(folder).stream()
+                            .map(Folders::nameOf)
+                            .toList());
+            Path other = folder.resolve("f" + random.nextInt(3));
+            if (Files.exists(other)) {
+                int descriptor = LibC.openToRead(other);
+                assertThat(Shortcuts.leadsTo(file, descriptor))
+                        .isEqualTo(Files.exists(file) && Files.isSameFile(file, other));
+                LibC.close(descriptor);
+            }
+        }
+    }
+
+    private static byte[] attributeByJdk(Path file, String name) throws IOException {
+        return Files.exists(file)
+                ? (byte[]) Files.readAttributes(file, "user:*").get(name)
+                : null;
+    }
 
     @Test
     void aFolderIsListedAsTheJdkListsIt() throws IOException {

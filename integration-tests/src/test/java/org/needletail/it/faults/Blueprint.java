@@ -53,10 +53,13 @@ public record Blueprint(Path root, IntFunction<Endpoint> addresses) {
         ec_num_data_fragments = 4
         ec_num_parity_fragments = 2
         ec_object_segment_size = 4096
+        [open-storage-ports]
+        """;
+
+    private static final String LIFEPOINTS = """
         [lifepoints]
         policy.replicas = min:2 max:5 default:3
         policy.ecMinStreamSize = 1024
-        [open-storage-ports]
         """;
 
     private static final String PROXY = """
@@ -78,8 +81,6 @@ public record Blueprint(Path root, IntFunction<Endpoint> addresses) {
             [object-auditor]
             files_per_second = 0
             bytes_per_second = 0
-            [health-processor]
-            overdue_after = 1
             """,
             "container", """
             [container-replicator]
@@ -93,18 +94,23 @@ public record Blueprint(Path root, IntFunction<Endpoint> addresses) {
             """);
 
     /** The seed decides where each name goes. Every conf gets the settings. */
-    public void create(long seed, String settings) throws IOException {
+    public void create(long seed, String settings, boolean lifepoints) throws IOException {
         Files.createDirectories(etc());
-        Files.writeString(etc().resolve("swift.conf"), SWIFT.replace("SEED", Long.toString(seed)));
+        Files.writeString(
+                etc().resolve("swift.conf"),
+                SWIFT.replace("SEED", Long.toString(seed)) + (lifepoints ? LIFEPOINTS : ""));
         for (int proxy : PROXIES) {
-            Files.writeString(confs(proxy).getFirst(), defaults(proxy, 0, settings) + PROXY);
+            Files.writeString(
+                    confs(proxy).getFirst(),
+                    defaults(proxy, 0, settings) + (lifepoints ? PROXY : PROXY.replace(" lifepoints", "")));
         }
         for (int node : NODES) {
             for (int kind = 0; kind < KINDS.size(); kind++) {
                 Files.writeString(
                         confs(node).get(kind),
                         defaults(node, kind, settings) + "devices = " + folderOf(node) + "\nmount_check = false\n[app:"
-                                + KINDS.get(kind) + "-server]\n" + STORAGE.get(KINDS.get(kind)));
+                                + KINDS.get(kind) + "-server]\n" + STORAGE.get(KINDS.get(kind))
+                                + (lifepoints && kind == 0 ? "[health-processor]\noverdue_after = 1\n" : ""));
             }
         }
         for (Path device : devices()) {

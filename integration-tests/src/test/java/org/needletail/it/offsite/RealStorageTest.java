@@ -16,29 +16,32 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.needletail.cli.DevGateway;
 import org.needletail.common.conf.ConfFile;
+import org.needletail.common.disk.Flock;
 import org.needletail.gateway.chunk.ChunkName;
 import org.needletail.gateway.client.Sender;
 import org.needletail.it.fixture.Client;
 import org.needletail.it.fixture.Data;
 import org.needletail.it.fixture.Ports;
 import org.needletail.it.fixture.Programs;
+import org.needletail.it.fixture.SwiftPeer;
 
 /** The swift driver against real Swift, and the s3 driver against a second proxy of it that runs {@code s3api}. */
 @Tag("swift")
 class RealStorageTest {
     private static final Path TREE = Path.of(System.getProperty("java.home"), "lib");
-    private static final String PEER =
-            Programs.PROJECT.resolve(".ci/swift-peer").toString();
+    private static final String PEER = SwiftPeer.SCRIPT;
     private static final int S3_PORT = Ports.freeRange() + 49;
 
     @TempDir
     static Path dir;
 
+    private static Flock turn;
     private static Process s3Proxy;
     private static Client swift;
 
     @BeforeAll
     static void startSwift() throws IOException {
+        turn = SwiftPeer.takeTurn();
         Programs.run(Map.of(), dir, PEER, "up", dir.toString());
         String conf = Files.readString(dir.resolve("etc/proxy.conf"))
                         .replace("bind_port = 18080", "bind_port = " + S3_PORT)
@@ -63,7 +66,9 @@ class RealStorageTest {
         if (s3Proxy != null) {
             s3Proxy.destroyForcibly();
         }
-        Programs.run(Map.of(), dir, PEER, "down", dir.toString());
+        try (var _ = turn) {
+            Programs.run(Map.of(), dir, PEER, "down", dir.toString());
+        }
         if (swift != null) {
             swift.close();
         }

@@ -75,7 +75,7 @@ final class Rounds {
         random = new Random(seed);
         Namespaces.create(HOSTS);
         var blueprint = new Blueprint(root, Namespaces::addressOf);
-        blueprint.create(seed, SETTINGS + "interval = " + interval + "\n");
+        blueprint.create(seed, SETTINGS + "interval = " + interval + "\n", true);
         SMALL_DEVICES.forEach(
                 device -> smallDisks.add(SmallDisk.mount(blueprint.folderOf(device), root.resolve(device + ".img"))));
         HOSTS.forEach(host -> servers.put(host, new Server(host, blueprint)));

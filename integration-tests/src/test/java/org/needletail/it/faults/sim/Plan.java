@@ -31,6 +31,9 @@ final class Plan {
 
     final List<Step> steps = new ArrayList<>();
 
+    /** Every other seed has a cluster without them, as one taken over from Swift is. */
+    final boolean lifepoints;
+
     /** How far the second proxy's clock is ahead. */
     final Duration proxySkew;
 
@@ -54,7 +57,8 @@ final class Plan {
     Plan(long seed) {
         random = new Random(new SplittableRandom(seed).nextLong());
         proxySkew = Duration.ofMillis(one(List.of(0, 0, 0, 30, -30, 2000)));
-        lifepointPercent = one(List.of(0, 0, 0, 0, 25, 60));
+        lifepoints = seed % 2 == 0;
+        lifepointPercent = lifepoints ? one(List.of(0, 25, 60)) : 0;
         if (lifepointPercent > 0) {
             repair.addFirst("health-processor");
         }

@@ -66,7 +66,7 @@ final class Simulation implements AutoCloseable {
         luck = new Random(seed);
         int ports = Ports.freeRange();
         blueprint = new Blueprint(root, host -> new Endpoint("127.0.0.1", ports + 3 * host));
-        blueprint.create(seed, SETTINGS);
+        blueprint.create(seed, SETTINGS, plan.lifepoints);
         network = new Network(server -> (server.port() - ports) / 3);
         for (int host : Stream.concat(NODES.stream(), PROXIES.stream()).toList()) {
             machines.put(host, new Machine(host, blueprint, network, clock));

@@ -63,7 +63,7 @@ class VouchingTest {
     private void assertKept(Predicate<String> saysItHas) throws Exception {
         int ports = Ports.freeRange();
         blueprint = new Blueprint(root, host -> new Endpoint("127.0.0.1", ports + 3 * host));
-        blueprint.create(1, "");
+        blueprint.create(1, "", true);
         try (var network = new Network(_ -> 1);
                 var machine = new Machine(1, blueprint, network, InstantSource.system());
                 var client = new Client(blueprint.addresses().apply(1))) {
