@@ -1,17 +1,23 @@
 package org.needletail.proxy.tempauth;
 
+import com.github.benmanes.caffeine.cache.Cache;
+import com.github.benmanes.caffeine.cache.Caffeine;
 import java.io.InterruptedIOException;
 import java.time.Duration;
 import java.time.InstantSource;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.concurrent.Semaphore;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
+import org.jspecify.annotations.Nullable;
 import org.needletail.transport.Conversation;
 import org.needletail.transport.HttpError;
 import org.needletail.transport.Request;
 import org.needletail.transport.Response;
 
-/** Checks a name and a key. A right key is never made to wait for others' failures, and all failures take alike. */
+/** Checks a name and a key. All failures take alike, and hold back only the same client's next try of that name. */
 final class Authenticator {
     /** How a failure is held back. A test has its own. */
     interface Pause {
@@ -20,10 +26,16 @@ final class Authenticator {
 
     static final Pause SLEEP = (start, length) -> Thread.sleep(length.minusNanos(System.nanoTime() - start));
 
+    private static final int MAX_WAIT_SECONDS = 10;
+
     private final Map<String, User> users;
     private final KeyCheck keys = new KeyCheck();
     private final LoginDelay delay;
     private final Pause pause;
+
+    /** By client and name. Without them, a guesser could take a moment's silence for a no, and go on at once. */
+    private final Cache<List<String>, Semaphore> attempts =
+            Caffeine.newBuilder().executor(Runnable::run).weakValues().build();
 
     Authenticator(Map<String, User> users, InstantSource clock, Pause pause) {
         this.users = users;
@@ -38,33 +50,52 @@ final class Authenticator {
 
     /** Empty if the name or the key is wrong. Answers 503 in its place while too many are. */
     Optional<User> authenticate(Request request, String id, String key) throws InterruptedIOException {
-        long start = System.nanoTime();
-        User user = users.get(id);
-        if (user != null && keys.knows(user, key)) {
-            return Optional.of(user);
-        }
-        LoginDelay.Turn turn = delay.take();
         Optional<Conversation> connection = request.attribute(Conversation.class);
         String client = connection.map(open -> open.client().getHostString()).orElse("");
-        connection.ifPresent(Conversation::setAside);
+        Runnable beforeWaiting = () -> connection.ifPresent(Conversation::setAside);
+        Semaphore attempt = attempts.get(List.of(client, id), _ -> new Semaphore(1, true));
         try {
-            boolean unsure = turn.crowded();
-            try {
-                if (user != null && keys.accepts(user, key, client, turn.checkBy())) {
-                    return Optional.of(user);
+            if (!attempt.tryAcquire(0, TimeUnit.SECONDS)) {
+                beforeWaiting.run();
+                if (!attempt.tryAcquire(MAX_WAIT_SECONDS, TimeUnit.SECONDS)) {
+                    throw crowded();
                 }
-            } catch (TimeoutException unchecked) {
-                unsure = true;
             }
-            pause.until(start, turn.answerAt());
-            if (unsure) {
-                throw new HttpError(Response.text(503, "Too many failed logins at once; try again.")
-                        .header("Retry-After", "1"));
+            try {
+                return check(users.get(id), key, beforeWaiting);
+            } finally {
+                attempt.release();
             }
-            return Optional.empty();
         } catch (InterruptedException e) {
             Thread.currentThread().interrupt();
             throw new InterruptedIOException();
         }
+    }
+
+    private Optional<User> check(@Nullable User user, String key, Runnable beforeWaiting) throws InterruptedException {
+        long start = System.nanoTime();
+        if (user != null && keys.knows(user, key)) {
+            return Optional.of(user);
+        }
+        LoginDelay.Turn turn = delay.take();
+        beforeWaiting.run();
+        boolean unsure = turn.crowded();
+        try {
+            if (user != null && keys.accepts(user, key, turn.checkBy())) {
+                return Optional.of(user);
+            }
+        } catch (TimeoutException unchecked) {
+            unsure = true;
+        }
+        pause.until(start, turn.answerAt());
+        if (unsure) {
+            throw crowded();
+        }
+        return Optional.empty();
+    }
+
+    private static HttpError crowded() {
+        return new HttpError(
+                Response.text(503, "Too many failed logins at once; try again.").header("Retry-After", "1"));
     }
 }

@@ -21,7 +21,7 @@ final class KeyCheck {
     private static final int MAX_QUEUES = 10_000;
 
     private final Semaphore hashing = new Semaphore(1, true);
-    private final Cache<List<String>, Semaphore> queues = Caffeine.newBuilder()
+    private final Cache<String, Semaphore> queues = Caffeine.newBuilder()
             .executor(Runnable::run)
             .maximumSize(MAX_QUEUES)
             .build();
@@ -37,11 +37,9 @@ final class KeyCheck {
     /**
      * Whether the key is right.
      *
-     * @param client the address that asks
      * @throws TimeoutException if a hash is needed, and cannot start within {@code patience}
      */
-    boolean accepts(User user, String key, String client, Duration patience)
-            throws InterruptedException, TimeoutException {
+    boolean accepts(User user, String key, Duration patience) throws InterruptedException, TimeoutException {
         Optional<HashedKey> hashed = HashedKey.parse(user.key());
         if (hashed.isEmpty() || proven.containsKey(user.id())) {
             return knows(user, key);
@@ -49,8 +47,8 @@ final class KeyCheck {
         long deadline = System.nanoTime() + patience.toNanos();
         List<Semaphore> held = new ArrayList<>();
         try {
-            // A client has one place in a user's queue, and a user one in the last, so wrong keys keep nobody else out.
-            for (Semaphore queue : List.of(queue(client, user.id()), queue(user.id()), hashing)) {
+            // A user has one place in the last queue, so wrong keys keep nobody else out.
+            for (Semaphore queue : List.of(queues.get(user.id(), _ -> new Semaphore(1, true)), hashing)) {
                 if (!queue.tryAcquire(deadline - System.nanoTime(), TimeUnit.NANOSECONDS)) {
                     throw new TimeoutException();
                 }
@@ -63,10 +61,6 @@ final class KeyCheck {
             held.reversed().forEach(Semaphore::release);
         }
         return knows(user, key);
-    }
-
-    private Semaphore queue(String... name) {
-        return queues.get(List.of(name), _ -> new Semaphore(1, true));
     }
 
     private static byte[] print(User user, String key) {

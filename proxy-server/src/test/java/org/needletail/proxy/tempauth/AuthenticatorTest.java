@@ -16,6 +16,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.concurrent.FutureTask;
 import java.util.concurrent.Semaphore;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
@@ -86,7 +87,10 @@ class AuthenticatorTest {
             release.acquire();
         });
         Handler login = request -> Response.of(
-                slow.authenticate(request, "a:plain", request.path().substring(1))
+                slow.authenticate(
+                                        request,
+                                        request.path().equals("/right") ? "a:plain" : "a:hashed",
+                                        request.path().substring(1))
                                 .isPresent()
                         ? 200
                         : 401);
@@ -103,6 +107,29 @@ class AuthenticatorTest {
             }
             assertThat(statusOf(wrong)).isEqualTo("HTTP/1.1 401");
         }
+    }
+
+    @Test
+    void aClientsNextKeyForANameIsNotLookedAtUntilItsFailureIsAnswered() throws Exception {
+        var held = new Semaphore(0);
+        var release = new Semaphore(0);
+        var slow = new Authenticator(USERS, CLOCK, (_, _) -> {
+            held.release();
+            release.acquire();
+        });
+        Request request = Request.of("GET", "/auth/v1.0");
+        Thread.startVirtualThread(new FutureTask<>(() -> slow.authenticate(request, "a:plain", "wrong")));
+        held.acquire();
+
+        var next = new FutureTask<>(() -> slow.authenticate(request, "a:plain", "right"));
+        Thread guesser = Thread.startVirtualThread(next);
+        while (guesser.isAlive() && guesser.getState() != Thread.State.TIMED_WAITING) {
+            Thread.sleep(1);
+        }
+        assertThat(next).isNotDone();
+
+        release.release();
+        assertThat(next.get()).isPresent();
     }
 
     private static Socket send(HttpServer server, String key) throws IOException {
