@@ -9,9 +9,12 @@ final class ProtectionWording {
     private static final Pattern WORD = Pattern.compile("((?:un|non|not)[-_ ]?+)?+([a-z]++)");
     private static final Pattern YES = Pattern.compile("\\s*+(?:,|$)|\\W*+(?:yes|true)\\b");
 
+    private static final Pattern NO_DELETE = Pattern.compile(
+            "\\b(?:(?:no|not|never|don'?t)[-_ ]?+delete\\b|delete\\s*+[=:]\\s*+(?:no|false|never|off|0)\\b)");
+
     private ProtectionWording() {}
 
-    /** Whether it has {@code deletable}, or nearly that, with anything but a yes. */
+    /** Whether it has {@code deletable}, or nearly that, with anything but a yes; or {@code delete} with a no. */
     static boolean isIn(String lifepoint) {
         String text = Text.lowerAscii(lifepoint);
         for (Matcher word = WORD.matcher(text); word.find(); ) {
@@ -23,6 +26,6 @@ final class ProtectionWording {
                 return true;
             }
         }
-        return false;
+        return NO_DELETE.matcher(text).find();
     }
 }

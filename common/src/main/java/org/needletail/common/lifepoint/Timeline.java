@@ -174,7 +174,9 @@ public final class Timeline {
         return entries.stream()
                 .filter(entry -> ProtectionWording.isIn(entry.text) && !isHonoured(entry, time))
                 .findFirst()
-                .map(this::faultOf);
+                .map(this::faultOf)
+                .or(() -> Optional.of("the protection has ended already")
+                        .filter(_ -> protectsAfter(Instant.MIN) && !protectsAfter(time)));
     }
 
     private boolean isHonoured(Entry entry, Instant time) {

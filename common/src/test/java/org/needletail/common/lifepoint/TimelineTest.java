@@ -142,6 +142,10 @@ class TimelineTest {
                 "[] deletable no",
                 "[] undeletable",
                 "[] non-deletable",
+                "[] delete=no",
+                "[] reps=3, delete = false",
+                "[] nodelete",
+                "[] do-not-delete",
                 "[] reps=3 deletable=no",
                 "[] reps=3;deletable=no",
                 "[] deletable=no, delete",
@@ -163,6 +167,9 @@ class TimelineTest {
                 "[] deletable=no",
                 "[] reps=many, deletable=no",
                 "[next year] reps=3",
+                "[] delete",
+                "[] delete=yes",
+                "[1 Jan 2012 00:00:00 GMT] deletable=no, [1 Jan 2030 00:00:00 GMT] deletable=no",
                 "[next year] deletable=yes",
                 "[next year] deletable, reps=3",
                 "[] Deletable = TRUE",
@@ -172,6 +179,13 @@ class TimelineTest {
             })
     void otherMistakesAreNoFalseProtection(String lifepoints) {
         assertThat(Timeline.parse(lifepoints).falseProtection(IN_2015)).isEmpty();
+    }
+
+    @Test
+    void protectionThatIsAllInThePastIsFalse() {
+        assertThat(Timeline.parse("[1 Jan 2012 00:00:00 GMT] deletable=no, [] delete")
+                        .falseProtection(IN_2015))
+                .contains("the protection has ended already");
     }
 
     @Test

@@ -190,9 +190,11 @@ class LifecycleTest extends LifepointFixture {
                                 path("past"),
                                 LIFEPOINT,
                                 "[Fri, 12 Dec 2011 15:59:02 GMT] reps=3, deletable=no, [] delete")
-                        .expect(202)
-                        .header(WARNING))
+                        .expect(400)
+                        .text())
                 .contains("ended already");
+        client.post(path("past"), LIFEPOINT, "[Fri, 12 Dec 2011 15:59:02 GMT] reps=3, [] delete")
+                .expect(202);
         process();
         assertThat(client.get(path("o")).expect(200).header(LIFEPOINT)).isEqualTo(invalid);
         client.delete(path("one")).expect(403);

@@ -68,7 +68,7 @@ record ObjectLifepoints(FilterContext context, LayoutLimits limits) {
         var lifepoints = new Retention(Timestamp.of(now), requireNonNull(floor.applyTo(own)));
         headers.set(Retention.HEADER, lifepoints.text());
         lifepoints.refuseExpiry(ExpiryHeaders.deleteAt(headers, lifepoints.time()));
-        Warnings warnings = warningsOf(asked, now);
+        var warnings = new Warnings(asked.warnings(limits));
         if (!lifepoints.timeline().protectsAfter(now)) {
             return warnings.attach(request, context.next().handle(request));
         }
@@ -92,7 +92,7 @@ record ObjectLifepoints(FilterContext context, LayoutLimits limits) {
         if (!asked.protectsAllOf(present, now)) {
             checkWithdrawal(request, path, asked, object, now);
         }
-        Warnings warnings = warningsOf(asked, now);
+        var warnings = new Warnings(asked.warnings(limits));
         if (!asked.protectsAfter(now)) {
             return warnings.attach(request, context.next().handle(request));
         }
@@ -112,14 +112,6 @@ record ObjectLifepoints(FilterContext context, LayoutLimits limits) {
 
     private String read(String sent, Instant now) {
         return SentLifepoints.read(Retention.HEADER, sent, now, context.constraints());
-    }
-
-    private Warnings warningsOf(Timeline asked, Instant now) {
-        var warnings = new Warnings(asked.warnings(limits));
-        if (asked.protectsAfter(Instant.MIN) && !asked.protectsAfter(now)) {
-            warnings.add("the protection has ended already");
-        }
-        return warnings;
     }
 
     /** {@code granted} is the protection that the object has, or would get, whoever sent the request. */
