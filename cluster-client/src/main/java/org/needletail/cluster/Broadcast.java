@@ -50,7 +50,15 @@ public final class Broadcast {
 
     /** Deletes an object: 204 if a quorum has the tombstone and some node had the object, unless it had only missed an earlier delete. */
     public Response sendTombstone(Placement placement, List<Headers> headers, int quorum) throws IOException {
-        List<Answer> answers = gather("DELETE", placement, headers, quorum, placement.handoffs()::next);
+        return tombstoneAgreed(gather("DELETE", placement, headers, quorum, placement.handoffs()::next), quorum);
+    }
+
+    /** The same, with every primary for the quorum. */
+    public Response sendTombstoneToPrimaries(Placement placement, List<Headers> headers) throws IOException {
+        return tombstoneAgreed(gather("DELETE", placement, headers, headers.size(), () -> null), headers.size());
+    }
+
+    private static Response tombstoneAgreed(List<Answer> answers, int quorum) {
         Response agreed = agreed(answers, quorum);
         if (agreed.status() != 503
                 || answers.stream().filter(Answer::hasTombstone).count() < quorum) {

@@ -52,7 +52,7 @@ public final class RepairProgress {
         try {
             if (key.disk().callOrGiveUp(() -> Files.notExists(key.disk().root().resolve(key.folder())))) {
                 latest.remove(key);
-                files.change(key, _ -> SyncState.NONE);
+                files.change(key, saved -> saved.report() == null ? saved : saved.startingAt(tally.startedAt));
             } else {
                 files.change(key, saved -> advance(tally, saved));
             }
@@ -85,7 +85,7 @@ public final class RepairProgress {
                 || Math.abs(syncedAt - saved.syncedAt()) >= step
                 || (report.outOfSync() > 0) != (old.outOfSync() > 0)
                 || (report.handoffs() > 0) != (old.handoffs() > 0);
-        return news ? new SyncState(report, saved.reclaimedBefore()) : saved;
+        return news ? new SyncState(report, saved.baseline(), saved.reclaimedBefore()) : saved;
     }
 
     /** For the data folders whose names start so. The passes may have run in another process. */
@@ -102,8 +102,9 @@ public final class RepairProgress {
     private void addReports(Disk disk, String prefix, List<RepairReport> reports) {
         try {
             for (SyncFiles.Key key : files.keysOn(disk)) {
-                RepairReport saved =
-                        key.folder().startsWith(prefix) ? files.read(key).report() : null;
+                RepairReport saved = key.folder().startsWith(prefix)
+                        ? files.read(key).state().report()
+                        : null;
                 Pass own = latest.get(key);
                 if (saved != null) {
                     reports.add(own != null && own.report.checkedAt() > saved.checkedAt() ? own.report : saved);

@@ -34,45 +34,51 @@ final class SyncFiles {
         }
     }
 
-    private record Read(SyncState state, long millis) {}
+    /** {@code empty} says that the device has no such data folder. */
+    record Read(SyncState state, boolean empty, long millis) {}
 
     SyncFiles(InstantSource clock) {
         this.clock = clock;
     }
 
     /** Cheap enough for each request. */
-    SyncState recent(Key key) {
+    Read recent(Key key) {
         Read known = latest.get(key);
         if (known != null && Math.abs(clock.millis() - known.millis) < TRUSTED_MILLIS) {
-            return known.state;
+            return known;
         }
         try {
             return read(key);
         } catch (IOException e) {
             LOG.warn("Cannot read {}: {}", key.file(), e.toString());
-            return remember(key, known == null ? SyncState.NONE : known.state);
+            return known == null ? remember(key, SyncState.NONE, false) : remember(key, known.state, known.empty);
         }
     }
 
     /** A damaged file counts as none, which keeps tombstones until the device has synced again. */
-    SyncState read(Key key) throws IOException {
-        return remember(key, key.disk.callBriefly(() -> {
+    Read read(Key key) throws IOException {
+        return key.disk.callBriefly(() -> {
+            // In this order, since the file is written before the folder is made.
+            boolean empty = Files.notExists(key.disk.root().resolve(key.folder));
             try {
-                return Json.read(Files.readAllBytes(key.file()), SyncState.class)
-                        .orElse(SyncState.NONE);
+                return remember(
+                        key,
+                        Json.read(Files.readAllBytes(key.file()), SyncState.class)
+                                .orElse(SyncState.NONE),
+                        empty);
             } catch (NoSuchFileException never) {
-                return SyncState.NONE;
+                return remember(key, SyncState.NONE, empty);
             }
-        }));
+        });
     }
 
     void change(Key key, UnaryOperator<SyncState> change) throws IOException {
-        SyncState before = read(key);
-        SyncState after = change.apply(before);
-        if (!after.equals(before)) {
+        Read before = read(key);
+        SyncState after = change.apply(before.state);
+        if (!after.equals(before.state)) {
             Path root = key.disk.root();
             key.disk.run(() -> DurableFiles.write(root, root.resolve(FOLDER), key.file(), Json.write(after)));
-            remember(key, after);
+            remember(key, after, before.empty);
         }
     }
 
@@ -84,8 +90,9 @@ final class SyncFiles {
                 .toList();
     }
 
-    private SyncState remember(Key key, SyncState state) {
-        latest.put(key, new Read(state, clock.millis()));
-        return state;
+    private Read remember(Key key, SyncState state, boolean empty) {
+        var read = new Read(state, empty, clock.millis());
+        latest.put(key, read);
+        return read;
     }
 }

@@ -3,7 +3,6 @@ package org.needletail.cluster.reclaim;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.nio.file.attribute.FileTime;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
@@ -61,7 +60,8 @@ public record Unquarantine(boolean stale, BiConsumer<Outcome, String> listener) 
         listener.accept(outcome, file + ": " + detail);
     }
 
+    /** The move sets this time, and unlike the ctime no change of owner or mode does. */
     private static Instant movedAt(Path entry) throws IOException {
-        return ((FileTime) Files.getAttribute(entry, "unix:ctime")).toInstant();
+        return Files.getLastModifiedTime(entry).toInstant();
     }
 }

@@ -117,7 +117,7 @@ record WatermarkPoll(NodeClient nodes, LocalDevices local, Disks disks, SyncFile
                 // One that has no such folder holds neither tombstones nor older data.
                 boolean empty =
                         disk.callOrGiveUp(() -> Files.notExists(disk.root().resolve(folder)));
-                SyncState state = files.read(new SyncFiles.Key(disk, folder));
+                SyncState state = files.read(new SyncFiles.Key(disk, folder)).state();
                 watermarks.put(device, new Watermark(empty ? now() : state.syncedAt(), state.reclaimedBefore()));
             } catch (IOException e) {
                 LOG.debug("No watermark for {}: {}", folder, e.getMessage());

@@ -2,10 +2,12 @@ package org.needletail.cluster.reclaim;
 
 import java.io.IOException;
 import java.io.InterruptedIOException;
+import java.nio.file.FileSystemException;
 import java.nio.file.Files;
 import java.time.Duration;
 import java.time.Instant;
-import java.util.HashMap;
+import java.util.Collections;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -34,7 +36,7 @@ public final class Watermarks {
     public static final String METHOD = "WATERMARKS";
 
     private static final Logger LOG = LoggerFactory.getLogger(Watermarks.class);
-    private static final double MAX_STEP = 3600;
+    private static final Duration MAX_STEP = Duration.ofHours(1);
 
     private final Disks disks;
     private final LocalDevices local;
@@ -43,17 +45,14 @@ public final class Watermarks {
     private final RepairProgress progress;
     private final double age;
 
-    /**
-     * Watermarks are written and polled about this often. It is also the allowance for a delete that arrives after its
-     * timestamp, and for clocks that differ.
-     */
     private final double step;
 
     private final Map<String, RingView> views = new ConcurrentHashMap<>();
 
     private static final class RingView {
         final ReentrantLock polling = new ReentrantLock();
-        final Map<Device, Double> syncedAt = new HashMap<>();
+        final Map<Device, Double> syncedAt = new ConcurrentHashMap<>();
+        final Set<Endpoint> unaware = new HashSet<>();
         volatile double polledAt;
         volatile double mayReclaimBefore;
         volatile double reclaimedBefore;
@@ -64,10 +63,18 @@ public final class Watermarks {
         this.disks = disks;
         this.local = local;
         age = reclaimAge.toMillis() / 1e3;
-        step = Math.min(MAX_STEP, age / 8);
+        step = step(reclaimAge).toMillis() / 1e3;
         files = new SyncFiles(environment.clock());
         poll = new WatermarkPoll(new NodeClient(environment, server, 3), local, disks, files, environment.clock());
         progress = new RepairProgress(disks, files, environment.clock(), step);
+    }
+
+    /**
+     * Watermarks are written and polled about this often. It is also the allowance for a delete that arrives after its
+     * timestamp, and for clocks that differ.
+     */
+    public static Duration step(Duration reclaimAge) {
+        return Collections.min(List.of(MAX_STEP, reclaimAge.dividedBy(8)));
     }
 
     public RepairProgress progress() {
@@ -132,23 +139,48 @@ public final class Watermarks {
         }
     }
 
+    /** Whether a device of any server was stale when it last answered. */
+    public boolean isStale(Device device, DataFolder folder) {
+        RingView view = view(folder.name());
+        return view.syncedAt.getOrDefault(device, Double.MAX_VALUE) < view.reclaimedBefore;
+    }
+
+    /** Dates a data folder that a write is about to make, so that it is not taken for one of unknown age. */
+    public void beforeWrite(Disk disk, DataFolder folder) throws IOException {
+        var key = new SyncFiles.Key(disk, folder.name());
+        SyncFiles.Read recent = files.recent(key);
+        double now = poll.now();
+        if (recent.empty() && recent.state().syncedAt() < now - step) {
+            try {
+                if (files.read(key).empty()) {
+                    files.change(key, saved -> saved.startingAt(now));
+                }
+            } catch (FileSystemException e) {
+                throw new DiskUnavailableException("cannot write to device " + disk.name() + ": " + e, e);
+            }
+        }
+    }
+
     /** On a stale device, copies older than this may have been deleted since. */
     public Instant reclaimedBefore(DataFolder folder) {
         return Instant.ofEpochMilli((long) (view(folder.name()).reclaimedBefore * 1e3));
     }
 
-    /** Once nothing doubtful is left on a stale device. It then counts as one that has yet to sync. */
-    public void readmit(Disk disk, DataFolder folder) throws IOException {
-        files.change(new SyncFiles.Key(disk, folder.name()), _ -> SyncState.NONE);
+    /** Once a stale device has no doubtful copy left that is older than {@code checkedBefore}. */
+    public void readmit(Disk disk, DataFolder folder, Instant checkedBefore) throws IOException {
+        // A millisecond on, for what the conversion to an instant has cut off.
+        files.change(
+                new SyncFiles.Key(disk, folder.name()),
+                saved -> saved.startingAt((checkedBefore.toEpochMilli() + 1) / 1e3));
     }
 
     private boolean isOverdue(Disk disk, DataFolder folder) {
-        double syncedAt = syncedAt(disk, folder);
-        return syncedAt > 0 && syncedAt < poll.now() - age + step;
+        SyncFiles.Read recent = files.recent(new SyncFiles.Key(disk, folder.name()));
+        return !recent.empty() && recent.state().syncedAt() < poll.now() - age + step;
     }
 
     private double syncedAt(Disk disk, DataFolder folder) {
-        return files.recent(new SyncFiles.Key(disk, folder.name())).syncedAt();
+        return files.recent(new SyncFiles.Key(disk, folder.name())).state().syncedAt();
     }
 
     private boolean isOutdated(RingView view) {
@@ -170,27 +202,33 @@ public final class Watermarks {
                 .orElse(0);
         // A step ahead of what is due, so that the next poll is a step away.
         double bound = Math.max(0, Math.min(allSynced - step, now - age + step));
+        view.unaware.retainAll(result.silent());
+        view.unaware.addAll(result.unaware());
         // A server that records nothing would leave its devices' watermarks behind, and they would later seem stale.
-        if (result.unaware().isEmpty() && result.watermarks().size() == devices.size()) {
-            announce(folder, bound, now);
+        if (!view.unaware.isEmpty() || announce(folder, bound, now)) {
+            view.mayReclaimBefore = bound;
         }
-        view.mayReclaimBefore = bound;
         view.silent = result.silent();
         view.polledAt = now;
     }
 
-    private void announce(DataFolder folder, double bound, double now) {
+    /** Tells whether any device has recorded it. */
+    private boolean announce(DataFolder folder, double bound, double now) {
+        boolean recorded = false;
         for (Disk disk : ownDisks(folder)) {
             try {
                 if (disk.callOrGiveUp(() -> Files.exists(folder.on(disk)))) {
                     files.change(
                             new SyncFiles.Key(disk, folder.name()),
-                            state -> new SyncState(state.report(), laterUpTo(now, state.reclaimedBefore(), bound)));
+                            state -> new SyncState(
+                                    state.report(), state.baseline(), laterUpTo(now, state.reclaimedBefore(), bound)));
+                    recorded = true;
                 }
             } catch (IOException e) {
                 LOG.warn("Cannot record on device {} what is reclaimed: {}", disk.name(), e.toString());
             }
         }
+        return recorded;
     }
 
     /** A time in the future is the trace of a clock that was wrong. */

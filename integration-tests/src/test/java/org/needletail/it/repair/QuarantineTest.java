@@ -8,7 +8,10 @@ import static org.junit.jupiter.api.Assumptions.assumeFalse;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.attribute.FileTime;
+import java.nio.file.attribute.PosixFilePermissions;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
@@ -114,6 +117,19 @@ class QuarantineTest extends RepairFixture {
         assertThat(cluster.unquarantine(false)).isEqualTo(Map.of(Outcome.LEFT, 3));
         assertThat(cluster.unquarantine(true)).isEqualTo(Map.of(Outcome.PUT_BACK, 3));
         assertExactlyOnPrimaries(spot);
+    }
+
+    @Test
+    void aChangeOfModeDoesNotMakeWhatHasLainThereYounger() throws IOException {
+        use("rep3");
+        quarantine(put("o", Data.random(10)));
+        for (Path file : cluster.filesIn("quarantined")) {
+            Files.setLastModifiedTime(
+                    file.getParent(), FileTime.from(Instant.now().minus(RECLAIM_AGE.plusDays(1))));
+            Files.setPosixFilePermissions(file.getParent(), PosixFilePermissions.fromString("rwx------"));
+        }
+
+        assertThat(cluster.unquarantine(false)).isEqualTo(Map.of(Outcome.LEFT, 3));
     }
 
     @Test

@@ -194,6 +194,94 @@ class TombstonesTest extends RepairFixture {
         assertThat(client.get(container).text()).isEqualTo("kept\n");
     }
 
+    @Test
+    void anOldDiskIsJudgedThoughAnotherWasDownWhileTombstonesWereReclaimed() throws IOException {
+        use("rep3");
+        Spot spot = put("o", Data.random(10));
+        put(nameOn(spot.primary(0)), Data.random(10));
+        passes(2);
+        Path drawer = swapForEmpty(spot.primary(0));
+        client.delete(path("o")).expect(204);
+        for (int day = 0; day < 2; day++) {
+            cluster.clock().skip(Duration.ofDays(1));
+            passes(2);
+        }
+        cluster.unmount(spot.placement().handoffs().next());
+        cluster.clock().skip(Duration.ofDays(6));
+        passes(3);
+        assertThat(contents(spot)).isEmpty();
+
+        swapBack(spot.primary(0), drawer);
+        client.login("test:tester", "testing");
+
+        assertGoneForGood(spot);
+    }
+
+    @Test
+    void anOldDiskWithoutAWatermarkIsJudgedToo() throws IOException {
+        use("rep3");
+        Spot spot = put("o", Data.random(10));
+        Path drawer = swapForEmpty(spot.primary(0));
+        Data.deleteTree(drawer.resolve("repair"));
+        client.delete(path("o")).expect(204);
+        eightDaysOfPasses();
+        assertThat(contents(spot)).isEmpty();
+
+        swapBack(spot.primary(0), drawer);
+
+        assertGoneForGood(spot);
+    }
+
+    @Test
+    void aNewDiskServesAtOnceThoughTombstonesHaveBeenReclaimed() throws IOException {
+        use("rep3");
+        Spot spot = put("first", Data.random(10));
+        eightDaysOfPasses();
+        swapForEmpty(spot.primary(0));
+        cluster.clock().skip(Duration.ofSeconds(2));
+
+        put("first", Data.random(10));
+        cluster.clock().skip(Duration.ofSeconds(2));
+
+        callNode(spot, spot.primary(0), "GET", spot.placement().path(), null).expect(200);
+    }
+
+    @Test
+    void anOldDiskSetsNothingAsideWhileAPrimaryThatMayHaveItIsDown() throws IOException {
+        use("rep3");
+        Spot spot = put("o", Data.random(10));
+        passes(1);
+        Path drawer = swapForEmpty(spot.primary(0));
+        eightDaysOfPasses();
+        cluster.wipe(spot.primary(1));
+        cluster.unmount(spot.primary(2));
+
+        swapBack(spot.primary(0), drawer);
+        cluster.runOnce(daemon(), TestCluster.nodeOf(spot.primary(0)));
+        assertThat(cluster.filesIn("stale")).noneMatch(file -> file.toString().endsWith(".data"));
+
+        cluster.mount(spot.primary(2));
+        passes(2);
+        assertExactlyOnPrimaries(spot);
+    }
+
+    @Test
+    void aLateExpiryIsRepeatedUntilAPrimaryThatWasAwayHasIt() throws IOException {
+        use("rep3");
+        Spot spot = put("o", Data.random(10), "X-Delete-After", "60");
+        List.of("object-updater", "container-updater").forEach(cluster::runOnce);
+        eightDaysOfPasses();
+        cluster.unmount(spot.primary(0));
+        cluster.runOnce("object-expirer");
+        passes(2);
+
+        cluster.mount(spot.primary(0));
+        passes(2);
+        List.of("object-expirer", "object-updater").forEach(cluster::runOnce);
+
+        assertGoneForGood(spot);
+    }
+
     private void assertListingIsEmptyAndPrivate() {
         var placement = new Cluster(cluster.etc(), cluster.clock()).placeContainer("AUTH_test", container);
         for (Device replica : placement.primaries()) {

@@ -38,8 +38,12 @@ final class ObjectRemover {
         guard = new Guard(cluster, nodes);
     }
 
-    /** Gives the status that the nodes agree on. */
-    int delete(Task task) throws IOException {
+    /**
+     * Gives the status that the nodes agree on.
+     *
+     * @param everyPrimary whether it is 503 unless all primaries agree
+     */
+    int delete(Task task, boolean everyPrimary) throws IOException {
         ObjectName name = task.target();
         Placement container = cluster.placeContainer(name.account(), name.container());
         var headers = new Headers().set(Backend.ALLOW_RESERVED_NAMES, "true");
@@ -70,7 +74,9 @@ final class ObjectRemover {
         int quorum = Redundancy.of(cluster, policy, placement).updateQuorum();
         List<Headers> each = Broadcast.headersFor(placement, headers);
         UpdateRoute.CONTAINER.assign(container, each, quorum);
-        return broadcast.sendTombstone(placement, each, quorum).status();
+        return everyPrimary
+                ? broadcast.sendTombstoneToPrimaries(placement, each).status()
+                : broadcast.sendTombstone(placement, each, quorum).status();
     }
 
     /** This host's clock is no evidence: were it ahead, live objects would go. */

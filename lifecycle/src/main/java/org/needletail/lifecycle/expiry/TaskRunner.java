@@ -8,6 +8,7 @@ import java.util.Iterator;
 import java.util.List;
 import java.util.Objects;
 import org.needletail.cluster.Fanout;
+import org.needletail.cluster.reclaim.Watermarks;
 import org.needletail.common.conf.ReapingDelays;
 import org.needletail.common.conf.Section;
 import org.needletail.common.daemon.Pace;
@@ -69,9 +70,20 @@ final class TaskRunner {
         return task.unconditional() ? Duration.ZERO : delays.of(task.target());
     }
 
+    /**
+     * Its tombstone is then dated before the last sync of a primary that is away, and could be reclaimed without it.
+     * The entry has to stay until that primary has taken it.
+     */
+    private boolean isLate(Task task) {
+        return task.due()
+                .toInstant()
+                .plus(Watermarks.step(reclaimAge).dividedBy(2))
+                .isBefore(clock.instant());
+    }
+
     private boolean settle(Task task) {
         try {
-            int status = remover.delete(task);
+            int status = remover.delete(task, isLate(task));
             if (status >= 500) {
                 LOG.warn("{} has expired, but deleting it gave {}; the next pass tries again", task.target(), status);
             }

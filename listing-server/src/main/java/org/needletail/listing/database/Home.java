@@ -5,7 +5,9 @@ import java.io.InputStream;
 import java.io.OutputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.attribute.FileTime;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.locks.LockSupport;
@@ -110,6 +112,8 @@ final class Home {
             }
             Path aside = Quarantine.placeFor(location.kind(), location.disk(), folder());
             DurableFiles.rename(folder(), aside);
+            // It tells unquarantine how long the folder has lain here.
+            Files.setLastModifiedTime(aside, FileTime.from(Instant.now()));
             LOG.error("{}. It was moved to {}, and replication will bring a new one", why, aside);
             return true;
         });

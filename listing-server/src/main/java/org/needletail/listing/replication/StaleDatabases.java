@@ -38,7 +38,11 @@ record StaleDatabases(ListingNode node, Sweep sweep) {
                 disk -> {
                     try {
                         if (!failed.contains(disk.root())) {
-                            node.watermarks().readmit(disk, node.folder());
+                            node.watermarks()
+                                    .readmit(
+                                            disk,
+                                            node.folder(),
+                                            node.watermarks().reclaimedBefore(node.folder()));
                         }
                     } catch (IOException e) {
                         LOG.error("Device {} stays out of service: {}", disk.name(), e.toString());

@@ -134,6 +134,9 @@ final class Router implements Handler {
         if (TAKE_SPACE.contains(request.method())) {
             freeSpace.require(disk, 0);
         }
+        if (!request.isRead()) {
+            node.watermarks().beforeWrite(disk, node.folder());
+        }
         return databases.at(disk, path.partition(), hash);
     }
 

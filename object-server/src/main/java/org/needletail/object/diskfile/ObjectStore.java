@@ -64,6 +64,9 @@ public record ObjectStore(
     public Partition partition(NodePath path, Request request) throws IOException {
         Partition partition = partition(disks.get(path.device()), policyOf(request), path.partition());
         refuseIfStale(partition.disk(), partition.policy());
+        if (watermarks != null && !request.isRead()) {
+            watermarks.beforeWrite(partition.disk(), DataFolder.of(rings, partition.policy()));
+        }
         return partition;
     }
 

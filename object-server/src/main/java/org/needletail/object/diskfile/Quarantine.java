@@ -3,6 +3,8 @@ package org.needletail.object.diskfile;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.attribute.FileTime;
+import java.time.Instant;
 import java.util.UUID;
 import org.needletail.common.conf.Policy;
 import org.needletail.common.disk.Disk;
@@ -50,6 +52,8 @@ public final class Quarantine {
     static void moveFolder(ObjectFolder folder, Path area, String reason) throws IOException {
         Path target = newFolderIn(area, folder.hash());
         DurableFiles.moveIntoPlace(folder.disk().root(), folder.path(), target);
+        // It tells unquarantine how long the folder has lain here.
+        Files.setLastModifiedTime(target, FileTime.from(Instant.now()));
         DurableFiles.sync(DurableFiles.parent(folder.path()));
         LOG.error("Set {} aside as {}, because {}", folder.path(), target, reason);
     }

@@ -34,24 +34,24 @@ record StaleObjects(Node node, NodeClient nodes) {
         try {
             if (node.watermarks().isStale(disk, data)) {
                 LOG.warn("Device {} has missed deletes in {}; checking its older copies", disk.name(), data.name());
+                Instant doubtfulBefore = node.watermarks().reclaimedBefore(data);
                 ObjectStore store = node.store().withStaleDevices();
                 for (Partition partition : disk.call(() -> store.partitions(disk, policy))) {
-                    judge(partition, data);
+                    judge(partition, data, doubtfulBefore);
                 }
-                node.watermarks().readmit(disk, data);
+                node.watermarks().readmit(disk, data, doubtfulBefore);
             }
         } catch (IOException e) {
             LOG.error("Device {} stays out of service for {}: {}", disk.name(), data.name(), e.getMessage());
         }
     }
 
-    private void judge(Partition partition, DataFolder data) throws IOException {
+    private void judge(Partition partition, DataFolder data, Instant doubtfulBefore) throws IOException {
         Disk disk = partition.disk();
-        Instant doubtfulBefore = node.watermarks().reclaimedBefore(data);
         for (String suffix : disk.call(partition::suffixes)) {
             for (ObjectFolder folder : disk.call(() -> partition.objectsIn(suffix))) {
                 Optional<String> name = disk.call(() -> nameIfOlder(folder, doubtfulBefore));
-                if (name.isPresent() && !isOnAnotherPrimary(folder, name.get())) {
+                if (name.isPresent() && !isOnAnotherPrimary(folder, name.get(), data)) {
                     disk.run(() -> folder.setAside(data.staleOn(disk), "it may have been deleted meanwhile"));
                 }
             }
@@ -71,7 +71,7 @@ record StaleObjects(Node node, NodeClient nodes) {
         return Optional.empty();
     }
 
-    private boolean isOnAnotherPrimary(ObjectFolder folder, String name) throws IOException {
+    private boolean isOnAnotherPrimary(ObjectFolder folder, String name, DataFolder data) throws IOException {
         Ring ring = cluster().objectRing(folder.partition().policy());
         int partition = ring.partition(folder.hash());
         Request request = Peers.request("HEAD", folder.partition().policy()).withPath(name);
@@ -79,17 +79,18 @@ record StaleObjects(Node node, NodeClient nodes) {
                 .filter(device -> !(device.name().equals(folder.disk().name())
                         && node.local().isLocal(device)))
                 .toList();
-        boolean answered = others.isEmpty();
+        boolean answered = true;
         for (Device primary : others) {
             int status = nodes.call(Target.forReplication(primary, partition), request)
                     .status();
             if (status / 100 == 2) {
                 return true;
             }
-            answered |= status != 503;
+            // Two stale devices would wait for each other.
+            answered &= status == 404 || (status == 507 && node.watermarks().isStale(primary, data));
         }
         if (!answered || !PassTasks.mayGoOn()) {
-            throw new IOException("no primary of partition " + partition + " answers");
+            throw new IOException("a primary of partition " + partition + " does not answer");
         }
         return false;
     }
