@@ -20,6 +20,7 @@ import org.needletail.proxy.pipeline.Authorizer;
 import org.needletail.proxy.pipeline.Capabilities;
 import org.needletail.proxy.pipeline.FactCache;
 import org.needletail.proxy.pipeline.FilterContext;
+import org.needletail.proxy.quotas.AccountQuotas;
 import org.needletail.proxy.staticweb.StaticWeb;
 import org.needletail.proxy.versionedwrites.VersionedWrites;
 import org.needletail.transport.EventLoops;
@@ -90,5 +91,14 @@ class FailureBehindFiltersTest {
 
         owner.get(container + "/o?version-id=1234567890.12345").expect(503);
         owner.get(container + "/", "X-Web-Mode", "true").expect(503);
+    }
+
+    @Test
+    void noUploadPassesWhileTheAccountsQuotasAreUnknown() {
+        List.of(1, 2, 3, 4).forEach(cluster::stop);
+        Request upload = Request.of("PUT", ACCOUNT + container + "/o").withBody(new byte[1]);
+
+        assertThat(statusFrom(AccountQuotas::new, _ -> Response.of(201), upload))
+                .isEqualTo(503);
     }
 }

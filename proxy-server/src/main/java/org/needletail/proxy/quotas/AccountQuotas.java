@@ -10,6 +10,7 @@ import org.needletail.cluster.Backend;
 import org.needletail.common.Transaction;
 import org.needletail.proxy.pipeline.ApiPath;
 import org.needletail.proxy.pipeline.Authorizer;
+import org.needletail.proxy.pipeline.Facts;
 import org.needletail.proxy.pipeline.FilterContext;
 import org.needletail.transport.Handler;
 import org.needletail.transport.Headers;
@@ -37,7 +38,12 @@ public final class AccountQuotas implements Handler {
             return account(request);
         }
         if (path != null && path.isObject() && request.is("PUT") && !isReseller(request)) {
-            Headers account = context.facts().account(path.account()).headers();
+            Facts known = context.facts().account(path.account());
+            if (known.isUnknown()) {
+                Authorizer.check(request, path);
+                throw new HttpError(503, "Too few of the account's servers answered to tell its quotas.");
+            }
+            Headers account = known.headers();
             return new MeteredUpload(request, path, charges(account, path, true), charges(account, path, false))
                     .send(context.next());
         }
