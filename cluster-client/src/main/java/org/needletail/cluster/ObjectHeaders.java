@@ -26,6 +26,9 @@ public final class ObjectHeaders {
     public static final String EC_SEGMENT_SIZE = EC_PREFIX + "Segment-Size";
     public static final String BLOCK_CHECKSUMS = OWN_SYSTEM_PREFIX + "Checksums";
     public static final String SYMLINK_TARGET = SYSTEM_PREFIX + "Symlink-Target";
+    /** Of a static large object's manifest: the ETag of what it stands for. */
+    public static final String LARGE_OBJECT_ETAG = SYSTEM_PREFIX + "Slo-Etag";
+
     public static final String DELETE_AT = "X-Delete-At";
     public static final String IF_DELETE_AT = "X-If-Delete-At";
     public static final String STATIC_LARGE_OBJECT = "X-Static-Large-Object";

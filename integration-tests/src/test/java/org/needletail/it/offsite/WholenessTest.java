@@ -9,6 +9,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterEach;
@@ -18,6 +19,7 @@ import org.needletail.cli.DevCluster;
 import org.needletail.cli.Host;
 import org.needletail.it.fixture.Client;
 import org.needletail.it.fixture.Data;
+import org.needletail.it.fixture.Programs;
 import org.needletail.it.fixture.Spot;
 import org.needletail.it.fixture.TestCluster;
 import org.needletail.ring.Device;
@@ -287,5 +289,52 @@ class WholenessTest {
         scene.restoreAll();
         assertThat(client.get("c").text()).isEqualTo("lost\nrolled-back\n");
         client.head("d").expect(404);
+    }
+
+    @Test
+    void aSiteThatIsBackFromAnOldSnapshotErasesNothingNewerFromTheCopy() throws Exception {
+        scene.put("c/old", "text");
+        scene.sync();
+        Path state = scene.cluster.root().resolve("offsite-sync");
+        Path snapshot = scene.cluster.root().resolve("snapshot");
+        Programs.run(Map.of(), state, "cp", "-a", state.toString(), snapshot.toString());
+        scene.put("c/precious", "text");
+        scene.sync();
+
+        client.delete("c/precious").expect(204);
+        removeFiles("c/precious");
+        scene.loseIndex();
+        Files.move(snapshot, state);
+        skipDays(8);
+
+        assertThat(scene.sync().path("only_in_copy").asLong()).isEqualTo(1);
+        scene.restoreAll();
+        client.get("c/precious").expect(200);
+    }
+
+    @Test
+    void aLargeObjectStaysAsItWasWhileOnlyItsPartsAreOverwritten() throws Exception {
+        upload("dynamic", "c/part/", "old");
+        scene.put("c/old", "old");
+        scene.put("c/new", "new");
+        scene.putLargeObject("c/inner", "c/old");
+        scene.putLargeObject("c/nesting", "c/inner");
+        scene.put("c/target", "old");
+        scene.put("c/link", "", "X-Symlink-Target", "c/target");
+        scene.putLargeObject("c/linking", "c/link");
+        scene.sync();
+
+        scene.put("c/part/1", "new");
+        scene.putLargeObject("c/inner", "c/new");
+        scene.put("c/target", "new");
+        assertThatThrownBy(scene::sync).hasMessageContaining("behind");
+        assertThat(scene.status().path("unprotected").findValuesAsText("path"))
+                .contains("/AUTH_test/c/dynamic", "/AUTH_test/c/nesting", "/AUTH_test/c/linking");
+
+        scene.loseSite();
+        scene.restoreAll();
+        assertThat(List.of("c/dynamic", "c/nesting", "c/linking"))
+                .map(path -> client.get(path).text())
+                .containsExactly("oldold", "old", "old");
     }
 }

@@ -9,7 +9,7 @@ import org.needletail.transport.Http;
 /** What a static large object stores beside its manifest. Copies, links and versions must know it too. */
 public final class SloHeaders {
     /** Of the whole. The object's own ETag and length are the manifest's. */
-    public static final String ETAG = ObjectHeaders.SYSTEM_PREFIX + "Slo-Etag";
+    public static final String ETAG = ObjectHeaders.LARGE_OBJECT_ETAG;
 
     public static final String SIZE = ObjectHeaders.SYSTEM_PREFIX + "Slo-Size";
     /** The whole's ETag, as a note of a {@link ListedEtag} and as a field of a listing. */

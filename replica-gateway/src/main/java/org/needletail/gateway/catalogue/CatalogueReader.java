@@ -87,7 +87,7 @@ public final class CatalogueReader {
                 if (slot.taken) {
                     gap.stream().filter(other -> !other.faults.isEmpty()).forEach(faulty::add);
                     gap.clear();
-                    index.apply(slot.number, slot.catalogue == null ? Catalogue.getDefaultInstance() : slot.catalogue);
+                    index.adopt(slot.number, slot.catalogue == null ? Catalogue.getDefaultInstance() : slot.catalogue);
                 }
             }
             if (first > inUse && batch.stream().allMatch(slot -> slot.catalogue == null)) {

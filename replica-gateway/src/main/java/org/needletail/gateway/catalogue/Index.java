@@ -39,6 +39,7 @@ public final class Index {
                 "objects (container BLOB, name BLOB, size INTEGER, object BLOB, PRIMARY KEY (container, name))",
                 "settings (path BLOB PRIMARY KEY, settings BLOB)",
                 "unread (number INTEGER PRIMARY KEY)",
+                "unseen (container BLOB, name BLOB, PRIMARY KEY (container, name))",
                 "garbage (id INTEGER PRIMARY KEY, object BLOB, blocks INTEGER, since INTEGER)",
                 "uploads (key BLOB PRIMARY KEY, object BLOB, sent INTEGER, crc INTEGER, touched INTEGER)")) {
             sql.run("CREATE TABLE IF NOT EXISTS " + table);
@@ -56,7 +57,7 @@ public final class Index {
 
     void clear() throws IOException {
         sql.atomically(() -> {
-            for (String table : List.of("position", "objects", "settings", "unread", "garbage", "uploads")) {
+            for (String table : List.of("position", "objects", "settings", "unread", "unseen", "garbage", "uploads")) {
                 sql.run("DELETE FROM " + table);
             }
         });
@@ -73,6 +74,26 @@ public final class Index {
             }
             sql.run("REPLACE INTO position VALUES (0, ?, ?)", number + 1, markOf(catalogue));
         });
+    }
+
+    /** For a catalogue that was read from the gateway: the cluster, as this index knows it, may never have had its changes. */
+    void adopt(long number, Catalogue catalogue) throws IOException {
+        sql.atomically(() -> {
+            for (Change change : catalogue.getChangesList()) {
+                if (change.hasStored()) {
+                    sql.run(
+                            "REPLACE INTO unseen VALUES (?, ?)",
+                            change.getStored().getContainer(),
+                            change.getStored().getName());
+                } else if (change.hasSettings()) {
+                    sql.run(
+                            "REPLACE INTO unseen VALUES (?, ?)",
+                            change.getSettings().getPath(),
+                            "");
+                }
+            }
+        });
+        apply(number, catalogue);
     }
 
     /** False for a catalogue that was lost before this index came to it. */

@@ -9,7 +9,6 @@ import org.needletail.cluster.ObjectHeaders;
 import org.needletail.common.ManifestSize;
 import org.needletail.common.Timestamp;
 import org.needletail.gateway.client.Remote;
-import org.needletail.gateway.messages.Manifest;
 import org.needletail.gateway.messages.StoredObject;
 import org.needletail.gateway.site.CopiedHeaders;
 import org.needletail.gateway.site.Site;
@@ -82,7 +81,7 @@ final class ObjectRestorer {
                         .set(
                                 Backend.TIMESTAMP,
                                 rewriteStamp(presentAt, presentDataAt).internal())
-                : copiedHeaders(object).set(Backend.TIMESTAMP, changedAt.internal());
+                : CopiedHeaders.read(gateway, object).set(Backend.TIMESTAMP, changedAt.internal());
         if (headers.number(ObjectHeaders.DELETE_AT).orElse(Long.MAX_VALUE)
                 <= clock.instant().getEpochSecond()) {
             return Progress.Outcome.EXPIRED;
@@ -104,12 +103,6 @@ final class ObjectRestorer {
     /** Past what is left of the version, so that every node takes it, and before any client's later write. */
     private static Timestamp rewriteStamp(Timestamp changedAt, Timestamp dataAt) {
         return new Timestamp(changedAt.ticks(), changedAt.ticks() == dataAt.ticks() ? dataAt.offset() + 1 : 0);
-    }
-
-    private Headers copiedHeaders(StoredObject object) throws IOException {
-        return CopiedHeaders.unpack(
-                Manifest.parseFrom(gateway.open(gateway.key().manifest(object)).bytes())
-                        .getHeadersList());
     }
 
     /** One fragment is enough to answer a HEAD, and a range checks only its own bytes. */

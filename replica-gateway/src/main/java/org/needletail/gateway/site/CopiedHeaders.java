@@ -1,6 +1,7 @@
 package org.needletail.gateway.site;
 
 import com.google.protobuf.ByteString;
+import java.io.IOException;
 import java.util.List;
 import java.util.Set;
 import java.util.TreeMap;
@@ -9,8 +10,11 @@ import org.needletail.cluster.Backend;
 import org.needletail.cluster.ObjectHeaders;
 import org.needletail.common.Text;
 import org.needletail.common.Timestamp;
+import org.needletail.gateway.client.Remote;
 import org.needletail.gateway.messages.Header;
+import org.needletail.gateway.messages.Manifest;
 import org.needletail.gateway.messages.Settings;
+import org.needletail.gateway.messages.StoredObject;
 import org.needletail.transport.Headers;
 import org.needletail.transport.Http;
 
@@ -87,5 +91,12 @@ public final class CopiedHeaders {
                 Text.decode(header.getName().toByteArray()),
                 Text.decode(header.getValue().toByteArray())));
         return headers;
+    }
+
+    /** Those that the copy holds for this version. */
+    public static Headers read(Remote gateway, StoredObject object) throws IOException {
+        return unpack(
+                Manifest.parseFrom(gateway.open(gateway.key().manifest(object)).bytes())
+                        .getHeadersList());
     }
 }

@@ -8,13 +8,17 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
+import org.needletail.cluster.ObjectHeaders;
 import org.needletail.common.Json;
 import org.needletail.gateway.client.Remote;
 import org.needletail.gateway.messages.Reference;
 import org.needletail.gateway.messages.StoredObject;
+import org.needletail.transport.Headers;
 
 /** Holds the segments in a copy to the ETags in a static large object's manifest. */
 public final class SegmentCheck {
+    private static final int MAX_LINKS = 8;
+
     private SegmentCheck() {}
 
     /** Finds the version of an object that counts. */
@@ -49,14 +53,42 @@ public final class SegmentCheck {
             }
             String container = Site.accountOf(object.getContainer()) + "/" + names[0];
             StoredObject found = segments.find(container, names[1]).orElse(null);
-            // For a link or a large object, the manifest has the ETag of what that stands for.
-            if (found == null
-                    || (found.getReferencesCount() == 0
-                            && !entry.path("sub_slo").asBoolean()
-                            && !found.getEtag().equals(entry.path("hash").asText()))) {
-                faults.add(new Fault(container + "/" + names[1], found));
+            if (found == null) {
+                faults.add(new Fault(container + "/" + names[1], null));
+            } else {
+                StoredObject target = followLinks(found, segments);
+                if (etagOf(target, entry.path("sub_slo").asBoolean(), gateway)
+                        .filter(etag -> !etag.equals(entry.path("hash").asText()))
+                        .isPresent()) {
+                    faults.add(new Fault(Site.pathOf(target), target));
+                }
             }
         }
         return faults;
+    }
+
+    /** Stops at a link whose target the copy lacks, which is reported as that link's fault. */
+    private static StoredObject followLinks(StoredObject segment, Lookup segments) throws IOException {
+        StoredObject at = segment;
+        for (int step = 0; step < MAX_LINKS && References.has(at, Reference.Kind.LINK); step++) {
+            at = segments.find(
+                            at.getReferences(0).getContainer(),
+                            at.getReferences(0).getName())
+                    .orElse(at);
+        }
+        return at;
+    }
+
+    /** As a manifest names it. Empty for a link or a dynamic large object, which have none of their own. */
+    private static Optional<String> etagOf(StoredObject segment, boolean wasManifest, Remote gateway)
+            throws IOException {
+        if (segment.getReferencesCount() > 0 && !References.has(segment, Reference.Kind.SEGMENT)) {
+            return Optional.empty();
+        }
+        Headers stored =
+                segment.getReferencesCount() > 0 || wasManifest ? CopiedHeaders.read(gateway, segment) : new Headers();
+        return stored.isTrue(ObjectHeaders.STATIC_LARGE_OBJECT)
+                ? Optional.ofNullable(stored.get(ObjectHeaders.LARGE_OBJECT_ETAG))
+                : Optional.of(segment.getEtag());
     }
 }

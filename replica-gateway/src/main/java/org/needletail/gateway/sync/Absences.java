@@ -15,7 +15,8 @@ import org.needletail.gateway.site.Site;
 /**
  * Tells a delete whose tombstone has been reclaimed from a loss. It was a delete only if no pass looked for as long as a
  * tombstone lasts, and the very databases that listed the name no longer do: lost disks leave the row, or take the
- * database along. Each version is judged once, since time alone must not turn a loss into a delete.
+ * database along. Each version is judged once, since time alone must not turn a loss into a delete. What was read
+ * from the gateway's catalogues is judged only once the cluster has listed it: a site that is back from a snapshot never did.
  */
 final class Absences {
     private final Sql sql;
@@ -26,6 +27,7 @@ final class Absences {
     private final Duration reclaimAge;
     private final Timestamp lastLook;
     private final boolean hasVerdicts;
+    private final boolean hasUnseen;
 
     /** The last pass that looked at everything began at {@code lastLook}. */
     Absences(Sql sql, Site site, SettingsCopier settings, InstantSource clock, Duration reclaimAge, Timestamp lastLook)
@@ -41,18 +43,23 @@ final class Absences {
                 + " PRIMARY KEY (container, name))");
         sql.run("CREATE TABLE IF NOT EXISTS verdicts (container BLOB, name BLOB, version BLOB, deleted INTEGER,"
                 + " PRIMARY KEY (container, name))");
-        for (String table : List.of("sightings", "verdicts")) {
+        for (String table : List.of("sightings", "verdicts", "unseen")) {
             sql.run("DELETE FROM " + table + " AS note WHERE length(name) > 0 AND NOT EXISTS"
                     + " (SELECT 1 FROM objects WHERE container = note.container AND name = note.name)");
         }
         sql.run("DELETE FROM sightings WHERE length(name) = 0 AND container NOT IN (SELECT path FROM settings)");
         hasVerdicts = sql.first(_ -> true, "SELECT 1 FROM verdicts").isPresent();
+        hasUnseen = sql.first(_ -> true, "SELECT 1 FROM unseen WHERE length(name) > 0")
+                .isPresent();
     }
 
     /** The cluster lists this object. A restored one is older than its container, so its own time does not show that. */
     void listed(StoredObject known) throws IOException {
         if (hasVerdicts) {
             sql.run("DELETE FROM verdicts WHERE container = ? AND name = ?", known.getContainer(), known.getName());
+        }
+        if (hasUnseen) {
+            markSeen(known.getContainer(), known.getName());
         }
         Timestamp madeAt = settings.current(known.getContainer())
                 .headers()
@@ -85,9 +92,10 @@ final class Absences {
             return verdict.get();
         }
         Timestamp listedAt = lastSighting(known.getContainer(), known.getName(), known.getDataAt());
-        boolean deleted = settings.current(known.getContainer()).isSuccess()
-                ? hasLeft(known.getContainer(), known.getName(), listedAt)
-                : hasLeftAccount(known.getContainer(), listedAt);
+        boolean deleted = !isUnseen(known.getContainer(), known.getName())
+                && (settings.current(known.getContainer()).isSuccess()
+                        ? hasLeft(known.getContainer(), known.getName(), listedAt)
+                        : hasLeftAccount(known.getContainer(), listedAt));
         record(known, deleted);
         return deleted;
     }
@@ -95,11 +103,22 @@ final class Absences {
     /** A container's own sighting has an empty name. */
     void containerExists(String container) throws IOException {
         sql.run("REPLACE INTO sightings VALUES (?, x'', ?)", container, now.ticks());
+        markSeen(container, "");
     }
 
     /** For a container that does not exist now. */
     boolean wasDeleted(Settings known) throws IOException {
-        return hasLeftAccount(known.getPath(), lastSighting(known.getPath(), "", known.getSeenAt()));
+        return !isUnseen(known.getPath(), "")
+                && hasLeftAccount(known.getPath(), lastSighting(known.getPath(), "", known.getSeenAt()));
+    }
+
+    private void markSeen(String container, String name) throws IOException {
+        sql.run("DELETE FROM unseen WHERE container = ? AND name = ?", container, name);
+    }
+
+    private boolean isUnseen(String container, String name) throws IOException {
+        return sql.first(_ -> true, "SELECT 1 FROM unseen WHERE container = ? AND name = ?", container, name)
+                .isPresent();
     }
 
     private Timestamp lastSighting(String container, String name, String atLeast) throws IOException {

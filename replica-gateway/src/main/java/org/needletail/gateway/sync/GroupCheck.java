@@ -64,10 +64,31 @@ record GroupCheck(
             if (segment != null
                     && Timestamp.parse(segment.getDataAt()).isAfter(graceStart)
                     && !inCopy(segment).equals(Optional.of(segment))) {
-                throw new IOException(
-                        Site.shown(fault.path()) + " is overwritten, and no new manifest has followed yet");
+                throw overwritten(segment);
             }
         }
+        for (Reference part : owner.getReferencesList()) {
+            if (part.getKind() == Reference.Kind.PREFIX) {
+                checkNoneOverwritten(part);
+            }
+        }
+    }
+
+    /** A dynamic manifest names no ETags, so the copy's own tell. Added segments are no reason to wait. */
+    private void checkNoneOverwritten(Reference prefix) throws IOException {
+        index.objects(prefix.getContainer(), prefix.getName()).forEach(old -> {
+            StoredObject segment =
+                    staging.outcome(old.getContainer(), old.getName()).orElse(old);
+            if (!segment.getEtag().equals(old.getEtag())
+                    && Timestamp.parse(segment.getDataAt()).isAfter(graceStart)) {
+                throw overwritten(segment);
+            }
+        });
+    }
+
+    private static IOException overwritten(StoredObject segment) {
+        return new IOException(
+                Site.shown(Site.pathOf(segment)) + " is overwritten, and no new manifest has followed yet");
     }
 
     private boolean isFollowed(StoredObject owner) throws IOException {

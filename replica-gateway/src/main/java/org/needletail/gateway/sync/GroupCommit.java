@@ -45,10 +45,12 @@ record GroupCommit(
         } catch (GatewayException | InterruptedIOException e) {
             throw e;
         } catch (IOException e) {
-            // The copy is behind only if it lacks something from before this pass.
+            // The copy is behind only if it lacks a delete, or something from before this pass.
             if (group.entries()
-                    .anyMatch(entry -> entry.state() == Staging.State.STORED
-                            && passStart.isAfter(Timestamp.parse(entry.object().getChangedAt())))) {
+                    .anyMatch(entry -> entry.state() == Staging.State.DELETED
+                            || (entry.state() == Staging.State.STORED
+                                    && passStart.isAfter(
+                                            Timestamp.parse(entry.object().getChangedAt()))))) {
                 group.entries().forEach(entry -> {
                     if (entry.isOwner()) {
                         findings.fail(entry.path(), "its changes and its parts' wait, since " + e.getMessage());
