@@ -14,6 +14,7 @@ import java.time.Duration;
 import java.time.InstantSource;
 import java.util.List;
 import java.util.Map;
+import java.util.function.BiConsumer;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
@@ -301,6 +302,24 @@ class StatusTest {
                         "1.0 KiB set aside in protected/",
                         "2.0 KiB set aside in stale/",
                         "AUTH_test/kept names the gateway 'nowhere'");
+    }
+
+    @Test
+    void locateCallsALargeObjectUnreadableWhoseNestedOneWasReplaced() throws Exception {
+        String container = client.newContainer("ec42");
+        BiConsumer<String, String> putManifest = (name, segment) -> client.put(
+                        container + name + "?multipart-manifest=put",
+                        Json.write(List.of(Map.of("path", container + segment))))
+                .expect(201);
+        client.put(container + "/old", Data.bytes("old")).expect(201);
+        client.put(container + "/new", Data.bytes("new")).expect(201);
+        putManifest.accept("/inner", "/old");
+        putManifest.accept("/outer", "/inner");
+        assertThat(watch.locate("AUTH_test/" + container + "/outer").readable()).isTrue();
+
+        putManifest.accept("/inner", "/new");
+
+        assertThat(watch.locate("AUTH_test/" + container + "/outer").readable()).isFalse();
     }
 
     @Test

@@ -117,7 +117,9 @@ final class Parts {
                 return new Look(Outcome.WHOLE, List.of(part(Urls.unquote(owner), Urls.unquote(link), part.etag)));
             }
             if (metadata.isTrue(ObjectHeaders.STATIC_LARGE_OBJECT)) {
-                return new Look(Outcome.WHOLE, inManifest(policy, part.name));
+                return part.etag.isEmpty() || part.etag.equals(metadata.get(ObjectHeaders.LARGE_OBJECT_ETAG, part.etag))
+                        ? new Look(Outcome.WHOLE, inManifest(policy, part.name))
+                        : broken(part, "has been replaced");
             }
             if (prefix != null) {
                 return new Look(Outcome.WHOLE, underPrefix(account, Urls.unquote(prefix)));
