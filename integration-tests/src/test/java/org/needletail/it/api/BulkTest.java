@@ -298,6 +298,19 @@ class BulkTest {
         }
     }
 
+    @Test
+    void anArchiveIsNotReceivedFromSomeoneWhoMayNotWriteToItsContainer() throws IOException {
+        try (Exchange upload = FIXTURE.stranger.start(
+                "PUT",
+                ACCOUNT + "/" + c + "?extract-archive=tar.gz",
+                "Content-Length",
+                "1000000000",
+                "Expect",
+                "100-continue")) {
+            assertThat(Text.decode(upload.awaitAnswer().body().readAll(1000))).contains("403 Forbidden");
+        }
+    }
+
     private static byte[] pack(String format, byte[] plain) throws IOException {
         var packed = new ByteArrayOutputStream();
         try (OutputStream out =

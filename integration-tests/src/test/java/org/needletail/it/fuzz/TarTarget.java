@@ -51,8 +51,7 @@ final class TarTarget implements FuzzTarget {
     }
 
     private Response store(Request request) {
-        if (request.path().equals("/v1/a/c")
-                || (request.is("HEAD") && request.path().equals("/v1/a"))) {
+        if (request.path().equals("/v1/a/c") || request.is("POST")) {
             return Response.of(204);
         }
         assertThat(request.path()).startsWith("/v1/a/c/").doesNotContain("\0").matches(Text::isUtf8);

@@ -3,6 +3,7 @@ package org.needletail.proxy.bulk;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.Optional;
+import java.util.UUID;
 import java.util.function.Function;
 import org.needletail.common.Text;
 import org.needletail.proxy.pipeline.ApiPath;
@@ -56,11 +57,22 @@ public final class Bulk implements Handler {
         if (compression == Compression.NONE && etag.isEmpty()) {
             return extraction.apply(new Archive(request.body(), compression, limits.maxFileSize()));
         }
-        // Nobody who has not logged in may fill the temporary folder. A guest gets 403 here, and may still write.
-        if (caller.send("HEAD", base.toAccount()) == 401) {
-            throw new Refusal(401, "");
-        }
+        refuseStranger(caller, base);
         return new VerifiedExtraction(request.body(), etag, compression, limits.maxFileSize(), extraction);
+    }
+
+    /** Only those who may write fill the temporary folder. A guest may write to some of an account's containers. */
+    private static void refuseStranger(Caller caller, ApiPath base) throws Refusal {
+        // A POST takes the same right as a PUT, and changes nothing where there is no object.
+        int status = base.isAccount()
+                ? caller.send("HEAD", base)
+                : caller.send(
+                        "POST",
+                        Caller.resolve(base, base.containerName() + "/" + UUID.randomUUID())
+                                .orElseThrow());
+        if (status == 401 || (status == 403 && !base.isAccount())) {
+            throw new Refusal(status, "");
+        }
     }
 
     private interface Plan {
