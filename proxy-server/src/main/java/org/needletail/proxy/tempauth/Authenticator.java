@@ -12,6 +12,7 @@ import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import org.jspecify.annotations.Nullable;
+import org.needletail.common.Text;
 import org.needletail.transport.Conversation;
 import org.needletail.transport.HttpError;
 import org.needletail.transport.Request;
@@ -29,6 +30,7 @@ final class Authenticator {
     private static final int MAX_WAIT_SECONDS = 10;
 
     private final Map<String, User> users;
+    private final List<String> balancers;
     private final KeyCheck keys = new KeyCheck();
     private final LoginDelay delay;
     private final Pause pause;
@@ -37,7 +39,9 @@ final class Authenticator {
     private final Cache<List<String>, Semaphore> attempts =
             Caffeine.newBuilder().executor(Runnable::run).weakValues().build();
 
-    Authenticator(Map<String, User> users, InstantSource clock, Pause pause) {
+    /** {@code balancers} are the addresses whose {@code X-Forwarded-For} is believed. */
+    Authenticator(Map<String, User> users, List<String> balancers, InstantSource clock, Pause pause) {
+        this.balancers = balancers;
         this.users = users;
         this.pause = pause;
         int mostIterations = users.values().stream()
@@ -51,7 +55,10 @@ final class Authenticator {
     /** Empty if the name or the key is wrong. Answers 503 in its place while too many are. */
     Optional<User> authenticate(Request request, String id, String key) throws InterruptedIOException {
         Optional<Conversation> connection = request.attribute(Conversation.class);
-        String client = connection.map(open -> open.client().getHostString()).orElse("");
+        String peer = connection.map(open -> open.client().getHostString()).orElse("");
+        // The last entry is the balancer's own. A client can write those before it.
+        List<String> forwarded = Text.splitCommas(request.headers().get("X-Forwarded-For", ""));
+        String client = balancers.contains(peer) && !forwarded.isEmpty() ? forwarded.getLast() : peer;
         Runnable beforeWaiting = () -> connection.ifPresent(Conversation::setAside);
         Semaphore attempt = attempts.get(List.of(client, id), _ -> new Semaphore(1, true));
         try {

@@ -1,6 +1,7 @@
 package org.needletail.proxy.tempauth;
 
 import java.io.IOException;
+import java.net.InetAddress;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -48,7 +49,10 @@ public final class TempAuth implements Handler {
                 users,
                 context.environment().cluster().conf().hasher(),
                 context.environment().clock());
-        login = new Login(conf, new Authenticator(users, context.environment().clock(), Authenticator.SLEEP), tokens);
+        login = new Login(
+                conf,
+                new Authenticator(users, balancers(conf), context.environment().clock(), Authenticator.SLEEP),
+                tokens);
         accounts = users.keySet().stream()
                 .map(id -> tokenPrefix + id.substring(0, id.indexOf(':')))
                 .distinct()
@@ -104,5 +108,16 @@ public final class TempAuth implements Handler {
 
     static HttpError unauthorized(String realm) {
         return Authorizer.unauthorized(realm, Response.of(401));
+    }
+
+    /** Spelled as a connection's address is. */
+    private static List<String> balancers(Section conf) {
+        try {
+            return conf.list("trusted_proxies", "").stream()
+                    .map(address -> InetAddress.ofLiteral(address).getHostAddress())
+                    .toList();
+        } catch (IllegalArgumentException e) {
+            throw conf.problem("trusted_proxies", "must be IP addresses, separated by commas");
+        }
     }
 }

@@ -18,6 +18,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.FutureTask;
 import java.util.concurrent.Semaphore;
+import java.util.function.Function;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -25,6 +26,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 import org.needletail.transport.Capacity;
 import org.needletail.transport.EventLoops;
 import org.needletail.transport.Handler;
+import org.needletail.transport.Headers;
 import org.needletail.transport.HttpError;
 import org.needletail.transport.HttpServer;
 import org.needletail.transport.Request;
@@ -44,7 +46,7 @@ class AuthenticatorTest {
     private static final InstantSource CLOCK = InstantSource.fixed(Instant.EPOCH);
 
     private final List<Duration> pauses = new ArrayList<>();
-    private final Authenticator logins = new Authenticator(USERS, CLOCK, (_, length) -> pauses.add(length));
+    private final Authenticator logins = new Authenticator(USERS, List.of(), CLOCK, (_, length) -> pauses.add(length));
 
     private Optional<User> login(String id, String key) throws IOException {
         return logins.authenticate(Request.of("GET", "/auth/v1.0"), id, key);
@@ -82,7 +84,7 @@ class AuthenticatorTest {
     void failuresThatAreHeldBackLeaveTheServerToOthers() throws Exception {
         var held = new Semaphore(0);
         var release = new Semaphore(0);
-        var slow = new Authenticator(USERS, CLOCK, (_, _) -> {
+        var slow = new Authenticator(USERS, List.of(), CLOCK, (_, _) -> {
             held.release();
             release.acquire();
         });
@@ -113,7 +115,7 @@ class AuthenticatorTest {
     void aClientsNextKeyForANameIsNotLookedAtUntilItsFailureIsAnswered() throws Exception {
         var held = new Semaphore(0);
         var release = new Semaphore(0);
-        var slow = new Authenticator(USERS, CLOCK, (_, _) -> {
+        var slow = new Authenticator(USERS, List.of(), CLOCK, (_, _) -> {
             held.release();
             release.acquire();
         });
@@ -130,6 +132,26 @@ class AuthenticatorTest {
 
         release.release();
         assertThat(next.get()).isPresent();
+    }
+
+    @Test
+    void aBalancersClientsAreToldApart() throws Exception {
+        var held = new Semaphore(0);
+        var release = new Semaphore(0);
+        // A request that came by no connection has the empty address.
+        var slow = new Authenticator(USERS, List.of(""), CLOCK, (_, _) -> {
+            held.release();
+            release.acquire();
+        });
+        Function<String, Request> from =
+                chain -> Request.of("GET", "/auth/v1.0").withHeaders(new Headers().set("X-Forwarded-For", chain));
+        Thread.startVirtualThread(
+                new FutureTask<>(() -> slow.authenticate(from.apply("10.0.0.2, 10.0.0.1"), "a:plain", "wrong")));
+        held.acquire();
+
+        assertThat(slow.authenticate(from.apply("10.0.0.2"), "a:plain", "right"))
+                .isPresent();
+        release.release();
     }
 
     private static Socket send(HttpServer server, String key) throws IOException {
