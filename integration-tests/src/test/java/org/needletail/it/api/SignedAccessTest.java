@@ -58,6 +58,17 @@ class SignedAccessTest {
     }
 
     @Test
+    void aUrlReadsOnlyTheCurrentVersionAndDeletesNoneById() {
+        owner.post(c, "X-Versions-Enabled", "true").expect(204);
+        String old =
+                "&version-id=" + owner.put(c + "/o", bytes("old")).expect(201).header("X-Object-Version-Id");
+        owner.put(c + "/o", bytes("new")).expect(201);
+
+        nobody.delete(url("DELETE", c + "/o") + old).expect(400);
+        assertThat(nobody.get(url("GET", c + "/o") + old).expect(200).text()).isEqualTo("new");
+    }
+
+    @Test
     void aUrlCanBeBoundToAPrefixOrToAddresses() {
         owner.put(c + "/pub/o", NOTHING).expect(201);
         String prefix = query("GET", "prefix:" + c + "/pub/") + "&temp_url_prefix=pub/";

@@ -79,7 +79,8 @@ public final class TempUrl implements Handler {
         if (!request.isRead() && request.headers().has(Retention.HEADER)) {
             throw new HttpError(403, "A temporary URL cannot set lifepoints. Give the container a default.");
         }
-        if (request.query().has("version-id")) {
+        // A read gives the current object, as Swift's clients expect. A write would strike the wrong version.
+        if (!request.isRead() && request.query().has("version-id")) {
             throw new HttpError(400, "A temporary URL reaches only the current object, and takes no version-id.");
         }
         Response response = next.handle(request.withQuery(Query.NONE)
