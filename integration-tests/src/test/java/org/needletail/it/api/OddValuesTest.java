@@ -149,8 +149,15 @@ class OddValuesTest {
     @ValueSource(
             strings = {"Accept", "Host", "X-Auth-Token", "X-Auth-User", "X-Service-Token", "X-Account-Access-Control"})
     void inAHeaderOfACallerOrAnAccount(String name) {
-        tryEachValue(value -> List.of(
-                FIXTURE.nobody.get("/auth/v1.0", name, value), owner.get(c, name, value), owner.post("", name, value)));
+        tryEachValue(value -> List.of(login(name, value), owner.get(c, name, value), owner.post("", name, value)));
+    }
+
+    /** With the right key unless the name is what is tried, since each failure takes a second. */
+    private static Reply login(String header, String value) {
+        return header.equals("X-Auth-User")
+                ? FIXTURE.nobody.get("/auth/v1.0", header, value)
+                : FIXTURE.nobody.get(
+                        "/auth/v1.0", "X-Auth-User", "test:tester", "X-Auth-Key", "testing", header, value);
     }
 
     @ParameterizedTest
