@@ -46,9 +46,8 @@
     <errorprone>-Xplugin:ErrorProne -XepDisableWarningsInGeneratedCode -XepExcludedPaths:.*/target/.*</errorprone>
     <nullaway>-Xep:NullAway:ERROR -XepOpt:NullAway:AnnotatedPackages=org.needletail -XepOpt:NullAway:JSpecifyMode=true</nullaway>
     <test.java.options>--add-modules=jdk.incubator.vector --add-exports=java.base/sun.nio.ch=ALL-UNNAMED --sun-misc-unsafe-memory-access=allow --enable-native-access=ALL-UNNAMED -Xmx1g</test.java.options>
-    <!-- Tests tagged "swift" need real Swift or its clients: the "swift" profile turns them on.
-         Those tagged "root" make namespaces and mounts: the "ci" profile turns on both kinds. -->
-    <excludedGroups>swift,root</excludedGroups>
+    <!-- CONTRIBUTING.md says what each tag means, and which profile runs it. -->
+    <excludedGroups>swift,root,slow,full</excludedGroups>
   </properties>
 
   <dependencyManagement>
@@ -300,7 +299,29 @@
     <profile>
       <id>ci</id>
       <properties>
+        <excludedGroups>full</excludedGroups>
+      </properties>
+    </profile>
+
+    <profile>
+      <id>full</id>
+      <properties>
+        <groups>full</groups>
         <excludedGroups/>
+      </properties>
+    </profile>
+
+    <!-- A test that is asked for by name runs whatever its tags. -->
+    <profile>
+      <id>named-test</id>
+      <activation>
+        <property>
+          <name>test</name>
+        </property>
+      </activation>
+      <properties>
+        <excludedGroups/>
+        <surefire.failIfNoSpecifiedTests>false</surefire.failIfNoSpecifiedTests>
       </properties>
     </profile>
 
@@ -317,14 +338,9 @@
       </modules>
     </profile>
 
-    <!-- Error Prone on all code and NullAway on the source. -Dquick leaves them out. -->
+    <!-- Error Prone on all code and NullAway on the source. -->
     <profile>
       <id>lint</id>
-      <activation>
-        <property>
-          <name>!quick</name>
-        </property>
-      </activation>
       <build>
         <plugins>
           <plugin>

@@ -57,6 +57,8 @@
         <artifactId>maven-surefire-plugin</artifactId>
         <configuration>
           <forkCount>2</forkCount>
+          <!-- Swift's functional suite takes longest, and this order starts it early. -->
+          <runOrder>reversealphabetical</runOrder>
           <!-- A test is over before the optimising compiler has paid for itself. Launched servers still use it. -->
           <argLine>${test.java.options} -XX:TieredStopAtLevel=1 -XX:+UseSerialGC</argLine>
           <systemPropertyVariables>

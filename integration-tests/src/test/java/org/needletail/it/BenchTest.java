@@ -11,6 +11,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.locks.LockSupport;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.needletail.it.fixture.Programs;
 import org.needletail.it.fixture.TestCluster;
@@ -20,6 +21,7 @@ import org.needletail.transport.HttpServer;
 import org.needletail.transport.Request;
 import org.needletail.transport.Response;
 
+@Tag("full")
 class BenchTest {
     private final Map<String, byte[]> stored = new ConcurrentHashMap<>();
 

@@ -20,6 +20,7 @@ import org.needletail.transport.Request;
 import org.needletail.transport.Response;
 
 @Tag("swift")
+@Tag("full")
 class SwiftCompatibilityTest extends NodesTest {
     private static final List<String> PIECES =
             List.of("a", "b", "/", "/", "0", "-", "--", "é", "\uFFFD", "\uD83D\uDE00");

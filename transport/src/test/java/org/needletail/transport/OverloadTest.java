@@ -13,11 +13,13 @@ import java.util.List;
 import java.util.concurrent.Semaphore;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.needletail.common.Text;
 
 @Timeout(60)
+@Tag("slow")
 class OverloadTest {
     private static final String SMALL = "GET /small HTTP/1.1\r\nConnection: close\r\n\r\n";
     private static final String ENDLESS = "GET /endless HTTP/1.1\r\n\r\n";

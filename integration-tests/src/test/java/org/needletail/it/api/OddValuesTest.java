@@ -7,6 +7,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Function;
 import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -20,6 +21,7 @@ import org.needletail.it.fixture.TestCluster;
 import org.needletail.transport.Http;
 
 /** No value of a header, a parameter or a name makes the proxy fail, or comes back as markup or as a line of the log. */
+@Tag("full")
 class OddValuesTest {
     private static final List<String> VALUES = List.of(
             "",

@@ -19,6 +19,7 @@ import org.needletail.it.fixture.Programs;
 
 /** The stock {@code swift} client, and the folder of the JDK that runs this test. */
 @Tag("swift")
+@Tag("full")
 class RealTreeTest {
     private static final Path TREE = Path.of(System.getProperty("java.home"));
     private static final Map<String, Integer> TOLERATED_LOSSES = Map.of("rep3", 2, "ec42", 2, "ec104", 4);

@@ -23,6 +23,7 @@ import org.needletail.transport.Response;
 
 /** Slow, and so in the profile that has the real clients. */
 @Tag("swift")
+@Tag("full")
 class LargeObjectTest {
     private static final int MEBIBYTES = 3 << 10;
 

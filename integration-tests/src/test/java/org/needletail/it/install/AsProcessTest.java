@@ -5,11 +5,13 @@ import java.nio.file.Path;
 import java.util.Map;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.io.TempDir;
 import org.needletail.it.fixture.DevProcess;
 import org.needletail.it.fixture.Ports;
 import org.needletail.it.fixture.Programs;
 
+@Tag("slow")
 class AsProcessTest extends ClusterScenarios {
     private final int port = Ports.freeRange();
     private Path dir;

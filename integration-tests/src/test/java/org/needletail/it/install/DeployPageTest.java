@@ -14,6 +14,7 @@ import org.needletail.it.fixture.Programs.Result;
 
 /** Runs the commands of {@code docs/deploy.md}, as they stand there, on a proxy and three storage hosts. */
 @Tag("swift")
+@Tag("full")
 class DeployPageTest {
     private static final Page DEPLOY = new Page("deploy.md");
     private static final String INSTALL = DEPLOY.under("Install and start");

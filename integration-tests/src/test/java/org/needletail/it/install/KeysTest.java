@@ -7,6 +7,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -15,6 +16,7 @@ import org.needletail.it.fixture.Client;
 import org.needletail.it.fixture.Programs;
 import org.needletail.it.fixture.TestCluster;
 
+@Tag("slow")
 class KeysTest {
     @AutoClose
     private final TestCluster cluster = TestCluster.create();

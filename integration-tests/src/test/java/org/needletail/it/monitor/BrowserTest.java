@@ -32,6 +32,7 @@ import org.openqa.selenium.Keys;
 
 /** The console in Chromium. Screenshots are left in {@code target/screenshots}. */
 @Tag("swift")
+@Tag("full")
 class BrowserTest {
     private static final String MARKUP = "<script>window.ran=1<\\script><img src=x onerror=\"window.ran=1\"> é#?%41";
 

@@ -11,6 +11,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.needletail.common.Timestamp;
 import org.needletail.it.fixture.Client;
@@ -21,6 +22,7 @@ import org.needletail.monitor.locate.Location;
 import org.needletail.ring.Device;
 import org.needletail.transport.Http;
 
+@Tag("slow")
 class LostObjectsTest {
     private final TestCluster cluster = TestCluster.started();
     private final Watch watch = new Watch(cluster);

@@ -17,6 +17,7 @@ import java.util.Map;
 import java.util.function.BiConsumer;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.needletail.cli.Host;
@@ -39,6 +40,7 @@ import org.needletail.ring.Ring;
 import org.needletail.ring.builder.RingBuilder;
 import org.needletail.transport.Http;
 
+@Tag("slow")
 class StatusTest {
     private final TestCluster cluster = TestCluster.started();
     private final Watch watch = new Watch(cluster);

@@ -13,6 +13,7 @@ import java.util.concurrent.FutureTask;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -20,6 +21,7 @@ import org.needletail.it.fixture.Client;
 import org.needletail.it.fixture.Data;
 
 /** What a restore gives of things that were replaced, revoked or deleted after they were first copied. */
+@Tag("full")
 class ChangesTest {
     private Scene scene;
     private Client client;

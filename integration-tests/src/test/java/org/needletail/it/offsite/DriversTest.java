@@ -8,11 +8,13 @@ import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.time.Duration;
 import java.util.Map;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.needletail.common.disk.Folders;
 import org.needletail.it.fixture.Programs;
 import org.needletail.it.fixture.TestCluster;
 
+@Tag("full")
 class DriversTest {
     private static final Path TREE = Programs.PROJECT.resolve("transport/src/main/java");
 

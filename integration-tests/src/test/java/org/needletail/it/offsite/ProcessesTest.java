@@ -14,6 +14,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.needletail.cli.DevCluster;
@@ -25,6 +26,7 @@ import org.needletail.it.fixture.Ports;
 import org.needletail.it.fixture.Programs;
 
 /** The commands, as processes of their own. */
+@Tag("full")
 class ProcessesTest {
     @TempDir
     Path dir;

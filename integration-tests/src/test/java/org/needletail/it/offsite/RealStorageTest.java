@@ -27,6 +27,7 @@ import org.needletail.it.fixture.SwiftPeer;
 
 /** The swift driver against real Swift, and the s3 driver against a second proxy of it that runs {@code s3api}. */
 @Tag("swift")
+@Tag("full")
 class RealStorageTest {
     private static final Path TREE = Path.of(System.getProperty("java.home"), "lib");
     private static final String PEER = SwiftPeer.SCRIPT;

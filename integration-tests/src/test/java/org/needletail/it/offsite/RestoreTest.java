@@ -11,6 +11,7 @@ import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.needletail.cli.OffsiteWiring;
 import org.needletail.common.conf.ConfFile;
@@ -25,6 +26,7 @@ import org.needletail.it.fixture.Client;
 import org.needletail.it.fixture.Data;
 import org.needletail.it.fixture.TestCluster;
 
+@Tag("full")
 class RestoreTest {
     private Scene scene;
     private Client client;

@@ -19,6 +19,7 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.needletail.cli.DevCluster;
 import org.needletail.common.conf.ConfFile;
@@ -32,6 +33,7 @@ import org.needletail.it.fixture.Client;
 import org.needletail.it.fixture.Data;
 import org.needletail.transport.Exchange;
 
+@Tag("slow")
 class SyncTest {
     private Scene scene;
     private Client client;

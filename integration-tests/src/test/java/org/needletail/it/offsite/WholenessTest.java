@@ -14,6 +14,7 @@ import java.util.Set;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.needletail.cli.DevCluster;
 import org.needletail.cli.Host;
@@ -25,6 +26,7 @@ import org.needletail.it.fixture.TestCluster;
 import org.needletail.ring.Device;
 
 /** The copy restores what it claims to hold, whatever failed or was lost on either side. */
+@Tag("full")
 class WholenessTest {
     private Scene scene;
     private Client client;

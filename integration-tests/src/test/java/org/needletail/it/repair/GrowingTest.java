@@ -14,10 +14,12 @@ import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.needletail.it.fixture.Data;
 
 /** The ring changes under load. */
+@Tag("slow")
 class GrowingTest extends RepairFixture {
     private static final List<String> RINGS = List.of("account", "container", "object", "object-1");
 

@@ -10,6 +10,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -23,6 +24,7 @@ import org.needletail.it.fixture.TestCluster;
 import org.needletail.ring.Device;
 
 /** Losses, and the passes that make them good. */
+@Tag("slow")
 class HealingTest extends RepairFixture {
     @ParameterizedTest
     @ValueSource(strings = {"rep3", "ec42"})

@@ -37,6 +37,7 @@ import org.needletail.transport.HttpClient;
 import org.needletail.transport.Request;
 import org.needletail.transport.Response;
 
+@Tag("slow")
 class ReconcilerTest extends RepairFixture {
     private static final byte[] BODY = Data.random(Data.MIB + 77);
     private static final String LIFEPOINT = "Lifepoint";

@@ -7,6 +7,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -19,6 +20,7 @@ import org.needletail.it.fixture.TestCluster;
 import org.needletail.ring.Device;
 
 /** However long a device has been away, what was deleted meanwhile stays deleted. */
+@Tag("slow")
 class TombstonesTest extends RepairFixture {
     private void passes(int rounds) {
         for (int round = 0; round < rounds; round++) {

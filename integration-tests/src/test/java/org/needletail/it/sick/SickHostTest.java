@@ -28,6 +28,7 @@ import org.needletail.ring.Device;
 /** A real server on a host whose device, log or temporary folder is sick. */
 @Tag("root")
 @Timeout(value = 180, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
+@Tag("full")
 class SickHostTest {
     private static final Duration PATIENCE = Duration.ofSeconds(60);
     private static final String SERVE = "log=$1; shift; JAVA_OPTS=-Xmx256m exec \"$@\" >>\"$log\" 2>&1";

@@ -27,6 +27,7 @@ import org.needletail.it.fixture.TestCluster;
 
 /** Sends the same made-up requests to Needletail and to real Swift, and compares status, headers and body. */
 @Tag("swift")
+@Tag("full")
 class ComparisonTest {
     private static final int REQUESTS = Integer.getInteger("comparison.requests", 500);
 

@@ -25,6 +25,7 @@ import org.needletail.it.fixture.SwiftPeer;
 
 /** Runs every command of {@code docs/migrating.md}, as it stands there, on node 1 and the proxy. */
 @Tag("swift")
+@Tag("full")
 class MigratingPageTest {
     private static final Pattern HEADING_OR_COMMANDS = Pattern.compile("(?ms)^## ([^\\n]*)|^```sh\\n(.*?)^```");
     private static final int NODE_1 = 16210;

@@ -17,6 +17,7 @@ import org.needletail.it.fixture.Data;
 
 /** Each kind of proxy over the other kind's storage nodes. */
 @Tag("swift")
+@Tag("full")
 class ProxiesTest {
     @AutoClose
     private final MixedCluster cluster = new MixedCluster();

@@ -28,6 +28,7 @@ import org.needletail.ring.Device;
 
 /** Nodes 1 and 2 are Swift's, and 3 and 4 are ours. Node 1 sends replicas by rsync, and node 2 by ssync. */
 @Tag("swift")
+@Tag("full")
 class RefillTest {
     private static final int[] SWIFTS = {1, 2};
     private static final int[] OURS = {3, 4};

@@ -15,6 +15,7 @@ import org.needletail.it.fixture.Client;
 
 /** The whole cluster changes hands, with work left undone each time. */
 @Tag("swift")
+@Tag("full")
 class SwapTest {
     private static final List<String> CONTAINER_SERVERS =
             List.of("container-1", "container-2", "container-3", "container-4");

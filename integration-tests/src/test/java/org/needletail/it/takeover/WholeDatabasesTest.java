@@ -21,6 +21,7 @@ import org.needletail.ring.Device;
 
 /** A replica that is far behind one of the other kind, and has rows and metadata of its own. */
 @Tag("swift")
+@Tag("full")
 class WholeDatabasesTest {
     @AutoClose
     private final MixedCluster cluster = new MixedCluster();

@@ -6,6 +6,7 @@ import java.nio.file.Path;
 import java.time.InstantSource;
 import java.util.HashMap;
 import java.util.Map;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -22,6 +23,7 @@ import org.needletail.gateway.messages.Reference;
 import org.needletail.gateway.messages.StoredObject;
 import org.needletail.gateway.server.Rig;
 
+@Tag("slow")
 class GroupCommitTest {
     private static final String PREFIX = "p".repeat(1000);
 

@@ -20,6 +20,7 @@ import org.needletail.ring.Ring;
 import org.needletail.ring.Swift;
 
 @Tag("swift")
+@Tag("full")
 class BesideSwiftTest {
     @TempDir
     Path folder;

@@ -9,9 +9,11 @@ import java.util.Random;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
 import net.jqwik.api.ShrinkingMode;
+import net.jqwik.api.Tag;
 import org.needletail.ring.Device;
 import org.needletail.ring.Ring;
 
+@Tag("slow")
 class LayoutsPropertiesTest {
     @Property(seed = "1", tries = 30, shrinking = ShrinkingMode.OFF)
     void aRingAsWideAsItsClusterIsPerfectInEveryPrefix(@ForAll long seed) {

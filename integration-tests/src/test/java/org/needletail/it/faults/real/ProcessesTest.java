@@ -18,6 +18,7 @@ import org.needletail.it.fixture.Programs;
  * different. The files and logs of a run that fails stay in {@code target/faults}.
  */
 @Tag("root")
+@Tag("full")
 class ProcessesTest {
     @Test
     void nothingAcknowledgedIsLostToKillsStopsPartitionsAndFullDisks() throws Exception {

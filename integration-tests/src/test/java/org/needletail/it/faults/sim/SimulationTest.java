@@ -9,11 +9,13 @@ import java.util.Arrays;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.DynamicTest;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.TestFactory;
 import org.needletail.it.faults.check.Write;
 
 /** {@code -Dseeds=FIRST-LAST} runs other seeds. The story of one that fails is left in {@code target/faults}. */
+@Tag("slow")
 class SimulationTest {
     @TestFactory
     Stream<DynamicTest> noPromiseIsBrokenUnderFaults() {
