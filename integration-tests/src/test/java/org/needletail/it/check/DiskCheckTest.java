@@ -155,7 +155,10 @@ class DiskCheckTest extends CheckFixture {
         cluster.edit("swift.conf", "swift_hash_path_suffix = ", "swift_hash_path_suffix = x")
                 .edit("swift.conf", "isa_l_rs_vand", "isa_l_rs_cauchy");
 
-        assertSaid(Verdict.WARNING, "[swift-hash] in swift.conf before starting. Found 12");
-        assertSaid(Verdict.REFUSED, "another code than their policy's");
+        assertThat(said(Verdict.WARNING))
+                .anyMatch(line -> line.contains("[swift-hash] in swift.conf before starting. Found 12"));
+        assertThat(said(Verdict.REFUSED))
+                .anyMatch(line -> line.contains("are not those that device"))
+                .anyMatch(line -> line.contains("another code than their policy's"));
     }
 }

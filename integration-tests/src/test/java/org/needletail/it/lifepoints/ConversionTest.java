@@ -318,6 +318,8 @@ class ConversionTest extends LifepointFixture {
         Files.move(body.folderOn(body.primary(0)), saved.resolve("body"));
         client.delete(path("o")).expect(204);
         skipDays(8);
+        // Tombstones go only in the pass after the one that shows every device to have synced.
+        settle();
         settle();
         assertThat(cluster.filesIn("objects")).noneMatch(file -> file.toString().endsWith(".ts"));
 
@@ -407,6 +409,10 @@ class ConversionTest extends LifepointFixture {
                 .as("while swift.conf has lifepoints")
                 .isOne();
         cluster.withoutLifepoints().restartAll();
+        for (int node = 1; node <= 4; node++) {
+            cluster.edit(
+                    "object-" + node + ".conf", "[DEFAULT]", "[DEFAULT]\nuser = " + System.getProperty("user.name"));
+        }
         Programs.Result handBack = check("--hand-back");
         assertThat(handBack.status()).as(handBack.output()).isZero();
         client.login("test:tester", "testing");

@@ -20,14 +20,22 @@ class LifepointCommandTest {
     void itPrintsTheTimeline() {
         Programs.Result result = run(
                 "Lifepoint: [Wed, 12 Dec 2015 15:59:02 GMT] reps=3, deletable=no\r\n"
-                        + "lifepoint: [1 Jan 2999 00:00:00 GMT] reps=5:2",
+                        + "lifepoint: [1 Jan 2999 00:00:00 GMT] reps=5:2, deletable=no",
                 "[] delete");
         assertThat(result.output()).isEqualTo("""
             until Sat, 12 Dec 2015 15:59:02 GMT  3 replicas, undeletable (past)
-            until Tue, 01 Jan 2999 00:00:00 GMT  erasure code 5:2 (3 replicas up to 1048576 bytes), deletable (now)
+            until Tue, 01 Jan 2999 00:00:00 GMT  erasure code 5:2 (3 replicas up to 1048576 bytes), undeletable (now)
             then                                 deleted
             """);
         assertThat(result.status()).isZero();
+    }
+
+    @Test
+    void itFailsIfAllProtectionHasEnded() {
+        Programs.Result result = run("[Wed, 12 Dec 2015 15:59:02 GMT] deletable=no, [] reps=3");
+
+        assertThat(result.output()).contains("the protection has ended already");
+        assertThat(result.status()).isOne();
     }
 
     @Test

@@ -13,6 +13,7 @@ import org.needletail.gateway.messages.Catalogue;
 import org.needletail.gateway.messages.Change;
 import org.needletail.gateway.messages.Settings;
 import org.needletail.gateway.messages.StoredObject;
+import org.needletail.gateway.site.Cursor;
 
 /** What the copy holds: its catalogues, applied in order. Nothing is here that cannot be read from the gateway again. */
 public final class Index {

@@ -13,6 +13,7 @@ import org.jspecify.annotations.Nullable;
 import org.needletail.common.Text;
 import org.needletail.gateway.messages.Reference;
 import org.needletail.gateway.messages.StoredObject;
+import org.needletail.gateway.site.Cursor;
 import org.needletail.gateway.site.References;
 import org.needletail.gateway.site.Site;
 

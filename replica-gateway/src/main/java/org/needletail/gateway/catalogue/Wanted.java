@@ -2,6 +2,7 @@ package org.needletail.gateway.catalogue;
 
 import java.io.IOException;
 import org.needletail.gateway.messages.Reference;
+import org.needletail.gateway.site.Cursor;
 
 /** What one run still has to look at, each thing once. It is a table, since a large object has many segments. */
 public final class Wanted {

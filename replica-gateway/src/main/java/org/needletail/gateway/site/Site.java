@@ -28,7 +28,6 @@ import org.needletail.common.TimestampSource;
 import org.needletail.common.Urls;
 import org.needletail.common.conf.Section;
 import org.needletail.common.lifepoint.Timeline;
-import org.needletail.gateway.catalogue.Cursor;
 import org.needletail.gateway.messages.StoredObject;
 import org.needletail.ring.Device;
 import org.needletail.transport.Handler;

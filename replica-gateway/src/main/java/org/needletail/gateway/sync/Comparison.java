@@ -3,9 +3,9 @@ package org.needletail.gateway.sync;
 import java.io.IOException;
 import org.jspecify.annotations.Nullable;
 import org.needletail.common.Text;
-import org.needletail.gateway.catalogue.Cursor;
 import org.needletail.gateway.catalogue.Index;
 import org.needletail.gateway.messages.StoredObject;
+import org.needletail.gateway.site.Cursor;
 import org.needletail.gateway.site.Site;
 
 /** Reads a container's listing and the copy's index side by side. */

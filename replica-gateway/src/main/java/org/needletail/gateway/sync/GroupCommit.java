@@ -6,12 +6,12 @@ import java.util.ArrayList;
 import java.util.List;
 import org.needletail.common.Timestamp;
 import org.needletail.gateway.catalogue.CatalogueWriter;
-import org.needletail.gateway.catalogue.Cursor;
 import org.needletail.gateway.catalogue.Index;
 import org.needletail.gateway.catalogue.Staging;
 import org.needletail.gateway.client.GatewayException;
 import org.needletail.gateway.messages.Change;
 import org.needletail.gateway.messages.StoredObject;
+import org.needletail.gateway.site.Cursor;
 
 /** Ends a pass: each group of staged changes enters the copy in one catalogue, or is left for the next pass to find. */
 record GroupCommit(

@@ -6,7 +6,6 @@ import java.time.InstantSource;
 import java.util.Optional;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
-import org.needletail.gateway.catalogue.Cursor;
 import org.needletail.gateway.catalogue.Index;
 import org.needletail.gateway.catalogue.Tasks;
 import org.needletail.gateway.catalogue.Uploads;
@@ -14,6 +13,7 @@ import org.needletail.gateway.chunk.CopyKey;
 import org.needletail.gateway.client.GatewayException;
 import org.needletail.gateway.client.Sender;
 import org.needletail.gateway.messages.StoredObject;
+import org.needletail.gateway.site.Cursor;
 
 /** Removes the chunks of versions whose delete or overwrite a catalogue recorded more than the grace period ago. */
 final class Sweeper {

@@ -1,4 +1,4 @@
-package org.needletail.gateway.catalogue;
+package org.needletail.gateway.site;
 
 import java.io.IOException;
 import java.util.ArrayDeque;
