@@ -91,7 +91,12 @@ class ChangesTest {
         Future<JsonNode> pass = passThatSendsBlocks();
         putManifest(dynamic, "segments/new");
         client.delete("segments/old").expect(204);
-        pass.get();
+        // Only a dynamic object's segments are listed again, and a pass that holds back a delete says so.
+        if (dynamic) {
+            assertThatThrownBy(pass::get).hasMessageContaining("behind");
+        } else {
+            pass.get();
+        }
 
         scene.loseSite();
         scene.restoreAll();

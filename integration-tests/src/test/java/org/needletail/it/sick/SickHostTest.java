@@ -99,9 +99,9 @@ class SickHostTest {
                 client.get("/d11/1/a/c/" + "lost".repeat(200)).expect(404);
             }
             host.run("mount -o remount,size=8m \"$1\"", folder);
-            await().atMost(Duration.ofSeconds(20)).until(() -> {
+            await().atMost(Duration.ofSeconds(20)).untilAsserted(() -> {
                 client.get("/d11/1/a/c/logged").expect(404);
-                return host.run("cat \"$1/log\"", folder).contains("/d11/1/a/c/logged 404");
+                assertThat(host.run("tail -c 2000 \"$1/log\"", folder)).contains("/d11/1/a/c/logged 404");
             });
         }
     }
