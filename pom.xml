@@ -23,15 +23,19 @@
     <module>ring</module>
     <module>leak-check</module>
     <module>transport</module>
+    <module>node</module>
+    <module>diskfile</module>
     <module>cluster-client</module>
     <module>object-server</module>
     <module>listing-server</module>
+    <module>test-kit</module>
     <module>replicator</module>
     <module>reconstructor</module>
+    <module>lifepoints</module>
     <module>lifecycle</module>
     <module>replica-gateway</module>
-    <module>monitor</module>
     <module>proxy-server</module>
+    <module>monitor</module>
     <module>console</module>
     <module>cli</module>
     <module>benchmarks</module>
@@ -45,7 +49,7 @@
     <maven.compiler.target>25</maven.compiler.target>
     <errorprone>-Xplugin:ErrorProne -XepDisableWarningsInGeneratedCode -XepExcludedPaths:.*/target/.*</errorprone>
     <nullaway>-Xep:NullAway:ERROR -XepOpt:NullAway:AnnotatedPackages=org.needletail -XepOpt:NullAway:JSpecifyMode=true</nullaway>
-    <test.java.options>--add-modules=jdk.incubator.vector --add-exports=java.base/sun.nio.ch=ALL-UNNAMED --sun-misc-unsafe-memory-access=allow --enable-native-access=ALL-UNNAMED -Xmx1g</test.java.options>
+    <test.java.options>--add-modules=jdk.incubator.vector --sun-misc-unsafe-memory-access=allow --enable-native-access=ALL-UNNAMED -Xmx1g</test.java.options>
     <!-- CONTRIBUTING.md says what each tag means, and which profile runs it. -->
     <excludedGroups>swift,root,slow,full</excludedGroups>
   </properties>
@@ -80,8 +84,25 @@
       </dependency>
       <dependency>
         <groupId>org.needletail</groupId>
+        <artifactId>node</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>org.needletail</groupId>
+        <artifactId>diskfile</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>org.needletail</groupId>
         <artifactId>cluster-client</artifactId>
         <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>org.needletail</groupId>
+        <artifactId>test-kit</artifactId>
+        <version>${project.version}</version>
+        <type>test-jar</type>
+        <scope>test</scope>
       </dependency>
       <dependency>
         <groupId>org.needletail</groupId>
@@ -101,6 +122,11 @@
       <dependency>
         <groupId>org.needletail</groupId>
         <artifactId>reconstructor</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>org.needletail</groupId>
+        <artifactId>lifepoints</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>

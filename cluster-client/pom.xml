@@ -9,24 +9,12 @@
   </parent>
 
   <artifactId>cluster-client</artifactId>
-  <description>Calls to storage nodes: quorums, uploads, and gathering fragments.</description>
+  <description>The object layer and the container layer.</description>
 
   <dependencies>
     <dependency>
       <groupId>org.needletail</groupId>
-      <artifactId>erasure</artifactId>
-    </dependency>
-    <dependency>
-      <groupId>org.needletail</groupId>
-      <artifactId>ring</artifactId>
-    </dependency>
-    <dependency>
-      <groupId>org.needletail</groupId>
-      <artifactId>transport</artifactId>
-    </dependency>
-    <dependency>
-      <groupId>com.github.ben-manes.caffeine</groupId>
-      <artifactId>caffeine</artifactId>
+      <artifactId>diskfile</artifactId>
     </dependency>
     <dependency>
       <groupId>org.needletail</groupId>

@@ -49,6 +49,11 @@
       <groupId>org.needletail</groupId>
       <artifactId>leak-check</artifactId>
     </dependency>
+    <dependency>
+      <groupId>org.needletail</groupId>
+      <artifactId>test-kit</artifactId>
+      <type>test-jar</type>
+    </dependency>
   </dependencies>
 
   <build>
@@ -60,10 +65,7 @@
           <!-- Swift's functional suite takes longest, and this order starts it early. -->
           <runOrder>reversealphabetical</runOrder>
           <!-- A test is over before the optimising compiler has paid for itself. Launched servers still use it. -->
-          <argLine>${test.java.options} -XX:TieredStopAtLevel=1 -XX:+UseSerialGC</argLine>
-          <systemPropertyVariables>
-            <needletail.fork>${surefire.forkNumber}</needletail.fork>
-          </systemPropertyVariables>
+          <argLine>${test.java.options} -XX:TieredStopAtLevel=1 -XX:+UseSerialGC -Dneedletail.fork=${surefire.forkNumber}</argLine>
           <!-- Tests name files in UTF-8, whatever the machine's locale. -->
           <environmentVariables>
             <LC_ALL>C.UTF-8</LC_ALL>
@@ -102,10 +104,7 @@
           <plugin>
             <artifactId>maven-surefire-plugin</artifactId>
             <configuration>
-              <systemPropertyVariables>
-                <needletail.packages>${maven.multiModuleProjectDirectory}/packaging/target</needletail.packages>
-              </systemPropertyVariables>
-            </configuration>
+                </configuration>
           </plugin>
         </plugins>
       </build>

@@ -9,16 +9,25 @@
   </parent>
 
   <artifactId>lifecycle</artifactId>
-  <description>What happens to objects as time passes.</description>
+  <description>The daemons that delete and move objects: the expirer, the reaper and the reconciler.</description>
 
   <dependencies>
     <dependency>
       <groupId>org.needletail</groupId>
-      <artifactId>object-server</artifactId>
+      <artifactId>listing-server</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>org.needletail</groupId>
+      <artifactId>lifepoints</artifactId>
     </dependency>
     <dependency>
       <groupId>org.needletail</groupId>
       <artifactId>leak-check</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>org.needletail</groupId>
+      <artifactId>test-kit</artifactId>
+      <type>test-jar</type>
     </dependency>
   </dependencies>
 </project>

@@ -26,16 +26,6 @@
     </dependency>
     <dependency>
       <groupId>org.needletail</groupId>
-      <artifactId>object-server</artifactId>
-      <scope>test</scope>
-    </dependency>
-    <dependency>
-      <groupId>ch.qos.logback</groupId>
-      <artifactId>logback-classic</artifactId>
-      <scope>test</scope>
-    </dependency>
-    <dependency>
-      <groupId>org.needletail</groupId>
       <artifactId>leak-check</artifactId>
     </dependency>
   </dependencies>

@@ -6,8 +6,6 @@
 
 # With Unsafe allowed, Netty reaches its buffers without a check on every access.
 options=(--enable-native-access=ALL-UNNAMED --sun-misc-unsafe-memory-access=allow)
-# For a socket option that Java lacks.
-options+=(--add-exports=java.base/sun.nio.ch=ALL-UNNAMED)
 # The tests look for leaked buffers. Here the search would cost a stack trace for one buffer in 128.
 options+=(-Dio.netty.leakDetection.level=disabled)
 if [[ ${1:-} != ring ]]; then

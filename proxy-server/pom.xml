@@ -14,11 +14,11 @@
   <dependencies>
     <dependency>
       <groupId>org.needletail</groupId>
-      <artifactId>cluster-client</artifactId>
+      <artifactId>lifepoints</artifactId>
     </dependency>
     <dependency>
       <groupId>org.needletail</groupId>
-      <artifactId>monitor</artifactId>
+      <artifactId>replica-gateway</artifactId>
     </dependency>
     <dependency>
       <groupId>com.github.ben-manes.caffeine</groupId>
@@ -31,6 +31,21 @@
     <dependency>
       <groupId>org.needletail</groupId>
       <artifactId>leak-check</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>org.needletail</groupId>
+      <artifactId>test-kit</artifactId>
+      <type>test-jar</type>
+    </dependency>
+    <dependency>
+      <groupId>org.awaitility</groupId>
+      <artifactId>awaitility</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>com.tngtech.archunit</groupId>
+      <artifactId>archunit</artifactId>
+      <scope>test</scope>
     </dependency>
   </dependencies>
 </project>

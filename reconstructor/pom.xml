@@ -14,7 +14,7 @@
   <dependencies>
     <dependency>
       <groupId>org.needletail</groupId>
-      <artifactId>object-server</artifactId>
+      <artifactId>replicator</artifactId>
     </dependency>
     <dependency>
       <groupId>org.needletail</groupId>

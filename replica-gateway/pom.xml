@@ -18,7 +18,7 @@
   <dependencies>
     <dependency>
       <groupId>org.needletail</groupId>
-      <artifactId>cluster-client</artifactId>
+      <artifactId>lifepoints</artifactId>
     </dependency>
     <dependency>
       <groupId>com.google.protobuf</groupId>

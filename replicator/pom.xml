@@ -9,12 +9,16 @@
   </parent>
 
   <artifactId>replicator</artifactId>
-  <description>The repair of replicated policies.</description>
+  <description>Repair passes, for objects and for databases.</description>
 
   <dependencies>
     <dependency>
       <groupId>org.needletail</groupId>
       <artifactId>object-server</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>org.needletail</groupId>
+      <artifactId>listing-server</artifactId>
     </dependency>
     <dependency>
       <groupId>org.needletail</groupId>

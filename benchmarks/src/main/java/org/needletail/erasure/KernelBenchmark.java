@@ -65,7 +65,7 @@ public class KernelBenchmark extends SegmentBenchmark {
             data = regions(matrix.columns(), length);
             parity = regions(matrix.rows(), length);
             product = switch (kernel) {
-                case "vector" -> new VectorKernels(Patience.ENDLESS).product(matrix);
+                case "vector" -> new VectorKernels(JitWarmupGuard.ENDLESS).product(matrix);
                 case "scalar" -> new ScalarKernels().product(matrix);
                 case "isa-l" -> NativePeers.isaL(matrix);
                 case "jerasure" -> NativePeers.jerasure(matrix);

@@ -24,7 +24,7 @@ public class Md5Benchmark extends SegmentBenchmark {
 
     @Benchmark
     public byte[][] lanes() {
-        return digest(new LaneMd5(fragments.length, Patience.ENDLESS));
+        return digest(new LaneMd5(fragments.length, JitWarmupGuard.ENDLESS));
     }
 
     @Benchmark

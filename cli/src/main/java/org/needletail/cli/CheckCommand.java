@@ -45,10 +45,10 @@ final class CheckCommand implements Callable<Integer> {
         Logs.divertWarnings(text -> logged.add(new Finding(Verdict.WARNING, text)));
         List<Finding> findings = new ArrayList<>();
         try (var bar = new TerminalBar("Partitions")) {
-            findings.addAll(Check.of(confs, !noDisks, bar));
+            findings.addAll(ConfCheck.of(confs, !noDisks, bar));
         }
         if (handBack) {
-            findings.addAll(HandBack.obstacles(confs, !noDisks));
+            findings.addAll(SwiftRollbackCheck.obstacles(confs, !noDisks));
         }
         findings.addAll(logged);
         // The most serious come last, where they stay on the screen.

@@ -16,12 +16,12 @@ import org.jspecify.annotations.Nullable;
 import org.needletail.common.conf.ConfFile;
 import org.needletail.common.conf.ConfigException;
 import org.needletail.gateway.chunk.BadChunkException;
+import org.needletail.gateway.chunk.ChunkCipher;
 import org.needletail.gateway.chunk.ChunkName;
 import org.needletail.gateway.chunk.CopyKey;
-import org.needletail.gateway.chunk.Seal;
 import org.needletail.gateway.client.GatewayException;
-import org.needletail.gateway.client.Remote;
-import org.needletail.gateway.client.Sender;
+import org.needletail.gateway.client.GatewayReader;
+import org.needletail.gateway.client.GatewayWriter;
 import org.needletail.gateway.messages.ChunkKind;
 import org.needletail.gateway.messages.Label;
 import picocli.CommandLine.Command;
@@ -43,8 +43,8 @@ final class ChunkCommands {
 
         abstract void run() throws IOException;
 
-        Sender sender() {
-            return new Sender(ConfFile.read(conf), gateway, InstantSource.system());
+        GatewayWriter sender() {
+            return new GatewayWriter(ConfFile.read(conf), gateway, InstantSource.system());
         }
 
         @Override
@@ -92,7 +92,7 @@ final class ChunkCommands {
 
         @Override
         void run() throws IOException {
-            Sender sender = sender();
+            GatewayWriter sender = sender();
             byte[] plain;
             try (InputStream in = Files.newInputStream(file)) {
                 plain = in.readNBytes(MAX_CHUNK + 1);
@@ -108,7 +108,7 @@ final class ChunkCommands {
                             InstantSource.system().millis()))
                     .setCompletes(true)
                     .build();
-            sender.write(name(), label, Seal.close(sender.remote().key(), name(), label, plain));
+            sender.write(name(), label, ChunkCipher.close(sender.remote().key(), name(), label, plain));
         }
     }
 
@@ -124,8 +124,9 @@ final class ChunkCommands {
 
         @Override
         void run() throws IOException {
-            ByteBuffer plain =
-                    Remote.from(ConfFile.read(conf), gateway).open(name()).bytes();
+            ByteBuffer plain = GatewayReader.from(ConfFile.read(conf), gateway)
+                    .open(name())
+                    .bytes();
             try (OutputStream out =
                     file == null ? new FileOutputStream(FileDescriptor.out) : Files.newOutputStream(file)) {
                 ByteString.copyFrom(plain).writeTo(out);

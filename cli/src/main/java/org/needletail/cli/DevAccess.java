@@ -4,15 +4,15 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.io.IOException;
 import java.net.InetAddress;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Optional;
 import java.util.Set;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
+import org.needletail.common.Text;
 import org.needletail.common.conf.ConfFile;
 import org.needletail.common.conf.ConfigException;
-import org.needletail.common.disk.DurableFiles;
+import org.needletail.node.disk.DurableFiles;
 import org.needletail.proxy.tempauth.HashedKey;
 import org.needletail.transport.Endpoint;
 
@@ -47,7 +47,7 @@ final class DevAccess {
     /** Gives the line that logs a client in. */
     String applyTo(DevCluster cluster) throws IOException {
         Path conf = cluster.proxyConf();
-        String before = Files.readString(conf);
+        String before = Text.read(conf);
         String text = key == null ? before : withKey(before, key);
         if (listen != null) {
             text = BIND_IP.matcher(text).replaceFirst("$1" + listen);
@@ -59,7 +59,7 @@ final class DevAccess {
         String bound = ConfFile.read(conf).defaults().text("bind_ip", "0.0.0.0");
         var proxy = new Endpoint(Set.of("0.0.0.0", "::").contains(bound) ? "127.0.0.1" : bound, cluster.port());
         return "export ST_AUTH=http://" + proxy + "/auth/v1.0 ST_USER=test:tester ST_KEY="
-                + (Secrets.isSample(testersKey(text)) ? testersKey(text) : "\"$" + KEY_VARIABLE + "\"");
+                + (SecretsCheck.isSample(testersKey(text)) ? testersKey(text) : "\"$" + KEY_VARIABLE + "\"");
     }
 
     /** Replaces the sample keys, and the hash that last replaced them. A hash that still fits stays, and so do its tokens. */
@@ -69,7 +69,7 @@ final class DevAccess {
                 .orElseGet(() -> HashedKey.of(key))
                 .toString();
         return USER.matcher(conf)
-                .replaceAll(user -> Secrets.isSample(user.group(2))
+                .replaceAll(user -> SecretsCheck.isSample(user.group(2))
                                 || (old.isPresent()
                                         && HashedKey.parse(user.group(2)).equals(old))
                         ? "$1" + hash

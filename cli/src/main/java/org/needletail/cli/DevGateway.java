@@ -8,8 +8,8 @@ import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
-import org.needletail.common.disk.DurableFiles;
 import org.needletail.gateway.chunk.KeyFiles;
+import org.needletail.node.disk.DurableFiles;
 
 /** The files that {@code dev --gateway} adds to a development cluster: a gateway on the next port, and its sender. */
 public record DevGateway(DevCluster cluster) {

@@ -6,10 +6,10 @@ import java.time.InstantSource;
 import java.util.List;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
-import org.needletail.cluster.OffsiteRegistry;
 import org.needletail.common.conf.ConfFile;
 import org.needletail.common.conf.ConfigException;
 import org.needletail.gateway.chunk.KeyFiles;
+import org.needletail.gateway.client.GatewayReader;
 import org.needletail.gateway.server.Gateway;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
@@ -52,10 +52,10 @@ final class GatewayCommand implements Callable<Integer> {
             Gateway gateway = Gateway.start(file, InstantSource.system());
             Runtime.getRuntime().addShutdownHook(new Thread(gateway::close));
         } catch (ConfigException e) {
-            file.misspellings().forEach(Host::log);
+            file.misspellings().forEach(ServerProcess::log);
             throw e;
         }
-        file.review().forEach(Host::log);
+        file.review().forEach(ServerProcess::log);
     }
 
     @Command(
@@ -72,7 +72,7 @@ final class GatewayCommand implements Callable<Integer> {
 
         @Override
         public Integer call() throws IOException {
-            if (!OffsiteRegistry.isGatewayName(name)) {
+            if (!GatewayReader.isGatewayName(name)) {
                 throw new ConfigException(
                         "'" + name + "' is no gateway's name; use up to 64 letters, digits, '.', '_' and '-'");
             }

@@ -1,12 +1,12 @@
 package org.needletail.cli;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import java.io.IOException;
 import java.util.Objects;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
+import org.needletail.common.Text;
 import org.needletail.common.conf.ConfigException;
 import org.needletail.proxy.tempauth.HashedKey;
 import picocli.CommandLine.Command;
@@ -18,7 +18,6 @@ import picocli.CommandLine.Command;
         footerHeading = "%nExamples:%n",
         footer = {"  needletail hash-key", "  needletail hash-key < key.txt"})
 final class HashKeyCommand implements Callable<Integer> {
-    private static final int MAX_BYTES = 64 << 10;
 
     @Override
     public Integer call() throws IOException {
@@ -31,17 +30,18 @@ final class HashKeyCommand implements Callable<Integer> {
             char[] typed = requireNonNull(System.console()).readPassword("Key: ");
             return typed == null ? null : new String(typed);
         }
-        return new String(System.in.readNBytes(MAX_BYTES), UTF_8);
+        return Text.read(System.in);
     }
 
     /** As a header would carry it. A sample key is refused, since its hash would hide what it is. */
     static String checked(@Nullable String typed, String source) {
-        String key = Objects.toString(typed, "").replace("\uFEFF", "").strip();
+        String key = Objects.toString(typed, "").strip();
         if (key.isEmpty()
-                || Secrets.isSample(key)
+                || SecretsCheck.isSample(key)
+                || !Text.isUtf8(key)
                 || key.chars().anyMatch(c -> Character.isISOControl(c) || c == '\uFFFD')) {
             throw new ConfigException(source + " is "
-                    + (key.isEmpty() ? "empty" : Secrets.isSample(key) ? "a sample key" : "not one line of UTF-8")
+                    + (key.isEmpty() ? "empty" : SecretsCheck.isSample(key) ? "a sample key" : "not one line of UTF-8")
                     + "; make one with: openssl rand -hex 16");
         }
         return key;

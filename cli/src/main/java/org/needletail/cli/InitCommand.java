@@ -3,8 +3,8 @@ package org.needletail.cli;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.concurrent.Callable;
+import org.needletail.cli.init.ClusterDescription;
 import org.needletail.cli.init.ClusterFolder;
-import org.needletail.cli.init.Description;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Parameters;
 
@@ -38,7 +38,7 @@ final class InitCommand implements Callable<Integer> {
         Logs.divertWarnings(warning -> System.err.println("warning: " + warning));
         ClusterFolder.Outcome outcome;
         try (var bar = new TerminalBar("Rings and hosts")) {
-            outcome = ClusterFolder.complete(dir, Description.read(description), bar);
+            outcome = ClusterFolder.complete(dir, ClusterDescription.read(description), bar);
         }
         outcome.notes().forEach(System.out::println);
         outcome.warnings().forEach(warning -> System.err.println("warning: " + warning));

@@ -3,12 +3,12 @@ package org.needletail.cli;
 import java.nio.file.Path;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
+import org.needletail.cluster.layer.StoreException;
 import org.needletail.common.Json;
 import org.needletail.common.conf.ConfigException;
-import org.needletail.monitor.Documents;
+import org.needletail.monitor.JsonDocuments;
 import org.needletail.monitor.locate.Location;
 import org.needletail.monitor.text.LocationText;
-import org.needletail.transport.HttpError;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
@@ -30,7 +30,7 @@ final class LocateCommand implements Callable<Integer> {
             description = "As plain text, with the account as in the storage URL.")
     String path = "";
 
-    @Parameters(index = "1", arity = "0..1", paramLabel = "PROXY_CONF", description = Onlooker.CONF_HELP)
+    @Parameters(index = "1", arity = "0..1", paramLabel = "PROXY_CONF", description = ClusterAdminClient.CONF_HELP)
     @Nullable
     Path conf;
 
@@ -39,14 +39,14 @@ final class LocateCommand implements Callable<Integer> {
 
     @Override
     public Integer call() {
-        try (var onlooker = new Onlooker(conf)) {
-            Location location = onlooker.locator()
+        try (var admin = new ClusterAdminClient(conf)) {
+            Location location = admin.locator()
                     .locate(path.replaceFirst("^/(v1/)?", ""))
                     .orElseThrow(() ->
                             new ConfigException("that name has an empty part; write it as AUTH_test/photos/cat.jpg"));
-            System.out.println(json ? Json.writeString(Documents.tree(location)) : LocationText.of(location));
+            System.out.println(json ? Json.writeString(JsonDocuments.tree(location)) : LocationText.of(location));
             return location.ok() ? 0 : 1;
-        } catch (HttpError e) {
+        } catch (StoreException e) {
             throw new ConfigException(
                     "the object's body is in a layout that this host cannot place; copy swift.conf and layouts.ring.gz"
                             + " here",

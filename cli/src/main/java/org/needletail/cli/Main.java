@@ -69,7 +69,7 @@ public final class Main {
     static CommandLine commands() {
         return new CommandLine(new Main())
                 .setExpandAtFiles(false)
-                .setParameterExceptionHandler(Mistakes::wrongUsage)
-                .setExecutionExceptionHandler(Mistakes::failed);
+                .setParameterExceptionHandler(ErrorReporter::wrongUsage)
+                .setExecutionExceptionHandler(ErrorReporter::failed);
     }
 }

@@ -9,21 +9,21 @@ import org.needletail.cluster.Environment;
 import org.needletail.common.ProgressListener;
 import org.needletail.common.conf.ConfFile;
 import org.needletail.common.conf.Section;
-import org.needletail.common.daemon.Daemon;
-import org.needletail.gateway.client.Remote;
+import org.needletail.gateway.client.GatewayReader;
 import org.needletail.gateway.restore.Restore;
-import org.needletail.gateway.site.Site;
+import org.needletail.gateway.site.ClusterAccess;
 import org.needletail.gateway.sync.OffsiteSync;
-import org.needletail.proxy.ProxyService;
+import org.needletail.node.daemon.Daemon;
 import org.needletail.transport.EventLoops;
 import org.needletail.transport.HttpClient;
 
-/** Connects the off-site copy to the cluster's API. */
+/** Connects the off-site copy to the cluster. */
 public final class OffsiteWiring {
     private OffsiteWiring() {}
 
     static Daemon daemon(ConfFile conf, Environment environment) {
-        return OffsiteSync.daemon(conf, site(conf.section(OffsiteSync.NAME), environment), environment.clock());
+        return OffsiteSync.daemon(
+                conf, new ClusterAccess(conf.section(OffsiteSync.NAME), environment), environment.clock());
     }
 
     /**
@@ -40,7 +40,7 @@ public final class OffsiteWiring {
             Path file, String name, String scope, InstantSource clock, Consumer<String> lines, ProgressListener objects)
             throws IOException {
         ConfFile conf = ConfFile.read(file);
-        Remote gateway = Remote.from(conf, name);
+        GatewayReader gateway = GatewayReader.from(conf, name);
         Section section = conf.section(OffsiteSync.NAME);
         Path swiftDir = section.path("swift_dir", "/etc/swift");
         int concurrency = section.integer("concurrency", 4, 1, 64);
@@ -50,12 +50,13 @@ public final class OffsiteWiring {
         String path = scope.replaceAll("^/+|/+$", "");
         try (var loops = new EventLoops();
                 var http = new HttpClient(loops)) {
-            return new Restore(gateway, site(section, new Environment(cluster, http, clock)), clock, lines, objects)
+            return new Restore(
+                            gateway,
+                            new ClusterAccess(section, new Environment(cluster, http, clock)),
+                            clock,
+                            lines,
+                            objects)
                     .run(path.isEmpty() ? "" : "/" + path, concurrency);
         }
-    }
-
-    private static Site site(Section conf, Environment environment) {
-        return new Site(ProxyService.internal(conf, environment), conf, environment);
     }
 }

@@ -28,7 +28,7 @@ final class OnceCommand implements Callable<Integer> {
     @Override
     public Integer call() throws IOException, InterruptedException {
         Logs.toConsole(confs.getFirst());
-        try (var host = new Host(confs, InstantSource.system())) {
+        try (var host = new ServerProcess(confs, InstantSource.system())) {
             host.runOnce(daemon);
         }
         return 0;

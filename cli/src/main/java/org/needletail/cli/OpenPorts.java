@@ -7,6 +7,7 @@ import org.needletail.common.conf.ConfFile;
 import org.needletail.common.conf.ConfigException;
 import org.needletail.common.conf.Section;
 import org.needletail.common.conf.SwiftConf;
+import org.needletail.proxy.FilterCatalog;
 
 /** A port that checks no credentials stays on loopback, unless the operator has said otherwise. */
 final class OpenPorts {
@@ -25,8 +26,8 @@ final class OpenPorts {
             return Optional.empty();
         }
         String remedy = isProxy
-                ? "add tempauth to the pipeline, or if that is meant, set " + OPEN_PROXY + " = true in ["
-                        + kind.appSection() + "]"
+                ? "add " + FilterCatalog.authenticatingNames() + " to the pipeline, or if that is meant, set "
+                        + OPEN_PROXY + " = true in [" + kind.appSection() + "]"
                 : "set up [node-tls], or if only the cluster's hosts can reach the port, add the line ["
                         + SwiftConf.OPEN_STORAGE_PORTS + "] to the end of " + swift.file();
         return Optional.of(app.problem(
@@ -37,6 +38,6 @@ final class OpenPorts {
     private static boolean hasAuth(ConfFile conf) {
         return Text.splitWords(conf.section("pipeline:main").text("pipeline", "")).reversed().stream()
                 .skip(1)
-                .anyMatch(name -> conf.filterOf(name).equals("tempauth"));
+                .anyMatch(name -> FilterCatalog.authenticates(conf.filterOf(name)));
     }
 }

@@ -36,7 +36,7 @@ final class ServeCommand implements Callable<Integer> {
     }
 
     static void serveUntilSignalled(List<Path> confs, boolean daemons, Runnable whenReady) throws InterruptedException {
-        var host = new Host(confs, InstantSource.system());
+        var host = new ServerProcess(confs, InstantSource.system());
         Runtime.getRuntime().addShutdownHook(new Thread(() -> stop(host)));
         host.listen();
         if (daemons) {
@@ -46,7 +46,7 @@ final class ServeCommand implements Callable<Integer> {
         Thread.currentThread().join();
     }
 
-    private static void stop(Host host) {
+    private static void stop(ServerProcess host) {
         Thread stopping = Thread.ofPlatform().daemon().name("stop").start(() -> {
             host.drain(DRAIN_TIMEOUT);
             host.close();

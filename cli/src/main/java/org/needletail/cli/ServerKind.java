@@ -5,26 +5,32 @@ import java.util.List;
 import java.util.Objects;
 import java.util.function.BiFunction;
 import org.needletail.cluster.Environment;
-import org.needletail.cluster.Service;
-import org.needletail.cluster.reclaim.StorageService;
 import org.needletail.common.conf.ConfFile;
 import org.needletail.common.conf.ConfigException;
 import org.needletail.console.Console;
-import org.needletail.lifecycle.health.HealthProcessor;
+import org.needletail.diskfile.swift.SwiftDiskFormat;
+import org.needletail.lifecycle.reaper.AccountReaper;
+import org.needletail.lifepoints.LifepointGuard;
+import org.needletail.lifepoints.health.HealthProcessor;
 import org.needletail.listing.AccountService;
 import org.needletail.listing.ContainerService;
-import org.needletail.monitor.node.WatchedNode;
+import org.needletail.monitor.node.MonitoredNode;
+import org.needletail.node.Service;
+import org.needletail.node.StorageService;
 import org.needletail.object.ObjectService;
+import org.needletail.object.store.ObjectNode;
 import org.needletail.proxy.ProxyService;
 import org.needletail.reconstructor.ObjectReconstructor;
 import org.needletail.replicator.ObjectReplicator;
+import org.needletail.replicator.listing.DatabaseReplicator;
+import org.needletail.replicator.pass.ObjectRepair;
 
 /** The four kinds of conf file. */
 enum ServerKind {
     PROXY("proxy", 8080, ProxyService::new),
     OBJECT("object", 6200, ServerKind::objectService),
-    CONTAINER("container", 6201, ContainerService::new),
-    ACCOUNT("account", 6202, AccountService::new);
+    CONTAINER("container", 6201, ServerKind::containerService),
+    ACCOUNT("account", 6202, ServerKind::accountService);
 
     private final String word;
     private final int defaultPort;
@@ -51,11 +57,25 @@ enum ServerKind {
     }
 
     private static Service objectService(ConfFile conf, Environment environment) {
-        return new ObjectService(
+        var node = ObjectNode.open(
                 conf,
                 environment,
-                List.of(new ObjectReplicator(), new ObjectReconstructor(conf, environment)),
-                store -> HealthProcessor.daemons(conf, environment, store));
+                SwiftDiskFormat::new,
+                new LifepointGuard(environment.cluster().conf()));
+        var repair = new ObjectRepair(
+                conf, node, List.of(new ObjectReplicator(), new ObjectReconstructor(conf, environment)));
+        return new ObjectService(conf, node, repair, HealthProcessor.daemons(conf, environment, node.store()));
+    }
+
+    private static Service containerService(ConfFile conf, Environment environment) {
+        return new ContainerService(conf, environment, node -> List.of(DatabaseReplicator.daemon(conf, node)));
+    }
+
+    private static Service accountService(ConfFile conf, Environment environment) {
+        return new AccountService(
+                conf,
+                environment,
+                node -> List.of(DatabaseReplicator.daemon(conf, node), AccountReaper.daemon(conf, node)));
     }
 
     String word() {
@@ -85,7 +105,7 @@ enum ServerKind {
             return new Console(conf, conf.section(appSection()), environment, proxy);
         }
         return service instanceof StorageService storage
-                ? new WatchedNode(
+                ? new MonitoredNode(
                         word + "-server",
                         Objects.toString(ServerKind.class.getPackage().getImplementationVersion(), "unpackaged"),
                         conf,

@@ -5,9 +5,9 @@ import java.nio.file.Path;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
 import org.needletail.common.Json;
-import org.needletail.monitor.Documents;
+import org.needletail.monitor.JsonDocuments;
 import org.needletail.monitor.status.ClusterStatus;
-import org.needletail.monitor.status.Losses;
+import org.needletail.monitor.status.LostObjects;
 import org.needletail.monitor.text.StatusText;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -25,7 +25,7 @@ import picocli.CommandLine.Parameters;
             "  needletail status --json | jq .problems"
         })
 final class StatusCommand implements Callable<Integer> {
-    @Parameters(arity = "0..1", paramLabel = "PROXY_CONF", description = Onlooker.CONF_HELP)
+    @Parameters(arity = "0..1", paramLabel = "PROXY_CONF", description = ClusterAdminClient.CONF_HELP)
     @Nullable
     Path conf;
 
@@ -40,20 +40,20 @@ final class StatusCommand implements Callable<Integer> {
 
     @Override
     public Integer call() throws IOException, InterruptedException {
-        try (var onlooker = new Onlooker(conf)) {
-            onlooker.losses().spotCheck();
+        try (var admin = new ClusterAdminClient(conf)) {
+            admin.losses().spotCheck();
             if (lost) {
-                return print(onlooker.losses().list());
+                return print(admin.losses().list());
             }
-            ClusterStatus status = onlooker.inspector().inspect();
-            System.out.println(json ? Json.writeString(Documents.tree(status)) : StatusText.of(status, devices));
+            ClusterStatus status = admin.inspector().inspect();
+            System.out.println(json ? Json.writeString(JsonDocuments.tree(status)) : StatusText.of(status, devices));
             return status.ok() ? 0 : 1;
         }
     }
 
-    private int print(Losses.Listing listing) {
+    private int print(LostObjects.Listing listing) {
         if (json) {
-            System.out.println(Json.writeString(Documents.tree(listing)));
+            System.out.println(Json.writeString(JsonDocuments.tree(listing)));
         } else {
             listing.lost().forEach(object -> System.out.println(StatusText.of(object)));
             listing.unasked().forEach(device -> System.err.println("The list may lack what is on record on " + device));

@@ -9,8 +9,8 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.concurrent.Callable;
-import org.needletail.cluster.reclaim.Unquarantine;
-import org.needletail.cluster.reclaim.Unquarantine.Outcome;
+import org.needletail.node.reclaim.Unquarantine;
+import org.needletail.node.reclaim.Unquarantine.Outcome;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
@@ -39,7 +39,7 @@ final class UnquarantineCommand implements Callable<Integer> {
     public Integer call() throws IOException {
         Logs.toConsole(confs.getFirst());
         Map<Outcome, Integer> counts = new EnumMap<>(Outcome.class);
-        try (var host = new Host(confs, InstantSource.system())) {
+        try (var host = new ServerProcess(confs, InstantSource.system())) {
             host.unquarantine(new Unquarantine(stale, (outcome, file) -> {
                 counts.merge(outcome, 1, Integer::sum);
                 String word = outcome.name().toLowerCase(Locale.ROOT).replace('_', ' ');

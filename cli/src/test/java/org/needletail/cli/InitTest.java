@@ -17,12 +17,12 @@ import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
+import org.needletail.cli.init.ClusterDescription;
 import org.needletail.cli.init.ClusterFolder;
-import org.needletail.cli.init.Description;
 import org.needletail.common.ProgressListener;
 import org.needletail.common.conf.Finding.Verdict;
 import org.needletail.common.conf.SwiftConf;
-import org.needletail.common.disk.Folders;
+import org.needletail.node.disk.Folders;
 import org.needletail.ring.Device;
 import org.needletail.ring.Ring;
 
@@ -61,7 +61,7 @@ class InitTest {
     }
 
     private List<String> warningsOf(String description) throws IOException {
-        return ClusterFolder.complete(out(), Description.read(describe(description)), ProgressListener.NONE)
+        return ClusterFolder.complete(out(), ClusterDescription.read(describe(description)), ProgressListener.NONE)
                 .warnings();
     }
 
@@ -86,7 +86,7 @@ class InitTest {
             Path conf = out().resolve("hosts/a/" + server + "-server.conf");
             confs.add(Files.writeString(conf, Files.readString(conf).replace("/srv/node", dir.toString())));
         }
-        assertThat(Check.of(confs, false))
+        assertThat(ConfCheck.of(confs, false))
                 .filteredOn(finding -> finding.verdict() != Verdict.HONOURED)
                 .allMatch(finding ->
                         finding.text().matches(".*(not mounted, and answer 507: d1, d2|\\[node-tls] turns on.*)"));

@@ -1,11 +1,12 @@
 package org.needletail.cluster;
 
 import java.util.Optional;
+import org.needletail.common.Metadata;
 import org.needletail.common.conf.ErasureScheme;
 import org.needletail.common.conf.Policy;
+import org.needletail.diskfile.MetadataKeys;
 import org.needletail.erasure.ErasureCodec;
-import org.needletail.transport.Headers;
-import org.needletail.transport.ranges.ByteRange;
+import org.needletail.transport.stream.ByteRange;
 
 /** Where each segment's fragment lies in an archive: fragments follow one another, and only the last is short. */
 public record ArchiveLayout(ErasureScheme scheme, ErasureCodec codec) {
@@ -39,9 +40,9 @@ public record ArchiveLayout(ErasureScheme scheme, ErasureCodec codec) {
     }
 
     /** Why an archive with this metadata cannot be read under this layout, if so. */
-    public Optional<String> conflictWith(Headers archive) {
-        String description = archive.get(ObjectHeaders.EC_SCHEME, "an unknown scheme");
-        long segmentSize = archive.number(ObjectHeaders.EC_SEGMENT_SIZE).orElse(0);
+    public Optional<String> conflictWith(Metadata archive) {
+        String description = archive.get(MetadataKeys.EC_SCHEME, "an unknown scheme");
+        long segmentSize = archive.number(MetadataKeys.EC_SEGMENT_SIZE).orElse(0);
         if (description.equals(scheme.description()) && segmentSize == segmentSize()) {
             return Optional.empty();
         }

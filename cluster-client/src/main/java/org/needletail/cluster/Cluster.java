@@ -153,7 +153,7 @@ public final class Cluster {
         return Layout.ofIndex(layout.index()).orElseThrow().width();
     }
 
-    /** Empty in a cluster without lifepoints. */
+    /** Empty in a cluster that has no layouts. */
     public Optional<LayoutLimits> layoutLimits() {
         return conf.policies().layouts().map(limits -> layouts == null ? limits : limits.within(layouts.width()));
     }
@@ -172,6 +172,10 @@ public final class Cluster {
 
     public Placement placeContainer(String account, String container) {
         return place(containerRing(), "/" + account + "/" + container);
+    }
+
+    public Placement placeListing(String account, @Nullable String container) {
+        return container == null ? placeAccount(account) : placeContainer(account, container);
     }
 
     public Placement placeObject(Policy policy, ObjectName name) {

@@ -35,14 +35,14 @@ public record Redundancy(int copies, @Nullable ErasureCodec codec) {
         return copies - Math.min(updateQuorum(), smallestWriteQuorum()) + 1;
     }
 
-    /** How many primaries must store a protected object, or new lifepoints. */
-    public int protectedQuorum() {
+    /** How many primaries must store a write that every later write has to meet. */
+    public int majorityQuorum() {
         return Math.max(smallestWriteQuorum(), copies / 2 + 1);
     }
 
-    /** So many primaries that one of them is in every {@link #protectedQuorum}. */
-    public int protectionWitnesses() {
-        return copies - protectedQuorum() + 1;
+    /** So many primaries that one of them is in every {@link #majorityQuorum}. */
+    public int majorityWitnesses() {
+        return copies - majorityQuorum() + 1;
     }
 
     /** The fewest bodies that give the object back. */

@@ -1,13 +1,16 @@
 package org.needletail.common;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
-import static java.nio.charset.StandardCharsets.UTF_16;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.io.InputStream;
 import java.nio.ByteBuffer;
 import java.nio.CharBuffer;
 import java.nio.charset.CharsetDecoder;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
@@ -22,6 +25,7 @@ public final class Text {
     /** The order of the UTF-8 bytes, in which listings are sorted. {@link String#compareTo} differs above U+D7FF. */
     public static final Comparator<String> BYTE_ORDER = Text::compareCodePoints;
 
+    private static final int MAX_FILE = 16 << 20;
     private static final int ESCAPE = 0xDC00;
     private static final Set<String> TRUE = Set.of("true", "1", "yes", "on", "t", "y");
 
@@ -41,12 +45,18 @@ public final class Text {
         return out.flip().toString();
     }
 
-    /** A file as an editor may have saved it: with a BOM, or in UTF-16. */
-    public static String decodeFile(byte[] content) {
-        boolean utf16 = content.length >= 2
-                && ((content[0] == (byte) 0xFF && content[1] == (byte) 0xFE)
-                        || (content[0] == (byte) 0xFE && content[1] == (byte) 0xFF));
-        String text = utf16 ? new String(content, UTF_16) : decode(content);
+    /** A text file that a person may have saved: UTF-8, with or without a BOM. */
+    public static String read(Path file) throws IOException {
+        try (InputStream in = Files.newInputStream(file)) {
+            return read(in);
+        }
+    }
+
+    public static String read(InputStream in) throws IOException {
+        String text = decode(in.readNBytes(MAX_FILE));
+        if (in.read() >= 0) {
+            throw new IOException("it is longer than " + (MAX_FILE >> 20) + " MiB");
+        }
         return text.startsWith("\uFEFF") ? text.substring(1) : text;
     }
 

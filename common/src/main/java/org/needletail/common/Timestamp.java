@@ -15,6 +15,7 @@ import org.jspecify.annotations.Nullable;
  */
 public record Timestamp(long ticks, long offset) implements Comparable<Timestamp> {
     public static final long TICKS_PER_SECOND = 100_000;
+    public static final long FIRST_OWN_OFFSET = 1L << 24;
     private static final long TICK_LIMIT = 10_000_000_000L * TICKS_PER_SECOND;
     private static final int MAX_TEXT = 64;
     private static final DateTimeFormatter ISO = DateTimeFormatter.ofPattern(
@@ -115,5 +116,15 @@ public record Timestamp(long ticks, long offset) implements Comparable<Timestamp
 
     private static String pad(String digits, int width) {
         return "0".repeat(width - digits.length()) + digits;
+    }
+
+    /** Whether the offset is one of Needletail's own, which lie far above the few that Swift gives out. */
+    public boolean hasOwnOffset() {
+        return Long.compareUnsigned(offset, FIRST_OWN_OFFSET) >= 0;
+    }
+
+    /** As Swift would have it. */
+    public Timestamp withoutOwnOffset() {
+        return hasOwnOffset() ? new Timestamp(ticks, 0) : this;
     }
 }

@@ -5,15 +5,15 @@ import java.util.List;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.needletail.cluster.Environment;
-import org.needletail.cluster.NodeClient;
-import org.needletail.cluster.Service;
+import org.needletail.cluster.wire.NodeClient;
 import org.needletail.common.conf.ConfFile;
 import org.needletail.common.conf.Section;
-import org.needletail.common.daemon.Daemon;
 import org.needletail.monitor.locate.Locator;
 import org.needletail.monitor.metrics.Traffic;
-import org.needletail.monitor.status.Inspector;
-import org.needletail.monitor.status.RecentStatus;
+import org.needletail.monitor.status.ClusterInspector;
+import org.needletail.monitor.status.StatusCache;
+import org.needletail.node.Service;
+import org.needletail.node.daemon.Daemon;
 import org.needletail.proxy.ProxyService;
 import org.needletail.transport.Handler;
 
@@ -42,16 +42,16 @@ public final class Console implements Service {
         this.proxy = proxy;
         traffic = new Traffic(proxy.handler(), System::nanoTime);
         address = addressIn(conf, app);
-        String metricsToken = section.text(Metrics.TOKEN, "");
+        String metricsToken = section.text(ConsoleMetrics.TOKEN, "");
 
         var nodes = new NodeClient(environment, app, 10);
         firstUse = () -> {
-            var status = new RecentStatus(new Inspector(conf.path(), environment, nodes));
-            return new Routes(
+            var status = new StatusCache(new ClusterInspector(conf.path(), environment, nodes));
+            return new ConsoleRoutes(
                     new Sessions(
                             proxy.auth(), traffic, environment.cluster().conf().policies()),
-                    new Storage(traffic, new Locator(environment, nodes)),
-                    new Metrics(metricsToken, address.getAddress().isLoopbackAddress(), traffic, status),
+                    new StorageBrowser(traffic, new Locator(environment, nodes)),
+                    new ConsoleMetrics(metricsToken, address.getAddress().isLoopbackAddress(), traffic, status),
                     traffic,
                     status);
         };
@@ -97,11 +97,6 @@ public final class Console implements Service {
     @Override
     public List<Daemon> daemons() {
         return proxy.daemons();
-    }
-
-    @Override
-    public void daemonsStarted() {
-        proxy.daemonsStarted();
     }
 
     @Override

@@ -7,8 +7,9 @@ import java.util.Optional;
 import java.util.Set;
 import org.needletail.common.conf.Policies;
 import org.needletail.common.conf.Policy;
-import org.needletail.monitor.Documents;
-import org.needletail.proxy.tempauth.TempAuth;
+import org.needletail.monitor.JsonDocuments;
+import org.needletail.proxy.FilterCatalog;
+import org.needletail.proxy.pipeline.Authentication;
 import org.needletail.transport.Handler;
 import org.needletail.transport.HttpError;
 import org.needletail.transport.Query;
@@ -19,9 +20,9 @@ import org.needletail.transport.Response;
  * Lets reseller administrators in. A session is an ordinary token, which the page keeps and sends. It is never a cookie:
  * browsers send those to every port of a host, and for every page that asks.
  */
-record Sessions(Optional<TempAuth> filter, Handler api, Policies policies) {
+record Sessions(Optional<Authentication> filter, Handler api, Policies policies) {
     Response logIn(Request request, Query form) {
-        Request login = new Visitor(request, "").request("GET", auth().loginPath());
+        Request login = new ApiClient(request, "").request("GET", auth().loginPath());
         login.headers().set("X-Auth-User", form.get("user", "")).set("X-Auth-Key", form.get("key", ""));
         try (Response answer = api.respond(login)) {
             if (!answer.isSuccess()) {
@@ -30,16 +31,17 @@ record Sessions(Optional<TempAuth> filter, Handler api, Policies policies) {
                         : Response.text(answer.status(), "The proxy cannot log you in now (" + answer.status() + ").");
             }
             return Response.text(
-                    200, admit(request, answer.headers().get(Visitor.TOKEN, "")).token());
+                    200,
+                    admit(request, answer.headers().get(ApiClient.TOKEN, "")).token());
         }
     }
 
-    Visitor admit(Request request, String token) {
+    ApiClient admit(Request request, String token) {
         Set<String> groups = auth().groupsFor(token).orElseThrow(() -> new HttpError(401, "Please log in."));
         if (!groups.contains(".reseller_admin")) {
             throw new HttpError(403, "The console is for users in the group .reseller_admin.");
         }
-        return new Visitor(request, token);
+        return new ApiClient(request, token);
     }
 
     Response describe() {
@@ -48,11 +50,12 @@ record Sessions(Optional<TempAuth> filter, Handler api, Policies policies) {
                 .sorted(Comparator.comparing(policy -> !policy.isDefault()))
                 .map(Policy::name)
                 .toList();
-        return Documents.response(Map.of("accounts", auth().accounts(), "policies", offered));
+        return JsonDocuments.response(Map.of("accounts", auth().accounts(), "policies", offered));
     }
 
-    private TempAuth auth() {
-        return filter.orElseThrow(
-                () -> new HttpError(403, "This proxy's pipeline has no tempauth, so nobody can log in."));
+    private Authentication auth() {
+        return filter.orElseThrow(() -> new HttpError(
+                403,
+                "This proxy's pipeline has no " + FilterCatalog.authenticatingNames() + ", so nobody can log in."));
     }
 }

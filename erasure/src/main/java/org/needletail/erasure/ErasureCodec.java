@@ -17,7 +17,7 @@ public final class ErasureCodec {
     private final int m;
     private final LinearCode code;
     private final RegionProduct parity;
-    private final Recoveries recoveries;
+    private final DecodeMatrixCache recoveries;
 
     private ErasureCodec(EcType type, Matrix parityMatrix) {
         this.type = type;
@@ -25,7 +25,7 @@ public final class ErasureCodec {
         m = parityMatrix.rows();
         code = new LinearCode(parityMatrix);
         parity = Kernels.DEFAULT.product(parityMatrix);
-        recoveries = new Recoveries(code, Kernels.DEFAULT);
+        recoveries = new DecodeMatrixCache(code, Kernels.DEFAULT);
     }
 
     /**

@@ -33,6 +33,6 @@ interface Kernels {
                                     + " --add-modules=jdk.incubator.vector");
             return new ScalarKernels();
         }
-        return VectorKernels.isSupported() ? new VectorKernels(Patience.DEFAULT) : new ScalarKernels();
+        return VectorKernels.isSupported() ? new VectorKernels(JitWarmupGuard.DEFAULT) : new ScalarKernels();
     }
 }

@@ -17,7 +17,7 @@ final class LaneMd5 implements Md5Group {
     private static final int[] INITIAL_STATE = {0x67452301, 0xefcdab89, 0x98badcfe, 0x10325476};
     private static final int LANES = Md5Vectors.LANES;
 
-    private final Patience patience;
+    private final JitWarmupGuard patience;
     private final int streams;
     /** Streams in a batch: a power of two, and at most one for each lane. */
     private final int batchSize;
@@ -29,7 +29,7 @@ final class LaneMd5 implements Md5Group {
     private final int[] scratch;
     private long length;
 
-    LaneMd5(int streams, Patience patience) {
+    LaneMd5(int streams, JitWarmupGuard patience) {
         this.patience = patience;
         this.streams = streams;
         batchSize = Math.min(LANES, Integer.highestOneBit(2 * streams - 1));
@@ -49,7 +49,7 @@ final class LaneMd5 implements Md5Group {
     @Override
     public void update(MemorySegment[] pieces) {
         long size = pieces[0].byteSize();
-        Patience.Watch watch = patience.watchOneCall();
+        JitWarmupGuard.Watch watch = patience.watchOneCall();
         boolean inLanes = true;
         for (long at = 0; at < size; ) {
             long filled = length % CHUNK;

@@ -12,9 +12,9 @@ abstract class SteppedProduct implements RegionProduct {
 
     private final int step;
     private final RegionProduct scalar;
-    private final Patience patience;
+    private final JitWarmupGuard patience;
 
-    SteppedProduct(int step, RegionProduct scalar, Patience patience) {
+    SteppedProduct(int step, RegionProduct scalar, JitWarmupGuard patience) {
         this.patience = patience;
         this.step = step;
         this.scalar = scalar;
@@ -35,7 +35,7 @@ abstract class SteppedProduct implements RegionProduct {
         }
         Steps steps = over(sources, targets, length);
         int whole = length - length % step;
-        Patience.Watch watch = patience.watchOneCall();
+        JitWarmupGuard.Watch watch = patience.watchOneCall();
         for (int from = 0; from < whole; ) {
             if (from % BETWEEN_LOOKS_AT_THE_CLOCK == BLOCK
                     && watch.hasRunOut((long) from * sources.length * targets.length)) {

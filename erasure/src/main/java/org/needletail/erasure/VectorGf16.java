@@ -31,7 +31,7 @@ final class VectorGf16 extends SteppedProduct {
     /** For each row, in order: the offset of a copy to add, {@link #TIMES_X}, and last {@link #END}. */
     private final int[][] recipes;
 
-    VectorGf16(Matrix matrix, RegionProduct scalar, Patience patience) {
+    VectorGf16(Matrix matrix, RegionProduct scalar, JitWarmupGuard patience) {
         super(WORDS_IN_STEP * Short.BYTES, scalar, patience);
         recipes = IntStream.range(0, matrix.rows())
                 .mapToObj(row -> recipe(matrix, row))

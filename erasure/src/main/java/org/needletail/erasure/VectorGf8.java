@@ -3,9 +3,9 @@ package org.needletail.erasure;
 import static java.nio.ByteOrder.LITTLE_ENDIAN;
 import static jdk.incubator.vector.VectorOperators.LSHR;
 import static jdk.incubator.vector.VectorOperators.XOR;
-import static org.needletail.erasure.Addresses.MASK;
-import static org.needletail.erasure.Addresses.MEMORY;
 import static org.needletail.erasure.NibbleTables.TABLE;
+import static org.needletail.erasure.RegionAddresses.MASK;
+import static org.needletail.erasure.RegionAddresses.MEMORY;
 
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
@@ -47,7 +47,7 @@ final class VectorGf8 extends SteppedProduct {
         }
     }
 
-    VectorGf8(Matrix matrix, RegionProduct scalar, Patience patience) {
+    VectorGf8(Matrix matrix, RegionProduct scalar, JitWarmupGuard patience) {
         super(STEP, scalar, patience);
         columns = matrix.columns();
         rowCount = matrix.rows();
@@ -60,8 +60,8 @@ final class VectorGf8 extends SteppedProduct {
     public void apply(MemorySegment[] sources, MemorySegment[] targets, int length) {
         try {
             if (length < STEP
-                    || (Arrays.stream(sources).allMatch(Addresses::reaches)
-                            && Arrays.stream(targets).allMatch(Addresses::reaches))) {
+                    || (Arrays.stream(sources).allMatch(RegionAddresses::reaches)
+                            && Arrays.stream(targets).allMatch(RegionAddresses::reaches))) {
                 super.apply(sources, targets, length);
             } else {
                 applyToCopies(sources, targets, length);
@@ -92,8 +92,8 @@ final class VectorGf8 extends SteppedProduct {
         if (sources.length != columns || targets.length != rowCount) {
             throw new IllegalArgumentException("Give " + columns + " sources and " + rowCount + " targets");
         }
-        long[] in = Addresses.of(sources, length, false);
-        long[] out = Addresses.of(targets, length, true);
+        long[] in = RegionAddresses.of(sources, length, false);
+        long[] out = RegionAddresses.of(targets, length, true);
 
         return (from, to) -> {
             for (Pass pass : passes) {

@@ -16,9 +16,9 @@ final class VectorKernels implements Kernels {
     private static final int FEWEST_MD5_LANES = 3;
 
     private final Kernels scalar = new ScalarKernels();
-    private final Patience patience;
+    private final JitWarmupGuard patience;
 
-    VectorKernels(Patience patience) {
+    VectorKernels(JitWarmupGuard patience) {
         this.patience = patience;
     }
 

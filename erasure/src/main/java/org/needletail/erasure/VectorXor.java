@@ -18,7 +18,7 @@ final class VectorXor extends SteppedProduct {
 
     private final int[][] columns;
 
-    VectorXor(Matrix matrix, RegionProduct scalar, Patience patience) {
+    VectorXor(Matrix matrix, RegionProduct scalar, JitWarmupGuard patience) {
         super(STEP, scalar, patience);
         columns = IntStream.range(0, matrix.rows()).mapToObj(matrix::support).toArray(int[][]::new);
     }

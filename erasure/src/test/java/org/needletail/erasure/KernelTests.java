@@ -21,8 +21,8 @@ import net.jqwik.api.constraints.Size;
 /** The build runs these at the processor's own width, and again at each width. */
 class KernelTests {
     /** One that never leaves its vector loops, and one that hands over to the scalar twin as early as it can. */
-    private static final List<Kernels> BOTH_WAYS =
-            List.of(new VectorKernels(Patience.ENDLESS), new VectorKernels(new Patience(Long.MIN_VALUE / 2)));
+    private static final List<Kernels> BOTH_WAYS = List.of(
+            new VectorKernels(JitWarmupGuard.ENDLESS), new VectorKernels(new JitWarmupGuard(Long.MIN_VALUE / 2)));
 
     @Example
     void theDefaultKernelsAreTheVectorOnes() {

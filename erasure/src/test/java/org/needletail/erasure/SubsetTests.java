@@ -71,14 +71,14 @@ class SubsetTests {
     @Test
     void decodeMatricesAreCachedWithinABound() {
         LinearCode code = new LinearCode(ReedSolomon.isaCauchy(10, 4));
-        Recoveries recoveries = new Recoveries(code, Kernels.DEFAULT);
+        DecodeMatrixCache recoveries = new DecodeMatrixCache(code, Kernels.DEFAULT);
         assertThat(recoveries.get(range(1, 11), bits(0))).isSameAs(recoveries.get(range(1, 11), bits(0)));
 
         new Layout("isa_l_rs_cauchy", 10, 4)
                 .subsets().stream()
                         .filter(subset -> subset.cardinality() == 10)
                         .forEach(subset -> recoveries.get(subset, bits(0)));
-        assertThat(recoveries.size()).isBetween(1L, Recoveries.MOST_COEFFICIENTS / 10L);
+        assertThat(recoveries.size()).isBetween(1L, DecodeMatrixCache.MOST_COEFFICIENTS / 10L);
     }
 
     private static void checkEverySubset(Layout layout, Predicate<BitSet> decodable) {

@@ -6,15 +6,18 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.Map;
+import java.util.Set;
 import java.util.regex.MatchResult;
 import java.util.regex.Pattern;
 import org.junit.jupiter.api.Test;
-import org.needletail.common.disk.Folders;
-import org.needletail.it.fixture.Data;
+import org.needletail.node.disk.Folders;
+import org.needletail.testkit.Data;
 
 class InvariantsPageTest {
     private static final Path ROOT = Path.of(System.getProperty("needletail.root"));
+    private static final Pattern CLASS = Pattern.compile("`((?:[A-Z][a-z0-9]+)+)`");
     private static final Pattern TEST = Pattern.compile("`(\\w+Tests?)\\.(\\w+)`");
 
     @Test
@@ -40,5 +43,22 @@ class InvariantsPageTest {
                                 .contains("void " + test.group(2) + "("))
                         .map(MatchResult::group))
                 .isEmpty();
+    }
+
+    @Test
+    void theArchitecturePageNamesClassesThatExist() throws IOException {
+        Set<String> known = new HashSet<>(Set.of("Etag.java", "Allow.java"));
+        for (Path module : Folders.entries(ROOT)) {
+            if (Files.isDirectory(module.resolve("src"))) {
+                Data.filesBelow(module.resolve("src"))
+                        .forEach(file -> known.add(file.getFileName().toString()));
+            }
+        }
+
+        assertThat(CLASS.matcher(Files.readString(ROOT.resolve("docs/architecture.md")))
+                        .results()
+                        .map(name -> name.group(1) + ".java"))
+                .isNotEmpty()
+                .isSubsetOf(known);
     }
 }

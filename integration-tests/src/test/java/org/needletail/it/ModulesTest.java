@@ -1,12 +1,23 @@
 package org.needletail.it;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.tngtech.archunit.core.domain.JavaClass;
 import com.tngtech.archunit.core.domain.JavaClasses;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
 import com.tngtech.archunit.lang.syntax.ArchRuleDefinition;
 import com.tngtech.archunit.library.dependencies.SlicesRuleDefinition;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.List;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+import org.needletail.it.fixture.Programs;
+import org.needletail.testkit.Data;
 
 class ModulesTest {
     /** Each module's top package. One may use only those before it. */
@@ -15,11 +26,14 @@ class ModulesTest {
             "erasure",
             "ring",
             "transport",
+            "node",
+            "diskfile",
             "cluster",
             "object",
             "listing",
             "replicator",
             "reconstructor",
+            "lifepoints",
             "lifecycle",
             "gateway",
             "monitor",
@@ -29,7 +43,8 @@ class ModulesTest {
 
     private static final JavaClasses CODE = new ClassFileImporter()
             .withImportOption(new ImportOption.DoNotIncludeTests())
-            .withImportOption(location -> !location.contains("/org/needletail/leaks/"))
+            .withImportOption(location ->
+                    !location.contains("/org/needletail/leaks/") && !location.contains("/org/needletail/testkit/"))
             .importPackages("org.needletail");
 
     private static String[] packages(List<String> modules) {
@@ -81,5 +96,86 @@ class ModulesTest {
                 .dependOnClassesThat()
                 .resideInAnyPackage("javax.xml..", "org.xml..", "org.w3c.dom..", "..dataformat.xml..")
                 .check(CODE);
+    }
+
+    private static final String HTTP_TYPES =
+            "org\\.needletail\\.transport\\.(Request|Response|Headers|Http|HttpError|Query|Exchange)";
+
+    @Test
+    void onlyFrontEndsServersAndWireCodecsKnowHttp() {
+        List<String> frontEnds =
+                List.of("transport", "proxy", "console", "gateway.server", "monitor.node", "monitor.metrics");
+        List<String> nodeServers = List.of("node.server", "object", "listing");
+        List<String> wireCodecs =
+                List.of("cluster.wire", "cluster.quorum", "cluster.upload", "cluster.download", "replicator.ssync");
+        // Each speaks one route of the nodes' own, which carries no object.
+        String nodeRoutes =
+                ".*\\.(WatermarkPoll|Watermarks|DatabasePush|Divergence|MisplacedRows|SnapshotSender|JsonDocuments|LostObjects|PartitionComparison|Probe|ServerCalls)(\\$.*)?";
+
+        ArchRuleDefinition.noClasses()
+                .that()
+                .resideOutsideOfPackages(packages(Stream.of(frontEnds, nodeServers, wireCodecs)
+                        .flatMap(List::stream)
+                        .toList()))
+                .and()
+                .haveNameNotMatching(nodeRoutes)
+                .should()
+                .dependOnClassesThat()
+                .haveNameMatching(HTTP_TYPES)
+                .check(CODE);
+    }
+
+    @Test
+    void onlyTheWiringAndTheDiskCheckKnowADiskFormat() {
+        ArchRuleDefinition.noClasses()
+                .that()
+                .resideOutsideOfPackages(packages(List.of("diskfile.swift", "cli")))
+                .should()
+                .dependOnClassesThat()
+                .resideInAnyPackage(packages(List.of("diskfile.swift")))
+                .check(CODE);
+    }
+
+    @Test
+    void onlyTheCatalogOfFiltersAndTheWiringKnowTempauth() {
+        ArchRuleDefinition.noClasses()
+                .that()
+                .resideOutsideOfPackages(packages(List.of("proxy.tempauth", "cli")))
+                .and()
+                .doNotHaveSimpleName("FilterCatalog")
+                .should()
+                .dependOnClassesThat()
+                .resideInAnyPackage(packages(List.of("proxy.tempauth")))
+                .check(CODE);
+    }
+
+    @ParameterizedTest
+    @ValueSource(
+            strings = {
+                "node",
+                "diskfile",
+                "cluster-client",
+                "object-server",
+                "listing-server",
+                "replicator",
+                "reconstructor"
+            })
+    void whatLiesBelowLifepointsDoesNotMentionThem(String module) throws IOException {
+        List<Path> sources = Data.filesBelow(Programs.PROJECT.resolve(module).resolve("src/main"));
+
+        assertThat(sources).isNotEmpty();
+        for (Path source : sources) {
+            assertThat(Files.readString(source)).as("%s", source).doesNotContainIgnoringCase("lifepoint");
+        }
+    }
+
+    @Test
+    void noTwoClassesHaveOneName() {
+        assertThat(CODE.stream()
+                        .filter(JavaClass::isTopLevelClass)
+                        .filter(type -> !type.getPackageName().endsWith(".messages"))
+                        .map(JavaClass::getSimpleName)
+                        .filter(name -> !name.equals("package-info")))
+                .doesNotHaveDuplicates();
     }
 }

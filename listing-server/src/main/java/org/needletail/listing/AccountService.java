@@ -1,30 +1,31 @@
 package org.needletail.listing;
 
 import java.util.List;
+import java.util.function.Function;
+import java.util.stream.Stream;
 import org.needletail.cluster.Environment;
 import org.needletail.common.conf.ConfFile;
-import org.needletail.common.daemon.Daemon;
-import org.needletail.listing.database.Kind;
-import org.needletail.listing.replication.Replicator;
+import org.needletail.listing.database.DatabaseKind;
+import org.needletail.listing.database.ListingNode;
 import org.needletail.listing.server.AccountServer;
-import org.needletail.listing.upkeep.AccountReaper;
-import org.needletail.listing.upkeep.Auditor;
+import org.needletail.listing.upkeep.DatabaseAuditor;
+import org.needletail.node.daemon.Daemon;
 import org.needletail.transport.Handler;
 
-/** An account server, with its replicator, auditor and reaper. */
+/** An account server, with its daemons. */
 public final class AccountService extends ListingService {
     private static final int DEFAULT_PORT = 6202;
 
     private final Handler handler;
     private final List<Daemon> daemons;
 
-    public AccountService(ConfFile conf, Environment environment) {
-        super(Kind.ACCOUNT, conf, environment, DEFAULT_PORT);
+    /** {@code more} gives the daemons of other modules that work on this node's databases. */
+    public AccountService(ConfFile conf, Environment environment, Function<ListingNode, List<Daemon>> more) {
+        super(DatabaseKind.ACCOUNT, conf, environment, DEFAULT_PORT);
         handler = AccountServer.handler(server, node);
-        daemons = List.of(
-                Replicator.daemon(conf, node),
-                Auditor.daemon(conf, environment, databases()),
-                AccountReaper.daemon(conf, node));
+        daemons = Stream.concat(
+                        more.apply(node).stream(), Stream.of(DatabaseAuditor.daemon(conf, environment, databases())))
+                .toList();
     }
 
     @Override

@@ -4,29 +4,30 @@ import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
 import org.needletail.cluster.Environment;
-import org.needletail.cluster.HashCheck;
-import org.needletail.cluster.LocalDevices;
-import org.needletail.cluster.RepairReport;
-import org.needletail.cluster.reclaim.DataFolder;
-import org.needletail.cluster.reclaim.StorageService;
-import org.needletail.cluster.reclaim.Unquarantine;
-import org.needletail.cluster.reclaim.Watermarks;
+import org.needletail.cluster.wire.NodeClient;
 import org.needletail.common.conf.ConfFile;
 import org.needletail.common.conf.Section;
-import org.needletail.common.disk.Disk;
-import org.needletail.common.disk.Disks;
+import org.needletail.listing.database.DatabaseKind;
 import org.needletail.listing.database.Databases;
-import org.needletail.listing.database.Kind;
 import org.needletail.listing.database.ListingNode;
 import org.needletail.listing.inspect.DatabaseInspection;
 import org.needletail.listing.replication.DatabaseRestorer;
+import org.needletail.node.StorageService;
+import org.needletail.node.disk.Disk;
+import org.needletail.node.disk.Disks;
+import org.needletail.node.disk.HashCheck;
+import org.needletail.node.reclaim.DataFolder;
+import org.needletail.node.reclaim.RepairReport;
+import org.needletail.node.reclaim.Unquarantine;
+import org.needletail.node.reclaim.Watermarks;
+import org.needletail.node.server.LocalDevices;
 
 /** What account and container servers have in common. */
 public abstract sealed class ListingService implements StorageService permits AccountService, ContainerService {
     final Section server;
     final ListingNode node;
 
-    ListingService(Kind kind, ConfFile conf, Environment environment, int defaultPort) {
+    ListingService(DatabaseKind kind, ConfFile conf, Environment environment, int defaultPort) {
         server = conf.section("app:" + kind.label() + "-server");
         var databases = new Databases(kind, server);
         var local = new LocalDevices(server, defaultPort);
@@ -38,7 +39,12 @@ public abstract sealed class ListingService implements StorageService permits Ac
                 new DataFolder(
                         kind.folder(), () -> kind.ring(environment.cluster()).devices()),
                 reclaimAge,
-                new Watermarks(environment, server, databases.disks(), local, reclaimAge));
+                new Watermarks(
+                        environment.clock(),
+                        new NodeClient(environment, server, 3)::callDevice,
+                        databases.disks(),
+                        local,
+                        reclaimAge));
     }
 
     /** For those who check the listings against the objects. */

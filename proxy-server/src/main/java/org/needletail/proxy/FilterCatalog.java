@@ -1,5 +1,6 @@
 package org.needletail.proxy;
 
+import java.util.List;
 import java.util.Optional;
 import java.util.function.Function;
 import org.needletail.proxy.bulk.Bulk;
@@ -16,6 +17,7 @@ import org.needletail.proxy.formpost.FormPost;
 import org.needletail.proxy.lifepoints.Lifepoints;
 import org.needletail.proxy.listingformats.ListingFormats;
 import org.needletail.proxy.offsite.ReplicaGatewaySetting;
+import org.needletail.proxy.pipeline.Authentication;
 import org.needletail.proxy.pipeline.FilterContext;
 import org.needletail.proxy.quotas.AccountQuotas;
 import org.needletail.proxy.quotas.ContainerQuotas;
@@ -30,8 +32,20 @@ import org.needletail.proxy.versionedwrites.VersionedWrites;
 import org.needletail.transport.Handler;
 
 /** The filters, by Swift's names. */
-final class FilterCatalog {
+public final class FilterCatalog {
+    /** The filters that learn who is asking. Each is an {@link Authentication}. */
+    private static final List<String> AUTHENTICATING = List.of(TempAuth.NAME);
+
     private FilterCatalog() {}
+
+    public static boolean authenticates(String filter) {
+        return AUTHENTICATING.contains(filter);
+    }
+
+    /** For messages. */
+    public static String authenticatingNames() {
+        return String.join(" or ", AUTHENTICATING);
+    }
 
     static Optional<Function<FilterContext, Handler>> find(String name) {
         return Optional.ofNullable(
@@ -43,7 +57,7 @@ final class FilterCatalog {
                     // Proxies share nothing, so there is nothing for memcached to do.
                     case "memcache" -> FilterContext::next;
                     case "listing_formats" -> ListingFormats::new;
-                    case "tempauth" -> TempAuth::new;
+                    case TempAuth.NAME -> TempAuth::new;
                     case "etag_quoter" -> EtagQuoter::new;
                     case "bulk" -> Bulk::new;
                     case "tempurl" -> TempUrl::new;

@@ -59,7 +59,8 @@ final class PipelineLine {
             }
         }
         requireAuthInFront(conf, stages);
-        List<String> inFront = new ArrayList<>(List.of("proxy_logging", "tempauth", "staticweb"));
+        List<String> inFront = new ArrayList<>(List.of("proxy_logging", "staticweb"));
+        inFront.addAll(authenticating(stages));
         for (String filter : List.of("copy", "dlo", "slo", "versioned_writes")) {
             // Each stands behind those before it. Only slo is optional.
             if (!filter.equals("slo")) {
@@ -114,7 +115,7 @@ final class PipelineLine {
         stages.removeIf(other -> other.filter.equals("lifepoints"));
         List<String> filters = stages.stream().map(Stage::filter).toList();
         int versioning = filters.indexOf("versioned_writes");
-        int behind = Stream.of("tempauth", "bulk", "formpost", "copy", "slo", "dlo")
+        int behind = Stream.concat(authenticating(stages).stream(), Stream.of("bulk", "formpost", "copy", "slo", "dlo"))
                         .mapToInt(filters::lastIndexOf)
                         .max()
                         .orElseThrow()
@@ -131,17 +132,25 @@ final class PipelineLine {
 
     private static void requireAuthInFront(ConfFile conf, List<Stage> stages) {
         List<String> filters = stages.stream().map(Stage::filter).toList();
-        for (String filter : filters.subList(0, Math.max(0, filters.indexOf("tempauth")))) {
+        String auth = authenticating(stages).stream().findFirst().orElse("");
+        for (String filter : filters.subList(0, Math.max(0, filters.indexOf(auth)))) {
             if (BEHIND_AUTH.contains(filter)) {
                 throw line(conf)
                         .problem(
                                 SETTING,
                                 "has " + filter
-                                        + " before tempauth, where it cannot check who is asking; put tempauth before"
-                                        + " all of "
+                                        + " before " + auth + ", where it cannot check who is asking; put " + auth
+                                        + " before all of "
                                         + String.join(", ", BEHIND_AUTH));
             }
         }
+    }
+
+    private static List<String> authenticating(List<Stage> stages) {
+        return stages.stream()
+                .map(Stage::filter)
+                .filter(FilterCatalog::authenticates)
+                .toList();
     }
 
     private static void addIfMissing(List<Stage> stages, Stage stage, List<String> inFront) {

@@ -3,67 +3,70 @@ package org.needletail.proxy;
 import java.util.List;
 import java.util.Optional;
 import org.needletail.cluster.Environment;
-import org.needletail.cluster.ListingReader;
-import org.needletail.cluster.NodeClient;
-import org.needletail.cluster.Service;
+import org.needletail.cluster.layer.InfoCache;
+import org.needletail.cluster.queue.ExpiryQueue;
+import org.needletail.cluster.wire.NodeClient;
 import org.needletail.common.conf.ConfFile;
 import org.needletail.common.conf.Section;
-import org.needletail.common.daemon.Daemon;
-import org.needletail.monitor.node.ProxyHeartbeat;
+import org.needletail.lifepoints.layer.Layers;
+import org.needletail.node.Service;
+import org.needletail.node.daemon.Daemon;
 import org.needletail.proxy.core.ProxyCore;
-import org.needletail.proxy.pipeline.Authorizer;
+import org.needletail.proxy.pipeline.Authentication;
 import org.needletail.proxy.pipeline.Capabilities;
-import org.needletail.proxy.pipeline.FactCache;
+import org.needletail.proxy.pipeline.Failures;
 import org.needletail.proxy.pipeline.FilterContext;
-import org.needletail.proxy.tempauth.TempAuth;
 import org.needletail.transport.Handler;
 import org.slf4j.LoggerFactory;
 
 /** What a proxy's conf runs. */
 public final class ProxyService implements Service {
     private final Handler pipeline;
-    private final Optional<TempAuth> auth;
-    private final ProxyHeartbeat heartbeat;
-
-    /**
-     * The API as daemons use it: no login, internal headers both ways, and manifests, symlinks and versions as they are
-     * stored.
-     */
-    public static Handler internal(Section conf, Environment environment) {
-        var nodes = new NodeClient(environment, conf, 10);
-        var facts = new FactCache(environment, conf, new ListingReader(nodes));
-        Handler core = new ProxyCore(environment, conf, nodes, facts, new Capabilities());
-        return request -> core.respond(request.with(Authorizer.class, Authorizer.TRUSTED));
-    }
+    private final Optional<Authentication> auth;
 
     public ProxyService(ConfFile conf, Environment environment) {
-        Section app = conf.section(PipelineLine.appSection(conf));
-        var nodes = new NodeClient(environment, app, 10);
-        var facts = new FactCache(environment, app, new ListingReader(nodes));
+        this(conf, environment, open(appOf(conf), environment));
+    }
+
+    /** On other layers than the cluster's own. */
+    public ProxyService(ConfFile conf, Environment environment, Layers layers) {
+        Section app = appOf(conf);
+        var cache = new InfoCache(layers.containers(), app, environment.clock());
         var capabilities = new Capabilities();
-        Handler inner = new ProxyCore(environment, app, nodes, facts, capabilities);
-        List<PipelineLine.Stage> stages = PipelineLine.stages(conf);
-        TempAuth outermostAuth = null;
-        for (PipelineLine.Stage stage : stages.reversed()) {
+        Handler inner = new ProxyCore(environment, app, layers, cache, capabilities);
+        Authentication outermostAuth = null;
+        for (PipelineLine.Stage stage : PipelineLine.stages(conf).reversed()) {
             // A filter gets refusals from behind it as responses, like any other answer.
-            Handler behind = inner;
-            var context = new FilterContext(
-                    stage.conf(), request -> behind.respond(request), environment, facts, capabilities);
+            Handler behind = Failures.answering(inner);
+            var context = new FilterContext(stage.conf(), behind::respond, environment, layers, cache, capabilities);
             inner = FilterCatalog.find(stage.filter()).orElseThrow().apply(context);
-            if (inner instanceof TempAuth found) {
+            if (inner instanceof Authentication found) {
                 outermostAuth = found;
             }
         }
         pipeline = inner;
-        heartbeat = new ProxyHeartbeat(conf.path(), app.integer("bind_port", 8080, 1, 65_535), environment);
         auth = Optional.ofNullable(outermostAuth);
         if (auth.isEmpty()) {
             LoggerFactory.getLogger(ProxyService.class)
-                    .warn("{}: the pipeline has no tempauth, so anyone may read and write everything", conf.path());
+                    .warn(
+                            "{}: the pipeline has no {}, so anyone may read and write everything",
+                            conf.path(),
+                            FilterCatalog.authenticatingNames());
         }
     }
 
-    public Optional<TempAuth> auth() {
+    private static Section appOf(ConfFile conf) {
+        return conf.section(PipelineLine.appSection(conf));
+    }
+
+    private static Layers open(Section app, Environment environment) {
+        return Layers.open(
+                environment,
+                new NodeClient(environment, app, 10),
+                new ExpiryQueue(environment.cluster().conf(), app));
+    }
+
+    public Optional<Authentication> auth() {
         return auth;
     }
 
@@ -78,12 +81,7 @@ public final class ProxyService implements Service {
     }
 
     @Override
-    public void daemonsStarted() {
-        heartbeat.start();
-    }
-
-    @Override
     public void close() {
-        heartbeat.close();
+        // It holds only what the environment does.
     }
 }

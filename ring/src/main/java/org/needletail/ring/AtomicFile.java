@@ -1,6 +1,7 @@
 package org.needletail.ring;
 
 import java.io.IOException;
+import java.nio.channels.FileChannel;
 import java.nio.file.FileSystemException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -8,7 +9,6 @@ import java.nio.file.StandardCopyOption;
 import java.nio.file.attribute.PosixFileAttributes;
 import java.nio.file.attribute.PosixFilePermission;
 import java.nio.file.attribute.PosixFilePermissions;
-import org.needletail.common.disk.DurableFiles;
 
 /** Saves rings and builders, so that a reader or a crash sees the old file or the new one, whole. */
 public final class AtomicFile {
@@ -31,12 +31,18 @@ public final class AtomicFile {
             Files.setPosixFilePermissions(
                     temporary,
                     exists ? Files.getPosixFilePermissions(target) : PosixFilePermissions.fromString("rw-r--r--"));
-            DurableFiles.sync(temporary);
+            sync(temporary);
             Files.move(temporary, target, StandardCopyOption.ATOMIC_MOVE);
         } finally {
             Files.deleteIfExists(temporary);
         }
-        DurableFiles.sync(folder);
+        sync(folder);
+    }
+
+    private static void sync(Path path) throws IOException {
+        try (FileChannel channel = FileChannel.open(path)) {
+            channel.force(true);
+        }
     }
 
     /** Only root can give a file away, and others only to their own groups. That matters if servers could not read it. */

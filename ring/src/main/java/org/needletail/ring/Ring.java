@@ -13,7 +13,6 @@ import java.util.Objects;
 import java.util.OptionalInt;
 import java.util.OptionalLong;
 import org.jspecify.annotations.Nullable;
-import org.needletail.common.conf.ConfigException;
 
 /** An immutable map from partitions to devices. */
 public final class Ring {

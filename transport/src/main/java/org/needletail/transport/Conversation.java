@@ -3,6 +3,7 @@ package org.needletail.transport;
 import io.netty.buffer.ByteBuf;
 import io.netty.handler.codec.http.HttpObject;
 import io.netty.handler.codec.http.HttpRequest;
+import io.netty.handler.codec.http.HttpUtil;
 import io.netty.handler.ssl.SslHandler;
 import io.netty.util.ReferenceCountUtil;
 import java.io.EOFException;
@@ -11,7 +12,9 @@ import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.List;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
+import org.needletail.transport.stream.Body;
 
 /**
  * The connection behind a request that came over the network, as an attribute of that request. Reading the body sends
@@ -22,19 +25,38 @@ public final class Conversation {
 
     private final Wire wire;
     private final Duration timeout;
-    private final Admission admission;
+    private final RequestLimiter admission;
     private Duration bodyTimeout;
     private boolean ended;
+    private final HttpRequest head;
     private WireBody incoming;
     private boolean continueOwed;
 
-    Conversation(Wire wire, Duration timeout, Admission admission, boolean expectsContinue) {
+    Conversation(Wire wire, Duration timeout, RequestLimiter admission, HttpRequest head) {
+        this.head = head;
         this.admission = admission;
         this.bodyTimeout = timeout;
         this.wire = wire;
         this.timeout = timeout;
         this.incoming = new WireBody(wire);
-        this.continueOwed = expectsContinue;
+        this.continueOwed = HttpUtil.is100ContinueExpected(head);
+    }
+
+    /** The path and query as the client wrote them, which a signature covers. */
+    public String rawTarget() {
+        return Framing.text(head.uri());
+    }
+
+    /** In the order sent, with each name as it was spelled and repeated names apart. */
+    public List<Map.Entry<String, String>> rawHeaders() {
+        return head.headers().entries().stream()
+                .map(header -> Map.entry(Framing.text(header.getKey()), Framing.text(header.getValue())))
+                .toList();
+    }
+
+    /** What followed a chunked body. Empty until the body has been read to its end. */
+    public Headers trailers() {
+        return Framing.headers(incoming.trailers());
     }
 
     public InetSocketAddress client() {
@@ -45,7 +67,7 @@ public final class Conversation {
         return (InetSocketAddress) wire.channel().localAddress();
     }
 
-    /** For a request that only waits from now on: it frees its seat, and its connection gives way like an idle one. */
+    /** For a request that only waits from now on: it no longer counts against the limit, and its connection gives way like an idle one. */
     public void setAside() {
         admission.finish(wire);
         wire.lag().beginWait();
@@ -58,7 +80,7 @@ public final class Conversation {
 
     /** For an upload that a handler makes on this request's behalf, such as a copy. Answers 503 if there is no room. */
     public synchronized void admit(Request upload) {
-        Response refusal = !ended && Admission.isUpload(upload) ? admission.promote(wire) : null;
+        Response refusal = !ended && RequestLimiter.isUpload(upload) ? admission.promote(wire) : null;
         if (refusal != null) {
             throw new HttpError(refusal);
         }

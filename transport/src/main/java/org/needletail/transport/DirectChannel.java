@@ -9,7 +9,6 @@ import io.netty.channel.socket.nio.NioSocketChannel;
 import java.io.IOException;
 import java.net.Inet6Address;
 import java.net.InetSocketAddress;
-import java.net.SocketAddress;
 import java.nio.channels.ClosedChannelException;
 import java.nio.channels.SocketChannel;
 import java.nio.channels.WritableByteChannel;
@@ -30,12 +29,6 @@ final class DirectChannel extends NioSocketChannel {
 
     private DirectChannel(Channel listener, SocketChannel socket) {
         super(listener, socket);
-    }
-
-    @Override
-    protected boolean doConnect(SocketAddress remote, SocketAddress local) throws Exception {
-        Loopback.unpace(javaChannel(), remote);
-        return super.doConnect(remote, local);
     }
 
     /** Takes from the buffer what the socket has room for now. Netty must have nothing waiting to be written. */
@@ -121,12 +114,6 @@ final class DirectChannel extends NioSocketChannel {
                     address.getAddress() instanceof Inet6Address
                             ? SocketProtocolFamily.INET6
                             : SocketProtocolFamily.INET);
-        }
-
-        @Override
-        protected void doBind(SocketAddress local) throws Exception {
-            Loopback.unpace(javaChannel(), local);
-            super.doBind(local);
         }
 
         @Override

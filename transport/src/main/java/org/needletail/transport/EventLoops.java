@@ -8,7 +8,7 @@ import io.netty.channel.SingleThreadIoEventLoop;
 import io.netty.channel.nio.NioIoHandler;
 import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
-import org.needletail.common.threads.Carriers;
+import org.needletail.common.threads.CarrierThreads;
 
 /**
  * The loops that read a process's sockets. They are virtual threads, like the requests that they wake, so that a busy
@@ -17,14 +17,16 @@ import org.needletail.common.threads.Carriers;
 public final class EventLoops implements AutoCloseable {
     private final EventLoopGroup group =
             new MultiThreadIoEventLoopGroup(
-                    Carriers.forLoops(), Thread.ofVirtual().name("sockets-", 0).factory(), NioIoHandler.newFactory()) {
+                    CarrierThreads.forLoops(),
+                    Thread.ofVirtual().name("sockets-", 0).factory(),
+                    NioIoHandler.newFactory()) {
                 @Override
                 protected IoEventLoop newChild(Executor executor, IoHandlerFactory handlers, Object... arguments) {
                     return new SingleThreadIoEventLoop(this, executor, handlers) {
                         @Override
                         protected int runIo() {
                             // Those whom the last round woke go first, and what they send is there for the next.
-                            Carriers.takeTurns();
+                            CarrierThreads.takeTurns();
                             return super.runIo();
                         }
                     };

@@ -15,6 +15,7 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import org.jspecify.annotations.Nullable;
 import org.needletail.common.Transaction;
 import org.needletail.common.Urls;
+import org.needletail.transport.stream.Body;
 
 /**
  * One request and its answers, step by step, for conversations that go back and forth. Any failure breaks the
@@ -102,11 +103,11 @@ public final class Exchange implements AutoCloseable {
                 incoming.discard(timeout);
                 // The server now waits for a body, so the connection is not free until one has been sent.
                 sending = true;
-                answer = new Response(status, Framing.headers(head), Body.empty());
+                answer = new Response(status, Framing.headers(head.headers()), Body.empty());
             } else {
                 serverKeepsAlive = HttpUtil.isKeepAlive(head);
                 finalBody = incoming;
-                answer = new Response(status, Framing.headers(head), bodyOf(incoming));
+                answer = new Response(status, Framing.headers(head.headers()), bodyOf(incoming));
             }
             return answer;
         } catch (IOException e) {

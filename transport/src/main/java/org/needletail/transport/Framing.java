@@ -6,10 +6,11 @@ import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufUtil;
 import io.netty.handler.codec.http.DefaultHttpHeadersFactory;
 import io.netty.handler.codec.http.HttpDecoderConfig;
-import io.netty.handler.codec.http.HttpMessage;
+import io.netty.handler.codec.http.HttpHeaders;
 import java.util.ArrayList;
 import java.util.List;
 import org.needletail.common.Text;
+import org.needletail.transport.stream.Buffers;
 
 /** HTTP/1.1's bytes. Netty parses them; heads are written here, because its encoder cannot write UTF-8. */
 final class Framing {
@@ -31,10 +32,9 @@ final class Framing {
     }
 
     /** An underscore in a name counts as a dash, as it does in Swift: else it would slip a header past the proxy. */
-    static Headers headers(HttpMessage message) {
+    static Headers headers(HttpHeaders received) {
         var headers = new Headers();
-        message.headers()
-                .iteratorCharSequence()
+        received.iteratorCharSequence()
                 .forEachRemaining(
                         header -> headers.append(text(header.getKey()).replace('_', '-'), text(header.getValue())));
         return headers;

@@ -1,6 +1,7 @@
 package org.needletail.transport;
 
 import java.io.IOException;
+import org.needletail.transport.stream.BodyTooLargeException;
 import org.slf4j.LoggerFactory;
 
 /** Answers requests. It runs on a virtual thread, and may block. */

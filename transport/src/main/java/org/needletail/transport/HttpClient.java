@@ -25,6 +25,7 @@ import java.util.concurrent.ConcurrentMap;
 import java.util.concurrent.LinkedBlockingDeque;
 import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
+import org.needletail.transport.stream.Buffers;
 import org.needletail.transport.tls.Tls;
 
 /** Calls other servers over kept-alive connections. */

@@ -47,7 +47,7 @@ public final class HttpServer implements AutoCloseable {
             Capacity capacity,
             Handler handler)
             throws IOException {
-        var admission = new Admission(capacity);
+        var admission = new RequestLimiter(capacity);
         Set<ServerConnection> serving = ConcurrentHashMap.newKeySet();
         var connections = new DefaultChannelGroup(loops.group().next(), true);
         ChannelFuture bound = new ServerBootstrap()

@@ -54,9 +54,14 @@ public final class Query {
         } else {
             changed.put(name, value);
         }
+        return of(changed);
+    }
+
+    /** Takes over the map. */
+    public static Query of(Map<String, String> values) {
         var joined = new StringJoiner("&");
-        changed.forEach((key, text) -> joined.add(Urls.quote(key, "") + "=" + Urls.quote(text, "")));
-        return new Query(changed, joined.toString());
+        values.forEach((key, text) -> joined.add(Urls.quote(key, "") + "=" + Urls.quote(text, "")));
+        return new Query(values, joined.toString());
     }
 
     /** What follows the path in a URL: nothing, or a question mark and the parameters. */

@@ -7,6 +7,7 @@ import java.util.OptionalLong;
 import org.jspecify.annotations.Nullable;
 import org.needletail.common.Text;
 import org.needletail.common.Urls;
+import org.needletail.transport.stream.Body;
 
 /**
  * A request on its way through handlers. Its headers may be changed in place; the {@code with} methods give a request

@@ -3,6 +3,7 @@ package org.needletail.transport;
 import java.io.IOException;
 import org.jspecify.annotations.Nullable;
 import org.needletail.common.Text;
+import org.needletail.transport.stream.Body;
 
 /** A response. Without a {@code Content-Length} it is sent chunked. Whoever receives one closes it or passes it on. */
 public record Response(int status, Headers headers, Body body) implements AutoCloseable {

@@ -28,12 +28,12 @@ final class ServerConnection implements Runnable {
 
     private final Wire wire;
     private final Duration timeout;
-    private final Admission admission;
+    private final RequestLimiter admission;
     private final Handler handler;
     private final AtomicBoolean idle = new AtomicBoolean(true);
     private volatile boolean retiring;
 
-    ServerConnection(Wire wire, Duration timeout, Admission admission, Handler handler) {
+    ServerConnection(Wire wire, Duration timeout, RequestLimiter admission, Handler handler) {
         this.admission = admission;
         this.wire = wire;
         this.timeout = timeout;
@@ -92,10 +92,10 @@ final class ServerConnection implements Runnable {
             return ResponseWriter.send(
                     wire, timeout, refusal(message.decoderResult().cause()), false, false, false);
         }
-        Headers headers = Framing.headers(head);
+        Headers headers = Framing.headers(head.headers());
         boolean http11 = head.protocolVersion().equals(HttpVersion.HTTP_1_1);
-        var conversation = new Conversation(wire, timeout, admission, HttpUtil.is100ContinueExpected(head));
-        String uri = Framing.text(head.uri());
+        var conversation = new Conversation(wire, timeout, admission, head);
+        String uri = conversation.rawTarget();
         String[] target =
                 (uri.startsWith("/") ? uri : SCHEME_AND_HOST.matcher(uri).replaceFirst("")).split("\\?", 2);
         var request = new Request(

@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
 final class Waits {
     private final ReentrantLock lock = new ReentrantLock();
     private final List<Condition> conditions = new ArrayList<>(2);
-    private final Lag lag = new Lag();
+    private final MinRateTracker lag = new MinRateTracker();
     private @Nullable Future<?> alarm;
     private long alarmAt;
     private volatile boolean evicted;
@@ -27,7 +27,7 @@ final class Waits {
         return conditions.getLast();
     }
 
-    Lag lag() {
+    MinRateTracker lag() {
         return lag;
     }
 

@@ -22,6 +22,8 @@ import java.util.Queue;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.locks.Condition;
+import org.needletail.transport.stream.Body;
+import org.needletail.transport.stream.Buffers;
 import org.slf4j.LoggerFactory;
 
 /**
@@ -48,7 +50,7 @@ final class Wire extends ChannelInboundHandlerAdapter {
     private final AtomicInteger withNetty = new AtomicInteger();
 
     private final Waits waits = new Waits();
-    private final Lag lag = waits.lag();
+    private final MinRateTracker lag = waits.lag();
     private final Condition arrived = waits.newCondition();
     private final Condition writable = waits.newCondition();
     private final Queue<HttpObject> inbox = new ArrayDeque<>();
@@ -77,7 +79,7 @@ final class Wire extends ChannelInboundHandlerAdapter {
         return channel;
     }
 
-    Lag lag() {
+    MinRateTracker lag() {
         return lag;
     }
 

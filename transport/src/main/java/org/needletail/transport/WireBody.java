@@ -1,7 +1,9 @@
 package org.needletail.transport;
 
 import io.netty.buffer.ByteBuf;
+import io.netty.handler.codec.http.EmptyHttpHeaders;
 import io.netty.handler.codec.http.HttpContent;
+import io.netty.handler.codec.http.HttpHeaders;
 import io.netty.handler.codec.http.HttpObject;
 import io.netty.handler.codec.http.LastHttpContent;
 import io.netty.util.ReferenceCountUtil;
@@ -16,6 +18,7 @@ final class WireBody {
     private static final long MAX_DISCARDED = 6L << 30;
 
     private final Wire wire;
+    private HttpHeaders trailers = EmptyHttpHeaders.INSTANCE;
     private boolean complete;
     private boolean broken;
 
@@ -37,7 +40,10 @@ final class WireBody {
                         "the body is malformed or cut off", next.decoderResult().cause());
             }
             broken = false;
-            complete = piece instanceof LastHttpContent;
+            if (piece instanceof LastHttpContent last) {
+                complete = true;
+                trailers = last.trailingHeaders();
+            }
             if (piece.content().isReadable()) {
                 return piece.content();
             }
@@ -54,7 +60,10 @@ final class WireBody {
                 ByteBuf piece = read(Duration.ofNanos(deadline - System.nanoTime()));
                 if (piece != null) {
                     long now = System.nanoTime();
-                    deadline = now + Math.min(patience.toNanos(), deadline - now + Lag.earnedBy(piece.readableBytes()));
+                    deadline = now
+                            + Math.min(
+                                    patience.toNanos(),
+                                    deadline - now + MinRateTracker.earnedBy(piece.readableBytes()));
                     left -= piece.readableBytes();
                     piece.release();
                 }
@@ -63,6 +72,10 @@ final class WireBody {
         } catch (IOException e) {
             return false;
         }
+    }
+
+    HttpHeaders trailers() {
+        return trailers;
     }
 
     boolean isComplete() {

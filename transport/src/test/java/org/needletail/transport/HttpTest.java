@@ -13,6 +13,7 @@ import java.net.Socket;
 import java.nio.channels.WritableByteChannel;
 import java.time.Duration;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
@@ -24,6 +25,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.needletail.common.Text;
+import org.needletail.transport.stream.Body;
 
 class HttpTest {
     private static final HttpClient.Timeouts TIMEOUTS =
@@ -251,5 +253,41 @@ class HttpTest {
         serve(_ -> Response.of(200));
 
         assertThat(raw("PUT / HTTP/1.1\r\n" + header + "\r\n\r\n")).startsWith("HTTP/1.1 400");
+    }
+
+    @Test
+    void aRequestKeepsItsRawTargetHeaderNamesAndTrailers() throws IOException {
+        var seen = new CompletableFuture<List<Object>>();
+        serve(request -> {
+            Conversation client = request.attribute(Conversation.class).orElseThrow();
+            request.body().drain();
+            seen.complete(List.of(
+                    client.rawTarget(), client.rawHeaders(), client.trailers().asMap()));
+            return Response.of(204);
+        });
+
+        raw(
+                "PUT /a%2fb+c%7E?x=%20&acl HTTP/1.1\r\nx-amz-META_a: 1\r\nX-Amz-meta_A: 2\r\nTransfer-Encoding: chunked\r\nConnection: close\r\n\r\n1\r\nx\r\n0\r\nx-amz-checksum-crc32: AAAA\r\n\r\n");
+
+        assertThat(seen)
+                .isCompletedWithValue(List.of(
+                        "/a%2fb+c%7E?x=%20&acl",
+                        List.of(
+                                Map.entry("x-amz-META_a", "1"),
+                                Map.entry("X-Amz-meta_A", "2"),
+                                Map.entry("Transfer-Encoding", "chunked"),
+                                Map.entry("Connection", "close")),
+                        Map.of("X-Amz-Checksum-Crc32", "AAAA")));
+    }
+
+    @Test
+    void aClientThatClosesItsSendingSideGetsAllOfALargeDownload() throws IOException {
+        Endpoint endpoint = serve(_ -> Response.of(200, "a/b", new byte[32 << 20]));
+        try (var socket = new Socket(endpoint.host(), endpoint.port())) {
+            socket.getOutputStream().write(Text.encode("GET / HTTP/1.1\r\n\r\n"));
+            socket.shutdownOutput();
+
+            assertThat(socket.getInputStream().readAllBytes().length).isGreaterThan(32 << 20);
+        }
     }
 }

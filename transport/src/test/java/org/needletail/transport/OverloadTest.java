@@ -17,6 +17,7 @@ import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.needletail.common.Text;
+import org.needletail.transport.stream.Body;
 
 @Timeout(60)
 @Tag("slow")

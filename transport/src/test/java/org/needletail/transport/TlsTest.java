@@ -20,6 +20,7 @@ import org.junit.jupiter.api.io.TempDir;
 import org.needletail.common.Text;
 import org.needletail.common.conf.ConfFile;
 import org.needletail.common.conf.Section;
+import org.needletail.transport.stream.Body;
 import org.needletail.transport.tls.Authority;
 import org.needletail.transport.tls.Identity;
 import org.needletail.transport.tls.Tls;

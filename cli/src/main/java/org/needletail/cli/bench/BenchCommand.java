@@ -86,7 +86,7 @@ public final class BenchCommand implements Callable<Integer> {
                 .version(HttpClient.Version.HTTP_1_1)
                 .connectTimeout(Duration.ofSeconds(10))
                 .build()) {
-            Account account = Account.logIn(http, URI.create(auth), user, key);
+            BenchAccount account = BenchAccount.logIn(http, URI.create(auth), user, key);
             System.out.printf(
                     "%-7s%8s%10s%10s%9s%9s%9s%9s%9s%n",
                     "", "size", "requests", "a second", "MiB/s", "p50 ms", "p90 ms", "p99 ms", "max ms");
@@ -99,13 +99,13 @@ public final class BenchCommand implements Callable<Integer> {
         return 0;
     }
 
-    private void measure(Account account, String size) {
+    private void measure(BenchAccount account, String size) {
         long length = bytesIn(size);
-        new Trial(account, length, concurrency, Duration.ofSeconds(seconds))
+        new BenchRun(account, length, concurrency, Duration.ofSeconds(seconds))
                 .run(policy, (method, result) -> print(method, size, method.equals("DELETE") ? 0 : length, result));
     }
 
-    private static void print(String method, String size, long length, Load.Result result) {
+    private static void print(String method, String size, long length, LoadGenerator.Result result) {
         double rate = result.count() / result.seconds();
         System.out.printf(
                 Locale.ROOT, "%-7s%8s%10d%10.1f%9.1f", method, size, result.count(), rate, rate * length / (1 << 20));

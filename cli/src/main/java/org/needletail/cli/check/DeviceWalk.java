@@ -17,12 +17,12 @@ import org.needletail.common.ProgressListener;
 import org.needletail.common.Urls;
 import org.needletail.common.conf.Policy;
 import org.needletail.common.conf.SwiftConf;
-import org.needletail.common.disk.DurableFiles;
-import org.needletail.common.disk.Folders;
-import org.needletail.listing.database.Kind;
+import org.needletail.diskfile.ObjectFile;
+import org.needletail.diskfile.swift.FileInspection;
+import org.needletail.listing.database.DatabaseKind;
 import org.needletail.listing.inspect.DatabaseInspection;
-import org.needletail.object.diskfile.FileInspection;
-import org.needletail.object.diskfile.ObjectFile;
+import org.needletail.node.disk.DurableFiles;
+import org.needletail.node.disk.Folders;
 
 /** Reads the metadata of every object and the header of every database on a device, one folder entry at a time. */
 final class DeviceWalk {
@@ -36,11 +36,11 @@ final class DeviceWalk {
     }
 
     private final SwiftConf swift;
-    private final Tally tally;
+    private final TraitCounts tally;
     private final ProgressListener progress;
     private long files;
 
-    DeviceWalk(SwiftConf swift, Tally tally, ProgressListener progress) {
+    DeviceWalk(SwiftConf swift, TraitCounts tally, ProgressListener progress) {
         this.progress = progress;
         this.swift = swift;
         this.tally = tally;
@@ -65,7 +65,7 @@ final class DeviceWalk {
         return files;
     }
 
-    long databases(Path device, Kind kind) {
+    long databases(Path device, DatabaseKind kind) {
         walk(device.resolve(kind.folder()), file -> inspectDatabase(file, kind));
         return files;
     }
@@ -86,11 +86,11 @@ final class DeviceWalk {
         }
         FileInspection found = FileInspection.of(file);
         checkName(found.metadata().name(), file);
-        ObjectJudge.traitsOf(found, policy)
+        ObjectFileCheck.traitsOf(found, policy)
                 .forEach(trait -> tally.add(trait, Urls.quote(found.metadata().name())));
     }
 
-    private void inspectDatabase(Path file, Kind kind) throws IOException {
+    private void inspectDatabase(Path file, DatabaseKind kind) throws IOException {
         String name = Folders.nameOf(file);
         if (!name.endsWith(".db")) {
             return;

@@ -1,21 +1,22 @@
 package org.needletail.cli.check;
 
+import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.ExecutorService;
-import java.util.concurrent.Executors;
+import java.util.concurrent.atomic.LongAdder;
 import java.util.stream.Stream;
 import org.needletail.common.ProgressListener;
 import org.needletail.common.conf.Finding;
 import org.needletail.common.conf.Finding.Verdict;
 import org.needletail.common.conf.SwiftConf;
-import org.needletail.common.disk.DurableFiles;
-import org.needletail.listing.database.Kind;
+import org.needletail.listing.database.DatabaseKind;
+import org.needletail.node.disk.DurableFiles;
+import org.needletail.node.tasks.TaskGroup;
 
 /** Walks the devices of any number of servers, and sums up what it finds. */
 public final class DiskCheck {
@@ -24,7 +25,7 @@ public final class DiskCheck {
 
     private static final int MAX_DEVICES_AT_ONCE = 64;
 
-    private final Tally tally = new Tally();
+    private final TraitCounts tally = new TraitCounts();
     private final Map<String, Long> filesSeen = new LinkedHashMap<>();
     private final ProgressListener progress;
 
@@ -42,24 +43,25 @@ public final class DiskCheck {
         if (devices.isEmpty()) {
             return;
         }
-        Optional<Kind> kind = Arrays.stream(Kind.values())
+        Optional<DatabaseKind> kind = Arrays.stream(DatabaseKind.values())
                 .filter(each -> each.label().equals(server))
                 .findFirst();
         String subject = DurableFiles.parent(devices.getFirst()) + ": " + server + " files read on " + devices.size()
                 + " devices";
         filesSeen.computeIfAbsent(subject, _ -> {
-            try (ExecutorService threads =
-                    Executors.newFixedThreadPool(Math.min(devices.size(), MAX_DEVICES_AT_ONCE))) {
-                List<CompletableFuture<Long>> walks = devices.stream()
-                        .map(device -> CompletableFuture.supplyAsync(
-                                () -> {
-                                    var walk = new DeviceWalk(swift, tally, progress);
-                                    return kind.isPresent() ? walk.databases(device, kind.get()) : walk.objects(device);
-                                },
-                                threads))
-                        .toList();
-                return walks.stream().mapToLong(CompletableFuture::join).sum();
+            var files = new LongAdder();
+            try (var walks =
+                    new TaskGroup(MAX_DEVICES_AT_ONCE, Thread.ofPlatform().factory())) {
+                for (Path device : devices) {
+                    var walk = new DeviceWalk(swift, tally, progress);
+                    walks.start(() ->
+                            files.add(kind.isPresent() ? walk.databases(device, kind.get()) : walk.objects(device)));
+                }
+                walks.finish();
+            } catch (IOException e) {
+                throw new UncheckedIOException(e);
             }
+            return files.sum();
         });
     }
 

@@ -12,7 +12,7 @@ import java.util.Set;
 import java.util.regex.Pattern;
 import org.needletail.common.conf.Finding;
 import org.needletail.common.conf.Section;
-import org.needletail.common.disk.Folders;
+import org.needletail.node.disk.Folders;
 
 /** Finds the files that Swift's user could not use, such as those that Needletail made as another user. */
 public final class PermissionCheck {
@@ -20,7 +20,7 @@ public final class PermissionCheck {
     private static final Pattern SWIFT_FOLDER =
             Pattern.compile("(objects|async_pending|tmp)(-\\d+)?|accounts|containers|quarantined");
 
-    private final Tally tally = new Tally();
+    private final TraitCounts tally = new TraitCounts();
     private final Set<List<Object>> seen = new HashSet<>();
     private final boolean walk;
 

@@ -10,10 +10,11 @@ import java.util.HexFormat;
 import java.util.List;
 import java.util.stream.Stream;
 import org.needletail.common.ProgressListener;
+import org.needletail.common.Text;
 import org.needletail.common.conf.ConfigException;
 import org.needletail.common.conf.Policy;
 import org.needletail.common.conf.SwiftConf;
-import org.needletail.common.disk.Folders;
+import org.needletail.node.disk.Folders;
 import org.needletail.proxy.tempauth.HashedKey;
 import org.needletail.ring.Ring;
 import org.needletail.transport.Endpoint;
@@ -30,7 +31,7 @@ public final class ClusterFolder {
     private static final String LOGIN = "admin.env";
 
     private final Path root;
-    private final Description cluster;
+    private final ClusterDescription cluster;
     private final HostConfs confs;
     private final ProgressListener progress;
     private final Outcome outcome = new Outcome(new ArrayList<>(), new ArrayList<>());
@@ -38,7 +39,7 @@ public final class ClusterFolder {
     /** What to tell the operator. */
     public record Outcome(List<String> notes, List<String> warnings) {}
 
-    private ClusterFolder(Path root, Description cluster, ProgressListener progress) {
+    private ClusterFolder(Path root, ClusterDescription cluster, ProgressListener progress) {
         this.root = root;
         this.cluster = cluster;
         this.confs = new HostConfs(cluster);
@@ -46,7 +47,7 @@ public final class ClusterFolder {
     }
 
     /** Makes what is missing, and changes nothing that is there. */
-    public static Outcome complete(Path dir, Description cluster, ProgressListener progress) throws IOException {
+    public static Outcome complete(Path dir, ClusterDescription cluster, ProgressListener progress) throws IOException {
         Path root = Files.exists(dir) ? dir.toRealPath() : dir.toAbsolutePath().normalize();
         // The finished folder takes an empty one's place, which would leave the operator's shell in a deleted one.
         if (root.equals(Path.of("").toRealPath()) && Folders.entries(root).isEmpty()) {
@@ -56,7 +57,7 @@ public final class ClusterFolder {
     }
 
     private Outcome complete() throws IOException {
-        List<Machine> missing = cluster.hosts.stream()
+        List<HostDescription> missing = cluster.hosts.stream()
                 .filter(host -> !Files.exists(folderOf(host)))
                 .toList();
         progress.expect(missing.size());
@@ -75,7 +76,7 @@ public final class ClusterFolder {
             outcome.notes.add("Kept the secrets, swift.conf and the rings in " + root);
         }
         Authority authority = readAuthority();
-        for (Machine host : missing) {
+        for (HostDescription host : missing) {
             createHost(host, authority);
             progress.advance(1);
         }
@@ -83,7 +84,7 @@ public final class ClusterFolder {
     }
 
     private void createShared() throws IOException {
-        try (var draft = new Draft(root)) {
+        try (var draft = new StagingFolder(root)) {
             draft.write(SWIFT_CONF, confs.swift(secret(), secret()));
             outcome.warnings.addAll(new FirstRings(cluster, draft.folder(), progress).write());
             write(draft, "ca", Authority.create(Instant.now()).identity());
@@ -91,7 +92,9 @@ public final class ClusterFolder {
             draft.write(USERS, "user_admin_admin = " + HashedKey.of(key) + " .admin .reseller_admin\n");
             String front = Stream.concat(
                             cluster.names.stream(),
-                            cluster.hosts.stream().filter(Machine::proxy).map(Machine::address))
+                            cluster.hosts.stream()
+                                    .filter(HostDescription::proxy)
+                                    .map(HostDescription::address))
                     .findFirst()
                     .orElseThrow();
             draft.write(
@@ -110,13 +113,13 @@ public final class ClusterFolder {
     /** A new host must fit the cluster as it is, whatever the description has come to say. */
     private void checkAgainstSwiftConf() throws IOException {
         SwiftConf swift = SwiftConf.read(root);
-        List<Scheme> policies = new ArrayList<>();
+        List<RedundancyScheme> policies = new ArrayList<>();
         for (Policy policy : swift.policies().all()) {
             int width = (int) Ring.read(root.resolve(policy.qualify("object") + ".ring.gz"))
                     .replicaCount();
             policies.add(policy.erasure()
-                    .map(code -> new Scheme(policy.name(), code.totalFragments(), code.dataFragments(), true))
-                    .orElse(Scheme.replicas(policy.name(), width)));
+                    .map(code -> new RedundancyScheme(policy.name(), code.totalFragments(), code.dataFragments(), true))
+                    .orElse(RedundancyScheme.replicas(policy.name(), width)));
         }
         if (swift.nodeTls().isPresent() != cluster.nodeTls
                 || swift.policies().layouts().isPresent() != cluster.lifepoints
@@ -129,7 +132,7 @@ public final class ClusterFolder {
 
     private void checkKnownHosts() throws IOException {
         var known = new KnownHosts(root);
-        for (Machine host : cluster.hosts) {
+        for (HostDescription host : cluster.hosts) {
             known.refuseChanges(host, folderOf(host));
             outcome.warnings.addAll(known.warnings(host));
         }
@@ -150,8 +153,8 @@ public final class ClusterFolder {
         }
     }
 
-    private void createHost(Machine host, Authority authority) throws IOException {
-        try (var draft = new Draft(folderOf(host))) {
+    private void createHost(HostDescription host, Authority authority) throws IOException {
+        try (var draft = new StagingFolder(folderOf(host))) {
             for (Path file : Folders.entries(root)) {
                 String name = Folders.nameOf(file);
                 if (name.endsWith(".ring.gz") || name.equals(SWIFT_CONF) || name.equals(CA_CERTIFICATE)) {
@@ -171,19 +174,19 @@ public final class ClusterFolder {
                         .distinct()
                         .toList();
                 write(draft, "proxy", authority.server(host.name(), names, Instant.now()));
-                draft.write("proxy-server.conf", confs.proxy(host, Files.readString(root.resolve(USERS))));
+                draft.write("proxy-server.conf", confs.proxy(host, Text.read(root.resolve(USERS))));
             }
             draft.publish();
         }
         outcome.notes.add(folderOf(host) + " goes to /etc/swift on " + host.address());
     }
 
-    private static void write(Draft draft, String name, Identity identity) throws IOException {
+    private static void write(StagingFolder draft, String name, Identity identity) throws IOException {
         draft.write(name + ".pem", identity.certificatePem());
         draft.write(name + ".key", identity.keyPem());
     }
 
-    private Path folderOf(Machine host) {
+    private Path folderOf(HostDescription host) {
         return root.resolve("hosts").resolve(host.name());
     }
 

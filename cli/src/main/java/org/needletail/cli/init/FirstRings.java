@@ -23,11 +23,11 @@ final class FirstRings {
     private static final int WIDEST_LAYOUT = 16;
     private static final String LAYOUTS = "layouts";
 
-    private final Description cluster;
+    private final ClusterDescription cluster;
     private final Path folder;
     private final ProgressListener progress;
 
-    FirstRings(Description cluster, Path folder, ProgressListener progress) {
+    FirstRings(ClusterDescription cluster, Path folder, ProgressListener progress) {
         this.cluster = cluster;
         this.folder = folder;
         this.progress = progress;
@@ -38,12 +38,12 @@ final class FirstRings {
         progress.expect(2L + cluster.policies.size() + (cluster.lifepoints ? 1 : 0));
         List<String> warnings = new ArrayList<>();
         for (String server : List.of("account", "container")) {
-            var scheme = Scheme.replicas(server, Math.min(LISTING_REPLICAS, cluster.disks()));
+            var scheme = RedundancyScheme.replicas(server, Math.min(LISTING_REPLICAS, cluster.disks()));
             judge("the " + server + " ring", scheme, build(server, server, scheme.width()))
                     .ifPresent(warnings::add);
         }
         for (int index = 0; index < cluster.policies.size(); index++) {
-            Scheme policy = cluster.policies.get(index);
+            RedundancyScheme policy = cluster.policies.get(index);
             Ring ring = build(index == 0 ? "object" : "object-" + index, "object", policy.width());
             judge("policy " + policy.name(), policy, ring).ifPresent(warnings::add);
         }
@@ -68,9 +68,9 @@ final class FirstRings {
         return ring;
     }
 
-    private Optional<String> judge(String subject, Scheme scheme, Ring ring) {
+    private Optional<String> judge(String subject, RedundancyScheme scheme, Ring ring) {
         Map<String, Integer> most = mostOfOnePartition(ring);
-        Machine fullest =
+        HostDescription fullest =
                 Collections.max(cluster.hosts, Comparator.comparingInt(host -> most.getOrDefault(host.address(), 0)));
         int held = most.getOrDefault(fullest.address(), 0);
         if (scheme.width() - held < scheme.needed()) {
@@ -79,7 +79,7 @@ final class FirstRings {
                     + ", and only " + (scheme.width() - scheme.needed())
                     + " can be spared; add hosts, even out their weights, or choose more redundancy");
         }
-        Machine largest = Collections.max(
+        HostDescription largest = Collections.max(
                 cluster.hosts, Comparator.comparingInt(host -> host.disks().size()));
         int left = cluster.disks() - largest.disks().size();
         if (left < scheme.writeQuorum()) {

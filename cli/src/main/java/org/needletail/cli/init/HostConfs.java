@@ -7,7 +7,7 @@ import java.util.Map;
 import org.needletail.common.conf.SwiftConf;
 
 /** The text of the confs. They name only what differs from the defaults, and find their files beside them. */
-record HostConfs(Description cluster) {
+record HostConfs(ClusterDescription cluster) {
     static final Map<String, Integer> STORAGE_PORTS = Map.of("object", 6200, "container", 6201, "account", 6202);
 
     private static final Map<String, List<String>> DAEMONS = Map.of(
@@ -28,7 +28,7 @@ record HostConfs(Description cluster) {
             swift_hash_path_suffix = %s
             """.formatted(prefix, suffix));
         for (int index = 0; index < cluster.policies.size(); index++) {
-            Scheme policy = cluster.policies.get(index);
+            RedundancyScheme policy = cluster.policies.get(index);
             text.append("\n[storage-policy:" + index + "]\nname = " + policy.name() + "\n")
                     .append(index == 0 ? "default = yes\n" : "");
             if (policy.coded()) {
@@ -37,7 +37,7 @@ record HostConfs(Description cluster) {
                     ec_type = %s
                     ec_num_data_fragments = %s
                     ec_num_parity_fragments = %s
-                    """.formatted(Scheme.EC_TYPE, policy.needed(), policy.width() - policy.needed()));
+                    """.formatted(RedundancyScheme.EC_TYPE, policy.needed(), policy.width() - policy.needed()));
             }
         }
         return text.append(
@@ -48,7 +48,7 @@ record HostConfs(Description cluster) {
                 .toString();
     }
 
-    String storage(Machine host, String server) {
+    String storage(HostDescription host, String server) {
         var text = new StringBuilder(defaults(host.address(), requireNonNull(STORAGE_PORTS.get(server))))
                 .append("devices = /srv/node\n\n[pipeline:main]\npipeline = " + server + "-server\n")
                 .append("\n[app:" + server + "-server]\nuse = egg:swift#" + server + "\n\n");
@@ -57,7 +57,7 @@ record HostConfs(Description cluster) {
                 .toString();
     }
 
-    String proxy(Machine host, String users) {
+    String proxy(HostDescription host, String users) {
         return defaults(host.address().contains(":") ? "::" : "0.0.0.0", cluster.proxyPort)
                 + """
                 cert_file = proxy.pem

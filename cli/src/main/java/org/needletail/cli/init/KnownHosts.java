@@ -13,7 +13,7 @@ import java.util.Set;
 import java.util.TreeSet;
 import org.needletail.common.conf.ConfFile;
 import org.needletail.common.conf.ConfigException;
-import org.needletail.common.disk.Folders;
+import org.needletail.node.disk.Folders;
 import org.needletail.ring.Device;
 import org.needletail.ring.Ring;
 import org.needletail.transport.Endpoint;
@@ -37,7 +37,7 @@ final class KnownHosts {
     }
 
     /** Throws if the description asks for a change to this host, which would not be made. */
-    void refuseChanges(Machine host, Path folder) {
+    void refuseChanges(HostDescription host, Path folder) {
         if (Files.exists(folder)) {
             checkFolder(host, folder);
         }
@@ -50,7 +50,7 @@ final class KnownHosts {
         }
     }
 
-    private static void checkFolder(Machine host, Path folder) {
+    private static void checkFolder(HostDescription host, Path folder) {
         Path storage = folder.resolve("object-server.conf");
         String lack = null;
         if (host.proxy() && !Files.exists(folder.resolve("proxy-server.conf"))) {
@@ -69,7 +69,7 @@ final class KnownHosts {
     }
 
     /** What is left for the operator to do about this host's disks. */
-    List<String> warnings(Machine host) {
+    List<String> warnings(HostDescription host) {
         List<String> warnings = new ArrayList<>();
         if (!host.disks().isEmpty() && inRings(host).isEmpty()) {
             warnings.add("the disks of " + host.name() + " are not in the rings yet; "
@@ -85,11 +85,11 @@ final class KnownHosts {
         return warnings;
     }
 
-    private Set<String> inRings(Machine host) {
+    private Set<String> inRings(HostDescription host) {
         return disksByAddress.getOrDefault(host.address(), Set.of());
     }
 
-    private String howToAdd(Machine host, String disk) {
+    private String howToAdd(HostDescription host, String disk) {
         return "add each to every builder, as in 'needletail ring " + root.resolve("object.builder") + " add r"
                 + host.region() + "z" + host.zone() + "-"
                 + new Endpoint(host.address(), requireNonNull(HostConfs.STORAGE_PORTS.get("object"))) + "/" + disk + " "

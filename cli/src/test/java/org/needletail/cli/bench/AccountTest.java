@@ -27,7 +27,7 @@ class AccountTest {
             });
             Thread.startVirtualThread(stalling);
             var address = URI.create("http://127.0.0.1:" + server.getLocalPort());
-            var account = new Account(http, address, "token", Duration.ofSeconds(1), new LongAdder());
+            var account = new BenchAccount(http, address, "token", Duration.ofSeconds(1), new LongAdder());
 
             assertThatThrownBy(() -> account.call(account.at("c/o"))).hasMessageEndingWith("did not end within 1 s");
         }

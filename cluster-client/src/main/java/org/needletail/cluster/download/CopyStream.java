@@ -3,20 +3,15 @@ package org.needletail.cluster.download;
 import io.netty.buffer.ByteBuf;
 import java.io.EOFException;
 import java.io.IOException;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
-import org.jspecify.annotations.Nullable;
-import org.needletail.cluster.Backend;
+import org.needletail.cluster.wire.ObjectCodec;
+import org.needletail.node.server.Backend;
 import org.needletail.ring.Device;
-import org.needletail.transport.BodyReader;
-import org.needletail.transport.Headers;
-import org.needletail.transport.Http;
 import org.needletail.transport.Response;
-import org.needletail.transport.ranges.ByteRange;
+import org.needletail.transport.stream.BodyReader;
+import org.needletail.transport.stream.ByteRange;
 
 /** The bytes that one node is sending of its replica or archive, and how far they have come. */
 final class CopyStream implements AutoCloseable {
-    private static final Pattern CONTENT_RANGE = Pattern.compile("bytes (?:(\\d{1,18})-(\\d{1,18})|\\*)/(\\d{1,18})");
 
     private final Device device;
     private final BodyReader body;
@@ -31,26 +26,10 @@ final class CopyStream implements AutoCloseable {
         this.body = new BodyReader(response.body());
         this.verified = response.headers().isTrue(Backend.VERIFIED);
         this.leftToUs = response.headers().isTrue(Backend.READER_CHECKS);
-        Matcher range = response.status() == 206 ? rangeIn(response.headers()) : null;
-        this.start = range != null && range.group(1) != null ? Long.parseLong(range.group(1)) : 0;
-        this.end = range != null && range.group(1) != null
-                ? Long.parseLong(range.group(2)) + 1
-                : response.status() == 200 ? storedLength(response.headers()) : 0;
+        ByteRange range = ObjectCodec.storedRange(response);
+        this.start = range.start();
+        this.end = range.end();
         this.position = start;
-    }
-
-    /** The length of the whole replica or archive, whichever part of it the answer holds; -1 if it does not say. */
-    static long storedLength(Headers answer) {
-        Matcher range = rangeIn(answer);
-        return range != null
-                ? Long.parseLong(range.group(3))
-                : answer.number(Http.CONTENT_LENGTH).orElse(-1);
-    }
-
-    private static @Nullable Matcher rangeIn(Headers answer) {
-        String header = answer.get(Http.CONTENT_RANGE);
-        Matcher range = header == null ? null : CONTENT_RANGE.matcher(header);
-        return range != null && range.matches() ? range : null;
     }
 
     Device device() {

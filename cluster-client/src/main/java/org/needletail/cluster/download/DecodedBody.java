@@ -12,8 +12,8 @@ import org.jspecify.annotations.Nullable;
 import org.needletail.cluster.ArchiveLayout;
 import org.needletail.erasure.ErasureCodec;
 import org.needletail.erasure.FragmentHeader;
-import org.needletail.transport.Buffers;
-import org.needletail.transport.ranges.ByteRange;
+import org.needletail.transport.stream.Buffers;
+import org.needletail.transport.stream.ByteRange;
 
 /** Bytes of an erasure-coded object, a segment at a time. Only the segments that the range touches are fetched. */
 final class DecodedBody implements ObjectBody {
@@ -24,7 +24,7 @@ final class DecodedBody implements ObjectBody {
     private final long end;
     private long position;
 
-    DecodedBody(Sources sources, ArchiveLayout layout, long objectLength, ByteRange range) throws IOException {
+    DecodedBody(SourceStreams sources, ArchiveLayout layout, long objectLength, ByteRange range) throws IOException {
         this.layout = layout;
         this.codec = layout.codec();
         this.segments = new SegmentReader(sources, layout, objectLength, range);

@@ -7,194 +7,168 @@ import java.util.Comparator;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Consumer;
-import org.jspecify.annotations.Nullable;
 import org.needletail.cluster.ArchiveLayout;
-import org.needletail.cluster.Backend;
 import org.needletail.cluster.Cluster;
-import org.needletail.cluster.NodeClient;
-import org.needletail.cluster.ObjectHeaders;
 import org.needletail.cluster.Placement;
-import org.needletail.cluster.Pointer;
 import org.needletail.cluster.Redundancy;
-import org.needletail.cluster.RepairHints;
-import org.needletail.cluster.Retention;
-import org.needletail.common.ObjectName;
+import org.needletail.cluster.layer.MetadataResolver;
+import org.needletail.cluster.layer.ObjectInfo;
+import org.needletail.cluster.layer.ObjectKey;
+import org.needletail.cluster.layer.ObjectLayer;
+import org.needletail.cluster.layer.ReadOption;
+import org.needletail.cluster.layer.StoreException;
+import org.needletail.cluster.wire.NodeClient;
+import org.needletail.cluster.wire.ObjectCodec;
+import org.needletail.cluster.wire.RepairHints;
 import org.needletail.common.Timestamp;
 import org.needletail.common.conf.Policy;
+import org.needletail.diskfile.MetadataKeys;
 import org.needletail.ring.Device;
 import org.needletail.transport.Headers;
-import org.needletail.transport.Http;
-import org.needletail.transport.Request;
-import org.needletail.transport.Response;
-import org.needletail.transport.ranges.ByteRange;
-import org.needletail.transport.ranges.Preconditions;
-import org.needletail.transport.ranges.RangeHeader;
-import org.needletail.transport.ranges.RangeResponder;
-import org.needletail.transport.ranges.RangeSource;
+import org.needletail.transport.stream.ByteRange;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Answers GET and HEAD for objects, with ranges and conditions, the same way for every policy. */
+/** Finds an object's newest version and opens its bytes, the same way for every policy. */
 public final class ObjectReader {
     private static final Logger LOG = LoggerFactory.getLogger(ObjectReader.class);
     private static final int MAX_ATTEMPTS = 3;
-    private static final long BEYOND_ANY_OBJECT = 1L << 50;
-    private static final Set<String> OF_ONE_ANSWER = Set.of(
-            Http.CONNECTION,
-            Http.DATE,
-            Http.TRANSFER_ENCODING,
-            Http.CONTENT_RANGE,
-            Backend.VERIFIED,
-            Backend.READER_CHECKS,
-            Backend.FRAGMENTS,
-            ObjectHeaders.BLOCK_CHECKSUMS);
 
     private final Cluster cluster;
     private final NodeClient nodes;
     private final RepairHints hints;
+    private final MetadataResolver resolver;
 
-    public ObjectReader(Cluster cluster, NodeClient nodes) {
+    public ObjectReader(Cluster cluster, NodeClient nodes, MetadataResolver resolver) {
         this.cluster = cluster;
         this.nodes = nodes;
+        this.resolver = resolver;
         this.hints = new RepairHints(nodes, cluster.conf().hasher());
     }
 
-    /** The caller closes the response, which frees the nodes' streams. */
-    public Response read(Policy policy, ObjectName name, Request request) throws IOException {
-        Placement placement = cluster.placeObject(policy, name);
-        Headers shared = request.headers()
-                .select(header -> header.equals(Backend.REPLICATION)
-                        || header.equals(Backend.CERTAIN)
-                        || header.equals(Backend.OPEN_EXPIRED)
-                        || header.equals(Backend.TIMESTAMP))
-                .set(Backend.POLICY_INDEX, policy.index());
-        var subject = new Search.Subject(nodes, placement, Redundancy.of(cluster, policy, placement), shared, -1);
-        ArchiveLayout layout = policy.isErasureCoded() ? ArchiveLayout.of(cluster, policy) : null;
-        for (int attempt = 1; ; attempt++) {
+    public ObjectInfo head(ObjectKey key, ReadOption... options) throws IOException {
+        return persist(key, () -> attempt(key, false, Optional.empty(), (object, _) -> object, options));
+    }
+
+    /** See {@link ObjectLayer#get}. */
+    public <T> T get(ObjectKey key, Optional<ByteRange> expected, ObjectLayer.Reader<T> reader, ReadOption... options)
+            throws IOException {
+        return persist(key, () -> attempt(key, true, expected, reader, options));
+    }
+
+    private interface Attempt<T> {
+        T run() throws IOException;
+    }
+
+    private static <T> T persist(ObjectKey key, Attempt<T> attempt) throws IOException {
+        for (int count = 1; ; count++) {
             try {
-                return attempt(subject, layout, request, device -> hints.suspect(policy, placement, device));
-            } catch (Overtaken e) {
-                // An overwrite can remove a version between finding and fetching it. Nothing has been sent yet.
-                if (attempt == MAX_ATTEMPTS) {
-                    return unavailable(request, String.valueOf(e.getMessage()));
+                return attempt.run();
+            } catch (StoreException | InterruptedIOException settled) {
+                if (settled instanceof StoreException.Unavailable) {
+                    LOG.error("Reading {} failed: {}", key, settled.getMessage());
                 }
-            } catch (InterruptedIOException e) {
-                throw e;
+                throw settled;
             } catch (IOException e) {
-                return unavailable(request, String.valueOf(e.getMessage()));
+                // An overwrite can remove a version between finding and fetching it. Nothing has been passed on yet.
+                if (count == MAX_ATTEMPTS) {
+                    LOG.error("Reading {} failed: {}", key, e.getMessage());
+                    throw new StoreException.Unavailable(e.getMessage());
+                }
             }
         }
     }
 
-    private Response attempt(
-            Search.Subject subject, @Nullable ArchiveLayout layout, Request request, Consumer<Device> suspect)
+    private <T> T attempt(
+            ObjectKey key,
+            boolean forBytes,
+            Optional<ByteRange> expected,
+            ObjectLayer.Reader<T> reader,
+            ReadOption... options)
             throws IOException {
-        Optional<RangeHeader.Spec> first = RangeHeader.parse(request.headers().get(Http.RANGE))
-                .map(range -> range.specs().getFirst());
-        // Where a suffix starts depends on the length, so its bytes are fetched in a second step.
-        boolean withBodies =
-                request.is("GET") && first.map(spec -> spec.first() >= 0).orElse(true);
-        String guess = withBodies ? first.map(spec -> storedRange(spec, layout)).orElse(null) : null;
-        try (var search = new Search(subject, ReadTally.Goal.newest(withBodies), guess, Set.of())) {
-            ReadTally tally = search.run(request.headers().isTrue(Backend.NEWEST));
+        Policy policy = key.policy();
+        Placement placement = cluster.placeObject(policy, key.name());
+        var subject = new HedgedRead.Subject(
+                nodes, placement, Redundancy.of(cluster, policy, placement), ObjectCodec.read(policy, options), -1);
+        ArchiveLayout layout = policy.isErasureCoded() ? ArchiveLayout.of(cluster, policy) : null;
+        Consumer<Device> suspect = device -> hints.suspect(policy, placement, device);
+        String range = expected.filter(bytes -> !bytes.equals(ByteRange.WHOLE))
+                .map(bytes -> (layout == null
+                                ? bytes
+                                : layout.archiveRange(bytes, 2 * bytes.end() + 2L * layout.segmentSize()))
+                        .rangeHeader())
+                .orElse(null);
+
+        try (var search = new HedgedRead(subject, ReadTally.Goal.newest(expected.isPresent()), range, Set.of())) {
+            ReadTally tally = search.run(ReadOption.NEWEST.isIn(options));
             tally.laggards().forEach(suspect);
-            if (tally.witnessesShort() > 0 && request.headers().isTrue(Backend.CERTAIN)) {
-                return unavailable(request, "too few primaries answered to be sure of the object's last change");
-            }
-            Version version = tally.version();
-            if (version == null && tally.knowsOfLiveData()) {
-                throw new Overtaken("the object keeps changing");
-            }
-            if (version == null) {
-                return tally.provesAbsence()
-                        ? absent(request, tally.goneAt())
-                        : unavailable(request, "too few storage nodes answered to tell whether the object exists");
-            }
-            Headers stored = Collections.max(tally.copies(), Comparator.comparing(Answer.Found::changedAt))
+            ObjectVersion version = newestIn(tally, ReadOption.CERTAIN.isIn(options));
+            Headers stored = Collections.max(tally.copies(), Comparator.comparing(NodeAnswer.Found::changedAt))
                     .headers();
-            Retention.winnerIn(tally.copies().stream().map(Answer.Found::headers), version.timestamp())
-                    .ifPresent(winner -> winner.storeIn(stored));
-            if (ObjectHeaders.isEncrypted(stored) && !request.headers().isTrue(Backend.REPLICATION)) {
-                return Response.text(
-                        501, "This object is encrypted, which Needletail cannot undo; read it through a Swift proxy.");
+            ObjectInfo object = ObjectCodec.info(stored, layout != null);
+            resolver.resolve(object, tally.copies().stream().map(NodeAnswer.Found::headers));
+            if (MetadataKeys.isEncrypted(stored) && !ReadOption.REPAIR.isIn(options)) {
+                throw new StoreException.Unsupported(
+                        "This object is encrypted, which Needletail cannot undo; read it through a Swift proxy.");
             }
-            Optional<Pointer> pointer = Pointer.in(stored);
-            if (pointer.isPresent()) {
-                return respond(
-                        request,
-                        stored,
-                        pointer.get().etag(),
-                        pointer.get().length(),
-                        new PointedSource(this, pointer.get().layout(cluster), pointer.get()));
+            if (object.length() < 0) {
+                throw new StoreException.Unavailable("the storage nodes do not give the object's length");
             }
             Optional<String> conflict =
-                    layout == null || request.is("HEAD") ? Optional.empty() : layout.conflictWith(stored);
+                    layout != null && forBytes && object.length() > 0 ? layout.conflictWith(stored) : Optional.empty();
             if (conflict.isPresent()) {
-                return unavailable(request, conflict.get());
+                throw new StoreException.Unavailable(conflict.get());
             }
             if (!tally.canServe()) {
-                throw new Overtaken("too few storage nodes can give the object's newest version");
+                throw new IOException("too few storage nodes can give the object's newest version");
             }
-            var sources = new Sources(subject, version, suspect);
-            long length = lengthOf(stored, layout);
-            if (withBodies && !tally.isEmpty()) {
+
+            var sources = new SourceStreams(subject, version, suspect);
+            if (expected.isPresent() && !tally.isEmpty()) {
                 sources.adopt(search);
             }
-            return respond(
-                    request, stored, version.etag(), length, new VersionSource(sources, layout, version, length));
+            return reader.read(object, new VersionSource(sources, layout, version, object.length()));
         }
     }
 
-    private static Response respond(Request request, Headers stored, String etag, long length, RangeSource source)
+    private static ObjectVersion newestIn(ReadTally tally, boolean certain) throws IOException {
+        if (certain && tally.witnessesShort() > 0) {
+            throw new StoreException.Unavailable("too few primaries answered to be sure of the object's last change");
+        }
+        ObjectVersion version = tally.version();
+        if (version != null) {
+            return version;
+        }
+        if (tally.knowsOfLiveData()) {
+            throw new IOException("the object keeps changing");
+        }
+        throw tally.provesAbsence()
+                ? new StoreException.NotFound(tally.goneAt())
+                : new StoreException.Unavailable("too few storage nodes answered to tell whether the object exists");
+    }
+
+    /**
+     * Opens the other archives of one version, so that a lost one can be rebuilt. The caller closes the result.
+     *
+     * @param version the data's own timestamp, with its offset
+     */
+    public SegmentReader readForRebuild(ObjectKey key, Timestamp version, String etag, long length, int lostIndex)
             throws IOException {
-        Headers headers = stored.select(
-                        name -> !OF_ONE_ANSWER.contains(name) && !name.startsWith(ObjectHeaders.EC_PREFIX))
-                .set(Http.ETAG, etag)
-                .set(Http.CONTENT_LENGTH, length)
-                .set(Http.ACCEPT_RANGES, "bytes");
-        Request asked = Backend.ignoresRange(request.headers(), stored)
-                ? request.withHeaders(request.headers().copy().set(Http.RANGE, null))
-                : request;
+        Policy policy = key.policy();
+        Placement placement = cluster.placeObject(policy, key.name());
+        var subject = new HedgedRead.Subject(
+                nodes,
+                placement,
+                Redundancy.of(cluster, policy, placement),
+                ObjectCodec.read(policy, ReadOption.REPAIR),
+                lostIndex);
+        var sources = new SourceStreams(
+                subject, new ObjectVersion(version, etag), device -> hints.suspect(policy, placement, device));
         try {
-            return RangeResponder.respond(
-                    asked, headers, Backend.conditionalEtag(request.headers(), stored, etag), source);
-        } catch (IOException e) {
-            throw new Overtaken(String.valueOf(e.getMessage()));
-        }
-    }
-
-    private static long lengthOf(Headers stored, @Nullable ArchiveLayout layout) throws IOException {
-        long length = layout == null
-                ? CopyStream.storedLength(stored)
-                : stored.number(ObjectHeaders.EC_CONTENT_LENGTH).orElse(-1);
-        if (length < 0) {
-            throw new IOException("the storage nodes do not give the object's length");
-        }
-        return length;
-    }
-
-    /** What to ask the nodes for before the object's length is known. */
-    private static String storedRange(RangeHeader.Spec spec, @Nullable ArchiveLayout layout) {
-        long last = spec.last() < 0 ? BEYOND_ANY_OBJECT : Math.min(spec.last(), BEYOND_ANY_OBJECT);
-        var bytes = new ByteRange(Math.min(spec.first(), last), last + 1);
-        return (layout == null ? bytes : layout.archiveRange(bytes, 2 * BEYOND_ANY_OBJECT)).rangeHeader();
-    }
-
-    private static Response absent(Request request, Timestamp deletedAt) {
-        boolean required = Preconditions.matchesAnything(request.headers().get(Http.IF_MATCH, ""));
-        return Response.of(required ? 412 : 404)
-                .header(Backend.CHANGED_AT, deletedAt.equals(Timestamp.ZERO) ? null : deletedAt.internal());
-    }
-
-    private static Response unavailable(Request request, String cause) {
-        LOG.error("{} failed: {}", request, cause);
-        return Response.text(503, cause);
-    }
-
-    /** The version that was found could not be fetched. */
-    private static final class Overtaken extends IOException {
-        Overtaken(String message) {
-            super(message);
+            return new SegmentReader(sources, ArchiveLayout.of(cluster, policy), length, new ByteRange(0, length));
+        } catch (IOException | RuntimeException e) {
+            sources.close();
+            throw e;
         }
     }
 }

@@ -16,14 +16,14 @@ final class ReadTally {
     private final Redundancy redundancy;
     private final List<Device> primaries;
     private final Goal goal;
-    private final List<Answer.Found> found = new ArrayList<>();
-    private final Map<Integer, Answer> latest = new LinkedHashMap<>();
+    private final List<NodeAnswer.Found> found = new ArrayList<>();
+    private final Map<Integer, NodeAnswer> latest = new LinkedHashMap<>();
     private final BitSet heardPrimaries = new BitSet();
     private Timestamp newestDurable = Timestamp.ZERO;
     private Timestamp newestTombstone = Timestamp.ZERO;
     private Timestamp newestExpiry = Timestamp.ZERO;
     private boolean goneOnAPrimary;
-    private @Nullable Version version;
+    private @Nullable ObjectVersion version;
 
     /**
      * What a search is for.
@@ -31,7 +31,7 @@ final class ReadTally {
      * @param pinned the version that a read has already begun to serve
      * @param held the indexes of it that the reader still has
      */
-    record Goal(boolean needsBodies, @Nullable Version pinned, BitSet held) {
+    record Goal(boolean needsBodies, @Nullable ObjectVersion pinned, BitSet held) {
         static Goal newest(boolean needsBodies) {
             return new Goal(needsBodies, null, new BitSet());
         }
@@ -44,24 +44,24 @@ final class ReadTally {
         this.version = goal.pinned();
     }
 
-    void add(Answer answer) {
+    void add(NodeAnswer answer) {
         latest.put(answer.device().id(), answer);
         switch (answer) {
-            case Answer.Found copy -> {
+            case NodeAnswer.Found copy -> {
                 found.add(copy);
                 newestDurable = Timestamp.max(newestDurable, copy.durable());
             }
-            case Answer.Missing missing -> newestTombstone = Timestamp.max(newestTombstone, missing.deletedAt());
-            case Answer.Expired expired -> newestExpiry = Timestamp.max(newestExpiry, expired.changedAt());
-            case Answer.Failed _ -> {
+            case NodeAnswer.Missing missing -> newestTombstone = Timestamp.max(newestTombstone, missing.deletedAt());
+            case NodeAnswer.Expired expired -> newestExpiry = Timestamp.max(newestExpiry, expired.changedAt());
+            case NodeAnswer.Failed _ -> {
                 return;
             }
         }
         for (int slot = 0; slot < primaries.size(); slot++) {
             if (primaries.get(slot).id() == answer.device().id()) {
                 heardPrimaries.set(slot);
-                goneOnAPrimary |= answer instanceof Answer.Expired
-                        || (answer instanceof Answer.Missing missing
+                goneOnAPrimary |= answer instanceof NodeAnswer.Expired
+                        || (answer instanceof NodeAnswer.Missing missing
                                 && missing.deletedAt().isAfter(Timestamp.ZERO));
             }
         }
@@ -74,7 +74,7 @@ final class ReadTally {
     private boolean isGone() {
         Timestamp lastChange = found.stream()
                 .filter(copy -> copy.version().timestamp().equals(newestDurable))
-                .map(Answer.Found::changedAt)
+                .map(NodeAnswer.Found::changedAt)
                 .reduce(newestDurable, Timestamp::max);
         return newestTombstone.isAfter(newestDurable) || !lastChange.isAfter(newestExpiry);
     }
@@ -85,9 +85,9 @@ final class ReadTally {
     }
 
     /** Two proxies may have used one timestamp for different bytes: then the version with more copies. */
-    private @Nullable Version newestVersion() {
-        Map<Version, Integer> counts = new LinkedHashMap<>();
-        for (Answer.Found copy : found) {
+    private @Nullable ObjectVersion newestVersion() {
+        Map<ObjectVersion, Integer> counts = new LinkedHashMap<>();
+        for (NodeAnswer.Found copy : found) {
             if (copy.version().timestamp().equals(newestDurable)) {
                 counts.merge(copy.version(), 1, Integer::sum);
             }
@@ -100,7 +100,7 @@ final class ReadTally {
 
     /** The newest version that some node holds as durable, unless a tombstone is newer. */
     @Nullable
-    Version version() {
+    ObjectVersion version() {
         return version;
     }
 
@@ -110,14 +110,14 @@ final class ReadTally {
     }
 
     /** The answers that are of {@link #version}. */
-    List<Answer.Found> copies() {
+    List<NodeAnswer.Found> copies() {
         return found.stream().filter(copy -> copy.version().equals(version)).toList();
     }
 
     /** The indexes of {@link #version} whose bytes are at hand. */
     BitSet indexes() {
         var indexes = (BitSet) goal.held().clone();
-        for (Answer.Found copy : found) {
+        for (NodeAnswer.Found copy : found) {
             if (copy.body() != null && copy.version().equals(version) && copy.index() < redundancy.copies()) {
                 indexes.set(copy.index());
             }
@@ -159,8 +159,8 @@ final class ReadTally {
         List<Device> laggards = new ArrayList<>(0);
         for (Device primary : primaries) {
             boolean lags = switch (latest.get(primary.id())) {
-                case Answer.Found copy -> newest.isAfter(copy.durable());
-                case Answer.Missing _ -> newestDurable.isAfter(newestTombstone);
+                case NodeAnswer.Found copy -> newest.isAfter(copy.durable());
+                case NodeAnswer.Missing _ -> newestDurable.isAfter(newestTombstone);
                 case null, default -> false;
             };
             if (lags) {
@@ -172,19 +172,19 @@ final class ReadTally {
 
     /** The devices that may give a needed index of {@link #version} if asked for just that. */
     List<Device> worthAskingAgain() {
-        Version wanted = version;
+        ObjectVersion wanted = version;
         if (wanted == null || bodiesShort() == 0) {
             return List.of();
         }
         BitSet have = indexes();
         return latest.values().stream()
                 .filter(answer -> switch (answer) {
-                    case Answer.Found copy ->
+                    case NodeAnswer.Found copy ->
                         copy.holdings(wanted.timestamp()).stream().anyMatch(index -> !have.get(index));
-                    case Answer.Missing missing -> redundancy.codec() != null && !missing.askedByVersion();
-                    case Answer.Expired _, Answer.Failed _ -> false;
+                    case NodeAnswer.Missing missing -> redundancy.codec() != null && !missing.askedByVersion();
+                    case NodeAnswer.Expired _, NodeAnswer.Failed _ -> false;
                 })
-                .map(Answer::device)
+                .map(NodeAnswer::device)
                 .toList();
     }
 }

@@ -5,16 +5,16 @@ import static java.util.Objects.requireNonNull;
 import io.netty.buffer.ByteBuf;
 import java.io.IOException;
 import org.jspecify.annotations.Nullable;
-import org.needletail.transport.ranges.ByteRange;
+import org.needletail.transport.stream.ByteRange;
 
 /** Bytes of a replicated object, from one node and, if that fails, from the next. */
 final class ReplicaBody implements ObjectBody {
-    private final Sources sources;
+    private final SourceStreams sources;
     private final long end;
     private long position;
     private boolean checked = true;
 
-    ReplicaBody(Sources sources, ByteRange range) throws IOException {
+    ReplicaBody(SourceStreams sources, ByteRange range) throws IOException {
         this.sources = sources;
         this.position = range.start();
         this.end = range.end();

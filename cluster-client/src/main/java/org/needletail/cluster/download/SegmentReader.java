@@ -8,18 +8,18 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import org.needletail.cluster.ArchiveLayout;
 import org.needletail.erasure.FragmentHeader;
-import org.needletail.transport.Buffers;
-import org.needletail.transport.ranges.ByteRange;
+import org.needletail.transport.stream.Buffers;
+import org.needletail.transport.stream.ByteRange;
 
 /** Gives, segment after segment, a set of sound fragments that decodes. A bad one is dropped for another. */
-final class SegmentReader {
-    private final Sources sources;
+public final class SegmentReader implements AutoCloseable {
+    private final SourceStreams sources;
     private final ArchiveLayout layout;
     private final long objectLength;
     private final long archiveEnd;
     private boolean checked = true;
 
-    SegmentReader(Sources sources, ArchiveLayout layout, long objectLength, ByteRange range) throws IOException {
+    SegmentReader(SourceStreams sources, ArchiveLayout layout, long objectLength, ByteRange range) throws IOException {
         this.sources = sources;
         this.layout = layout;
         this.objectLength = objectLength;
@@ -29,13 +29,12 @@ final class SegmentReader {
     }
 
     /** Whether every fragment so far had a CRC32. */
-    boolean isChecked() {
+    public boolean isChecked() {
         return checked;
     }
 
     /** The next segment's fragments by index, with null for those not read. The caller releases them. */
-    @Nullable
-    ByteBuf[] read(long segment) throws IOException {
+    public @Nullable ByteBuf[] read(long segment) throws IOException {
         @Nullable ByteBuf[] fragments = new ByteBuf[layout.codec().totalFragments()];
         try {
             while (!readMissing(fragments, layout.segmentLength(segment, objectLength))) {
@@ -83,5 +82,10 @@ final class SegmentReader {
         }
         checked &= sound.get().payloadCrc32().isPresent();
         return fragment;
+    }
+
+    @Override
+    public void close() {
+        sources.close();
     }
 }

@@ -3,18 +3,18 @@ package org.needletail.cluster.download;
 import java.io.IOException;
 import org.jspecify.annotations.Nullable;
 import org.needletail.cluster.ArchiveLayout;
-import org.needletail.transport.Body;
-import org.needletail.transport.BodyReader;
-import org.needletail.transport.Md5CheckedBody;
-import org.needletail.transport.ranges.ByteRange;
-import org.needletail.transport.ranges.RangeSource;
+import org.needletail.transport.stream.Body;
+import org.needletail.transport.stream.BodyReader;
+import org.needletail.transport.stream.ByteRange;
+import org.needletail.transport.stream.Md5CheckedBody;
+import org.needletail.transport.stream.RangeSource;
 
 /**
  * One version of an object, readable in ranges.
  *
  * @param layout null for replicas
  */
-record VersionSource(Sources sources, @Nullable ArchiveLayout layout, Version version, long length)
+record VersionSource(SourceStreams sources, @Nullable ArchiveLayout layout, ObjectVersion version, long length)
         implements RangeSource {
     @Override
     public Body open(ByteRange range) throws IOException {

@@ -6,14 +6,14 @@ import java.lang.foreign.MemorySegment;
 import java.util.List;
 import java.util.stream.IntStream;
 import org.needletail.cluster.ArchiveLayout;
-import org.needletail.cluster.Backend;
-import org.needletail.cluster.ObjectHeaders;
+import org.needletail.diskfile.MetadataKeys;
 import org.needletail.erasure.ArchiveDigests;
 import org.needletail.erasure.ErasureCodec;
-import org.needletail.transport.BodyReader;
-import org.needletail.transport.Buffers;
+import org.needletail.node.server.Backend;
 import org.needletail.transport.Headers;
 import org.needletail.transport.Http;
+import org.needletail.transport.stream.BodyReader;
+import org.needletail.transport.stream.Buffers;
 
 /** Cuts the bytes into segments, and gives each slot its fragment of each. */
 final class ArchiveEncoder implements Encoder {
@@ -75,11 +75,11 @@ final class ArchiveEncoder implements Encoder {
         return IntStream.range(0, archiveEtags.length)
                 .mapToObj(index -> new Headers()
                         .set(Http.ETAG, archiveEtags[index])
-                        .set(ObjectHeaders.EC_ETAG, etag)
-                        .set(ObjectHeaders.EC_CONTENT_LENGTH, objectLength)
-                        .set(ObjectHeaders.EC_FRAGMENT_INDEX, index)
-                        .set(ObjectHeaders.EC_SCHEME, layout.scheme().description())
-                        .set(ObjectHeaders.EC_SEGMENT_SIZE, layout.segmentSize())
+                        .set(MetadataKeys.EC_ETAG, etag)
+                        .set(MetadataKeys.EC_CONTENT_LENGTH, objectLength)
+                        .set(MetadataKeys.EC_FRAGMENT_INDEX, index)
+                        .set(MetadataKeys.EC_SCHEME, layout.scheme().description())
+                        .set(MetadataKeys.EC_SEGMENT_SIZE, layout.segmentSize())
                         .set(Backend.LISTING_OVERRIDE_PREFIX + "Etag", etag)
                         .set(Backend.LISTING_OVERRIDE_PREFIX + "Size", objectLength))
                 .toList();

@@ -3,8 +3,8 @@ package org.needletail.cluster.upload;
 import io.netty.buffer.ByteBuf;
 import java.io.IOException;
 import java.util.List;
-import org.needletail.transport.BodyReader;
 import org.needletail.transport.Headers;
+import org.needletail.transport.stream.BodyReader;
 
 /** Turns an object's bytes into what each slot of the ring stores. */
 sealed interface Encoder permits ReplicaEncoder, ArchiveEncoder {

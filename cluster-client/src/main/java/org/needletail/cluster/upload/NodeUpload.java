@@ -4,15 +4,16 @@ import io.netty.buffer.ByteBuf;
 import io.netty.buffer.CompositeByteBuf;
 import java.io.IOException;
 import org.jspecify.annotations.Nullable;
-import org.needletail.cluster.Backend;
-import org.needletail.cluster.NodeClient;
 import org.needletail.cluster.Placement;
-import org.needletail.cluster.Target;
+import org.needletail.cluster.wire.NodeClient;
+import org.needletail.cluster.wire.PutProtocol;
+import org.needletail.cluster.wire.Target;
+import org.needletail.node.server.Backend;
 import org.needletail.ring.Device;
-import org.needletail.transport.Buffers;
 import org.needletail.transport.Exchange;
 import org.needletail.transport.Headers;
 import org.needletail.transport.Request;
+import org.needletail.transport.stream.Buffers;
 
 /** One slot's side of a PUT: the conversation with the one node that takes it. A failure ends this slot alone. */
 final class NodeUpload implements AutoCloseable {

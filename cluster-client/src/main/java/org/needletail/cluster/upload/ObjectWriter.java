@@ -4,17 +4,18 @@ import java.io.IOException;
 import java.security.SecureRandom;
 import java.util.List;
 import org.needletail.cluster.ArchiveLayout;
-import org.needletail.cluster.Backend;
 import org.needletail.cluster.Cluster;
-import org.needletail.cluster.NodeClient;
-import org.needletail.cluster.ObjectHeaders;
 import org.needletail.cluster.Placement;
 import org.needletail.cluster.Redundancy;
+import org.needletail.cluster.layer.ObjectData;
+import org.needletail.cluster.layer.ObjectLayer;
+import org.needletail.cluster.layer.WriteOptions;
+import org.needletail.cluster.wire.NodeClient;
+import org.needletail.cluster.wire.PutProtocol;
 import org.needletail.common.conf.Policy;
+import org.needletail.node.server.Backend;
 import org.needletail.transport.Headers;
 import org.needletail.transport.Http;
-import org.needletail.transport.Request;
-import org.needletail.transport.Response;
 
 /** Stores objects on their nodes. */
 public final class ObjectWriter {
@@ -27,13 +28,9 @@ public final class ObjectWriter {
         this.nodes = nodes;
     }
 
-    /**
-     * Stores the request's body, checking its length and any {@code Etag}. Answers 201, or 202 if a later write has
-     * already won; anything else is thrown as {@link HttpError}.
-     *
-     * @param slotHeaders for each primary, the timestamp, metadata and routes to send it; changed in place
-     */
-    public Response put(Policy policy, Placement placement, Request source, List<Headers> slotHeaders)
+    /** {@code slotHeaders} has, for each primary, the timestamp, metadata and routes to send it. They are changed in place. */
+    public ObjectLayer.PutResult put(
+            Policy policy, Placement placement, ObjectData data, List<Headers> slotHeaders, WriteOptions options)
             throws IOException {
         Redundancy redundancy = Redundancy.of(cluster, policy, placement);
         Encoder encoder = policy.isErasureCoded()
@@ -41,28 +38,22 @@ public final class ObjectWriter {
                 : new ReplicaEncoder(redundancy.copies());
         String boundary = PutProtocol.newBoundary(random);
         for (Headers headers : slotHeaders) {
-            headers.set(Http.CONTENT_LENGTH, null)
-                    .set(Http.ETAG, null)
-                    .set(ObjectHeaders.BLOCK_CHECKSUMS, null)
-                    .set(Http.TRANSFER_ENCODING, "chunked")
+            headers.set(Http.TRANSFER_ENCODING, "chunked")
                     .set(Http.EXPECT, "100-continue")
-                    .set(Backend.POLICY_INDEX, policy.index())
                     .set(Backend.CHECKSUMMED, "yes")
                     .set(PutProtocol.BOUNDARY, boundary)
                     .set(PutProtocol.WANT_FOOTER, "yes")
                     .set(PutProtocol.WANT_COMMIT, policy.isErasureCoded() ? "yes" : null);
-            source.contentLength()
-                    .ifPresent(length -> headers.set(PutProtocol.STORED_LENGTH, encoder.storedLength(length)));
+            data.length().ifPresent(length -> headers.set(PutProtocol.STORED_LENGTH, encoder.storedLength(length)));
         }
-        try (var upload = new Upload(
-                nodes, redundancy, Safeguard.of(cluster, policy, redundancy, slotHeaders.getFirst()), placement)) {
+        try (var upload = new Upload(nodes, redundancy, options, placement)) {
             upload.connect(slotHeaders);
             if (upload.isOvertaken()) {
-                return Response.of(202);
+                return new ObjectLayer.PutResult(null, true);
             }
             String etag =
-                    upload.stream(source, encoder, cluster.conf().constraints().maxFileSize());
-            return Response.of(upload.commit()).header(Http.ETAG, etag);
+                    upload.stream(data, encoder, cluster.conf().constraints().maxFileSize());
+            return new ObjectLayer.PutResult(etag, upload.commit());
         }
     }
 }

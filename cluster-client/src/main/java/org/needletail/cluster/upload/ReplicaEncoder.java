@@ -7,12 +7,12 @@ import java.io.IOException;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
-import org.needletail.cluster.ObjectHeaders;
-import org.needletail.cluster.checksum.BlockChecksums;
-import org.needletail.transport.BodyReader;
-import org.needletail.transport.Buffers;
+import org.needletail.diskfile.MetadataKeys;
+import org.needletail.diskfile.checksum.BlockChecksums;
 import org.needletail.transport.Headers;
 import org.needletail.transport.Http;
+import org.needletail.transport.stream.BodyReader;
+import org.needletail.transport.stream.Buffers;
 
 /** Gives every slot the bytes as they are. */
 final class ReplicaEncoder implements Encoder {
@@ -44,7 +44,6 @@ final class ReplicaEncoder implements Encoder {
     @Override
     public List<Headers> footers(String etag, long objectLength) {
         return Collections.nCopies(
-                replicas,
-                new Headers().set(Http.ETAG, etag).set(ObjectHeaders.BLOCK_CHECKSUMS, checksums.finish(etag)));
+                replicas, new Headers().set(Http.ETAG, etag).set(MetadataKeys.BLOCK_CHECKSUMS, checksums.finish(etag)));
     }
 }

@@ -14,30 +14,34 @@ import java.util.OptionalInt;
 import java.util.OptionalLong;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
-import org.needletail.cluster.Fanout;
-import org.needletail.cluster.NodeClient;
 import org.needletail.cluster.Placement;
 import org.needletail.cluster.Redundancy;
-import org.needletail.cluster.Retention;
+import org.needletail.cluster.layer.ObjectData;
+import org.needletail.cluster.layer.StoreException;
+import org.needletail.cluster.layer.WriteOption;
+import org.needletail.cluster.layer.WriteOptions;
+import org.needletail.cluster.wire.NodeClient;
 import org.needletail.common.Md5;
 import org.needletail.common.Urls;
-import org.needletail.transport.BodyReader;
-import org.needletail.transport.Buffers;
+import org.needletail.diskfile.MetadataKeys;
+import org.needletail.node.tasks.Fanout;
 import org.needletail.transport.Headers;
-import org.needletail.transport.Http;
-import org.needletail.transport.HttpError;
 import org.needletail.transport.Request;
+import org.needletail.transport.stream.BodyReader;
+import org.needletail.transport.stream.Buffers;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** One PUT across its nodes, phase by phase. Each phase goes on only with a quorum of successes, or throws a 503. */
+/** One PUT across its nodes, phase by phase. Each phase goes on only with a quorum of successes, or throws. */
 final class Upload implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(Upload.class);
 
     private final NodeClient nodes;
     private final Redundancy redundancy;
-    private final Safeguard safeguard;
+
     private final Placement placement;
+    private final int witnessesNeeded;
+    private final int primariesNeeded;
     private final List<NodeUpload> uploads = new ArrayList<>();
 
     /** Slots whose node already has something newer. It outlasts this write, so they count towards its quorum. */
@@ -45,8 +49,9 @@ final class Upload implements AutoCloseable {
 
     private final BitSet onPrimaries = new BitSet();
 
-    Upload(NodeClient nodes, Redundancy redundancy, Safeguard safeguard, Placement placement) {
-        this.safeguard = safeguard;
+    Upload(NodeClient nodes, Redundancy redundancy, WriteOptions options, Placement placement) {
+        witnessesNeeded = options.has(WriteOption.ASK_PRIMARIES) ? redundancy.majorityWitnesses() : 0;
+        primariesNeeded = options.has(WriteOption.ON_PRIMARIES) ? redundancy.majorityQuorum() : 0;
         this.nodes = nodes;
         this.redundancy = redundancy;
         this.placement = placement;
@@ -74,16 +79,16 @@ final class Upload implements AutoCloseable {
             }
         }
         if (exists) {
-            throw new HttpError(412);
+            throw new StoreException.PreconditionFailed(null);
         }
         if (isProtected) {
-            throw Retention.refusal();
+            throw new StoreException.Protected(null);
         }
         if (!isOvertaken()) {
             requireQuorum(aliveSlots(), "could be reached");
-            if (witnesses < safeguard.witnesses()) {
+            if (witnesses < witnessesNeeded) {
                 throw unavailable("Too few primaries answered to tell whether a protected object has this name: "
-                        + witnesses + " did, and " + safeguard.witnesses() + " must.");
+                        + witnesses + " did, and " + witnessesNeeded + " must.");
             }
         }
     }
@@ -94,8 +99,8 @@ final class Upload implements AutoCloseable {
     }
 
     /** Sends the body and the footers, and gives the ETag. The footers go only once the body has proved whole. */
-    String stream(Request source, Encoder encoder, long maxLength) throws IOException {
-        OptionalLong declared = source.contentLength();
+    String stream(ObjectData source, Encoder encoder, long maxLength) throws IOException {
+        OptionalLong declared = source.length();
         MessageDigest md5 = Md5.start();
         long length = 0;
         var last = new ByteBuf[redundancy.copies()];
@@ -110,7 +115,7 @@ final class Upload implements AutoCloseable {
                 try {
                     length += bytes.readableBytes();
                     if (length > maxLength) {
-                        throw new HttpError(413, "Your request is too large.");
+                        throw new StoreException.TooLarge();
                     }
                     Buffers.feed(bytes, md5::update);
                     last = encoder.encode(bytes);
@@ -119,26 +124,21 @@ final class Upload implements AutoCloseable {
                 }
             }
             String etag = Md5.finish(md5);
-            checkWhole(source, length, etag);
-            send(last, encoder.footers(etag, length));
+            source.verify(length, etag);
+            Headers trailer = source.trailer().get().selectInto(new Headers(), MetadataKeys::isMetadata);
+            send(
+                    last,
+                    encoder.footers(etag, length).stream()
+                            .map(footer -> trailer.copy().setAll(footer))
+                            .toList());
             return etag;
         } finally {
             Buffers.releaseAll(last);
         }
     }
 
-    private static void checkWhole(Request source, long length, String etag) {
-        if (source.contentLength().orElse(length) != length) {
-            throw new HttpError(499);
-        }
-        String expected = Http.unquoteEtag(source.headers().get(Http.ETAG, ""));
-        if (!expected.isEmpty() && !expected.equalsIgnoreCase(etag)) {
-            throw new HttpError(422);
-        }
-    }
-
     /** Takes the buffers out of the array. */
-    private void send(ByteBuf[] bySlot, @Nullable List<Headers> footers) {
+    private void send(ByteBuf[] bySlot, @Nullable List<Headers> footers) throws StoreException {
         for (NodeUpload upload : uploads) {
             ByteBuf bytes = bySlot[upload.slot()];
             bySlot[upload.slot()] = Unpooled.EMPTY_BUFFER;
@@ -151,8 +151,10 @@ final class Upload implements AutoCloseable {
     /**
      * Waits for a quorum to land, tells the nodes to commit, and waits for a quorum of commits. Each node has a thread
      * of its own from here on, so that a slow one still commits after the client has its answer.
+     *
+     * @return whether some node had a later write already
      */
-    int commit() throws IOException {
+    boolean commit() throws IOException {
         var decision = new CompletableFuture<Boolean>();
         try (var landings = new Fanout<OptionalInt>(_ -> {});
                 var commits = new Fanout<OptionalInt>(_ -> {})) {
@@ -169,7 +171,7 @@ final class Upload implements AutoCloseable {
             }
             decision.complete(true);
             requireQuorum(slots(commits.gather(this::hasQuorum, nodes.afterQuorum())), "confirmed the write");
-            return overtaken.isEmpty() ? 201 : 202;
+            return !overtaken.isEmpty();
         } finally {
             decision.complete(false);
         }
@@ -211,27 +213,27 @@ final class Upload implements AutoCloseable {
 
     private boolean hasQuorum(List<OptionalInt> successes) {
         BitSet slots = slots(successes);
-        return redundancy.isWriteQuorum(slots) && primariesAmong(slots) >= safeguard.onPrimaries();
+        return redundancy.isWriteQuorum(slots) && primariesAmong(slots) >= primariesNeeded;
     }
 
     private long primariesAmong(BitSet slots) {
         return slots.stream().filter(onPrimaries::get).count();
     }
 
-    private void requireQuorum(BitSet slots, String did) {
+    private void requireQuorum(BitSet slots, String did) throws StoreException {
         if (!redundancy.isWriteQuorum(slots)) {
             throw unavailable("Too few storage nodes: " + slots.cardinality() + " of " + redundancy.copies() + " " + did
                     + ", and at least " + redundancy.smallestWriteQuorum() + " must.");
         }
-        if (primariesAmong(slots) < safeguard.onPrimaries()) {
+        if (primariesAmong(slots) < primariesNeeded) {
             throw unavailable("Too few primaries for a protected object: " + primariesAmong(slots) + " " + did
-                    + ", and at least " + safeguard.onPrimaries() + " must.");
+                    + ", and at least " + primariesNeeded + " must.");
         }
     }
 
-    private HttpError unavailable(String cause) {
+    private StoreException unavailable(String cause) {
         LOG.error("PUT {} failed. {}", Urls.quote(placement.path()), cause);
-        return new HttpError(503, cause);
+        return new StoreException.Unavailable(cause);
     }
 
     @Override

@@ -11,9 +11,9 @@ import org.needletail.cluster.Redundancy;
 import org.needletail.common.Timestamp;
 import org.needletail.erasure.ErasureCodec;
 import org.needletail.ring.Device;
-import org.needletail.transport.Body;
 import org.needletail.transport.Headers;
 import org.needletail.transport.Response;
+import org.needletail.transport.stream.Body;
 
 class ReadTallyTest {
     private final List<Device> devices = IntStream.range(0, 6)
@@ -30,20 +30,20 @@ class ReadTallyTest {
         return Timestamp.parse(Integer.toString(seconds));
     }
 
-    private Answer found(int device, int index, int time, int durable, String etag) {
+    private NodeAnswer found(int device, int index, int time, int durable, String etag) {
         var body = new CopyStream(devices.get(device), new Response(200, new Headers(), Body.empty()));
-        return new Answer.Found(
-                devices.get(device), new Version(at(time), etag), index, at(durable), new Headers(), body);
+        return new NodeAnswer.Found(
+                devices.get(device), new ObjectVersion(at(time), etag), index, at(durable), new Headers(), body);
     }
 
-    private Answer missing(int device, int deletedAt) {
-        return new Answer.Missing(devices.get(device), at(deletedAt), false);
+    private NodeAnswer missing(int device, int deletedAt) {
+        return new NodeAnswer.Missing(devices.get(device), at(deletedAt), false);
     }
 
     @ParameterizedTest
     @ValueSource(booleans = {true, false})
     void aNewerTombstoneBeatsOlderDataWhicheverAnswersFirst(boolean dataFirst) {
-        List<Answer> answers = List.of(found(0, 0, 5, 5, "e"), missing(1, 6));
+        List<NodeAnswer> answers = List.of(found(0, 0, 5, 5, "e"), missing(1, 6));
 
         (dataFirst ? answers : answers.reversed()).forEach(replicas::add);
 
@@ -61,7 +61,7 @@ class ReadTallyTest {
 
     @Test
     void silentPrimariesAndEmptyHandoffsProveNothing() {
-        List.of(missing(0, 0), new Answer.Failed(devices.get(1)), missing(3, 0), missing(4, 0), missing(5, 0))
+        List.of(missing(0, 0), new NodeAnswer.Failed(devices.get(1)), missing(3, 0), missing(4, 0), missing(5, 0))
                 .forEach(replicas::add);
         assertThat(replicas.provesAbsence()).isFalse();
 

@@ -18,7 +18,7 @@ public final class ConfFile {
 
     private final Path path;
     private final Map<String, Map<String, Setting>> sections;
-    private final Usage usage = new Usage();
+    private final SettingUsage usage = new SettingUsage();
 
     private ConfFile(Path path, Map<String, Map<String, Setting>> sections) {
         this.path = path;
@@ -29,7 +29,7 @@ public final class ConfFile {
         Map<String, Map<String, Setting>> sections = new LinkedHashMap<>();
         try {
             for (Path file : files(path)) {
-                IniParser.parse(file, Files.readAllBytes(file))
+                IniParser.parse(file)
                         .forEach((name, settings) -> sections.computeIfAbsent(name, _ -> new LinkedHashMap<>())
                                 .putAll(settings));
             }
@@ -140,19 +140,19 @@ public final class ConfFile {
 
     /** What has been honoured and ignored of this conf. It is for when everything that uses the conf has been built. */
     public List<Finding> review() {
-        return new Review(path, sections, usage).all();
+        return new ConfReview(path, sections, usage).all();
     }
 
     /** The settings whose names are nearly ones that have been asked for so far. */
     public List<Finding> misspellings() {
-        return new Review(path, sections, usage).misspellings();
+        return new ConfReview(path, sections, usage).misspellings();
     }
 
     static boolean isPaste(String section) {
         return section.startsWith("app:") || section.startsWith("filter:");
     }
 
-    Usage usage() {
+    SettingUsage usage() {
         return usage;
     }
 

@@ -2,6 +2,7 @@ package org.needletail.common.conf;
 
 import static java.util.Objects.requireNonNull;
 
+import java.io.IOException;
 import java.nio.file.Path;
 import java.util.LinkedHashMap;
 import java.util.Map;
@@ -22,9 +23,9 @@ final class IniParser {
         this.file = file;
     }
 
-    static Map<String, Map<String, Setting>> parse(Path file, byte[] content) {
+    static Map<String, Map<String, Setting>> parse(Path file) throws IOException {
         var parser = new IniParser(file);
-        Text.decodeFile(content).lines().forEach(parser::accept);
+        Text.read(file).lines().forEach(parser::accept);
         return parser.sections;
     }
 

@@ -13,7 +13,7 @@ final class PickleReader {
     private static final Object UNSET = new Object();
 
     private final Input in;
-    private final Budget budget;
+    private final WorkBudget budget;
     private final ValueStack stack = new ValueStack();
     private final List<@Nullable Object> memo = new ArrayList<>(64);
     /** A builder file lists millions of device ids: in a long pickle each is boxed once. */
@@ -21,7 +21,7 @@ final class PickleReader {
 
     PickleReader(byte[] pickle) {
         in = new Input(pickle);
-        budget = new Budget(pickle.length);
+        budget = new WorkBudget(pickle.length);
         boxedShorts = new Long[pickle.length > SHORTS ? SHORTS : 0];
     }
 

@@ -1,7 +1,6 @@
 package org.needletail.common.conf;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
@@ -33,13 +32,14 @@ class ConfFileTest {
     @Test
     void aFileAsWindowsSavesItReadsLikeACleanOne() throws IOException {
         String text = "\uFEFF[DEFAULT]\r\nBind_Port\u00A0\t=\t80\u00A0 \r\nUser_Acct_Bob: key\r\n";
-        for (var charset : List.of(UTF_8, StandardCharsets.UTF_16LE)) {
-            Section conf = ConfFile.read(Files.write(dir.resolve("a.conf"), text.getBytes(charset)))
-                    .defaults();
+        Section conf =
+                ConfFile.read(Files.writeString(dir.resolve("a.conf"), text)).defaults();
 
-            assertThat(conf.integer("bind_port", 0, 0, 100)).isEqualTo(80);
-            assertThat(conf.keys()).contains("user_Acct_Bob");
-        }
+        assertThat(conf.integer("bind_port", 0, 0, 100)).isEqualTo(80);
+        assertThat(conf.keys()).contains("user_Acct_Bob");
+        assertThatThrownBy(
+                        () -> ConfFile.read(Files.writeString(dir.resolve("a.conf"), text, StandardCharsets.UTF_16LE)))
+                .hasMessageContaining("save the file as UTF-8");
     }
 
     @Test

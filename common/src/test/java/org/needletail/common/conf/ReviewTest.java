@@ -19,7 +19,7 @@ class ReviewTest {
 
     /** Reads as a small server with one daemon would. */
     private void check(String text) throws IOException {
-        var _ = Trial.run(
+        var _ = ErrorCollector.run(
                 ConfFile.read(Files.writeString(dir.resolve("a.conf"), text)),
                 conf -> List.of(
                         conf.section("app:server").integer("bind_port", 80, 1, 65_535),

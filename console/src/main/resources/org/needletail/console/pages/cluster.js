@@ -55,7 +55,7 @@ function repair({ repair: work, rings, lifepoints, offsite, audit, time }, worst
   const atLeast = (capped, value) => (capped ? "at least " : "") + number(value);
   const due = () => lifepoints.error ?? atLeast(lifepoints.capped, lifepoints.due);
   const lag = (copy) => copy.error ?? (copy.lag_seconds == null ? "never complete" : `${span(copy.lag_seconds)} behind`);
-  const passes = `${number(work.found - work.waiting)} of ${number(work.found)} tried, ${number(work.handovers)} to hand over`;
+  const passes = `${number(work.found - work.waiting)} of ${number(work.found)} tried, ${number(work.handovers)} to revert`;
   return card("Repair", lacking ? badge("warn", `${count(lacking, "partition")} to go`) : rings.every(isChecked) ? badge("good", "nothing lacks") : badge("quiet", "nothing known to lack"),
     progress("Partitions made whole", lacking ? worst - toMend(rings) : 1, lacking ? Math.max(1, worst) : 1),
     facts([

@@ -19,7 +19,7 @@ public final class Admissions {
     public static Handler of(
             PublicKey home, Path nonces, InstantSource clock, BiConsumer<ControlRequest, byte[]> admitted)
             throws IOException {
-        var admission = new Admission("far", Map.of("home", home), new ReplayGuard(nonces, clock), 1024);
+        var admission = new SignedPostCheck("far", Map.of("home", home), new ReplayGuard(nonces, clock), 1024);
         return post -> {
             admission.admit(post, (request, chunk) -> {
                 admitted.accept(request, chunk);

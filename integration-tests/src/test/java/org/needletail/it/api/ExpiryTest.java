@@ -2,7 +2,7 @@ package org.needletail.it.api;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
-import static org.needletail.it.fixture.Data.bytes;
+import static org.needletail.testkit.Data.bytes;
 
 import java.io.IOException;
 import java.nio.file.Files;
@@ -12,14 +12,14 @@ import java.util.List;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
-import org.needletail.cli.Host;
+import org.needletail.cli.ServerProcess;
 import org.needletail.cluster.Cluster;
 import org.needletail.cluster.Placement;
 import org.needletail.common.Md5;
 import org.needletail.common.conf.ConfigException;
-import org.needletail.it.fixture.Client;
 import org.needletail.it.fixture.TestCluster;
 import org.needletail.ring.Device;
+import org.needletail.testkit.Client;
 
 class ExpiryTest {
     private static final String EXPIRER = "object-expirer";
@@ -111,7 +111,7 @@ class ExpiryTest {
                 [app:proxy-server]
                 use = egg:swift#proxy
                 """.formatted(process));
-        try (var host = new Host(List.of(conf), CLUSTER.clock())) {
+        try (var host = new ServerProcess(List.of(conf), CLUSTER.clock())) {
             host.listen();
             host.runOnce(EXPIRER);
         }

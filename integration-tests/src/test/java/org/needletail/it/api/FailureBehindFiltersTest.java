@@ -10,19 +10,20 @@ import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 import org.needletail.cluster.Cluster;
 import org.needletail.cluster.Environment;
-import org.needletail.cluster.ListingReader;
-import org.needletail.cluster.NodeClient;
+import org.needletail.cluster.layer.InfoCache;
+import org.needletail.cluster.wire.NodeClient;
 import org.needletail.common.conf.ConfFile;
 import org.needletail.common.conf.Section;
-import org.needletail.it.fixture.Client;
 import org.needletail.it.fixture.TestCluster;
+import org.needletail.lifepoints.layer.Layers;
 import org.needletail.proxy.pipeline.Authorizer;
 import org.needletail.proxy.pipeline.Capabilities;
-import org.needletail.proxy.pipeline.FactCache;
 import org.needletail.proxy.pipeline.FilterContext;
 import org.needletail.proxy.quotas.AccountQuotas;
 import org.needletail.proxy.staticweb.StaticWeb;
 import org.needletail.proxy.versionedwrites.VersionedWrites;
+import org.needletail.testkit.AccessFixture;
+import org.needletail.testkit.Client;
 import org.needletail.transport.EventLoops;
 import org.needletail.transport.Handler;
 import org.needletail.transport.HttpClient;
@@ -44,10 +45,12 @@ class FailureBehindFiltersTest {
                 var http = new HttpClient(loops)) {
             var environment = new Environment(new Cluster(cluster.etc(), cluster.clock()), http, cluster.clock());
             Section conf = ConfFile.read(cluster.etc().resolve("proxy.conf")).section("filter:versioned_writes");
-            var facts = new FactCache(environment, conf, new ListingReader(new NodeClient(environment, conf, 10)));
+            Layers layers = Layers.open(environment, new NodeClient(environment, conf, 10));
+            var infoCache = new InfoCache(layers.containers(), conf, cluster.clock());
             var capabilities = new Capabilities();
             capabilities.announce("symlink", Map.of());
-            try (Response response = filter.apply(new FilterContext(conf, next, environment, facts, capabilities))
+            try (Response response = filter.apply(
+                            new FilterContext(conf, next, environment, layers, infoCache, capabilities))
                     .respond(request.with(Authorizer.class, Authorizer.TRUSTED))) {
                 return response.status();
             }

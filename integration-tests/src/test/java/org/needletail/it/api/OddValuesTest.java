@@ -1,7 +1,7 @@
 package org.needletail.it.api;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.needletail.it.api.AccessFixture.NOTHING;
+import static org.needletail.testkit.AccessFixture.NOTHING;
 
 import java.util.ArrayList;
 import java.util.List;
@@ -13,11 +13,12 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.needletail.common.Text;
 import org.needletail.common.Urls;
-import org.needletail.it.fixture.Client;
-import org.needletail.it.fixture.Data;
-import org.needletail.it.fixture.LogLines;
-import org.needletail.it.fixture.Reply;
 import org.needletail.it.fixture.TestCluster;
+import org.needletail.testkit.AccessFixture;
+import org.needletail.testkit.Client;
+import org.needletail.testkit.Data;
+import org.needletail.testkit.LogLines;
+import org.needletail.testkit.Reply;
 import org.needletail.transport.Http;
 
 /** No value of a header, a parameter or a name makes the proxy fail, or comes back as markup or as a line of the log. */
@@ -45,7 +46,7 @@ class OddValuesTest {
             "x".repeat(2000) + "/x");
 
     @AutoClose
-    private static final AccessFixture FIXTURE = new AccessFixture(TestCluster.create());
+    private static final AccessFixture<TestCluster> FIXTURE = new AccessFixture<>(TestCluster.create());
 
     private final Client owner = FIXTURE.owner;
     private final String c = FIXTURE.container();

@@ -1,7 +1,7 @@
 package org.needletail.it.api;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.needletail.it.api.AccessFixture.NOTHING;
+import static org.needletail.testkit.AccessFixture.NOTHING;
 
 import io.netty.buffer.Unpooled;
 import java.io.IOException;
@@ -11,15 +11,17 @@ import java.util.Map;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
-import org.needletail.it.fixture.Client;
-import org.needletail.it.fixture.Data;
-import org.needletail.it.fixture.Tar;
+import org.needletail.it.fixture.TestCluster;
+import org.needletail.testkit.AccessFixture;
+import org.needletail.testkit.Client;
+import org.needletail.testkit.Data;
+import org.needletail.testkit.Tar;
 import org.needletail.transport.Exchange;
 
 class QuotaAndRateTest {
     @AutoClose
-    private static final AccessFixture FIXTURE = new AccessFixture(
-            AccessFixture.withProxySections("""
+    private static final AccessFixture<TestCluster> FIXTURE = new AccessFixture<>(
+            TestCluster.create().withProxySections("""
             [filter:ratelimit]
             max_sleep_time_seconds = 0.2
             container_ratelimit_2 = 0.01

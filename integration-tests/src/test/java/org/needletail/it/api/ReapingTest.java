@@ -1,7 +1,7 @@
 package org.needletail.it.api;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.needletail.it.fixture.Data.bytes;
+import static org.needletail.testkit.Data.bytes;
 
 import java.io.IOException;
 import java.nio.file.Files;
@@ -14,20 +14,13 @@ import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
-import org.needletail.cli.Host;
-import org.needletail.cluster.Backend;
-import org.needletail.cluster.Cluster;
-import org.needletail.cluster.Environment;
+import org.needletail.cli.ServerProcess;
 import org.needletail.common.Hmac;
-import org.needletail.common.conf.ConfFile;
-import org.needletail.it.fixture.Client;
+import org.needletail.common.Metadata;
 import org.needletail.it.fixture.Spot;
 import org.needletail.it.fixture.TestCluster;
-import org.needletail.proxy.ProxyService;
-import org.needletail.transport.EventLoops;
-import org.needletail.transport.HttpClient;
-import org.needletail.transport.Request;
-import org.needletail.transport.Response;
+import org.needletail.node.server.Backend;
+import org.needletail.testkit.Client;
 
 /** What keeps the expirer and the reconciler from removing an object. */
 class ReapingTest {
@@ -45,7 +38,7 @@ class ReapingTest {
                 CLUSTER.etc().resolve("object-expirer.conf"),
                 "[DEFAULT]\nswift_dir = .\n[object-expirer]\n" + settings);
         CLUSTER.runOnce("container-updater");
-        try (var host = new Host(List.of(conf), clock)) {
+        try (var host = new ServerProcess(List.of(conf), clock)) {
             host.runOnce("object-expirer");
         }
     }
@@ -95,17 +88,7 @@ class ReapingTest {
     void aMisplacedObjectStaysWhileItsSuccessorHasOneCopy() throws IOException {
         String object = client.newContainer("rep3") + "/o";
         Spot misplaced = CLUSTER.locate("ec42", object);
-        try (var loops = new EventLoops();
-                var http = new HttpClient(loops)) {
-            Request put = Request.of("PUT", "/v1/AUTH_test/" + object).withBody(bytes("old"));
-            put.headers().set(Backend.POLICY_INDEX, misplaced.policy().index());
-            var environment = new Environment(new Cluster(CLUSTER.etc(), CLUSTER.clock()), http, CLUSTER.clock());
-            try (Response stored = ProxyService.internal(
-                            ConfFile.read(CLUSTER.etc().resolve("proxy.conf")).defaults(), environment)
-                    .respond(put)) {
-                assertThat(stored.status()).isEqualTo(201);
-            }
-        }
+        CLUSTER.putBelowTheProxy("ec42", object, bytes("old"), new Metadata());
         client.put(object, bytes("new")).expect(201);
         Spot right = CLUSTER.locate("rep3", object);
         CLUSTER.wipe(right.primary(0));

@@ -10,7 +10,7 @@ import java.util.Map;
 import java.util.TreeMap;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AutoClose;
-import org.needletail.cli.Check;
+import org.needletail.cli.ConfCheck;
 import org.needletail.cli.DevCluster;
 import org.needletail.common.conf.Finding;
 import org.needletail.common.conf.Finding.Verdict;
@@ -26,7 +26,7 @@ abstract class CheckFixture {
     }
 
     List<String> said(Verdict verdict) {
-        return Check.of(confs(), true).stream()
+        return ConfCheck.of(confs(), true).stream()
                 .filter(finding -> finding.verdict() == verdict)
                 .map(Finding::text)
                 .toList();

@@ -16,11 +16,12 @@ import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
-import org.needletail.cli.Check;
+import org.needletail.cli.ConfCheck;
 import org.needletail.common.conf.ConfigException;
 import org.needletail.common.conf.Finding.Verdict;
 import org.needletail.it.fixture.Programs;
 
+@Tag("slow")
 class ConfCheckTest extends CheckFixture {
     private void assertRefusedByCheckAndServe(String name) {
         assertThat(said(Verdict.REFUSED)).first().asString().contains(name);
@@ -46,7 +47,7 @@ class ConfCheckTest extends CheckFixture {
 
     @Test
     void everythingInTheDevelopmentClustersConfsIsHonoured() {
-        assertThat(Check.of(confs(), true)).isNotEmpty().allMatch(finding -> finding.verdict() == Verdict.HONOURED);
+        assertThat(ConfCheck.of(confs(), true)).isNotEmpty().allMatch(finding -> finding.verdict() == Verdict.HONOURED);
     }
 
     @Test
@@ -58,7 +59,7 @@ class ConfCheckTest extends CheckFixture {
                     .replace("/srv/node", cluster.root().resolve("node-1").toString());
             Path sample = Files.writeString(cluster.root().resolve(server + ".conf"), text);
 
-            assertThat(Check.of(List.of(sample), false))
+            assertThat(ConfCheck.of(List.of(sample), false))
                     .filteredOn(finding -> finding.verdict() != Verdict.HONOURED)
                     .allMatch(finding -> finding.text().matches(".*(no ring has a device|: process: ).*"));
         }
@@ -103,7 +104,7 @@ class ConfCheckTest extends CheckFixture {
         Path conf = Files.writeString(
                 cluster.etc().resolve("far.conf"),
                 "[offsite-sync]\nswift_dir = " + cluster.etc() + "\nstate_dir = swift.conf/state\n");
-        assertThat(Check.of(List.of(conf), false))
+        assertThat(ConfCheck.of(List.of(conf), false))
                 .anyMatch(finding -> finding.verdict() == Verdict.REFUSED
                         && finding.text().contains("state_dir")
                         && finding.text().contains("cannot write"));
@@ -134,7 +135,7 @@ class ConfCheckTest extends CheckFixture {
             [filter:frozen]
             use = egg:swift#read_only
             """);
-        assertThat(Check.of(List.of(conf), false))
+        assertThat(ConfCheck.of(List.of(conf), false))
                 .filteredOn(finding -> finding.verdict() == Verdict.REFUSED)
                 .singleElement()
                 .matches(finding -> finding.text().contains("names frozen"));
@@ -162,8 +163,8 @@ class ConfCheckTest extends CheckFixture {
                 "shss",
                 "authtoken",
                 "keystoneauth",
-                "files_per_second",
-                "'soon'");
+                "'soon'",
+                "files_per_second");
         assertSaid(Verdict.WARNING, "did you mean bytes_per_second?");
     }
 

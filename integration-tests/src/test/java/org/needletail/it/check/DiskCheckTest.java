@@ -16,37 +16,24 @@ import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
-import org.needletail.cli.Check;
-import org.needletail.cluster.Backend;
-import org.needletail.cluster.Cluster;
-import org.needletail.cluster.Environment;
-import org.needletail.common.conf.ConfFile;
+import org.needletail.cli.ConfCheck;
+import org.needletail.common.Metadata;
 import org.needletail.common.conf.Finding.Verdict;
-import org.needletail.it.fixture.Client;
-import org.needletail.it.fixture.Data;
 import org.needletail.it.fixture.Spot;
-import org.needletail.proxy.ProxyService;
-import org.needletail.transport.EventLoops;
-import org.needletail.transport.HttpClient;
-import org.needletail.transport.Request;
-import org.needletail.transport.Response;
+import org.needletail.node.server.Backend;
+import org.needletail.testkit.Client;
+import org.needletail.testkit.Data;
 
 class DiskCheckTest extends CheckFixture {
     private static final byte[] BODY = Data.bytes("ciphertext, as far as anyone here can tell");
 
     /** Past the gatekeeper, as a filter of Swift's writes. */
     private void putWithHeader(String object, String header) throws IOException {
-        try (var loops = new EventLoops();
-                var http = new HttpClient(loops)) {
-            Request put = Request.of("PUT", "/v1/AUTH_test/" + object).withBody(BODY);
-            put.headers().set(header, "%7B%22cipher%22%3A+%22AES_CTR_256%22%7D");
-            var environment = new Environment(new Cluster(cluster.etc(), cluster.clock()), http, cluster.clock());
-            try (Response stored = ProxyService.internal(
-                            ConfFile.read(confs().getFirst()).defaults(), environment)
-                    .respond(put)) {
-                assertThat(stored.status()).isEqualTo(201);
-            }
-        }
+        cluster.putBelowTheProxy(
+                object.substring(0, object.indexOf('-')),
+                object,
+                BODY,
+                new Metadata().set(header, "%7B%22cipher%22%3A+%22AES_CTR_256%22%7D"));
     }
 
     private List<Path> containerFiles() throws IOException {
@@ -93,7 +80,7 @@ class DiskCheckTest extends CheckFixture {
         Spot spot = cluster.locate(policy, object);
 
         assertSaid(Verdict.REFUSED, "encrypted objects");
-        assertThat(Check.of(confs(), false)).allMatch(finding -> finding.verdict() == Verdict.HONOURED);
+        assertThat(ConfCheck.of(confs(), false)).allMatch(finding -> finding.verdict() == Verdict.HONOURED);
         assertThat(client.get(object).expect(501).text()).contains("encrypted").doesNotContain("ciphertext");
         client.get(object, "Range", "bytes=0-3").expect(501);
         client.get(object, Backend.REPLICATION, "true").expect(501);

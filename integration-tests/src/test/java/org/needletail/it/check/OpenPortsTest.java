@@ -8,15 +8,15 @@ import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
-import org.needletail.cli.Check;
-import org.needletail.cli.Host;
+import org.needletail.cli.ConfCheck;
+import org.needletail.cli.ServerProcess;
 import org.needletail.common.conf.ConfigException;
 import org.needletail.common.conf.Finding.Verdict;
 
 /** The confs are only opened: nothing here listens. */
 class OpenPortsTest extends CheckFixture {
     private void open(String conf) {
-        new Host(List.of(cluster.etc().resolve(conf)), cluster.clock()).close();
+        new ServerProcess(List.of(cluster.etc().resolve(conf)), cluster.clock()).close();
     }
 
     private void assertRefusedAlike(String conf, String remedy) {
@@ -25,7 +25,7 @@ class OpenPortsTest extends CheckFixture {
                 .isInstanceOf(ConfigException.class)
                 .hasMessage(said(Verdict.REFUSED).getFirst());
         Path file = cluster.etc().resolve(conf);
-        assertThat(Check.of(List.of(file), false))
+        assertThat(ConfCheck.of(List.of(file), false))
                 .as("the rest is still checked")
                 .anyMatch(finding ->
                         finding.verdict() == Verdict.HONOURED && finding.text().contains(conf));

@@ -1,7 +1,7 @@
 package org.needletail.it.clients;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.needletail.it.fixture.Data.MIB;
+import static org.needletail.testkit.Data.MIB;
 
 import java.io.IOException;
 import java.nio.file.Files;
@@ -17,10 +17,10 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
-import org.needletail.it.fixture.Client;
-import org.needletail.it.fixture.Data;
 import org.needletail.it.fixture.Programs;
 import org.needletail.it.fixture.TestCluster;
+import org.needletail.testkit.Client;
+import org.needletail.testkit.Data;
 
 /** The programs through which people reach Swift, unchanged. */
 @Tag("swift")

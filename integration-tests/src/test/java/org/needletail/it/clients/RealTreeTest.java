@@ -12,10 +12,10 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.needletail.common.conf.Policy;
 import org.needletail.common.conf.SwiftConf;
-import org.needletail.it.fixture.Data;
 import org.needletail.it.fixture.DevProcess;
 import org.needletail.it.fixture.Ports;
 import org.needletail.it.fixture.Programs;
+import org.needletail.testkit.Data;
 
 /** The stock {@code swift} client, and the folder of the JDK that runs this test. */
 @Tag("swift")

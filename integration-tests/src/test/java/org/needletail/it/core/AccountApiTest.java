@@ -10,9 +10,9 @@ import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 import org.needletail.cluster.Cluster;
 import org.needletail.cluster.Placement;
-import org.needletail.it.fixture.Client;
-import org.needletail.it.fixture.Data;
 import org.needletail.it.fixture.TestCluster;
+import org.needletail.testkit.Client;
+import org.needletail.testkit.Data;
 
 class AccountApiTest {
     @AutoClose

@@ -3,7 +3,7 @@ package org.needletail.it.core;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
-import static org.needletail.it.fixture.Data.MIB;
+import static org.needletail.testkit.Data.MIB;
 
 import io.netty.buffer.ByteBuf;
 import java.io.ByteArrayOutputStream;
@@ -18,25 +18,27 @@ import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.needletail.cli.DevCluster;
-import org.needletail.cluster.Backend;
 import org.needletail.common.Md5;
-import org.needletail.common.disk.Folders;
 import org.needletail.common.pickle.Pickle;
-import org.needletail.it.fixture.Client;
-import org.needletail.it.fixture.Data;
 import org.needletail.it.fixture.FakeNode;
-import org.needletail.it.fixture.Reply;
 import org.needletail.it.fixture.Spot;
 import org.needletail.it.fixture.TestCluster;
+import org.needletail.node.disk.Folders;
+import org.needletail.node.server.Backend;
 import org.needletail.ring.Device;
-import org.needletail.transport.Body;
+import org.needletail.testkit.Client;
+import org.needletail.testkit.Data;
+import org.needletail.testkit.Reply;
 import org.needletail.transport.Response;
+import org.needletail.transport.stream.Body;
 
 /** Downloads that lose nodes, or their client, on the way. */
+@Tag("slow")
 class DownloadTest {
     /** More than all the sockets between a disk and the client hold. */
     private static final byte[] LARGE = Data.random(64 * MIB);

@@ -9,15 +9,15 @@ import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.needletail.common.Md5;
-import org.needletail.it.fixture.Client;
-import org.needletail.it.fixture.Data;
 import org.needletail.it.fixture.FakeNode;
-import org.needletail.it.fixture.Reply;
 import org.needletail.it.fixture.TestCluster;
 import org.needletail.ring.Device;
-import org.needletail.transport.Body;
+import org.needletail.testkit.Client;
+import org.needletail.testkit.Data;
+import org.needletail.testkit.Reply;
 import org.needletail.transport.Headers;
 import org.needletail.transport.Response;
+import org.needletail.transport.stream.Body;
 
 /** What only proxies and nodes may say to each other. */
 class InternalHeadersTest {

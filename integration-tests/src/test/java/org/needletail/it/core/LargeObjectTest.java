@@ -1,7 +1,7 @@
 package org.needletail.it.core;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.needletail.it.fixture.Data.MIB;
+import static org.needletail.testkit.Data.MIB;
 
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
@@ -13,13 +13,13 @@ import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.needletail.common.Md5;
-import org.needletail.it.fixture.Client;
-import org.needletail.it.fixture.Data;
 import org.needletail.it.fixture.DevProcess;
 import org.needletail.it.fixture.Ports;
-import org.needletail.transport.Buffers;
+import org.needletail.testkit.Client;
+import org.needletail.testkit.Data;
 import org.needletail.transport.Exchange;
 import org.needletail.transport.Response;
+import org.needletail.transport.stream.Buffers;
 
 /** Slow, and so in the profile that has the real clients. */
 @Tag("swift")

@@ -14,13 +14,13 @@ import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
-import org.needletail.cli.Host;
-import org.needletail.it.fixture.Client;
-import org.needletail.it.fixture.Data;
+import org.needletail.cli.ServerProcess;
 import org.needletail.it.fixture.DevProcess;
 import org.needletail.it.fixture.Ports;
 import org.needletail.it.fixture.Programs;
 import org.needletail.it.fixture.TestCluster;
+import org.needletail.testkit.Client;
+import org.needletail.testkit.Data;
 
 /** {@code ./needletail} as people run it. */
 class LauncherTest {
@@ -93,10 +93,11 @@ class LauncherTest {
                     Programs.PROJECT.resolve("conf/swift.conf"),
                     cluster.etc().resolve("swift.conf"),
                     StandardCopyOption.REPLACE_EXISTING);
-            assertThatThrownBy(() -> new Host(confs, cluster.clock())).hasMessageContaining("swift_hash_path_suffix");
+            assertThatThrownBy(() -> new ServerProcess(confs, cluster.clock()))
+                    .hasMessageContaining("swift_hash_path_suffix");
 
             cluster.edit("swift.conf", "swift_hash_path_suffix =", "swift_hash_path_suffix = secret");
-            new Host(confs, cluster.clock()).close();
+            new ServerProcess(confs, cluster.clock()).close();
         }
     }
 }

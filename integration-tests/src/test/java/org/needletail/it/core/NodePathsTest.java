@@ -13,8 +13,8 @@ import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.needletail.common.Md5;
-import org.needletail.it.fixture.Client;
 import org.needletail.it.fixture.TestCluster;
+import org.needletail.testkit.Client;
 
 /** What a storage node is sent stays out of the paths of its files. */
 class NodePathsTest {

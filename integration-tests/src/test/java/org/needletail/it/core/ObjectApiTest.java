@@ -1,7 +1,7 @@
 package org.needletail.it.core;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.needletail.it.fixture.Data.MIB;
+import static org.needletail.testkit.Data.MIB;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import java.io.IOException;
@@ -18,12 +18,12 @@ import org.junit.jupiter.params.Parameter;
 import org.junit.jupiter.params.ParameterizedClass;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.needletail.common.Md5;
-import org.needletail.it.fixture.Client;
-import org.needletail.it.fixture.Data;
-import org.needletail.it.fixture.Reply;
 import org.needletail.it.fixture.Spot;
 import org.needletail.it.fixture.TestCluster;
-import org.needletail.transport.ranges.ByteRange;
+import org.needletail.testkit.Client;
+import org.needletail.testkit.Data;
+import org.needletail.testkit.Reply;
+import org.needletail.transport.stream.ByteRange;
 
 /** What a client sees of objects on a healthy cluster, which is the same on every policy. */
 @ParameterizedClass

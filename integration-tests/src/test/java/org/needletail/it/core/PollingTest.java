@@ -7,13 +7,13 @@ import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 import org.needletail.cluster.Cluster;
 import org.needletail.cluster.Environment;
-import org.needletail.cluster.ListingReader;
-import org.needletail.cluster.NodeClient;
 import org.needletail.cluster.Placement;
+import org.needletail.cluster.wire.ListingReader;
+import org.needletail.cluster.wire.NodeClient;
 import org.needletail.common.conf.ConfFile;
-import org.needletail.it.fixture.Client;
 import org.needletail.it.fixture.TestCluster;
 import org.needletail.ring.Device;
+import org.needletail.testkit.Client;
 import org.needletail.transport.EventLoops;
 import org.needletail.transport.HttpClient;
 import org.needletail.transport.Request;
@@ -45,10 +45,10 @@ class PollingTest {
                     10));
             Request listing = Request.of("GET", queue.path());
 
-            assertThat(reader.read(queue, listing).status()).isEqualTo(200);
-            assertThat(reader.poll(queue, listing).status()).isEqualTo(404);
+            assertThat(reader.read(queue, listing, true).status()).isEqualTo(200);
+            assertThat(reader.read(queue, listing, false).status()).isEqualTo(404);
             cluster.unmount(queue.primaries().getFirst());
-            assertThat(reader.poll(queue, listing).status()).isEqualTo(200);
+            assertThat(reader.read(queue, listing, false).status()).isEqualTo(200);
         }
     }
 }

@@ -3,7 +3,7 @@ package org.needletail.it.core;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
-import static org.needletail.it.fixture.Data.MIB;
+import static org.needletail.testkit.Data.MIB;
 
 import java.io.IOException;
 import java.nio.file.Files;
@@ -12,24 +12,26 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
-import org.needletail.cluster.Backend;
 import org.needletail.common.Md5;
-import org.needletail.it.fixture.Client;
-import org.needletail.it.fixture.Data;
 import org.needletail.it.fixture.FakeNode;
-import org.needletail.it.fixture.Reply;
 import org.needletail.it.fixture.Spot;
 import org.needletail.it.fixture.TestCluster;
+import org.needletail.node.server.Backend;
 import org.needletail.ring.Device;
-import org.needletail.transport.BodyReader;
+import org.needletail.testkit.Client;
+import org.needletail.testkit.Data;
+import org.needletail.testkit.Reply;
 import org.needletail.transport.Response;
-import org.needletail.transport.ranges.ByteRange;
+import org.needletail.transport.stream.BodyReader;
+import org.needletail.transport.stream.ByteRange;
 
 /** What a read gives when copies are missing, stale or damaged, and nodes are down. */
+@Tag("slow")
 class ReadingTest {
     @AutoClose
     private final TestCluster cluster = TestCluster.started();

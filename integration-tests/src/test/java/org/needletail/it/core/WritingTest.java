@@ -2,7 +2,7 @@ package org.needletail.it.core;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
-import static org.needletail.it.fixture.Data.MIB;
+import static org.needletail.testkit.Data.MIB;
 
 import io.netty.buffer.Unpooled;
 import java.io.IOException;
@@ -21,26 +21,28 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import jdk.jfr.consumer.RecordingStream;
 import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
-import org.needletail.cluster.Backend;
 import org.needletail.cluster.Cluster;
-import org.needletail.cluster.ObjectHeaders;
 import org.needletail.common.Md5;
 import org.needletail.common.pickle.Pickle;
-import org.needletail.it.fixture.Client;
-import org.needletail.it.fixture.Data;
+import org.needletail.diskfile.MetadataKeys;
 import org.needletail.it.fixture.FakeNode;
-import org.needletail.it.fixture.Reply;
 import org.needletail.it.fixture.Spot;
 import org.needletail.it.fixture.TestCluster;
+import org.needletail.node.server.Backend;
 import org.needletail.ring.Device;
-import org.needletail.transport.Buffers;
+import org.needletail.testkit.Client;
+import org.needletail.testkit.Data;
+import org.needletail.testkit.Reply;
 import org.needletail.transport.Exchange;
 import org.needletail.transport.Response;
+import org.needletail.transport.stream.Buffers;
 
 /** What a 201 promises, and what a failed write leaves. */
+@Tag("slow")
 class WritingTest {
     private static final byte[] OLD = Data.bytes("the old version");
 
@@ -237,7 +239,7 @@ class WritingTest {
             "1",
             Backend.NO_COMMIT,
             "yes",
-            ObjectHeaders.EC_FRAGMENT_INDEX,
+            MetadataKeys.EC_FRAGMENT_INDEX,
             "0",
             "Content-Type",
             "a/b"

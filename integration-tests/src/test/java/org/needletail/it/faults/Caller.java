@@ -13,7 +13,7 @@ import org.needletail.it.faults.check.History;
 import org.needletail.it.faults.check.Read;
 import org.needletail.it.faults.check.Span;
 import org.needletail.it.faults.check.Write;
-import org.needletail.it.fixture.Client;
+import org.needletail.testkit.Client;
 import org.needletail.transport.Exchange;
 import org.needletail.transport.Headers;
 import org.needletail.transport.Http;

@@ -17,11 +17,11 @@ import java.util.stream.Stream;
 import org.needletail.common.pickle.Bytes;
 import org.needletail.common.pickle.Pickle;
 import org.needletail.common.pickle.PickleException;
-import org.needletail.it.fixture.Data;
 import org.needletail.ring.Device;
 import org.needletail.ring.Ring;
 import org.needletail.ring.builder.RingBuilder;
 import org.needletail.ring.builder.RingCommand;
+import org.needletail.testkit.Data;
 
 /** The ring command lists a builder or refuses it by name, and a ring that it writes from one can be used. */
 final class BuilderTarget implements FuzzTarget {

@@ -9,7 +9,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import org.needletail.common.Md5;
-import org.needletail.it.fixture.Data;
+import org.needletail.testkit.Data;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 

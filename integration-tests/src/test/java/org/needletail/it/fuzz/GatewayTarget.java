@@ -21,7 +21,7 @@ import org.needletail.gateway.messages.ControlRequest;
 import org.needletail.gateway.messages.Operation;
 import org.needletail.gateway.messages.SignedRequest;
 import org.needletail.gateway.server.Admissions;
-import org.needletail.it.fixture.Data;
+import org.needletail.testkit.Data;
 import org.needletail.transport.Handler;
 import org.needletail.transport.Http;
 import org.needletail.transport.Request;

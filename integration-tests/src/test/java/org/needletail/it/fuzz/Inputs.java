@@ -78,6 +78,7 @@ final class Inputs {
     }
 
     static FilterContext filterContext(Path scratch, String settings, Handler next) throws IOException {
-        return new FilterContext(section(scratch, settings), next, offlineCluster(scratch), null, new Capabilities());
+        return new FilterContext(
+                section(scratch, settings), next, offlineCluster(scratch), null, null, new Capabilities());
     }
 }

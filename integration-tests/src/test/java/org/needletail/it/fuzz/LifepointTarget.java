@@ -8,9 +8,9 @@ import java.util.stream.Collectors;
 import org.needletail.common.Text;
 import org.needletail.common.conf.Layout;
 import org.needletail.common.conf.LayoutLimits;
-import org.needletail.common.lifepoint.Dates;
-import org.needletail.common.lifepoint.Terms;
-import org.needletail.common.lifepoint.Timeline;
+import org.needletail.lifepoints.timeline.Dates;
+import org.needletail.lifepoints.timeline.Terms;
+import org.needletail.lifepoints.timeline.Timeline;
 
 /** Any text is a timeline without gaps, which deletes only in its last period and reads back the same when spelt out. */
 final class LifepointTarget implements FuzzTarget {

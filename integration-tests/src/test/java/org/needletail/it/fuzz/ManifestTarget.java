@@ -6,9 +6,9 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
-import org.needletail.cluster.ObjectHeaders;
 import org.needletail.common.Md5;
 import org.needletail.common.Text;
+import org.needletail.diskfile.MetadataKeys;
 import org.needletail.proxy.slo.StaticLargeObjects;
 import org.needletail.transport.Handler;
 import org.needletail.transport.Headers;
@@ -52,7 +52,7 @@ final class ManifestTarget implements FuzzTarget {
             return Response.of(201);
         }
         if (request.path().equals(PATH)) {
-            return Response.of(200, Response.JSON, stored).header(ObjectHeaders.STATIC_LARGE_OBJECT, "True");
+            return Response.of(200, Response.JSON, stored).header(MetadataKeys.STATIC_LARGE_OBJECT, "True");
         }
         assertThat(request.path()).startsWith("/v1/a/");
         byte[] content = Text.encode(request.path());

@@ -6,7 +6,7 @@ import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import java.util.ArrayList;
 import java.util.List;
-import org.needletail.transport.Body;
+import org.needletail.transport.stream.Body;
 
 /** An input as a body that arrives in pieces. It knows whether its reader has released them all. */
 final class Pieces implements Body {

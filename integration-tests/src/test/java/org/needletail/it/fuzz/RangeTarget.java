@@ -10,17 +10,17 @@ import java.util.List;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.needletail.common.Text;
-import org.needletail.it.fixture.Data;
-import org.needletail.transport.Body;
+import org.needletail.testkit.Data;
 import org.needletail.transport.Headers;
 import org.needletail.transport.Http;
 import org.needletail.transport.Request;
 import org.needletail.transport.Response;
 import org.needletail.transport.mime.MimeReader;
-import org.needletail.transport.ranges.ByteRange;
 import org.needletail.transport.ranges.RangeHeader;
 import org.needletail.transport.ranges.RangeResponder;
-import org.needletail.transport.ranges.RangeSource;
+import org.needletail.transport.stream.Body;
+import org.needletail.transport.stream.ByteRange;
+import org.needletail.transport.stream.RangeSource;
 
 /** Whatever ranges and conditions are asked, each part of the answer holds the bytes that it says it does. */
 final class RangeTarget implements FuzzTarget {

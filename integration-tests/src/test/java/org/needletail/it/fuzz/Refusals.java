@@ -2,11 +2,11 @@ package org.needletail.it.fuzz;
 
 import java.io.IOException;
 import java.io.UncheckedIOException;
-import org.needletail.transport.BodyTooLargeException;
 import org.needletail.transport.Handler;
 import org.needletail.transport.HttpError;
 import org.needletail.transport.Request;
 import org.needletail.transport.Response;
+import org.needletail.transport.stream.BodyTooLargeException;
 
 /** Tells a handler's refusals from its failures, which a server would hide behind a 500. */
 final class Refusals {

@@ -12,16 +12,17 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.regex.Pattern;
-import org.needletail.cluster.Backend;
 import org.needletail.cluster.Environment;
 import org.needletail.common.Md5;
-import org.needletail.common.conf.Section;
-import org.needletail.common.disk.Disks;
-import org.needletail.common.disk.Folders;
-import org.needletail.it.fixture.Data;
-import org.needletail.object.diskfile.ObjectStore;
+import org.needletail.common.conf.ConfFile;
+import org.needletail.diskfile.swift.SwiftDiskFormat;
+import org.needletail.lifepoints.LifepointGuard;
+import org.needletail.node.disk.Folders;
+import org.needletail.node.server.Backend;
 import org.needletail.object.server.ObjectServer;
 import org.needletail.object.ssync.SsyncReceiver;
+import org.needletail.object.store.ObjectNode;
+import org.needletail.testkit.Data;
 import org.needletail.transport.Handler;
 import org.needletail.transport.Headers;
 import org.needletail.transport.Http;
@@ -35,19 +36,34 @@ final class SsyncTarget implements FuzzTarget {
             "objects(-1)?/7/(\\.lock.*|hashes\\..*|\\p{XDigit}{3}/\\p{XDigit}{32}/[^/]+)|async_pending.*");
 
     private final Path device;
-    private final Disks disks;
+    private final ObjectNode node;
     private final Handler objects;
     private final Handler receiver;
     private final Set<String> written = new HashSet<>();
 
     SsyncTarget(Path scratch) throws IOException {
         device = Files.createDirectories(scratch.resolve("node/d"));
-        disks = new Disks(device.getParent(), false, 1);
+
         Environment environment = Inputs.offlineCluster(scratch);
-        Section conf = Inputs.section(scratch, "fallocate_reserve = 0");
-        var store = new ObjectStore(environment.cluster(), disks, _ -> {}, null);
-        objects = new ObjectServer(environment, conf, store);
-        receiver = new SsyncReceiver(store, this::update, conf);
+        Path conf = Files.writeString(
+                scratch.resolve("object.conf"),
+                "[DEFAULT]\nfallocate_reserve = 0\nmount_check = false\ndevices = " + device.getParent());
+        ObjectNode watched = ObjectNode.open(
+                ConfFile.read(conf),
+                environment,
+                SwiftDiskFormat::new,
+                new LifepointGuard(environment.cluster().conf()));
+        node = new ObjectNode(
+                environment,
+                watched.server(),
+                watched.store().withStaleDevices(),
+                watched.local(),
+                watched.watermarks(),
+                watched.times(),
+                watched.guard(),
+                watched.hints());
+        objects = new ObjectServer(node);
+        receiver = new SsyncReceiver(node.store(), this::update, node.server());
     }
 
     @Override
@@ -143,6 +159,6 @@ final class SsyncTarget implements FuzzTarget {
 
     @Override
     public void close() {
-        disks.close();
+        node.store().disks().close();
     }
 }

@@ -11,7 +11,7 @@ import org.needletail.it.fixture.DevProcess;
 import org.needletail.it.fixture.Ports;
 import org.needletail.it.fixture.Programs;
 
-@Tag("slow")
+@Tag("full")
 class AsProcessTest extends ClusterScenarios {
     private final int port = Ports.freeRange();
     private Path dir;

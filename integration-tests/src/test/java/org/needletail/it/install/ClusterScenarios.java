@@ -9,8 +9,8 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.TestInstance;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
-import org.needletail.it.fixture.Client;
-import org.needletail.it.fixture.Data;
+import org.needletail.testkit.Client;
+import org.needletail.testkit.Data;
 
 /** What a {@code dev} cluster with a key of its own must do, however it is launched. */
 @TestInstance(TestInstance.Lifecycle.PER_CLASS)

@@ -14,6 +14,7 @@ import org.needletail.it.fixture.Programs.Result;
 
 /** Follows {@code docs/install.md}, and then stores and serves a file. */
 @Tag("swift")
+@Tag("full")
 class InstallTest {
     private static final Page INSTALL = new Page("install.md");
     private static final String HOST = "host";

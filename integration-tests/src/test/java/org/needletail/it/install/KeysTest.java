@@ -11,10 +11,10 @@ import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
-import org.needletail.cli.Host;
-import org.needletail.it.fixture.Client;
+import org.needletail.cli.ServerProcess;
 import org.needletail.it.fixture.Programs;
 import org.needletail.it.fixture.TestCluster;
+import org.needletail.testkit.Client;
 
 @Tag("slow")
 class KeysTest {
@@ -60,7 +60,8 @@ class KeysTest {
     void sampleKeysAreRefusedOffLoopback(String address) {
         cluster.edit("proxy.conf", "bind_ip = 127.0.0.1", address);
 
-        assertThatThrownBy(() -> new Host(List.of(cluster.etc().resolve("proxy.conf")), cluster.clock()).close())
+        assertThatThrownBy(
+                        () -> new ServerProcess(List.of(cluster.etc().resolve("proxy.conf")), cluster.clock()).close())
                 .hasMessageContainingAll("has a sample key", "bind_ip = 127.0.0.1");
     }
 
@@ -71,7 +72,8 @@ class KeysTest {
                 "[console]",
                 "[console]\nlisten_ip = 0.0.0.0\nmetrics_token = a-token-that-is-long-enough");
 
-        assertThatThrownBy(() -> new Host(List.of(cluster.etc().resolve("proxy.conf")), cluster.clock()).close())
+        assertThatThrownBy(
+                        () -> new ServerProcess(List.of(cluster.etc().resolve("proxy.conf")), cluster.clock()).close())
                 .hasMessageContainingAll("has a sample key", "listen_ip = 127.0.0.1");
     }
 

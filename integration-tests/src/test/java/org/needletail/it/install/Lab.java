@@ -11,9 +11,9 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import org.needletail.it.fixture.Data;
 import org.needletail.it.fixture.Programs;
 import org.needletail.it.fixture.Programs.Result;
+import org.needletail.testkit.Data;
 
 /**
  * Machines on a network of their own, made of namespaces. Each has this machine's programs under an overlay, but no

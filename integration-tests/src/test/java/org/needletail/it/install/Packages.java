@@ -7,7 +7,7 @@ import java.io.UncheckedIOException;
 import java.nio.file.Path;
 import java.util.List;
 import org.junit.jupiter.api.Assumptions;
-import org.needletail.common.disk.Folders;
+import org.needletail.node.disk.Folders;
 
 /** What {@code mvn package} has built. */
 final class Packages {

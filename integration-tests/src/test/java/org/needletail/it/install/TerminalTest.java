@@ -5,9 +5,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.io.IOException;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
-import org.needletail.it.fixture.Data;
 import org.needletail.it.fixture.Programs;
 import org.needletail.it.fixture.TestCluster;
+import org.needletail.testkit.Data;
 
 class TerminalTest {
     @Test

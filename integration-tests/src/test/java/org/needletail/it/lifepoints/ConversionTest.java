@@ -15,34 +15,38 @@ import java.util.concurrent.Future;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.ValueSource;
-import org.needletail.cluster.Backend;
 import org.needletail.cluster.Cluster;
 import org.needletail.cluster.Environment;
-import org.needletail.cluster.NodeClient;
-import org.needletail.cluster.Offsets;
-import org.needletail.cluster.Pointer;
-import org.needletail.cluster.lifepoints.Address;
-import org.needletail.cluster.lifepoints.Copies;
-import org.needletail.cluster.lifepoints.Description;
-import org.needletail.common.ObjectName;
+import org.needletail.cluster.layer.ObjectInfo;
+import org.needletail.cluster.layer.ObjectKey;
+import org.needletail.cluster.wire.NodeClient;
+import org.needletail.cluster.wire.ObjectCodec;
 import org.needletail.common.Timestamp;
 import org.needletail.common.conf.ConfFile;
 import org.needletail.common.conf.Layout;
 import org.needletail.common.conf.Policy;
-import org.needletail.it.fixture.Client;
-import org.needletail.it.fixture.Data;
 import org.needletail.it.fixture.Programs;
 import org.needletail.it.fixture.Spot;
+import org.needletail.lifepoints.BodyOwner;
+import org.needletail.lifepoints.Offsets;
+import org.needletail.lifepoints.Pointer;
+import org.needletail.lifepoints.layer.Layers;
+import org.needletail.lifepoints.layer.StoredCopies;
+import org.needletail.node.server.Backend;
 import org.needletail.ring.Device;
+import org.needletail.testkit.Client;
+import org.needletail.testkit.Data;
 import org.needletail.transport.EventLoops;
 import org.needletail.transport.Headers;
 import org.needletail.transport.HttpClient;
 
+@Tag("full")
 class ConversionTest extends LifepointFixture {
     private static final Map<Integer, Integer> CONVERTED = Map.of(100_502, 7);
 
@@ -67,34 +71,36 @@ class ConversionTest extends LifepointFixture {
         skipDays(1);
     }
 
-    private Copies converter() {
+    private StoredCopies converter() {
         var environment = new Environment(new Cluster(cluster.etc(), cluster.clock()), http, cluster.clock());
-        return new Copies(
-                environment,
-                new NodeClient(
+        return Layers.open(
                         environment,
-                        ConfFile.read(cluster.etc().resolve("proxy.conf")).defaults(),
-                        10));
+                        new NodeClient(
+                                environment,
+                                ConfFile.read(cluster.etc().resolve("proxy.conf"))
+                                        .defaults(),
+                                10))
+                .copies();
     }
 
     /** Does what a converter does up to that step. Gives the rest of its writes. */
     private Callable<Void> convertUpTo(Step step) throws IOException {
-        Copies copies = converter();
+        StoredCopies copies = converter();
         Spot spot = home("o");
-        var home = new Address(
-                spot.policy(), ObjectName.parse(spot.placement().path()).orElseThrow());
-        Description object = copies.census(home).current().orElseThrow();
+        ObjectKey home = spot.key();
+        ObjectInfo object = copies.headPrimaries(home).current().orElseThrow();
         Policy layout = new Layout.Coded(5, 2).policy();
         Timestamp version = Offsets.converted(object.version(), layout);
-        Address body = home.body(layout, version);
+        ObjectKey body = BodyOwner.bodyOf(home, layout, version);
         Callable<Void> swing = () -> {
             copies.point(
                     home,
                     new Pointer(layout.index(), body.name(), object.etag(), object.length()),
-                    copies.unlisted(home, object.asPut(version)));
+                    StoredCopies.asPut(object),
+                    StoredCopies.unlisted(version));
             return null;
         };
-        copies.copy(home, object, body, copies.unlisted(body, object.asPut(version)));
+        copies.copy(home, object, body, StoredCopies.asPut(object), StoredCopies.unlisted(version));
         if (step == Step.SOME_OF_THE_BODY) {
             // Landed everywhere, and committed on one node alone.
             Spot fragments = cluster.locate(layout, body.name());
@@ -109,8 +115,11 @@ class ConversionTest extends LifepointFixture {
                                         + spot.placement().partition()
                                         + spot.placement().path(),
                                 new byte[0],
-                                Client.flatten(new Pointer(layout.index(), body.name(), object.etag(), object.length())
-                                        .storeIn(object.asPut(version))))
+                                Client.flatten(ObjectCodec.write(
+                                        home,
+                                        new Pointer(layout.index(), body.name(), object.etag(), object.length())
+                                                .storeIn(StoredCopies.asPut(object)),
+                                        StoredCopies.unlisted(version))))
                         .expect(201);
             }
         } else if (step == Step.POINTER) {
@@ -279,12 +288,7 @@ class ConversionTest extends LifepointFixture {
         Timestamp version = Timestamp.of(cluster.clock().instant().plusSeconds(1));
         Policy layout = new Layout.Replicas(2).policy();
         Spot body = cluster.locate(
-                layout,
-                new Address(
-                                home("o").policy(),
-                                ObjectName.parse(home("o").placement().path()).orElseThrow())
-                        .body(layout, version)
-                        .name());
+                layout, BodyOwner.bodyOf(home("o").key(), layout, version).name());
         for (int primary = 0; primary < 2; primary++) {
             tellOnly(
                     body,
@@ -330,7 +334,7 @@ class ConversionTest extends LifepointFixture {
         assertThat(copies()).containsOnlyKeys(1002);
         assertThatThrownBy(() -> cluster.runOnce("lifepoint-homecoming"))
                 .rootCause()
-                .hasMessageContaining("could not be brought home");
+                .hasMessageContaining("could not be moved back");
     }
 
     @Test

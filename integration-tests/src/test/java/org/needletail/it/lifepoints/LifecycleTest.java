@@ -12,16 +12,18 @@ import java.util.Map;
 import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.needletail.cluster.Cluster;
 import org.needletail.common.Md5;
-import org.needletail.it.fixture.Reply;
 import org.needletail.it.fixture.Spot;
 import org.needletail.it.fixture.TestCluster;
 import org.needletail.ring.Device;
+import org.needletail.testkit.Reply;
 
+@Tag("slow")
 class LifecycleTest extends LifepointFixture {
     @ParameterizedTest
     @ValueSource(strings = {"rep3", "ec42"})

@@ -10,16 +10,16 @@ import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import org.junit.jupiter.api.AutoClose;
-import org.needletail.cluster.Backend;
-import org.needletail.cluster.Pointer;
 import org.needletail.common.conf.Layout;
-import org.needletail.common.lifepoint.Dates;
-import org.needletail.it.fixture.Client;
-import org.needletail.it.fixture.Data;
-import org.needletail.it.fixture.Reply;
 import org.needletail.it.fixture.Spot;
 import org.needletail.it.fixture.TestCluster;
+import org.needletail.lifepoints.Pointer;
+import org.needletail.lifepoints.timeline.Dates;
+import org.needletail.node.server.Backend;
 import org.needletail.ring.Device;
+import org.needletail.testkit.Client;
+import org.needletail.testkit.Data;
+import org.needletail.testkit.Reply;
 import org.needletail.transport.Headers;
 
 /** A cluster for each test, and the words that tests of lifepoints share. */

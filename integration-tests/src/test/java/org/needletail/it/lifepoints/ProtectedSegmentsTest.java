@@ -8,9 +8,11 @@ import java.util.Map;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.needletail.common.Json;
 
+@Tag("slow")
 class ProtectedSegmentsTest extends LifepointFixture {
     private byte[] manifestOf(String... segments) {
         return Json.write(Stream.of(segments)

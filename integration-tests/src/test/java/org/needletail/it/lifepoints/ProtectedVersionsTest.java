@@ -5,12 +5,14 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.io.IOException;
 import java.util.List;
 import java.util.Map;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.needletail.common.Json;
 import org.needletail.common.Md5;
 
+@Tag("slow")
 class ProtectedVersionsTest extends LifepointFixture {
     @Test
     void aProtectedVersionCannotBeRemovedOrHidden() throws IOException {

@@ -11,23 +11,26 @@ import java.util.Map;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import java.util.stream.IntStream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
-import org.needletail.cluster.Backend;
 import org.needletail.cluster.Cluster;
-import org.needletail.cluster.Retention;
 import org.needletail.common.Json;
+import org.needletail.common.Metadata;
 import org.needletail.common.Timestamp;
-import org.needletail.it.fixture.Client;
-import org.needletail.it.fixture.Reply;
 import org.needletail.it.fixture.Spot;
+import org.needletail.lifepoints.Retention;
+import org.needletail.node.server.Backend;
 import org.needletail.ring.Device;
+import org.needletail.testkit.Client;
+import org.needletail.testkit.Reply;
 import org.needletail.transport.Exchange;
 import org.needletail.transport.Headers;
 import org.needletail.transport.Response;
 
 /** Protection against writes that overlap it in time, and against nodes that have missed it. */
+@Tag("slow")
 class ProtectionRaceTest extends LifepointFixture {
     private static final String UNDELETABLE = "[] deletable=no";
     private static final String ACCOUNT = "/v1/AUTH_test";
@@ -35,7 +38,8 @@ class ProtectionRaceTest extends LifepointFixture {
     private Headers postOf(String lifepoints) {
         cluster.clock().skip(Duration.ofSeconds(1));
         var now = Timestamp.of(cluster.clock().instant());
-        return new Retention(now, lifepoints).storeIn(new Headers().set(Backend.TIMESTAMP, now.internal()));
+        return Headers.of(new Retention(now, lifepoints).storeIn(new Metadata()))
+                .set(Backend.TIMESTAMP, now.internal());
     }
 
     /** Gives the status of an upload of {@link #LARGE} whose body comes only after the action. */

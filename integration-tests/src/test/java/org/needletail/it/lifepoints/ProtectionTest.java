@@ -12,10 +12,10 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
-import org.needletail.cluster.Backend;
 import org.needletail.common.Text;
 import org.needletail.common.Timestamp;
 import org.needletail.it.fixture.Spot;
+import org.needletail.node.server.Backend;
 import org.needletail.transport.Headers;
 
 class ProtectionTest extends LifepointFixture {

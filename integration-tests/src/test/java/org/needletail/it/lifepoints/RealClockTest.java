@@ -6,14 +6,16 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
-import org.needletail.common.lifepoint.Dates;
-import org.needletail.it.fixture.Client;
-import org.needletail.it.fixture.Data;
 import org.needletail.it.fixture.DevProcess;
 import org.needletail.it.fixture.Ports;
+import org.needletail.lifepoints.timeline.Dates;
+import org.needletail.testkit.Client;
+import org.needletail.testkit.Data;
 
+@Tag("slow")
 class RealClockTest {
     @TempDir
     Path dir;

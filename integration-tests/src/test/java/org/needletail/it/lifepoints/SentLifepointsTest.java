@@ -14,12 +14,13 @@ import javax.crypto.spec.SecretKeySpec;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
-import org.needletail.cluster.Backend;
-import org.needletail.cluster.Retention;
+import org.needletail.common.Metadata;
 import org.needletail.common.Text;
 import org.needletail.common.Timestamp;
-import org.needletail.it.fixture.Client;
 import org.needletail.it.fixture.Programs;
+import org.needletail.lifepoints.Retention;
+import org.needletail.node.server.Backend;
+import org.needletail.testkit.Client;
 import org.needletail.transport.Headers;
 
 class SentLifepointsTest extends LifepointFixture {
@@ -74,7 +75,8 @@ class SentLifepointsTest extends LifepointFixture {
         String stored = "[+1d] reps=3, deletable=no, [] delete";
         Timestamp time = Timestamp.of(cluster.clock().instant().plusSeconds(1));
         for (int primary = 0; primary < 3; primary++) {
-            Headers post = new Retention(time, stored).storeIn(new Headers().set(Backend.TIMESTAMP, time.internal()));
+            Headers post = Headers.of(new Retention(time, stored).storeIn(new Metadata()))
+                    .set(Backend.TIMESTAMP, time.internal());
             tellOnly(home("o"), primary, "POST", post, 202);
         }
 

@@ -10,9 +10,9 @@ import java.nio.file.Path;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.needletail.common.Json;
-import org.needletail.it.fixture.Client;
 import org.needletail.it.fixture.DevProcess;
 import org.needletail.it.fixture.TestCluster;
+import org.needletail.testkit.Client;
 
 class AccessLogTest {
     @Test
@@ -44,7 +44,7 @@ class AccessLogTest {
                     .isEqualTo(client.get("/info").bytes().length);
             assertThat(Files.readString(log))
                     .containsPattern(
-                            "(?m)^\\d{4}-\\d\\d-\\d\\dT\\d\\d:\\d\\d:\\d\\d\\.\\d{3}Z INFO  - Host: Its console listens on")
+                            "(?m)^\\d{4}-\\d\\d-\\d\\dT\\d\\d:\\d\\d:\\d\\d\\.\\d{3}Z INFO  - ServerProcess: Its console listens on")
                     .doesNotContain("=secret", client.token());
             assertThat(dev.output()).contains("The console is at http://127.0.0.1:" + (files.port() + 2) + "/");
             assertThat(dev.output()).doesNotContain("LOGBACK");

@@ -21,12 +21,12 @@ import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.needletail.common.Urls;
-import org.needletail.common.disk.Folders;
-import org.needletail.it.fixture.Client;
-import org.needletail.it.fixture.Data;
 import org.needletail.it.fixture.Spot;
 import org.needletail.it.fixture.TestCluster;
+import org.needletail.node.disk.Folders;
 import org.needletail.ring.Device;
+import org.needletail.testkit.Client;
+import org.needletail.testkit.Data;
 import org.needletail.transport.Http;
 import org.openqa.selenium.Keys;
 

@@ -15,12 +15,12 @@ import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.needletail.common.Json;
-import org.needletail.it.fixture.Client;
 import org.needletail.it.fixture.Programs;
 import org.needletail.it.fixture.Spot;
 import org.needletail.it.fixture.SwiftPeer;
 import org.needletail.it.fixture.TestCluster;
 import org.needletail.monitor.status.ClusterStatus;
+import org.needletail.testkit.Client;
 
 /** The real {@code swift-recon} and {@code promtool}. */
 @Tag("swift")

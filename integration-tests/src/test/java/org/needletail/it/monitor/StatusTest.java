@@ -20,13 +20,10 @@ import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
-import org.needletail.cli.Host;
+import org.needletail.cli.ServerProcess;
 import org.needletail.cluster.Cluster;
 import org.needletail.common.Json;
 import org.needletail.common.Timestamp;
-import org.needletail.common.disk.Folders;
-import org.needletail.it.fixture.Client;
-import org.needletail.it.fixture.Data;
 import org.needletail.it.fixture.Programs;
 import org.needletail.it.fixture.Spot;
 import org.needletail.it.fixture.TestCluster;
@@ -35,9 +32,12 @@ import org.needletail.monitor.node.SharedFiles;
 import org.needletail.monitor.status.ClusterStatus;
 import org.needletail.monitor.status.ClusterStatus.Drive.State;
 import org.needletail.monitor.text.StatusText;
+import org.needletail.node.disk.Folders;
 import org.needletail.ring.Device;
 import org.needletail.ring.Ring;
 import org.needletail.ring.builder.RingBuilder;
+import org.needletail.testkit.Client;
+import org.needletail.testkit.Data;
 import org.needletail.transport.Http;
 
 @Tag("slow")
@@ -246,7 +246,7 @@ class StatusTest {
         cluster.edit("swift.conf", "[lifepoints]", "# A comment needs no restart.\n[lifepoints]");
         assertThat(problemsIn(watch.status())).isEmpty();
 
-        Host proxy = watch.anotherProxy(cluster.clock());
+        ServerProcess proxy = watch.anotherProxy(cluster.clock());
         Files.copy(cluster.etc().resolve("object.ring.gz"), cluster.etc().resolve("object-7.ring.gz"));
         cluster.edit("swift.conf", "[lifepoints]", "[storage-policy:7]\nname = new\n[lifepoints]");
         proxy.startDaemons();

@@ -3,21 +3,23 @@ package org.needletail.it.monitor;
 import static org.awaitility.Awaitility.await;
 
 import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.nio.file.Path;
 import java.time.InstantSource;
 import java.util.ArrayList;
 import java.util.List;
-import org.needletail.cli.Host;
+import org.needletail.cli.ServerProcess;
 import org.needletail.cluster.Cluster;
 import org.needletail.cluster.Environment;
-import org.needletail.cluster.NodeClient;
+import org.needletail.cluster.layer.StoreException;
+import org.needletail.cluster.wire.NodeClient;
 import org.needletail.common.conf.ConfFile;
 import org.needletail.it.fixture.Spot;
 import org.needletail.it.fixture.TestCluster;
 import org.needletail.monitor.locate.Locator;
+import org.needletail.monitor.status.ClusterInspector;
 import org.needletail.monitor.status.ClusterStatus;
-import org.needletail.monitor.status.Inspector;
-import org.needletail.monitor.status.Losses;
+import org.needletail.monitor.status.LostObjects;
 import org.needletail.ring.Device;
 import org.needletail.transport.EventLoops;
 import org.needletail.transport.HttpClient;
@@ -28,7 +30,7 @@ final class Watch implements AutoCloseable {
     private final EventLoops loops = new EventLoops();
     private final HttpClient http = new HttpClient(loops);
 
-    private final List<Host> proxies = new ArrayList<>();
+    private final List<ServerProcess> proxies = new ArrayList<>();
 
     Watch(TestCluster cluster) {
         this.cluster = cluster;
@@ -71,22 +73,26 @@ final class Watch implements AutoCloseable {
 
     ClusterStatus statusFrom(Path swiftDir, InstantSource clock) throws IOException, InterruptedException {
         var environment = new Environment(new Cluster(swiftDir, clock), http, clock);
-        return new Inspector(swiftDir.resolve("proxy.conf"), environment, nodes(environment)).inspect();
+        return new ClusterInspector(swiftDir.resolve("proxy.conf"), environment, nodes(environment)).inspect();
     }
 
     /** A proxy that listens nowhere. It reports once its daemons are started, and ends with this. */
-    Host anotherProxy(InstantSource clock) {
-        proxies.add(new Host(List.of(cluster.etc().resolve("proxy.conf")), clock));
+    ServerProcess anotherProxy(InstantSource clock) {
+        proxies.add(new ServerProcess(List.of(cluster.etc().resolve("proxy.conf")), clock));
         return proxies.getLast();
     }
 
-    Losses losses() {
-        return new Losses(new Environment(new Cluster(cluster.etc(), cluster.clock()), http, cluster.clock()));
+    LostObjects losses() {
+        return new LostObjects(new Environment(new Cluster(cluster.etc(), cluster.clock()), http, cluster.clock()));
     }
 
     org.needletail.monitor.locate.Location locate(String path) {
         var environment = new Environment(new Cluster(cluster.etc(), cluster.clock()), http, cluster.clock());
-        return new Locator(environment, nodes(environment)).locate(path).orElseThrow();
+        try {
+            return new Locator(environment, nodes(environment)).locate(path).orElseThrow();
+        } catch (StoreException e) {
+            throw new UncheckedIOException(e);
+        }
     }
 
     private NodeClient nodes(Environment environment) {
@@ -96,7 +102,7 @@ final class Watch implements AutoCloseable {
 
     @Override
     public void close() {
-        proxies.forEach(Host::close);
+        proxies.forEach(ServerProcess::close);
         http.close();
         loops.close();
     }

@@ -17,8 +17,8 @@ import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
-import org.needletail.it.fixture.Client;
-import org.needletail.it.fixture.Data;
+import org.needletail.testkit.Client;
+import org.needletail.testkit.Data;
 
 /** What a restore gives of things that were replaced, revoked or deleted after they were first copied. */
 @Tag("full")

@@ -10,9 +10,9 @@ import java.time.Duration;
 import java.util.Map;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
-import org.needletail.common.disk.Folders;
 import org.needletail.it.fixture.Programs;
 import org.needletail.it.fixture.TestCluster;
+import org.needletail.node.disk.Folders;
 
 @Tag("full")
 class DriversTest {

@@ -19,11 +19,11 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.needletail.cli.DevCluster;
 import org.needletail.common.conf.ConfigException;
-import org.needletail.it.fixture.Client;
-import org.needletail.it.fixture.Data;
 import org.needletail.it.fixture.DevProcess;
 import org.needletail.it.fixture.Ports;
 import org.needletail.it.fixture.Programs;
+import org.needletail.testkit.Client;
+import org.needletail.testkit.Data;
 
 /** The commands, as processes of their own. */
 @Tag("full")

@@ -16,14 +16,14 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.needletail.cli.DevGateway;
 import org.needletail.common.conf.ConfFile;
-import org.needletail.common.disk.Flock;
 import org.needletail.gateway.chunk.ChunkName;
-import org.needletail.gateway.client.Sender;
-import org.needletail.it.fixture.Client;
-import org.needletail.it.fixture.Data;
+import org.needletail.gateway.client.GatewayWriter;
 import org.needletail.it.fixture.Ports;
 import org.needletail.it.fixture.Programs;
 import org.needletail.it.fixture.SwiftPeer;
+import org.needletail.node.disk.Flock;
+import org.needletail.testkit.Client;
+import org.needletail.testkit.Data;
 
 /** The swift driver against real Swift, and the s3 driver against a second proxy of it that runs {@code s3api}. */
 @Tag("swift")
@@ -97,7 +97,7 @@ class RealStorageTest {
         TotalLoss.assertNothingReadable(swift, container);
         TotalLoss.assertNothingReadable(scene.cluster.root().resolve("gateway"));
 
-        var sender = new Sender(ConfFile.read(scene.files.senderConf()), DevGateway.NAME, scene.cluster.clock());
+        var sender = new GatewayWriter(ConfFile.read(scene.files.senderConf()), DevGateway.NAME, scene.cluster.clock());
         ChunkName chunk = scene.key().catalogue(0, 1);
         assertThat(sender.delete(chunk)).isTrue();
         assertThat(sender.read(chunk)).isNull();

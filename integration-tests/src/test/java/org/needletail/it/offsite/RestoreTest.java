@@ -18,13 +18,13 @@ import org.needletail.common.conf.ConfFile;
 import org.needletail.common.conf.ConfigException;
 import org.needletail.gateway.catalogue.CatalogueWriter;
 import org.needletail.gateway.catalogue.Index;
-import org.needletail.gateway.catalogue.Sql;
+import org.needletail.gateway.catalogue.IndexDatabase;
 import org.needletail.gateway.chunk.CopyKey;
-import org.needletail.gateway.client.Sender;
+import org.needletail.gateway.client.GatewayWriter;
 import org.needletail.gateway.messages.Change;
-import org.needletail.it.fixture.Client;
-import org.needletail.it.fixture.Data;
 import org.needletail.it.fixture.TestCluster;
+import org.needletail.testkit.Client;
+import org.needletail.testkit.Data;
 
 @Tag("full")
 class RestoreTest {
@@ -181,9 +181,9 @@ class RestoreTest {
 
     @Test
     void aLongRunOfLostCataloguesIsNotTakenForTheEnd() throws Exception {
-        var sender = new Sender(ConfFile.read(scene.files.senderConf()), "offsite", scene.cluster.clock());
+        var sender = new GatewayWriter(ConfFile.read(scene.files.senderConf()), "offsite", scene.cluster.clock());
         putAndSync("c/first");
-        try (var sql = new Sql(scene.cluster.root().resolve("second.db"))) {
+        try (var sql = new IndexDatabase(scene.cluster.root().resolve("second.db"))) {
             var writer = new CatalogueWriter(sender, new Index(sql), scene.cluster.clock());
             writer.catchUp(() -> {});
             for (int number = 1; number < 24; number++) {
@@ -302,5 +302,21 @@ class RestoreTest {
                 .singleElement()
                 .asString()
                 .endsWith("concurrency?");
+    }
+
+    @Test
+    void nothingIsRestoredIntoADeletedAccount() throws Exception {
+        putAndSync("c/o");
+        scene.loseSite();
+        try (Client reseller = new Client(scene.cluster.port()).login("admin:admin", "admin")) {
+            reseller.put("/v1/AUTH_test", new byte[0]).expect(201);
+            reseller.delete("/v1/AUTH_test").expect(204);
+        }
+
+        assertThat(scene.restore("")).isFalse();
+
+        assertThat(scene.cluster.filesIn("containers"))
+                .noneMatch(file -> file.toString().endsWith(scene.cluster.hashOf("/AUTH_test/c") + ".db"));
+        assertThat(scene.cluster.locate("ec42", "c/o").holders()).isEmpty();
     }
 }

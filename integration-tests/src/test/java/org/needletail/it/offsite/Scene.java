@@ -16,20 +16,20 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.needletail.cli.DevCluster;
 import org.needletail.cli.DevGateway;
-import org.needletail.cli.Host;
 import org.needletail.cli.OffsiteWiring;
+import org.needletail.cli.ServerProcess;
 import org.needletail.common.Json;
 import org.needletail.common.Md5;
 import org.needletail.common.conf.ConfFile;
-import org.needletail.common.disk.Folders;
 import org.needletail.gateway.chunk.ChunkName;
 import org.needletail.gateway.chunk.CopyKey;
-import org.needletail.gateway.client.Remote;
+import org.needletail.gateway.client.GatewayReader;
 import org.needletail.gateway.server.Gateway;
-import org.needletail.it.fixture.Client;
-import org.needletail.it.fixture.Data;
-import org.needletail.it.fixture.Reply;
 import org.needletail.it.fixture.TestCluster;
+import org.needletail.node.disk.Folders;
+import org.needletail.testkit.Client;
+import org.needletail.testkit.Data;
+import org.needletail.testkit.Reply;
 import org.needletail.transport.Headers;
 
 /** A cluster, and the gateway and sender of {@code dev --gateway}, in this process. The workers are real processes. */
@@ -79,14 +79,15 @@ final class Scene implements AutoCloseable {
 
     /** A restore caches no block, but other readers do. */
     void cacheBlocks() throws IOException {
-        Remote remote = Remote.from(ConfFile.read(files.senderConf()), DevGateway.NAME);
+        GatewayReader remote = GatewayReader.from(ConfFile.read(files.senderConf()), DevGateway.NAME);
         for (Path block : blocks()) {
             remote.fetchAnew(ChunkName.of("block", block.getFileName().toString()));
         }
     }
 
     CopyKey key() {
-        return Remote.from(ConfFile.read(files.senderConf()), DevGateway.NAME).key();
+        return GatewayReader.from(ConfFile.read(files.senderConf()), DevGateway.NAME)
+                .key();
     }
 
     /** Where the disk driver has it. */
@@ -129,7 +130,7 @@ final class Scene implements AutoCloseable {
 
     /** One pass, which must be complete. Gives the gateway's part of the status. */
     JsonNode sync() throws Exception {
-        try (var host = new Host(List.of(files.senderConf()), cluster.clock())) {
+        try (var host = new ServerProcess(List.of(files.senderConf()), cluster.clock())) {
             host.runOnce("offsite-sync");
         }
         return status().path("gateways").path(DevGateway.NAME);

@@ -25,15 +25,15 @@ import org.needletail.cli.DevCluster;
 import org.needletail.common.conf.ConfFile;
 import org.needletail.gateway.catalogue.CatalogueWriter;
 import org.needletail.gateway.catalogue.Index;
-import org.needletail.gateway.catalogue.Sql;
-import org.needletail.gateway.client.Sender;
+import org.needletail.gateway.catalogue.IndexDatabase;
+import org.needletail.gateway.client.GatewayWriter;
 import org.needletail.gateway.messages.Change;
 import org.needletail.gateway.messages.Settings;
-import org.needletail.it.fixture.Client;
-import org.needletail.it.fixture.Data;
+import org.needletail.testkit.Client;
+import org.needletail.testkit.Data;
 import org.needletail.transport.Exchange;
 
-@Tag("slow")
+@Tag("full")
 class SyncTest {
     private Scene scene;
     private Client client;
@@ -243,8 +243,8 @@ class SyncTest {
 
     @Test
     void twoWritersNeverOverwriteEachOthersCatalogues() throws Exception {
-        var sender = new Sender(ConfFile.read(scene.files.senderConf()), "offsite", scene.cluster.clock());
-        try (var sql = new Sql(scene.cluster.root().resolve("second.db"))) {
+        var sender = new GatewayWriter(ConfFile.read(scene.files.senderConf()), "offsite", scene.cluster.clock());
+        try (var sql = new IndexDatabase(scene.cluster.root().resolve("second.db"))) {
             var second = new CatalogueWriter(sender, new Index(sql), scene.cluster.clock());
             second.catchUp(() -> {});
             scene.put("c/a", "text");

@@ -10,9 +10,9 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import org.needletail.cli.DevGateway;
-import org.needletail.it.fixture.Client;
-import org.needletail.it.fixture.Data;
-import org.needletail.it.fixture.Reply;
+import org.needletail.testkit.Client;
+import org.needletail.testkit.Data;
+import org.needletail.testkit.Reply;
 
 /** A real tree and one of every kind of object go through a driver, and come back after the loss of the site. */
 final class TotalLoss {

@@ -17,13 +17,13 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.needletail.cli.DevCluster;
-import org.needletail.cli.Host;
-import org.needletail.it.fixture.Client;
-import org.needletail.it.fixture.Data;
+import org.needletail.cli.ServerProcess;
 import org.needletail.it.fixture.Programs;
 import org.needletail.it.fixture.Spot;
 import org.needletail.it.fixture.TestCluster;
 import org.needletail.ring.Device;
+import org.needletail.testkit.Client;
+import org.needletail.testkit.Data;
 
 /** The copy restores what it claims to hold, whatever failed or was lost on either side. */
 @Tag("full")
@@ -243,7 +243,7 @@ class WholenessTest {
     void aRunningDaemonReadsTheCopyBackOnceInEachPeriod() throws Exception {
         scene.cluster.edit("offsite-sync.conf", "interval = 5", "interval = 5\nverify_period = 4000");
         client.put("c/a", Data.random(20 * Scene.BLOCK)).expect(201);
-        try (var daemon = new Host(List.of(scene.files.senderConf()), scene.cluster.clock())) {
+        try (var daemon = new ServerProcess(List.of(scene.files.senderConf()), scene.cluster.clock())) {
             daemon.runOnce("offsite-sync");
             long read = 0;
             for (int quarter = 0; quarter < 4; quarter++) {

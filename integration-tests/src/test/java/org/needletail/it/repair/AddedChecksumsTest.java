@@ -13,13 +13,13 @@ import java.util.Map;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
-import org.needletail.cluster.ObjectHeaders;
 import org.needletail.common.Md5;
 import org.needletail.common.pickle.Bytes;
 import org.needletail.common.pickle.Pickle;
-import org.needletail.it.fixture.Data;
+import org.needletail.diskfile.MetadataKeys;
 import org.needletail.it.fixture.Spot;
 import org.needletail.ring.Device;
+import org.needletail.testkit.Data;
 
 /** Ranges of replicas that have only an MD5, as those that Swift wrote. */
 class AddedChecksumsTest extends RepairFixture {
@@ -32,7 +32,7 @@ class AddedChecksumsTest extends RepairFixture {
             Path file = spot.dataOn(device);
             var metadata = new LinkedHashMap<>(
                     (Map<?, ?>) Pickle.read((byte[]) Files.getAttribute(file, "user:swift.metadata")));
-            assertThat(metadata.remove(Bytes.of(Data.bytes(ObjectHeaders.BLOCK_CHECKSUMS))))
+            assertThat(metadata.remove(Bytes.of(Data.bytes(MetadataKeys.BLOCK_CHECKSUMS))))
                     .isNotNull();
             byte[] pickle = Pickle.write(metadata);
             Files.setAttribute(file, "user:swift.metadata", pickle);

@@ -15,15 +15,15 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
-import org.needletail.cluster.Backend;
-import org.needletail.cluster.ObjectHeaders;
-import org.needletail.cluster.upload.PutProtocol;
+import org.needletail.cluster.wire.PutProtocol;
 import org.needletail.common.Md5;
 import org.needletail.common.Timestamp;
-import org.needletail.it.fixture.Client;
-import org.needletail.it.fixture.Data;
+import org.needletail.diskfile.MetadataKeys;
 import org.needletail.it.fixture.Spot;
+import org.needletail.node.server.Backend;
 import org.needletail.ring.Device;
+import org.needletail.testkit.Client;
+import org.needletail.testkit.Data;
 import org.needletail.transport.Exchange;
 import org.needletail.transport.Headers;
 
@@ -60,11 +60,11 @@ class ArchivesTest extends RepairFixture {
                             "b",
                             PutProtocol.WANT_COMMIT,
                             "yes",
-                            ObjectHeaders.EC_FRAGMENT_INDEX,
+                            MetadataKeys.EC_FRAGMENT_INDEX,
                             Integer.toString(index),
-                            ObjectHeaders.EC_SCHEME,
+                            MetadataKeys.EC_SCHEME,
                             "isa_l_rs_vand 4+2",
-                            ObjectHeaders.EC_SEGMENT_SIZE,
+                            MetadataKeys.EC_SEGMENT_SIZE,
                             "1048576")) {
                 assertThat(put.awaitAnswer().status()).isEqualTo(100);
                 put.endBody(Unpooled.wrappedBuffer(Data.bytes("--b\r\nX-Document: object body\r\n\r\nnew\r\n--b\r\n")));
@@ -217,11 +217,11 @@ class ArchivesTest extends RepairFixture {
             Device device = spot.primary(index);
             Headers stored = callNode(spot, device, "HEAD", spot.placement().path(), null)
                     .headers()
-                    .select(ObjectHeaders::isMetadata)
+                    .select(MetadataKeys::isMetadata)
                     .set("X-Timestamp", later.internal())
                     .set("Content-Type", "a/b");
             if (index < 2) {
-                stored.set(ObjectHeaders.EC_ETAG, Md5.OF_NOTHING);
+                stored.set(MetadataKeys.EC_ETAG, Md5.OF_NOTHING);
             }
             callNode(
                             spot,

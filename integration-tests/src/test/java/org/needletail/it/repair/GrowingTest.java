@@ -16,7 +16,7 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
-import org.needletail.it.fixture.Data;
+import org.needletail.testkit.Data;
 
 /** The ring changes under load. */
 @Tag("slow")

@@ -24,20 +24,20 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.needletail.cli.DevCluster;
 import org.needletail.common.Timestamp;
-import org.needletail.common.disk.Disk;
-import org.needletail.common.disk.Flock;
 import org.needletail.common.pickle.Pickle;
-import org.needletail.it.fixture.Client;
-import org.needletail.it.fixture.Data;
 import org.needletail.it.fixture.FakeNode;
 import org.needletail.it.fixture.Spot;
 import org.needletail.it.fixture.TestCluster;
+import org.needletail.node.disk.Disk;
+import org.needletail.node.disk.Flock;
 import org.needletail.ring.Device;
-import org.needletail.transport.Body;
-import org.needletail.transport.BodyReader;
+import org.needletail.testkit.Client;
+import org.needletail.testkit.Data;
 import org.needletail.transport.Exchange;
 import org.needletail.transport.Headers;
 import org.needletail.transport.Response;
+import org.needletail.transport.stream.Body;
+import org.needletail.transport.stream.BodyReader;
 import org.slf4j.LoggerFactory;
 
 /** A copy is removed only when it is safe to. */
@@ -247,7 +247,7 @@ class HandoverTest extends RepairFixture {
     void partitionsToHandOverAreCountedApartFromOtherRepair() throws IOException {
         use("rep3");
         putOnHandoff("o", Data.random(10));
-        var logger = (Logger) LoggerFactory.getLogger("org.needletail.object.repair.RepairPass");
+        var logger = (Logger) LoggerFactory.getLogger("org.needletail.replicator.pass.RepairPass");
         var log = new ListAppender<ILoggingEvent>();
         log.start();
         logger.addAppender(log);
@@ -261,6 +261,6 @@ class HandoverTest extends RepairFixture {
 
         assertThat(log.list)
                 .extracting(ILoggingEvent::getFormattedMessage)
-                .contains("object-replicator has 1 partitions to hand over");
+                .contains("object-replicator has 1 partitions to revert");
     }
 }

@@ -17,11 +17,11 @@ import org.junit.jupiter.params.provider.ValueSource;
 import org.needletail.cluster.Cluster;
 import org.needletail.cluster.Placement;
 import org.needletail.common.Timestamp;
-import org.needletail.it.fixture.Client;
-import org.needletail.it.fixture.Data;
 import org.needletail.it.fixture.Spot;
 import org.needletail.it.fixture.TestCluster;
 import org.needletail.ring.Device;
+import org.needletail.testkit.Client;
+import org.needletail.testkit.Data;
 
 /** Losses, and the passes that make them good. */
 @Tag("slow")

@@ -15,15 +15,15 @@ import java.time.Instant;
 import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
-import org.needletail.cli.Host;
-import org.needletail.cluster.reclaim.Unquarantine.Outcome;
+import org.needletail.cli.ServerProcess;
 import org.needletail.common.conf.ConfigException;
-import org.needletail.common.disk.DurableFiles;
-import org.needletail.it.fixture.Data;
 import org.needletail.it.fixture.Programs;
 import org.needletail.it.fixture.Spot;
 import org.needletail.it.fixture.TestCluster;
+import org.needletail.node.disk.DurableFiles;
+import org.needletail.node.reclaim.Unquarantine.Outcome;
 import org.needletail.ring.Device;
+import org.needletail.testkit.Data;
 
 /** What goes into quarantine, and what comes back. */
 class QuarantineTest extends RepairFixture {
@@ -39,7 +39,7 @@ class QuarantineTest extends RepairFixture {
             Path file = cluster.filesIn(kind + "s").getFirst();
             String node = cluster.root().relativize(file).getName(0).toString();
             Path conf = cluster.etc().resolve(node.replace("node", kind) + ".conf");
-            assertThatThrownBy(() -> new Host(List.of(conf), cluster.clock()).close())
+            assertThatThrownBy(() -> new ServerProcess(List.of(conf), cluster.clock()).close())
                     .isInstanceOf(ConfigException.class)
                     .hasMessageContaining("swift_hash_path_suffix are not those that device");
         }

@@ -1,6 +1,7 @@
 package org.needletail.it.repair;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import java.io.IOException;
@@ -16,28 +17,23 @@ import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
-import org.needletail.cli.Host;
-import org.needletail.cluster.Backend;
+import org.needletail.cli.ServerProcess;
 import org.needletail.cluster.Cluster;
-import org.needletail.cluster.Environment;
 import org.needletail.cluster.Placement;
+import org.needletail.cluster.layer.StoreException;
+import org.needletail.cluster.layer.WriteOptions;
+import org.needletail.common.Metadata;
 import org.needletail.common.Timestamp;
-import org.needletail.common.conf.ConfFile;
-import org.needletail.common.lifepoint.Dates;
-import org.needletail.it.fixture.Client;
-import org.needletail.it.fixture.Data;
 import org.needletail.it.fixture.Programs;
-import org.needletail.it.fixture.Reply;
 import org.needletail.it.fixture.Spot;
-import org.needletail.proxy.ProxyService;
+import org.needletail.lifepoints.timeline.Dates;
+import org.needletail.node.server.Backend;
 import org.needletail.ring.Device;
-import org.needletail.transport.EventLoops;
-import org.needletail.transport.Http;
-import org.needletail.transport.HttpClient;
-import org.needletail.transport.Request;
-import org.needletail.transport.Response;
+import org.needletail.testkit.Client;
+import org.needletail.testkit.Data;
+import org.needletail.testkit.Reply;
 
-@Tag("slow")
+@Tag("full")
 class ReconcilerTest extends RepairFixture {
     private static final byte[] BODY = Data.random(Data.MIB + 77);
     private static final String LIFEPOINT = "Lifepoint";
@@ -63,7 +59,7 @@ class ReconcilerTest extends RepairFixture {
     }
 
     private void reconcile(String... settings) throws Exception {
-        try (var host = new Host(List.of(conf(settings)), cluster.clock())) {
+        try (var host = new ServerProcess(List.of(conf(settings)), cluster.clock())) {
             host.runOnce("container-reconciler");
         }
     }
@@ -118,15 +114,14 @@ class ReconcilerTest extends RepairFixture {
 
     /** As a proxy would that takes the container's policy for another. */
     private void writeUnderRep3(String method, String name, byte[] body) throws IOException {
-        try (var loops = new EventLoops();
-                var http = new HttpClient(loops)) {
-            Request request = Request.of(method, "/v1/AUTH_test/" + path(name)).withBody(body);
-            request.headers().set(Backend.POLICY_INDEX, 0).set(Http.CONTENT_LENGTH, body.length);
-            try (Response answer = ProxyService.internal(
-                            ConfFile.read(conf()).defaults(), new Environment(rings(), http, cluster.clock()))
-                    .respond(request)) {
-                assertThat(answer.status()).isIn(201, 404);
-            }
+        if (method.equals("PUT")) {
+            cluster.putBelowTheProxy("rep3", path(name), body, new Metadata());
+        } else {
+            cluster.withLayers(layers -> assertThatThrownBy(() -> layers.stored()
+                            .delete(
+                                    cluster.locate("rep3", path(name)).key(),
+                                    WriteOptions.at(Timestamp.of(cluster.clock().instant()))))
+                    .isInstanceOf(StoreException.NotFound.class));
         }
     }
 

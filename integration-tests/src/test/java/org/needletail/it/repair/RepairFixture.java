@@ -14,16 +14,16 @@ import java.util.TreeMap;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AutoClose;
-import org.needletail.cluster.Backend;
-import org.needletail.cluster.ObjectHeaders;
 import org.needletail.common.Md5;
 import org.needletail.common.Timestamp;
 import org.needletail.common.pickle.Pickle;
-import org.needletail.it.fixture.Client;
-import org.needletail.it.fixture.Reply;
+import org.needletail.diskfile.MetadataKeys;
 import org.needletail.it.fixture.Spot;
 import org.needletail.it.fixture.TestCluster;
+import org.needletail.node.server.Backend;
 import org.needletail.ring.Device;
+import org.needletail.testkit.Client;
+import org.needletail.testkit.Reply;
 import org.needletail.transport.Headers;
 
 /** A cluster for each test, with a container of the policy under test, and the words that tests of repair share. */
@@ -141,7 +141,7 @@ abstract class RepairFixture {
     void replace(Spot spot, Device device, byte[] bytes, Timestamp timestamp) {
         Headers stored = callNode(spot, device, "HEAD", spot.placement().path(), null)
                 .headers()
-                .select(ObjectHeaders::isMetadata)
+                .select(MetadataKeys::isMetadata)
                 .set("X-Timestamp", timestamp.internal())
                 .set("Content-Type", "a/b");
         callNode(spot, device, "PUT", spot.placement().path(), bytes, Client.flatten(stored))

@@ -12,12 +12,12 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.needletail.cluster.Cluster;
-import org.needletail.cluster.reclaim.Unquarantine.Outcome;
-import org.needletail.it.fixture.Client;
-import org.needletail.it.fixture.Data;
 import org.needletail.it.fixture.Spot;
 import org.needletail.it.fixture.TestCluster;
+import org.needletail.node.reclaim.Unquarantine.Outcome;
 import org.needletail.ring.Device;
+import org.needletail.testkit.Client;
+import org.needletail.testkit.Data;
 
 /** However long a device has been away, what was deleted meanwhile stays deleted. */
 @Tag("slow")

@@ -10,18 +10,20 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.needletail.cli.DevCluster;
-import org.needletail.cluster.RepairHints;
+import org.needletail.cluster.wire.RepairHints;
 import org.needletail.common.Timestamp;
-import org.needletail.it.fixture.Data;
 import org.needletail.it.fixture.Spot;
 import org.needletail.ring.Device;
+import org.needletail.testkit.Data;
 
 /** Hashes, reclaiming, and what does not belong on a disk. */
+@Tag("slow")
 class UpkeepTest extends RepairFixture {
     private static Path notUtf8In(Path folder) {
         return Path.of(URI.create(folder.toUri() + "junk%FF"));

@@ -12,14 +12,16 @@ import java.util.concurrent.Callable;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import org.assertj.core.api.Assertions;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.needletail.common.Json;
-import org.needletail.it.fixture.Client;
-import org.needletail.it.fixture.Data;
 import org.needletail.it.fixture.DevProcess;
 import org.needletail.it.fixture.Ports;
+import org.needletail.testkit.Client;
+import org.needletail.testkit.Data;
 
+@Tag("slow")
 class LargeManifestTest {
     @Test
     void manyRequestsForAManifestOfTheLargestSizeFitASmallHeap(@TempDir Path folder) throws Exception {

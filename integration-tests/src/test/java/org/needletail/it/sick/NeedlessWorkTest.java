@@ -11,10 +11,10 @@ import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.needletail.common.Json;
-import org.needletail.it.fixture.Client;
-import org.needletail.it.fixture.Data;
-import org.needletail.it.fixture.LogLines;
 import org.needletail.it.fixture.TestCluster;
+import org.needletail.testkit.Client;
+import org.needletail.testkit.Data;
+import org.needletail.testkit.LogLines;
 
 /** What a proxy asks of the nodes, as their logs show it. */
 class NeedlessWorkTest {

@@ -16,14 +16,14 @@ import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
-import org.needletail.cluster.LocalDevices;
 import org.needletail.common.conf.ConfFile;
-import org.needletail.it.fixture.Client;
-import org.needletail.it.fixture.Data;
 import org.needletail.it.fixture.Programs;
-import org.needletail.it.fixture.Reply;
 import org.needletail.it.fixture.TestCluster;
+import org.needletail.node.server.LocalDevices;
 import org.needletail.ring.Device;
+import org.needletail.testkit.Client;
+import org.needletail.testkit.Data;
+import org.needletail.testkit.Reply;
 
 /** A real server on a host whose device, log or temporary folder is sick. */
 @Tag("root")

@@ -7,12 +7,12 @@ import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.Test;
-import org.needletail.it.fixture.Client;
-import org.needletail.it.fixture.Data;
 import org.needletail.it.fixture.FakeNode;
-import org.needletail.it.fixture.LogLines;
 import org.needletail.it.fixture.TestCluster;
 import org.needletail.ring.Device;
+import org.needletail.testkit.Client;
+import org.needletail.testkit.Data;
+import org.needletail.testkit.LogLines;
 import org.needletail.transport.Response;
 
 class StalledUploadTest {

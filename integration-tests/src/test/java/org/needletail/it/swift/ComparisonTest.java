@@ -20,10 +20,10 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.needletail.common.Md5;
 import org.needletail.common.Text;
-import org.needletail.it.fixture.Client;
-import org.needletail.it.fixture.Reply;
 import org.needletail.it.fixture.SwiftPeer;
 import org.needletail.it.fixture.TestCluster;
+import org.needletail.testkit.Client;
+import org.needletail.testkit.Reply;
 
 /** Sends the same made-up requests to Needletail and to real Swift, and compares status, headers and body. */
 @Tag("swift")

@@ -10,9 +10,9 @@ import java.util.stream.Stream;
 import org.needletail.common.Json;
 import org.needletail.common.Md5;
 import org.needletail.common.Urls;
-import org.needletail.it.fixture.Client;
-import org.needletail.it.fixture.Data;
-import org.needletail.it.fixture.Reply;
+import org.needletail.testkit.Client;
+import org.needletail.testkit.Data;
+import org.needletail.testkit.Reply;
 
 /** Makes up requests about a few containers and objects, right and wrong, so that they often meet each other's effects. */
 final class RequestGenerator {

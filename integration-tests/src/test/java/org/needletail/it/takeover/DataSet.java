@@ -2,8 +2,8 @@ package org.needletail.it.takeover;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
-import static org.needletail.it.fixture.Data.MIB;
-import static org.needletail.it.fixture.Data.bytes;
+import static org.needletail.testkit.Data.MIB;
+import static org.needletail.testkit.Data.bytes;
 
 import java.util.Arrays;
 import java.util.HashSet;
@@ -14,9 +14,9 @@ import java.util.Set;
 import org.needletail.common.Json;
 import org.needletail.common.Md5;
 import org.needletail.common.Urls;
-import org.needletail.it.fixture.Client;
-import org.needletail.it.fixture.Data;
-import org.needletail.it.fixture.Reply;
+import org.needletail.testkit.Client;
+import org.needletail.testkit.Data;
+import org.needletail.testkit.Reply;
 
 /** Something of everything, in one policy. It remembers what each object must be, whoever is asked. */
 final class DataSet {

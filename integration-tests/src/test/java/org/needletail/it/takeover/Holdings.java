@@ -16,18 +16,18 @@ import java.util.Map;
 import java.util.Set;
 import java.util.SortedMap;
 import java.util.TreeMap;
-import org.needletail.cluster.Backend;
 import org.needletail.common.Json;
 import org.needletail.common.Text;
 import org.needletail.common.conf.Policy;
-import org.needletail.common.disk.Folders;
 import org.needletail.common.pickle.Bytes;
 import org.needletail.common.pickle.Pickle;
-import org.needletail.it.fixture.Client;
-import org.needletail.it.fixture.Data;
-import org.needletail.object.hashes.SuffixHashes;
+import org.needletail.diskfile.SuffixHashes;
+import org.needletail.node.disk.Folders;
+import org.needletail.node.server.Backend;
 import org.needletail.ring.Device;
 import org.needletail.ring.Ring;
+import org.needletail.testkit.Client;
+import org.needletail.testkit.Data;
 
 /** Looks at what the disks hold, without the differences that Swift and Needletail are allowed. */
 final class Holdings {

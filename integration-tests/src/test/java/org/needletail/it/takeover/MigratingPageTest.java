@@ -19,9 +19,9 @@ import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
-import org.needletail.it.fixture.Client;
 import org.needletail.it.fixture.Programs;
 import org.needletail.it.fixture.SwiftPeer;
+import org.needletail.testkit.Client;
 
 /** Runs every command of {@code docs/migrating.md}, as it stands there, on node 1 and the proxy. */
 @Tag("swift")

@@ -16,12 +16,12 @@ import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
-import org.needletail.cli.Host;
+import org.needletail.cli.ServerProcess;
 import org.needletail.cluster.Cluster;
-import org.needletail.it.fixture.Client;
-import org.needletail.it.fixture.Data;
 import org.needletail.it.fixture.SwiftPeer;
 import org.needletail.ring.Device;
+import org.needletail.testkit.Client;
+import org.needletail.testkit.Data;
 
 /** Swift's confs, rings and disks, on which each server is run by Swift, by Needletail, or not at all. */
 final class MixedCluster implements AutoCloseable {
@@ -31,7 +31,7 @@ final class MixedCluster implements AutoCloseable {
 
     private final SwiftPeer peer = SwiftPeer.create();
     private final Set<String> swifts = new HashSet<>();
-    private final Map<String, Host> ours = new HashMap<>();
+    private final Map<String, ServerProcess> ours = new HashMap<>();
     private Client client;
 
     static List<String> serversOf(int... nodes) {
@@ -49,7 +49,7 @@ final class MixedCluster implements AutoCloseable {
             swifts.addAll(servers);
         } else {
             for (String server : servers) {
-                ours.put(server, new Host(List.of(conf(server)), InstantSource.system()));
+                ours.put(server, new ServerProcess(List.of(conf(server)), InstantSource.system()));
                 ours.get(server).listen();
             }
         }
@@ -84,7 +84,7 @@ final class MixedCluster implements AutoCloseable {
     void runOnce(String daemon, int... nodes) {
         List<CompletableFuture<Void>> passes = new ArrayList<>();
         for (int node : nodes) {
-            Host host = ours.get(daemon.substring(0, daemon.indexOf('-') + 1) + node);
+            ServerProcess host = ours.get(daemon.substring(0, daemon.indexOf('-') + 1) + node);
             passes.add(CompletableFuture.runAsync(
                     () -> {
                         if (host == null) {
@@ -100,7 +100,7 @@ final class MixedCluster implements AutoCloseable {
         passes.forEach(CompletableFuture::join);
     }
 
-    private static void runOnce(Host host, String daemon) {
+    private static void runOnce(ServerProcess host, String daemon) {
         try {
             host.runOnce(daemon);
         } catch (IOException | InterruptedException e) {
@@ -112,7 +112,7 @@ final class MixedCluster implements AutoCloseable {
         if (software == Software.SWIFT) {
             assertThat(peer.runOnce("object-expirer", 1)).doesNotContain("Traceback");
         } else {
-            try (var host = new Host(List.of(conf("object-expirer")), InstantSource.system())) {
+            try (var host = new ServerProcess(List.of(conf("object-expirer")), InstantSource.system())) {
                 runOnce(host, "object-expirer");
             }
         }
@@ -188,7 +188,7 @@ final class MixedCluster implements AutoCloseable {
     public void close() throws IOException {
         try (peer) {
             stop(PROXY);
-            ours.values().forEach(Host::close);
+            ours.values().forEach(ServerProcess::close);
         }
     }
 }

@@ -12,13 +12,14 @@ import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
-import org.needletail.cli.Host;
+import org.needletail.cli.ServerProcess;
 import org.needletail.common.Timestamp;
-import org.needletail.it.fixture.Client;
-import org.needletail.it.fixture.Data;
+import org.needletail.it.fixture.Rings;
 import org.needletail.it.fixture.Spot;
 import org.needletail.it.fixture.TestCluster;
 import org.needletail.ring.Ring;
+import org.needletail.testkit.Client;
+import org.needletail.testkit.Data;
 
 /** Settings that Swift's operators rely on, and habits that Swift's nodes do. */
 class NodeSettingsTest {
@@ -63,7 +64,7 @@ class NodeSettingsTest {
     void repairNeedsOnlyTheReplicationServers() throws Exception {
         List<Path> replicationConfs = separateReplication();
         Client client = cluster.startAll().client();
-        try (var replication = new Host(replicationConfs, cluster.clock())) {
+        try (var replication = new ServerProcess(replicationConfs, cluster.clock())) {
             replication.listen();
             for (String policy : DataSet.POLICIES) {
                 client.put(policy, new byte[0], "X-Storage-Policy", policy).expect(201);
@@ -125,7 +126,7 @@ class NodeSettingsTest {
         }
     }
 
-    private static void repair(Host host) throws IOException, InterruptedException {
+    private static void repair(ServerProcess host) throws IOException, InterruptedException {
         for (String daemon :
                 List.of("object-replicator", "object-reconstructor", "container-replicator", "account-replicator")) {
             host.runOnce(daemon);

@@ -13,7 +13,7 @@ import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
-import org.needletail.it.fixture.Data;
+import org.needletail.testkit.Data;
 
 /** Each kind of proxy over the other kind's storage nodes. */
 @Tag("swift")

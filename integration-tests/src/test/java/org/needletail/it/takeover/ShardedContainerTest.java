@@ -9,9 +9,9 @@ import java.util.Map;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
-import org.needletail.it.fixture.Client;
-import org.needletail.it.fixture.Data;
 import org.needletail.it.fixture.Programs;
+import org.needletail.testkit.Client;
+import org.needletail.testkit.Data;
 
 /** The check of a proxy's conf cannot see the disks of the nodes behind it. */
 @Tag("swift")

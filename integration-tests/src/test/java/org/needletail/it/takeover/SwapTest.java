@@ -1,17 +1,17 @@
 package org.needletail.it.takeover;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.needletail.it.fixture.Data.bytes;
 import static org.needletail.it.takeover.MixedCluster.NODES;
 import static org.needletail.it.takeover.Software.NEEDLETAIL;
 import static org.needletail.it.takeover.Software.SWIFT;
+import static org.needletail.testkit.Data.bytes;
 
 import java.io.IOException;
 import java.util.List;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
-import org.needletail.it.fixture.Client;
+import org.needletail.testkit.Client;
 
 /** The whole cluster changes hands, with work left undone each time. */
 @Tag("swift")

@@ -1,34 +1,28 @@
 package org.needletail.it.takeover;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.needletail.it.fixture.Data.bytes;
+import static org.needletail.testkit.Data.bytes;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import java.io.IOException;
-import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
-import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
-import java.util.zip.GZIPInputStream;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
-import org.needletail.common.Json;
-import org.needletail.common.Md5;
-import org.needletail.it.fixture.Client;
-import org.needletail.it.fixture.Data;
-import org.needletail.it.fixture.Reply;
+import org.needletail.it.fixture.DiskImage;
 import org.needletail.it.fixture.Spot;
 import org.needletail.it.fixture.TestCluster;
-import org.needletail.ring.Ring;
+import org.needletail.testkit.Client;
+import org.needletail.testkit.Data;
 
 /** Disks that real Swift wrote, with the answers that it gave from them. {@code swift/make-disks} made both. */
 class SwiftDisksTest {
@@ -37,33 +31,13 @@ class SwiftDisksTest {
     @AutoClose
     private final TestCluster cluster = TestCluster.create().withoutLifepoints();
 
-    private JsonNode fixture;
+    private DiskImage image;
     private Client client;
 
     @BeforeEach
     void unpack() throws IOException {
-        try (InputStream in = new GZIPInputStream(SwiftDisksTest.class.getResourceAsStream("/swift/disks.json.gz"))) {
-            fixture = Json.read(in.readAllBytes()).orElseThrow();
-        }
-        for (JsonNode entry : fixture.path("files")) {
-            Path file = cluster.root().resolve(entry.path("path").asText());
-            Files.createDirectories(file.getParent());
-            Files.write(file, entry.path("content").binaryValue());
-            for (var attribute : entry.path("attributes").properties()) {
-                Files.setAttribute(
-                        file,
-                        attribute.getKey().replace("user.", "user:"),
-                        attribute.getValue().binaryValue());
-            }
-            if (file.toString().endsWith(".ring.gz")) {
-                int shift = cluster.port() - SWIFTS_FIRST_PORT;
-                Rings.readdressed(Ring.read(file), shift, shift).write(file);
-            }
-        }
-        cluster.clock()
-                .skip(Duration.between(
-                        Instant.now(),
-                        Instant.ofEpochSecond(fixture.path("time").asLong() + 1)));
+        image = DiskImage.read("/swift/disks.json.gz");
+        image.unpack(cluster, SWIFTS_FIRST_PORT);
         client = cluster.startAll().client();
     }
 
@@ -169,19 +143,7 @@ class SwiftDisksTest {
     }
 
     private void assertAnswersAreSwifts() {
-        assertThat(fixture.path("answers").size()).isGreaterThan(25);
-        for (JsonNode answer : fixture.path("answers")) {
-            String path = answer.path("path").asText();
-            Reply reply = client.get(path).expect(200);
-            assertThat(Md5.hex(reply.bytes()))
-                    .as(path)
-                    .isEqualTo(answer.path("md5").asText());
-            for (var header : answer.path("headers").properties()) {
-                assertThat(reply.header(header.getKey()))
-                        .as(header.getKey() + " of " + path)
-                        .isEqualTo(header.getValue().asText());
-            }
-        }
+        assertThat(image.assertAnswers(client, _ -> true)).isGreaterThan(25);
     }
 
     private List<Path> objectFiles() throws IOException {

@@ -8,8 +8,8 @@ import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.TreeSet;
 import org.needletail.common.Md5;
-import org.needletail.it.fixture.Client;
-import org.needletail.it.fixture.Reply;
+import org.needletail.testkit.Client;
+import org.needletail.testkit.Reply;
 
 /** All that a client can see of an account: the status, each header and the body of every listing, object and version. */
 final class View {
@@ -17,7 +17,7 @@ final class View {
             Set.of("Date", "X-Trans-Id", "X-Openstack-Request-Id", "Connection");
 
     private final Client client;
-    private final SortedMap<String, String> facts = new TreeMap<>();
+    private final SortedMap<String, String> infoCache = new TreeMap<>();
 
     View(Client client) {
         this.client = client;
@@ -45,10 +45,10 @@ final class View {
 
     private JsonNode list(String path) {
         JsonNode rows = read(path).expect(200).json();
-        facts.remove(path + " body");
+        infoCache.remove(path + " body");
         for (int i = 0; i < rows.size(); i++) {
             for (var field : rows.get(i).properties()) {
-                facts.put(
+                infoCache.put(
                         path + " row " + i + " " + field.getKey(),
                         field.getValue().toString());
             }
@@ -58,24 +58,25 @@ final class View {
 
     private Reply read(String path) {
         Reply reply = client.get(path);
-        facts.put(path + " status", Integer.toString(reply.status()));
-        facts.put(path + " body", Md5.hex(reply.bytes()));
+        infoCache.put(path + " status", Integer.toString(reply.status()));
+        infoCache.put(path + " body", Md5.hex(reply.bytes()));
         reply.headers().forEach((name, value) -> {
             if (!OF_THE_REQUEST.contains(name)) {
-                facts.put(path + " " + name, value);
+                infoCache.put(path + " " + name, value);
             }
         });
         return reply;
     }
 
     void assertSameAs(View earlier) {
-        Set<String> names = new TreeSet<>(facts.keySet());
-        names.addAll(earlier.facts.keySet());
+        Set<String> names = new TreeSet<>(infoCache.keySet());
+        names.addAll(earlier.infoCache.keySet());
         assertThat(names).hasSizeGreaterThan(1000);
         assertThat(names.stream()
-                        .filter(name ->
-                                !String.valueOf(facts.get(name)).equals(String.valueOf(earlier.facts.get(name))))
-                        .map(name -> "\n" + name + " was " + earlier.facts.get(name) + ", and is " + facts.get(name)))
+                        .filter(name -> !String.valueOf(infoCache.get(name))
+                                .equals(String.valueOf(earlier.infoCache.get(name))))
+                        .map(name -> "\n" + name + " was " + earlier.infoCache.get(name) + ", and is "
+                                + infoCache.get(name)))
                 .isEmpty();
     }
 }

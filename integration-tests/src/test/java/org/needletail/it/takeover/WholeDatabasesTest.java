@@ -15,9 +15,9 @@ import org.junit.jupiter.params.provider.EnumSource;
 import org.needletail.cluster.Placement;
 import org.needletail.common.Timestamp;
 import org.needletail.common.conf.ConfigException;
-import org.needletail.it.fixture.Client;
-import org.needletail.it.fixture.Reply;
 import org.needletail.ring.Device;
+import org.needletail.testkit.Client;
+import org.needletail.testkit.Reply;
 
 /** A replica that is far behind one of the other kind, and has rows and metadata of its own. */
 @Tag("swift")

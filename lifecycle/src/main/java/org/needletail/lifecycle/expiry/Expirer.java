@@ -1,6 +1,5 @@
 package org.needletail.lifecycle.expiry;
 
-import com.fasterxml.jackson.databind.JsonNode;
 import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.time.Duration;
@@ -10,16 +9,18 @@ import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.stream.Stream;
 import org.needletail.cluster.Environment;
-import org.needletail.cluster.ExpiryQueue;
-import org.needletail.cluster.NodeClient;
+import org.needletail.cluster.layer.ListQuery;
+import org.needletail.cluster.layer.ListingEntry;
+import org.needletail.cluster.queue.ExpiryQueue;
+import org.needletail.cluster.queue.QueueClient;
+import org.needletail.cluster.wire.NodeClient;
 import org.needletail.common.ObjectName;
 import org.needletail.common.Text;
 import org.needletail.common.conf.ConfFile;
 import org.needletail.common.conf.Section;
-import org.needletail.common.daemon.Daemon;
-import org.needletail.lifecycle.queue.QueueClient;
+import org.needletail.lifepoints.layer.Layers;
+import org.needletail.node.daemon.Daemon;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -39,14 +40,17 @@ public final class Expirer {
      * Containers with nothing due, by their row in the account, which changes as entries come. A day's entries lie in a
      * hundred containers, which frequent passes need not all list.
      */
-    private final Map<JsonNode, Instant> restingUntil = new HashMap<>();
+    private final Map<ListingEntry, Instant> restingUntil = new HashMap<>();
 
-    private Expirer(Section conf, Environment environment) {
-        var nodes = new NodeClient(environment, conf, 10);
+    Expirer(Section conf, Environment environment, Layers layers) {
         clock = environment.clock();
         names = new ExpiryQueue(environment.cluster().conf(), conf);
-        queue = new QueueClient(environment, nodes, names.account());
-        runner = new TaskRunner(conf, queue, new ObjectRemover(environment.cluster(), nodes), clock);
+        queue = new QueueClient(environment, layers.containers(), names.account());
+        runner = new TaskRunner(
+                conf,
+                queue,
+                new ObjectRemover(layers, environment.cluster().conf().policies()),
+                clock);
     }
 
     /** Whether this is Swift's conf for the expirer alone. Its pipeline is for a client, and must not be served. */
@@ -59,45 +63,33 @@ public final class Expirer {
     public static Daemon daemon(ConfFile file, Environment environment) {
         Section conf = file.section(NAME);
         Daemon.Pass pass = standsAlone(file) || conf.bool("dequeue_from_legacy", false)
-                ? new Expirer(conf, environment)::pass
+                ? new Expirer(conf, environment, Layers.open(environment, new NodeClient(environment, conf, 10)))::pass
                 : () -> LOG.info("{}: dequeue_from_legacy is false, so this node expires nothing", file.path());
         return new Daemon(NAME, conf.seconds("interval", 300), pass);
     }
 
-    private synchronized void pass() throws IOException, InterruptedException {
+    synchronized void pass() throws IOException {
         Instant now = clock.instant();
         restingUntil.values().removeIf(until -> !until.isAfter(now));
-        for (String marker = ""; ; ) {
-            List<JsonNode> page = queue.containers(marker);
-            for (JsonNode row : page) {
-                marker = row.path("name").asText();
-                long start = Text.parseLong(marker).orElse(Long.MAX_VALUE);
-                if (start <= now.getEpochSecond() && !restingUntil.containsKey(row)) {
-                    visit(row, marker, names.periodEnd(start) < now.getEpochSecond());
+        queue.containers(page -> {
+            for (ListingEntry container : page) {
+                long start = Text.parseLong(container.name()).orElse(Long.MAX_VALUE);
+                if (start <= now.getEpochSecond() && !restingUntil.containsKey(container)) {
+                    visit(container, names.periodEnd(start) < now.getEpochSecond());
                 }
             }
-            if (queue.isLast(page)) {
-                return;
-            }
-        }
+            return true;
+        });
     }
 
-    private void visit(JsonNode row, String container, boolean isPast) throws IOException, InterruptedException {
+    private void visit(ListingEntry container, boolean isPast) throws InterruptedIOException {
         try {
-            List<JsonNode> page = queue.entries(container, "");
-            Instant now = clock.instant();
-            Instant firstDue = tasks(container, page)
-                    .map(task -> task.due().toInstant())
-                    .findFirst()
-                    .orElse(Instant.MAX);
-            if (page.isEmpty() && isPast) {
-                queue.removeContainer(container);
-            }
-            if (firstDue.isAfter(now)) {
-                restingUntil.put(row, Collections.min(List.of(firstDue, now.plus(MAX_REST))));
-            } else {
-                work(container, page, now);
-            }
+            queue.entries(container.name(), ListQuery.ALL, page -> {
+                if (page.isEmpty() && isPast) {
+                    queue.removeContainer(container.name());
+                }
+                return work(container, tasks(container.name(), page));
+            });
         } catch (InterruptedIOException stopping) {
             throw stopping;
         } catch (IOException e) {
@@ -105,32 +97,31 @@ public final class Expirer {
         }
     }
 
-    private void work(String container, List<JsonNode> firstPage, Instant now)
-            throws IOException, InterruptedException {
-        int settled = 0;
-        List<JsonNode> page = firstPage;
-        while (!page.isEmpty()) {
-            List<Task> tasks = tasks(container, page).toList();
-            List<Task> due = tasks.stream()
-                    .filter(task -> !task.due().toInstant().isAfter(now))
-                    .toList();
-            settled += runner.run(due);
-            page = queue.isLast(page) || due.size() < tasks.size()
-                    ? List.of()
-                    : queue.entries(container, page.getLast().path("name").asText());
+    /** Tells whether all of them were due. */
+    private boolean work(ListingEntry container, List<ExpiryTask> tasks) throws IOException {
+        Instant now = clock.instant();
+        List<ExpiryTask> due = tasks.stream()
+                .filter(task -> !task.due().toInstant().isAfter(now))
+                .toList();
+        if (due.isEmpty()) {
+            Instant firstDue =
+                    tasks.isEmpty() ? Instant.MAX : tasks.getFirst().due().toInstant();
+            restingUntil.put(container, Collections.min(List.of(firstDue, now.plus(MAX_REST))));
+            return false;
         }
+        int settled = runner.run(due);
         if (settled > 0) {
-            LOG.info("Settled {} entries of the expiry queue's container {}", settled, container);
+            LOG.info("Processed {} entries of the expiry queue's container {}", settled, container.name());
         }
+        return due.size() == tasks.size();
     }
 
     /** A row that names no object is passed over. */
-    private Stream<Task> tasks(String container, List<JsonNode> page) {
+    private List<ExpiryTask> tasks(String container, List<ListingEntry> page) {
         return page.stream()
-                .flatMap(row -> Task.parse(
-                        new ObjectName(
-                                names.account(), container, row.path("name").asText()),
-                        row.path("content_type").asText())
-                        .stream());
+                .flatMap(row ->
+                        ExpiryTask.parse(new ObjectName(names.account(), container, row.name()), row.contentType())
+                                .stream())
+                .toList();
     }
 }

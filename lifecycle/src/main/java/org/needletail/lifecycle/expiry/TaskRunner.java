@@ -4,26 +4,24 @@ import java.io.IOException;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.InstantSource;
-import java.util.Iterator;
 import java.util.List;
-import java.util.Objects;
-import org.needletail.cluster.Fanout;
-import org.needletail.cluster.reclaim.Watermarks;
+import java.util.concurrent.atomic.AtomicInteger;
+import org.needletail.cluster.layer.StoreException;
+import org.needletail.cluster.queue.QueueClient;
 import org.needletail.common.conf.ReapingDelays;
 import org.needletail.common.conf.Section;
-import org.needletail.common.daemon.Pace;
-import org.needletail.lifecycle.queue.QueueClient;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
+import org.needletail.node.daemon.Daemon;
+import org.needletail.node.daemon.RateLimiter;
+import org.needletail.node.reclaim.Watermarks;
+import org.needletail.node.tasks.TaskGroup;
 
 /** Carries out this expirer's share of the tasks, a few at a time and at a set rate. */
 final class TaskRunner {
-    private static final Logger LOG = LoggerFactory.getLogger(TaskRunner.class);
 
     private final QueueClient queue;
     private final ObjectRemover remover;
     private final InstantSource clock;
-    private final Pace pace;
+    private final RateLimiter pace;
     private final int concurrency;
     private final int expirers;
     private final int ownShare;
@@ -34,7 +32,7 @@ final class TaskRunner {
         this.queue = queue;
         this.remover = remover;
         this.clock = clock;
-        pace = new Pace(conf.decimal("tasks_per_second", 50));
+        pace = new RateLimiter(conf.decimal("tasks_per_second", 50));
         concurrency = conf.integer("concurrency", 1, 1, 10_000);
         int processes = conf.integer("processes", 0, 0, Integer.MAX_VALUE);
         expirers = Math.max(1, processes);
@@ -44,29 +42,27 @@ final class TaskRunner {
     }
 
     /** Passes over those whose reaping is delayed. Tells how many have left the queue. */
-    int run(List<Task> tasks) throws IOException, InterruptedException {
+    int run(List<ExpiryTask> tasks) throws IOException {
         Instant now = clock.instant();
-        Iterator<Task> own = tasks.stream()
+        List<ExpiryTask> own = tasks.stream()
                 .filter(task -> task.share(expirers) == ownShare)
                 .filter(task -> !task.due().toInstant().isAfter(now.minus(delayOf(task))))
-                .iterator();
-        int settled = 0;
-        try (var running = new Fanout<Boolean>(_ -> {})) {
-            while (own.hasNext() || running.pending() > 0) {
-                if (own.hasNext() && running.pending() < concurrency) {
-                    Task task = own.next();
+                .toList();
+        var settled = new AtomicInteger();
+        try (var running = new TaskGroup(concurrency)) {
+            for (ExpiryTask task : own) {
+                running.start(() -> Daemon.attempt(Expirer.NAME, task.target(), () -> {
                     pace.await();
-                    running.start(() -> settle(task));
-                } else if (Objects.equals(running.next(), true)) {
-                    settled++;
-                }
+                    settled.addAndGet(settle(task) ? 1 : 0);
+                }));
             }
+            running.finish();
         }
-        return settled;
+        return settled.get();
     }
 
     /** A deferred delete is a client's own, and no expiry. */
-    private Duration delayOf(Task task) {
+    private Duration delayOf(ExpiryTask task) {
         return task.unconditional() ? Duration.ZERO : delays.of(task.target());
     }
 
@@ -74,24 +70,24 @@ final class TaskRunner {
      * Its tombstone is then dated before the last sync of a primary that is away, and could be reclaimed without it.
      * The entry has to stay until that primary has taken it.
      */
-    private boolean isLate(Task task) {
+    private boolean isLate(ExpiryTask task) {
         return task.due()
                 .toInstant()
                 .plus(Watermarks.step(reclaimAge).dividedBy(2))
                 .isBefore(clock.instant());
     }
 
-    private boolean settle(Task task) {
+    private boolean settle(ExpiryTask task) throws IOException {
         try {
-            int status = remover.delete(task, isLate(task));
-            if (status >= 500) {
-                LOG.warn("{} has expired, but deleting it gave {}; the next pass tries again", task.target(), status);
+            remover.delete(task, isLate(task));
+        } catch (StoreException.Unavailable e) {
+            throw e;
+        } catch (StoreException refusal) {
+            if (!task.isSettledBy(refusal, clock.instant().minus(delayOf(task)).minus(reclaimAge))) {
+                return false;
             }
-            return task.isSettledBy(status, clock.instant().minus(delayOf(task)).minus(reclaimAge))
-                    && queue.remove(task.entry());
-        } catch (IOException e) {
-            LOG.warn("{} has expired, but cannot be deleted: {}", task.target(), e.getMessage());
-            return false;
         }
+        queue.remove(task.entry());
+        return true;
     }
 }

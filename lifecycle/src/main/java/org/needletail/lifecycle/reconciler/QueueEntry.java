@@ -1,14 +1,12 @@
 package org.needletail.lifecycle.reconciler;
 
-import com.fasterxml.jackson.databind.JsonNode;
-import java.time.DateTimeException;
-import java.time.Instant;
 import java.util.Optional;
-import org.needletail.cluster.MisplacedObject;
-import org.needletail.cluster.Offsets;
+import org.needletail.cluster.layer.ListingEntry;
+import org.needletail.cluster.queue.MisplacedObject;
 import org.needletail.common.ObjectName;
 import org.needletail.common.Timestamp;
 import org.needletail.common.TimestampChain;
+import org.needletail.lifepoints.Offsets;
 
 /**
  * One row of the queue.
@@ -18,20 +16,18 @@ import org.needletail.common.TimestampChain;
  */
 record QueueEntry(ObjectName row, MisplacedObject object, Timestamp writtenAt, Timestamp queuedAs) {
     /** Empty for a row that is no entry. */
-    static Optional<QueueEntry> parse(String container, JsonNode listed) {
-        String name = listed.path("name").asText();
+    static Optional<QueueEntry> parse(String container, ListingEntry listed) {
+        String name = listed.name();
         try {
-            Timestamp writtenAt =
-                    TimestampChain.decode(listed.path("hash").asText()).getFirst();
-            Timestamp modified =
-                    Timestamp.of(Instant.parse(listed.path("last_modified").asText() + "Z"));
-            return MisplacedObject.parse(name, listed.path("content_type").asText())
+            Timestamp writtenAt = TimestampChain.decode(listed.etag()).getFirst();
+
+            return MisplacedObject.parse(name, listed.contentType())
                     .map(object -> new QueueEntry(
                             new ObjectName(MisplacedObject.ACCOUNT, container, name),
                             object,
                             writtenAt,
-                            Timestamp.max(modified, writtenAt)));
-        } catch (IllegalArgumentException | DateTimeException notATime) {
+                            Timestamp.max(listed.lastModified(), writtenAt)));
+        } catch (IllegalArgumentException notATime) {
             return Optional.empty();
         }
     }

@@ -1,6 +1,5 @@
 package org.needletail.lifecycle.reconciler;
 
-import com.fasterxml.jackson.databind.JsonNode;
 import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.math.BigInteger;
@@ -10,17 +9,19 @@ import java.util.List;
 import java.util.Optional;
 import org.needletail.cluster.Cluster;
 import org.needletail.cluster.Environment;
-import org.needletail.cluster.ExpiryQueue;
-import org.needletail.cluster.Fanout;
-import org.needletail.cluster.MisplacedObject;
-import org.needletail.cluster.NodeClient;
+import org.needletail.cluster.layer.ListQuery;
+import org.needletail.cluster.layer.ListingEntry;
+import org.needletail.cluster.queue.ExpiryQueue;
+import org.needletail.cluster.queue.MisplacedObject;
+import org.needletail.cluster.queue.QueueClient;
+import org.needletail.cluster.wire.NodeClient;
 import org.needletail.common.Timestamp;
 import org.needletail.common.Urls;
 import org.needletail.common.conf.ConfFile;
 import org.needletail.common.conf.Section;
-import org.needletail.common.daemon.Daemon;
-import org.needletail.lifecycle.queue.QueueClient;
-import org.needletail.transport.HttpError;
+import org.needletail.lifepoints.layer.Layers;
+import org.needletail.node.daemon.Daemon;
+import org.needletail.node.tasks.TaskGroup;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -33,7 +34,7 @@ public final class Reconciler {
     private final Cluster cluster;
     private final InstantSource clock;
     private final QueueClient queue;
-    private final Mover mover;
+    private final PolicyMover mover;
     private final Duration reclaimAge;
     private final int concurrency;
     private final int shares;
@@ -41,12 +42,16 @@ public final class Reconciler {
 
     private Reconciler(ConfFile file, Environment environment) {
         Section conf = file.section(NAME);
-        var nodes = new NodeClient(environment, conf, 10);
+
         cluster = environment.cluster();
         clock = environment.clock();
-        queue = new QueueClient(environment, nodes, MisplacedObject.ACCOUNT);
         // Swift's reconciler writes through a proxy of its own, whose section names the expiry queue.
-        mover = new Mover(environment, nodes, new ExpiryQueue(cluster.conf(), file.section("app:proxy-server")));
+        Layers layers = Layers.open(
+                environment,
+                new NodeClient(environment, conf, 10),
+                new ExpiryQueue(cluster.conf(), file.section("app:proxy-server")));
+        queue = new QueueClient(environment, layers.containers(), MisplacedObject.ACCOUNT);
+        mover = new PolicyMover(environment, layers);
         reclaimAge = conf.seconds("reclaim_age", 604_800);
         concurrency = conf.integer("concurrency", 1, 1, 1024);
         shares = Math.max(1, conf.integer("processes", 0, 0, Integer.MAX_VALUE));
@@ -61,28 +66,27 @@ public final class Reconciler {
         // The account hears of a new container only when an updater has passed.
         String current = MisplacedObject.containerFor(Timestamp.of(clock.instant()));
         drain(current);
-        for (List<JsonNode> page = queue.containers("");
-                !page.isEmpty();
-                page = queue.containers(nameOf(page.getLast()))) {
-            for (JsonNode container : page) {
-                if (!nameOf(container).equals(current)) {
-                    drain(nameOf(container));
+        queue.containers(page -> {
+            for (ListingEntry container : page) {
+                if (!container.name().equals(current)) {
+                    drain(container.name());
                 }
             }
-        }
+            return true;
+        });
     }
 
     private void drain(String container) throws InterruptedIOException {
 
         try {
-            List<JsonNode> page = queue.entries(container, "");
-            if (page.isEmpty()
-                    && Timestamp.tryParse(container).filter(this::isOverdue).isPresent()) {
-                queue.removeContainer(container);
-            }
-            for (; !page.isEmpty(); page = queue.entries(container, nameOf(page.getLast()))) {
+            queue.entries(container, ListQuery.ALL, page -> {
+                if (page.isEmpty()
+                        && Timestamp.tryParse(container).filter(this::isOverdue).isPresent()) {
+                    queue.removeContainer(container);
+                }
                 work(container, page);
-            }
+                return true;
+            });
         } catch (InterruptedIOException stopping) {
             throw stopping;
         } catch (IOException e) {
@@ -90,22 +94,21 @@ public final class Reconciler {
         }
     }
 
-    private void work(String container, List<JsonNode> page) throws InterruptedIOException {
-        try (var moves = new Fanout<Boolean>(_ -> {})) {
-            for (JsonNode row : page) {
+    private void work(String container, List<ListingEntry> page) throws IOException {
+        try (var moves = new TaskGroup(concurrency)) {
+            for (ListingEntry row : page) {
                 Optional<QueueEntry> entry = QueueEntry.parse(container, row);
                 if (entry.isEmpty()) {
                     LOG.warn(
-                            "Passing over {} in {}/{}, which names no misplaced object",
-                            Urls.quote(nameOf(row)),
+                            "Skipping {} in {}/{}, which names no misplaced object",
+                            Urls.quote(row.name()),
                             MisplacedObject.ACCOUNT,
                             container);
                 } else if (isOwn(entry.get())) {
-                    moves.start(() -> settle(entry.get()));
-                    var _ = moves.pending() < concurrency ? null : moves.next();
+                    moves.start(() -> Daemon.attempt(NAME, entry.get().object().name(), () -> settle(entry.get())));
                 }
             }
-            var _ = moves.gather(_ -> false, Duration.ZERO);
+            moves.finish();
         }
     }
 
@@ -115,24 +118,12 @@ public final class Reconciler {
         return new BigInteger(hash, 16).mod(BigInteger.valueOf(shares)).intValue() == ownShare;
     }
 
-    private boolean settle(QueueEntry entry) {
-        try {
-            mover.settle(entry, isOverdue(entry.writtenAt()));
-            return queue.remove(entry.row(), entry.doneAt());
-        } catch (IOException | HttpError e) {
-            LOG.warn(
-                    "{} stays in the wrong policy until the next pass: {}",
-                    entry.object().name(),
-                    e.getMessage());
-            return false;
-        }
+    private void settle(QueueEntry entry) throws IOException {
+        mover.settle(entry, isOverdue(entry.writtenAt()));
+        queue.remove(entry.row(), entry.doneAt());
     }
 
     private boolean isOverdue(Timestamp time) {
         return time.toInstant().plus(reclaimAge).isBefore(clock.instant());
-    }
-
-    private static String nameOf(JsonNode row) {
-        return row.path("name").asText();
     }
 }

@@ -10,10 +10,10 @@ import java.util.List;
 import java.util.Optional;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
-import org.needletail.common.disk.DiskUnavailableException;
-import org.needletail.common.disk.DurableFiles;
-import org.needletail.listing.rows.Fields;
 import org.needletail.listing.rows.Row;
+import org.needletail.listing.rows.RowFields;
+import org.needletail.node.disk.DiskUnavailableException;
+import org.needletail.node.disk.DurableFiles;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -34,36 +34,36 @@ public final class Database {
     /** Above this size the thorough check would keep readers waiting for seconds. */
     private static final long MAX_THOROUGH_CHECK = 64 << 20;
 
-    private record Remembered(Stamp stamp, Summary summary) {}
+    private record Remembered(FileStamp stamp, DatabaseSummary summary) {}
 
-    private final Location location;
-    private final Blank blank;
-    private final Home home;
-    private final PendingFile pending;
-    private final Access access;
+    private final DatabaseLocation location;
+    private final DatabaseTemplate blank;
+    private final DatabaseFolder home;
+    private final PendingLog pending;
+    private final ConnectionLock access;
     private final GroupCommit appends;
     private volatile long pendingSize;
     private volatile @Nullable Remembered remembered;
 
-    Database(Location location, Connections connections, Blank blank) {
+    Database(DatabaseLocation location, ConnectionPool connections, DatabaseTemplate blank) {
         this.blank = blank;
         this.location = location;
-        home = new Home(location);
-        pending = new PendingFile(location.kind(), home.file());
-        access = new Access(location, home, connections);
+        home = new DatabaseFolder(location);
+        pending = new PendingLog(location.kind(), home.file());
+        access = new ConnectionLock(location, home, connections);
         appends = new GroupCommit(location, this::append);
     }
 
-    public Location location() {
+    public DatabaseLocation location() {
         return location;
     }
 
-    public Stamp stamp() throws IOException {
+    public FileStamp stamp() throws IOException {
         return access.onDisk(home::stamp);
     }
 
     /** Makes the database, unless it exists. */
-    public boolean create(Birth birth) throws IOException {
+    public boolean create(InitialState birth) throws IOException {
         return access.onDisk(() -> {
             if (Files.exists(home.file())) {
                 return false;
@@ -87,33 +87,33 @@ public final class Database {
     }
 
     /** While the files stay as they are, this costs two {@code stat} calls and opens nothing. */
-    public Summary summary() throws IOException {
+    public DatabaseSummary summary() throws IOException {
         return summary(true);
     }
 
     /** For those who need no totals, and should not force a commit. */
-    public Summary summaryWithoutPendingRows() throws IOException {
+    public DatabaseSummary summaryWithoutPendingRows() throws IOException {
         return summary(false);
     }
 
     /** The summary, if it can be had without opening the database. */
-    public Optional<Summary> rememberedSummary() throws IOException {
+    public Optional<DatabaseSummary> rememberedSummary() throws IOException {
         return recall(true);
     }
 
-    private Optional<Summary> recall(boolean withPending) throws IOException {
+    private Optional<DatabaseSummary> recall(boolean withPending) throws IOException {
         Remembered last = remembered;
         // In this order, because a merge changes the database before it clears the pending file.
         if (last == null) {
             return Optional.empty();
         }
-        boolean current =
-                access.onDisk(() -> (!withPending || pending.size() == 0) && last.stamp.equals(Stamp.of(home.file())));
+        boolean current = access.onDisk(
+                () -> (!withPending || pending.size() == 0) && last.stamp.equals(FileStamp.of(home.file())));
         return current ? Optional.of(last.summary) : Optional.empty();
     }
 
-    private Summary summary(boolean withPending) throws IOException {
-        Optional<Summary> recalled = recall(withPending);
+    private DatabaseSummary summary(boolean withPending) throws IOException {
+        Optional<DatabaseSummary> recalled = recall(withPending);
         if (recalled.isPresent()) {
             return recalled.get();
         }
@@ -121,9 +121,9 @@ public final class Database {
             if (withPending) {
                 catchUp();
             }
-            Stamp stamp = home.stamp();
+            FileStamp stamp = home.stamp();
             boolean settled = stamp.isSettled();
-            Summary summary = access.look(tables -> tables.reading(Tables::summary));
+            DatabaseSummary summary = access.look(tables -> tables.reading(Tables::summary));
             remembered = settled ? new Remembered(stamp, summary) : null;
             return summary;
         });
@@ -154,7 +154,7 @@ public final class Database {
 
     /** The quick way to store one row. */
     public void add(Row row) throws IOException {
-        if (appends.commit(PendingFile.encode(row)) && pendingSize >= MERGE_AT && !access.isInUse()) {
+        if (appends.commit(PendingLog.encode(row)) && pendingSize >= MERGE_AT && !access.isInUse()) {
             var _ = read(_ -> true);
         }
     }
@@ -169,7 +169,7 @@ public final class Database {
         }
     }
 
-    private boolean appendIf(Predicate<Stamp> database, byte[] entries) throws IOException {
+    private boolean appendIf(Predicate<FileStamp> database, byte[] entries) throws IOException {
         return access.onDisk(() -> home.locked(() -> {
             boolean usable = database.test(home.stamp());
             if (usable) {
@@ -205,7 +205,7 @@ public final class Database {
     }
 
     /** Reads the whole file from the disk itself, and quarantines it if it is damaged. */
-    public Summary verify() throws IOException {
+    public DatabaseSummary verify() throws IOException {
         return access.inTurn(() -> {
             try {
                 home.dropFromCache();
@@ -222,7 +222,7 @@ public final class Database {
     }
 
     /** Treats the database as damaged, for the reason given, unless it passes the test. */
-    public void quarantineUnless(Predicate<Summary> test, String why) throws IOException {
+    public void quarantineUnless(Predicate<DatabaseSummary> test, String why) throws IOException {
         var _ = access.inTurn(() -> {
             if (!test.test(access.look(tables -> tables.reading(Tables::summary)))) {
                 throw DatabaseException.damaged(location, why);
@@ -244,14 +244,14 @@ public final class Database {
     }
 
     /** Takes note that Swift has sharded this container elsewhere, after which this replica is refused. */
-    public void storeShardRanges(List<Fields> ranges) throws IOException {
+    public void storeShardRanges(List<RowFields> ranges) throws IOException {
         change(tables -> tables.storeShardRanges(ranges));
         access.disconnect();
         remembered = null;
     }
 
     /** Removes the database if it passes the test. No write can come between the two. */
-    public boolean removeIf(Predicate<Summary> test) throws IOException {
+    public boolean removeIf(Predicate<DatabaseSummary> test) throws IOException {
         return access.inTurn(() -> home.locked(() -> {
             mergePending();
             boolean remove = test.test(access.look(tables -> tables.reading(Tables::summary)));

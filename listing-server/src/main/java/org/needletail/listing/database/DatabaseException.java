@@ -4,7 +4,7 @@ import java.io.IOException;
 import java.sql.SQLException;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
-import org.needletail.common.disk.DiskUnavailableException;
+import org.needletail.node.disk.DiskUnavailableException;
 import org.sqlite.SQLiteErrorCode;
 
 /** A database cannot be used, for a reason that is not its disk's. */

@@ -3,10 +3,10 @@ package org.needletail.listing.database;
 import java.io.InterruptedIOException;
 import java.time.Duration;
 import org.needletail.cluster.Environment;
-import org.needletail.cluster.LocalDevices;
-import org.needletail.cluster.reclaim.DataFolder;
-import org.needletail.cluster.reclaim.Watermarks;
-import org.needletail.common.disk.Disk;
+import org.needletail.node.disk.Disk;
+import org.needletail.node.reclaim.DataFolder;
+import org.needletail.node.reclaim.Watermarks;
+import org.needletail.node.server.LocalDevices;
 
 /** What an account or container server shares with its daemons. */
 public record ListingNode(

@@ -9,11 +9,12 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import org.needletail.common.Timestamp;
 import org.needletail.listing.rows.ContainerRow;
-import org.needletail.listing.rows.Entry;
-import org.needletail.listing.rows.Fields;
+import org.needletail.listing.rows.ListedRow;
 import org.needletail.listing.rows.ObjectRow;
 import org.needletail.listing.rows.Row;
-import org.needletail.listing.rows.Selection;
+import org.needletail.listing.rows.RowFields;
+import org.needletail.listing.rows.RowSelection;
+import org.needletail.node.sqlite.Sql;
 
 /** The table of names. Its triggers keep the totals and the hash, so a row is never updated, only replaced. */
 public final class Rows {
@@ -32,14 +33,14 @@ public final class Rows {
      */
     public record Tombstones(String after, String last, Timestamp oldest) {}
 
-    private final Kind kind;
+    private final DatabaseKind kind;
     private final Sql sql;
     private final String select;
     private final String find;
     private final String delete;
     private final String insert;
 
-    Rows(Kind kind, Sql sql) {
+    Rows(DatabaseKind kind, Sql sql) {
         this.kind = kind;
         this.sql = sql;
         String columns = String.join(", ", kind.columns());
@@ -67,7 +68,7 @@ public final class Rows {
     /** A container has a row for each policy that a name was written under. An account has one for each name. */
     private @Nullable Numbered find(Row arrival) throws SQLException {
         for (Numbered stored : numbered(find, arrival.name())) {
-            if (kind == Kind.ACCOUNT || stored.row.policy() == arrival.policy()) {
+            if (kind == DatabaseKind.ACCOUNT || stored.row.policy() == arrival.policy()) {
                 return stored;
             }
         }
@@ -84,12 +85,12 @@ public final class Rows {
     }
 
     /** One page. Each folder costs one seek, however many names it hides. An account ignores the policy. */
-    public List<Entry> list(Selection selection, int policy) throws SQLException {
+    public List<ListedRow> list(RowSelection selection, int policy) throws SQLException {
         String scan = select + " WHERE deleted = 0 AND name >= ? AND name < ? AND "
-                + (kind == Kind.ACCOUNT ? "? >= 0" : "storage_policy_index = ?") + " ORDER BY name"
+                + (kind == DatabaseKind.ACCOUNT ? "? >= 0" : "storage_policy_index = ?") + " ORDER BY name"
                 + (selection.reverse() ? " DESC" : "");
-        List<Entry> page = new ArrayList<>();
-        for (Selection.Range range = selection.range(); range != null; ) {
+        List<ListedRow> page = new ArrayList<>();
+        for (RowSelection.Range range = selection.range(); range != null; ) {
             try (ResultSet rows = sql.query(
                     scan, range.low(), Objects.<Object>requireNonNullElse(range.high(), AFTER_ALL_NAMES), policy)) {
                 String folder = listUpToFolder(rows, selection, page);
@@ -100,13 +101,14 @@ public final class Rows {
     }
 
     /** Adds entries up to and including the next folder, which it returns; null once the page is complete. */
-    private @Nullable String listUpToFolder(ResultSet rows, Selection selection, List<Entry> page) throws SQLException {
+    private @Nullable String listUpToFolder(ResultSet rows, RowSelection selection, List<ListedRow> page)
+            throws SQLException {
         while (page.size() < selection.limit() && rows.next()) {
             String name = text(rows, 1);
             String folder = selection.folderOf(name);
             if (folder != null) {
                 if (selection.showsFolder(folder)) {
-                    page.add(new Entry.Folder(folder));
+                    page.add(new ListedRow.Folder(folder));
                 }
                 return folder;
             }
@@ -118,7 +120,8 @@ public final class Rows {
     }
 
     public Optional<Tombstones> tombstonesAfter(String name) throws SQLException {
-        Fields run = sql.one(
+        RowFields run = ListingSql.one(
+                sql,
                 "SELECT max(name) AS last, min(deleted_at) AS oldest FROM (SELECT name, " + kind.deleteTimeColumn
                         + " AS deleted_at FROM " + kind.rowTable
                         + " WHERE deleted = 1 AND name > ? ORDER BY name LIMIT " + RECLAIM_PAGE + ")",
@@ -127,13 +130,14 @@ public final class Rows {
     }
 
     public Optional<Timestamp> oldestTombstoneSince(long id) throws SQLException {
-        return oldest(sql.one(
+        return oldest(ListingSql.one(
+                sql,
                 "SELECT min(" + kind.deleteTimeColumn + ") AS oldest FROM " + kind.rowTable
                         + " WHERE ROWID > ? AND +deleted = 1",
                 id));
     }
 
-    private static Optional<Timestamp> oldest(Fields found) {
+    private static Optional<Timestamp> oldest(RowFields found) {
         return found.has("oldest")
                 ? Optional.of(ObjectRow.Times.parse(found.text("oldest")).data())
                 : Optional.empty();

@@ -39,16 +39,16 @@ final class Schema {
             "reconciler_sync_point",
             "storage_policy_index");
 
-    private static final String ACCOUNT = whole(Kind.ACCOUNT, account());
-    private static final String CONTAINER = whole(Kind.CONTAINER, container() + containerView() + SHARD_RANGES);
+    private static final String ACCOUNT = whole(DatabaseKind.ACCOUNT, account());
+    private static final String CONTAINER = whole(DatabaseKind.CONTAINER, container() + containerView() + SHARD_RANGES);
 
     private Schema() {}
 
-    static String of(Kind kind) {
-        return kind == Kind.ACCOUNT ? ACCOUNT : CONTAINER;
+    static String of(DatabaseKind kind) {
+        return kind == DatabaseKind.ACCOUNT ? ACCOUNT : CONTAINER;
     }
 
-    private static String whole(Kind kind, String own) {
+    private static String whole(DatabaseKind kind, String own) {
         return "BEGIN;" + syncTable("outgoing_sync") + syncTable("incoming_sync") + own + forbidUpdates(kind.rowTable)
                 + "CREATE INDEX ix_%1$s_deleted_name ON %1$s (deleted, name); COMMIT;".formatted(kind.rowTable);
     }

@@ -7,24 +7,24 @@ import java.sql.SQLException;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
-import org.needletail.common.disk.DurableFiles;
 import org.needletail.listing.rows.Row;
+import org.needletail.node.disk.DurableFiles;
 
 /** A whole database on its way between two nodes, waiting in {@code tmp}. Closing it removes what is left of it. */
 public final class Snapshot implements AutoCloseable {
     private static final String JOURNAL = "-journal";
 
-    private final Location destination;
+    private final DatabaseLocation destination;
     private final Path file;
     private @Nullable Tables open;
 
-    public Snapshot(Location destination, Path file) {
+    public Snapshot(DatabaseLocation destination, Path file) {
         this.destination = destination;
         this.file = file;
     }
 
     /** A copy of the database in a folder that was set aside, with the rows that were pending there. */
-    public static Snapshot ofSetAside(Location destination, Path folder) throws IOException {
+    public static Snapshot ofSetAside(DatabaseLocation destination, Path folder) throws IOException {
         Path source = folder.resolve(destination.fileName());
         var copy = new Snapshot(destination, DurableFiles.temporaryIn(destination.tmp()));
         try {
@@ -34,7 +34,7 @@ public final class Snapshot implements AutoCloseable {
                 if (Files.exists(Path.of(source + JOURNAL))) {
                     Files.copy(Path.of(source + JOURNAL), Path.of(copy.file + JOURNAL));
                 }
-                var log = new PendingFile(destination.kind(), source);
+                var log = new PendingLog(destination.kind(), source);
                 return log.size() == 0 ? List.<Row>of() : log.read();
             });
             copy.change(tables -> tables.rows().merge(pending));
@@ -46,7 +46,7 @@ public final class Snapshot implements AutoCloseable {
     }
 
     /** Checks every page, and if {@code thorough} also that the indexes agree with the tables. */
-    public Summary verify(boolean thorough) throws IOException {
+    public DatabaseSummary verify(boolean thorough) throws IOException {
         return use(tables -> {
             tables.verify(thorough);
             return tables.summary();
@@ -60,7 +60,7 @@ public final class Snapshot implements AutoCloseable {
     /** Makes it the replica, under an id of its own, unless there is one. */
     public boolean installAs(Database database) throws IOException {
         change(tables -> {
-            Summary sender = tables.summary();
+            DatabaseSummary sender = tables.summary();
             tables.syncPoints().received(Map.of(sender.id(), sender.lastRow()));
             tables.header().setId(destination.newId());
         });

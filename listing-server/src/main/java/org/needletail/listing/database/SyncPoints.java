@@ -4,6 +4,7 @@ import java.sql.SQLException;
 import java.util.List;
 import java.util.Map;
 import org.needletail.common.Timestamp;
+import org.needletail.node.sqlite.Sql;
 
 /** How far this replica has read each other one, and how far it has sent to each. A point never goes back. */
 public final class SyncPoints {

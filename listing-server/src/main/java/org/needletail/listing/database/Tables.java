@@ -5,7 +5,8 @@ import java.sql.SQLException;
 import java.util.List;
 import java.util.Set;
 import java.util.stream.Collectors;
-import org.needletail.listing.rows.Fields;
+import org.needletail.listing.rows.RowFields;
+import org.needletail.node.sqlite.Sql;
 import org.sqlite.SQLiteErrorCode;
 import org.sqlite.SQLiteException;
 
@@ -37,18 +38,18 @@ public final class Tables implements AutoCloseable {
     }
 
     private final Sql sql;
-    private final Header header;
+    private final InfoRow header;
     private final Rows rows;
 
-    private Tables(Kind kind, Sql sql) {
+    private Tables(DatabaseKind kind, Sql sql) {
         this.sql = sql;
-        header = new Header(kind, sql);
+        header = new InfoRow(kind, sql);
         rows = new Rows(kind, sql);
     }
 
     /** Opens the file, if it is one that can be served rightly. */
-    static Tables open(Kind kind, Path file) throws SQLException, DatabaseException {
-        var tables = new Tables(kind, Sql.open(file));
+    static Tables open(DatabaseKind kind, Path file) throws SQLException, DatabaseException {
+        var tables = new Tables(kind, ListingSql.open(file));
         try {
             tables.checkSupported(kind, file);
             return tables;
@@ -58,8 +59,8 @@ public final class Tables implements AutoCloseable {
         }
     }
 
-    private void checkSupported(Kind kind, Path file) throws SQLException, DatabaseException {
-        Set<String> names = sql.all("SELECT name FROM sqlite_master WHERE type = 'table'").stream()
+    private void checkSupported(DatabaseKind kind, Path file) throws SQLException, DatabaseException {
+        Set<String> names = ListingSql.all(sql, "SELECT name FROM sqlite_master WHERE type = 'table'").stream()
                 .map(table -> table.text("name"))
                 .collect(Collectors.toSet());
         if (!names.contains(kind.rowTable)) {
@@ -69,17 +70,17 @@ public final class Tables implements AutoCloseable {
             throw DatabaseException.tooOld(file);
         }
         if (names.contains("shard_range")
-                && !sql.all("SELECT 1 FROM shard_range WHERE deleted = 0 LIMIT 1")
+                && !ListingSql.all(sql, "SELECT 1 FROM shard_range WHERE deleted = 0 LIMIT 1")
                         .isEmpty()) {
             throw DatabaseException.sharded(file);
         }
     }
 
-    public Summary summary() throws SQLException {
+    public DatabaseSummary summary() throws SQLException {
         return header.summary();
     }
 
-    public Header header() {
+    public InfoRow header() {
         return header;
     }
 
@@ -92,9 +93,9 @@ public final class Tables implements AutoCloseable {
     }
 
     /** Keeps the ranges into which Swift has split this container. From the next opening on, it is refused. */
-    void storeShardRanges(List<Fields> ranges) throws SQLException {
+    void storeShardRanges(List<RowFields> ranges) throws SQLException {
         sql.script(Schema.SHARD_RANGES);
-        for (Fields range : ranges) {
+        for (RowFields range : ranges) {
             Object[] values = SHARD_RANGE_COLUMNS.stream()
                     .map(column -> range.text(column, ""))
                     .toArray();
@@ -124,11 +125,13 @@ public final class Tables implements AutoCloseable {
 
     /** Reads every page, and throws if one is wrong. The thorough check also compares the index with the table. */
     void verify(boolean thorough) throws SQLException {
-        String verdict = sql.one("SELECT "
-                        + (thorough
-                                ? "integrity_check AS verdict FROM pragma_integrity_check"
-                                : "quick_check AS verdict FROM pragma_quick_check")
-                        + " LIMIT 1")
+        String verdict = ListingSql.one(
+                        sql,
+                        "SELECT "
+                                + (thorough
+                                        ? "integrity_check AS verdict FROM pragma_integrity_check"
+                                        : "quick_check AS verdict FROM pragma_quick_check")
+                                + " LIMIT 1")
                 .text("verdict");
         if (!verdict.equals("ok")) {
             throw new SQLiteException(verdict, SQLiteErrorCode.SQLITE_CORRUPT);

@@ -9,8 +9,8 @@ import java.sql.Statement;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
-import org.needletail.listing.database.Kind;
-import org.needletail.listing.rows.Metadata;
+import org.needletail.listing.database.DatabaseKind;
+import org.needletail.listing.rows.ListingMetadata;
 import org.sqlite.SQLiteConfig;
 import org.sqlite.SQLiteOpenMode;
 
@@ -23,7 +23,7 @@ import org.sqlite.SQLiteOpenMode;
  */
 public record DatabaseInspection(String path, boolean sharded, boolean predatesPolicies, boolean synced) {
     /** As no lock is taken, a file that a server is writing just now may seem damaged. */
-    public static DatabaseInspection of(Kind kind, Path file) throws IOException {
+    public static DatabaseInspection of(DatabaseKind kind, Path file) throws IOException {
         var config = new SQLiteConfig();
         config.setReadOnly(true);
         config.setOpenMode(SQLiteOpenMode.OPEN_URI);
@@ -33,7 +33,7 @@ public record DatabaseInspection(String path, boolean sharded, boolean predatesP
             String header = kind.label() + "_stat";
             List<String> tables = column(sql, "SELECT name FROM sqlite_master");
             boolean hasPolicies = tables.contains("policy_stat");
-            String path = kind == Kind.ACCOUNT ? "'/' || account" : "'/' || account || '/' || container";
+            String path = kind == DatabaseKind.ACCOUNT ? "'/' || account" : "'/' || account || '/' || container";
             return new DatabaseInspection(
                     String.join("", column(sql, "SELECT " + path + " FROM " + header + " LIMIT 1")),
                     tables.contains("shard_range")
@@ -42,8 +42,9 @@ public record DatabaseInspection(String path, boolean sharded, boolean predatesP
                     !hasPolicies,
                     hasPolicies
                             && column(sql, "SELECT metadata FROM " + header + " LIMIT 1").stream()
-                                    .anyMatch(json ->
-                                            Metadata.parse(json).headers().has("X-Container-Sync-To")));
+                                    .anyMatch(json -> ListingMetadata.parse(json)
+                                            .headers()
+                                            .has("X-Container-Sync-To")));
         } catch (SQLException | IllegalArgumentException e) {
             throw new IOException(e.getMessage(), e);
         }

@@ -5,16 +5,16 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import org.needletail.cluster.Environment;
-import org.needletail.cluster.reclaim.Unquarantine;
-import org.needletail.cluster.reclaim.Unquarantine.Outcome;
 import org.needletail.common.Urls;
-import org.needletail.common.disk.Disk;
-import org.needletail.common.disk.Folders;
 import org.needletail.listing.database.DatabaseException;
+import org.needletail.listing.database.DatabaseLocation;
+import org.needletail.listing.database.DatabaseSummary;
 import org.needletail.listing.database.Databases;
-import org.needletail.listing.database.Location;
 import org.needletail.listing.database.Snapshot;
-import org.needletail.listing.database.Summary;
+import org.needletail.node.disk.Disk;
+import org.needletail.node.disk.Folders;
+import org.needletail.node.reclaim.Unquarantine;
+import org.needletail.node.reclaim.Unquarantine.Outcome;
 
 /** Puts sound databases back from a device's quarantine. One whose place has been filled since is merged into that. */
 public record DatabaseRestorer(Environment environment, Databases databases, Disk disk, Unquarantine run)
@@ -24,7 +24,7 @@ public record DatabaseRestorer(Environment environment, Databases databases, Dis
         List<String> hashes = disk.call(() -> Folders.list(entry)).stream()
                 .filter(name -> name.endsWith(".db"))
                 .map(name -> name.substring(0, name.length() - ".db".length()))
-                .filter(Location::isHash)
+                .filter(DatabaseLocation::isHash)
                 .toList();
         if (hashes.size() != 1) {
             run.tell(Outcome.DAMAGED, entry, "it holds no database");
@@ -44,7 +44,7 @@ public record DatabaseRestorer(Environment environment, Databases databases, Dis
         var database =
                 databases.at(disk, databases.kind().ring(environment.cluster()).partition(hash), hash);
         try (var snapshot = Snapshot.ofSetAside(database.location(), entry)) {
-            Summary found = snapshot.verify(true);
+            DatabaseSummary found = snapshot.verify(true);
             if (!environment.cluster().conf().hasher().hash(found.path()).equals(hash)) {
                 run.tell(Outcome.DAMAGED, entry, "its name does not give its hash");
                 return;

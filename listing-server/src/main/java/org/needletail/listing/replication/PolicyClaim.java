@@ -1,12 +1,12 @@
 package org.needletail.listing.replication;
 
 import org.needletail.common.Timestamp;
-import org.needletail.listing.database.Summary;
+import org.needletail.listing.database.DatabaseSummary;
 import org.needletail.listing.rows.Lifetime;
 
 /** A container replica's case for its storage policy. Two replicas that differ must pick the same winner as Swift. */
 record PolicyClaim(int policy, Lifetime lifetime, Timestamp statusChangedAt, long objects) {
-    static PolicyClaim of(Summary summary) {
+    static PolicyClaim of(DatabaseSummary summary) {
         return new PolicyClaim(summary.policy(), summary.lifetime(), summary.statusChangedAt(), summary.count());
     }
 

@@ -13,10 +13,10 @@ import org.needletail.common.Timestamp;
 import org.needletail.common.Urls;
 import org.needletail.listing.database.Database;
 import org.needletail.listing.database.DatabaseException;
-import org.needletail.listing.database.Kind;
-import org.needletail.listing.database.Summary;
-import org.needletail.listing.rows.Fields;
+import org.needletail.listing.database.DatabaseKind;
+import org.needletail.listing.database.DatabaseSummary;
 import org.needletail.listing.rows.Row;
+import org.needletail.listing.rows.RowFields;
 import org.needletail.transport.HttpError;
 import org.needletail.transport.Request;
 import org.needletail.transport.Response;
@@ -29,7 +29,7 @@ public final class ReplicationEndpoint {
     public static final String SNAPSHOT = "SNAPSHOT";
 
     /** Ours: marks the answers of a node that takes {@link #SNAPSHOT}. */
-    static final String TAKES_SNAPSHOTS = "X-Backend-Needletail-Snapshots";
+    public static final String TAKES_SNAPSHOTS = "X-Backend-Needletail-Snapshots";
 
     private static final int MAX_BODY = 32 << 20;
     private static final Duration RENEW_AFTER = Duration.ofHours(1);
@@ -74,7 +74,7 @@ public final class ReplicationEndpoint {
         String name = call.path(0).asText();
         return switch (name) {
             case "sync" ->
-                sync(Greeting.fromArguments(call.valueStream().skip(1).toList()), database);
+                sync(ReplicationInfo.fromArguments(call.valueStream().skip(1).toList()), database);
             case "merge_items" -> mergeRows(records(call), call.path(2).asText(""), database);
             case "merge_syncs" -> mergeSyncPoints(records(call), database);
             case "complete_rsync" ->
@@ -86,15 +86,15 @@ public final class ReplicationEndpoint {
         };
     }
 
-    private static List<Fields> records(JsonNode call) {
+    private static List<RowFields> records(JsonNode call) {
         if (!call.path(1).isArray()) {
             throw new IllegalArgumentException("the first is not a list");
         }
-        return call.path(1).valueStream().map(Fields::of).toList();
+        return call.path(1).valueStream().map(RowFields::of).toList();
     }
 
-    private Response sync(Greeting sender, Database database) throws IOException {
-        Summary own = database.summary();
+    private Response sync(ReplicationInfo sender, Database database) throws IOException {
+        DatabaseSummary own = database.summary();
         long point = own.syncPoint(sender.id());
         boolean provedCurrent = sender.hash().equals(own.hash()) && sender.lastRow() > point;
         if (provedCurrent || sender.isNewsTo(own, Timestamp.ZERO)) {
@@ -109,20 +109,20 @@ public final class ReplicationEndpoint {
             keepInMind(sender, own, database);
         }
         // The times from before the merge let the sender come to the same verdict on the policy.
-        Summary told = sender.policyFor(own) == own.policy() ? own : database.summary();
+        DatabaseSummary told = sender.policyFor(own) == own.policy() ? own : database.summary();
         return Response.of(
-                200, Response.JSON, Json.write(Greeting.answer(told, provedCurrent ? sender.lastRow() : point)));
+                200, Response.JSON, Json.write(ReplicationInfo.answer(told, provedCurrent ? sender.lastRow() : point)));
     }
 
     /** A handoff that waits for a primary hears of no delete. If it were forgotten, it would send its old rows again. */
-    private void keepInMind(Greeting stale, Summary own, Database database) throws IOException {
+    private void keepInMind(ReplicationInfo stale, DatabaseSummary own, Database database) throws IOException {
         Timestamp due = Timestamp.of(clock.instant().minus(RENEW_AFTER));
         if (own.oldestSync().filter(due::isAfter).isPresent()) {
             database.change(tables -> tables.syncPoints().heardOf(stale.id(), due, Timestamp.of(clock.instant())));
         }
     }
 
-    private static Response mergeRows(List<Fields> records, String senderId, Database database) throws IOException {
+    private static Response mergeRows(List<RowFields> records, String senderId, Database database) throws IOException {
         List<Row> rows = records.stream().map(database.location().kind()::row).toList();
         Map<String, Long> point = senderId.isEmpty() || rows.isEmpty()
                 ? Map.of()
@@ -134,7 +134,7 @@ public final class ReplicationEndpoint {
         return Response.of(202);
     }
 
-    private static Response mergeSyncPoints(List<Fields> records, Database database) throws IOException {
+    private static Response mergeSyncPoints(List<RowFields> records, Database database) throws IOException {
         Map<String, Long> points = new HashMap<>();
         records.forEach(each -> points.merge(each.text("remote_id"), each.number("sync_point"), Math::max));
         database.change(tables -> tables.syncPoints().received(points));
@@ -142,11 +142,11 @@ public final class ReplicationEndpoint {
     }
 
     /** New rows now go to the shards, so this replica must stop passing its listing off as the whole. */
-    private static Response mergeShardRanges(List<Fields> ranges, Database database) throws IOException {
-        if (database.location().kind() != Kind.CONTAINER) {
+    private static Response mergeShardRanges(List<RowFields> ranges, Database database) throws IOException {
+        if (database.location().kind() != DatabaseKind.CONTAINER) {
             throw new IllegalArgumentException("only containers have shard ranges");
         }
-        List<Fields> live =
+        List<RowFields> live =
                 ranges.stream().filter(range -> range.number("deleted") == 0).toList();
         if (live.isEmpty()) {
             return Response.of(202);

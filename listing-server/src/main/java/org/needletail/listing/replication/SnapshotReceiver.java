@@ -15,21 +15,21 @@ import org.needletail.common.Md5;
 import org.needletail.common.PathHasher;
 import org.needletail.common.Timestamp;
 import org.needletail.common.Urls;
-import org.needletail.common.disk.Disk;
-import org.needletail.common.disk.DiskUnavailableException;
-import org.needletail.common.disk.DurableFiles;
 import org.needletail.listing.database.Database;
 import org.needletail.listing.database.DatabaseException;
-import org.needletail.listing.database.Location;
+import org.needletail.listing.database.DatabaseLocation;
+import org.needletail.listing.database.DatabaseSummary;
 import org.needletail.listing.database.Rows;
 import org.needletail.listing.database.Snapshot;
-import org.needletail.listing.database.Summary;
 import org.needletail.listing.rows.Row;
-import org.needletail.transport.Body;
-import org.needletail.transport.Buffers;
+import org.needletail.node.disk.Disk;
+import org.needletail.node.disk.DiskUnavailableException;
+import org.needletail.node.disk.DurableFiles;
 import org.needletail.transport.Http;
 import org.needletail.transport.Request;
 import org.needletail.transport.Response;
+import org.needletail.transport.stream.Body;
+import org.needletail.transport.stream.Buffers;
 
 /**
  * Takes in whole databases. One becomes the replica only where there is none. Otherwise it is merged into the one in
@@ -48,7 +48,7 @@ final class SnapshotReceiver {
     }
 
     Response receive(Request request, Database database) throws IOException {
-        Location location = database.location();
+        DatabaseLocation location = database.location();
         Path file = DurableFiles.temporaryIn(location.tmp());
         try (var snapshot = new Snapshot(location, file)) {
             if (!store(request.body(), location.disk(), file)
@@ -90,7 +90,7 @@ final class SnapshotReceiver {
     }
 
     /** Swift may answer a {@code sync} with an rsync, which does not make the folder that it writes to. */
-    void expectRsync(Location location) throws IOException {
+    void expectRsync(DatabaseLocation location) throws IOException {
         var _ = location.disk().call(() -> location.tmp().toFile().mkdir());
     }
 
@@ -100,7 +100,7 @@ final class SnapshotReceiver {
      * @param expectsReplica whether the sender found a replica here. If that has changed, it is told to start again.
      */
     Response completeRsync(String id, String fileName, boolean expectsReplica, Database database) throws IOException {
-        Location location = database.location();
+        DatabaseLocation location = database.location();
         if (!REPLICA_ID.matcher(id).matches()) {
             throw new IllegalArgumentException("the first is not a database's id");
         }
@@ -119,7 +119,7 @@ final class SnapshotReceiver {
     }
 
     private Response adopt(Snapshot snapshot, Database database) throws IOException {
-        Summary sender;
+        DatabaseSummary sender;
         try {
             sender = snapshot.verify(false);
         } catch (DatabaseException e) {
@@ -140,13 +140,13 @@ final class SnapshotReceiver {
     }
 
     /** For one that has been verified. */
-    void take(Snapshot snapshot, Summary sender, Database database) throws IOException {
+    void take(Snapshot snapshot, DatabaseSummary sender, Database database) throws IOException {
         if (!snapshot.installAs(database)) {
             merge(snapshot, sender, database);
         }
     }
 
-    private void merge(Snapshot snapshot, Summary sender, Database database) throws IOException {
+    private void merge(Snapshot snapshot, DatabaseSummary sender, Database database) throws IOException {
         for (List<Rows.Numbered> batch = snapshot.rowsSince(-1, ROWS_PER_COMMIT);
                 !batch.isEmpty();
                 batch = snapshot.rowsSince(batch.getLast().id(), ROWS_PER_COMMIT)) {
@@ -154,9 +154,9 @@ final class SnapshotReceiver {
             database.change(tables -> tables.rows().merge(rows));
         }
         database.change(tables -> {
-            Greeting.of(sender).teach(tables, Timestamp.ZERO, Timestamp.of(clock.instant()));
+            ReplicationInfo.of(sender).teach(tables, Timestamp.ZERO, Timestamp.of(clock.instant()));
             tables.rows().skipIdsTo(sender.lastRow());
-            tables.syncPoints().received(Push.pointsReachedBy(sender));
+            tables.syncPoints().received(sender.pointsReached());
         });
     }
 }

@@ -17,7 +17,7 @@ public record ContainerRow(String name, String putAt, String deletedAt, long obj
             "deleted",
             "storage_policy_index");
 
-    public static ContainerRow from(Fields fields) {
+    public static ContainerRow from(RowFields fields) {
         return new ContainerRow(
                 fields.name(),
                 spelledTime(fields, "put_timestamp"),
@@ -27,7 +27,7 @@ public record ContainerRow(String name, String putAt, String deletedAt, long obj
                 fields.policy());
     }
 
-    private static String spelledTime(Fields fields, String name) {
+    private static String spelledTime(RowFields fields, String name) {
         var _ = fields.timestamp(name);
         return fields.text(name);
     }

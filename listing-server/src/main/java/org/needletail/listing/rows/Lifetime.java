@@ -4,7 +4,7 @@ import org.needletail.common.Timestamp;
 
 /** When an account or container was first made, last put and last deleted. Zero stands for never. */
 public record Lifetime(Timestamp createdAt, Timestamp putAt, Timestamp deletedAt) {
-    public static Lifetime from(Fields fields) {
+    public static Lifetime from(RowFields fields) {
         return new Lifetime(
                 fields.timestamp("created_at"),
                 fields.timestamp("put_timestamp"),

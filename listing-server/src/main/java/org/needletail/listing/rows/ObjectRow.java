@@ -42,7 +42,7 @@ public record ObjectRow(
         return new ObjectRow(name, new Times(when, when, when), 0, "application/deleted", "noetag", true, policy);
     }
 
-    public static ObjectRow from(Fields fields) {
+    public static ObjectRow from(RowFields fields) {
         Times chain = Times.parse(fields.text("created_at"));
         Timestamp typed = fields.timestamp("ctype_timestamp", chain.contentType);
         Timestamp described =

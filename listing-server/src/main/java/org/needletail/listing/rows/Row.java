@@ -3,7 +3,7 @@ package org.needletail.listing.rows;
 import java.util.List;
 
 /** What a database knows about one name. Rows merge, so they may arrive late or twice. */
-public sealed interface Row extends Entry permits ObjectRow, ContainerRow {
+public sealed interface Row extends ListedRow permits ObjectRow, ContainerRow {
     int policy();
 
     /** The values for the table's columns. */

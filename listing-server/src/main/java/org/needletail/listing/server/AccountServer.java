@@ -5,21 +5,21 @@ import java.time.InstantSource;
 import java.util.Map;
 import java.util.OptionalInt;
 import java.util.Set;
-import org.needletail.cluster.Backend;
 import org.needletail.cluster.Environment;
-import org.needletail.cluster.NodeHandler;
 import org.needletail.common.Timestamp;
 import org.needletail.common.conf.Section;
 import org.needletail.common.conf.SwiftConf;
-import org.needletail.listing.database.Birth;
 import org.needletail.listing.database.Database;
-import org.needletail.listing.database.Kind;
+import org.needletail.listing.database.DatabaseKind;
+import org.needletail.listing.database.DatabaseSummary;
+import org.needletail.listing.database.InitialState;
 import org.needletail.listing.database.ListingNode;
-import org.needletail.listing.database.Summary;
+import org.needletail.listing.rows.ContainerReport;
 import org.needletail.listing.rows.ContainerRow;
-import org.needletail.listing.rows.Metadata;
-import org.needletail.listing.rows.Report;
-import org.needletail.listing.rows.Totals;
+import org.needletail.listing.rows.ListingMetadata;
+import org.needletail.listing.rows.RowTotals;
+import org.needletail.node.server.Backend;
+import org.needletail.node.server.NodeHandler;
 import org.needletail.transport.Handler;
 import org.needletail.transport.Headers;
 import org.needletail.transport.HttpError;
@@ -36,7 +36,7 @@ public final class AccountServer {
     private AccountServer(Section conf, Environment environment) {
         swift = environment.cluster().conf();
         clock = environment.clock();
-        metadata = new MetadataRules(Kind.ACCOUNT, swift.constraints(), Set.of());
+        metadata = new MetadataRules(DatabaseKind.ACCOUNT, swift.constraints(), Set.of());
         autoCreatePrefix = Router.autoCreatePrefix(conf, environment);
     }
 
@@ -56,17 +56,17 @@ public final class AccountServer {
         return new NodeHandler("account-server", conf, new Router(conf, node, methods));
     }
 
-    private Response put(Request request, Address address) throws IOException {
+    private Response put(Request request, DatabaseAddress address) throws IOException {
         if (address.namesRow()) {
             return takeReport(request, address);
         }
         Timestamp when = Backend.requireTimestamp(request);
-        Metadata sent = metadata.sentIn(request, when);
+        ListingMetadata sent = metadata.sentIn(request, when);
         if (create(address, when, sent)) {
             return Response.of(201);
         }
         return address.database().write(tables -> {
-            Summary before = tables.summary();
+            DatabaseSummary before = tables.summary();
             if (before.isDoomed()) {
                 return withStatusOf(before, Response.text(403, "Recently deleted"));
             }
@@ -76,14 +76,14 @@ public final class AccountServer {
         });
     }
 
-    private Response takeReport(Request request, Address address) throws IOException {
+    private Response takeReport(Request request, DatabaseAddress address) throws IOException {
         Timestamp when = request.headers().has(Backend.TIMESTAMP)
                 ? Backend.requireTimestamp(request)
                 : Timestamp.of(clock.instant());
-        ContainerRow row = Router.parse(() -> Report.row(address.row(), request.headers()));
-        var _ = address.account().startsWith(autoCreatePrefix) && create(address, when, Metadata.NONE);
+        ContainerRow row = Router.parse(() -> ContainerReport.row(address.row(), request.headers()));
+        var _ = address.account().startsWith(autoCreatePrefix) && create(address, when, ListingMetadata.NONE);
         Database database = address.database();
-        if (!request.headers().isTrue(Report.OVERRIDE_DELETED)
+        if (!request.headers().isTrue(ContainerReport.OVERRIDE_DELETED)
                 && database.summaryWithoutPendingRows().isDoomed()
                 && database.summary().isDeleted()) {
             return Response.of(404);
@@ -92,15 +92,15 @@ public final class AccountServer {
         return Response.of(row.tellsOfDelete() ? 204 : 201);
     }
 
-    private boolean create(Address address, Timestamp when, Metadata sent) throws IOException {
+    private boolean create(DatabaseAddress address, Timestamp when, ListingMetadata sent) throws IOException {
         return address.database()
-                .create(new Birth(address.account(), "", Timestamp.of(clock.instant()), when, 0, sent));
+                .create(new InitialState(address.account(), "", Timestamp.of(clock.instant()), when, 0, sent));
     }
 
-    private Response post(Request request, Address address) throws IOException {
-        Metadata sent = metadata.sentIn(request, Backend.requireTimestamp(request));
+    private Response post(Request request, DatabaseAddress address) throws IOException {
+        ListingMetadata sent = metadata.sentIn(request, Backend.requireTimestamp(request));
         return address.database().write(tables -> {
-            Summary before = tables.summary();
+            DatabaseSummary before = tables.summary();
             if (before.isDeleted()) {
                 return withStatusOf(before, Response.of(404));
             }
@@ -109,10 +109,10 @@ public final class AccountServer {
         });
     }
 
-    private static Response delete(Request request, Address address) throws IOException {
+    private static Response delete(Request request, DatabaseAddress address) throws IOException {
         Timestamp when = Backend.requireTimestamp(request);
         return address.database().write(tables -> {
-            Summary before = tables.summary();
+            DatabaseSummary before = tables.summary();
             if (before.isDeleted()) {
                 return withStatusOf(before, Response.of(404));
             }
@@ -121,11 +121,11 @@ public final class AccountServer {
         });
     }
 
-    private Response read(Request request, Address address) throws IOException {
-        Page page = Page.read(
+    private Response read(Request request, DatabaseAddress address) throws IOException {
+        ListingResponse page = ListingResponse.read(
                         request, address.database(), swift.constraints().accountListingLimit(), OptionalInt.empty())
                 .orElseThrow(() -> new HttpError(404));
-        Summary summary = page.summary();
+        DatabaseSummary summary = page.summary();
         if (summary.isDeleted()) {
             return withStatusOf(summary, Response.of(404));
         }
@@ -139,14 +139,14 @@ public final class AccountServer {
         return page.respond(request, headers);
     }
 
-    private static void addTotals(Headers headers, String prefix, Totals totals) {
+    private static void addTotals(Headers headers, String prefix, RowTotals totals) {
         headers.set(prefix + "Container-Count", totals.containers())
                 .set(prefix + "Object-Count", totals.objects())
                 .set(prefix + "Bytes-Used", totals.bytes());
     }
 
     /** Lets the proxy tell an account that is gone from one that never was. */
-    private static Response withStatusOf(Summary summary, Response response) {
+    private static Response withStatusOf(DatabaseSummary summary, Response response) {
         return response.header("X-Account-Status", summary.isDoomed() ? "Deleted" : null);
     }
 }

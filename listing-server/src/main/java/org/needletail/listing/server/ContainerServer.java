@@ -9,25 +9,25 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.Set;
-import org.needletail.cluster.Backend;
 import org.needletail.cluster.Environment;
-import org.needletail.cluster.NodeClient;
-import org.needletail.cluster.NodeHandler;
-import org.needletail.cluster.Target;
-import org.needletail.cluster.UpdateRoute;
+import org.needletail.cluster.wire.NodeClient;
+import org.needletail.cluster.wire.Target;
+import org.needletail.cluster.wire.UpdateRoute;
 import org.needletail.common.Text;
 import org.needletail.common.Timestamp;
 import org.needletail.common.conf.Section;
 import org.needletail.common.conf.SwiftConf;
-import org.needletail.listing.database.Birth;
 import org.needletail.listing.database.DatabaseException;
-import org.needletail.listing.database.Kind;
+import org.needletail.listing.database.DatabaseKind;
+import org.needletail.listing.database.DatabaseSummary;
+import org.needletail.listing.database.InitialState;
 import org.needletail.listing.database.ListingNode;
-import org.needletail.listing.database.Summary;
 import org.needletail.listing.database.Tables;
+import org.needletail.listing.rows.ContainerReport;
 import org.needletail.listing.rows.Lifetime;
-import org.needletail.listing.rows.Metadata;
-import org.needletail.listing.rows.Report;
+import org.needletail.listing.rows.ListingMetadata;
+import org.needletail.node.server.Backend;
+import org.needletail.node.server.NodeHandler;
 import org.needletail.transport.Handler;
 import org.needletail.transport.Headers;
 import org.needletail.transport.Http;
@@ -41,8 +41,8 @@ public final class ContainerServer {
     private static final String RECORD_TYPE = "X-Backend-Record-Type";
 
     /** What a PUT or DELETE did, and how the container stands after it. */
-    private record Outcome(int status, Report report, int policy) {
-        Outcome(int status, Summary after) {
+    private record Outcome(int status, ContainerReport report, int policy) {
+        Outcome(int status, DatabaseSummary after) {
             this(status, after.report(), after.policy());
         }
     }
@@ -62,7 +62,7 @@ public final class ContainerServer {
         if (conf.bool("allow_versions", false)) {
             alsoKept.add("X-Versions-Location");
         }
-        metadata = new MetadataRules(Kind.CONTAINER, swift.constraints(), alsoKept);
+        metadata = new MetadataRules(DatabaseKind.CONTAINER, swift.constraints(), alsoKept);
         objects = new ObjectUpdates(conf, environment);
     }
 
@@ -84,7 +84,7 @@ public final class ContainerServer {
         return new NodeHandler("container-server", conf, new Router(conf, node, methods));
     }
 
-    private Response put(Request request, Address address) throws IOException {
+    private Response put(Request request, DatabaseAddress address) throws IOException {
         if (address.namesRow()) {
             return objects.put(request, address);
         }
@@ -95,15 +95,19 @@ public final class ContainerServer {
         OptionalInt asked = objects.policy(request, Backend.POLICY_INDEX);
         int policy = asked.orElseGet(() -> objects.policy(request, Backend.POLICY_DEFAULT)
                 .orElse(swift.policies().defaultPolicy().index()));
-        Metadata sent = metadata.sentIn(request, when);
+        ListingMetadata sent = metadata.sentIn(request, when);
         List<Target> accounts = UpdateRoute.ACCOUNT.targets(request.headers());
         if (address.database()
-                .create(new Birth(
+                .create(new InitialState(
                         address.account(), address.container(), Timestamp.of(clock.instant()), when, policy, sent))) {
-            return report(request, address, accounts, new Outcome(201, new Report(when, Timestamp.ZERO, 0, 0), policy));
+            return report(
+                    request,
+                    address,
+                    accounts,
+                    new Outcome(201, new ContainerReport(when, Timestamp.ZERO, 0, 0), policy));
         }
         Outcome outcome = address.database().write(tables -> {
-            Summary before = tables.summary();
+            DatabaseSummary before = tables.summary();
             Lifetime lifetime = before.lifetime().put(when);
             if (before.isDeleted() && policy != before.policy()) {
                 tables.header().setPolicy(policy, when);
@@ -123,11 +127,11 @@ public final class ContainerServer {
         return report(request, address, accounts, outcome);
     }
 
-    private Response post(Request request, Address address) throws IOException {
+    private Response post(Request request, DatabaseAddress address) throws IOException {
         Timestamp when = Backend.requireTimestamp(request);
-        Metadata sent = metadata.sentIn(request, when);
+        ListingMetadata sent = metadata.sentIn(request, when);
         return address.database().write(tables -> {
-            Summary before = tables.summary();
+            DatabaseSummary before = tables.summary();
             if (before.isDeleted()) {
                 return Response.of(404);
             }
@@ -136,7 +140,8 @@ public final class ContainerServer {
         });
     }
 
-    private void touch(Tables tables, Summary before, Timestamp when, Metadata sent) throws SQLException {
+    private void touch(Tables tables, DatabaseSummary before, Timestamp when, ListingMetadata sent)
+            throws SQLException {
         tables.header().setLifetime(before.lifetime().put(when));
         metadata.apply(sent, before, tables);
         String syncTo = sent.headers().get(SYNC_TO);
@@ -145,19 +150,19 @@ public final class ContainerServer {
         }
     }
 
-    private Response delete(Request request, Address address) throws IOException {
+    private Response delete(Request request, DatabaseAddress address) throws IOException {
         if (address.namesRow()) {
             return objects.delete(request, address);
         }
         Timestamp when = Backend.requireTimestamp(request);
         List<Target> accounts = UpdateRoute.ACCOUNT.targets(request.headers());
         Outcome outcome = address.database().write(tables -> {
-            Summary before = tables.summary();
+            DatabaseSummary before = tables.summary();
             if (!before.isEmpty()) {
                 return new Outcome(409, before);
             }
             tables.header().delete(before, when);
-            Summary after = tables.summary();
+            DatabaseSummary after = tables.summary();
             boolean existed = !before.isDeleted() && !before.lifetime().putAt().equals(Timestamp.ZERO);
             int done = existed ? 204 : 404;
             return new Outcome(after.isDeleted() ? done : 409, after);
@@ -166,13 +171,13 @@ public final class ContainerServer {
     }
 
     /** Tells the account, and answers 404 only if it has gone. What fails here, the updater sends later. */
-    private Response report(Request request, Address address, List<Target> accounts, Outcome outcome) {
+    private Response report(Request request, DatabaseAddress address, List<Target> accounts, Outcome outcome) {
         if (outcome.status == 409) {
             return Response.of(409);
         }
         Headers headers = outcome.report
                 .headers(outcome.policy)
-                .set(Report.OVERRIDE_DELETED, request.headers().get(Report.OVERRIDE_DELETED));
+                .set(ContainerReport.OVERRIDE_DELETED, request.headers().get(ContainerReport.OVERRIDE_DELETED));
         Request update = Request.of("PUT", "/" + address.account() + "/" + address.container())
                 .withHeaders(headers);
         boolean accountGone = !accounts.isEmpty();
@@ -185,10 +190,10 @@ public final class ContainerServer {
                         .header(Backend.POLICY_INDEX, request.is("PUT") ? Integer.toString(outcome.policy) : null);
     }
 
-    private Response read(Request request, Address address) throws IOException {
+    private Response read(Request request, DatabaseAddress address) throws IOException {
         boolean listsObjects = request.is("GET") && !isAboutShards(request);
         OptionalInt asked = listsObjects ? objects.policy(request, Backend.POLICY_INDEX) : OptionalInt.empty();
-        Optional<Page> found = Page.read(
+        Optional<ListingResponse> found = ListingResponse.read(
                 listsObjects ? request : request.withMethod("HEAD"),
                 address.database(),
                 swift.constraints().containerListingLimit(),
@@ -196,7 +201,7 @@ public final class ContainerServer {
         if (found.isEmpty()) {
             return absent(history(new Lifetime(Timestamp.ZERO, Timestamp.ZERO, Timestamp.ZERO), Timestamp.ZERO, 0));
         }
-        Summary summary = found.get().summary();
+        DatabaseSummary summary = found.get().summary();
         Headers headers = history(summary.lifetime(), summary.statusChangedAt(), summary.policy());
         if (summary.isDeleted()) {
             return absent(headers);

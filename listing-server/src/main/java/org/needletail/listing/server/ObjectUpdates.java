@@ -7,21 +7,21 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.OptionalInt;
 import org.jspecify.annotations.Nullable;
-import org.needletail.cluster.Backend;
 import org.needletail.cluster.Environment;
 import org.needletail.common.Text;
 import org.needletail.common.Timestamp;
 import org.needletail.common.Urls;
 import org.needletail.common.conf.Policies;
 import org.needletail.common.conf.Section;
-import org.needletail.listing.database.Birth;
 import org.needletail.listing.database.DatabaseException;
-import org.needletail.listing.database.Kind;
+import org.needletail.listing.database.DatabaseKind;
+import org.needletail.listing.database.InitialState;
 import org.needletail.listing.replication.ReplicationEndpoint;
-import org.needletail.listing.rows.Fields;
-import org.needletail.listing.rows.Metadata;
+import org.needletail.listing.rows.ListingMetadata;
 import org.needletail.listing.rows.ObjectRow;
 import org.needletail.listing.rows.Row;
+import org.needletail.listing.rows.RowFields;
+import org.needletail.node.server.Backend;
 import org.needletail.transport.Headers;
 import org.needletail.transport.HttpError;
 import org.needletail.transport.Request;
@@ -39,7 +39,7 @@ final class ObjectUpdates {
         autoCreatePrefix = Router.autoCreatePrefix(conf, environment);
     }
 
-    Response put(Request request, Address address) throws IOException {
+    Response put(Request request, DatabaseAddress address) throws IOException {
         Headers headers = request.headers();
         Timestamp when = Backend.requireTimestamp(request);
         int policy = policy(request, Backend.POLICY_INDEX).orElse(0);
@@ -53,12 +53,12 @@ final class ObjectUpdates {
                 policy,
                 headers.get("X-Content-Type-Timestamp"),
                 headers.get("X-Meta-Timestamp"));
-        ObjectRow row = Router.parse(() -> ObjectRow.from(Fields.of(ObjectRow.PENDING_FIELDS, values)));
+        ObjectRow row = Router.parse(() -> ObjectRow.from(RowFields.of(ObjectRow.PENDING_FIELDS, values)));
         add(request, address, when, row);
         return Response.of(201);
     }
 
-    Response delete(Request request, Address address) throws IOException {
+    Response delete(Request request, DatabaseAddress address) throws IOException {
         Timestamp when = Backend.requireTimestamp(request);
         add(
                 request,
@@ -71,7 +71,7 @@ final class ObjectUpdates {
         return Response.of(204);
     }
 
-    private void add(Request request, Address address, Timestamp when, ObjectRow row) throws IOException {
+    private void add(Request request, DatabaseAddress address, Timestamp when, ObjectRow row) throws IOException {
         if (autoCreates(request, address)) {
             create(address, when, row.policy());
         }
@@ -79,12 +79,14 @@ final class ObjectUpdates {
     }
 
     /** The body is a JSON list of rows, by their columns' names. */
-    Response update(Request request, Address address) throws IOException {
+    Response update(Request request, DatabaseAddress address) throws IOException {
         Timestamp when = Backend.requireTimestamp(request);
         OptionalInt policy = policy(request, Backend.POLICY_INDEX);
         JsonNode list = ReplicationEndpoint.readList(request);
-        List<Row> rows = Router.parse(() ->
-                list.valueStream().map(Fields::of).map(Kind.CONTAINER::row).toList());
+        List<Row> rows = Router.parse(() -> list.valueStream()
+                .map(RowFields::of)
+                .map(DatabaseKind.CONTAINER::row)
+                .toList());
         boolean autoCreates = autoCreates(request, address);
         if (autoCreates && policy.isPresent()) {
             create(address, when, policy.getAsInt());
@@ -113,7 +115,7 @@ final class ObjectUpdates {
         return OptionalInt.of(index);
     }
 
-    private boolean autoCreates(Request request, Address address) {
+    private boolean autoCreates(Request request, DatabaseAddress address) {
         String asked = request.headers().get("X-Backend-Auto-Create", "");
         if (!asked.isEmpty()) {
             return Text.isTrue(asked);
@@ -122,14 +124,14 @@ final class ObjectUpdates {
                 && !address.account().startsWith(autoCreatePrefix + "shards_");
     }
 
-    private void create(Address address, Timestamp when, int policy) throws IOException {
+    private void create(DatabaseAddress address, Timestamp when, int policy) throws IOException {
         var _ = address.database()
-                .create(new Birth(
+                .create(new InitialState(
                         address.account(),
                         address.container(),
                         Timestamp.of(clock.instant()),
                         when,
                         policy,
-                        Metadata.NONE));
+                        ListingMetadata.NONE));
     }
 }

@@ -7,20 +7,20 @@ import java.util.Set;
 import java.util.TreeSet;
 import java.util.function.Supplier;
 import org.needletail.cluster.Environment;
-import org.needletail.cluster.NodePath;
-import org.needletail.cluster.reclaim.Watermarks;
 import org.needletail.common.PathHasher;
 import org.needletail.common.Urls;
 import org.needletail.common.conf.Section;
-import org.needletail.common.disk.Disk;
-import org.needletail.common.disk.FreeSpace;
 import org.needletail.listing.database.Database;
 import org.needletail.listing.database.DatabaseException;
+import org.needletail.listing.database.DatabaseKind;
+import org.needletail.listing.database.DatabaseLocation;
 import org.needletail.listing.database.Databases;
-import org.needletail.listing.database.Kind;
 import org.needletail.listing.database.ListingNode;
-import org.needletail.listing.database.Location;
 import org.needletail.listing.replication.ReplicationEndpoint;
+import org.needletail.node.disk.Disk;
+import org.needletail.node.disk.FreeSpace;
+import org.needletail.node.reclaim.Watermarks;
+import org.needletail.node.server.NodePath;
 import org.needletail.transport.Handler;
 import org.needletail.transport.Http;
 import org.needletail.transport.HttpError;
@@ -39,7 +39,7 @@ final class Router implements Handler {
     /** Answers one method. */
     @FunctionalInterface
     interface Method {
-        Response handle(Request request, Address address) throws IOException;
+        Response handle(Request request, DatabaseAddress address) throws IOException;
     }
 
     private final ListingNode node;
@@ -107,14 +107,14 @@ final class Router implements Handler {
     private Database replica(Request request) throws IOException {
         NodePath path = NodePath.parse(request.path(), 1, 1);
         String hash = path.rest().getFirst();
-        if (!Location.isHash(hash)) {
+        if (!DatabaseLocation.isHash(hash)) {
             throw new HttpError(400, "Invalid hash: " + Urls.quote(hash));
         }
         return database(request, path, hash);
     }
 
-    private Address address(Request request) throws IOException {
-        boolean account = databases.kind() == Kind.ACCOUNT;
+    private DatabaseAddress address(Request request) throws IOException {
+        boolean account = databases.kind() == DatabaseKind.ACCOUNT;
         int depth = account ? 1 : 2;
         NodePath path = NodePath.parse(request.path(), depth, depth + 1);
         List<String> names = path.rest();
@@ -125,7 +125,7 @@ final class Router implements Handler {
         }
         checkReservedNames(names);
         String hash = hasher.hash("/" + String.join("/", names.subList(0, depth)));
-        return new Address(names.getFirst(), account ? "" : names.get(1), row, database(request, path, hash));
+        return new DatabaseAddress(names.getFirst(), account ? "" : names.get(1), row, database(request, path, hash));
     }
 
     private Database database(Request request, NodePath path, String hash) throws IOException {

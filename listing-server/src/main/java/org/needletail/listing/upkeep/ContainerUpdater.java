@@ -10,20 +10,20 @@ import java.util.Collections;
 import java.util.List;
 import org.needletail.cluster.Cluster;
 import org.needletail.cluster.Environment;
-import org.needletail.cluster.Fanout;
-import org.needletail.cluster.NodeClient;
 import org.needletail.cluster.Placement;
-import org.needletail.cluster.Target;
+import org.needletail.cluster.wire.NodeClient;
+import org.needletail.cluster.wire.Target;
 import org.needletail.common.Urls;
 import org.needletail.common.conf.ConfFile;
 import org.needletail.common.conf.Section;
-import org.needletail.common.daemon.Daemon;
-import org.needletail.common.daemon.Pace;
 import org.needletail.listing.database.Database;
+import org.needletail.listing.database.DatabaseSummary;
 import org.needletail.listing.database.Databases;
 import org.needletail.listing.database.ListingNode;
-import org.needletail.listing.database.Summary;
-import org.needletail.listing.rows.Report;
+import org.needletail.listing.rows.ContainerReport;
+import org.needletail.node.daemon.Daemon;
+import org.needletail.node.daemon.RateLimiter;
+import org.needletail.node.tasks.Fanout;
 import org.needletail.ring.Device;
 import org.needletail.transport.Request;
 import org.slf4j.Logger;
@@ -38,7 +38,7 @@ public final class ContainerUpdater {
     private final InstantSource clock;
     private final NodeClient nodes;
     private final NameCheck names;
-    private final Pace pace;
+    private final RateLimiter pace;
     private final Duration suppression;
     private final Cache<String, Instant> quietUntil = Caffeine.newBuilder()
             .maximumSize(Databases.REMEMBERED)
@@ -50,7 +50,7 @@ public final class ContainerUpdater {
         clock = environment.clock();
         nodes = new NodeClient(environment, conf, 3);
         names = new NameCheck(environment);
-        pace = new Pace(conf.decimal("containers_per_second", 50));
+        pace = new RateLimiter(conf.decimal("containers_per_second", 50));
         suppression = conf.seconds("account_suppression_time", 60);
     }
 
@@ -59,7 +59,7 @@ public final class ContainerUpdater {
         Databases databases = node.databases();
         Section conf = file.section(NAME);
         var updater = new ContainerUpdater(conf, environment);
-        var sweep = new Sweep(NAME, conf, databases, conf.integer("concurrency", 4, 1, 1024));
+        var sweep = new DatabaseSweep(NAME, conf, databases, conf.integer("concurrency", 4, 1, 1024));
         return new Daemon(NAME, conf.seconds("interval", 300), () -> {
             var own = new OwnDevices(environment.cluster().containerRing(), node.local());
             sweep.run(node::isInService, database -> {
@@ -76,7 +76,7 @@ public final class ContainerUpdater {
             return;
         }
         pace.await();
-        Summary summary = database.summary();
+        DatabaseSummary summary = database.summary();
         if (!isDue(summary)) {
             return;
         }
@@ -99,14 +99,14 @@ public final class ContainerUpdater {
         }
     }
 
-    private boolean isDue(Summary summary) {
+    private boolean isDue(DatabaseSummary summary) {
         Instant quiet = quietUntil.getIfPresent(summary.account());
         return summary.owesReport() && (quiet == null || !quiet.isAfter(clock.instant()));
     }
 
-    private List<Integer> send(Summary summary, Placement account) throws IOException {
+    private List<Integer> send(DatabaseSummary summary, Placement account) throws IOException {
         Request report = Request.of("PUT", summary.path())
-                .withHeaders(summary.report().headers(summary.policy()).set(Report.OVERRIDE_DELETED, "yes"));
+                .withHeaders(summary.report().headers(summary.policy()).set(ContainerReport.OVERRIDE_DELETED, "yes"));
         try (var calls = new Fanout<Integer>(_ -> {})) {
             for (Device replica : account.primaries()) {
                 calls.start(() -> nodes.call(Target.forReplication(replica, account.partition()), report)

@@ -3,9 +3,9 @@ package org.needletail.listing.upkeep;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Optional;
-import org.needletail.cluster.LocalDevices;
-import org.needletail.common.disk.Disk;
-import org.needletail.listing.database.Location;
+import org.needletail.listing.database.DatabaseLocation;
+import org.needletail.node.disk.Disk;
+import org.needletail.node.server.LocalDevices;
 import org.needletail.ring.Device;
 import org.needletail.ring.Ring;
 
@@ -32,7 +32,7 @@ public final class OwnDevices {
     }
 
     /** Which of the database's primaries this replica is, or -1 if it does not belong here. */
-    public int primaryIndex(Location location) {
+    public int primaryIndex(DatabaseLocation location) {
         if (ring.partition(location.hash()) != location.partition()) {
             return -1;
         }

@@ -26,7 +26,7 @@ class ObjectRowTest {
         Collections.shuffle(updates, random);
 
         assertThat(merge(updates)).isEqualTo(inOrder);
-        assertThat(ObjectRow.from(Fields.of(ObjectRow.COLUMNS, inOrder.columns())))
+        assertThat(ObjectRow.from(RowFields.of(ObjectRow.COLUMNS, inOrder.columns())))
                 .isEqualTo(inOrder);
     }
 

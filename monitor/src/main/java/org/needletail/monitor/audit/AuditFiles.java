@@ -12,10 +12,10 @@ import java.util.TreeSet;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 import org.needletail.common.Json;
-import org.needletail.common.disk.Disk;
-import org.needletail.common.disk.DurableFiles;
-import org.needletail.common.disk.Folders;
-import org.needletail.monitor.Documents;
+import org.needletail.monitor.JsonDocuments;
+import org.needletail.node.disk.Disk;
+import org.needletail.node.disk.DurableFiles;
+import org.needletail.node.disk.Folders;
 
 /**
  * The listing auditor's files on one device: its progress, and one for each lost object. Use it on the disk's threads.
@@ -154,13 +154,13 @@ public record AuditFiles(Disk disk, String folder) {
                 Files.delete(file);
                 return Optional.empty();
             }
-            return Optional.of(Documents.read(tree.get(), type));
+            return Optional.of(JsonDocuments.read(tree.get(), type));
         } catch (NoSuchFileException absent) {
             return Optional.empty();
         }
     }
 
     private void write(Path file, Object document) throws IOException {
-        DurableFiles.write(disk.root(), disk.root().resolve("tmp"), file, Json.write(Documents.tree(document)));
+        DurableFiles.write(disk.root(), disk.root().resolve("tmp"), file, Json.write(JsonDocuments.tree(document)));
     }
 }

@@ -9,25 +9,25 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import org.needletail.cluster.Cluster;
+import org.needletail.cluster.layer.StoreException;
 import org.needletail.common.ObjectName;
 import org.needletail.common.Timestamp;
 import org.needletail.common.Urls;
-import org.needletail.common.disk.Disk;
-import org.needletail.common.disk.Folders;
+import org.needletail.common.conf.Policy;
 import org.needletail.listing.database.Database;
 import org.needletail.listing.database.DatabaseException;
+import org.needletail.listing.database.DatabaseKind;
+import org.needletail.listing.database.DatabaseLocation;
+import org.needletail.listing.database.DatabaseSummary;
 import org.needletail.listing.database.Databases;
-import org.needletail.listing.database.Kind;
-import org.needletail.listing.database.Location;
-import org.needletail.listing.database.Summary;
 import org.needletail.listing.rows.ContainerRow;
-import org.needletail.listing.rows.Entry;
+import org.needletail.listing.rows.ListedRow;
 import org.needletail.listing.rows.ObjectRow;
-import org.needletail.listing.rows.Selection;
-import org.needletail.monitor.locate.Condition;
-import org.needletail.monitor.locate.Surveyor;
-import org.needletail.transport.Headers;
-import org.needletail.transport.HttpError;
+import org.needletail.listing.rows.RowSelection;
+import org.needletail.monitor.locate.Readability;
+import org.needletail.monitor.locate.ReplicaProber;
+import org.needletail.node.disk.Disk;
+import org.needletail.node.disk.Folders;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -42,7 +42,7 @@ final class DeviceAudit {
 
     private final Databases databases;
     private final Disk disk;
-    private final Surveyor surveyor;
+    private final ReplicaProber surveyor;
     private final InstantSource clock;
     private final Budget budget;
     private final AuditFiles files;
@@ -60,9 +60,9 @@ final class DeviceAudit {
         }
     }
 
-    private record Suspect(Listed row, Surveyor.Verdict verdict) {}
+    private record Suspect(Listed row, ReplicaProber.Verdict verdict) {}
 
-    DeviceAudit(Databases databases, Disk disk, Surveyor surveyor, InstantSource clock, Budget budget) {
+    DeviceAudit(Databases databases, Disk disk, ReplicaProber surveyor, InstantSource clock, Budget budget) {
         this.databases = databases;
         this.disk = disk;
         this.surveyor = surveyor;
@@ -93,7 +93,7 @@ final class DeviceAudit {
             }
         });
         return hashes.stream()
-                .filter(Location::isHash)
+                .filter(DatabaseLocation::isHash)
                 .sorted()
                 .map(hash -> databases.at(disk, partition, hash))
                 .toList();
@@ -104,20 +104,20 @@ final class DeviceAudit {
     }
 
     List<Listed> page(Database database, String marker) throws IOException {
-        return rows(database, Selection.after(marker, PAGE));
+        return rows(database, RowSelection.after(marker, PAGE));
     }
 
-    private List<Listed> rows(Database database, Selection selection) throws IOException {
+    private List<Listed> rows(Database database, RowSelection selection) throws IOException {
         String hidden = surveyor.cluster().conf().constraints().autoCreateAccountPrefix();
         try {
             return database.read(tables -> {
-                Summary listing = tables.summary();
+                DatabaseSummary listing = tables.summary();
                 List<Listed> rows = new ArrayList<>();
                 // The rows of the hidden accounts are entries of queues, with no objects behind them.
                 if (listing.account().startsWith(hidden) || listing.isDeleted()) {
                     return rows;
                 }
-                for (Entry entry : tables.rows().list(selection, listing.policy())) {
+                for (ListedRow entry : tables.rows().list(selection, listing.policy())) {
                     if (entry instanceof ObjectRow row) {
                         rows.add(new Listed(
                                 database,
@@ -140,7 +140,7 @@ final class DeviceAudit {
     }
 
     private Optional<Listed> row(Database database, String name) throws IOException {
-        return rows(database, new Selection(name, "", false, "", "", 1, false, true)).stream()
+        return rows(database, new RowSelection(name, "", false, "", "", 1, false, true)).stream()
                 .filter(row -> row.name.equals(name))
                 .findFirst();
     }
@@ -150,7 +150,7 @@ final class DeviceAudit {
         int undecided = 0;
         List<Suspect> suspects = new ArrayList<>();
         for (Listed row : rows) {
-            Surveyor.Verdict verdict = look(row);
+            ReplicaProber.Verdict verdict = look(row);
             switch (verdict.condition()) {
                 case READABLE, GONE -> forget(row.path());
                 case MISSING, UNREADABLE -> suspects.add(new Suspect(row, verdict));
@@ -172,10 +172,10 @@ final class DeviceAudit {
     /** Whether the second look settled it. */
     private boolean confirm(Suspect suspect) throws IOException, InterruptedException {
         Listed row = suspect.row;
-        Surveyor.Verdict again = look(row);
+        ReplicaProber.Verdict again = look(row);
         var _ = budget.spend(again.requests());
-        if (again.condition() == Condition.READABLE
-                || again.condition() == Condition.GONE
+        if (again.condition() == Readability.READABLE
+                || again.condition() == Readability.GONE
                 || !row(row.database, row.name).equals(Optional.of(row))) {
             return true;
         }
@@ -184,7 +184,7 @@ final class DeviceAudit {
         }
         var lost = new LostObject(
                 row.path(),
-                again.condition() == Condition.MISSING,
+                again.condition() == Readability.MISSING,
                 clock.instant().getEpochSecond());
         if (disk.call(() -> files.add(lost))) {
             LOG.error("{} is listed, but cannot be read", Urls.quote(lost.path()));
@@ -192,20 +192,16 @@ final class DeviceAudit {
         return true;
     }
 
-    private Surveyor.Verdict look(Listed row) {
-        if (databases.kind() == Kind.ACCOUNT) {
+    private ReplicaProber.Verdict look(Listed row) {
+        if (databases.kind() == DatabaseKind.ACCOUNT) {
             return surveyor.checkContainer(row.parent.substring(1), row.name);
         }
         ObjectName name = ObjectName.parse(row.path()).orElseThrow();
-        var unknown = new Surveyor.Verdict(Condition.UNKNOWN, Timestamp.ZERO, new Headers(), 1);
+        var unknown = new ReplicaProber.Verdict(Readability.UNKNOWN, Timestamp.ZERO, null, 1);
+        Optional<Policy> policy = surveyor.cluster().conf().policies().byIndex(row.policy);
         try {
-            return surveyor.cluster()
-                    .conf()
-                    .policies()
-                    .byIndex(row.policy)
-                    .map(policy -> surveyor.check(policy, name, row.version, clock.instant()))
-                    .orElse(unknown);
-        } catch (HttpError layoutNotKnownHere) {
+            return policy.isEmpty() ? unknown : surveyor.check(policy.get(), name, row.version, clock.instant());
+        } catch (StoreException layoutNotKnownHere) {
             return unknown;
         }
     }
@@ -233,7 +229,7 @@ final class DeviceAudit {
 
     private Optional<Listed> rowOf(String path) throws IOException {
         Cluster cluster = surveyor.cluster();
-        String[] names = path.split("/", databases.kind() == Kind.ACCOUNT ? 3 : 4);
+        String[] names = path.split("/", databases.kind() == DatabaseKind.ACCOUNT ? 3 : 4);
         String name = names[names.length - 1];
         String hash = cluster.conf().hasher().hash(path.substring(0, path.length() - name.length() - 1));
         return row(databases.at(disk, databases.kind().ring(cluster).partition(hash), hash), name);

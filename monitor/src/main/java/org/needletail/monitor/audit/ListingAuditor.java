@@ -9,19 +9,19 @@ import java.util.List;
 import java.util.concurrent.Semaphore;
 import java.util.function.BooleanSupplier;
 import org.needletail.cluster.Environment;
-import org.needletail.cluster.Fanout;
-import org.needletail.cluster.NodeClient;
+import org.needletail.cluster.wire.NodeClient;
 import org.needletail.common.conf.ConfFile;
 import org.needletail.common.conf.Section;
-import org.needletail.common.daemon.Daemon;
-import org.needletail.common.daemon.Pace;
-import org.needletail.common.disk.Disk;
-import org.needletail.common.disk.DiskWalks;
 import org.needletail.listing.database.Database;
 import org.needletail.listing.database.DatabaseException;
 import org.needletail.listing.database.Databases;
 import org.needletail.monitor.audit.AuditFiles.Progress;
-import org.needletail.monitor.locate.Surveyor;
+import org.needletail.monitor.locate.ReplicaProber;
+import org.needletail.node.daemon.Daemon;
+import org.needletail.node.daemon.RateLimiter;
+import org.needletail.node.disk.Disk;
+import org.needletail.node.disk.DiskWalks;
+import org.needletail.node.tasks.Fanout;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -37,20 +37,20 @@ public final class ListingAuditor {
     private static final Duration SPOT_CHECK_TIME = Duration.ofSeconds(2);
 
     private final Databases databases;
-    private final Surveyor surveyor;
+    private final ReplicaProber surveyor;
     private final InstantSource clock;
     private final Duration interval;
-    private final Pace pace;
+    private final RateLimiter pace;
     private final DiskWalks rounds = new DiskWalks(NAME);
     private final Semaphore spotChecks = new Semaphore(1);
 
     public ListingAuditor(ConfFile file, Environment environment, Databases databases) {
         Section conf = file.section(NAME);
         this.databases = databases;
-        surveyor = new Surveyor(environment.cluster(), new NodeClient(environment, conf, 10));
+        surveyor = new ReplicaProber(environment.cluster(), new NodeClient(environment, conf, 10));
         clock = environment.clock();
         interval = conf.seconds("interval", 600);
-        pace = new Pace(conf.decimal("requests_per_second", 50));
+        pace = new RateLimiter(conf.decimal("requests_per_second", 50));
     }
 
     public Daemon daemon() {

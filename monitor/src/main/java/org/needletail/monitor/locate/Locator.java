@@ -12,69 +12,76 @@ import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import org.needletail.cluster.Cluster;
 import org.needletail.cluster.Environment;
-import org.needletail.cluster.NodeClient;
-import org.needletail.cluster.ObjectHeaders;
 import org.needletail.cluster.Placement;
-import org.needletail.cluster.Retention;
-import org.needletail.cluster.lifepoints.Description;
+import org.needletail.cluster.layer.ObjectInfo;
+import org.needletail.cluster.layer.StoreException;
+import org.needletail.cluster.wire.NodeClient;
+import org.needletail.cluster.wire.ReplicaStatus;
 import org.needletail.common.ObjectName;
 import org.needletail.common.Timestamp;
 import org.needletail.common.conf.ErasureScheme;
 import org.needletail.common.conf.Policies;
 import org.needletail.common.conf.Policy;
-import org.needletail.common.lifepoint.Timeline;
+import org.needletail.lifepoints.Pointer;
+import org.needletail.lifepoints.Retention;
+import org.needletail.lifepoints.layer.Layers;
+import org.needletail.lifepoints.timeline.Timeline;
 import org.needletail.monitor.locate.Location.Place;
-import org.needletail.transport.Headers;
-import org.needletail.transport.Http;
 
 /** Asks every primary of a name, and the handoffs that requests would use, what it holds. Only manifests are read. */
 public final class Locator {
     private final Cluster cluster;
-    private final Surveyor surveyor;
+    private final ReplicaProber surveyor;
+    private final Layers layers;
     private final InstantSource clock;
 
     public Locator(Environment environment, NodeClient nodes) {
         cluster = environment.cluster();
         clock = environment.clock();
-        surveyor = new Surveyor(cluster, nodes);
+        layers = Layers.open(environment, nodes);
+        surveyor = new ReplicaProber(cluster, nodes);
     }
 
     /** Empty unless the path is {@code ACCOUNT[/CONTAINER[/OBJECT]]}. */
-    public Optional<Location> locate(String path) {
+    public Optional<Location> locate(String path) throws StoreException {
         String[] names = Arrays.copyOf((path + "//").split("/", 3), 3);
         Optional<ObjectName> object = ObjectName.parse("/" + path);
         if (object.isPresent()) {
-            return object.map(this::locate);
+            return Optional.of(locate(object.get()));
         }
         if (names[0].isEmpty() || !names[2].matches("/*")) {
             return Optional.empty();
         }
-        Survey listing = surveyor.listing(
+        ReplicaSurvey listing = surveyor.listing(
                 names[1].isEmpty() ? cluster.placeAccount(names[0]) : cluster.placeContainer(names[0], names[1]));
-        return Optional.of(location(path, List.of(listing), null, Parts.Outcome.WHOLE));
+        return Optional.of(location(path, List.of(listing), null, DependencyCheck.Outcome.WHOLE));
     }
 
-    private Location locate(ObjectName name) {
-        Survey home = home(name);
-        List<Survey> surveys = new ArrayList<>(List.of(home));
+    private Location locate(ObjectName name) throws StoreException {
+        ReplicaSurvey home = home(name);
+        List<ReplicaSurvey> surveys = new ArrayList<>(List.of(home));
         String path = name.path().substring(1);
         if (!home.newest().exists()) {
-            return location(path, surveys, null, Parts.Outcome.WHOLE);
+            return location(path, surveys, null, DependencyCheck.Outcome.WHOLE);
         }
-        Description object = home.object();
-        object.pointer().ifPresent(pointer -> surveys.add(surveyor.all(pointer.layout(cluster), pointer.body())));
+        ObjectInfo object = home.object();
+        Optional<Pointer> pointer = Pointer.in(object.metadata());
+        if (pointer.isPresent()) {
+            surveys.add(surveyor.all(
+                    pointer.get().bodyKey(cluster).policy(), pointer.get().body()));
+        }
         return location(
                 path,
                 surveys,
-                details(object, surveys.getLast().newest().headers()),
+                details(object, surveys.getLast().newest().status()),
                 Retention.hasExpired(object.metadata(), Timestamp.of(clock.instant()))
-                        ? new Parts.Outcome(false, "it has expired")
-                        : new Parts(surveyor, clock.instant())
-                                .of(requireNonNull(home.policy()), name, object.metadata()));
+                        ? new DependencyCheck.Outcome(false, "it has expired")
+                        : new DependencyCheck(surveyor, layers, clock.instant())
+                                .of(requireNonNull(home.policy()), name, object));
     }
 
     /** In its container's policy; or, if the container cannot say, in the first policy that knows of it. */
-    private Survey home(ObjectName name) {
+    private ReplicaSurvey home(ObjectName name) {
         Policies policies = cluster.conf().policies();
         return surveyor.policyIn(surveyor.listing(cluster.placeContainer(name.account(), name.container())))
                 .map(known -> surveyor.all(known, name))
@@ -86,14 +93,17 @@ public final class Locator {
     }
 
     private Location location(
-            String path, List<Survey> surveys, Location.@Nullable Details object, Parts.Outcome parts) {
-        boolean found = surveys.stream().allMatch(survey -> survey.condition(Timestamp.ZERO) == Condition.READABLE);
+            String path,
+            List<ReplicaSurvey> surveys,
+            Location.@Nullable Details object,
+            DependencyCheck.Outcome parts) {
+        boolean found = surveys.stream().allMatch(survey -> survey.condition(Timestamp.ZERO) == Readability.READABLE);
         Boolean readable = found ? parts.readable() : Boolean.FALSE;
         return new Location(
                 path,
-                Boolean.TRUE.equals(readable) && surveys.stream().allMatch(Survey::isWhole),
+                Boolean.TRUE.equals(readable) && surveys.stream().allMatch(ReplicaSurvey::isWhole),
                 readable,
-                surveys.stream().map(Survey::summary).collect(Collectors.joining("; its body is "))
+                surveys.stream().map(ReplicaSurvey::summary).collect(Collectors.joining("; its body is "))
                         + (!found || parts.remark().isEmpty()
                                 ? ""
                                 : (readable == null ? ", but " : ", but unreadable: ") + parts.remark()),
@@ -101,7 +111,7 @@ public final class Locator {
                 object);
     }
 
-    private Location.Details details(Description object, Headers body) {
+    private Location.Details details(ObjectInfo object, ReplicaStatus body) {
         long deleteAt = Retention.deleteAt(object.metadata());
         boolean hasLifepoints = Retention.in(object.metadata())
                 .filter(lifepoints -> !lifepoints.text().isBlank())
@@ -109,14 +119,14 @@ public final class Locator {
         return new Location.Details(
                 object.length(),
                 object.etag(),
-                object.metadata().get(Http.CONTENT_TYPE, ""),
+                object.contentType(),
                 object.version().toInstant().getEpochSecond(),
                 deleteAt == 0 ? null : deleteAt,
-                ErasureScheme.parse(body.get(ObjectHeaders.EC_SCHEME, ""), 1)
-                        .map(ErasureScheme::dataFragments)
-                        .orElse(null),
+                body.scheme().map(ErasureScheme::dataFragments).orElse(null),
                 hasLifepoints
-                        ? object.timeline().periods().stream().map(this::period).toList()
+                        ? Retention.timelineIn(object.metadata()).periods().stream()
+                                .map(this::period)
+                                .toList()
                         : List.of());
     }
 
@@ -131,12 +141,12 @@ public final class Locator {
                 period.terms().delete());
     }
 
-    private Place place(Survey survey) {
+    private Place place(ReplicaSurvey survey) {
         Policy policy = survey.policy();
         Placement placement = survey.placement();
         String listings = placement.path().lastIndexOf('/') == 0 ? "accounts" : "containers";
         String hash = cluster.conf().hasher().hash(placement.path());
-        Sighting newest = survey.newest();
+        DeviceStatus newest = survey.newest();
         return new Place(
                 policy == null ? listings : policy.name(),
                 placement.partition(),
@@ -146,8 +156,8 @@ public final class Locator {
                         Integer.toString(placement.partition()),
                         hash.substring(hash.length() - 3),
                         hash),
-                survey.sightings().stream()
-                        .map(sighting -> sighting.describe(newest))
+                survey.devices().stream()
+                        .map(device -> device.describe(newest))
                         .filter(copy -> copy.position() != null || copy.timestamp() != null)
                         .toList());
     }

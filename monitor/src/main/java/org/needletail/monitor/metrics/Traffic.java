@@ -1,18 +1,17 @@
 package org.needletail.monitor.metrics;
 
+import io.micrometer.core.instrument.Counter;
 import io.netty.buffer.ByteBuf;
 import java.io.IOException;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.List;
-import java.util.concurrent.atomic.LongAdder;
 import java.util.function.LongSupplier;
-import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
-import org.needletail.transport.Body;
 import org.needletail.transport.Handler;
 import org.needletail.transport.Request;
 import org.needletail.transport.Response;
+import org.needletail.transport.stream.Body;
 
 /**
  * Counts a proxy's requests and bytes, and remembers the last ten minutes. No timer runs: whatever comes first in a new
@@ -26,12 +25,12 @@ public final class Traffic implements Handler {
     private final Handler next;
     private final LongSupplier nanoTime;
     private final long start;
-    private final RequestCounts requests = new RequestCounts();
-    private final LongAdder received = new LongAdder();
-    private final LongAdder sent = new LongAdder();
+    private final RequestMeters requests = new RequestMeters();
+    private final Counter received = requests.counter("received_bytes", "Bytes of request bodies");
+    private final Counter sent = requests.counter("sent_bytes", "Bytes of response bodies");
 
     private final Deque<Point> points = new ArrayDeque<>();
-    private Totals closed = new Totals(new long[Tally.BUCKETS], 0, 0, 0);
+    private TrafficTotals closed = new TrafficTotals(requests.buckets(), 0, 0, 0);
     private volatile long openSlot;
 
     /**
@@ -77,8 +76,6 @@ public final class Traffic implements Handler {
 
     public void addTo(Scrape scrape) {
         scrape.requests(requests);
-        scrape.counter("received_bytes", "Bytes of request bodies", received.sum());
-        scrape.counter("sent_bytes", "Bytes of response bodies", sent.sum());
     }
 
     /** Reads the clock, and sees to it that what is counted next falls into the present slot. */
@@ -95,13 +92,8 @@ public final class Traffic implements Handler {
         if (slot <= openSlot) {
             return;
         }
-        var totals = new Totals(
-                IntStream.range(0, Tally.BUCKETS)
-                        .mapToLong(bucket -> requests.sum(tally -> tally.inBucket(bucket)))
-                        .toArray(),
-                requests.sum(tally -> tally.inClass(5)),
-                received.sum(),
-                sent.sum());
+        var totals = new TrafficTotals(
+                requests.buckets(), requests.serverErrors(), (long) received.count(), (long) sent.count());
         points.addLast(totals.minus(closed).at(openSlot));
         while (!points.isEmpty() && points.getFirst().slot() < slot - SLOTS_KEPT) {
             points.removeFirst();
@@ -113,9 +105,9 @@ public final class Traffic implements Handler {
     /** Bytes count as they pass, so that a long transfer shows while it lasts. */
     private final class Flow implements Body {
         private final Body source;
-        private final LongAdder total;
+        private final Counter total;
 
-        Flow(Body source, LongAdder total) {
+        Flow(Body source, Counter total) {
             this.source = source;
             this.total = total;
         }
@@ -125,7 +117,7 @@ public final class Traffic implements Handler {
             ByteBuf piece = source.read();
             if (piece != null) {
                 var _ = now();
-                total.add(piece.readableBytes());
+                total.increment(piece.readableBytes());
             }
             return piece;
         }

@@ -3,8 +3,9 @@ package org.needletail.monitor.node;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
-import org.needletail.cluster.RepairBacklog;
-import org.needletail.cluster.RepairReport;
+import org.needletail.node.daemon.Daemon;
+import org.needletail.node.reclaim.RepairBacklog;
+import org.needletail.node.reclaim.RepairReport;
 
 /**
  * What one storage server says of itself.
@@ -19,7 +20,7 @@ public record NodeReport(
         double time,
         Map<String, String> files,
         List<DeviceReport> devices,
-        Map<String, Passes.Pass> passes,
+        Map<String, Daemon.Status> passes,
         @Nullable RepairBacklog repair,
         List<OffsiteCopy> offsite,
         @Nullable Running running) {

@@ -12,9 +12,9 @@ import org.jspecify.annotations.Nullable;
 import org.needletail.common.Json;
 import org.needletail.common.conf.ConfFile;
 import org.needletail.common.conf.ConfigException;
-import org.needletail.common.disk.Folders;
-import org.needletail.gateway.client.Remote;
+import org.needletail.gateway.client.GatewayReader;
 import org.needletail.gateway.sync.OffsiteSync;
+import org.needletail.node.disk.Folders;
 
 /**
  * How far one gateway's copy has come, by the latest report of the daemon that feeds it.
@@ -48,7 +48,7 @@ public record OffsiteCopy(
             Path file = OffsiteSync.statusFile(conf.section(OffsiteSync.NAME));
             // Confs are often the same on every host. Where there is no report, the daemon has not run.
             return Json.read(Files.readAllBytes(file)).stream()
-                    .flatMap(report -> Remote.namesIn(conf).stream().map(name -> from(name, report, now)))
+                    .flatMap(report -> GatewayReader.namesIn(conf).stream().map(name -> from(name, report, now)))
                     .toList();
         } catch (ConfigException | IOException notForUs) {
             return List.of();

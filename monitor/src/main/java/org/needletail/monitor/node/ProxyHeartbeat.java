@@ -15,22 +15,20 @@ import java.util.stream.Stream;
 import org.needletail.cluster.Cluster;
 import org.needletail.cluster.Environment;
 import org.needletail.common.Json;
-import org.needletail.monitor.Documents;
+import org.needletail.monitor.JsonDocuments;
+import org.needletail.node.daemon.Daemon;
 import org.needletail.transport.Endpoint;
 import org.needletail.transport.HttpClient;
 import org.needletail.transport.Request;
 import org.needletail.transport.Response;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /** Tells a few storage servers, again and again, how a proxy stands. See {@link Heartbeats}. */
-public final class ProxyHeartbeat implements AutoCloseable {
+public final class ProxyHeartbeat {
     public static final Duration INTERVAL = Duration.ofSeconds(10);
 
     /** After this long, what a proxy said last no longer counts. */
     public static final Duration SILENCE = INTERVAL.multipliedBy(3);
 
-    private static final Logger LOG = LoggerFactory.getLogger(ProxyHeartbeat.class);
     private static final HttpClient.Timeouts TIMEOUTS =
             new HttpClient.Timeouts(Duration.ofSeconds(1), Duration.ofSeconds(2));
     private static final int LISTENERS = 3;
@@ -40,7 +38,6 @@ public final class ProxyHeartbeat implements AutoCloseable {
     private final Environment environment;
     private final SharedFiles files;
     private final Set<Endpoint> listeners = new HashSet<>();
-    private final Thread thread = Thread.ofVirtual().name("proxy-heartbeat").unstarted(this::repeat);
 
     public ProxyHeartbeat(Path conf, int port, Environment environment) {
         this.conf = conf;
@@ -49,25 +46,8 @@ public final class ProxyHeartbeat implements AutoCloseable {
         files = new SharedFiles(environment.cluster());
     }
 
-    public synchronized void start() {
-        if (thread.getState() == Thread.State.NEW) {
-            thread.start();
-        }
-    }
-
-    private void repeat() {
-        try {
-            while (true) {
-                try {
-                    beat();
-                } catch (IOException | RuntimeException e) {
-                    LOG.debug("This proxy could not report to the storage servers", e);
-                }
-                Thread.sleep(INTERVAL);
-            }
-        } catch (InterruptedException stopping) {
-            Thread.currentThread().interrupt();
-        }
+    public Daemon daemon() {
+        return new Daemon("proxy-heartbeat", INTERVAL, this::beat);
     }
 
     /** It keeps to the servers that listen. In place of those that are down, or are Swift's, it tries others. */
@@ -96,16 +76,12 @@ public final class ProxyHeartbeat implements AutoCloseable {
     }
 
     private boolean tell(Endpoint server, Heartbeats.Beat beat) {
-        Request request = Request.of("POST", "/recon/" + Heartbeats.ROUTE).withBody(Json.write(Documents.tree(beat)));
+        Request request =
+                Request.of("POST", "/recon/" + Heartbeats.ROUTE).withBody(Json.write(JsonDocuments.tree(beat)));
         try (Response answer = environment.http().send(server, request, TIMEOUTS)) {
             return answer.status() == 204;
         } catch (IOException silent) {
             return false;
         }
-    }
-
-    @Override
-    public void close() {
-        thread.interrupt();
     }
 }

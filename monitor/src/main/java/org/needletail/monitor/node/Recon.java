@@ -5,13 +5,16 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import java.io.IOException;
 import java.time.InstantSource;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
+import java.util.TreeMap;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
-import org.needletail.common.disk.Folders;
+import org.needletail.node.daemon.Daemon;
+import org.needletail.node.disk.Folders;
 
 /** Swift's {@code /recon} routes. A figure that Needletail does not keep is null, as in Swift before a daemon's first pass. */
-record Recon(Devices devices, SharedFiles files, Passes passes, InstantSource clock, String version) {
+record Recon(DeviceMonitor devices, SharedFiles files, List<Daemon> daemons, InstantSource clock, String version) {
     /** {@code swift-recon} looks for this name, wherever the file is. */
     private static final String SWIFT_CONF = "/etc/swift/swift.conf";
 
@@ -19,10 +22,10 @@ record Recon(Devices devices, SharedFiles files, Passes passes, InstantSource cl
     @Nullable
     Object answer(String route) throws IOException {
         return switch (route) {
-            case "load" -> Kernel.load();
-            case "mem" -> Kernel.memory();
-            case "mounted" -> Kernel.mounts();
-            case "sockstat" -> Kernel.sockets();
+            case "load" -> ProcStats.load();
+            case "mem" -> ProcStats.memory();
+            case "mounted" -> ProcStats.mounts();
+            case "sockstat" -> ProcStats.sockets();
             case "time" -> clock.millis() / 1e3;
             case "version" -> Map.of("version", version);
             case "ringmd5" -> rings();
@@ -82,12 +85,12 @@ record Recon(Devices devices, SharedFiles files, Passes passes, InstantSource cl
     }
 
     private @Nullable Double length(String daemon, int unitInSeconds) {
-        Passes.Pass pass = passes.latest().get(daemon);
+        Daemon.Status pass = passes().get(daemon);
         return pass == null ? null : pass.seconds() / unitInSeconds;
     }
 
     private @Nullable Double end(String daemon) {
-        Passes.Pass pass = passes.latest().get(daemon);
+        Daemon.Status pass = passes().get(daemon);
         return pass == null ? null : pass.endedAt();
     }
 
@@ -143,5 +146,12 @@ record Recon(Devices devices, SharedFiles files, Passes passes, InstantSource cl
         ObjectNode object = JsonNodeFactory.instance.objectNode();
         Stream.of(names).forEach(object::putNull);
         return object;
+    }
+
+    /** By name, the daemons that have ended a pass. */
+    Map<String, Daemon.Status> passes() {
+        Map<String, Daemon.Status> passes = new TreeMap<>();
+        daemons.forEach(daemon -> daemon.status().ifPresent(status -> passes.put(daemon.name(), status)));
+        return passes;
     }
 }

@@ -4,7 +4,7 @@ import java.util.BitSet;
 import java.util.Map;
 import java.util.Set;
 import java.util.stream.Collectors;
-import org.needletail.object.hashes.SuffixHashes;
+import org.needletail.diskfile.SuffixHashes;
 
 /**
  * What the digests of one partition's primaries show. They cannot tell which of two copies is the newer: see {@link

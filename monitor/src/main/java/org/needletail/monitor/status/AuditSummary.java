@@ -40,7 +40,7 @@ final class AuditSummary {
         replicas = Math.max(replicas, Math.ceil(ring.replicaCount()));
         var unheard = new BitSet();
         for (Device device : ring.devices()) {
-            DeviceReport.Contents contents = Optional.ofNullable(probes.get(Callers.serverOf(device)))
+            DeviceReport.Contents contents = Optional.ofNullable(probes.get(ServerCalls.serverOf(device)))
                     .flatMap(probe -> probe.contents(device.name()))
                     .orElse(null);
             if (contents == null || contents.audit() == null) {

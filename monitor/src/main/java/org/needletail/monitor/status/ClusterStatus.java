@@ -4,8 +4,11 @@ import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import org.needletail.monitor.audit.LostObject;
+import org.needletail.monitor.node.DeviceReport;
 import org.needletail.monitor.node.OffsiteCopy;
 import org.needletail.monitor.node.ProxyHeartbeat;
+import org.needletail.node.reclaim.RepairBacklog;
+import org.needletail.node.reclaim.RepairReport;
 
 /**
  * A cluster at one moment, as seen from one host. Its JSON is public.
@@ -171,7 +174,7 @@ public record ClusterStatus(
      *
      * @param oldestSeconds how long the first has been waiting
      * @param capped whether counting stopped early
-     * @param error why the agenda could not be read, in which case the count is only of what was seen
+     * @param error why the lifepoint queue could not be read, in which case the count is only of what was seen
      */
     public record Due(
             long due,

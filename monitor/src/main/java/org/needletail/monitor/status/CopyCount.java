@@ -13,7 +13,7 @@ import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 import org.needletail.cluster.Redundancy;
 import org.needletail.common.conf.ErasureScheme;
-import org.needletail.monitor.Words;
+import org.needletail.monitor.HumanUnits;
 import org.needletail.monitor.status.ClusterStatus.Copies;
 import org.needletail.ring.Device;
 import org.needletail.ring.Ring;
@@ -132,7 +132,7 @@ final class CopyCount {
         return new Copies(
                 name,
                 scheme.map(code -> code.dataFragments() + "+" + code.parityFragments())
-                        .orElse(Words.count(redundancy.copies(), "replica")),
+                        .orElse(HumanUnits.count(redundancy.copies(), "replica")),
                 ring.partitionCount(),
                 compared,
                 lacking,

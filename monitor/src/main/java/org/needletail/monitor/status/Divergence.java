@@ -15,11 +15,11 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
-import java.util.stream.Gatherers;
 import org.needletail.common.Timestamp;
-import org.needletail.monitor.node.Inquiries;
-import org.needletail.object.diskfile.FolderState;
-import org.needletail.object.diskfile.ObjectFile;
+import org.needletail.diskfile.FolderState;
+import org.needletail.diskfile.ObjectFile;
+import org.needletail.monitor.node.ReconExtensions;
+import org.needletail.node.tasks.TaskGroup;
 import org.needletail.transport.Query;
 
 /**
@@ -35,32 +35,35 @@ record Divergence(BitSet behind, Set<BitSet> lacking, boolean complete) {
     private static final Duration TIME_FOR_A_RING = Duration.ofSeconds(3);
 
     /** Looks into as many as there is time for, those with a lone copy first. */
-    static Map<Integer, Divergence> in(Map<Integer, Agreement> sample, Comparison ring) {
+    static Map<Integer, Divergence> in(Map<Integer, Agreement> sample, PartitionComparison ring) {
         long deadline = System.nanoTime() + TIME_FOR_A_RING.toNanos();
-        Map<Integer, Divergence> found = new HashMap<>();
-        sample.entrySet().stream()
+        List<Map.Entry<Integer, Agreement>> ambiguous = sample.entrySet().stream()
                 .filter(partition -> partition.getValue().isAmbiguous())
                 .sorted(Comparator.comparingLong(
                         partition -> partition.getValue().smallestGroup()))
-                .takeWhile(_ -> System.nanoTime() - deadline < 0)
-                .gather(Gatherers.mapConcurrent(
-                        AT_ONCE,
-                        partition -> Map.entry(
-                                partition.getKey(),
-                                new Inquiry(
-                                                ring,
-                                                partition.getKey(),
-                                                partition.getValue().digests().keySet())
-                                        .run())))
-                .forEachOrdered(
-                        partition -> partition.getValue().ifPresent(each -> found.put(partition.getKey(), each)));
+                .toList();
+        List<Optional<Divergence>> looks = TaskGroup.map(
+                ambiguous,
+                AT_ONCE,
+                partition -> System.nanoTime() - deadline < 0
+                        ? new Inquiry(
+                                        ring,
+                                        partition.getKey(),
+                                        partition.getValue().digests().keySet())
+                                .run()
+                        : Optional.empty());
+        Map<Integer, Divergence> found = new HashMap<>();
+        for (int i = 0; i < looks.size(); i++) {
+            int partition = ambiguous.get(i).getKey();
+            looks.get(i).ifPresent(each -> found.put(partition, each));
+        }
         return found;
     }
 
-    private record Inquiry(Comparison ring, int partition, Set<Integer> positions) {
+    private record Inquiry(PartitionComparison ring, int partition, Set<Integer> positions) {
         Optional<Divergence> run() {
             try {
-                Map<Integer, JsonNode> hashes = ask(Inquiries.SUFFIXES, List.of());
+                Map<Integer, JsonNode> hashes = ask(ReconExtensions.SUFFIXES, List.of());
                 List<String> differing = keysIn(hashes).stream()
                         .filter(suffix -> hashes.values().stream()
                                         .map(all -> all.path(suffix).asText())
@@ -74,8 +77,8 @@ record Divergence(BitSet behind, Set<BitSet> lacking, boolean complete) {
                 }
                 // What is newest is taken from one look and who has it from the next, which a write under way has
                 // reached.
-                Map<Integer, JsonNode> first = ask(Inquiries.FILES, some);
-                Map<Integer, JsonNode> second = ask(Inquiries.FILES, some);
+                Map<Integer, JsonNode> first = ask(ReconExtensions.FILES, some);
+                Map<Integer, JsonNode> second = ask(ReconExtensions.FILES, some);
                 var found = new Divergence(new BitSet(), new HashSet<>(), some.size() == differing.size());
                 keysIn(first).forEach(object -> found.add(states(first, object).values(), states(second, object)));
                 return Optional.of(found);

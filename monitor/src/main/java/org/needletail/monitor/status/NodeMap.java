@@ -46,7 +46,7 @@ final class NodeMap {
     /** {@code folder} is where devices keep this ring's data, such as {@code objects-1}. */
     void add(String kind, Ring ring, String folder) {
         for (Device device : ring.devices()) {
-            var slot = new Slot(kind, Callers.serverOf(device), device.name());
+            var slot = new Slot(kind, ServerCalls.serverOf(device), device.name());
             slots.computeIfAbsent(new Site(device.region(), device.zone(), device.ip()), _ -> new LinkedHashSet<>())
                     .add(slot);
             if (device.weight() == 0) {
@@ -74,7 +74,7 @@ final class NodeMap {
     }
 
     void addBehind(Device device, int partitions) {
-        behind.merge(new Slot("object", Callers.serverOf(device), device.name()), partitions, Integer::sum);
+        behind.merge(new Slot("object", ServerCalls.serverOf(device), device.name()), partitions, Integer::sum);
     }
 
     /** {@code files} are this host's MD5s. */

@@ -10,7 +10,7 @@ import java.util.Objects;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import org.needletail.common.Json;
-import org.needletail.monitor.Documents;
+import org.needletail.monitor.JsonDocuments;
 import org.needletail.monitor.node.DeviceReport;
 import org.needletail.monitor.node.NodeReport;
 import org.needletail.transport.Endpoint;
@@ -26,12 +26,12 @@ import org.needletail.transport.Request;
  */
 record Probe(
         Endpoint server, @Nullable String error, @Nullable NodeReport report, boolean ours, double clockOffset) {
-    static Probe of(Endpoint server, Callers callers, InstantSource clock) {
+    static Probe of(Endpoint server, ServerCalls callers, InstantSource clock) {
         try {
             double sent = clock.millis() / 1e3;
             Optional<JsonNode> own = recon(server, callers, NodeReport.ROUTE);
             NodeReport report =
-                    own.isPresent() ? Documents.read(own.get(), NodeReport.class) : fromSwift(server, callers);
+                    own.isPresent() ? JsonDocuments.read(own.get(), NodeReport.class) : fromSwift(server, callers);
             double received = Math.max(sent, clock.millis() / 1e3);
             double offset = report == null ? 0 : report.time() - Math.clamp(report.time(), sent, received);
             return new Probe(server, null, report, own.isPresent(), offset);
@@ -66,7 +66,7 @@ record Probe(
         return !isUp() || device(device).map(DeviceReport::trouble).isPresent();
     }
 
-    private static @Nullable NodeReport fromSwift(Endpoint server, Callers callers) throws IOException {
+    private static @Nullable NodeReport fromSwift(Endpoint server, ServerCalls callers) throws IOException {
         Optional<JsonNode> usage = recon(server, callers, "diskusage");
         Optional<JsonNode> time = usage.isEmpty() ? usage : recon(server, callers, "time");
         if (time.isEmpty()) {
@@ -96,7 +96,7 @@ record Probe(
         return new NodeReport(time.get().asDouble(), files, devices, Map.of(), null, List.of(), null);
     }
 
-    private static Optional<JsonNode> recon(Endpoint server, Callers callers, String route) throws IOException {
+    private static Optional<JsonNode> recon(Endpoint server, ServerCalls callers, String route) throws IOException {
         return callers.ask(server, Request.of("GET", "/recon/" + route)).flatMap(Json::read);
     }
 }

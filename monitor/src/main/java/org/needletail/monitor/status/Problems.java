@@ -10,7 +10,7 @@ import java.util.List;
 import java.util.Objects;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
-import org.needletail.monitor.Words;
+import org.needletail.monitor.HumanUnits;
 import org.needletail.monitor.node.OffsiteCopy;
 import org.needletail.monitor.node.SharedFiles;
 import org.needletail.monitor.status.ClusterStatus.Copies;
@@ -39,7 +39,7 @@ final class Problems {
 
     void audit(ClusterStatus.Audit audit) {
         if (!audit.examples().isEmpty()) {
-            found.add((audit.capped() ? "At least " : "") + Words.count(audit.lost(), "listed object")
+            found.add((audit.capped() ? "At least " : "") + HumanUnits.count(audit.lost(), "listed object")
                     + " cannot be read" + (audit.lost() == 1 ? ": " : ", such as ")
                     + audit.examples().getFirst().path().substring(1)
                     + "; 'needletail status --lost' lists what to restore or delete");
@@ -48,7 +48,7 @@ final class Problems {
 
     void lifepoints(Due due) {
         if (due.oldestSeconds() > MAX_LIFEPOINT_WAIT.toSeconds()) {
-            found.add("A lifepoint has been due for " + Words.span(due.oldestSeconds())
+            found.add("A lifepoint has been due for " + HumanUnits.span(due.oldestSeconds())
                     + "; check that the health processors run");
         }
     }
@@ -89,7 +89,7 @@ final class Problems {
 
     private void clock(String subject, double offset, String other) {
         if (Math.abs(offset) > MAX_CLOCK_OFFSET) {
-            found.add("The clock of " + subject + " is " + Words.span(Math.round(Math.abs(offset)))
+            found.add("The clock of " + subject + " is " + HumanUnits.span(Math.round(Math.abs(offset)))
                     + (offset > 0 ? " ahead of " : " behind ") + other + "; keep them in step with NTP");
         }
     }
@@ -135,37 +135,38 @@ final class Problems {
                 found.add(subject + " is " + drive.percentUsed() + "% full; add devices, or lower its weight");
             }
             drive.setAside()
-                    .forEach((area, bytes) -> found.add(subject + " has " + Words.bytes(bytes) + " set aside in " + area
-                            + (area.equals("stale")
-                                    ? "/, which repair could not judge; put it back with 'needletail"
-                                            + " unquarantine --stale', or remove it"
-                                    : "/, which a newer write replaced though it was protected; copy"
-                                            + " out what you need, and remove it")));
+                    .forEach((area, bytes) ->
+                            found.add(subject + " has " + HumanUnits.bytes(bytes) + " set aside in " + area
+                                    + (area.equals("stale")
+                                            ? "/, which repair could not judge; put it back with 'needletail"
+                                                    + " unquarantine --stale', or remove it"
+                                            : "/, which a newer write replaced though it was protected; copy"
+                                                    + " out what you need, and remove it")));
         }
     }
 
     void ring(Copies ring) {
         if (ring.lacking() > 0) {
-            found.add(ring.name() + ": " + Words.number(ring.lacking()) + " of "
-                    + Words.count(ring.partitions(), "partition")
+            found.add(ring.name() + ": " + HumanUnits.number(ring.lacking()) + " of "
+                    + HumanUnits.count(ring.partitions(), "partition")
                     + (ring.lacking() == 1 ? " lacks" : " lack") + " copies, and the worst "
                     + (ring.spare() < 0
                             ? "has too few on its primaries to be read"
                             : ring.spare() == 0
                                     ? "can take no more failures"
                                     : "can take " + (ring.unexamined() > 0 ? "at most " : "")
-                                            + Words.count(ring.spare(), "more failure")));
+                                            + HumanUnits.count(ring.spare(), "more failure")));
         }
         ClusterStatus.Sync sync = ring.sync();
         if (sync.outOfSync() > 0 && ring.compared() < ring.partitions()) {
-            found.add(ring.name() + ": repair left at least " + Words.number(sync.outOfSync())
-                    + " out of sync in the last " + Words.ago(requireNonNullElse(sync.checkedAt(), now), now)
+            found.add(ring.name() + ": repair left at least " + HumanUnits.number(sync.outOfSync())
+                    + " out of sync in the last " + HumanUnits.ago(requireNonNullElse(sync.checkedAt(), now), now)
                     + ", such as " + String.join(", ", sync.examples()));
         }
         if (!sync.overdue().isEmpty()) {
-            found.add(ring.name() + ": " + Words.count(sync.overdue().size(), "device") + ", such as "
+            found.add(ring.name() + ": " + HumanUnits.count(sync.overdue().size(), "device") + ", such as "
                     + sync.overdue().getFirst()
-                    + ", did not sync in " + Words.span(RepairSummary.MAX_SYNC_AGE.toSeconds())
+                    + ", did not sync in " + HumanUnits.span(RepairSummary.MAX_SYNC_AGE.toSeconds())
                     + ", which keeps tombstones from being reclaimed; check that repair runs there, and read its log");
         }
     }
@@ -182,9 +183,9 @@ final class Problems {
         } else if (copy.lagSeconds() == null) {
             found.add(subject + " has never been complete; check that offsite-sync runs");
         } else if (copy.lagSeconds() > MAX_OFFSITE_LAG.toSeconds()) {
-            found.add(subject + " is " + Words.span(copy.lagSeconds()) + " behind; check that offsite-sync runs");
+            found.add(subject + " is " + HumanUnits.span(copy.lagSeconds()) + " behind; check that offsite-sync runs");
         } else if (copy.unprotected() > 0) {
-            found.add(subject + " leaves " + Words.number(copy.unprotected())
+            found.add(subject + " leaves " + HumanUnits.number(copy.unprotected())
                     + " unprotected; the status.json of offsite-sync lists them");
         }
     }

@@ -9,9 +9,9 @@ import java.util.List;
 import java.util.LongSummaryStatistics;
 import java.util.Map;
 import java.util.Optional;
-import org.needletail.cluster.RepairReport;
 import org.needletail.monitor.node.DeviceReport;
 import org.needletail.monitor.node.NodeReport;
+import org.needletail.node.reclaim.RepairReport;
 import org.needletail.ring.Device;
 import org.needletail.ring.Ring;
 import org.needletail.transport.Endpoint;
@@ -30,7 +30,7 @@ final class RepairSummary {
         int unreported = 0;
         int neverSynced = 0;
         for (Device device : ring.devices()) {
-            Probe probe = probes.get(Callers.serverOf(device));
+            Probe probe = probes.get(ServerCalls.serverOf(device));
             NodeReport node = probe == null ? null : probe.report();
             NodeReport.Running running = node == null ? null : node.running();
             DeviceReport.Contents held =
@@ -53,7 +53,7 @@ final class RepairSummary {
                     .map(at -> node.time() - at)
                     .orElse((double) running.seconds());
             if (age > MAX_SYNC_AGE.toSeconds()) {
-                overdue.add(Callers.serverOf(device) + "/" + device.name());
+                overdue.add(ServerCalls.serverOf(device) + "/" + device.name());
             }
         }
         List<RepairReport> worstFirst = reports.stream()

@@ -5,7 +5,7 @@ import static java.util.Objects.requireNonNullElse;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
-import org.needletail.monitor.Words;
+import org.needletail.monitor.HumanUnits;
 import org.needletail.monitor.locate.Location;
 
 /** A location for a terminal. */
@@ -26,7 +26,8 @@ public final class LocationText {
             parts.add(table.toString());
         }
         parts.add(Table.printable(location.path()
-                + (object == null ? "" : " (" + Words.bytes(object.bytes()) + ", ETag " + object.etag() + ")") + " is "
+                + (object == null ? "" : " (" + HumanUnits.bytes(object.bytes()) + ", ETag " + object.etag() + ")")
+                + " is "
                 + location.summary() + "."));
         return String.join("\n\n", parts);
     }

@@ -6,7 +6,7 @@ import java.util.Objects;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
-import org.needletail.monitor.Words;
+import org.needletail.monitor.HumanUnits;
 import org.needletail.monitor.audit.LostObject;
 import org.needletail.monitor.node.OffsiteCopy;
 import org.needletail.monitor.status.ClusterStatus;
@@ -30,7 +30,7 @@ public final class StatusText {
                         lines("Note: ", status.notes()),
                         status.ok()
                                 ? verdict(status)
-                                : Words.count(status.problems().size(), "problem") + ":\n"
+                                : HumanUnits.count(status.problems().size(), "problem") + ":\n"
                                         + lines("- ", status.problems()))
                 .filter(part -> !part.isEmpty())
                 .collect(Collectors.joining("\n\n"));
@@ -80,11 +80,11 @@ public final class StatusText {
                                     .count() + " of " + node.devices().size() + " ok",
                     measured.isEmpty()
                             ? null
-                            : Words.bytes(
+                            : HumanUnits.bytes(
                                     measured.stream().mapToLong(Drive::used).sum()),
                     measured.isEmpty()
                             ? null
-                            : Words.bytes(
+                            : HumanUnits.bytes(
                                     measured.stream().mapToLong(Drive::size).sum()),
                     measured.stream()
                             .map(Drive::percentUsed)
@@ -107,10 +107,10 @@ public final class StatusText {
                     table.add(
                             node.name() + "/" + drive.name(),
                             drive.state(),
-                            measured ? Words.bytes(drive.used()) : null,
-                            measured ? Words.bytes(drive.size()) : null,
+                            measured ? HumanUnits.bytes(drive.used()) : null,
+                            measured ? HumanUnits.bytes(drive.size()) : null,
                             measured ? drive.percentUsed() + "%" : null,
-                            drive.behind() > 0 ? Words.count(drive.behind(), "partition") : null);
+                            drive.behind() > 0 ? HumanUnits.count(drive.behind(), "partition") : null);
                 }
             }
         }
@@ -125,10 +125,10 @@ public final class StatusText {
             table.add(
                     ring.name(),
                     ring.scheme(),
-                    Words.number(ring.partitions()),
-                    whole ? "all" : ring.compared() == 0 ? "none" : Words.number(ring.compared()),
+                    HumanUnits.number(ring.partitions()),
+                    whole ? "all" : ring.compared() == 0 ? "none" : HumanUnits.number(ring.compared()),
                     passed(ring.sync(), status.time()),
-                    Words.number(ring.lacking()) + (whole ? "" : " known"),
+                    HumanUnits.number(ring.lacking()) + (whole ? "" : " known"),
                     ring.spare() < 0
                             ? "unreadable"
                             : (ring.unexamined() > 0 ? "at most " : "") + ring.spare() + " more");
@@ -140,7 +140,7 @@ public final class StatusText {
         if (sync.checkedAt() == null) {
             return sync.unreported() > 0 ? "not yet" : null;
         }
-        return sync.unreported() > 0 ? "in part" : Words.ago(sync.checkedAt(), now) + " ago";
+        return sync.unreported() > 0 ? "in part" : HumanUnits.ago(sync.checkedAt(), now) + " ago";
     }
 
     private static Table work(ClusterStatus status) {
@@ -151,8 +151,9 @@ public final class StatusText {
                 "repair",
                 repair.reporting() == 0
                         ? "unknown: no server has made a pass"
-                        : Words.count(repair.found(), "partition") + " found, " + Words.number(repair.handovers())
-                                + " to hand over, " + Words.number(repair.waiting()) + " waiting"
+                        : HumanUnits.count(repair.found(), "partition") + " found, "
+                                + HumanUnits.number(repair.handovers())
+                                + " to revert, " + HumanUnits.number(repair.waiting()) + " waiting"
                                 + (repair.reporting() < repair.servers()
                                         ? ", on the " + repair.reporting() + " of " + repair.servers()
                                                 + " servers that report"
@@ -161,19 +162,20 @@ public final class StatusText {
         table.add(
                 "lost objects",
                 (audit.capped() ? "at least " : "")
-                        + Words.number(audit.lost())
+                        + HumanUnits.number(audit.lost())
                         + (audit.checkedAt() == null
                                 ? " known"
                                 : ", by a check of every listing that began "
-                                        + Words.ago(audit.checkedAt(), status.time()) + " ago"));
-        table.add("listing updates", atLeast + Words.number(repair.pendingUpdates()));
-        table.add("quarantined", atLeast + Words.number(repair.quarantined()));
+                                        + HumanUnits.ago(audit.checkedAt(), status.time()) + " ago"));
+        table.add("listing updates", atLeast + HumanUnits.number(repair.pendingUpdates()));
+        table.add("quarantined", atLeast + HumanUnits.number(repair.quarantined()));
         table.add("lifepoints", due(status.lifepoints()));
         for (OffsiteCopy copy : status.offsite()) {
             table.add(
                     "off-site " + copy.gateway(),
-                    (copy.lagSeconds() == null ? "never complete" : Words.span(copy.lagSeconds()) + " behind")
-                            + ", with " + Words.count(copy.objects(), "object") + " in " + Words.bytes(copy.bytes()));
+                    (copy.lagSeconds() == null ? "never complete" : HumanUnits.span(copy.lagSeconds()) + " behind")
+                            + ", with " + HumanUnits.count(copy.objects(), "object") + " in "
+                            + HumanUnits.bytes(copy.bytes()));
         }
         if (status.offsite().isEmpty()) {
             table.add("off-site", "no copy is reported");
@@ -188,7 +190,7 @@ public final class StatusText {
         if (due.error() != null) {
             return "unknown: " + due.error();
         }
-        return (due.capped() ? "at least " : "") + Words.number(due.due()) + " due"
-                + (due.due() > 0 ? ", the first for " + Words.span(due.oldestSeconds()) : "");
+        return (due.capped() ? "at least " : "") + HumanUnits.number(due.due()) + " due"
+                + (due.due() > 0 ? ", the first for " + HumanUnits.span(due.oldestSeconds()) : "");
     }
 }

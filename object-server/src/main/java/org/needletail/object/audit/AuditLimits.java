@@ -1,7 +1,7 @@
 package org.needletail.object.audit;
 
 import java.util.concurrent.TimeUnit;
-import org.needletail.common.daemon.Pace;
+import org.needletail.node.daemon.RateLimiter;
 
 /** Holds the audit of one device to its rates, and to a share of the time. A limit of zero is none. */
 final class AuditLimits {
@@ -9,13 +9,13 @@ final class AuditLimits {
     /** Work is done in spells of about this length, so that a small store is read in one go. */
     private static final long SPELL_NANOS = 50_000_000;
 
-    private final Pace files;
-    private final Pace bytes;
+    private final RateLimiter files;
+    private final RateLimiter bytes;
     private final double busyShare;
     private long busyNanos;
     private long awakeSince = System.nanoTime();
 
-    AuditLimits(Pace files, Pace bytes, double busyShare) {
+    AuditLimits(RateLimiter files, RateLimiter bytes, double busyShare) {
         this.files = files;
         this.bytes = bytes;
         this.busyShare = busyShare;
@@ -38,7 +38,7 @@ final class AuditLimits {
         pause(files, 0, 0);
     }
 
-    private void pause(Pace rate, long amount, long spell) throws InterruptedException {
+    private void pause(RateLimiter rate, long amount, long spell) throws InterruptedException {
         busyNanos += System.nanoTime() - awakeSince;
         rate.await(amount);
         if (busyShare > 0 && busyNanos >= spell) {

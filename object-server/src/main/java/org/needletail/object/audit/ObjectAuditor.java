@@ -1,7 +1,6 @@
 package org.needletail.object.audit;
 
 import java.io.IOException;
-import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -10,16 +9,15 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
 import org.needletail.common.conf.Policy;
 import org.needletail.common.conf.Section;
-import org.needletail.common.daemon.Daemon;
-import org.needletail.common.daemon.Pace;
-import org.needletail.common.disk.Disk;
-import org.needletail.common.disk.DiskUnavailableException;
-import org.needletail.common.disk.DiskWalks;
-import org.needletail.object.diskfile.ObjectFolder;
-import org.needletail.object.diskfile.ObjectStore;
-import org.needletail.object.diskfile.Partition;
-import org.needletail.object.hashes.Hasher;
+import org.needletail.diskfile.DiskFile;
+import org.needletail.diskfile.Partition;
+import org.needletail.node.daemon.Daemon;
+import org.needletail.node.daemon.RateLimiter;
+import org.needletail.node.disk.Disk;
+import org.needletail.node.disk.DiskUnavailableException;
+import org.needletail.node.disk.DiskWalks;
 import org.needletail.object.listing.Relister;
+import org.needletail.object.store.ObjectStore;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -31,8 +29,7 @@ public final class ObjectAuditor {
 
     private final DiskWalks walks = new DiskWalks(NAME);
     private final ObjectStore store;
-    private final Hasher hasher;
-    private final Consumer<ObjectFolder> onDamage;
+    private final Consumer<DiskFile> onDamage;
     private final Relister relister;
     private final Duration interval;
     private final double filesPerSecond;
@@ -40,11 +37,9 @@ public final class ObjectAuditor {
     private final double busyShare;
 
     /** {@code onDamage} is to get a quarantined copy replaced, and may block. */
-    public ObjectAuditor(
-            ObjectStore store, Hasher hasher, Consumer<ObjectFolder> onDamage, Relister relister, Section conf) {
+    public ObjectAuditor(ObjectStore store, Consumer<DiskFile> onDamage, Relister relister, Section conf) {
         this.relister = relister;
         this.store = store;
-        this.hasher = hasher;
         this.onDamage = onDamage;
         interval = conf.seconds("interval", 30);
         filesPerSecond = conf.decimal("files_per_second", 20);
@@ -64,8 +59,8 @@ public final class ObjectAuditor {
                 disk -> audit(
                         disk,
                         new AuditLimits(
-                                new Pace(filesPerSecond),
-                                new Pace(bytesPerSecond),
+                                new RateLimiter(filesPerSecond),
+                                new RateLimiter(bytesPerSecond),
                                 repeated ? busyShare / disks.size() : 0)));
     }
 
@@ -80,7 +75,7 @@ public final class ObjectAuditor {
         // At random, so that restarts leave no partition unread for ever.
         Collections.shuffle(partitions);
         for (Partition partition : partitions) {
-            skipOnFailure(partition.folder(), skipped, () -> audit(partition, limits, relisting, skipped));
+            skipOnFailure(partition, skipped, () -> audit(partition, limits, relisting, skipped));
             limits.rest();
         }
         if (!skipped.get()) {
@@ -93,11 +88,11 @@ public final class ObjectAuditor {
             throws IOException, InterruptedException {
         Disk disk = store.disks().get(partition.disk().name());
         for (String suffix : disk.call(partition::suffixes)) {
-            skipOnFailure(partition.folder().resolve(suffix), skipped, () -> {
-                for (ObjectFolder folder : disk.call(() -> partition.objectsIn(suffix))) {
+            skipOnFailure(partition + "/" + suffix, skipped, () -> {
+                for (DiskFile folder : disk.call(() -> partition.objectsIn(suffix))) {
                     limits.beforeFile();
-                    skipOnFailure(folder.path(), skipped, () -> {
-                        if (ObjectCheck.run(folder, store.cluster().hasher(), limits::afterBytes)) {
+                    skipOnFailure(folder, skipped, () -> {
+                        if (folder.audit(limits::afterBytes)) {
                             onDamage.accept(folder);
                         }
                         relisting.visit(folder);
@@ -105,10 +100,10 @@ public final class ObjectAuditor {
                 }
             });
         }
-        disk.run(() -> hasher.recompute(partition));
+        disk.run(() -> partition.recomputeHashes());
     }
 
-    private static void skipOnFailure(Path what, AtomicBoolean skipped, Daemon.Pass step)
+    private static void skipOnFailure(Object what, AtomicBoolean skipped, Daemon.Pass step)
             throws DiskUnavailableException, InterruptedException {
         try {
             step.run();

@@ -1,15 +1,15 @@
 package org.needletail.object.listing;
 
-import org.needletail.cluster.Agenda;
-import org.needletail.cluster.Backend;
-import org.needletail.cluster.ObjectHeaders;
-import org.needletail.cluster.Offsets;
-import org.needletail.cluster.Pointer;
+import org.needletail.cluster.wire.ListingCodec;
 import org.needletail.common.ManifestSize;
+import org.needletail.common.Metadata;
 import org.needletail.common.ObjectName;
 import org.needletail.common.Timestamp;
 import org.needletail.common.conf.Policy;
-import org.needletail.object.diskfile.StoredObject;
+import org.needletail.diskfile.MetadataKeys;
+import org.needletail.diskfile.ObjectGuard;
+import org.needletail.diskfile.StoredObject;
+import org.needletail.node.server.Backend;
 import org.needletail.transport.Headers;
 import org.needletail.transport.Http;
 import org.needletail.transport.Request;
@@ -31,15 +31,17 @@ public record ListingUpdate(String method, ObjectName name, Headers headers) {
      *
      * @param overrides the request's headers and footers, in which the proxy may say what to list instead
      */
-    public static ListingUpdate put(ObjectName name, Policy policy, Headers stored, Headers overrides) {
+    public static ListingUpdate put(
+            ObjectName name, Policy policy, Metadata stored, Metadata overrides, ObjectGuard guard) {
         Headers row = row(policy, stored);
         override(row, overrides, Backend.LISTING_OVERRIDE_PREFIX);
-        overrideAsStored(row, stored);
+        overrideAsStored(row, stored, guard);
         return new ListingUpdate("PUT", name, row);
     }
 
     /** For a POST, which stored {@code posted} beside the data's own metadata. */
-    public static ListingUpdate post(ObjectName name, Policy policy, Headers stored, Headers posted) {
+    public static ListingUpdate post(
+            ObjectName name, Policy policy, Metadata stored, Metadata posted, ObjectGuard guard) {
         Headers row = row(policy, stored)
                 .set(META_TIMESTAMP, listed(posted))
                 .set(CONTENT_TYPE_TIMESTAMP, posted.get(StoredObject.CONTENT_TYPE_TIMESTAMP, listed(stored)));
@@ -48,7 +50,7 @@ public record ListingUpdate(String method, ObjectName name, Headers headers) {
             // A large object's real size rides on its content type, and must outlive a change of that.
             row.set(CONTENT_TYPE, ManifestSize.carry(stored.get(Http.CONTENT_TYPE, ""), type));
         }
-        overrideAsStored(row, stored);
+        overrideAsStored(row, stored, guard);
         return new ListingUpdate("PUT", name, row);
     }
 
@@ -59,34 +61,35 @@ public record ListingUpdate(String method, ObjectName name, Headers headers) {
                 new Headers().set(Backend.TIMESTAMP, timestamp.internal()).set(Backend.POLICY_INDEX, policyIndex));
     }
 
-    /** For an entry of the expiry queue or the agenda, which is a row with no object behind it. */
+    /** For an entry of a queue, which is a row with no object behind it. */
     static ListingUpdate enqueue(ObjectName entry, Timestamp timestamp) {
-        return new ListingUpdate("PUT", entry, Agenda.row(timestamp));
+        return new ListingUpdate("PUT", entry, ListingCodec.row(timestamp));
     }
 
     /** A listing does not hear of conversions. */
-    private static String listed(Headers file) {
+    private static String listed(Metadata file) {
         return file.timestamp(Backend.TIMESTAMP)
-                .map(Offsets::without)
+                .map(Timestamp::withoutOwnOffset)
                 .orElse(Timestamp.ZERO)
                 .internal();
     }
 
-    private static Headers row(Policy policy, Headers stored) {
+    private static Headers row(Policy policy, Metadata stored) {
         return new Headers()
                 .set(Backend.TIMESTAMP, listed(stored))
                 .set(Backend.POLICY_INDEX, policy.index())
-                .set(SIZE, stored.get(policy.isErasureCoded() ? ObjectHeaders.EC_CONTENT_LENGTH : Http.CONTENT_LENGTH))
-                .set(ETAG, stored.get(policy.isErasureCoded() ? ObjectHeaders.EC_ETAG : Http.ETAG))
+                .set(SIZE, stored.get(policy.isErasureCoded() ? MetadataKeys.EC_CONTENT_LENGTH : Http.CONTENT_LENGTH))
+                .set(ETAG, stored.get(policy.isErasureCoded() ? MetadataKeys.EC_ETAG : Http.ETAG))
                 .set(CONTENT_TYPE, stored.get(Http.CONTENT_TYPE));
     }
 
-    private static void overrideAsStored(Headers row, Headers stored) {
-        Pointer.in(stored).ifPresent(pointer -> row.set(SIZE, pointer.length()).set(ETAG, pointer.etag()));
-        override(row, stored, ObjectHeaders.LISTING_OVERRIDE_PREFIX);
+    private static void overrideAsStored(Headers row, Metadata stored, ObjectGuard guard) {
+        guard.contentElsewhere(stored)
+                .ifPresent(content -> row.set(SIZE, content.length()).set(ETAG, content.etag()));
+        override(row, stored, MetadataKeys.LISTING_OVERRIDE_PREFIX);
     }
 
-    private static void override(Headers row, Headers source, String prefix) {
+    private static void override(Headers row, Metadata source, String prefix) {
         source.forEach((name, value) -> {
             if (name.startsWith(prefix)) {
                 row.set("X-" + name.substring(prefix.length()), value);

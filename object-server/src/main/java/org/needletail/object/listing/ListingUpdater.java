@@ -7,20 +7,20 @@ import java.time.Duration;
 import java.time.Instant;
 import java.time.InstantSource;
 import java.util.List;
-import org.needletail.cluster.Agenda;
-import org.needletail.cluster.Backend;
 import org.needletail.cluster.Environment;
-import org.needletail.cluster.ExpiryQueue;
-import org.needletail.cluster.Fanout;
-import org.needletail.cluster.NodeClient;
-import org.needletail.cluster.Pointer;
-import org.needletail.cluster.Target;
-import org.needletail.cluster.UpdateRoute;
+import org.needletail.cluster.queue.ExpiryQueue;
+import org.needletail.cluster.wire.NodeClient;
+import org.needletail.cluster.wire.Target;
+import org.needletail.cluster.wire.UpdateRoute;
 import org.needletail.common.ObjectName;
 import org.needletail.common.Text;
 import org.needletail.common.Timestamp;
 import org.needletail.common.conf.Section;
-import org.needletail.object.diskfile.Partition;
+import org.needletail.diskfile.ObjectGuard;
+import org.needletail.diskfile.Partition;
+import org.needletail.node.server.Backend;
+import org.needletail.node.tasks.Fanout;
+import org.needletail.object.store.ObjectNode;
 import org.needletail.transport.Request;
 
 /** Delivers the listing updates of a request before it is answered, or else saves them. */
@@ -29,14 +29,16 @@ public final class ListingUpdater {
     private final PendingUpdates pending;
     private final ExpiryQueue expiry;
     private final Duration patience;
-    private final Agenda agenda;
+    private final ObjectGuard guard;
     private final InstantSource clock;
 
-    public ListingUpdater(Environment environment, Section conf) {
+    public ListingUpdater(ObjectNode node) {
+        Environment environment = node.environment();
+        Section conf = node.server();
         nodes = new NodeClient(environment, conf, 3);
         pending = new PendingUpdates(environment.cluster().conf().hasher());
         expiry = new ExpiryQueue(environment.cluster().conf(), conf);
-        agenda = new Agenda(environment.cluster().conf());
+        guard = node.guard();
         clock = environment.clock();
         patience = conf.seconds("container_update_timeout", 1);
     }
@@ -46,14 +48,13 @@ public final class ListingUpdater {
         deliver(partition, UpdateRoute.CONTAINER.targets(request.headers()), update);
     }
 
-    /** After a PUT or DELETE. The body of a pointer that has gone is left to the health processor, which asks the other nodes. */
-    public void replace(Partition partition, Request request, ObjectName name, Predecessor old, long deleteAt)
+    /** After a PUT or DELETE.  */
+    public void replace(Partition partition, Request request, ObjectName name, ReplacedVersion old, long deleteAt)
             throws IOException {
         reschedule(partition, request, name, old.deleteAt(), deleteAt);
-        Pointer pointer = old.pointer();
-        if (pointer != null) {
-            Instant now = clock.instant();
-            ObjectName entry = agenda.entry(new Agenda.Item(now.getEpochSecond(), pointer.policy(), pointer.body()));
+        Instant now = clock.instant();
+        ObjectName entry = guard.cleanUpEntry(old.metadata(), now).orElse(null);
+        if (entry != null) {
             pending.save(partition.disk(), partition.policy(), ListingUpdate.enqueue(entry, Timestamp.of(now)));
         }
     }
@@ -73,7 +74,7 @@ public final class ListingUpdater {
                     UpdateRoute.EXPIRY.targets(request.headers()),
                     ListingUpdate.enqueue(new ObjectName(entry.account(), container, entry.object()), timestamp));
         }
-        if (from != 0 && Text.isTrue(request.headers().get(ExpiryQueue.CLEAN_HEADER, "true"))) {
+        if (from != 0 && Text.isTrue(request.headers().get(Backend.CLEAN_EXPIRY_QUEUE, "true"))) {
             // The proxy cannot know the old time, so it names no replicas for it.
             pending.save(
                     partition.disk(), partition.policy(), ListingUpdate.delete(expiry.entry(from, name), 0, timestamp));

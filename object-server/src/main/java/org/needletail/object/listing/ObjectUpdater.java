@@ -12,30 +12,33 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.concurrent.ConcurrentHashMap;
-import org.needletail.cluster.Backend;
 import org.needletail.cluster.Cluster;
 import org.needletail.cluster.Environment;
-import org.needletail.cluster.NodeClient;
 import org.needletail.cluster.Placement;
-import org.needletail.cluster.Target;
-import org.needletail.cluster.download.ObjectReader;
+import org.needletail.cluster.layer.MetadataResolver;
+import org.needletail.cluster.layer.ObjectKey;
+import org.needletail.cluster.layer.ObjectLayer;
+import org.needletail.cluster.layer.ReadOption;
+import org.needletail.cluster.layer.StoreException;
+import org.needletail.cluster.queue.ExpiryQueue;
+import org.needletail.cluster.quorum.QuorumObjectLayer;
+import org.needletail.cluster.wire.NodeClient;
+import org.needletail.cluster.wire.Target;
 import org.needletail.common.ObjectName;
 import org.needletail.common.conf.ConfFile;
 import org.needletail.common.conf.Policy;
 import org.needletail.common.conf.Section;
-import org.needletail.common.daemon.Daemon;
-import org.needletail.common.daemon.Pace;
-import org.needletail.common.disk.Disk;
-import org.needletail.common.disk.DiskUnavailableException;
-import org.needletail.common.disk.DiskWalks;
-import org.needletail.common.disk.DurableFiles;
-import org.needletail.common.disk.Folders;
-import org.needletail.object.diskfile.ObjectStore;
-import org.needletail.object.diskfile.Quarantine;
-import org.needletail.object.diskfile.Reclaimer;
+import org.needletail.diskfile.Quarantine;
+import org.needletail.node.daemon.Daemon;
+import org.needletail.node.daemon.RateLimiter;
+import org.needletail.node.disk.Disk;
+import org.needletail.node.disk.DiskUnavailableException;
+import org.needletail.node.disk.DiskWalks;
+import org.needletail.node.disk.DurableFiles;
+import org.needletail.node.disk.Folders;
+import org.needletail.object.store.ObjectNode;
+import org.needletail.object.store.ObjectStore;
 import org.needletail.ring.Device;
-import org.needletail.transport.Request;
-import org.needletail.transport.Response;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -49,20 +52,21 @@ public final class ObjectUpdater {
     private final ObjectStore store;
     private final Cluster cluster;
     private final NodeClient nodes;
-    private final ObjectReader objects;
+    private final ObjectLayer objects;
     private final InstantSource clock;
     private final Duration reclaimAge;
     private final Duration interval;
     private final double perSecond;
 
-    public ObjectUpdater(ConfFile conf, Environment environment, ObjectStore store) {
+    public ObjectUpdater(ConfFile conf, ObjectNode node) {
+        Environment environment = node.environment();
         Section section = conf.section(NAME);
-        this.store = store;
+        store = node.store();
         cluster = environment.cluster();
         nodes = new NodeClient(environment, section, 10);
-        objects = new ObjectReader(cluster, nodes);
+        objects = new QuorumObjectLayer(cluster, nodes, new ExpiryQueue(cluster.conf()), MetadataResolver.LATEST);
         clock = environment.clock();
-        reclaimAge = Reclaimer.reclaimAge(conf);
+        reclaimAge = node.times().reclaimAge();
         interval = section.seconds("interval", 300);
         perSecond = section.decimal("objects_per_second", 50);
     }
@@ -72,7 +76,7 @@ public final class ObjectUpdater {
     }
 
     private void run() throws IOException, InterruptedException {
-        var pace = new Pace(perSecond);
+        var pace = new RateLimiter(perSecond);
         Set<Device> failing = ConcurrentHashMap.newKeySet();
         walks.run(store.disks().available(), disk -> {
             for (Policy policy : cluster.conf().policies().all()) {
@@ -83,7 +87,7 @@ public final class ObjectUpdater {
         });
     }
 
-    private void sweep(Disk disk, Policy policy, Path suffix, Pace pace, Set<Device> failing)
+    private void sweep(Disk disk, Policy policy, Path suffix, RateLimiter pace, Set<Device> failing)
             throws IOException, InterruptedException {
         for (Path file : entries(disk, policy, suffix)) {
             pace.await();
@@ -118,16 +122,11 @@ public final class ObjectUpdater {
                 || name.account().startsWith(cluster.conf().constraints().autoCreateAccountPrefix())) {
             return false;
         }
-        Request head = Request.of("HEAD", name.path());
-        head.headers()
-                .set(Backend.NEWEST, "true")
-                .set(Backend.REPLICATION, "true")
-                .set(Backend.CERTAIN, "true");
-        try (Response found = objects.read(policy, name, head)) {
-            if (!found.isSuccess() && found.status() != 404) {
-                throw new IOException("it is older than reclaim_age, and its object answers " + found.status());
-            }
-            return !found.isSuccess();
+        try {
+            var _ = objects.head(new ObjectKey(policy, name), ReadOption.NEWEST, ReadOption.REPAIR, ReadOption.CERTAIN);
+            return false;
+        } catch (StoreException.NotFound deleted) {
+            return true;
         }
     }
 

@@ -12,18 +12,18 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
-import org.needletail.cluster.Backend;
 import org.needletail.common.ObjectName;
 import org.needletail.common.PathHasher;
 import org.needletail.common.Text;
 import org.needletail.common.conf.Policy;
-import org.needletail.common.disk.Disk;
-import org.needletail.common.disk.DiskUnavailableException;
-import org.needletail.common.disk.DurableFiles;
 import org.needletail.common.pickle.Bytes;
 import org.needletail.common.pickle.Pickle;
 import org.needletail.common.pickle.PickleException;
-import org.needletail.object.diskfile.Quarantine;
+import org.needletail.diskfile.Quarantine;
+import org.needletail.node.disk.Disk;
+import org.needletail.node.disk.DiskUnavailableException;
+import org.needletail.node.disk.DurableFiles;
+import org.needletail.node.server.Backend;
 import org.needletail.transport.Headers;
 
 /** The updates that wait on a device for the object updater: Swift's async pendings. */

@@ -1,7 +1,6 @@
 package org.needletail.object.listing;
 
 import java.io.IOException;
-import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.time.Duration;
 import java.time.Instant;
@@ -10,23 +9,20 @@ import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 import org.needletail.cluster.Cluster;
-import org.needletail.cluster.Environment;
-import org.needletail.cluster.LocalDevices;
 import org.needletail.cluster.Placement;
-import org.needletail.cluster.Target;
+import org.needletail.cluster.wire.Target;
+import org.needletail.common.Metadata;
 import org.needletail.common.ObjectName;
 import org.needletail.common.conf.Policy;
-import org.needletail.common.conf.Section;
-import org.needletail.common.disk.Disk;
-import org.needletail.common.disk.DiskUnavailableException;
-import org.needletail.object.diskfile.ObjectFile;
-import org.needletail.object.diskfile.ObjectFolder;
-import org.needletail.object.diskfile.Partition;
-import org.needletail.object.diskfile.Reclaimer;
-import org.needletail.object.diskfile.Selection;
-import org.needletail.object.diskfile.StoredObject;
+import org.needletail.diskfile.DiskFile;
+import org.needletail.diskfile.FileSelector;
+import org.needletail.diskfile.ObjectFile;
+import org.needletail.diskfile.Partition;
+import org.needletail.diskfile.StoredObject;
+import org.needletail.node.disk.Disk;
+import org.needletail.node.disk.DiskUnavailableException;
+import org.needletail.object.store.ObjectNode;
 import org.needletail.ring.Ring;
-import org.needletail.transport.Headers;
 
 /**
  * Tells the listings once more of what has changed on a device. A node that dies between storing a write and listing it
@@ -38,15 +34,14 @@ public final class Relister {
 
     private final Cluster cluster;
     private final ListingUpdater listings;
-    private final LocalDevices local;
-    private final Reclaimer reclaimer;
+
+    private final ObjectNode node;
     private final Map<Disk, Instant> listedUntil = new ConcurrentHashMap<>();
 
-    public Relister(Environment environment, Section server, LocalDevices local, Reclaimer reclaimer) {
-        cluster = environment.cluster();
-        listings = new ListingUpdater(environment, server);
-        this.local = local;
-        this.reclaimer = reclaimer;
+    public Relister(ObjectNode node) {
+        this.node = node;
+        cluster = node.environment().cluster();
+        listings = new ListingUpdater(node);
     }
 
     /** Begins a walk that is to visit every object of the device. */
@@ -67,10 +62,14 @@ public final class Relister {
             since = listedUntil.getOrDefault(disk, Instant.MIN);
         }
 
-        public void visit(ObjectFolder folder) throws IOException {
+        public void visit(DiskFile folder) throws IOException {
             ListingUpdate row = isFirstPrimary(folder.partition()) ? disk.call(() -> rowIfChanged(folder)) : null;
             // An older row may be one whose deletion the listing has forgotten.
-            if (row != null && !reclaimer.isOld(row.timestamp())) {
+            if (row != null
+                    && !row.timestamp()
+                            .toInstant()
+                            .plus(node.times().reclaimAge())
+                            .isBefore(node.environment().clock().instant())) {
                 send(folder.partition(), row);
             }
         }
@@ -80,9 +79,9 @@ public final class Relister {
             listedUntil.put(disk, began);
         }
 
-        private @Nullable ListingUpdate rowIfChanged(ObjectFolder folder) throws IOException {
+        private @Nullable ListingUpdate rowIfChanged(DiskFile folder) throws IOException {
             try {
-                return Files.getLastModifiedTime(folder.path()).toInstant().isBefore(since) ? null : rowOf(folder);
+                return folder.modifiedAt().isBefore(since) ? null : rowOf(folder);
             } catch (NoSuchFileException replaced) {
                 return null;
             }
@@ -99,25 +98,27 @@ public final class Relister {
                 && ring.primaries(partition.number()).stream()
                         .limit(1)
                         .anyMatch(
-                                device -> device.name().equals(partition.disk().name()) && local.isLocal(device));
+                                device -> device.name().equals(partition.disk().name())
+                                        && node.local().isLocal(device));
     }
 
-    private @Nullable ListingUpdate rowOf(ObjectFolder folder) throws IOException {
+    private @Nullable ListingUpdate rowOf(DiskFile folder) throws IOException {
         Policy policy = folder.partition().policy();
-        try (ObjectFolder.Lookup found = folder.open(Selection.DURABLE)) {
+        try (DiskFile.Lookup found = folder.open(FileSelector.DURABLE)) {
             StoredObject object = found.object();
             ObjectFile tombstone = found.state().tombstone();
             if (object != null) {
                 return ObjectName.parse(object.name())
                         .map(name -> object.postedMetadata()
-                                .map(posted -> ListingUpdate.post(name, policy, object.dataMetadata(), posted))
-                                .orElseGet(() -> ListingUpdate.put(name, policy, object.dataMetadata(), new Headers())))
+                                .map(posted ->
+                                        ListingUpdate.post(name, policy, object.dataMetadata(), posted, node.guard()))
+                                .orElseGet(() -> ListingUpdate.put(
+                                        name, policy, object.dataMetadata(), new Metadata(), node.guard())))
                         .orElse(null);
             }
             return tombstone == null
                     ? null
-                    : ObjectName.parse(
-                                    folder.checkName(tombstone, cluster.conf().hasher()))
+                    : ObjectName.parse(folder.checkName(tombstone))
                             .map(name -> ListingUpdate.delete(name, policy.index(), tombstone.timestamp()))
                             .orElse(null);
         }

@@ -3,18 +3,18 @@ package org.needletail.object.server;
 import com.fasterxml.jackson.databind.JsonNode;
 import java.io.IOException;
 import org.jspecify.annotations.Nullable;
-import org.needletail.cluster.Backend;
-import org.needletail.cluster.upload.PutProtocol;
+import org.needletail.cluster.wire.PutProtocol;
 import org.needletail.common.Json;
 import org.needletail.common.Md5;
 import org.needletail.common.Text;
-import org.needletail.transport.Body;
+import org.needletail.node.server.Backend;
 import org.needletail.transport.Conversation;
 import org.needletail.transport.Headers;
 import org.needletail.transport.HttpError;
 import org.needletail.transport.Request;
 import org.needletail.transport.mime.MalformedMimeException;
 import org.needletail.transport.mime.MimeReader;
+import org.needletail.transport.stream.Body;
 
 /** The node's side of {@link PutProtocol}. A plain PUT is the same conversation with the later parts left out. */
 final class IncomingPut implements AutoCloseable {

@@ -2,17 +2,17 @@ package org.needletail.object.server;
 
 import java.io.IOException;
 import org.jspecify.annotations.Nullable;
-import org.needletail.cluster.Backend;
-import org.needletail.cluster.ObjectHeaders;
 import org.needletail.common.Timestamp;
-import org.needletail.object.diskfile.FileMetadata;
-import org.needletail.object.diskfile.ObjectFile;
-import org.needletail.object.diskfile.ObjectFolder;
-import org.needletail.object.diskfile.Selection;
-import org.needletail.object.diskfile.StoredObject;
+import org.needletail.diskfile.DiskFile;
+import org.needletail.diskfile.FileMetadata;
+import org.needletail.diskfile.FileSelector;
+import org.needletail.diskfile.MetadataKeys;
+import org.needletail.diskfile.ObjectFile;
+import org.needletail.diskfile.StoredObject;
+import org.needletail.node.server.Backend;
 import org.needletail.object.listing.ListingUpdate;
 import org.needletail.object.listing.ListingUpdater;
-import org.needletail.object.listing.Predecessor;
+import org.needletail.object.listing.ReplacedVersion;
 import org.needletail.transport.Headers;
 import org.needletail.transport.Http;
 import org.needletail.transport.HttpError;
@@ -31,11 +31,11 @@ final class ObjectDelete {
     Response handle(ObjectRequest request) throws IOException {
         Timestamp timestamp = Backend.requireTimestamp(request.http());
         try (ObjectLocks.Held lock = locks.toReplace(request.folder());
-                ObjectFolder.Lookup found = request.open(Selection.DURABLE)) {
+                DiskFile.Lookup found = request.open(FileSelector.DURABLE)) {
             StoredObject object = found.object();
             Timestamp here = found.version();
             boolean newer = timestamp.isAfter(here);
-            boolean expiring = request.headers().has(ObjectHeaders.IF_DELETE_AT);
+            boolean expiring = request.headers().has(MetadataKeys.IF_DELETE_AT);
             if (expiring) {
                 checkDue(request.headers(), object, here, newer);
             }
@@ -45,13 +45,13 @@ final class ObjectDelete {
                         request.name().path(), new Headers().set(Backend.TIMESTAMP, timestamp.internal()));
                 request.folder().store(ObjectFile.tombstoneName(timestamp), metadata);
                 lock.release();
-                listings.replace(request.partition(), request.http(), request.name(), Predecessor.of(object), 0);
+                listings.replace(request.partition(), request.http(), request.name(), ReplacedVersion.of(object), 0);
                 listings.update(
                         request.partition(),
                         request.http(),
                         ListingUpdate.delete(request.name(), request.policy().index(), timestamp));
             } else {
-                request.vouch();
+                request.sync();
             }
             int status = !expiring && request.unexpired(found, timestamp) == null ? 404 : newer ? 204 : 409;
             return Response.of(status)
@@ -64,7 +64,7 @@ final class ObjectDelete {
 
     /** The expirer deletes only what still has the time that it was queued for. */
     private static void checkDue(Headers request, @Nullable StoredObject object, Timestamp here, boolean newer) {
-        Timestamp due = request.timestamp(ObjectHeaders.IF_DELETE_AT)
+        Timestamp due = request.timestamp(MetadataKeys.IF_DELETE_AT)
                 .orElseThrow(() -> new HttpError(400, "Bad X-If-Delete-At header value"));
         if (here.equals(Timestamp.ZERO)) {
             throw new HttpError(404);

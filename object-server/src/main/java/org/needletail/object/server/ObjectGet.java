@@ -10,30 +10,28 @@ import java.util.Objects;
 import java.util.Set;
 import java.util.StringJoiner;
 import java.util.function.Supplier;
-import org.needletail.cluster.Backend;
 import org.needletail.common.Json;
 import org.needletail.common.Timestamp;
 import org.needletail.common.conf.Policy;
-import org.needletail.common.disk.Disk;
-import org.needletail.object.diskfile.AddedChecksums;
-import org.needletail.object.diskfile.DamagedFileException;
-import org.needletail.object.diskfile.FolderState;
-import org.needletail.object.diskfile.ObjectFolder;
-import org.needletail.object.diskfile.Selection;
-import org.needletail.object.diskfile.StoredBytes;
-import org.needletail.object.diskfile.StoredObject;
+import org.needletail.diskfile.DamagedFileException;
+import org.needletail.diskfile.DiskFile;
+import org.needletail.diskfile.FileSelector;
+import org.needletail.diskfile.FolderState;
+import org.needletail.diskfile.StoredBytes;
+import org.needletail.diskfile.StoredObject;
+import org.needletail.node.disk.Disk;
+import org.needletail.node.server.Backend;
 import org.needletail.transport.Headers;
 import org.needletail.transport.Http;
 import org.needletail.transport.HttpError;
 import org.needletail.transport.Response;
-import org.needletail.transport.ranges.Preconditions;
+import org.needletail.transport.ranges.ConditionalHeaders;
 import org.needletail.transport.ranges.RangeResponder;
 
 /** GET and HEAD. An archive that is not durable is given only when asked for by version, and is never marked durable. */
 final class ObjectGet {
     private final StoredHeaders stored;
     private final InstantSource clock;
-    private final AddedChecksums checksums = new AddedChecksums();
 
     ObjectGet(StoredHeaders stored, InstantSource clock) {
         this.stored = stored;
@@ -41,14 +39,14 @@ final class ObjectGet {
     }
 
     Response handle(ObjectRequest request) throws IOException {
-        Selection selection = selection(request);
+        FileSelector selection = selection(request);
         boolean syncs = request.headers().isTrue(Backend.CERTAIN);
         // One trip to the disk's threads finds the object and reads its first block.
         Disk.Task<Disk.Task<Response>> read = () -> {
-            ObjectFolder.Lookup found = request.open(selection);
+            DiskFile.Lookup found = request.open(selection);
             return closingOnFailure(found, () -> {
                 if (syncs) {
-                    request.vouch();
+                    request.sync();
                 }
                 return respond(request, found);
             });
@@ -61,7 +59,7 @@ final class ObjectGet {
         }
     }
 
-    private static <T> T closingOnFailure(ObjectFolder.Lookup found, Disk.Task<T> task) throws IOException {
+    private static <T> T closingOnFailure(DiskFile.Lookup found, Disk.Task<T> task) throws IOException {
         try {
             return task.call();
         } catch (IOException | RuntimeException e) {
@@ -71,7 +69,7 @@ final class ObjectGet {
     }
 
     /** Gives what is left to do once off the disk's threads, which is mostly nothing. */
-    private Disk.Task<Response> respond(ObjectRequest request, ObjectFolder.Lookup found) throws IOException {
+    private Disk.Task<Response> respond(ObjectRequest request, DiskFile.Lookup found) throws IOException {
         Timestamp now = request.headers().timestamp(Backend.TIMESTAMP).orElseGet(() -> Timestamp.of(clock.instant()));
         StoredObject object = request.unexpired(found, now);
         if (object == null) {
@@ -79,7 +77,8 @@ final class ObjectGet {
             Timestamp goneAt = found.object() != null
                     ? found.object().changedAt()
                     : found.state().deletedAt();
-            boolean required = Preconditions.matchesAnything(request.headers().get(Http.IF_MATCH, ""));
+            boolean required =
+                    ConditionalHeaders.matchesAnything(request.headers().get(Http.IF_MATCH, ""));
             Response absent = Response.of(required ? 412 : 404)
                     .header(Backend.EXPIRED, found.object() != null ? "yes" : null)
                     .header(Backend.CHANGED_AT, goneAt.equals(Timestamp.ZERO) ? null : goneAt.internal());
@@ -94,7 +93,7 @@ final class ObjectGet {
                 && request.http().is("GET")
                 && request.headers().has(Http.RANGE)) {
             return () -> closingOnFailure(found, () -> {
-                checksums.addTo(bytes);
+                bytes.addChecksums();
                 return serve(request, object, headers, bytes);
             });
         }
@@ -118,7 +117,7 @@ final class ObjectGet {
 
     private Headers headersOf(StoredObject object, FolderState state, Policy policy) {
         Headers headers = object.metadata()
-                .select(stored::isStored)
+                .selectInto(new Headers(), stored::isStored)
                 .set(Http.CONTENT_TYPE, object.metadata().get(Http.CONTENT_TYPE, "application/octet-stream"))
                 .set(Http.CONTENT_LENGTH, object.length())
                 .set(Http.ETAG, Http.quoteEtag(object.etag()))
@@ -141,10 +140,10 @@ final class ObjectGet {
         return headers;
     }
 
-    private static Selection selection(ObjectRequest request) {
+    private static FileSelector selection(ObjectRequest request) {
         String header = request.headers().get(Backend.FRAGMENT_PREFERENCES);
         if (header == null || !request.policy().isErasureCoded()) {
-            return Selection.DURABLE;
+            return FileSelector.DURABLE;
         }
         Supplier<HttpError> malformed = () -> new HttpError(400, "Invalid " + Backend.FRAGMENT_PREFERENCES);
         Map<Timestamp, Set<Integer>> preferences = new LinkedHashMap<>();
@@ -154,6 +153,6 @@ final class ObjectGet {
             preferences.put(
                     Timestamp.tryParse(preference.path("timestamp").asText()).orElseThrow(malformed), excluded);
         }
-        return Selection.preferring(preferences);
+        return FileSelector.preferring(preferences);
     }
 }

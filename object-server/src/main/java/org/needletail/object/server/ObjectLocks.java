@@ -1,6 +1,5 @@
 package org.needletail.object.server;
 
-import java.nio.file.Path;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.locks.Lock;
@@ -8,14 +7,14 @@ import java.util.concurrent.locks.ReadWriteLock;
 import java.util.concurrent.locks.ReentrantReadWriteLock;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
-import org.needletail.object.diskfile.ObjectFolder;
+import org.needletail.diskfile.DiskFile;
 
 /**
- * Lets a POST have its object to itself, since its file carries on the lifepoints that it read. PUTs and DELETEs wait
+ * Lets a POST have its object to itself, since its file carries on the protection that it read. PUTs and DELETEs wait
  * only for POSTs. Never taken on a disk's threads, which the holder needs.
  */
 final class ObjectLocks {
-    private final Map<Path, Users> inUse = new ConcurrentHashMap<>();
+    private final Map<DiskFile, Users> inUse = new ConcurrentHashMap<>();
 
     private record Users(ReadWriteLock lock, int count) {}
 
@@ -40,15 +39,15 @@ final class ObjectLocks {
         }
     }
 
-    Held toAmend(ObjectFolder folder) {
-        return take(folder.path(), ReadWriteLock::writeLock);
+    Held toAmend(DiskFile folder) {
+        return take(folder, ReadWriteLock::writeLock);
     }
 
-    Held toReplace(ObjectFolder folder) {
-        return take(folder.path(), ReadWriteLock::readLock);
+    Held toReplace(DiskFile folder) {
+        return take(folder, ReadWriteLock::readLock);
     }
 
-    private Held take(Path object, Function<ReadWriteLock, Lock> side) {
+    private Held take(DiskFile object, Function<ReadWriteLock, Lock> side) {
         Users users = inUse.merge(
                 object, new Users(new ReentrantReadWriteLock(), 1), (old, _) -> new Users(old.lock, old.count + 1));
         Lock lock = side.apply(users.lock);

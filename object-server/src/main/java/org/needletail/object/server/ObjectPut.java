@@ -5,30 +5,29 @@ import java.io.IOException;
 import java.nio.file.FileSystemException;
 import java.util.Optional;
 import java.util.OptionalLong;
-import org.needletail.cluster.Backend;
-import org.needletail.cluster.ObjectHeaders;
-import org.needletail.cluster.Retention;
-import org.needletail.cluster.upload.PutProtocol;
+import org.needletail.cluster.wire.PutProtocol;
 import org.needletail.common.Timestamp;
-import org.needletail.common.disk.DiskUnavailableException;
-import org.needletail.common.disk.FreeSpace;
-import org.needletail.object.diskfile.FileMetadata;
-import org.needletail.object.diskfile.ObjectFile;
-import org.needletail.object.diskfile.ObjectFolder;
-import org.needletail.object.diskfile.PendingFile;
-import org.needletail.object.diskfile.Selection;
-import org.needletail.object.diskfile.StoredObject;
+import org.needletail.diskfile.DiskFile;
+import org.needletail.diskfile.FileMetadata;
+import org.needletail.diskfile.FileSelector;
+import org.needletail.diskfile.MetadataKeys;
+import org.needletail.diskfile.ObjectFile;
+import org.needletail.diskfile.PendingFile;
+import org.needletail.diskfile.StoredObject;
+import org.needletail.node.disk.DiskUnavailableException;
+import org.needletail.node.disk.FreeSpace;
+import org.needletail.node.server.Backend;
 import org.needletail.object.listing.ListingUpdate;
 import org.needletail.object.listing.ListingUpdater;
-import org.needletail.object.listing.Predecessor;
-import org.needletail.transport.Body;
+import org.needletail.object.listing.ReplacedVersion;
 import org.needletail.transport.Headers;
 import org.needletail.transport.Http;
 import org.needletail.transport.HttpError;
 import org.needletail.transport.Request;
 import org.needletail.transport.Response;
 import org.needletail.transport.mime.MalformedMimeException;
-import org.needletail.transport.ranges.Preconditions;
+import org.needletail.transport.ranges.ConditionalHeaders;
+import org.needletail.transport.stream.Body;
 import org.slf4j.LoggerFactory;
 
 /** PUT: admit, receive, check, publish; for an archive, wait for the commit; then tell the listing. */
@@ -37,15 +36,15 @@ final class ObjectPut {
     private final ListingUpdater listings;
     private final ObjectLocks locks;
     private final FreeSpace space;
-    private final boolean hasLifepoints;
+    private final boolean mayBeProtected;
 
     ObjectPut(
-            StoredHeaders stored, ListingUpdater listings, ObjectLocks locks, FreeSpace space, boolean hasLifepoints) {
+            StoredHeaders stored, ListingUpdater listings, ObjectLocks locks, FreeSpace space, boolean mayBeProtected) {
         this.stored = stored;
         this.listings = listings;
         this.locks = locks;
         this.space = space;
-        this.hasLifepoints = hasLifepoints;
+        this.mayBeProtected = mayBeProtected;
     }
 
     Response handle(ObjectRequest request) throws IOException {
@@ -58,7 +57,7 @@ final class ObjectPut {
                         Http.CONTENT_TYPE,
                         Optional.ofNullable(request.headers().get(Http.CONTENT_TYPE))
                                 .orElseThrow(() -> new HttpError(400, "No content type")));
-        Predecessor old = request.folder().disk().callBriefly(() -> admit(request, timestamp, declared.orElse(0)));
+        ReplacedVersion old = request.folder().disk().callBriefly(() -> admit(request, timestamp, declared.orElse(0)));
 
         Headers footer;
         try (IncomingPut incoming = IncomingPut.begin(request.http());
@@ -76,7 +75,7 @@ final class ObjectPut {
                         "The body has " + file.length() + " bytes, not the declared " + declared.getAsLong() + ".");
             }
             footer = incoming.footer();
-            metadata.setAll(footer.select(ObjectHeaders::isMetadata)).set(Http.CONTENT_LENGTH, file.length());
+            metadata.setAll(footer.select(MetadataKeys::isMetadata)).set(Http.CONTENT_LENGTH, file.length());
             check.seal(footer.get(Http.ETAG, request.headers().get(Http.ETAG, "")), metadata);
             String name = fileName(request, timestamp, metadata);
             var whole = new FileMetadata(request.name().path(), metadata);
@@ -88,6 +87,8 @@ final class ObjectPut {
                 }
             }
             incoming.awaitCommit();
+        } catch (PendingFile.NameTakenException e) {
+            throw new HttpError(409, String.valueOf(e.getMessage()));
         } catch (MalformedMimeException e) {
             throw new HttpError(400, String.valueOf(e.getMessage()));
         }
@@ -105,7 +106,8 @@ final class ObjectPut {
                         request.name(),
                         request.policy(),
                         metadata,
-                        request.headers().copy().setAll(footer)));
+                        request.headers().copy().setAll(footer),
+                        request.guard()));
         return Response.of(201).header(Http.ETAG, Http.quoteEtag(metadata.get(Http.ETAG, "")));
     }
 
@@ -117,15 +119,15 @@ final class ObjectPut {
     }
 
     /** Refuses what can be refused before the body comes. */
-    private Predecessor admit(ObjectRequest request, Timestamp timestamp, long length) throws IOException {
+    private ReplacedVersion admit(ObjectRequest request, Timestamp timestamp, long length) throws IOException {
         OptionalLong index = request.headers().number(Backend.SSYNC_FRAGMENT_INDEX);
         boolean oneFragment = index.isPresent() && request.policy().isErasureCoded();
-        try (ObjectFolder.Lookup found =
-                request.open(oneFragment ? Selection.durableFragment((int) index.getAsLong()) : Selection.DURABLE)) {
+        try (DiskFile.Lookup found = request.open(
+                oneFragment ? FileSelector.durableFragment((int) index.getAsLong()) : FileSelector.DURABLE)) {
             StoredObject live = request.unexpired(found, timestamp);
             if (live != null
                     && !live.file().timestamp().equals(timestamp)
-                    && Preconditions.matches(request.headers().get(Http.IF_NONE_MATCH, ""), live.etag())) {
+                    && ConditionalHeaders.matches(request.headers().get(Http.IF_NONE_MATCH, ""), live.etag())) {
                 throw new HttpError(412);
             }
             StoredObject old = found.object();
@@ -135,7 +137,7 @@ final class ObjectPut {
             }
             request.refuseIfProtected(old, timestamp);
             requireRoom(request, length);
-            return Predecessor.of(old);
+            return ReplacedVersion.of(old);
         } catch (FileSystemException e) {
             throw new DiskUnavailableException(
                     "cannot read device " + request.folder().disk().name() + ": " + e, e);
@@ -144,14 +146,14 @@ final class ObjectPut {
 
     /** While the body was on its way, what it replaces may have become protected, or it may have been replaced itself. */
     private void recheckProtection(ObjectRequest request, Timestamp timestamp, Headers metadata) throws IOException {
-        if (!hasLifepoints || request.policy().isLayout()) {
+        if (!mayBeProtected || request.policy().isLayout()) {
             return;
         }
-        try (ObjectFolder.Lookup found = request.open(Selection.DURABLE)) {
+        try (DiskFile.Lookup found = request.open(FileSelector.DURABLE)) {
             Timestamp here = found.version();
             if (timestamp.isAfter(here)) {
                 request.refuseIfProtected(found.object(), timestamp);
-            } else if (here.ticks() > timestamp.ticks() && Retention.protects(metadata, here)) {
+            } else if (here.ticks() > timestamp.ticks() && request.guard().protects(metadata, here)) {
                 throw ObjectRequest.conflict(here);
             }
         }
@@ -172,12 +174,12 @@ final class ObjectPut {
         if (!request.policy().isErasureCoded()) {
             return ObjectFile.replicaName(timestamp);
         }
-        long index = metadata.number(ObjectHeaders.EC_FRAGMENT_INDEX)
+        long index = metadata.number(MetadataKeys.EC_FRAGMENT_INDEX)
                 .orElse(request.headers().number(Backend.SSYNC_FRAGMENT_INDEX).orElse(-1));
         if (index < 0 || index > ObjectFile.MAX_INDEX) {
-            throw new HttpError(400, "An archive needs a valid " + ObjectHeaders.EC_FRAGMENT_INDEX);
+            throw new HttpError(400, "An archive needs a valid " + MetadataKeys.EC_FRAGMENT_INDEX);
         }
-        metadata.set(ObjectHeaders.EC_FRAGMENT_INDEX, index);
+        metadata.set(MetadataKeys.EC_FRAGMENT_INDEX, index);
         return ObjectFile.archiveName(timestamp, (int) index);
     }
 }

@@ -2,23 +2,23 @@ package org.needletail.object.server;
 
 import java.io.IOException;
 import org.jspecify.annotations.Nullable;
-import org.needletail.cluster.Backend;
-import org.needletail.cluster.ObjectHeaders;
-import org.needletail.cluster.Retention;
 import org.needletail.common.ObjectName;
 import org.needletail.common.Timestamp;
 import org.needletail.common.conf.Policy;
-import org.needletail.object.diskfile.ObjectFolder;
-import org.needletail.object.diskfile.Partition;
-import org.needletail.object.diskfile.Selection;
-import org.needletail.object.diskfile.StoredObject;
+import org.needletail.diskfile.DiskFile;
+import org.needletail.diskfile.FileSelector;
+import org.needletail.diskfile.MetadataKeys;
+import org.needletail.diskfile.ObjectGuard;
+import org.needletail.diskfile.Partition;
+import org.needletail.diskfile.StoredObject;
+import org.needletail.node.server.Backend;
 import org.needletail.transport.Headers;
 import org.needletail.transport.HttpError;
 import org.needletail.transport.Request;
 import org.needletail.transport.Response;
 
 /** A request about one object, with its name and its place on this node worked out. */
-record ObjectRequest(Request http, ObjectName name, ObjectFolder folder) {
+record ObjectRequest(Request http, ObjectName name, DiskFile folder, ObjectGuard guard) {
     Headers headers() {
         return http.headers();
     }
@@ -32,8 +32,8 @@ record ObjectRequest(Request http, ObjectName name, ObjectFolder folder) {
     }
 
     /** Opens the object, on the disk's threads. */
-    ObjectFolder.Lookup open(Selection selection) throws IOException {
-        ObjectFolder.Lookup found = folder.disk().call(() -> folder.open(selection));
+    DiskFile.Lookup open(FileSelector selection) throws IOException {
+        DiskFile.Lookup found = folder.disk().call(() -> folder.open(selection));
         if (found.object() != null && !found.object().name().equals(name.path())) {
             found.close();
             throw new HttpError(403, "Another object's name has the same hash.");
@@ -41,13 +41,13 @@ record ObjectRequest(Request http, ObjectName name, ObjectFolder folder) {
         return found;
     }
 
-    void vouch() throws IOException {
-        folder.disk().run(folder::vouch);
+    void sync() throws IOException {
+        folder.disk().run(folder::sync);
     }
 
     /** The object, unless it has expired. Repair sees expired objects too, as does whoever opens them, and for a body it is its pointer that decides. */
     @Nullable
-    StoredObject unexpired(ObjectFolder.Lookup found, Timestamp now) {
+    StoredObject unexpired(DiskFile.Lookup found, Timestamp now) {
         StoredObject object = found.object();
         return object == null
                         || (object.hasExpired(now)
@@ -60,24 +60,23 @@ record ObjectRequest(Request http, ObjectName name, ObjectFolder folder) {
 
     /** Answers 403 for a write that would destroy a protected object. Repair only passes on what has been decided. */
     void refuseIfProtected(@Nullable StoredObject object, Timestamp write) {
-        if (object != null && !headers().isTrue(Backend.REPLICATION) && Retention.protects(object.metadata(), write)) {
+        if (object != null && !headers().isTrue(Backend.REPLICATION) && guard.protects(object.metadata(), write)) {
             throw protectedSince(object);
         }
     }
 
-    static HttpError protectedSince(StoredObject object) {
-        return new HttpError(Retention.refusal()
-                .response()
+    HttpError protectedSince(StoredObject object) {
+        return new HttpError(Response.text(403, guard.refusal())
                 .header(Backend.CHANGED_AT, object.changedAt().internal()));
     }
 
     /** Zero for none. */
     long deleteAt() {
-        if (headers().has(ObjectHeaders.DELETE_AT)
-                && headers().number(ObjectHeaders.DELETE_AT).isEmpty()) {
+        if (headers().has(MetadataKeys.DELETE_AT)
+                && headers().number(MetadataKeys.DELETE_AT).isEmpty()) {
             throw new HttpError(400, "Non-integer X-Delete-At");
         }
-        return headers().number(ObjectHeaders.DELETE_AT).orElse(0);
+        return headers().number(MetadataKeys.DELETE_AT).orElse(0);
     }
 
     static HttpError conflict(Timestamp stored) {

@@ -1,13 +1,14 @@
 package org.needletail.object.server;
 
 import java.io.IOException;
-import org.needletail.cluster.Environment;
-import org.needletail.cluster.NodePath;
 import org.needletail.common.ObjectName;
 import org.needletail.common.conf.Section;
-import org.needletail.common.disk.FreeSpace;
-import org.needletail.object.diskfile.ObjectStore;
+import org.needletail.diskfile.ObjectGuard;
+import org.needletail.node.disk.FreeSpace;
+import org.needletail.node.server.NodePath;
 import org.needletail.object.listing.ListingUpdater;
+import org.needletail.object.store.ObjectNode;
+import org.needletail.object.store.ObjectStore;
 import org.needletail.transport.Handler;
 import org.needletail.transport.Http;
 import org.needletail.transport.HttpError;
@@ -17,17 +18,20 @@ import org.needletail.transport.Response;
 /** Serves the objects on one node's devices. */
 public final class ObjectServer implements Handler {
     private final ObjectStore store;
+    private final ObjectGuard guard;
     private final ObjectGet get;
     private final ObjectPut put;
     private final ObjectPost post;
     private final ObjectDelete delete;
 
-    public ObjectServer(Environment environment, Section conf, ObjectStore store) {
-        this.store = store;
+    public ObjectServer(ObjectNode node) {
+        store = node.store();
+        guard = node.guard();
+        Section conf = node.server();
         var stored = new StoredHeaders(conf);
-        var listings = new ListingUpdater(environment, conf);
+        var listings = new ListingUpdater(node);
         var locks = new ObjectLocks();
-        get = new ObjectGet(stored, environment.clock());
+        get = new ObjectGet(stored, node.environment().clock());
         put = new ObjectPut(
                 stored,
                 listings,
@@ -55,7 +59,7 @@ public final class ObjectServer implements Handler {
             return request.http().is("PUT") ? put.handle(request) : post.handle(request);
         } catch (HttpError refusal) {
             if (refusal.response().status() == 409) {
-                request.vouch();
+                request.sync();
             }
             throw refusal;
         }
@@ -67,6 +71,6 @@ public final class ObjectServer implements Handler {
         var name = new ObjectName(
                 path.rest().get(0), path.rest().get(1), path.rest().get(2));
         String hash = store.cluster().hasher().hash(name.path());
-        return new ObjectRequest(request, name, store.partition(path, request).object(hash));
+        return new ObjectRequest(request, name, store.partition(path, request).object(hash), guard);
     }
 }

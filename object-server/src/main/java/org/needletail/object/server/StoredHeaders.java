@@ -3,29 +3,29 @@ package org.needletail.object.server;
 import java.util.Arrays;
 import java.util.Set;
 import java.util.stream.Collectors;
-import org.needletail.cluster.Backend;
-import org.needletail.cluster.ObjectHeaders;
 import org.needletail.common.conf.Section;
+import org.needletail.diskfile.MetadataKeys;
+import org.needletail.node.server.Backend;
 import org.needletail.transport.Headers;
 import org.needletail.transport.Http;
 
 /** Which of a request's headers are kept with an object. */
-final class StoredHeaders {
+public final class StoredHeaders {
     private static final String DEFAULTS =
             "content-disposition, content-encoding, x-delete-at, x-object-manifest, x-static-large-object, cache-control, content-language, expires, x-robots-tag";
     private static final Set<String> NEVER = Set.of(Http.CONTENT_LENGTH, Http.ETAG, "Deleted");
 
     private final Set<String> allowed;
 
-    StoredHeaders(Section conf) {
+    public StoredHeaders(Section conf) {
         allowed = conf.list("allowed_headers", DEFAULTS).stream()
                 .map(Headers::canonical)
                 .filter(name -> !NEVER.contains(name))
                 .collect(Collectors.toUnmodifiableSet());
     }
 
-    boolean isStored(String name) {
-        return ObjectHeaders.isMetadata(name) || allowed.contains(name);
+    public boolean isStored(String name) {
+        return MetadataKeys.isMetadata(name) || allowed.contains(name);
     }
 
     /** Repair names further headers, so that what a node with another conf stored arrives unchanged. */

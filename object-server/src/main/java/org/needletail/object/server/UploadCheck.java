@@ -4,15 +4,15 @@ import io.netty.buffer.ByteBuf;
 import java.security.MessageDigest;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
-import org.needletail.cluster.ObjectHeaders;
-import org.needletail.cluster.checksum.BlockChecksums;
-import org.needletail.cluster.checksum.FragmentCheck;
 import org.needletail.common.Md5;
 import org.needletail.common.Text;
-import org.needletail.transport.Buffers;
+import org.needletail.diskfile.MetadataKeys;
+import org.needletail.diskfile.checksum.BlockChecksums;
+import org.needletail.diskfile.checksum.FragmentCheck;
 import org.needletail.transport.Headers;
 import org.needletail.transport.Http;
 import org.needletail.transport.HttpError;
+import org.needletail.transport.stream.Buffers;
 
 /**
  * Proves that the bytes which arrived are those that were sent. Where the sender's CRC32s cover every byte, they are
@@ -53,14 +53,14 @@ final class UploadCheck {
             sound = !claimed.isEmpty()
                     && (fragments != null
                             ? fragments.passed()
-                            : Objects.equals(sums, metadata.get(ObjectHeaders.BLOCK_CHECKSUMS)));
+                            : Objects.equals(sums, metadata.get(MetadataKeys.BLOCK_CHECKSUMS)));
         }
         if (!sound) {
             throw new HttpError(422);
         }
         metadata.set(Http.ETAG, etag);
         if (blocks != null) {
-            metadata.set(ObjectHeaders.BLOCK_CHECKSUMS, sums);
+            metadata.set(MetadataKeys.BLOCK_CHECKSUMS, sums);
         }
     }
 }

@@ -6,10 +6,8 @@ import java.util.concurrent.ExecutionException;
 import java.util.concurrent.FutureTask;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
-import org.needletail.common.PathHasher;
-import org.needletail.object.audit.ObjectCheck;
-import org.needletail.object.diskfile.ObjectFolder;
-import org.needletail.object.diskfile.StoredBytes;
+import org.needletail.diskfile.DiskFile;
+import org.needletail.diskfile.StoredBytes;
 
 /** Reads back what is here of an offered object, on a thread of its own, since that can outlast the sender's time-out. */
 final class CopyCheck {
@@ -17,7 +15,7 @@ final class CopyCheck {
     private final FutureTask<Boolean> sound;
     private volatile boolean cancelled;
 
-    CopyCheck(Offer offer, ObjectFolder folder, PathHasher hasher) {
+    CopyCheck(Offer offer, DiskFile folder) {
         this.offer = offer;
         StoredBytes.Progress progress = _ -> {
             if (cancelled) {
@@ -25,9 +23,9 @@ final class CopyCheck {
             }
         };
         sound = new FutureTask<>(() -> {
-            boolean damaged = ObjectCheck.run(folder, hasher, progress);
+            boolean damaged = folder.audit(progress);
             // Damage that is found twice could not be quarantined.
-            return !damaged || !ObjectCheck.run(folder, hasher, progress);
+            return !damaged || !folder.audit(progress);
         });
         Thread.startVirtualThread(sound);
     }

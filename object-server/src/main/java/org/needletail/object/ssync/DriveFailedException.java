@@ -4,7 +4,7 @@ import java.io.IOException;
 
 /** The receiver has said 507: its drive is missing, full or read-only. */
 public final class DriveFailedException extends IOException {
-    DriveFailedException() {
+    public DriveFailedException() {
         super("it answered 507");
     }
 }

@@ -10,9 +10,9 @@ import java.util.Map;
 import org.needletail.common.Text;
 import org.needletail.common.Timestamp;
 import org.needletail.common.Urls;
-import org.needletail.object.diskfile.FolderState;
-import org.needletail.object.diskfile.ObjectFile;
-import org.needletail.object.diskfile.Partition;
+import org.needletail.diskfile.FolderState;
+import org.needletail.diskfile.ObjectFile;
+import org.needletail.diskfile.Partition;
 
 /**
  * What a sender has of one object: a line of the missing check.
@@ -21,22 +21,22 @@ import org.needletail.object.diskfile.Partition;
  * @param meta of the newest POST, or else the same as {@code data}
  * @param contentType of the newest content type, or else the same as {@code data}
  */
-record Offer(String hash, Timestamp data, Timestamp meta, Timestamp contentType, boolean durable) {
+public record Offer(String hash, Timestamp data, Timestamp meta, Timestamp contentType, boolean durable) {
     /** What a receiver asks for. */
-    record Want(boolean data, boolean meta) {
+    public record Want(boolean data, boolean meta) {
         static final Want NOTHING = new Want(false, false);
 
         /** Old receivers name no parts, and mean the data. */
-        static Want parse(String parts) {
+        public static Want parse(String parts) {
             return new Want(parts.contains("d") || !parts.contains("m"), parts.contains("m"));
         }
 
-        String encode() {
+        public String encode() {
             return (data ? "d" : "") + (meta ? "m" : "");
         }
     }
 
-    static Offer of(String hash, Timestamp data, List<ObjectFile> metas, boolean durable) {
+    public static Offer of(String hash, Timestamp data, List<ObjectFile> metas, boolean durable) {
         return metas.isEmpty()
                 ? new Offer(hash, data, data, data, durable)
                 : new Offer(
@@ -47,7 +47,7 @@ record Offer(String hash, Timestamp data, Timestamp meta, Timestamp contentType,
                         durable);
     }
 
-    static Offer parse(String line) throws IOException {
+    public static Offer parse(String line) throws IOException {
         String[] words = line.strip().split(" +", -1);
         if (words.length < 2 || !Partition.isHash(words[0])) {
             throw Ssync.unexpected(line);
@@ -82,7 +82,7 @@ record Offer(String hash, Timestamp data, Timestamp meta, Timestamp contentType,
         return new Timestamp(data.ticks() + difference, offset);
     }
 
-    String encode() {
+    public String encode() {
         List<String> extras = new ArrayList<>();
         encodeLater(extras, "m", meta);
         encodeLater(extras, "t", contentType);

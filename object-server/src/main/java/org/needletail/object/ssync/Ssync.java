@@ -8,24 +8,24 @@ import java.io.InterruptedIOException;
 import java.time.Duration;
 import org.needletail.common.Text;
 import org.needletail.common.Urls;
-import org.needletail.transport.BodyReader;
+import org.needletail.transport.stream.BodyReader;
 
 /** The words of the conversation. Each side sends lines in one chunked body, and both bodies are open at once. */
-final class Ssync {
-    static final String METHOD = "SSYNC";
-    static final String OFFERS_START = ":MISSING_CHECK: START";
-    static final String OFFERS_END = ":MISSING_CHECK: END";
-    static final String UPDATES_START = ":UPDATES: START";
-    static final String UPDATES_END = ":UPDATES: END";
+public final class Ssync {
+    public static final String METHOD = "SSYNC";
+    public static final String OFFERS_START = ":MISSING_CHECK: START";
+    public static final String OFFERS_END = ":MISSING_CHECK: END";
+    public static final String UPDATES_START = ":UPDATES: START";
+    public static final String UPDATES_END = ":UPDATES: END";
     static final String ERROR = ":ERROR: ";
-    static final String CRLF = "\r\n";
-    static final String ACCEPTS_UNCOMMITTED = "X-Backend-Accept-No-Commit";
+    public static final String CRLF = "\r\n";
+    public static final String ACCEPTS_UNCOMMITTED = "X-Backend-Accept-No-Commit";
 
     /** Ours: the sender writes, or the receiver stores, each header's bytes as they are. */
-    static final String PLAIN_HEADERS = "X-Backend-Needletail-Plain-Headers";
+    public static final String PLAIN_HEADERS = "X-Backend-Needletail-Plain-Headers";
 
     /** Ours: the sender will remove its copies, so the receiver reads its own back. It sends blank lines meanwhile. */
-    static final String CHECK_COPIES = "X-Backend-Needletail-Check-Copies";
+    public static final String CHECK_COPIES = "X-Backend-Needletail-Check-Copies";
 
     /** One comes each second at most, so this is a day. */
     private static final int MAX_BLANKS = 86_400;
@@ -34,11 +34,11 @@ final class Ssync {
 
     private Ssync() {}
 
-    static ByteBuf bytes(CharSequence text) {
+    public static ByteBuf bytes(CharSequence text) {
         return Unpooled.wrappedBuffer(Text.encode(text.toString()));
     }
 
-    static String readLine(BodyReader in) throws IOException {
+    public static String readLine(BodyReader in) throws IOException {
         String line = in.readLine(MAX_LINE);
         if (line == null) {
             throw new EOFException("the other side ended the conversation early");
@@ -47,7 +47,7 @@ final class Ssync {
     }
 
     /** Reads the next line that is not blank, which must be this one. */
-    static void expect(BodyReader in, String wanted) throws IOException {
+    public static void expect(BodyReader in, String wanted) throws IOException {
         String line = readLine(in);
         for (int blanks = 0; line.isEmpty() && blanks < MAX_BLANKS; blanks++) {
             line = readLine(in);
@@ -57,7 +57,7 @@ final class Ssync {
         }
     }
 
-    static IOException unexpected(String line) {
+    public static IOException unexpected(String line) {
         if (line.startsWith(ERROR + "507 ")) {
             return new DriveFailedException();
         }
@@ -65,7 +65,7 @@ final class Ssync {
                 + Urls.quote(line.substring(0, Math.min(300, line.length())), " :/',"));
     }
 
-    static void pause(Duration time) throws InterruptedIOException {
+    public static void pause(Duration time) throws InterruptedIOException {
         try {
             Thread.sleep(time);
         } catch (InterruptedException e) {

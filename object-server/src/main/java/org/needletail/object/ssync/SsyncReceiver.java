@@ -4,21 +4,21 @@ import java.io.IOException;
 import java.nio.file.FileSystemException;
 import java.time.Duration;
 import java.util.Optional;
-import org.needletail.cluster.Backend;
-import org.needletail.cluster.NodePath;
 import org.needletail.common.conf.Policy;
 import org.needletail.common.conf.Section;
-import org.needletail.common.disk.DiskUnavailableException;
-import org.needletail.common.disk.Flock;
-import org.needletail.object.diskfile.ObjectFile;
-import org.needletail.object.diskfile.ObjectStore;
-import org.needletail.object.diskfile.Partition;
-import org.needletail.transport.Body;
+import org.needletail.diskfile.ObjectFile;
+import org.needletail.diskfile.Partition;
+import org.needletail.node.disk.DiskUnavailableException;
+import org.needletail.node.disk.Flock;
+import org.needletail.node.server.Backend;
+import org.needletail.node.server.NodePath;
+import org.needletail.object.store.ObjectStore;
 import org.needletail.transport.Handler;
 import org.needletail.transport.Headers;
 import org.needletail.transport.HttpError;
 import org.needletail.transport.Request;
 import org.needletail.transport.Response;
+import org.needletail.transport.stream.Body;
 
 /** Answers SSYNC, with the partition locked for as long as the conversation lasts. */
 public final class SsyncReceiver implements Handler {
@@ -40,9 +40,7 @@ public final class SsyncReceiver implements Handler {
         Partition partition = store.partition(NodePath.parse(request.path(), 0, 0), request);
         int index = indexOf(request, partition.policy());
         Flock lock = lock(partition);
-        Body answers = new Reception(
-                        request, partition, index, objects, store.cluster().hasher())
-                .onClose(lock::close);
+        Body answers = new SsyncSession(request, partition, index, objects).onClose(lock::close);
         return new Response(
                 200, new Headers().set(Ssync.ACCEPTS_UNCOMMITTED, "True").set(Ssync.PLAIN_HEADERS, "yes"), answers);
     }

@@ -5,17 +5,17 @@ import java.io.EOFException;
 import java.io.IOException;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
-import org.needletail.cluster.Backend;
-import org.needletail.cluster.UpdateRoute;
+import org.needletail.cluster.wire.UpdateRoute;
 import org.needletail.common.Text;
 import org.needletail.common.Urls;
-import org.needletail.object.diskfile.ObjectFile;
-import org.needletail.object.diskfile.Partition;
-import org.needletail.transport.Body;
-import org.needletail.transport.BodyReader;
+import org.needletail.diskfile.ObjectFile;
+import org.needletail.diskfile.Partition;
+import org.needletail.node.server.Backend;
 import org.needletail.transport.Headers;
 import org.needletail.transport.Http;
 import org.needletail.transport.Request;
+import org.needletail.transport.stream.Body;
+import org.needletail.transport.stream.BodyReader;
 
 /** Reads the updates of a conversation, as requests for the object server. */
 final class SubRequests {

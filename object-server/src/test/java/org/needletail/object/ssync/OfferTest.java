@@ -9,7 +9,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.needletail.common.Timestamp;
-import org.needletail.object.diskfile.FolderState;
+import org.needletail.diskfile.FolderState;
 
 class OfferTest {
     private static final String HASH = "0123456789abcdef0123456789abcdef";

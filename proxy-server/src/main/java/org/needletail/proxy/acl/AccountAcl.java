@@ -8,6 +8,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Collectors;
 import org.needletail.common.Json;
+import org.needletail.common.Metadata;
 import org.needletail.common.Text;
 import org.needletail.transport.Headers;
 import org.needletail.transport.HttpError;
@@ -25,7 +26,7 @@ public final class AccountAcl {
     private final JsonNode levels;
 
     /** From an account's stored headers. A list that is missing or unreadable names nobody. */
-    public AccountAcl(Headers account) {
+    public AccountAcl(Metadata account) {
         levels = Json.read(account.get(STORED, "")).filter(JsonNode::isObject).orElse(MissingNode.getInstance());
     }
 

@@ -26,14 +26,14 @@ enum Compression {
     InputStream undo(InputStream packed) throws IOException {
         return switch (this) {
             case NONE -> packed;
-            case GZIP -> gunzip(new HeaderTap(packed));
-            case BZIP2 -> new Members(new BufferedInputStream(packed), BZip2CompressorInputStream::new);
+            case GZIP -> gunzip(new TarHeaderLimit(packed));
+            case BZIP2 -> new DecompressedStream(new BufferedInputStream(packed), BZip2CompressorInputStream::new);
         };
     }
 
     /** The library gathers a member's file name and comment, whatever their size. */
-    private static InputStream gunzip(HeaderTap tap) throws IOException {
-        return new Members(new BufferedInputStream(tap), member -> {
+    private static InputStream gunzip(TarHeaderLimit tap) throws IOException {
+        return new DecompressedStream(new BufferedInputStream(tap), member -> {
             tap.beginHeaders();
             var unpacked = new GzipCompressorInputStream(member);
             tap.endHeaders();

@@ -5,23 +5,23 @@ import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.List;
 import java.util.Optional;
-import org.needletail.cluster.Fanout;
+import org.needletail.node.tasks.Fanout;
 import org.needletail.proxy.pipeline.ApiPath;
-import org.needletail.proxy.progress.Job;
-import org.needletail.proxy.progress.Refusal;
-import org.needletail.proxy.progress.Report;
+import org.needletail.proxy.progress.BulkException;
+import org.needletail.proxy.progress.BulkJob;
+import org.needletail.proxy.progress.BulkReport;
 
 /** Deletes objects, a few at a time, and then containers, which by then may be empty. */
-final class Deletion implements Job {
+final class Deletion implements BulkJob {
     static final String DELETED = "Number Deleted";
     static final String NOT_FOUND = "Number Not Found";
 
     private static final double RETRY_BACKOFF = 1.5;
 
-    private final Caller caller;
+    private final BulkSubrequests caller;
     private final ApiPath account;
-    private final Limits limits;
-    private final Report report;
+    private final BulkLimits limits;
+    private final BulkReport report;
     private final Fanout<Result> running = new Fanout<>(_ -> {});
     private final Deque<String> objects = new ArrayDeque<>();
     private final Deque<String> containers = new ArrayDeque<>();
@@ -29,7 +29,7 @@ final class Deletion implements Job {
 
     private record Result(String name, int status) {}
 
-    Deletion(Caller caller, ApiPath account, List<String> names, Limits limits, Report report) {
+    Deletion(BulkSubrequests caller, ApiPath account, List<String> names, BulkLimits limits, BulkReport report) {
         this.caller = caller;
         this.account = account;
         this.limits = limits;
@@ -51,19 +51,21 @@ final class Deletion implements Job {
         if (result != null) {
             record(result);
         } else if (givingUp) {
-            throw new Refusal(400, "Max delete failures exceeded");
+            throw new BulkException(400, "Max delete failures exceeded");
         } else if (report.isEmpty()) {
-            throw new Refusal(400, "Invalid bulk delete.");
+            throw new BulkException(400, "Invalid bulk delete.");
         }
         return result != null;
     }
 
     private Optional<ApiPath> resolve(String name) {
-        return Caller.resolve(account, Caller.withoutLeadingSlashes(name));
+        return BulkSubrequests.resolve(account, BulkSubrequests.withoutLeadingSlashes(name));
     }
 
     private int delete(String name) {
-        return Caller.isValidName(name) ? resolve(name).map(this::delete).orElse(400) : 412;
+        return BulkSubrequests.isValidName(name)
+                ? resolve(name).map(this::delete).orElse(400)
+                : 412;
     }
 
     /** A container's listing may not have heard yet that its last object is gone. */

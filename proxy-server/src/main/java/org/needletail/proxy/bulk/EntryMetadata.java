@@ -5,8 +5,8 @@ import java.util.Optional;
 import java.util.TreeMap;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import org.needletail.cluster.ObjectHeaders;
-import org.needletail.cluster.Retention;
+import org.needletail.diskfile.MetadataKeys;
+import org.needletail.lifepoints.Retention;
 import org.needletail.transport.Headers;
 import org.needletail.transport.Http;
 
@@ -20,9 +20,9 @@ final class EntryMetadata {
     private EntryMetadata() {}
 
     /** The request's metadata, expiry and lifepoints, and over them the entry's extended attributes. Empty if one cannot be a header. */
-    static Optional<Headers> of(Archive.Entry entry, Headers request) {
-        Headers headers = request.select(name -> name.startsWith(ObjectHeaders.USER_PREFIX)
-                || name.equals(ObjectHeaders.DELETE_AT)
+    static Optional<Headers> of(TarEntries.Entry entry, Headers request) {
+        Headers headers = request.select(name -> name.startsWith(MetadataKeys.USER_PREFIX)
+                || name.equals(MetadataKeys.DELETE_AT)
                 || name.equals("X-Delete-After")
                 || name.equals(Retention.HEADER));
         // libarchive writes each attribute twice, its own form in base64: in this order the plain one wins.
@@ -31,7 +31,7 @@ final class EntryMetadata {
             if (known.matches()) {
                 String name = known.group(1) == null
                         ? Http.CONTENT_TYPE
-                        : ObjectHeaders.USER_PREFIX + known.group(1).replace('_', '-');
+                        : MetadataKeys.USER_PREFIX + known.group(1).replace('_', '-');
                 if (UNFIT_IN_NAME.matcher(name).find()
                         || UNFIT_IN_VALUE.matcher(attribute.getValue()).find()) {
                     return Optional.empty();

@@ -5,12 +5,12 @@ import java.util.ArrayList;
 import java.util.List;
 import org.needletail.common.Text;
 import org.needletail.common.Urls;
-import org.needletail.proxy.progress.Refusal;
-import org.needletail.transport.Body;
-import org.needletail.transport.BodyReader;
-import org.needletail.transport.BodyTooLargeException;
+import org.needletail.proxy.progress.BulkException;
 import org.needletail.transport.Http;
 import org.needletail.transport.Request;
+import org.needletail.transport.stream.Body;
+import org.needletail.transport.stream.BodyReader;
+import org.needletail.transport.stream.BodyTooLargeException;
 
 /** The body of a bulk delete: one percent-encoded name a line. */
 final class NameList {
@@ -19,10 +19,10 @@ final class NameList {
     private NameList() {}
 
     /** All of it is read first, so that a list that is refused deletes nothing. */
-    static List<String> read(Request request, Limits limits) throws IOException {
+    static List<String> read(Request request, BulkLimits limits) throws IOException {
         String type = request.headers().get(Http.CONTENT_TYPE, "");
         if (!type.isEmpty() && !type.startsWith("text/plain")) {
-            throw new Refusal(406, "Send the list of names with Content-Type: text/plain");
+            throw new BulkException(406, "Send the list of names with Content-Type: text/plain");
         }
         List<String> names = new ArrayList<>();
         int maxLine = ENCODED_BYTE * limits.maxPathLength() + "\r\n".length();
@@ -42,7 +42,7 @@ final class NameList {
                     names.add(name);
                 }
                 if (Math.max(names.size(), blank - 1) > limits.maxDeletes()) {
-                    throw new Refusal(413, "Maximum Bulk Deletes: " + limits.maxDeletes() + " per request");
+                    throw new BulkException(413, "Maximum Bulk Deletes: " + limits.maxDeletes() + " per request");
                 }
             }
         } catch (BodyTooLargeException e) {
@@ -51,7 +51,7 @@ final class NameList {
         return names;
     }
 
-    private static Refusal tooLong() {
-        return new Refusal(400, "Invalid File Name");
+    private static BulkException tooLong() {
+        return new BulkException(400, "Invalid File Name");
     }
 }

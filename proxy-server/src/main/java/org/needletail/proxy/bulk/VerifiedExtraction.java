@@ -7,33 +7,37 @@ import java.security.MessageDigest;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import org.needletail.common.Md5;
-import org.needletail.common.threads.Carriers;
-import org.needletail.proxy.progress.Job;
-import org.needletail.proxy.progress.Refusal;
+import org.needletail.common.threads.CarrierThreads;
+import org.needletail.proxy.progress.BulkException;
+import org.needletail.proxy.progress.BulkJob;
 import org.needletail.proxy.spool.Spool;
 import org.needletail.proxy.spool.SpoolException;
-import org.needletail.transport.Body;
 import org.needletail.transport.HttpError;
+import org.needletail.transport.stream.Body;
 
 /**
  * Extracts an archive that is compressed, or has an ETag. Either checksum can be judged only after the files that it
  * covers, so the archive is first received whole and read through once, and one that is damaged stores nothing.
  */
-final class VerifiedExtraction implements Job {
+final class VerifiedExtraction implements BulkJob {
     private final Body upload;
     private final String etag;
     private final Compression compression;
     private final long maxFileSize;
-    private final Function<Archive, Job> extraction;
+    private final Function<TarEntries, BulkJob> extraction;
     private final Spool spool = Spool.forAnySize();
     private final MessageDigest md5 = Md5.start();
-    private @Nullable Archive trial;
+    private @Nullable TarEntries trial;
     private Body content = Body.empty();
-    private @Nullable Job storing;
+    private @Nullable BulkJob storing;
 
     /** {@code etag} is empty if the client sent none. */
     VerifiedExtraction(
-            Body upload, String etag, Compression compression, long maxFileSize, Function<Archive, Job> extraction) {
+            Body upload,
+            String etag,
+            Compression compression,
+            long maxFileSize,
+            Function<TarEntries, BulkJob> extraction) {
         this.upload = upload;
         this.etag = etag;
         this.compression = compression;
@@ -66,25 +70,25 @@ final class VerifiedExtraction implements Job {
             piece.readBytes(new DigestOutputStream(spool, md5), piece.readableBytes());
             return true;
         } catch (SpoolException e) {
-            throw new Refusal(503, String.valueOf(e.getMessage()));
+            throw new BulkException(503, String.valueOf(e.getMessage()));
         } finally {
             piece.release();
         }
     }
 
-    private void checkEtag() throws Refusal {
+    private void checkEtag() throws BulkException {
         if (!etag.isEmpty() && !etag.equalsIgnoreCase(Md5.finish(md5))) {
-            throw new Refusal(422, "The archive's MD5 is not the Etag that was sent.");
+            throw new BulkException(422, "The archive's MD5 is not the Etag that was sent.");
         }
     }
 
-    private Archive open() throws IOException {
-        return new Archive(spool.open(), compression, maxFileSize);
+    private TarEntries open() throws IOException {
+        return new TarEntries(spool.open(), compression, maxFileSize);
     }
 
     /** False once all of it has proved sound. */
-    private boolean verifyPiece(Archive archive) throws IOException {
-        Carriers.takeTurns();
+    private boolean verifyPiece(TarEntries archive) throws IOException {
+        CarrierThreads.takeTurns();
         try {
             ByteBuf piece = content.read();
             if (piece != null) {
@@ -95,7 +99,7 @@ final class VerifiedExtraction implements Job {
             archive.checkContent();
             throw damaged;
         }
-        Archive.Entry entry = archive.next();
+        TarEntries.Entry entry = archive.next();
         // What cannot be stored is left to the archive, which skips only so much.
         content = entry != null && entry.isFile() && entry.size() <= maxFileSize ? archive.content() : Body.empty();
         return entry != null;
@@ -104,7 +108,7 @@ final class VerifiedExtraction implements Job {
     @Override
     public void close() {
         try (spool;
-                Archive _ = trial) {
+                TarEntries _ = trial) {
             if (storing != null) {
                 storing.close();
             }

@@ -1,10 +1,10 @@
 package org.needletail.proxy.copy;
 
 import java.util.Set;
-import org.needletail.cluster.Backend;
-import org.needletail.cluster.ObjectHeaders;
-import org.needletail.cluster.Retention;
 import org.needletail.common.Urls;
+import org.needletail.diskfile.MetadataKeys;
+import org.needletail.lifepoints.Retention;
+import org.needletail.node.server.Backend;
 import org.needletail.proxy.pipeline.ApiPath;
 import org.needletail.proxy.pipeline.ArchiveLifepoints;
 import org.needletail.proxy.pipeline.Protection;
@@ -27,7 +27,7 @@ final class CopyHeaders {
             Http.CONTENT_LENGTH,
             Http.TRANSFER_ENCODING);
     private static final Set<String> OF_THE_SOURCE_ALONE =
-            Set.of(ObjectHeaders.STATIC_LARGE_OBJECT, ObjectHeaders.DYNAMIC_LARGE_OBJECT, Http.ETAG, Backend.TIMESTAMP);
+            Set.of(MetadataKeys.STATIC_LARGE_OBJECT, MetadataKeys.DYNAMIC_LARGE_OBJECT, Http.ETAG, Backend.TIMESTAMP);
 
     private CopyHeaders() {}
 
@@ -41,7 +41,7 @@ final class CopyHeaders {
         Headers found = source.headers();
         ArchiveLifepoints.takeOff(found);
         boolean fresh = asked.isTrue("X-Fresh-Metadata");
-        Headers put = found.select(name -> isCarried(name) && (!fresh || name.startsWith(ObjectHeaders.SYSTEM_PREFIX)))
+        Headers put = found.select(name -> isCarried(name) && (!fresh || name.startsWith(MetadataKeys.SYSTEM_PREFIX)))
                 .setAll(asked)
                 .set(Http.CONTENT_LENGTH, found.get(Http.CONTENT_LENGTH));
         if (put.has(Retention.HEADER) && !asked.has(Retention.HEADER)) {
@@ -50,9 +50,9 @@ final class CopyHeaders {
         if (asked.get(Http.CONTENT_TYPE, "").isEmpty()) {
             put.set(Http.CONTENT_TYPE, found.get(Http.CONTENT_TYPE));
         }
-        String prefix = found.get(ObjectHeaders.DYNAMIC_LARGE_OBJECT);
+        String prefix = found.get(MetadataKeys.DYNAMIC_LARGE_OBJECT);
         if (manifestOnly && prefix != null) {
-            put.set(ObjectHeaders.DYNAMIC_LARGE_OBJECT, prefix);
+            put.set(MetadataKeys.DYNAMIC_LARGE_OBJECT, prefix);
         }
         boolean etagIsMd5OfBody =
                 source.status() == 200 && !SloHeaders.isManifest(found) && (prefix == null || manifestOnly);
@@ -66,14 +66,14 @@ final class CopyHeaders {
     private static boolean isCarried(String name) {
         return !OF_THE_SOURCE_ALONE.contains(name)
                 && !name.startsWith(Backend.PREFIX)
-                && !name.startsWith(ObjectHeaders.LISTING_OVERRIDE_PREFIX)
+                && !name.startsWith(MetadataKeys.LISTING_OVERRIDE_PREFIX)
                 && !SloHeaders.isStored(name)
                 && !Link.isStored(name);
     }
 
     /** What a success tells the client. */
     static Headers receipt(ApiPath from, Headers source, Headers put) {
-        return put.select(name -> ObjectHeaders.isMetadata(name) || name.equals(ObjectHeaders.DELETE_AT))
+        return put.select(name -> MetadataKeys.isMetadata(name) || name.equals(MetadataKeys.DELETE_AT))
                 .set("X-Copied-From-Account", Urls.quote(from.account()))
                 .set("X-Copied-From", Urls.quote(from.container() + "/" + from.object()))
                 .set("X-Copied-From-Last-Modified", source.get(Http.LAST_MODIFIED))

@@ -4,14 +4,13 @@ import io.netty.buffer.ByteBuf;
 import java.io.IOException;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
-import org.needletail.cluster.Backend;
+import org.needletail.node.server.Backend;
 import org.needletail.proxy.pipeline.ApiPath;
 import org.needletail.proxy.pipeline.FilterContext;
 import org.needletail.proxy.pipeline.RequestChecks;
 import org.needletail.proxy.pipeline.SloHeaders;
 import org.needletail.proxy.pipeline.Subrequests;
 import org.needletail.proxy.segments.BrokenSegmentException;
-import org.needletail.transport.Body;
 import org.needletail.transport.Handler;
 import org.needletail.transport.Headers;
 import org.needletail.transport.Http;
@@ -19,6 +18,7 @@ import org.needletail.transport.HttpError;
 import org.needletail.transport.Query;
 import org.needletail.transport.Request;
 import org.needletail.transport.Response;
+import org.needletail.transport.stream.Body;
 
 /** {@code copy}: serves COPY, and PUT with {@code X-Copy-From}, as a GET that streams into a PUT. */
 public final class ServerSideCopy implements Handler {

@@ -3,40 +3,29 @@ package org.needletail.proxy.core;
 import java.io.IOException;
 import java.util.List;
 import java.util.Set;
-import org.needletail.cluster.Backend;
-import org.needletail.cluster.Broadcast;
-import org.needletail.cluster.Cluster;
-import org.needletail.cluster.MetadataLimits;
-import org.needletail.cluster.Placement;
+import org.needletail.cluster.layer.ContainerInfo;
+import org.needletail.cluster.layer.ContainerLayer;
+import org.needletail.cluster.layer.InfoLookup;
+import org.needletail.cluster.layer.MetadataLimits;
+import org.needletail.cluster.layer.StoreException;
 import org.needletail.common.Json;
+import org.needletail.common.Metadata;
 import org.needletail.common.conf.Constraints;
+import org.needletail.node.server.Backend;
 import org.needletail.proxy.acl.AccountAcl;
 import org.needletail.proxy.pipeline.ApiPath;
-import org.needletail.proxy.pipeline.FactCache;
-import org.needletail.proxy.pipeline.Facts;
 import org.needletail.transport.HttpError;
 import org.needletail.transport.Request;
 import org.needletail.transport.Response;
 
 /** Requests for an account. */
-final class AccountController {
+record AccountController(Constraints limits, ListingRequests listings, boolean autocreate) {
     private static final String KIND = "Account";
-
-    private final Cluster cluster;
-    private final Listings listings;
-    private final FactCache facts;
-    private final boolean autocreate;
-
-    AccountController(Cluster cluster, Listings listings, FactCache facts, boolean autocreate) {
-        this.cluster = cluster;
-        this.listings = listings;
-        this.facts = facts;
-        this.autocreate = autocreate;
-    }
+    private static final String STATUS = "X-Account-Status";
+    private static final String DELETED = "Deleted";
 
     Response handle(Request request, ApiPath path) throws IOException {
-        Constraints limits = cluster.conf().constraints();
-        Listings.checkLength(KIND, path.account(), limits.maxAccountNameLength(), path, limits);
+        checkLength(path);
         if (request.isRead()) {
             return read(request, path);
         }
@@ -46,60 +35,75 @@ final class AccountController {
         }
         AccountAcl.store(request.headers());
         MetadataLimits.check(request.headers(), KIND, limits);
-        Response response = write(request, path);
+        Metadata changes = ListingRequests.changes(request, KIND, Set.of());
+        Response response = write(request.method(), path, changes);
         if (response.status() == 404 && request.is("POST") && autocreate) {
             create(path);
-            return write(request, path);
+            return write("POST", path, changes);
         }
         return response;
     }
 
-    /** The account's facts, once it is known to exist. With {@code account_autocreate} a missing one is made. */
-    Facts ensureExists(ApiPath path) throws IOException {
-        Facts known = facts.account(path.account());
+    /** With {@code account_autocreate} a missing one is made. */
+    ContainerInfo ensureExists(ApiPath path) throws IOException {
+        InfoLookup known = listings.cache().account(path.account());
         if (known.exists() || !autocreate) {
-            return known.orRefuse();
+            return known.require();
         }
-        Constraints limits = cluster.conf().constraints();
-        Listings.checkLength(KIND, path.account(), limits.maxAccountNameLength(), path, limits);
+        checkLength(path);
         create(path.toAccount());
-        return facts.account(path.account()).orRefuse();
+        return listings.cache().account(path.account()).require();
+    }
+
+    private void checkLength(ApiPath path) {
+        ListingRequests.checkLength(KIND, path.account(), limits.maxAccountNameLength(), path, limits);
     }
 
     private void create(ApiPath path) throws IOException {
-        Response created = write(Request.of("PUT", path.path()), path);
-        if (!created.isSuccess()) {
-            throw new HttpError(created.status() == 403 ? 404 : 503);
+        if (!write("PUT", path, new Metadata()).isSuccess()) {
+            throw new HttpError(404);
         }
     }
 
-    private Response write(Request request, ApiPath path) throws IOException {
-        Placement placement = cluster.placeAccount(path.account());
-        return listings.write(
-                request.method(),
-                path,
-                placement,
-                Broadcast.headersFor(placement, listings.changes(request, KIND, Set.of())));
+    private Response write(String method, ApiPath path, Metadata changes) throws IOException {
+        ContainerLayer layer = listings.layer();
+        try {
+            return listings.write(path, options -> switch (method) {
+                case "PUT" -> Response.of(layer.put(path.key(), changes, null, options) ? 201 : 202);
+                case "POST" -> {
+                    layer.update(path.key(), changes, options);
+                    yield Response.of(204);
+                }
+                default -> {
+                    layer.delete(path.key(), options);
+                    yield Response.of(204).header(STATUS, DELETED);
+                }
+            });
+        } catch (StoreException.NotFound absent) {
+            Response refusal = method.equals("PUT") ? Response.text(403, "Recently deleted") : Response.of(404);
+            return refusal.header(STATUS, absent.isDeletedAccount() ? DELETED : null);
+        }
     }
 
-    private Response read(Request request, ApiPath path) {
-        Response response = listings.read(request, path, cluster.placeAccount(path.account()));
-        if (response.status() != 404) {
+    private Response read(Request request, ApiPath path) throws IOException {
+        try {
+            Response response = listings.read(request, path);
             AccountAcl.show(response.headers());
             return response;
+        } catch (StoreException.NotFound absent) {
+            if (absent.isDeletedAccount()) {
+                return Response.of(404).withStatus(410).header(STATUS, DELETED);
+            }
+            return autocreate ? notYetCreated() : Response.of(404);
         }
-        if (response.headers().get("X-Account-Status", "").equalsIgnoreCase("deleted")) {
-            return response.withStatus(410);
-        }
-        return autocreate ? notYetCreated() : response;
     }
 
     /** An account that will come into being with its first container looks empty until then. */
     private Response notYetCreated() {
         return Response.of(200, Response.JSON, Json.write(List.of()))
-                .header("X-Account-Container-Count", "0")
+                .header(ContainerInfo.CONTAINER_COUNT, "0")
                 .header("X-Account-Object-Count", "0")
                 .header("X-Account-Bytes-Used", "0")
-                .header(Backend.TIMESTAMP, listings.now().normal());
+                .header(Backend.TIMESTAMP, listings.timestamps().next().normal());
     }
 }

@@ -12,7 +12,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.StringTokenizer;
-import org.needletail.common.ManifestSize;
 import org.needletail.common.ObjectName;
 import org.needletail.common.Text;
 import org.needletail.proxy.pipeline.Authorizer;
@@ -26,7 +25,6 @@ import org.slf4j.LoggerFactory;
 public final class ContentTypes {
     private static final Path SYSTEM_TABLE = Path.of("/etc/mime.types");
 
-    /** A large object's size rides on the stored content type, and is the cluster's own business. */
     private final Map<String, String> byExtension = new HashMap<>();
 
     /** Swift goes by the host's table too, so that both guess alike on one host. Java's own fills the gaps. */
@@ -68,10 +66,6 @@ public final class ContentTypes {
                 .anyMatch(parameter -> parameter.strip().startsWith("swift_"))) {
             throw new HttpError(400, "Invalid Content-Type, swift_* is not a valid parameter name.");
         }
-    }
-
-    static String forClients(String stored) {
-        return ManifestSize.remove(stored);
     }
 
     public String guess(String name) {

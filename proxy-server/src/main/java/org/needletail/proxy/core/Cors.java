@@ -4,12 +4,13 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
-import org.needletail.cluster.ObjectHeaders;
+import org.needletail.cluster.layer.InfoCache;
+import org.needletail.common.Metadata;
 import org.needletail.common.Text;
 import org.needletail.common.conf.Section;
+import org.needletail.diskfile.MetadataKeys;
 import org.needletail.proxy.pipeline.ApiPath;
 import org.needletail.proxy.pipeline.Authorizer;
-import org.needletail.proxy.pipeline.FactCache;
 import org.needletail.transport.Handler;
 import org.needletail.transport.Headers;
 import org.needletail.transport.Http;
@@ -37,13 +38,13 @@ final class Cors {
             "x-trans-id",
             "x-openstack-request-id");
 
-    private final FactCache facts;
+    private final InfoCache infoCache;
     private final List<String> allowedEverywhere;
     private final List<String> exposedEverywhere;
     private final boolean strict;
 
-    Cors(Section conf, FactCache facts) {
-        this.facts = facts;
+    Cors(Section conf, InfoCache infoCache) {
+        this.infoCache = infoCache;
         allowedEverywhere = conf.list("cors_allow_origin", "");
         exposedEverywhere = conf.list("cors_expose_headers", "");
         strict = isStrict(conf);
@@ -59,7 +60,7 @@ final class Cors {
 
     /** Answers a browser's question before the request proper. */
     Response preflight(Request request, ApiPath path, List<String> methods) {
-        Headers container = facts.container(path).headers();
+        Metadata container = infoCache.get(path.key()).metadata();
         String origin = request.headers().get(ORIGIN, "");
         String allow = String.join(", ", methods);
         if (!allows(container, origin)
@@ -84,7 +85,7 @@ final class Cors {
 
     /** Serves the request, and tells the browser what the script may see of the answer, refusals included. */
     Response serve(Request request, ApiPath path, Handler handler) {
-        Headers container = facts.container(path.toVisibleContainer()).headers();
+        Metadata container = infoCache.get(path.toVisibleContainer().key()).metadata();
         String origin = request.headers().get(ORIGIN, "");
         Response response = handler.respond(request);
         Headers headers = response.headers();
@@ -100,14 +101,14 @@ final class Cors {
         return response;
     }
 
-    private boolean allows(Headers container, String origin) {
+    private boolean allows(Metadata container, String origin) {
         return Stream.concat(allowedEverywhere.stream(), words(container, ALLOW_ORIGIN))
                 .anyMatch(allowed -> allowed.equals("*") || allowed.equals(origin));
     }
 
-    private String exposed(Headers response, Headers container) {
+    private String exposed(Headers response, Metadata container) {
         Stream<String> metadata = response.asMap().keySet().stream()
-                .filter(name -> name.startsWith(META) || name.startsWith(ObjectHeaders.USER_PREFIX));
+                .filter(name -> name.startsWith(META) || name.startsWith(MetadataKeys.USER_PREFIX));
         return Stream.of(
                         ALWAYS_EXPOSED.stream(), exposedEverywhere.stream(), metadata, words(container, EXPOSE_HEADERS))
                 .flatMap(names -> names.map(Text::lowerAscii))
@@ -115,7 +116,7 @@ final class Cors {
                 .collect(Collectors.joining(", "));
     }
 
-    private static void admit(Headers response, Headers container, String origin) {
+    private static void admit(Headers response, Metadata container, String origin) {
         if (container.get(META + ALLOW_ORIGIN, "").strip().equals("*")) {
             response.set(ALLOW_ORIGIN, "*");
         } else {
@@ -123,7 +124,7 @@ final class Cors {
         }
     }
 
-    private static Stream<String> words(Headers container, String setting) {
+    private static Stream<String> words(Metadata container, String setting) {
         return Text.splitWords(container.get(META + setting, "")).stream();
     }
 }

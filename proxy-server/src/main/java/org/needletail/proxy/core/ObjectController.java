@@ -1,70 +1,60 @@
 package org.needletail.proxy.core;
 
 import java.io.IOException;
-import java.time.InstantSource;
 import java.util.Set;
-import org.needletail.cluster.Backend;
-import org.needletail.cluster.Cluster;
-import org.needletail.cluster.Environment;
-import org.needletail.cluster.MetadataLimits;
-import org.needletail.cluster.NodeClient;
-import org.needletail.cluster.download.ObjectReader;
-import org.needletail.cluster.lifepoints.Address;
+import org.needletail.cluster.layer.InfoCache;
+import org.needletail.cluster.layer.MetadataLimits;
+import org.needletail.cluster.layer.ObjectData;
+import org.needletail.cluster.layer.ObjectInfo;
+import org.needletail.cluster.layer.ObjectKey;
+import org.needletail.cluster.layer.ObjectLayer;
+import org.needletail.cluster.layer.Precondition;
+import org.needletail.cluster.layer.ReadOption;
+import org.needletail.cluster.layer.StoreException;
+import org.needletail.cluster.layer.WriteOption;
+import org.needletail.cluster.layer.WriteOptions;
+import org.needletail.common.ManifestSize;
+import org.needletail.common.Metadata;
 import org.needletail.common.ObjectName;
-import org.needletail.common.Text;
-import org.needletail.common.Timestamp;
 import org.needletail.common.TimestampSource;
-import org.needletail.common.conf.Constraints;
-import org.needletail.common.conf.Policy;
 import org.needletail.common.conf.Section;
+import org.needletail.common.conf.SwiftConf;
+import org.needletail.diskfile.MetadataKeys;
+import org.needletail.node.server.Backend;
 import org.needletail.proxy.pipeline.ApiPath;
+import org.needletail.proxy.pipeline.Authorizer;
 import org.needletail.proxy.pipeline.ExpiryHeaders;
-import org.needletail.proxy.pipeline.FactCache;
 import org.needletail.transport.Conversation;
 import org.needletail.transport.Headers;
 import org.needletail.transport.Http;
 import org.needletail.transport.HttpError;
 import org.needletail.transport.Request;
 import org.needletail.transport.Response;
-import org.needletail.transport.ranges.Preconditions;
+import org.needletail.transport.ranges.ConditionalHeaders;
+import org.needletail.transport.ranges.RangeHeader;
+import org.needletail.transport.ranges.RangeResponder;
+import org.needletail.transport.stream.RangeSource;
 
 /** Requests for an object. */
 final class ObjectController {
     /** About this one request, or secret: no node needs them. */
     private static final Set<String> NOT_FORWARDED = Set.of(
-            Http.HOST,
-            Http.CONNECTION,
-            Http.EXPECT,
-            Http.CONTENT_LENGTH,
-            Http.TRANSFER_ENCODING,
-            "X-Auth-Token",
-            "X-Storage-Token",
-            "X-Service-Token",
-            "Authorization",
-            "Cookie");
+            Http.HOST, Http.EXPECT, "X-Auth-Token", "X-Storage-Token", "X-Service-Token", "Authorization", "Cookie");
 
-    private final Cluster cluster;
-    private final InstantSource clock;
-    private final Constraints limits;
-    private final FactCache facts;
+    private final SwiftConf cluster;
+    private final ObjectLayer objects;
+    private final InfoCache cache;
     private final TimestampSource timestamps;
-    private final ObjectReader reader;
-    private final OwnHeaders ownHeaders;
-    private final LifepointWrites writes;
     private final boolean opensExpired;
     private final ContentTypes contentTypes = new ContentTypes();
 
     ObjectController(
-            Environment environment, Section conf, NodeClient nodes, FactCache facts, TimestampSource timestamps) {
-        this.cluster = environment.cluster();
-        this.clock = environment.clock();
-        this.limits = cluster.conf().constraints();
-        this.facts = facts;
+            SwiftConf cluster, Section conf, ObjectLayer objects, InfoCache cache, TimestampSource timestamps) {
+        this.cluster = cluster;
+        this.objects = objects;
+        this.cache = cache;
         this.timestamps = timestamps;
-        this.reader = new ObjectReader(cluster, nodes);
-        this.opensExpired = conf.bool("allow_open_expired", false);
-        this.ownHeaders = new OwnHeaders(cluster);
-        this.writes = new LifepointWrites(environment, nodes, new HomeWrites(cluster, conf, nodes), ownHeaders);
+        opensExpired = conf.bool("allow_open_expired", false);
     }
 
     Response handle(Request request, ApiPath path) throws IOException {
@@ -73,73 +63,112 @@ final class ObjectController {
                 && request.headers().isTrue("X-Open-Expired")) {
             request.headers().set(Backend.OPEN_EXPIRED, "true");
         }
-        var home = new Address(policyOf(request, path), path.objectName());
-        Response response = request.isRead() ? read(request, home) : write(request, home);
-        ownHeaders.show(response.headers(), Timestamp.of(clock.instant()));
-        return response;
-    }
-
-    private Response read(Request request, Address home) throws IOException {
-        Response response = reader.read(home.policy(), home.name(), request);
-        return response.header(
-                Http.CONTENT_TYPE, ContentTypes.forClients(response.headers().get(Http.CONTENT_TYPE, "")));
-    }
-
-    private Response write(Request request, Address home) throws IOException {
-        Timestamp timestamp = request.headers().timestamp(Backend.TIMESTAMP).orElseGet(timestamps::next);
-        Headers shared = request.headers()
-                .select(header -> !NOT_FORWARDED.contains(header))
-                .set(Backend.TIMESTAMP, timestamp.internal())
-                .set(Backend.POLICY_INDEX, home.policy().index());
-        var write = new Write(request, home, timestamp, shared);
-        if (request.is("DELETE")) {
-            return writes.delete(write);
+        var key = new ObjectKey(cache.get(path.key()).require().policy(cluster.policies()), path.objectName());
+        if (request.isRead()) {
+            return read(request, key);
         }
-        if (request.is("PUT")) {
-            checkUpload(request, home.name());
-            request.attribute(Conversation.class).ifPresent(client -> client.admit(request));
-        }
-        MetadataLimits.check(shared, "Object", limits);
-        ExpiryHeaders.normalize(shared, timestamp);
-        ownHeaders.store(shared, timestamp);
-        if (request.is("POST")) {
-            ContentTypes.check(shared.get(Http.CONTENT_TYPE, ""));
-            return writes.post(write);
-        }
-        shared.set(Http.CONTENT_TYPE, contentTypes.forUpload(request, home.name()));
-        return writes.put(write).header(Http.LAST_MODIFIED, Http.date(timestamp.ceilSeconds()));
+        // Versioning dates its own writes.
+        WriteOptions options = WriteOptions.at(
+                        request.headers().timestamp(Backend.TIMESTAMP).orElseGet(timestamps::next))
+                .withIf(Authorizer.isTrusted(request), WriteOption.INTERNAL);
+        return switch (request.method()) {
+            case "PUT" -> put(request, key, options);
+            case "POST" -> post(request, key, options);
+            default -> delete(request, key, options);
+        };
     }
 
-    private Policy policyOf(Request request, ApiPath path) {
-        long index = request.headers()
-                .number(Backend.POLICY_INDEX)
-                .orElseGet(() -> facts.container(path)
-                        .orRefuse()
-                        .headers()
-                        .number(Backend.POLICY_INDEX)
-                        .orElse(0));
-        return cluster.conf()
-                .policies()
-                .byIndex((int) index)
-                .orElseThrow(() -> new HttpError(
-                        503, "The container has storage policy " + index + ", which this proxy's swift.conf lacks."));
+    private Response read(Request request, ObjectKey key) throws IOException {
+        ReadOption[] options = ListingRequests.readOptions(request.headers());
+        try {
+            return request.is("HEAD")
+                    ? render(request, objects.head(key, options), RangeSource.NONE)
+                    : objects.get(
+                            key,
+                            RangeHeader.firstWanted(request.headers().get(Http.RANGE)),
+                            (object, bytes) -> render(request, object, bytes),
+                            options);
+        } catch (StoreException.NotFound absent) {
+            return Response.of(
+                    ConditionalHeaders.matchesAnything(request.headers().get(Http.IF_MATCH, "")) ? 412 : 404);
+        }
     }
 
-    private void checkUpload(Request request, ObjectName name) {
+    private static Response render(Request request, ObjectInfo object, RangeSource bytes) throws IOException {
+        Headers headers = Headers.of(object.metadata())
+                .set(Http.CONTENT_TYPE, ManifestSize.remove(object.contentType()))
+                .set(Http.CONTENT_LENGTH, object.length())
+                .set(Http.ETAG, object.etag())
+                .set(Http.LAST_MODIFIED, Http.date(object.changedAt().ceilSeconds()))
+                .set(Http.ACCEPT_RANGES, "bytes")
+                .set(Backend.TIMESTAMP, object.changedAt().normal())
+                .set(Backend.DATA_TIMESTAMP, object.version().internal());
+        Request asked = Backend.ignoresRange(request.headers(), object.metadata())
+                ? request.withHeaders(request.headers().copy().set(Http.RANGE, null))
+                : request;
+        return RangeResponder.respond(
+                asked, headers, Backend.conditionalEtag(request.headers(), object.metadata(), object.etag()), bytes);
+    }
+
+    private Response put(Request request, ObjectKey key, WriteOptions options) throws IOException {
+        checkUpload(request, key.name());
+        request.attribute(Conversation.class).ifPresent(client -> client.admit(request));
+        Metadata metadata =
+                metadataOf(request, options).set(Http.CONTENT_TYPE, contentTypes.forUpload(request, key.name()));
+        String etag = Http.unquoteEtag(request.headers().get(Http.ETAG, ""));
+        ObjectLayer.PutResult result = objects.put(
+                key,
+                metadata,
+                new ObjectData(request.body(), request.contentLength(), etag.isEmpty() ? null : etag),
+                request.headers().has(Http.IF_NONE_MATCH) ? options.onlyIf(new Precondition.Absent()) : options);
+        return Response.of(result.superseded() ? 202 : 201)
+                .header(Http.ETAG, result.etag())
+                .header(Http.LAST_MODIFIED, Http.date(options.timestamp().ceilSeconds()));
+    }
+
+    /** The answer has the object's system metadata, by which filters know a link. */
+    private Response post(Request request, ObjectKey key, WriteOptions options) throws IOException {
+        Metadata metadata = metadataOf(request, options);
+        ContentTypes.check(metadata.get(Http.CONTENT_TYPE, ""));
+        Metadata system = objects.update(
+                key,
+                metadata,
+                options.withIf(request.headers().isTrue(Backend.OPEN_EXPIRED), WriteOption.OPEN_EXPIRED));
+        Response accepted = Response.of(202);
+        accepted.headers().setAll(system);
+        return accepted;
+    }
+
+    private Response delete(Request request, ObjectKey key, WriteOptions options) throws IOException {
+        objects.delete(
+                key,
+                !request.headers().has(MetadataKeys.IF_DELETE_AT)
+                        ? options
+                        : options.onlyIf(new Precondition.ExpiresAt(request.headers()
+                                .timestamp(MetadataKeys.IF_DELETE_AT)
+                                .orElseThrow(() -> new HttpError(400, "Bad X-If-Delete-At header value")))));
+        return Response.of(204);
+    }
+
+    /** Any header may be one that the object servers are set to keep. */
+    private Metadata metadataOf(Request request, WriteOptions options) throws StoreException {
+        Headers sent = request.headers().select(name -> !NOT_FORWARDED.contains(name));
+        MetadataLimits.check(sent, "Object", cluster.constraints());
+        ExpiryHeaders.normalize(sent, options.timestamp());
+        return sent;
+    }
+
+    private void checkUpload(Request request, ObjectName name) throws StoreException {
         String condition = request.headers().get(Http.IF_NONE_MATCH);
-        if (condition != null && !Preconditions.matchesAnything(condition)) {
+        if (condition != null && !ConditionalHeaders.matchesAnything(condition)) {
             throw new HttpError(400, "If-None-Match only supports *");
         }
         if (request.contentLength().isEmpty() && !request.isChunked()) {
             throw new HttpError(411, "Missing Content-Length header.");
         }
-        if (request.contentLength().orElse(0) > limits.maxFileSize()) {
-            throw new HttpError(413, "Your request is too large.");
+        if (request.contentLength().orElse(0) > cluster.constraints().maxFileSize()) {
+            throw new StoreException.TooLarge();
         }
-        int length = Text.byteLength(name.object());
-        if (length > limits.maxObjectNameLength()) {
-            throw new HttpError(
-                    400, "Object name length of " + length + " longer than " + limits.maxObjectNameLength());
-        }
+        MetadataLimits.checkName(name, cluster.constraints());
     }
 }

@@ -5,19 +5,20 @@ import java.util.List;
 import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
-import org.needletail.cluster.Backend;
 import org.needletail.cluster.Cluster;
 import org.needletail.cluster.Environment;
-import org.needletail.cluster.NodeClient;
+import org.needletail.cluster.layer.InfoCache;
 import org.needletail.common.Text;
 import org.needletail.common.TimestampSource;
 import org.needletail.common.conf.Constraints;
 import org.needletail.common.conf.Section;
+import org.needletail.lifepoints.layer.Layers;
+import org.needletail.node.server.Backend;
 import org.needletail.proxy.acl.AccountAcl;
 import org.needletail.proxy.pipeline.ApiPath;
 import org.needletail.proxy.pipeline.Authorizer;
 import org.needletail.proxy.pipeline.Capabilities;
-import org.needletail.proxy.pipeline.FactCache;
+import org.needletail.proxy.pipeline.Failures;
 import org.needletail.transport.Handler;
 import org.needletail.transport.Headers;
 import org.needletail.transport.Http;
@@ -43,22 +44,22 @@ public final class ProxyCore implements Handler {
     private final ObjectController objects;
 
     public ProxyCore(
-            Environment environment, Section conf, NodeClient nodes, FactCache facts, Capabilities capabilities) {
+            Environment environment, Section conf, Layers layers, InfoCache infoCache, Capabilities capabilities) {
         Cluster cluster = environment.cluster();
         var timestamps = new TimestampSource(environment.clock());
         boolean autocreate = conf.bool("account_autocreate", false);
-        var listings = new Listings(nodes, facts, timestamps);
+        var listings = new ListingRequests(layers.containers(), infoCache, timestamps);
         limits = cluster.conf().constraints();
         ownerHeaders = Stream.concat(
                         conf.list("swift_owner_headers", OWNER_HEADERS).stream(), Stream.of(AccountAcl.HEADER))
                 .map(Headers::canonical)
                 .collect(Collectors.toUnmodifiableSet());
         accountManagement = conf.bool("allow_account_management", false);
-        cors = new Cors(conf, facts);
+        cors = new Cors(conf, infoCache);
         info = new InfoController(conf, environment, capabilities, accountManagement, autocreate);
-        accounts = new AccountController(cluster, listings, facts, autocreate);
-        containers = new ContainerController(cluster, conf, listings, facts, accounts);
-        objects = new ObjectController(environment, conf, nodes, facts, timestamps);
+        accounts = new AccountController(limits, listings, autocreate);
+        containers = new ContainerController(cluster, conf, listings, accounts);
+        objects = new ObjectController(cluster.conf(), conf, layers.forClients(), infoCache, timestamps);
     }
 
     @Override
@@ -78,7 +79,7 @@ public final class ProxyCore implements Handler {
                     : Response.of(200).header(Http.ALLOW, String.join(", ", allowed));
         }
         return Cors.applies(request, path)
-                ? cors.serve(request, path, same -> serve(same, path))
+                ? cors.serve(request, path, Failures.answering(same -> serve(same, path)))
                 : serve(request, path);
     }
 
@@ -91,7 +92,7 @@ public final class ProxyCore implements Handler {
             request.headers().removeIf(name -> ownerHeaders.contains(name.replace("X-Remove-", "X-")));
         }
         Response response = path.isAccount() ? accounts.handle(request, path) : containers.handle(request, path);
-        response.headers().removeIf(name -> name.equals("X-Put-Timestamp") || (!owner && ownerHeaders.contains(name)));
+        response.headers().removeIf(name -> !owner && ownerHeaders.contains(name));
         return response;
     }
 

@@ -3,13 +3,13 @@ package org.needletail.proxy.dlo;
 import java.io.IOException;
 import java.util.Optional;
 import java.util.regex.Pattern;
-import org.needletail.cluster.Backend;
-import org.needletail.cluster.ObjectHeaders;
 import org.needletail.common.Urls;
+import org.needletail.diskfile.MetadataKeys;
+import org.needletail.node.server.Backend;
 import org.needletail.proxy.pipeline.ApiPath;
 import org.needletail.proxy.pipeline.FilterContext;
 import org.needletail.proxy.pipeline.SloHeaders;
-import org.needletail.proxy.segments.Allowance;
+import org.needletail.proxy.segments.DownloadBudget;
 import org.needletail.transport.Handler;
 import org.needletail.transport.HttpError;
 import org.needletail.transport.Request;
@@ -20,11 +20,11 @@ public final class DynamicLargeObjects implements Handler {
     private static final Pattern CONTAINER_AND_PREFIX = Pattern.compile("[^/?&]++/[^/?&][^?&]*+");
 
     private final FilterContext context;
-    private final Allowance allowance;
+    private final DownloadBudget allowance;
 
     public DynamicLargeObjects(FilterContext context) {
         this.context = context;
-        allowance = Allowance.of(context, Long.MAX_VALUE);
+        allowance = DownloadBudget.of(context, Long.MAX_VALUE);
     }
 
     @Override
@@ -35,7 +35,7 @@ public final class DynamicLargeObjects implements Handler {
                 && !"get".equals(request.query().get("multipart-manifest"))) {
             return read(request, path.get());
         }
-        String manifest = request.headers().get(ObjectHeaders.DYNAMIC_LARGE_OBJECT);
+        String manifest = request.headers().get(MetadataKeys.DYNAMIC_LARGE_OBJECT);
         if (path.isPresent()
                 && request.is("PUT")
                 && manifest != null
@@ -46,9 +46,9 @@ public final class DynamicLargeObjects implements Handler {
     }
 
     private Response read(Request request, ApiPath path) throws IOException {
-        request.headers().append(Backend.IGNORE_RANGE_IF, ObjectHeaders.DYNAMIC_LARGE_OBJECT);
+        request.headers().append(Backend.IGNORE_RANGE_IF, MetadataKeys.DYNAMIC_LARGE_OBJECT);
         Response response = context.next().handle(request);
-        String manifest = response.headers().get(ObjectHeaders.DYNAMIC_LARGE_OBJECT);
+        String manifest = response.headers().get(MetadataKeys.DYNAMIC_LARGE_OBJECT);
         // A POST can give a static manifest that header too.
         if (manifest == null || SloHeaders.isManifest(response.headers())) {
             return response;

@@ -14,20 +14,20 @@ import org.needletail.proxy.pipeline.FilterContext;
 import org.needletail.proxy.pipeline.JsonListing;
 import org.needletail.proxy.pipeline.ListedEtag;
 import org.needletail.proxy.pipeline.Subrequests;
-import org.needletail.proxy.segments.Allowance;
 import org.needletail.proxy.segments.BrokenSegmentException;
-import org.needletail.proxy.segments.Parts;
+import org.needletail.proxy.segments.DownloadBudget;
 import org.needletail.proxy.segments.SegmentFetcher;
+import org.needletail.proxy.segments.SegmentedSource;
 import org.needletail.proxy.symlink.Link;
-import org.needletail.transport.Body;
 import org.needletail.transport.Handler;
 import org.needletail.transport.Headers;
 import org.needletail.transport.Http;
 import org.needletail.transport.Query;
 import org.needletail.transport.Request;
 import org.needletail.transport.Response;
-import org.needletail.transport.ranges.ByteRange;
 import org.needletail.transport.ranges.RangeHeader;
+import org.needletail.transport.stream.Body;
+import org.needletail.transport.stream.ByteRange;
 
 /** One GET or HEAD of the objects under a prefix. It holds one page of their listing at a time. */
 final class PrefixDownload {
@@ -40,7 +40,7 @@ final class PrefixDownload {
 
     private record Row(String name, String hash, long size) {}
 
-    PrefixDownload(FilterContext context, Request request, ApiPath container, String prefix, Allowance allowance) {
+    PrefixDownload(FilterContext context, Request request, ApiPath container, String prefix, DownloadBudget allowance) {
         this.next = context.next();
         this.pageSize = context.constraints().containerListingLimit();
         this.request = request;
@@ -55,7 +55,7 @@ final class PrefixDownload {
         if (!listing.isSuccess()) {
             return listing;
         }
-        Parts<Row> first;
+        SegmentedSource<Row> first;
         try {
             first = page(listing);
         } catch (BrokenSegmentException e) {
@@ -84,7 +84,7 @@ final class PrefixDownload {
     }
 
     /** Turns the answer for the first page into that for all pages. */
-    private Response ofUnknownLength(Response response, Parts<Row> first) {
+    private Response ofUnknownLength(Response response, SegmentedSource<Row> first) {
         if (response.status() == 206) {
             String range = response.headers().get(Http.CONTENT_RANGE, "");
             return response.header(Http.CONTENT_RANGE, range.substring(0, range.indexOf('/')) + "/*");
@@ -101,7 +101,7 @@ final class PrefixDownload {
         return next.respond(Subrequests.of(request, "GET", container).withQuery(query));
     }
 
-    private Parts<Row> page(Response listing) throws IOException {
+    private SegmentedSource<Row> page(Response listing) throws IOException {
         List<ObjectNode> entries = JsonListing.entries(listing);
         for (ObjectNode entry : entries) {
             ApiPath segment = container.toObject(
@@ -116,11 +116,11 @@ final class PrefixDownload {
                         row.path("hash").asText(),
                         row.path("bytes").asLong()))
                 .toList();
-        return new Parts<>(
+        return new SegmentedSource<>(
                 rows, Row::size, pieces -> pieces.stream().map(this::source).toList());
     }
 
-    private Body.Source source(Parts.Piece<Row> piece) {
+    private Body.Source source(SegmentedSource.Piece<Row> piece) {
         Row row = piece.part();
         return () -> fetcher.open(
                 container.toObject(container.containerName(), row.name),
@@ -147,16 +147,16 @@ final class PrefixDownload {
         return found.headers().number(Http.CONTENT_LENGTH).orElse(0) > 0;
     }
 
-    private boolean isLast(Parts<Row> page) {
+    private boolean isLast(SegmentedSource<Row> page) {
         return page.parts().size() < pageSize;
     }
 
     /** The first page's body, then that of each page after it. */
     private final class LaterPages implements Iterator<Body.Source> {
         private @Nullable Body firstBody;
-        private Parts<Row> current;
+        private SegmentedSource<Row> current;
 
-        LaterPages(Body firstBody, Parts<Row> first) {
+        LaterPages(Body firstBody, SegmentedSource<Row> first) {
             this.firstBody = firstBody;
             this.current = first;
         }

@@ -7,13 +7,13 @@ import org.jspecify.annotations.Nullable;
 import org.needletail.common.Text;
 import org.needletail.common.Urls;
 import org.needletail.proxy.pipeline.FilterContext;
-import org.needletail.transport.Body;
 import org.needletail.transport.Conversation;
-import org.needletail.transport.CountedBody;
 import org.needletail.transport.Handler;
 import org.needletail.transport.Http;
 import org.needletail.transport.Request;
 import org.needletail.transport.Response;
+import org.needletail.transport.stream.Body;
+import org.needletail.transport.stream.CountedBody;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 

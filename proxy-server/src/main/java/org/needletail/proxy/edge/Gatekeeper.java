@@ -3,10 +3,10 @@ package org.needletail.proxy.edge;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import org.needletail.cluster.Backend;
-import org.needletail.cluster.ObjectHeaders;
-import org.needletail.cluster.UpdateRoute;
+import org.needletail.cluster.wire.UpdateRoute;
 import org.needletail.common.Text;
+import org.needletail.diskfile.MetadataKeys;
+import org.needletail.node.server.Backend;
 import org.needletail.proxy.pipeline.FilterContext;
 import org.needletail.transport.Handler;
 import org.needletail.transport.HttpError;
@@ -19,8 +19,8 @@ public final class Gatekeeper implements Handler {
             "X-Backend",
             "X-Account-Sysmeta-",
             "X-Container-Sysmeta-",
-            ObjectHeaders.SYSTEM_PREFIX,
-            ObjectHeaders.TRANSIENT_PREFIX);
+            MetadataKeys.SYSTEM_PREFIX,
+            MetadataKeys.TRANSIENT_PREFIX);
 
     /** A client that could set these could date its write, or its content type, past all later ones. */
     private static final Set<String> TIMES = Set.of(Backend.TIMESTAMP, "Content-Type-Timestamp");

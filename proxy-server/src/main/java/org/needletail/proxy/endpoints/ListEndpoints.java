@@ -6,15 +6,16 @@ import java.util.Map;
 import java.util.TreeMap;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import org.needletail.cluster.Backend;
 import org.needletail.cluster.Cluster;
 import org.needletail.cluster.Placement;
-import org.needletail.cluster.Target;
+import org.needletail.cluster.layer.InfoLookup;
+import org.needletail.cluster.wire.Target;
 import org.needletail.common.Json;
 import org.needletail.common.Urls;
 import org.needletail.common.conf.Policy;
+import org.needletail.node.server.Backend;
 import org.needletail.proxy.pipeline.ApiPath;
-import org.needletail.proxy.pipeline.Facts;
+import org.needletail.proxy.pipeline.Failures;
 import org.needletail.proxy.pipeline.FilterContext;
 import org.needletail.transport.Handler;
 import org.needletail.transport.Http;
@@ -82,11 +83,9 @@ public final class ListEndpoints implements Handler {
 
     /** A container that does not exist counts as one of policy 0, as in Swift. */
     private Policy policyOf(ApiPath path) {
-        Facts container = context.facts().container(path);
-        long index = container.status() == 404
-                ? 0
-                : container.orRefuse().headers().number(Backend.POLICY_INDEX).orElse(0);
-        return cluster.conf().policies().byIndex((int) index).orElseThrow(() -> new HttpError(503));
+        InfoLookup container = context.infoCache().get(path.key());
+        int index = container.isAbsent() ? 0 : Failures.require(container).policy();
+        return cluster.conf().policies().byIndex(index).orElseThrow(() -> new HttpError(503));
     }
 
     private static List<String> urls(Placement placement) {

@@ -57,9 +57,9 @@ public final class EtagQuoter implements Handler {
     }
 
     private boolean isWanted(ApiPath path) {
-        String choice = context.facts().container(path).headers().get(CONTAINER.stored);
+        String choice = context.infoCache().get(path.key()).metadata().get(CONTAINER.stored);
         if (choice == null) {
-            choice = context.facts().account(path.account()).headers().get(ACCOUNT.stored);
+            choice = context.infoCache().account(path.account()).metadata().get(ACCOUNT.stored);
         }
         return choice == null ? byDefault : Text.isTrue(choice);
     }

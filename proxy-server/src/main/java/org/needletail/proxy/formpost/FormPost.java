@@ -5,8 +5,7 @@ import java.io.IOException;
 import java.util.Optional;
 import org.needletail.proxy.pipeline.ApiPath;
 import org.needletail.proxy.pipeline.FilterContext;
-import org.needletail.proxy.signing.Signatures;
-import org.needletail.transport.BodyTooLargeException;
+import org.needletail.proxy.signing.SignatureCheck;
 import org.needletail.transport.Handler;
 import org.needletail.transport.Http;
 import org.needletail.transport.HttpError;
@@ -14,15 +13,16 @@ import org.needletail.transport.Request;
 import org.needletail.transport.Response;
 import org.needletail.transport.mime.MalformedMimeException;
 import org.needletail.transport.mime.MimeReader;
+import org.needletail.transport.stream.BodyTooLargeException;
 
 /** {@code formpost}: takes a POST of {@code multipart/form-data} as a form with files to store. */
 public final class FormPost implements Handler {
     private final FilterContext context;
-    private final Signatures signatures;
+    private final SignatureCheck signatures;
 
     public FormPost(FilterContext context) {
         this.context = context;
-        signatures = new Signatures(context);
+        signatures = new SignatureCheck(context);
         context.capabilities().announce("formpost", signatures.describe());
     }
 

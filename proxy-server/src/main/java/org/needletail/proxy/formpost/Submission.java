@@ -9,25 +9,25 @@ import org.needletail.proxy.pipeline.ApiPath;
 import org.needletail.proxy.pipeline.Authorizer;
 import org.needletail.proxy.pipeline.FilterContext;
 import org.needletail.proxy.pipeline.Subrequests;
-import org.needletail.proxy.signing.Signatures;
+import org.needletail.proxy.signing.SignatureCheck;
 import org.needletail.proxy.signing.SignedAccess;
-import org.needletail.transport.Body;
 import org.needletail.transport.Headers;
 import org.needletail.transport.Http;
 import org.needletail.transport.HttpError;
 import org.needletail.transport.Request;
 import org.needletail.transport.Response;
 import org.needletail.transport.mime.MimeReader;
+import org.needletail.transport.stream.Body;
 
 /** One posted form. Each file is checked against the fields that came before it, and streamed to its object. */
 final class Submission {
     private final FilterContext context;
-    private final Signatures signatures;
+    private final SignatureCheck signatures;
     private final Request request;
     private final ApiPath path;
-    private final Fields fields = new Fields();
+    private final FormFields fields = new FormFields();
 
-    Submission(FilterContext context, Signatures signatures, Request request, ApiPath path) {
+    Submission(FilterContext context, SignatureCheck signatures, Request request, ApiPath path) {
         this.context = context;
         this.signatures = signatures;
         this.request = request;
@@ -35,7 +35,7 @@ final class Submission {
     }
 
     Response process(MimeReader parts) throws IOException {
-        var outcome = new Outcome(400, "no files to process", new Headers());
+        var outcome = new FormResult(400, "no files to process", new Headers());
         long files = 0;
         for (Headers part = parts.next(); part != null; part = parts.next()) {
             Parameterized disposition = Parameterized.parse(part.get("Content-Disposition", ""));
@@ -44,28 +44,28 @@ final class Submission {
                 fields.read(disposition.parameter("name"), parts.document());
                 continue;
             }
-            outcome = ++files > fields.number(Fields.MAX_FILE_COUNT)
-                    ? new Outcome(400, "max file count exceeded", outcome.corsHeaders())
+            outcome = ++files > fields.number(FormFields.MAX_FILE_COUNT)
+                    ? new FormResult(400, "max file count exceeded", outcome.corsHeaders())
                     : store(filename, part, parts.document());
             if (outcome.status() / 100 != 2) {
                 break;
             }
         }
-        String redirect = fields.text(Fields.REDIRECT);
+        String redirect = fields.text(FormFields.REDIRECT);
         // Else anyone could send browsers anywhere, in this cluster's name.
         return redirect.isEmpty() || signer().isEmpty() ? outcome.asText() : outcome.asRedirect(redirect);
     }
 
-    private Outcome store(String filename, Headers part, Body content) throws IOException {
-        var body = new FileBody(content, fields.number(Fields.MAX_FILE_SIZE));
+    private FormResult store(String filename, Headers part, Body content) throws IOException {
+        var body = new FormFileBody(content, fields.number(FormFields.MAX_FILE_SIZE));
         Headers headers = fields.objectHeaders(part).set(Http.TRANSFER_ENCODING, "chunked");
-        if (fields.number(Fields.EXPIRES)
+        if (fields.number(FormFields.EXPIRES)
                 <= context.environment().clock().instant().getEpochSecond()) {
             throw unauthorized("Form Expired");
         }
         ApiPath signer = signer().orElseThrow(() -> unauthorized("Invalid Signature"));
         if (filename.indexOf('\0') >= 0) {
-            return new Outcome(412, "", new Headers());
+            return new FormResult(412, "", new Headers());
         }
         ApiPath object = path.toObject(path.containerName(), Objects.toString(path.object(), "") + filename);
         Request put = Subrequests.of(request, "PUT", object)
@@ -74,11 +74,11 @@ final class Submission {
         put.headers().setAll(headers);
         Response stored = Subrequests.call(context.next(), put);
         body.check();
-        return new Outcome(stored.status(), "", stored.headers().select(name -> name.startsWith("Access-Control-")));
+        return new FormResult(stored.status(), "", stored.headers().select(name -> name.startsWith("Access-Control-")));
     }
 
     private Optional<ApiPath> signer() {
-        return signatures.signer(path, fields.text(Fields.SIGNATURE), List.of(fields.signedText(request.path())));
+        return signatures.signer(path, fields.text(FormFields.SIGNATURE), List.of(fields.signedText(request.path())));
     }
 
     private static HttpError unauthorized(String cause) {

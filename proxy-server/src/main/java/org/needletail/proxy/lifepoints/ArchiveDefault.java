@@ -3,9 +3,9 @@ package org.needletail.proxy.lifepoints;
 import java.io.IOException;
 import java.time.Instant;
 import java.util.List;
-import org.needletail.cluster.ObjectHeaders;
-import org.needletail.cluster.Retention;
 import org.needletail.common.Timestamp;
+import org.needletail.diskfile.MetadataKeys;
+import org.needletail.lifepoints.Retention;
 import org.needletail.proxy.pipeline.ApiPath;
 import org.needletail.proxy.pipeline.ArchiveLifepoints;
 import org.needletail.proxy.pipeline.FilterContext;
@@ -21,7 +21,7 @@ record ArchiveDefault(FilterContext context, Request client, Instant now) implem
     public Response store(Request put, ApiPath copy, Handler next) throws IOException {
         Headers headers = put.headers();
         String own = headers.get(Retention.HEADER);
-        String given = ContainerDefault.of(context.facts(), put, copy, now).applyTo(own);
+        String given = ContainerDefault.of(context.infoCache(), put, copy, now).applyTo(own);
         if (given == null || given.equals(own)) {
             return Subrequests.call(next, put);
         }
@@ -30,7 +30,7 @@ record ArchiveDefault(FilterContext context, Request client, Instant now) implem
         if (!lifepoints.timeline().protectsAfter(now)) {
             return Subrequests.call(next, put);
         }
-        headers.set(ObjectHeaders.DELETE_AT, SegmentProtection.expiryAfter(headers, lifepoints));
+        headers.set(MetadataKeys.DELETE_AT, SegmentProtection.expiryAfter(headers, lifepoints));
         var segments = new SegmentProtection(context, client, lifepoints, new Warnings(List.of()));
         Response response = Subrequests.call(next, segments.planUpload(put, copy));
         // A 403 is for the same copy from an earlier try, which may have stopped short of its segments.

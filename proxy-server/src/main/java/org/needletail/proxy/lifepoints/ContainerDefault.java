@@ -2,12 +2,12 @@ package org.needletail.proxy.lifepoints;
 
 import java.time.Instant;
 import org.jspecify.annotations.Nullable;
-import org.needletail.common.lifepoint.Dates;
-import org.needletail.common.lifepoint.Timeline;
+import org.needletail.cluster.layer.InfoCache;
+import org.needletail.cluster.layer.InfoLookup;
+import org.needletail.lifepoints.timeline.Dates;
+import org.needletail.lifepoints.timeline.Timeline;
 import org.needletail.proxy.pipeline.ApiPath;
 import org.needletail.proxy.pipeline.Authorizer;
-import org.needletail.proxy.pipeline.FactCache;
-import org.needletail.proxy.pipeline.Facts;
 import org.needletail.transport.HttpError;
 import org.needletail.transport.Request;
 
@@ -17,13 +17,13 @@ record ContainerDefault(String text, Instant start) {
     static final String STORED = "X-Container-Sysmeta-Default-Lifepoint";
 
     /** For an object that is made at that time. Empty if its container has none, and 503 if that is not known. */
-    static ContainerDefault of(FactCache cache, Request request, ApiPath object, Instant start) {
-        Facts facts = cache.container(object);
-        if (facts.isUnknown()) {
+    static ContainerDefault of(InfoCache cache, Request request, ApiPath object, Instant start) {
+        InfoLookup container = cache.get(object.key());
+        if (container.isUnknown()) {
             Authorizer.check(request, object);
             throw new HttpError(503);
         }
-        String stored = facts.exists() ? facts.headers().get(STORED, "") : "";
+        String stored = container.exists() ? container.metadata().get(STORED, "") : "";
         return new ContainerDefault(Dates.resolveAges(stored, start), start);
     }
 

@@ -3,12 +3,12 @@ package org.needletail.proxy.lifepoints;
 import java.io.IOException;
 import java.time.Instant;
 import java.util.List;
-import org.needletail.cluster.Retention;
+import org.needletail.cluster.layer.InfoLookup;
 import org.needletail.common.conf.LayoutLimits;
-import org.needletail.common.lifepoint.Dates;
-import org.needletail.common.lifepoint.Timeline;
+import org.needletail.lifepoints.Retention;
+import org.needletail.lifepoints.timeline.Dates;
+import org.needletail.lifepoints.timeline.Timeline;
 import org.needletail.proxy.pipeline.ApiPath;
-import org.needletail.proxy.pipeline.Facts;
 import org.needletail.proxy.pipeline.FilterContext;
 import org.needletail.transport.Headers;
 import org.needletail.transport.HttpError;
@@ -83,12 +83,12 @@ record ContainerLifepoints(FilterContext context, LayoutLimits limits, Holds hol
         if (SentLifepoints.areAnOwners(request, path)) {
             return;
         }
-        context.facts().forget(path);
-        Facts facts = context.facts().container(path);
-        if (facts.isUnknown()) {
+        context.infoCache().forget(path.key());
+        InfoLookup container = context.infoCache().get(path.key());
+        if (container.isUnknown()) {
             throw new HttpError(503);
         }
-        Timeline present = Timeline.parse(Dates.resolveAges(facts.headers().get(setting, ""), now));
+        Timeline present = Timeline.parse(Dates.resolveAges(container.metadata().get(setting, ""), now));
         if (sent.protectsAfter(now) || present.protectsAfter(now)) {
             throw new HttpError(403, "Only an owner of the account may set or change lifepoints with deletable=no.");
         }

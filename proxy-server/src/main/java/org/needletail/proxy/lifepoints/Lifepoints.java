@@ -5,14 +5,14 @@ import java.time.Instant;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
-import org.needletail.cluster.Retention;
 import org.needletail.common.Text;
 import org.needletail.common.conf.ConfigException;
 import org.needletail.common.conf.LayoutLimits;
+import org.needletail.lifepoints.Retention;
+import org.needletail.lifepoints.layer.ClientView;
 import org.needletail.proxy.pipeline.ApiPath;
 import org.needletail.proxy.pipeline.ArchiveLifepoints;
 import org.needletail.proxy.pipeline.FilterContext;
-import org.needletail.proxy.pipeline.Protection;
 import org.needletail.transport.Handler;
 import org.needletail.transport.Http;
 import org.needletail.transport.HttpError;
@@ -65,7 +65,7 @@ public final class Lifepoints implements Handler {
                     throw new HttpError(
                             400, "Lifepoints are off in this cluster, so nothing would be protected or deleted.");
                 }
-                if (!Protection.allowsDelete(request.headers().remove(Http.ALLOW))) {
+                if (!ClientView.allowsDelete(request.headers().remove(Http.ALLOW))) {
                     throw new HttpError(400, "Lifepoints are off in this cluster, so Allow would not stop a DELETE.");
                 }
             }

@@ -5,17 +5,18 @@ import static java.util.Objects.requireNonNull;
 import java.io.IOException;
 import java.time.Duration;
 import java.time.Instant;
-import org.needletail.cluster.Backend;
-import org.needletail.cluster.ObjectHeaders;
-import org.needletail.cluster.Retention;
 import org.needletail.common.Timestamp;
 import org.needletail.common.conf.Layout;
 import org.needletail.common.conf.LayoutLimits;
-import org.needletail.common.lifepoint.Dates;
-import org.needletail.common.lifepoint.Timeline;
+import org.needletail.diskfile.MetadataKeys;
+import org.needletail.lifepoints.Retention;
+import org.needletail.lifepoints.timeline.Dates;
+import org.needletail.lifepoints.timeline.Timeline;
+import org.needletail.node.server.Backend;
 import org.needletail.proxy.pipeline.ApiPath;
 import org.needletail.proxy.pipeline.Authorizer;
 import org.needletail.proxy.pipeline.ExpiryHeaders;
+import org.needletail.proxy.pipeline.Failures;
 import org.needletail.proxy.pipeline.FilterContext;
 import org.needletail.proxy.pipeline.Protection;
 import org.needletail.proxy.pipeline.SloHeaders;
@@ -40,7 +41,7 @@ record ObjectLifepoints(FilterContext context, LayoutLimits limits) {
             }
             return context.next().handle(request);
         }
-        ContainerDefault floor = ContainerDefault.of(context.facts(), request, path, now);
+        ContainerDefault floor = ContainerDefault.of(context.infoCache(), request, path, now);
         String sent = headers.get(Retention.HEADER);
         if (sent == null && floor.text().isEmpty()) {
             return context.next().handle(request);
@@ -121,7 +122,7 @@ record ObjectLifepoints(FilterContext context, LayoutLimits limits) {
             throw new HttpError(403, "Only an owner of the account may protect an object with deletable=no." + hint);
         }
         if (asked.deletes()) {
-            VersionedWrites.authorizeErasure(context.facts(), request, path);
+            VersionedWrites.authorizeErasure(context.infoCache(), request, path);
         }
     }
 
@@ -131,9 +132,9 @@ record ObjectLifepoints(FilterContext context, LayoutLimits limits) {
                 .map(Timestamp::toInstant)
                 .orElse(now);
         Timeline floor =
-                ContainerDefault.of(context.facts(), request, path, made).timeline();
+                ContainerDefault.of(context.infoCache(), request, path, made).timeline();
         if (!asked.protectsAllOf(floor, now) || !SentLifepoints.areAnOwners(request, path)) {
-            throw Retention.refusal();
+            throw Failures.toError(Retention.refusal());
         }
     }
 
@@ -146,7 +147,7 @@ record ObjectLifepoints(FilterContext context, LayoutLimits limits) {
     }
 
     private static void refuseDynamic(Headers object) {
-        if (object.has(ObjectHeaders.DYNAMIC_LARGE_OBJECT) && !SloHeaders.isManifest(object)) {
+        if (object.has(MetadataKeys.DYNAMIC_LARGE_OBJECT) && !SloHeaders.isManifest(object)) {
             throw SegmentProtection.dynamicRefusal();
         }
     }

@@ -12,14 +12,14 @@ import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
-import org.needletail.cluster.ExpiryQueue;
-import org.needletail.cluster.ObjectHeaders;
-import org.needletail.cluster.Retention;
+import org.needletail.cluster.layer.InfoCache;
+import org.needletail.cluster.queue.ExpiryQueue;
 import org.needletail.common.Json;
 import org.needletail.common.Urls;
-import org.needletail.common.lifepoint.Timeline;
+import org.needletail.diskfile.MetadataKeys;
+import org.needletail.lifepoints.Retention;
+import org.needletail.lifepoints.timeline.Timeline;
 import org.needletail.proxy.pipeline.ApiPath;
-import org.needletail.proxy.pipeline.FactCache;
 import org.needletail.proxy.pipeline.FilterContext;
 import org.needletail.proxy.pipeline.SloHeaders;
 import org.needletail.proxy.pipeline.Subrequests;
@@ -46,10 +46,10 @@ final class SegmentProtection {
             "Expires",
             "X-Robots-Tag",
             Http.ALLOW,
-            ObjectHeaders.DYNAMIC_LARGE_OBJECT);
+            MetadataKeys.DYNAMIC_LARGE_OBJECT);
 
     private final Handler next;
-    private final FactCache facts;
+    private final InfoCache infoCache;
     private final StoredHeads heads;
     private final Request request;
     private final Retention lifepoints;
@@ -61,7 +61,7 @@ final class SegmentProtection {
 
     SegmentProtection(FilterContext context, Request request, Retention lifepoints, Warnings warnings) {
         next = context.next();
-        facts = context.facts();
+        infoCache = context.infoCache();
         heads = new StoredHeads(next, request);
         maxLength = context.constraints().maxHeaderSize();
         this.request = request;
@@ -123,7 +123,7 @@ final class SegmentProtection {
     private void checkRight(ApiPath segment) {
         Instant now = lifepoints.time().toInstant();
         if (!SentLifepoints.areAnOwners(request, segment)
-                && !ContainerDefault.of(facts, request, segment, now)
+                && !ContainerDefault.of(infoCache, request, segment, now)
                         .timeline()
                         .protectsAllOf(lifepoints.timeline(), now)) {
             throw new HttpError(
@@ -145,7 +145,7 @@ final class SegmentProtection {
     private Headers protectingPost(Headers found, String merged) {
         return new Headers()
                 .set(Retention.HEADER, merged)
-                .set(ObjectHeaders.DELETE_AT, expiryAfter(found, new Retention(lifepoints.time(), merged)));
+                .set(MetadataKeys.DELETE_AT, expiryAfter(found, new Retention(lifepoints.time(), merged)));
     }
 
     /** The object's own expiry, put off until this protection is over. Null if it has none, or that is never. */
@@ -154,14 +154,14 @@ final class SegmentProtection {
                 .timeline()
                 .unprotectedFrom(protection.time().toInstant())
                 .getEpochSecond();
-        OptionalLong deleteAt = object.number(ObjectHeaders.DELETE_AT);
+        OptionalLong deleteAt = object.number(MetadataKeys.DELETE_AT);
         return deleteAt.isEmpty() || unprotected > ExpiryQueue.LATEST
                 ? null
                 : Long.toString(Math.max(deleteAt.getAsLong(), unprotected));
     }
 
     private static boolean isKept(String header) {
-        return header.startsWith(ObjectHeaders.USER_PREFIX) || KEPT.contains(header);
+        return header.startsWith(MetadataKeys.USER_PREFIX) || KEPT.contains(header);
     }
 
     private void examineParts(ApiPath segment, Headers found) throws IOException {
@@ -170,7 +170,7 @@ final class SegmentProtection {
             add(link.get().resolve(segment));
         } else if (SloHeaders.isManifest(found)) {
             readManifest(Subrequests.of(request, "GET", segment), segment);
-        } else if (found.has(ObjectHeaders.DYNAMIC_LARGE_OBJECT)) {
+        } else if (found.has(MetadataKeys.DYNAMIC_LARGE_OBJECT)) {
             throw dynamicRefusal();
         }
     }

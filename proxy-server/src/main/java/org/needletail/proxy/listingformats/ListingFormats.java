@@ -8,11 +8,11 @@ import org.needletail.common.Text;
 import org.needletail.proxy.pipeline.ApiPath;
 import org.needletail.proxy.pipeline.FilterContext;
 import org.needletail.proxy.pipeline.JsonListing;
-import org.needletail.transport.Body;
 import org.needletail.transport.Handler;
 import org.needletail.transport.Http;
 import org.needletail.transport.Request;
 import org.needletail.transport.Response;
+import org.needletail.transport.stream.Body;
 
 /** {@code listing_formats}: gives an account's or a container's listing in the format that the client asked for. */
 public final class ListingFormats implements Handler {

@@ -2,9 +2,10 @@ package org.needletail.proxy.offsite;
 
 import java.io.IOException;
 import java.util.Map;
-import org.needletail.cluster.NodeClient;
-import org.needletail.cluster.OffsiteRegistry;
+import org.needletail.cluster.layer.StoreException;
 import org.needletail.common.Text;
+import org.needletail.gateway.client.GatewayReader;
+import org.needletail.gateway.site.OffsiteRegistry;
 import org.needletail.proxy.pipeline.ApiPath;
 import org.needletail.proxy.pipeline.Authorizer;
 import org.needletail.proxy.pipeline.FilterContext;
@@ -24,8 +25,7 @@ public final class ReplicaGatewaySetting implements Handler {
 
     public ReplicaGatewaySetting(FilterContext context) {
         this.context = context;
-        registry =
-                new OffsiteRegistry(context.environment(), new NodeClient(context.environment(), context.conf(), 10));
+        registry = new OffsiteRegistry(context.environment(), context.layers().containers());
         context.capabilities().announce("replica_gateway", Map.of());
     }
 
@@ -55,7 +55,7 @@ public final class ReplicaGatewaySetting implements Handler {
         }
         String gateway = headers.get(HEADER, "");
         if (!gateway.isEmpty()) {
-            if (!OffsiteRegistry.isGatewayName(gateway)) {
+            if (!GatewayReader.isGatewayName(gateway)) {
                 throw new HttpError(
                         400, HEADER + " takes a gateway's name: up to 64 letters, digits, '.', '_' and '-'.");
             }
@@ -69,7 +69,12 @@ public final class ReplicaGatewaySetting implements Handler {
         boolean refusedByTheCore = !Text.isUtf8(path.path())
                 || path.path().indexOf('\0') >= 0
                 || Text.byteLength(path.containerName()) > context.constraints().maxContainerNameLength();
-        if (!refusedByTheCore && !registry.add(path.account(), path.containerName())) {
+        if (refusedByTheCore) {
+            return;
+        }
+        try {
+            registry.add(path.key());
+        } catch (StoreException e) {
             throw new HttpError(503, "Too few container servers could note " + HEADER + "; try again.");
         }
     }

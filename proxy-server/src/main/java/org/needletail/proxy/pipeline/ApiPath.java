@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
+import org.needletail.cluster.layer.ContainerKey;
 import org.needletail.common.ObjectName;
 
 /** A path of the storage API: {@code /version/account[/container[/object]]}. */
@@ -48,6 +49,11 @@ public record ApiPath(
     /** For the path of an object. */
     public ObjectName objectName() {
         return new ObjectName(account, containerName(), requireNonNull(object));
+    }
+
+    /** The account, or the container that is named or holds the object. */
+    public ContainerKey key() {
+        return new ContainerKey(account, container);
     }
 
     public ApiPath toAccount() {

@@ -1,8 +1,8 @@
 package org.needletail.proxy.pipeline;
 
 import java.io.IOException;
-import org.needletail.cluster.ObjectHeaders;
-import org.needletail.cluster.Retention;
+import org.needletail.diskfile.MetadataKeys;
+import org.needletail.lifepoints.Retention;
 import org.needletail.transport.Handler;
 import org.needletail.transport.Headers;
 import org.needletail.transport.Request;
@@ -14,10 +14,10 @@ import org.needletail.transport.Response;
  */
 public interface ArchiveLifepoints {
     /** On a copy that the default has changed: the lifepoints that it came with, if any. */
-    String OWN = ObjectHeaders.SYSTEM_PREFIX + "Archive-Own-Lifepoint";
+    String OWN = MetadataKeys.SYSTEM_PREFIX + "Archive-Own-Lifepoint";
 
     /** On the same copy: the lifepoints that it got. */
-    String GIVEN = ObjectHeaders.SYSTEM_PREFIX + "Archive-Given-Lifepoint";
+    String GIVEN = MetadataKeys.SYSTEM_PREFIX + "Archive-Given-Lifepoint";
 
     /** Sends the copy's PUT to {@code next}. The answer is in memory. */
     Response store(Request put, ApiPath copy, Handler next) throws IOException;

@@ -2,10 +2,10 @@ package org.needletail.proxy.pipeline;
 
 import java.util.OptionalLong;
 import java.util.regex.Pattern;
-import org.needletail.cluster.ExpiryQueue;
-import org.needletail.cluster.ObjectHeaders;
+import org.needletail.cluster.queue.ExpiryQueue;
 import org.needletail.common.Text;
 import org.needletail.common.Timestamp;
+import org.needletail.diskfile.MetadataKeys;
 import org.needletail.transport.Headers;
 import org.needletail.transport.HttpError;
 import org.needletail.transport.Request;
@@ -20,19 +20,19 @@ public final class ExpiryHeaders {
     /** Whether this is a POST that gives its object an expiry. */
     public static boolean arePosted(Request request) {
         return request.is("POST")
-                && (request.headers().has(DELETE_AFTER) || request.headers().has(ObjectHeaders.DELETE_AT));
+                && (request.headers().has(DELETE_AFTER) || request.headers().has(MetadataKeys.DELETE_AT));
     }
 
     /** The expiry that a write of that time asks for, or a 400. */
     public static OptionalLong deleteAt(Headers headers, Timestamp timestamp) {
         Headers normal = headers.copy();
         normalize(normal, timestamp);
-        return normal.number(ObjectHeaders.DELETE_AT);
+        return normal.number(MetadataKeys.DELETE_AT);
     }
 
     /** Leaves at most an {@code X-Delete-At} that lies in the future, or answers 400. */
     public static void normalize(Headers headers, Timestamp timestamp) {
-        String header = headers.has(DELETE_AFTER) ? DELETE_AFTER : ObjectHeaders.DELETE_AT;
+        String header = headers.has(DELETE_AFTER) ? DELETE_AFTER : MetadataKeys.DELETE_AT;
         String value = headers.remove(header);
         if (value == null) {
             return;
@@ -47,6 +47,6 @@ public final class ExpiryHeaders {
         if (deleteAt <= now) {
             throw new HttpError(400, header + " in past");
         }
-        headers.set(ObjectHeaders.DELETE_AT, ExpiryQueue.format(deleteAt));
+        headers.set(MetadataKeys.DELETE_AT, ExpiryQueue.format(deleteAt));
     }
 }

@@ -2,8 +2,10 @@ package org.needletail.proxy.pipeline;
 
 import java.util.Optional;
 import org.needletail.cluster.Environment;
+import org.needletail.cluster.layer.InfoCache;
 import org.needletail.common.conf.Constraints;
 import org.needletail.common.conf.Section;
+import org.needletail.lifepoints.layer.Layers;
 import org.needletail.transport.Handler;
 import org.needletail.transport.Request;
 
@@ -14,7 +16,12 @@ import org.needletail.transport.Request;
  * @param next the rest of the pipeline, which takes its sub-requests too
  */
 public record FilterContext(
-        Section conf, Handler next, Environment environment, FactCache facts, Capabilities capabilities) {
+        Section conf,
+        Handler next,
+        Environment environment,
+        Layers layers,
+        InfoCache infoCache,
+        Capabilities capabilities) {
     public Constraints constraints() {
         return environment.cluster().conf().constraints();
     }

@@ -8,11 +8,11 @@ import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Consumer;
-import org.needletail.cluster.Backend;
 import org.needletail.common.Json;
-import org.needletail.transport.Body;
+import org.needletail.node.server.Backend;
 import org.needletail.transport.Http;
 import org.needletail.transport.Response;
+import org.needletail.transport.stream.Body;
 
 /** One page of a listing, in the JSON that the core gives. */
 public final class JsonListing {

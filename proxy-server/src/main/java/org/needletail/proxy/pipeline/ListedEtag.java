@@ -4,12 +4,12 @@ import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
-import org.needletail.cluster.ObjectHeaders;
+import org.needletail.diskfile.MetadataKeys;
 
 /** The {@code hash} of a listing's row, where filters keep notes after the ETag: {@code ETAG; name=value; ...}. */
 public final class ListedEtag {
     /** What an object's row is to hold in place of its plain ETag. */
-    public static final String HEADER = ObjectHeaders.LISTING_OVERRIDE_PREFIX + "Etag";
+    public static final String HEADER = MetadataKeys.LISTING_OVERRIDE_PREFIX + "Etag";
 
     private final String etag;
     private final Map<String, String> notes = new LinkedHashMap<>();

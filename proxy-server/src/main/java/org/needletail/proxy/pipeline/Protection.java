@@ -1,19 +1,16 @@
 package org.needletail.proxy.pipeline;
 
 import java.util.Optional;
-import org.jspecify.annotations.Nullable;
-import org.needletail.cluster.Backend;
-import org.needletail.cluster.Retention;
-import org.needletail.common.Text;
+import org.needletail.cluster.layer.StoreException;
+import org.needletail.lifepoints.Retention;
+import org.needletail.lifepoints.layer.ClientView;
+import org.needletail.node.server.Backend;
 import org.needletail.transport.Headers;
 import org.needletail.transport.Http;
 import org.needletail.transport.HttpError;
-import org.needletail.transport.Response;
 
 /** Whether an object may go, by its headers as a read gave them. For filters that would otherwise do half their work first. */
 public final class Protection {
-    /** On the answer to a read: a lifepoint forbids destroying the object now. */
-    public static final String IN_FORCE = Backend.PREFIX + "Needletail-Protected";
 
     /** On a copy's PUT: its lifepoints are its source's, as they were stored, and not ones that the client wrote. */
     public static final String CARRIED = Backend.PREFIX + "Needletail-Lifepoints-Carried";
@@ -22,8 +19,8 @@ public final class Protection {
 
     /** Answers 403 if the object may not be replaced. */
     public static void checkOverwrite(Headers object) {
-        if (object.has(IN_FORCE)) {
-            throw Retention.refusal();
+        if (object.has(ClientView.PROTECTED)) {
+            throw Failures.toError(Retention.refusal());
         }
     }
 
@@ -34,18 +31,12 @@ public final class Protection {
         });
     }
 
-    /** Whether an object with this {@code Allow} header, or with none, may be deleted by a client. */
-    public static boolean allowsDelete(@Nullable String allow) {
-        return allow == null || Text.splitCommas(allow).stream().anyMatch("DELETE"::equalsIgnoreCase);
-    }
-
     public static Optional<HttpError> refusalToDelete(Headers object) {
-        if (object.has(IN_FORCE)) {
-            return Optional.of(Retention.refusal());
+        if (object.has(ClientView.PROTECTED)) {
+            return Optional.of(Failures.toError(Retention.refusal()));
         }
         return Optional.ofNullable(object.get(Http.ALLOW))
-                .filter(allow -> !allowsDelete(allow))
-                .map(allow -> new HttpError(Response.text(405, "The object's Allow header does not list DELETE.")
-                        .header(Http.ALLOW, allow)));
+                .filter(allow -> !ClientView.allowsDelete(allow))
+                .map(allow -> Failures.toError(new StoreException.DeleteNotAllowed(allow)));
     }
 }

@@ -2,10 +2,10 @@ package org.needletail.proxy.pipeline;
 
 import java.io.IOException;
 import org.needletail.common.Urls;
-import org.needletail.transport.Body;
-import org.needletail.transport.BodyTooLargeException;
 import org.needletail.transport.HttpError;
 import org.needletail.transport.Request;
+import org.needletail.transport.stream.Body;
+import org.needletail.transport.stream.BodyTooLargeException;
 
 /** Checks that several filters make of a client's request, with Swift's answers. */
 public final class RequestChecks {

@@ -1,29 +1,29 @@
 package org.needletail.proxy.pipeline;
 
 import java.util.Optional;
-import org.needletail.cluster.ObjectHeaders;
 import org.needletail.common.ManifestSize;
+import org.needletail.diskfile.MetadataKeys;
 import org.needletail.transport.Headers;
 import org.needletail.transport.Http;
 
 /** What a static large object stores beside its manifest. Copies, links and versions must know it too. */
 public final class SloHeaders {
     /** Of the whole. The object's own ETag and length are the manifest's. */
-    public static final String ETAG = ObjectHeaders.LARGE_OBJECT_ETAG;
+    public static final String ETAG = MetadataKeys.LARGE_OBJECT_ETAG;
 
-    public static final String SIZE = ObjectHeaders.SYSTEM_PREFIX + "Slo-Size";
+    public static final String SIZE = MetadataKeys.SYSTEM_PREFIX + "Slo-Size";
     /** The whole's ETag, as a note of a {@link ListedEtag} and as a field of a listing. */
     public static final String LISTED = "slo_etag";
 
     private SloHeaders() {}
 
     public static boolean isManifest(Headers object) {
-        return object.isTrue(ObjectHeaders.STATIC_LARGE_OBJECT);
+        return object.isTrue(MetadataKeys.STATIC_LARGE_OBJECT);
     }
 
     /** Whether a header of this name makes its object a manifest. */
     public static boolean isStored(String name) {
-        return name.equals(ETAG) || name.equals(SIZE) || name.equals(ObjectHeaders.STATIC_LARGE_OBJECT);
+        return name.equals(ETAG) || name.equals(SIZE) || name.equals(MetadataKeys.STATIC_LARGE_OBJECT);
     }
 
     /** How many bytes a GET gives, for an object of any kind. */

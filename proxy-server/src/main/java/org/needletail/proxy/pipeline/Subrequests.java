@@ -2,13 +2,13 @@ package org.needletail.proxy.pipeline;
 
 import java.io.IOException;
 import java.util.Set;
-import org.needletail.cluster.Backend;
-import org.needletail.transport.Body;
+import org.needletail.node.server.Backend;
 import org.needletail.transport.Handler;
 import org.needletail.transport.Http;
 import org.needletail.transport.Query;
 import org.needletail.transport.Request;
 import org.needletail.transport.Response;
+import org.needletail.transport.stream.Body;
 
 /** Requests that a filter makes while it serves another. They go to the rest of the pipeline. */
 public final class Subrequests {

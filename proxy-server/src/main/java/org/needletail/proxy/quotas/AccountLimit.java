@@ -4,6 +4,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
+import org.needletail.common.Metadata;
 import org.needletail.common.conf.Policy;
 import org.needletail.transport.Headers;
 import org.needletail.transport.Request;
@@ -46,7 +47,7 @@ record AccountLimit(
         return all;
     }
 
-    Optional<Quota> in(Headers account) {
+    Optional<Quota> in(Metadata account) {
         return Quota.in(account, stored, total)
                 .or(() -> hasPlainForm() ? Quota.in(account, PLAIN, total) : Optional.empty());
     }

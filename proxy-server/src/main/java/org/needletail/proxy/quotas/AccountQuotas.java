@@ -6,14 +6,14 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import org.needletail.cluster.Backend;
+import org.needletail.cluster.layer.InfoLookup;
+import org.needletail.common.Metadata;
 import org.needletail.common.Transaction;
+import org.needletail.common.conf.Policy;
 import org.needletail.proxy.pipeline.ApiPath;
 import org.needletail.proxy.pipeline.Authorizer;
-import org.needletail.proxy.pipeline.Facts;
 import org.needletail.proxy.pipeline.FilterContext;
 import org.needletail.transport.Handler;
-import org.needletail.transport.Headers;
 import org.needletail.transport.HttpError;
 import org.needletail.transport.Request;
 import org.needletail.transport.Response;
@@ -22,7 +22,7 @@ import org.needletail.transport.Response;
 public final class AccountQuotas implements Handler {
     private final FilterContext context;
     private final List<AccountLimit> limits;
-    private final Cache<String, Tally> tallies = Tally.newCache();
+    private final Cache<String, PendingUsage> tallies = PendingUsage.newCache();
 
     public AccountQuotas(FilterContext context) {
         this.context = context;
@@ -38,12 +38,12 @@ public final class AccountQuotas implements Handler {
             return account(request);
         }
         if (path != null && path.isObject() && request.is("PUT") && !isReseller(request)) {
-            Facts known = context.facts().account(path.account());
+            InfoLookup known = context.infoCache().account(path.account());
             if (known.isUnknown()) {
                 Authorizer.check(request, path);
                 throw new HttpError(503, "Too few of the account's servers answered to tell its quotas.");
             }
-            Headers account = known.headers();
+            Metadata account = known.metadata();
             return new MeteredUpload(request, path, charges(account, path, true), charges(account, path, false))
                     .send(context.next());
         }
@@ -88,14 +88,14 @@ public final class AccountQuotas implements Handler {
      * An account's totals come minutes late, so no recount could tell what has been deleted or overwritten meanwhile. Each
      * client's request therefore has tallies of its own, which add up the files of an archive or a form.
      */
-    private List<Charge> charges(Headers account, ApiPath path, boolean ofBytes) {
+    private List<Charge> charges(Metadata account, ApiPath path, boolean ofBytes) {
         List<Charge> charges = new ArrayList<>();
         for (AccountLimit limit : limits) {
             if (limit.ofBytes() == ofBytes) {
                 limit.in(account)
                         .filter(_ -> covers(limit, path))
                         .ifPresent(quota -> charges.add(new Charge(
-                                tallies.get(limit.stored() + " " + Transaction.currentId(), _ -> new Tally()),
+                                tallies.get(limit.stored() + " " + Transaction.currentId(), _ -> new PendingUsage()),
                                 quota,
                                 Optional::empty)));
             }
@@ -104,12 +104,10 @@ public final class AccountQuotas implements Handler {
     }
 
     private boolean covers(AccountLimit limit, ApiPath path) {
-        return limit.policy() == null
-                || context.facts()
-                                .container(path)
-                                .headers()
-                                .number(Backend.POLICY_INDEX)
-                                .orElse(-1)
-                        == limit.policy().index();
+        Policy policy = limit.policy();
+        return policy == null
+                || Optional.ofNullable(context.infoCache().get(path.key()).info())
+                        .filter(container -> container.policy() == policy.index())
+                        .isPresent();
     }
 }

@@ -5,13 +5,13 @@ import java.util.function.Supplier;
 
 /** The room that one upload takes under one quota. */
 final class Charge {
-    private final Tally tally;
+    private final PendingUsage tally;
     private final Supplier<Optional<Quota>> recount;
     private Quota quota;
     private long taken;
 
     /** {@code recount} gives the quota with a total that shows every upload so far, if that can be had. */
-    Charge(Tally tally, Quota quota, Supplier<Optional<Quota>> recount) {
+    Charge(PendingUsage tally, Quota quota, Supplier<Optional<Quota>> recount) {
         this.tally = tally;
         this.quota = quota;
         this.recount = recount;

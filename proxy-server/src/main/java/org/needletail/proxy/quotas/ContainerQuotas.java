@@ -19,7 +19,7 @@ public final class ContainerQuotas implements Handler {
     private static final String COUNT = "X-Container-Meta-Quota-Count";
 
     private final FilterContext context;
-    private final Cache<String, Tally> tallies = Tally.newCache();
+    private final Cache<String, PendingUsage> tallies = PendingUsage.newCache();
 
     public ContainerQuotas(FilterContext context) {
         this.context = context;
@@ -49,22 +49,22 @@ public final class ContainerQuotas implements Handler {
         return quota.get().stream()
                 .map(cached -> new Charge(
                         tallies.get(
-                                kind + path.toContainer(path.containerName()).path(), _ -> new Tally()),
+                                kind + path.toContainer(path.containerName()).path(), _ -> new PendingUsage()),
                         cached,
                         () -> {
-                            VersionedWrites.forgetTotals(context.facts(), path);
+                            VersionedWrites.forgetTotals(context.infoCache(), path);
                             return quota.get();
                         }))
                 .toList();
     }
 
     private Optional<Quota> bytes(ApiPath path) {
-        return Quota.in(context.facts().container(path).headers(), BYTES, "X-Container-Bytes-Used")
-                .map(own ->
-                        new Quota(own.limit(), own.total() + VersionedWrites.bytesInVersions(context.facts(), path)));
+        return Quota.in(context.infoCache().get(path.key()).metadata(), BYTES, "X-Container-Bytes-Used")
+                .map(own -> new Quota(
+                        own.limit(), own.total() + VersionedWrites.bytesInVersions(context.infoCache(), path)));
     }
 
     private Optional<Quota> count(ApiPath path) {
-        return Quota.in(context.facts().container(path).headers(), COUNT, "X-Container-Object-Count");
+        return Quota.in(context.infoCache().get(path.key()).metadata(), COUNT, "X-Container-Object-Count");
     }
 }

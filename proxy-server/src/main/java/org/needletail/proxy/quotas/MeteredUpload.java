@@ -6,11 +6,11 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 import org.needletail.proxy.pipeline.ApiPath;
 import org.needletail.proxy.pipeline.Authorizer;
-import org.needletail.transport.Body;
 import org.needletail.transport.Handler;
 import org.needletail.transport.HttpError;
 import org.needletail.transport.Request;
 import org.needletail.transport.Response;
+import org.needletail.transport.stream.Body;
 
 /** An object's PUT, held to quotas of bytes and of objects. A body of unknown length is charged as it arrives. */
 record MeteredUpload(Request request, ApiPath path, List<Charge> bytes, List<Charge> objects) {

@@ -1,14 +1,14 @@
 package org.needletail.proxy.quotas;
 
 import java.util.Optional;
-import org.needletail.transport.Headers;
+import org.needletail.common.Metadata;
 import org.needletail.transport.HttpError;
 import org.needletail.transport.Request;
 
 /** A limit, and the total that it bounds, as the listing servers gave them. */
 record Quota(long limit, long total) {
     /** Empty if no limit is set. */
-    static Optional<Quota> in(Headers holder, String limitHeader, String totalHeader) {
+    static Optional<Quota> in(Metadata holder, String limitHeader, String totalHeader) {
         long limit = holder.number(limitHeader).orElse(-1);
         return limit < 0
                 ? Optional.empty()

@@ -30,7 +30,7 @@ public final class RateLimit implements Handler {
     private final List<String> exempt;
     private final List<String> barred;
     private final Duration logAbove;
-    private final Turns turns;
+    private final KeyedRateLimiter turns;
 
     /** A pipeline may name this filter twice, so as to count sub-requests too. */
     private record Counted(String method, String path) {}
@@ -45,7 +45,7 @@ public final class RateLimit implements Handler {
         barred = conf.list("account_blacklist", "");
         logAbove = conf.seconds("log_sleep_time_seconds", 0);
         Duration maxWait = conf.seconds("max_sleep_time_seconds", 60);
-        turns = new Turns(maxWait, conf.seconds("rate_buffer_seconds", 5));
+        turns = new KeyedRateLimiter(maxWait, conf.seconds("rate_buffer_seconds", 5));
         context.capabilities()
                 .announce(
                         "ratelimit",
@@ -72,7 +72,7 @@ public final class RateLimit implements Handler {
 
     private void limit(Request request, ApiPath path) throws InterruptedIOException {
         String account = path.account();
-        String own = context.facts().account(account).headers().get(ACCOUNT_SETTING, "");
+        String own = context.infoCache().account(account).metadata().get(ACCOUNT_SETTING, "");
         if (exempt.contains(account) || own.equals("WHITELIST")) {
             return;
         }
@@ -95,9 +95,9 @@ public final class RateLimit implements Handler {
     private double rate(RateCurve curve, ApiPath path) {
         return curve.isEmpty()
                 ? 0
-                : curve.at(context.facts()
-                        .container(path)
-                        .headers()
+                : curve.at(context.infoCache()
+                        .get(path.key())
+                        .metadata()
                         .number("X-Container-Object-Count")
                         .orElse(0));
     }
@@ -109,7 +109,7 @@ public final class RateLimit implements Handler {
         Duration wait = turns.take(key, perSecond, context.environment().clock().instant())
                 .orElseThrow(() -> HttpError.html(498, "Slow down"));
         if (logAbove.isPositive() && wait.compareTo(logAbove) > 0) {
-            LOG.warn("{} waits {} ms for its turn", request, wait.toMillis());
+            LOG.warn("{} is rate-limited for {} ms", request, wait.toMillis());
         }
         try {
             Thread.sleep(wait);

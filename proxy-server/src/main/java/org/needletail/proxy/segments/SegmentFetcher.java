@@ -7,14 +7,14 @@ import java.time.Instant;
 import org.jspecify.annotations.Nullable;
 import org.needletail.proxy.pipeline.ApiPath;
 import org.needletail.proxy.pipeline.Subrequests;
-import org.needletail.transport.Body;
 import org.needletail.transport.Handler;
 import org.needletail.transport.Headers;
 import org.needletail.transport.Http;
 import org.needletail.transport.Query;
 import org.needletail.transport.Request;
 import org.needletail.transport.Response;
-import org.needletail.transport.ranges.ByteRange;
+import org.needletail.transport.stream.Body;
+import org.needletail.transport.stream.ByteRange;
 
 /** Fetches the segments for one download, with the rights of whoever asked for it. */
 public final class SegmentFetcher {
@@ -22,12 +22,12 @@ public final class SegmentFetcher {
 
     private final Handler next;
     private final Request download;
-    private final Allowance allowance;
+    private final DownloadBudget allowance;
     private final Instant deadline;
     private Instant nextTurn;
     private long counted;
 
-    public SegmentFetcher(Handler next, Request download, Allowance allowance) {
+    public SegmentFetcher(Handler next, Request download, DownloadBudget allowance) {
         this.next = next;
         this.download = download;
         this.allowance = allowance;

@@ -13,9 +13,9 @@ import org.needletail.common.Json;
 import org.needletail.common.Md5;
 import org.needletail.common.Text;
 import org.needletail.proxy.spool.Spool;
-import org.needletail.transport.Body;
 import org.needletail.transport.Response;
-import org.needletail.transport.ranges.ByteRange;
+import org.needletail.transport.stream.Body;
+import org.needletail.transport.stream.ByteRange;
 
 /** A manifest in Swift's stored form. */
 record Manifest(List<Segment> segments) {
@@ -26,9 +26,9 @@ record Manifest(List<Segment> segments) {
      * Reads and closes a response whose body is a stored manifest. Types and dates are left out, and without a
      * spool so is inline data.
      */
-    static Manifest read(Response response, Settings settings, @Nullable Spool inline) throws IOException {
+    static Manifest read(Response response, SloSettings settings, @Nullable Spool inline) throws IOException {
         try (response) {
-            var manifest = new Manifest(StoredEntries.read(response.body(), settings.maxStoredSize(), inline));
+            var manifest = new Manifest(StoredManifestParser.read(response.body(), settings.maxStoredSize(), inline));
             if (!manifest.hasLength()) {
                 throw new IOException("a stored manifest has a segment with an impossible size or range");
             }

@@ -9,22 +9,21 @@ import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Stream;
-import org.needletail.cluster.Backend;
-import org.needletail.cluster.ObjectHeaders;
+import org.needletail.cluster.layer.InfoCache;
 import org.needletail.common.Text;
+import org.needletail.diskfile.MetadataKeys;
+import org.needletail.node.server.Backend;
 import org.needletail.proxy.pipeline.ApiPath;
 import org.needletail.proxy.pipeline.Authorizer;
-import org.needletail.proxy.pipeline.FactCache;
 import org.needletail.proxy.pipeline.FilterContext;
 import org.needletail.proxy.pipeline.Protection;
 import org.needletail.proxy.pipeline.SloHeaders;
 import org.needletail.proxy.pipeline.Subrequests;
-import org.needletail.proxy.progress.Job;
-import org.needletail.proxy.progress.Refusal;
-import org.needletail.proxy.progress.Report;
+import org.needletail.proxy.progress.BulkException;
+import org.needletail.proxy.progress.BulkJob;
+import org.needletail.proxy.progress.BulkReport;
 import org.needletail.proxy.symlink.Link;
 import org.needletail.proxy.versionedwrites.VersionedWrites;
-import org.needletail.transport.Body;
 import org.needletail.transport.Handler;
 import org.needletail.transport.Headers;
 import org.needletail.transport.Http;
@@ -33,33 +32,34 @@ import org.needletail.transport.Query;
 import org.needletail.transport.Request;
 import org.needletail.transport.Response;
 import org.needletail.transport.Statuses;
+import org.needletail.transport.stream.Body;
 
 /**
  * One {@code DELETE ?multipart-manifest=delete}. It finds every segment and checks that each may be deleted before it
  * deletes any, and deletes the outermost manifest last, if nothing has failed.
  */
-final class ManifestDeletion implements Job {
+final class ManifestDeletion implements BulkJob {
     private static final String DELETED = "Number Deleted";
     private static final String NOT_FOUND = "Number Not Found";
 
     private final Handler next;
-    private final FactCache facts;
+    private final InfoCache infoCache;
     private final Request request;
     private final ApiPath top;
-    private final Settings settings;
-    private final Report report = new Report("delete", 200, DELETED, NOT_FOUND);
+    private final SloSettings settings;
+    private final BulkReport report = new BulkReport("delete", 200, DELETED, NOT_FOUND);
     private final Deque<ApiPath> unread = new ArrayDeque<>();
     private final Set<ApiPath> seen = new HashSet<>();
     private final List<ApiPath> segments = new ArrayList<>();
     private final List<ApiPath> manifests = new ArrayList<>();
-    private final Deque<Batch<ApiPath>> batches = new ArrayDeque<>();
+    private final Deque<SubrequestBatch<ApiPath>> batches = new ArrayDeque<>();
     private final boolean hasLifepoints;
     private final Deque<ApiPath> unchecked = new ArrayDeque<>();
     private int status = 200;
 
-    ManifestDeletion(FilterContext context, Request request, ApiPath top, Settings settings) {
+    ManifestDeletion(FilterContext context, Request request, ApiPath top, SloSettings settings) {
         this.next = context.next();
-        this.facts = context.facts();
+        this.infoCache = context.infoCache();
         this.request = request;
         this.top = top;
         this.settings = settings;
@@ -70,7 +70,7 @@ final class ManifestDeletion implements Job {
 
     /** 200, and the body tells how it went. Protection that is found before the first heartbeat is the status too. */
     Response respond() throws IOException {
-        Optional<String> type = Report.typeFor(request);
+        Optional<String> type = BulkReport.typeFor(request);
         if (type.isEmpty()) {
             report.conclude(406, "");
             return Response.of(200, "text/plain", Text.encode(report.render("")));
@@ -90,7 +90,7 @@ final class ManifestDeletion implements Job {
         }
         read(unread.remove());
         if (segments.size() + seen.size() > settings.maxDeletes()) {
-            throw new Refusal(400, "Too many buffered slo segments to delete.");
+            throw new BulkException(400, "Too many buffered slo segments to delete.");
         }
         if (unread.isEmpty() && mayDeleteAll()) {
             if (hasLifepoints) {
@@ -105,7 +105,7 @@ final class ManifestDeletion implements Job {
     private void read(ApiPath manifest) throws IOException {
         Request get = subrequest("GET", manifest);
         // Only a manifest is worth fetching whole.
-        get.headers().set(Http.RANGE, "bytes=-1").set(Backend.IGNORE_RANGE_IF, ObjectHeaders.STATIC_LARGE_OBJECT);
+        get.headers().set(Http.RANGE, "bytes=-1").set(Backend.IGNORE_RANGE_IF, MetadataKeys.STATIC_LARGE_OBJECT);
         try (Response response = next.respond(get.withQuery(get.query().with("multipart-manifest", "get")))) {
             if (response.status() == 404) {
                 report.count(NOT_FOUND);
@@ -118,7 +118,7 @@ final class ManifestDeletion implements Job {
             } else if (!SloHeaders.isManifest(response.headers())) {
                 report.fail(nameOf(manifest), 400, "Not an SLO manifest");
             } else if (response.headers().has(Link.FOLLOWED_TO)
-                    || VersionedWrites.outlives(facts, subrequest("DELETE", manifest), manifest)) {
+                    || VersionedWrites.outlives(infoCache, subrequest("DELETE", manifest), manifest)) {
                 // Only a name goes. The manifest stays, and needs its segments.
                 refuseIfProtected(manifest);
                 manifests.add(manifest);
@@ -145,12 +145,12 @@ final class ManifestDeletion implements Job {
         }
     }
 
-    private void refuseIfProtected(ApiPath object, Headers headers) throws Refusal {
+    private void refuseIfProtected(ApiPath object, Headers headers) throws BulkException {
         Optional<HttpError> refusal = Protection.refusalToDelete(headers);
         if (refusal.isPresent()) {
             status = refusal.get().response().status();
             report.fail(nameOf(object), status);
-            throw new Refusal(status, "Nothing was deleted: the manifest or a segment is protected.");
+            throw new BulkException(status, "Nothing was deleted: the manifest or a segment is protected.");
         }
     }
 
@@ -174,15 +174,16 @@ final class ManifestDeletion implements Job {
         return report.failures() == before;
     }
 
-    private Batch<ApiPath> batch(List<ApiPath> objects) {
-        return new Batch<>(next, objects, object -> subrequest("DELETE", object), settings.deleteConcurrency());
+    private SubrequestBatch<ApiPath> batch(List<ApiPath> objects) {
+        return new SubrequestBatch<>(
+                next, objects, object -> subrequest("DELETE", object), settings.deleteConcurrency());
     }
 
     private boolean deleteOne() throws IOException {
         if (batches.isEmpty()) {
             return false;
         }
-        Batch.Answer<ApiPath> answer = batches.element().next();
+        SubrequestBatch.Answer<ApiPath> answer = batches.element().next();
         if (answer == null) {
             batches.remove().close();
             // Only through the manifests can another try find what is left.
@@ -207,6 +208,6 @@ final class ManifestDeletion implements Job {
 
     @Override
     public void close() {
-        batches.forEach(Batch::close);
+        batches.forEach(SubrequestBatch::close);
     }
 }

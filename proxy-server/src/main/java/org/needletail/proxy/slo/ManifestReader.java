@@ -2,21 +2,21 @@ package org.needletail.proxy.slo;
 
 import java.io.IOException;
 import java.util.Set;
-import org.needletail.cluster.Backend;
-import org.needletail.cluster.ObjectHeaders;
+import org.needletail.diskfile.MetadataKeys;
+import org.needletail.node.server.Backend;
 import org.needletail.proxy.pipeline.ApiPath;
 import org.needletail.proxy.pipeline.SloHeaders;
 import org.needletail.proxy.spool.Spool;
-import org.needletail.transport.Body;
 import org.needletail.transport.Handler;
 import org.needletail.transport.Headers;
 import org.needletail.transport.Http;
 import org.needletail.transport.HttpError;
 import org.needletail.transport.Request;
 import org.needletail.transport.Response;
+import org.needletail.transport.stream.Body;
 
 /** Answers GET and HEAD for an object that may be a manifest. */
-record ManifestReader(Handler next, Settings settings) {
+record ManifestReader(Handler next, SloSettings settings) {
     private static final String MANIFEST_ETAG = "X-Manifest-Etag";
     private static final Set<String> CONDITIONS =
             Set.of(Http.RANGE, Http.IF_MATCH, Http.IF_NONE_MATCH, Http.IF_MODIFIED_SINCE, Http.IF_UNMODIFIED_SINCE);
@@ -25,7 +25,7 @@ record ManifestReader(Handler next, Settings settings) {
     Response whole(Request request, ApiPath path) throws IOException {
         request.headers()
                 .append(Backend.ETAG_IS_AT, SloHeaders.ETAG)
-                .append(Backend.IGNORE_RANGE_IF, ObjectHeaders.STATIC_LARGE_OBJECT);
+                .append(Backend.IGNORE_RANGE_IF, MetadataKeys.STATIC_LARGE_OBJECT);
         Response response = next.handle(request);
         Headers stored = response.headers();
         if (!SloHeaders.isManifest(stored)) {
@@ -37,7 +37,7 @@ record ManifestReader(Handler next, Settings settings) {
             return response.isSuccess() ? response.header(Http.CONTENT_LENGTH, stored.get(SloHeaders.SIZE)) : response;
         }
         Response full = withManifest(request, response);
-        var assembly = new Assembly(next, request, path, settings);
+        var assembly = new SloDownload(next, request, path, settings);
         try {
             Manifest manifest = assembly.read(full, 1);
             String etag = manifest.etag();
@@ -54,7 +54,7 @@ record ManifestReader(Handler next, Settings settings) {
     Response manifest(Request request) throws IOException {
         boolean raw = "raw".equals(request.query().get("format"));
         if (raw) {
-            request.headers().append(Backend.IGNORE_RANGE_IF, ObjectHeaders.STATIC_LARGE_OBJECT);
+            request.headers().append(Backend.IGNORE_RANGE_IF, MetadataKeys.STATIC_LARGE_OBJECT);
         }
         Response response = next.handle(request);
         if (!SloHeaders.isManifest(response.headers())) {

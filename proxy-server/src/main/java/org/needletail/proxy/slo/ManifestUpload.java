@@ -8,43 +8,44 @@ import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
-import org.needletail.cluster.ObjectHeaders;
 import org.needletail.common.Text;
 import org.needletail.common.Urls;
+import org.needletail.diskfile.MetadataKeys;
 import org.needletail.proxy.pipeline.ApiPath;
 import org.needletail.proxy.pipeline.ListedEtag;
 import org.needletail.proxy.pipeline.SloHeaders;
 import org.needletail.proxy.pipeline.Subrequests;
-import org.needletail.proxy.progress.Job;
-import org.needletail.proxy.progress.Report;
-import org.needletail.proxy.spool.BodyStream;
+import org.needletail.proxy.progress.BulkJob;
+import org.needletail.proxy.progress.BulkReport;
 import org.needletail.proxy.spool.Spool;
 import org.needletail.proxy.symlink.Link;
-import org.needletail.transport.Body;
 import org.needletail.transport.Handler;
 import org.needletail.transport.Headers;
 import org.needletail.transport.Http;
 import org.needletail.transport.HttpError;
 import org.needletail.transport.Request;
 import org.needletail.transport.Response;
+import org.needletail.transport.stream.Body;
+import org.needletail.transport.stream.BodyInputStream;
 
 /** One {@code PUT ?multipart-manifest=put}: looks at every segment, then stores the manifest. */
-final class ManifestUpload implements Job {
+final class ManifestUpload implements BulkJob {
     private final Handler next;
     private final Request request;
     private final ApiPath path;
-    private final Settings settings;
+    private final SloSettings settings;
     private final Spool inline = new Spool();
     private final Runnable freeMemory;
-    private final Draft draft;
-    private final Batch<ApiPath> heads;
-    private final Map<ApiPath, Batch.Answer<ApiPath>> found = new HashMap<>();
-    private final Report report = new Report("upload", 201);
+    private final ClientManifest draft;
+    private final SubrequestBatch<ApiPath> heads;
+    private final Map<ApiPath, SubrequestBatch.Answer<ApiPath>> found = new HashMap<>();
+    private final BulkReport report = new BulkReport("upload", 201);
     private final String reportType;
     private @Nullable Response outcome;
 
     /** {@code reader} must describe a segment that is a large object as its whole. */
-    ManifestUpload(Handler next, Handler reader, Request request, ApiPath path, Settings settings, UploadMemory memory)
+    ManifestUpload(
+            Handler next, Handler reader, Request request, ApiPath path, SloSettings settings, UploadMemory memory)
             throws IOException {
         this.next = next;
         this.request = request;
@@ -54,18 +55,21 @@ final class ManifestUpload implements Job {
         try (var json = new Spool()) {
             receive(request, settings.maxManifestSize(), json);
             freeMemory = memory.take(json.length());
-            try (var bytes = new BodyStream(json.open())) {
-                draft = Draft.parse(bytes, path, settings, inline);
+            try (var bytes = new BodyInputStream(json.open())) {
+                draft = ClientManifest.parse(bytes, path, settings, inline);
             } catch (IOException | RuntimeException | OutOfMemoryError e) {
                 inline.close();
                 freeMemory.run();
                 throw e;
             }
         }
-        reportType = Report.typeFor(request).orElse("text/plain");
-        List<ApiPath> objects =
-                draft.claims().values().stream().map(Claim::path).distinct().toList();
-        heads = new Batch<>(reader, objects, object -> Subrequests.of(request, "HEAD", object), settings.concurrency());
+        reportType = BulkReport.typeFor(request).orElse("text/plain");
+        List<ApiPath> objects = draft.claims().values().stream()
+                .map(SegmentSpec::path)
+                .distinct()
+                .toList();
+        heads = new SubrequestBatch<>(
+                reader, objects, object -> Subrequests.of(request, "HEAD", object), settings.concurrency());
     }
 
     private static void receive(Request request, int limit, Spool json) throws IOException {
@@ -95,7 +99,7 @@ final class ManifestUpload implements Job {
 
     @Override
     public boolean step() throws IOException {
-        Batch.Answer<ApiPath> head = heads.next();
+        SubrequestBatch.Answer<ApiPath> head = heads.next();
         if (head == null) {
             outcome = finish();
         } else {
@@ -133,7 +137,7 @@ final class ManifestUpload implements Job {
     private Manifest checkedManifest() {
         Map<Integer, Segment> segments = new TreeMap<>(draft.inline());
         draft.claims().forEach((index, claim) -> {
-            Batch.Answer<ApiPath> head = requireNonNull(found.get(claim.path()));
+            SubrequestBatch.Answer<ApiPath> head = requireNonNull(found.get(claim.path()));
             if (Urls.unquote(head.headers().get(Link.FOLLOWED_TO, "")).equals(path.path())) {
                 report.fail(claim.name(), 400, "Symlink to the manifest itself");
             } else if (head.status() / 100 == 2) {
@@ -171,7 +175,7 @@ final class ManifestUpload implements Job {
                 .copy()
                 .set(Http.TRANSFER_ENCODING, null)
                 .set(Http.CONTENT_LENGTH, jsonLength)
-                .set(ObjectHeaders.STATIC_LARGE_OBJECT, "True")
+                .set(MetadataKeys.STATIC_LARGE_OBJECT, "True")
                 .set(SloHeaders.ETAG, etag)
                 .set(SloHeaders.SIZE, length)
                 .set(Http.ETAG, md5);

@@ -13,8 +13,8 @@ import org.needletail.common.Md5;
 import org.needletail.proxy.pipeline.ApiPath;
 import org.needletail.proxy.segments.BrokenSegmentException;
 import org.needletail.proxy.spool.Spool;
-import org.needletail.transport.Body;
-import org.needletail.transport.ranges.ByteRange;
+import org.needletail.transport.stream.Body;
+import org.needletail.transport.stream.ByteRange;
 
 /** One entry of a stored manifest. */
 sealed interface Segment {

@@ -2,8 +2,8 @@ package org.needletail.proxy.slo;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import java.io.IOException;
-import org.needletail.cluster.ObjectHeaders;
 import org.needletail.common.Text;
+import org.needletail.diskfile.MetadataKeys;
 import org.needletail.proxy.core.ContentTypes;
 import org.needletail.proxy.pipeline.ApiPath;
 import org.needletail.proxy.pipeline.Authorizer;
@@ -23,7 +23,7 @@ import org.needletail.transport.Response;
 public final class StaticLargeObjects implements Handler {
     private final FilterContext context;
     private final Handler next;
-    private final Settings settings;
+    private final SloSettings settings;
     private final ManifestReader reader;
     private final UploadMemory memory = new UploadMemory();
     private final ContentTypes contentTypes = new ContentTypes();
@@ -31,7 +31,7 @@ public final class StaticLargeObjects implements Handler {
     public StaticLargeObjects(FilterContext context) {
         this.context = context;
         next = context.next();
-        settings = Settings.from(context);
+        settings = SloSettings.from(context);
         reader = new ManifestReader(next, settings);
         settings.announce(context.capabilities());
     }
@@ -63,7 +63,7 @@ public final class StaticLargeObjects implements Handler {
         if (request.is("DELETE") && action.equals("delete")) {
             return new ManifestDeletion(context, request, path, settings).respond();
         }
-        if (request.headers().has(ObjectHeaders.STATIC_LARGE_OBJECT)) {
+        if (request.headers().has(MetadataKeys.STATIC_LARGE_OBJECT)) {
             throw HttpError.html(
                     400,
                     "X-Static-Large-Object is a reserved header. To create a static large object add query param multipart-manifest=put.");

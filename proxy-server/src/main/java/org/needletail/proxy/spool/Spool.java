@@ -14,9 +14,9 @@ import java.nio.file.StandardOpenOption;
 import java.util.Arrays;
 import java.util.stream.LongStream;
 import org.jspecify.annotations.Nullable;
-import org.needletail.common.disk.DurableFiles;
-import org.needletail.common.threads.Carriers;
-import org.needletail.transport.Body;
+import org.needletail.common.threads.CarrierThreads;
+import org.needletail.node.disk.DurableFiles;
+import org.needletail.transport.stream.Body;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -93,7 +93,7 @@ public final class Spool extends OutputStream {
     }
 
     private void spill() throws SpoolException {
-        try (Carriers.Loan _ = Carriers.borrow()) {
+        try (CarrierThreads.Loan _ = CarrierThreads.borrow()) {
             var space = folder.toFile();
             if (file == null) {
                 file = FileChannel.open(
@@ -144,7 +144,7 @@ public final class Spool extends OutputStream {
     }
 
     private void readFile(ByteBuffer target, long start) throws SpoolException {
-        try (Carriers.Loan _ = Carriers.borrow()) {
+        try (CarrierThreads.Loan _ = CarrierThreads.borrow()) {
             while (target.hasRemaining()) {
                 if (requireNonNull(file).read(target, start + target.position()) < 0) {
                     throw new EOFException("a file is shorter than it was");
@@ -158,7 +158,7 @@ public final class Spool extends OutputStream {
     @Override
     public void close() {
         if (file != null) {
-            try (Carriers.Loan _ = Carriers.borrow()) {
+            try (CarrierThreads.Loan _ = CarrierThreads.borrow()) {
                 file.close();
             } catch (IOException e) {
                 LOG.warn("Cannot close a temporary file: {}", e.toString());

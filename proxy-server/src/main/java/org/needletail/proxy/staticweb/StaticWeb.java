@@ -6,9 +6,9 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import org.needletail.cluster.layer.InfoLookup;
 import org.needletail.proxy.pipeline.ApiPath;
 import org.needletail.proxy.pipeline.Authorizer;
-import org.needletail.proxy.pipeline.Facts;
 import org.needletail.proxy.pipeline.FilterContext;
 import org.needletail.proxy.pipeline.Origin;
 import org.needletail.transport.Handler;
@@ -45,12 +45,13 @@ public final class StaticWeb implements Handler {
         if (path.isEmpty()) {
             return context.next().handle(request);
         }
-        Facts container = context.facts().container(path.get());
+        InfoLookup container = context.infoCache().get(path.get().key());
         if (container.isUnknown()) {
             Authorizer.check(request, path.get());
             throw new HttpError(503);
         }
-        var visit = new Visit(context.next(), request, path.get(), new Site(container.headers()), origin(request));
+        var visit = new WebRequest(
+                context.next(), request, path.get(), new WebSettings(container.metadata()), origin(request));
         return path.get().isObject() ? visit.object() : visit.root(webMode);
     }
 

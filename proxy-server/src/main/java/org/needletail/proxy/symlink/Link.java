@@ -3,10 +3,10 @@ package org.needletail.proxy.symlink;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
-import org.needletail.cluster.ObjectHeaders;
 import org.needletail.common.Md5;
 import org.needletail.common.Text;
 import org.needletail.common.Urls;
+import org.needletail.diskfile.MetadataKeys;
 import org.needletail.proxy.pipeline.ApiPath;
 import org.needletail.proxy.pipeline.ListedEtag;
 import org.needletail.transport.Headers;
@@ -27,15 +27,15 @@ public record Link(
     /** On an answer that came by way of links: the path at their end, URL-encoded. */
     public static final String FOLLOWED_TO = "Content-Location";
     /** Marks the link by which an object stands for its current version. */
-    public static final String TO_VERSION = ObjectHeaders.SYSTEM_PREFIX + "Versions-Symlink";
+    public static final String TO_VERSION = MetadataKeys.SYSTEM_PREFIX + "Versions-Symlink";
 
     static final String ACCOUNT = TARGET + "-Account";
     static final String ETAG = TARGET + "-Etag";
-    static final String STORED_TARGET = ObjectHeaders.SYMLINK_TARGET;
+    static final String STORED_TARGET = MetadataKeys.SYMLINK_TARGET;
     /** The link does not count as a hop. */
-    static final String FREE_HOP = ObjectHeaders.SYSTEM_PREFIX + "Symloop-Extend";
+    static final String FREE_HOP = MetadataKeys.SYSTEM_PREFIX + "Symloop-Extend";
     /** Whoever may read the link may read its target, which may have a reserved name. */
-    static final String TRUSTED = ObjectHeaders.SYSTEM_PREFIX + "Allow-Reserved-Names";
+    static final String TRUSTED = MetadataKeys.SYSTEM_PREFIX + "Allow-Reserved-Names";
 
     private static final String NOTE = "symlink_target";
 

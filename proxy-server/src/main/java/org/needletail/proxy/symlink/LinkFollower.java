@@ -2,8 +2,8 @@ package org.needletail.proxy.symlink;
 
 import java.io.IOException;
 import org.jspecify.annotations.Nullable;
-import org.needletail.cluster.Backend;
 import org.needletail.common.Urls;
+import org.needletail.node.server.Backend;
 import org.needletail.proxy.pipeline.ApiPath;
 import org.needletail.proxy.pipeline.Authorizer;
 import org.needletail.transport.Handler;

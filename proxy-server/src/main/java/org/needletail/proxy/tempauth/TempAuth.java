@@ -8,10 +8,11 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.needletail.cluster.layer.InfoCache;
 import org.needletail.common.conf.Section;
 import org.needletail.proxy.pipeline.ApiPath;
+import org.needletail.proxy.pipeline.Authentication;
 import org.needletail.proxy.pipeline.Authorizer;
-import org.needletail.proxy.pipeline.FactCache;
 import org.needletail.proxy.pipeline.FilterContext;
 import org.needletail.transport.Handler;
 import org.needletail.transport.Headers;
@@ -20,9 +21,11 @@ import org.needletail.transport.Request;
 import org.needletail.transport.Response;
 
 /** {@code tempauth}: logs users in, and attaches to every other request what its tokens allow. */
-public final class TempAuth implements Handler {
+public final class TempAuth implements Handler, Authentication {
+    public static final String NAME = "tempauth";
+
     private final Handler next;
-    private final FactCache facts;
+    private final InfoCache infoCache;
     private final String authPrefix;
     private final boolean allowOverrides;
     private final Resellers resellers;
@@ -34,7 +37,7 @@ public final class TempAuth implements Handler {
     public TempAuth(FilterContext context) {
         Section conf = context.conf();
         next = context.next();
-        facts = context.facts();
+        infoCache = context.infoCache();
         authPrefix = ("/" + conf.text("auth_prefix", "auth") + "/").replaceAll("/+", "/");
         if (authPrefix.equals("/")) {
             throw conf.problem("auth_prefix", "is empty; write a path such as /auth/");
@@ -61,16 +64,19 @@ public final class TempAuth implements Handler {
         context.capabilities().announce("tempauth", Map.of("account_acls", true));
     }
 
+    @Override
     public String loginPath() {
         return authPrefix + "v1.0";
     }
 
     /** Empty unless the token is valid. */
+    @Override
     public Optional<Set<String>> groupsFor(String token) {
         return tokens.check(token).map(User::groups);
     }
 
     /** The accounts that have a user here. */
+    @Override
     public List<String> accounts() {
         return accounts;
     }
@@ -86,7 +92,7 @@ public final class TempAuth implements Handler {
         }
         return next.handle(request.with(
                 Authorizer.class,
-                new Access(groupsOf(request), request.headers().get("Referer", ""), resellers, facts)));
+                new AccessRules(groupsOf(request), request.headers().get("Referer", ""), resellers, infoCache)));
     }
 
     /** A service's token adds its groups to the user's, and counts for nothing alone. */

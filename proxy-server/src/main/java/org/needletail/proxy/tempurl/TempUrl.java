@@ -6,14 +6,14 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.BiFunction;
-import org.needletail.cluster.ExpiryQueue;
-import org.needletail.cluster.ObjectHeaders;
-import org.needletail.cluster.Retention;
+import org.needletail.cluster.queue.ExpiryQueue;
 import org.needletail.common.Text;
+import org.needletail.diskfile.MetadataKeys;
+import org.needletail.lifepoints.Retention;
 import org.needletail.proxy.pipeline.ApiPath;
 import org.needletail.proxy.pipeline.Authorizer;
 import org.needletail.proxy.pipeline.FilterContext;
-import org.needletail.proxy.signing.Signatures;
+import org.needletail.proxy.signing.SignatureCheck;
 import org.needletail.proxy.signing.SignedAccess;
 import org.needletail.transport.Handler;
 import org.needletail.transport.Http;
@@ -26,13 +26,13 @@ import org.needletail.transport.Response;
 public final class TempUrl implements Handler {
     /** Each would let a writer reach an object that was not signed. */
     private static final List<String> FORBIDDEN =
-            List.of(ObjectHeaders.DYNAMIC_LARGE_OBJECT, "X-Symlink-Target", "X-Copy-From");
+            List.of(MetadataKeys.DYNAMIC_LARGE_OBJECT, "X-Symlink-Target", "X-Copy-From");
 
     private static final String DISPOSITION = "Content-Disposition";
 
     private final Handler next;
     private final InstantSource clock;
-    private final Signatures signatures;
+    private final SignatureCheck signatures;
     private final List<String> methods;
     private final HeaderRules incoming;
     private final HeaderRules outgoing;
@@ -40,7 +40,7 @@ public final class TempUrl implements Handler {
     public TempUrl(FilterContext context) {
         next = context.next();
         clock = context.environment().clock();
-        signatures = new Signatures(context);
+        signatures = new SignatureCheck(context);
         Map<String, Object> info = new LinkedHashMap<>();
         BiFunction<String, String, List<String>> announced = (setting, fallback) -> {
             List<String> words = Text.splitWords(context.conf().text(setting, fallback));
@@ -60,10 +60,10 @@ public final class TempUrl implements Handler {
 
     @Override
     public Response handle(Request request) throws IOException {
-        if (!Claim.isMadeBy(request) || request.is("OPTIONS")) {
+        if (!TempUrlParameters.isMadeBy(request) || request.is("OPTIONS")) {
             return next.handle(request);
         }
-        Claim claim = Claim.read(request, clock.instant())
+        TempUrlParameters claim = TempUrlParameters.read(request, clock.instant())
                 .filter(_ -> methods.contains(request.method()))
                 .orElseThrow(TempUrl::invalid);
         ApiPath signer = signatures

@@ -44,7 +44,7 @@ final class AccountListing {
         }
         // Versions whose container is gone still take space, so their owner must be able to find them.
         hidden.forEach((name, orphan) -> rows.add(orphan.put("name", name).put("count", 0)));
-        return JsonListing.with(response, Pages.merge(rows, request.query(), limits.accountListingLimit()));
+        return JsonListing.with(response, ListingMerge.merge(rows, request.query(), limits.accountListingLimit()));
     }
 
     /** By the name of the container whose versions they hold. */
@@ -61,7 +61,7 @@ final class AccountListing {
                 next.respond(Subrequests.trusted(request, "GET", path).withQuery(query))) {
             for (ObjectNode row : listing.isSuccess() ? JsonListing.entries(listing) : List.<ObjectNode>of()) {
                 if (row.has("name")) {
-                    byName.put(Pages.nameOf(row).substring(Version.CONTAINER_PREFIX.length()), row);
+                    byName.put(ListingMerge.nameOf(row).substring(Version.CONTAINER_PREFIX.length()), row);
                 }
             }
         }

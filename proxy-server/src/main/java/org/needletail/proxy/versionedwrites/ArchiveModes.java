@@ -5,6 +5,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Stream;
+import org.needletail.common.Metadata;
 import org.needletail.common.Text;
 import org.needletail.common.TimestampSource;
 import org.needletail.common.Urls;
@@ -88,7 +89,8 @@ final class ArchiveModes implements Handler {
     }
 
     private void requireNoVersions(Request request, ApiPath path) {
-        Headers settings = VersionedWrites.presentSettings(context, request, path);
+        Metadata settings =
+                VersionedWrites.presentSettings(context, request, path).metadata();
         if (VersionedContainers.hiddenOf(settings, path).isPresent()
                 || (apiFollows && request.headers().isTrue(VersionedContainers.ENABLED))) {
             throw new HttpError(
@@ -121,7 +123,7 @@ final class ArchiveModes implements Handler {
     }
 
     private Response write(Request request, ApiPath path) throws IOException {
-        Headers settings = VersionedWrites.settingsFor(context, request, path);
+        Metadata settings = VersionedWrites.settingsFor(context, request, path);
         String location = locationIn(settings, allowed).orElse(null);
         if (location == null) {
             return next.handle(request);
@@ -134,7 +136,7 @@ final class ArchiveModes implements Handler {
             return next.handle(request);
         }
         Authorizer.check(request, path);
-        var archive = new Archive(new Mover(next, request, false), path, location);
+        var archive = new VersionArchive(new VersionCopier(next, request, false), path, location);
         if (request.is("DELETE") && !isHistory(settings)) {
             Optional<Response> popped = archive.pop();
             return popped.isPresent() ? popped.get() : next.handle(request);
@@ -147,14 +149,14 @@ final class ArchiveModes implements Handler {
     }
 
     /** The archive container of one with these settings. Without {@code allowed}, only a container server's own counts. */
-    static Optional<String> locationIn(Headers settings, boolean allowed) {
+    static Optional<String> locationIn(Metadata settings, boolean allowed) {
         String stored = allowed ? settings.get(STORED_LOCATION, "") : "";
         return Optional.of(Urls.unquote(stored.isEmpty() ? settings.get(STACK, "") : stored)
                         .split("/", 2)[0])
                 .filter(location -> !location.isEmpty());
     }
 
-    static boolean isHistory(Headers settings) {
+    static boolean isHistory(Metadata settings) {
         return "history".equals(settings.get(STORED_MODE));
     }
 }

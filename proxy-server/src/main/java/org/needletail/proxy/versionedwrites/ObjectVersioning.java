@@ -2,12 +2,12 @@ package org.needletail.proxy.versionedwrites;
 
 import java.io.IOException;
 import org.jspecify.annotations.Nullable;
+import org.needletail.common.Metadata;
 import org.needletail.common.TimestampSource;
 import org.needletail.proxy.pipeline.ApiPath;
 import org.needletail.proxy.pipeline.Authorizer;
 import org.needletail.proxy.pipeline.FilterContext;
 import org.needletail.transport.Handler;
-import org.needletail.transport.Headers;
 import org.needletail.transport.HttpError;
 import org.needletail.transport.Request;
 import org.needletail.transport.Response;
@@ -40,7 +40,7 @@ final class ObjectVersioning implements Handler {
         if (path.isContainer()) {
             return containers.handle(request, path);
         }
-        Headers settings = VersionedWrites.settingsFor(context, request, path);
+        Metadata settings = VersionedWrites.settingsFor(context, request, path);
         ApiPath hidden = VersionedContainers.hiddenOf(settings, path).orElse(null);
         boolean enabled = settings.isTrue(VersionedContainers.STORED_ENABLED);
         String id = Version.idIn(request);

@@ -20,7 +20,7 @@ import org.needletail.transport.Query;
 import org.needletail.transport.Response;
 
 /** The listings of a container that may keep versions. Each starts from the container's own, which the sender may read. */
-record VersionListing(Mover mover, ApiPath container, ApiPath hidden, int maxLimit) {
+record VersionListing(VersionCopier mover, ApiPath container, ApiPath hidden, int maxLimit) {
     private static final String NAME = "name";
     private static final String TARGET = "symlink_path";
     private static final String IS_LATEST = "is_latest";
@@ -43,12 +43,12 @@ record VersionListing(Mover mover, ApiPath container, ApiPath hidden, int maxLim
         for (ObjectNode row : JsonListing.entries(own)) {
             Optional<Version> version = resolve(row);
             if (row.has("subdir")) {
-                subdirs.add(Pages.nameOf(row));
+                subdirs.add(ListingMerge.nameOf(row));
             } else if (version.isPresent()) {
                 current.put(version.get(), row);
             } else {
                 rows.add(row.put(ID, Version.NULL_ID).put(IS_LATEST, true));
-                withLatest.add(Pages.nameOf(row));
+                withLatest.add(ListingMerge.nameOf(row));
             }
         }
         current.keySet().forEach(version -> withLatest.add(version.object()));
@@ -60,10 +60,10 @@ record VersionListing(Mover mover, ApiPath container, ApiPath hidden, int maxLim
         } else if (stored.isSuccess()) {
             for (ObjectNode row : JsonListing.entries(stored)) {
                 if (row.has("subdir")) {
-                    subdirs.add(Pages.nameOf(row).split(Version.RESERVED, -1)[1]);
+                    subdirs.add(ListingMerge.nameOf(row).split(Version.RESERVED, -1)[1]);
                 }
                 Version.ofStoredName(row.path(NAME).asText()).ifPresent(version -> {
-                    boolean isMarker = row.path("content_type").asText().equals(Mover.DELETE_MARKER);
+                    boolean isMarker = row.path("content_type").asText().equals(VersionCopier.DELETE_MARKER);
                     boolean latest = current.containsKey(version) || (isMarker && withLatest.add(version.object()));
                     rows.add(row.put(IS_LATEST, latest)
                             .put(NAME, version.object())
@@ -74,7 +74,7 @@ record VersionListing(Mover mover, ApiPath container, ApiPath hidden, int maxLim
             return stored;
         }
         subdirs.forEach(name -> rows.add(JsonNodeFactory.instance.objectNode().put("subdir", name)));
-        return JsonListing.with(own, Pages.merge(rows, asked, maxLimit)).header(JsonListing.JSON_ONLY, "true");
+        return JsonListing.with(own, ListingMerge.merge(rows, asked, maxLimit)).header(JsonListing.JSON_ONLY, "true");
     }
 
     /** If the row is a link to a version, gives that, and makes the row describe it. */

@@ -1,8 +1,8 @@
 package org.needletail.proxy.versionedwrites;
 
 import java.io.IOException;
-import org.needletail.cluster.Backend;
 import org.needletail.common.Urls;
+import org.needletail.node.server.Backend;
 import org.needletail.proxy.pipeline.ApiPath;
 import org.needletail.proxy.symlink.Link;
 import org.needletail.transport.Handler;
@@ -46,9 +46,11 @@ record VersionReader(Handler next, Request request, ApiPath path) {
     Response stored(ApiPath version, String id) throws IOException {
         request.headers().set(Backend.ALLOW_RESERVED_NAMES, "true");
         Response response = next.handle(request.withPath(version.path()));
-        if (Mover.DELETE_MARKER.equals(response.headers().get(Http.CONTENT_TYPE))) {
+        if (VersionCopier.DELETE_MARKER.equals(response.headers().get(Http.CONTENT_TYPE))) {
             response.close();
-            return Response.of(404).header(Version.ID_HEADER, id).header(Http.CONTENT_TYPE, Mover.DELETE_MARKER);
+            return Response.of(404)
+                    .header(Version.ID_HEADER, id)
+                    .header(Http.CONTENT_TYPE, VersionCopier.DELETE_MARKER);
         }
         return response.isSuccess() ? response.header(Version.ID_HEADER, id) : response;
     }

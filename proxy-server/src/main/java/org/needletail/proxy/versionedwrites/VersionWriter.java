@@ -3,13 +3,13 @@ package org.needletail.proxy.versionedwrites;
 import java.io.IOException;
 import java.util.Objects;
 import java.util.Optional;
-import org.needletail.cluster.Backend;
-import org.needletail.cluster.ObjectHeaders;
-import org.needletail.cluster.Retention;
 import org.needletail.common.Md5;
 import org.needletail.common.Timestamp;
 import org.needletail.common.TimestampSource;
 import org.needletail.common.Urls;
+import org.needletail.diskfile.MetadataKeys;
+import org.needletail.lifepoints.Retention;
+import org.needletail.node.server.Backend;
 import org.needletail.proxy.pipeline.ApiPath;
 import org.needletail.proxy.pipeline.Authorizer;
 import org.needletail.proxy.pipeline.ExpiryHeaders;
@@ -26,7 +26,7 @@ import org.needletail.transport.Http;
 import org.needletail.transport.HttpError;
 import org.needletail.transport.Request;
 import org.needletail.transport.Response;
-import org.needletail.transport.ranges.Preconditions;
+import org.needletail.transport.ranges.ConditionalHeaders;
 
 /** One change to an object whose container keeps versions. The right to change that object is checked already. */
 final class VersionWriter {
@@ -35,7 +35,7 @@ final class VersionWriter {
     private final Request request;
     private final ApiPath path;
     private final ApiPath hidden;
-    private final Mover mover;
+    private final VersionCopier mover;
 
     VersionWriter(FilterContext context, Request request, ApiPath path, ApiPath hidden) {
         this.context = context;
@@ -43,7 +43,7 @@ final class VersionWriter {
         this.request = request;
         this.path = path;
         this.hidden = hidden;
-        this.mover = new Mover(next, request, true);
+        this.mover = new VersionCopier(next, request, true);
     }
 
     /** Stores the body as a new version, then points the object at it. */
@@ -55,11 +55,11 @@ final class VersionWriter {
         boolean describesItself =
                 put.contentLength().isPresent() && !put.headers().has(Link.TARGET);
         Response stored = requireStored(Subrequests.call(next, put));
-        Headers facts =
+        Headers described =
                 describesItself ? put.headers().set(Http.ETAG, stored.headers().get(Http.ETAG)) : head(version);
-        String type = facts.get(Http.CONTENT_TYPE, "").split(";", 2)[0];
-        facts.set(Http.CONTENT_TYPE, type.isEmpty() ? "application/octet-stream" : type);
-        Response linked = link(version, facts, version.time());
+        String type = described.get(Http.CONTENT_TYPE, "").split(";", 2)[0];
+        described.set(Http.CONTENT_TYPE, type.isEmpty() ? "application/octet-stream" : type);
+        Response linked = link(version, described, version.time());
         if (linked.status() / 100 == 4) {
             // The PUT is refused, say for If-None-Match, so it leaves no version.
             mover.call("DELETE", version.pathIn(hidden)).close();
@@ -70,15 +70,15 @@ final class VersionWriter {
     /** Makes an older version the current one. */
     Response restore(Version version, boolean enabled, TimestampSource timestamps) throws IOException {
         RequestChecks.requireNoBody(request, "PUT version-id");
-        Headers facts = head(version);
-        if (Mover.DELETE_MARKER.equals(facts.get(Http.CONTENT_TYPE))) {
+        Headers described = head(version);
+        if (VersionCopier.DELETE_MARKER.equals(described.get(Http.CONTENT_TYPE))) {
             throw new HttpError(
                     400, "That version is a delete marker, which cannot be restored. DELETE the object instead.");
         }
         if (enabled) {
             keepUnversioned();
         }
-        return link(version, facts, timestamps.next());
+        return link(version, described, timestamps.next());
     }
 
     /** Metadata goes to the current version, and expiry to the link alone. */
@@ -100,7 +100,7 @@ final class VersionWriter {
         Optional<Version> current = currentVersion();
         if (current.isPresent()) {
             Headers version = head(current.get());
-            String header = ObjectHeaders.DYNAMIC_LARGE_OBJECT;
+            String header = MetadataKeys.DYNAMIC_LARGE_OBJECT;
             if (!Objects.equals(version.get(header), request.headers().get(header))) {
                 Protection.checkOverwrite(version);
             }
@@ -146,13 +146,13 @@ final class VersionWriter {
             require(current);
             // The link's PUT would refuse too, but a version that is protected could not be taken back then.
             if (request.is("PUT")
-                    && Preconditions.matchesAnything(request.headers().get(Http.IF_NONE_MATCH, ""))) {
+                    && ConditionalHeaders.matchesAnything(request.headers().get(Http.IF_NONE_MATCH, ""))) {
                 throw new HttpError(412);
             }
             mover.checkUnprotected(current);
             if (!current.headers().isTrue(Link.TO_VERSION)) {
-                requireStored(
-                        mover.write(current, versionAt(Mover.timeOf(current)).pathIn(hidden)));
+                requireStored(mover.write(
+                        current, versionAt(VersionCopier.timeOf(current)).pathIn(hidden)));
             }
         }
     }
@@ -168,30 +168,31 @@ final class VersionWriter {
                                 request.attribute(Authorizer.class).orElse(null)),
                         asked);
         Headers headers = request.headers()
-                .select(name -> !name.equals(ObjectHeaders.DELETE_AT) && !name.equals("X-Delete-After"))
+                .select(name -> !name.equals(MetadataKeys.DELETE_AT) && !name.equals("X-Delete-After"))
                 .set(Backend.ALLOW_RESERVED_NAMES, "true");
         return request.withPath(stored.path()).withHeaders(headers).with(Authorizer.class, forVersion);
     }
 
-    private Response link(Version version, Headers facts, Timestamp time) throws IOException {
+    private Response link(Version version, Headers described, Timestamp time) throws IOException {
         Request put = request.withBody(new byte[0]);
-        String etag = facts.get(Http.ETAG, "");
+        String etag = described.get(Http.ETAG, "");
         put.headers()
-                .removeIf(name -> SloHeaders.isStored(name) || name.equals(ObjectHeaders.DYNAMIC_LARGE_OBJECT))
+                .removeIf(name -> SloHeaders.isStored(name) || name.equals(MetadataKeys.DYNAMIC_LARGE_OBJECT))
                 .set(Http.ETAG, null)
                 .set("X-Detect-Content-Type", null)
                 // The link lasts as its version does.
-                .set(Retention.HEADER, facts.get(Retention.HEADER))
-                .set(Http.ALLOW, facts.get(Http.ALLOW))
-                .set(Http.CONTENT_TYPE, facts.get(Http.CONTENT_TYPE))
+                .set(Retention.HEADER, described.get(Retention.HEADER))
+                .set(Http.ALLOW, described.get(Http.ALLOW))
+                .set(Http.CONTENT_TYPE, described.get(Http.CONTENT_TYPE))
                 .set(
                         ListedEtag.HEADER,
-                        SloHeaders.listedEtag(SloHeaders.isManifest(facts) ? etag : Md5.OF_NOTHING, facts))
+                        SloHeaders.listedEtag(SloHeaders.isManifest(described) ? etag : Md5.OF_NOTHING, described))
                 // The offset is Swift's: a link is never taken for the version that it points at.
                 .set(Backend.TIMESTAMP, new Timestamp(time.ticks(), 1).internal());
         // A chain of static links agrees on the ETag at its end.
-        Link.Pin pin =
-                Link.storedIn(facts).map(Link::pin).orElseGet(() -> new Link.Pin(etag, SloHeaders.wholeSize(facts)));
+        Link.Pin pin = Link.storedIn(described)
+                .map(Link::pin)
+                .orElseGet(() -> new Link.Pin(etag, SloHeaders.wholeSize(described)));
         new Link(Urls.quote(hidden.container() + "/" + version.storedName()), null, pin)
                 .storeToVersionIn(put.headers());
         Response response = Subrequests.call(next, put);
@@ -202,7 +203,7 @@ final class VersionWriter {
 
     private Headers head(Version version) throws IOException {
         Response head = mover.read("HEAD", version.pathIn(hidden)).withoutBody();
-        if (head.status() == 404 && context.facts().container(hidden).exists()) {
+        if (head.status() == 404 && context.infoCache().get(hidden.key()).exists()) {
             throw new HttpError(404, "The specified version does not exist");
         }
         return requireStored(head).headers();

@@ -3,7 +3,8 @@ package org.needletail.proxy.versionedwrites;
 import java.io.IOException;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
-import org.needletail.cluster.Backend;
+import org.needletail.cluster.layer.InfoLookup;
+import org.needletail.common.Metadata;
 import org.needletail.common.Urls;
 import org.needletail.common.conf.Policy;
 import org.needletail.proxy.pipeline.ApiPath;
@@ -33,13 +34,13 @@ final class VersionedContainers {
     }
 
     /** Where a container with these headers has its versions, if versioning was ever on. */
-    static Optional<ApiPath> hiddenOf(Headers settings, ApiPath path) {
+    static Optional<ApiPath> hiddenOf(Metadata settings, ApiPath path) {
         String name = Urls.unquote(settings.get(STORED_HIDDEN, ""));
         return name.isEmpty() ? Optional.empty() : Optional.of(path.toContainer(name));
     }
 
     Response handle(Request request, ApiPath path) throws IOException {
-        var mover = new Mover(next, request, true);
+        var mover = new VersionCopier(next, request, true);
         if (request.isRead()) {
             return read(request, path, mover);
         }
@@ -52,7 +53,7 @@ final class VersionedContainers {
         return next.handle(request);
     }
 
-    private Response read(Request request, ApiPath path, Mover mover) throws IOException {
+    private Response read(Request request, ApiPath path, VersionCopier mover) throws IOException {
         Response response = next.handle(request);
         if (!response.isSuccess()) {
             return response;
@@ -75,8 +76,9 @@ final class VersionedContainers {
         return request.query().has("versions") ? listing.ofVersions(response) : listing.ofObjects(response);
     }
 
-    private Response delete(Request request, ApiPath path, Mover mover) throws IOException {
-        Headers settings = VersionedWrites.presentSettings(context, request, path);
+    private Response delete(Request request, ApiPath path, VersionCopier mover) throws IOException {
+        InfoLookup present = VersionedWrites.presentSettings(context, request, path);
+        Metadata settings = present.metadata();
         Optional<ApiPath> hidden = hiddenOf(settings, path);
         if (hidden.isEmpty()) {
             return next.handle(request);
@@ -85,19 +87,19 @@ final class VersionedContainers {
         Response response = Subrequests.call(next, request);
         if (!response.isSuccess() && response.status() != 404) {
             // It holds objects from before versioning, or its nodes failed. It stays, and must go on working.
-            createHidden(hidden.get(), policyOf(settings).map(Policy::name).orElse(null), mover)
+            createHidden(hidden.get(), policyOf(present).map(Policy::name).orElse(null), mover)
                     .close();
         }
         return response;
     }
 
-    private Response createHidden(ApiPath hidden, @Nullable String policy, Mover mover) throws IOException {
+    private Response createHidden(ApiPath hidden, @Nullable String policy, VersionCopier mover) throws IOException {
         Request create = mover.request("PUT", hidden);
         create.headers().set(POLICY, policy);
         return Subrequests.call(next, create);
     }
 
-    private static void deleteHidden(ApiPath hidden, Mover mover) throws IOException {
+    private static void deleteHidden(ApiPath hidden, VersionCopier mover) throws IOException {
         Response response = mover.call("DELETE", hidden);
         if (response.status() == 409) {
             throw HttpError.html(409, "Delete all versions before deleting container.");
@@ -107,8 +109,9 @@ final class VersionedContainers {
         }
     }
 
-    private Response configure(Request request, ApiPath path, Mover mover) throws IOException {
-        Headers settings = VersionedWrites.presentSettings(context, request, path);
+    private Response configure(Request request, ApiPath path, VersionCopier mover) throws IOException {
+        InfoLookup present = VersionedWrites.presentSettings(context, request, path);
+        Metadata settings = present.metadata();
         if (!(settings.get(ArchiveModes.STORED_LOCATION, "") + settings.get(ArchiveModes.STACK, "")).isEmpty()) {
             throw cannotEnable("that is already using the legacy versioned writes feature");
         }
@@ -121,7 +124,7 @@ final class VersionedContainers {
             return next.handle(request);
         }
         ApiPath hidden = hiddenFor(path);
-        Response created = createHidden(hidden, policyName(request, settings), mover);
+        Response created = createHidden(hidden, policyName(request, present), mover);
         if (!created.isSuccess() && created.status() != 409) {
             return created.status() < 500 ? created : Response.text(500, "Error enabling object versioning");
         }
@@ -135,8 +138,8 @@ final class VersionedContainers {
     }
 
     /** Versions have their container's policy. Null for the default. */
-    private @Nullable String policyName(Request request, Headers settings) {
-        Optional<Policy> present = policyOf(settings);
+    private @Nullable String policyName(Request request, InfoLookup container) {
+        Optional<Policy> present = policyOf(container);
         if (present.filter(Policy::deprecated).isPresent()) {
             throw cannotEnable("that uses a deprecated storage policy");
         }
@@ -144,9 +147,10 @@ final class VersionedContainers {
                 .orElse(request.is("PUT") ? request.headers().get(POLICY) : null);
     }
 
-    private Optional<Policy> policyOf(Headers settings) {
-        return context.environment().cluster().conf().policies().byIndex((int)
-                settings.number(Backend.POLICY_INDEX).orElse(-1));
+    private Optional<Policy> policyOf(InfoLookup container) {
+        return Optional.ofNullable(container.info())
+                .flatMap(info ->
+                        context.environment().cluster().conf().policies().byIndex(info.policy()));
     }
 
     private static ApiPath hiddenFor(ApiPath path) {

@@ -2,16 +2,17 @@ package org.needletail.proxy.versionedwrites;
 
 import java.util.Map;
 import java.util.Optional;
+import org.needletail.cluster.layer.InfoCache;
+import org.needletail.cluster.layer.InfoLookup;
+import org.needletail.common.Metadata;
 import org.needletail.common.Text;
 import org.needletail.common.TimestampSource;
 import org.needletail.proxy.pipeline.ApiPath;
 import org.needletail.proxy.pipeline.Authorizer;
-import org.needletail.proxy.pipeline.FactCache;
-import org.needletail.proxy.pipeline.Facts;
+import org.needletail.proxy.pipeline.Failures;
 import org.needletail.proxy.pipeline.FilterContext;
 import org.needletail.proxy.pipeline.Subrequests;
 import org.needletail.transport.Handler;
-import org.needletail.transport.Headers;
 import org.needletail.transport.HttpError;
 import org.needletail.transport.Request;
 
@@ -37,25 +38,28 @@ public final class VersionedWrites {
         return new ArchiveModes(context, inner, api, timestamps);
     }
 
-    /** How many bytes the versions of this path's container take, which its own facts leave out. */
-    public static long bytesInVersions(FactCache facts, ApiPath path) {
-        return VersionedContainers.hiddenOf(facts.container(path).headers(), path)
-                .map(hidden -> facts.container(hidden)
-                        .headers()
+    /** How many bytes the versions of this path's container take, which its own totals leave out. */
+    public static long bytesInVersions(InfoCache infoCache, ApiPath path) {
+        return VersionedContainers.hiddenOf(infoCache.get(path.key()).metadata(), path)
+                .map(hidden -> infoCache
+                        .get(hidden.key())
+                        .metadata()
                         .number(VersionedContainers.BYTES_USED)
                         .orElse(0))
                 .orElse(0L);
     }
 
     /** Drops what is remembered of this path's container and of its versions, so that the next totals are fresh. */
-    public static void forgetTotals(FactCache facts, ApiPath path) {
-        VersionedContainers.hiddenOf(facts.container(path).headers(), path).ifPresent(facts::forget);
-        facts.forget(path);
+    public static void forgetTotals(InfoCache infoCache, ApiPath path) {
+        VersionedContainers.hiddenOf(infoCache.get(path.key()).metadata(), path)
+                .map(ApiPath::key)
+                .ifPresent(infoCache::forget);
+        infoCache.forget(path.key());
     }
 
     /** Whether the object that this DELETE names lives on, as a version or in an archive. */
-    public static boolean outlives(FactCache facts, Request delete, ApiPath path) {
-        Headers settings = facts.container(path).headers();
+    public static boolean outlives(InfoCache infoCache, Request delete, ApiPath path) {
+        Metadata settings = infoCache.get(path.key()).metadata();
         return ArchiveModes.isHistory(settings)
                 || (settings.isTrue(VersionedContainers.STORED_ENABLED)
                         && Version.idIn(delete).isEmpty());
@@ -65,8 +69,8 @@ public final class VersionedWrites {
      * Answers 401 or 403 unless the sender may make this object go without a version being kept. Where versions are
      * kept, that takes the right to delete in the container that holds them.
      */
-    public static void authorizeErasure(FactCache facts, Request request, ApiPath path) {
-        Headers settings = facts.container(path).orRefuse().headers();
+    public static void authorizeErasure(InfoCache infoCache, Request request, ApiPath path) {
+        Metadata settings = Failures.require(infoCache.get(path.key())).metadata();
         VersionedContainers.hiddenOf(settings, path)
                 .map(ApiPath::containerName)
                 .or(() -> ArchiveModes.locationIn(settings, true))
@@ -86,19 +90,24 @@ public final class VersionedWrites {
     }
 
     /** Not from the cache. Checks the sender's right first, since what follows is done on the proxy's own. */
-    static Headers presentSettings(FilterContext context, Request request, ApiPath path) {
+    static InfoLookup presentSettings(FilterContext context, Request request, ApiPath path) {
         Authorizer.check(request, path);
-        context.facts().forget(path);
-        return settingsFor(context, request, path);
+        context.infoCache().forget(path.key());
+        return lookUp(context, request, path);
     }
 
-    /** The headers of an object's container. Not knowing them must not let a write pass unversioned, nor deny a version. */
-    static Headers settingsFor(FilterContext context, Request request, ApiPath path) {
-        Facts facts = context.facts().container(path);
-        if (facts.isUnknown() && (!request.isRead() || !Version.idIn(request).isEmpty())) {
+    /** The settings of an object's container. Not knowing them must not let a write pass unversioned, nor deny a version. */
+    static Metadata settingsFor(FilterContext context, Request request, ApiPath path) {
+        return lookUp(context, request, path).metadata();
+    }
+
+    private static InfoLookup lookUp(FilterContext context, Request request, ApiPath path) {
+        InfoLookup container = context.infoCache().get(path.key());
+        if (container.isUnknown()
+                && (!request.isRead() || !Version.idIn(request).isEmpty())) {
             Authorizer.check(request, path);
             throw new HttpError(503);
         }
-        return facts.exists() ? facts.headers() : new Headers();
+        return container;
     }
 }

@@ -8,7 +8,7 @@ import org.junit.jupiter.api.Test;
 class ChargeTest {
     @Test
     void anUploadThatEndsDuringARecountStillCounts() {
-        var tally = new Tally();
+        var tally = new PendingUsage();
         var empty = new Quota(1000, 0);
         var first = new Charge(tally, empty, Optional::empty);
         var second = new Charge(tally, empty, () -> {

@@ -8,11 +8,12 @@ import java.util.TreeMap;
 import java.util.stream.LongStream;
 import org.jspecify.annotations.Nullable;
 import org.needletail.gateway.chunk.BadChunkException;
+import org.needletail.gateway.chunk.ChunkCipher;
 import org.needletail.gateway.chunk.ChunkName;
 import org.needletail.gateway.chunk.CopyKey;
-import org.needletail.gateway.chunk.Seal;
 import org.needletail.gateway.client.GatewayException;
 import org.needletail.gateway.messages.Catalogue;
+import org.needletail.node.tasks.TaskGroup;
 
 /** Finds a copy's catalogues by counting up, and applies them to an index. */
 public final class CatalogueReader {
@@ -63,7 +64,7 @@ public final class CatalogueReader {
                     throw new BadChunkException(name, "is missing");
                 }
                 Catalogue found =
-                        Catalogue.parseFrom(Seal.open(key, name, sealed).bytes());
+                        Catalogue.parseFrom(ChunkCipher.open(key, name, sealed).bytes());
                 catalogue = catalogue == null ? found : catalogue;
             } catch (BadChunkException e) {
                 faults.put(twin, e.getMessage());
@@ -114,7 +115,7 @@ public final class CatalogueReader {
 
     private List<Slot> readBatch(long[] numbers) throws IOException {
         Slot[] slots = new Slot[BATCH];
-        try (var tasks = new Tasks(BATCH)) {
+        try (var tasks = new TaskGroup(BATCH)) {
             for (int i = 0; i < BATCH; i++) {
                 int place = i;
                 tasks.start(() -> slots[place] = read(numbers[place]));

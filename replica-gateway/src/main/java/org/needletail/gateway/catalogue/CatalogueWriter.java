@@ -9,14 +9,15 @@ import java.time.InstantSource;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.LongStream;
+import org.needletail.gateway.chunk.ChunkCipher;
 import org.needletail.gateway.chunk.ChunkName;
 import org.needletail.gateway.chunk.CopyKey;
-import org.needletail.gateway.chunk.Seal;
 import org.needletail.gateway.client.GatewayException;
-import org.needletail.gateway.client.Sender;
+import org.needletail.gateway.client.GatewayWriter;
 import org.needletail.gateway.messages.Catalogue;
 import org.needletail.gateway.messages.Change;
 import org.needletail.gateway.messages.Label;
+import org.needletail.node.tasks.TaskGroup;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -29,7 +30,7 @@ public final class CatalogueWriter {
     private static final int FULL_AT_BYTES = 256 << 10;
     private static final Duration FULL_AFTER = Duration.ofSeconds(30);
 
-    private final Sender sender;
+    private final GatewayWriter sender;
     private final CopyKey key;
     private final Index index;
     private final InstantSource clock;
@@ -38,7 +39,7 @@ public final class CatalogueWriter {
     private long pendingBytes;
     private Instant due = Instant.MAX;
 
-    public CatalogueWriter(Sender sender, Index index, InstantSource clock) {
+    public CatalogueWriter(GatewayWriter sender, Index index, InstantSource clock) {
         this.sender = sender;
         this.key = sender.remote().key();
         this.index = index;
@@ -51,7 +52,7 @@ public final class CatalogueWriter {
      *
      * @param onLoss runs if that is not the copy that the index knew, before the index forgets it
      */
-    public void catchUp(Tasks.Task onLoss) throws IOException {
+    public void catchUp(TaskGroup.Task onLoss) throws IOException {
         Index.Position at = index.position();
         if (!at.mark().isEmpty()) {
             CatalogueReader.Slot last = reader.read(at.next() - 1);
@@ -86,7 +87,7 @@ public final class CatalogueWriter {
     /** Appends what a restore would now see differently from the index, and then fills the gaps with empty catalogues. */
     private int replaceLost(Path scratchFile) throws IOException {
         Files.deleteIfExists(scratchFile);
-        try (var sql = new Sql(scratchFile)) {
+        try (var sql = new IndexDatabase(scratchFile)) {
             var readable = new Index(sql);
             List<Long> lost = new ArrayList<>();
             for (CatalogueReader.Slot slot : reader.readInto(readable)) {
@@ -196,6 +197,6 @@ public final class CatalogueWriter {
     }
 
     private byte[] seal(ChunkName name, Catalogue catalogue) throws IOException {
-        return Seal.close(key, name, Label.getDefaultInstance(), catalogue.toByteArray());
+        return ChunkCipher.close(key, name, Label.getDefaultInstance(), catalogue.toByteArray());
     }
 }

@@ -19,7 +19,7 @@ import org.needletail.gateway.site.Cursor;
 public final class Index {
     private static final int PAGE = 500;
 
-    private final Sql sql;
+    private final IndexDatabase sql;
 
     /**
      * How far the catalogues have been read.
@@ -33,7 +33,7 @@ public final class Index {
     /** A version that a later change has replaced or deleted. Its blocks stay if only its metadata changed. */
     public record Garbage(long id, StoredObject object, boolean withBlocks) {}
 
-    public Index(Sql sql) throws IOException {
+    public Index(IndexDatabase sql) throws IOException {
         this.sql = sql;
         for (String table : List.of(
                 "position (id INTEGER PRIMARY KEY, next INTEGER, mark BLOB)",
@@ -48,7 +48,9 @@ public final class Index {
     }
 
     Position position() throws IOException {
-        return sql.first(row -> new Position(row.getLong(1), Sql.text(row, 2)), "SELECT next, mark FROM position")
+        return sql.first(
+                        row -> new Position(row.getLong(1), IndexDatabase.text(row, 2)),
+                        "SELECT next, mark FROM position")
                 .orElse(new Position(0, ""));
     }
 
@@ -214,7 +216,9 @@ public final class Index {
     /** Also those whose settings were in a catalogue that is lost. */
     public List<String> containers() throws IOException {
         return sql
-                .list(row -> Sql.text(row, 1), "SELECT path FROM settings UNION SELECT container FROM objects")
+                .list(
+                        row -> IndexDatabase.text(row, 1),
+                        "SELECT path FROM settings UNION SELECT container FROM objects")
                 .stream()
                 .filter(path -> path.indexOf('/', 1) > 0)
                 .toList();

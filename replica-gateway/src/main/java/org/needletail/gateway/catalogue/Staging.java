@@ -13,9 +13,9 @@ import org.jspecify.annotations.Nullable;
 import org.needletail.common.Text;
 import org.needletail.gateway.messages.Reference;
 import org.needletail.gateway.messages.StoredObject;
+import org.needletail.gateway.site.ClusterAccess;
 import org.needletail.gateway.site.Cursor;
 import org.needletail.gateway.site.References;
-import org.needletail.gateway.site.Site;
 
 /**
  * The changes that wait for the end of a pass, and the references that tie them into groups. An <em>owner</em> is a
@@ -29,7 +29,7 @@ public final class Staging {
     private static final String OWNERS = "SELECT owner FROM parts WHERE path = ?1 UNION ALL SELECT owner"
             + " FROM prefix_lengths CROSS JOIN parts ON parts.path = substr(?1, 1, length) AND is_prefix";
 
-    private final Sql sql;
+    private final IndexDatabase sql;
     private final Index index;
     private final Set<String> failedContainers = ConcurrentHashMap.newKeySet();
     private long seed;
@@ -47,11 +47,11 @@ public final class Staging {
     /** One path. Unless the state is {@code STORED}, the object has only a container and a name. */
     public record Entry(long turn, State state, StoredObject object, boolean isOwner) {
         public String path() {
-            return Site.pathOf(object);
+            return ClusterAccess.pathOf(object);
         }
     }
 
-    public Staging(Sql sql, Index index) throws IOException {
+    public Staging(IndexDatabase sql, Index index) throws IOException {
         this.sql = sql;
         this.index = index;
         // An entry's turn is its place in the order in which entries joined their groups.
@@ -76,7 +76,7 @@ public final class Staging {
     public boolean storeIfTied(StoredObject object, @Nullable StoredObject known) throws IOException {
         boolean tied = object.getReferencesCount() > 0
                 || (known != null && known.getReferencesCount() > 0)
-                || isPart(Site.pathOf(object));
+                || isPart(ClusterAccess.pathOf(object));
         if (tied) {
             put(State.STORED, object, object.getReferencesList());
         }
@@ -101,7 +101,7 @@ public final class Staging {
     }
 
     private void put(State state, StoredObject object, List<Reference> parts) throws IOException {
-        String path = Site.pathOf(object);
+        String path = ClusterAccess.pathOf(object);
         sql.atomically(() -> {
             sql.run(
                     "INSERT INTO staged VALUES (?, ?, ?, ?, NULL) ON CONFLICT DO UPDATE SET state = excluded.state,"
@@ -178,12 +178,12 @@ public final class Staging {
                 .orElse(Long.MAX_VALUE);
         join("rowid = ?", seed);
         for (long turn = after + 1; turn <= turns; turn++) {
-            String path = sql.first(row -> Sql.text(row, 1), "SELECT path FROM staged WHERE turn = ?", turn)
+            String path = sql.first(row -> IndexDatabase.text(row, 1), "SELECT path FROM staged WHERE turn = ?", turn)
                     .orElseThrow();
             join("path IN (" + OWNERS + ")", path);
             join("path IN (SELECT path FROM parts WHERE owner = ? AND NOT is_prefix)", path);
-            for (String prefix :
-                    sql.list(row -> Sql.text(row, 1), "SELECT path FROM parts WHERE owner = ? AND is_prefix", path)) {
+            for (String prefix : sql.list(
+                    row -> IndexDatabase.text(row, 1), "SELECT path FROM parts WHERE owner = ? AND is_prefix", path)) {
                 join("path >= ? AND path < ?", prefix, Index.beyond(prefix));
             }
         }
@@ -201,6 +201,7 @@ public final class Staging {
     }
 
     private static Entry entryIn(ResultSet row) throws SQLException, IOException {
-        return new Entry(row.getLong(2), State.valueOf(Sql.text(row, 3)), Index.objectIn(row), row.getBoolean(4));
+        return new Entry(
+                row.getLong(2), State.valueOf(IndexDatabase.text(row, 3)), Index.objectIn(row), row.getBoolean(4));
     }
 }

@@ -8,7 +8,7 @@ import org.needletail.gateway.messages.StoredObject;
 
 /** The versions that are being sent, and are in no catalogue yet: to go on with them, or to clear them away. */
 public final class Uploads {
-    private final Sql sql;
+    private final IndexDatabase sql;
 
     /** A body, and how much of it is stored. */
     public record Upload(ByteString body, int blockSize, Sent sent) {}
@@ -18,7 +18,7 @@ public final class Uploads {
         public static final Sent NOTHING = new Sent(0, 0);
     }
 
-    public Uploads(Sql sql) {
+    public Uploads(IndexDatabase sql) {
         this.sql = sql;
     }
 

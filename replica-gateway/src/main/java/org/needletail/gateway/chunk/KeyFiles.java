@@ -1,7 +1,6 @@
 package org.needletail.gateway.chunk;
 
 import java.io.IOException;
-import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.PosixFilePermissions;
@@ -19,7 +18,7 @@ import java.util.stream.Stream;
 import org.needletail.common.Text;
 import org.needletail.common.conf.ConfigException;
 import org.needletail.common.conf.Section;
-import org.needletail.common.disk.DurableFiles;
+import org.needletail.node.disk.DurableFiles;
 
 /** The files of the keys: the copy's in hex, and a sender's Ed25519 pair in PEM, as OpenSSL writes it. */
 public final class KeyFiles {
@@ -86,8 +85,8 @@ public final class KeyFiles {
     }
 
     private static String read(Section conf, String setting) {
-        try (InputStream in = Files.newInputStream(conf.path(setting, conf.require(setting)))) {
-            return Text.decodeFile(in.readNBytes(4096));
+        try {
+            return Text.read(conf.path(setting, conf.require(setting)));
         } catch (IOException e) {
             // Not the value: it may be a key that was pasted in by mistake.
             throw conf.problem(
@@ -96,6 +95,7 @@ public final class KeyFiles {
     }
 
     private static ConfigException notAKey(Section conf, String setting, String what) {
-        return conf.problem(setting, "names a file that holds no " + what + "; 'needletail gateway keygen' makes one");
+        return conf.problem(
+                setting, "names a file that holds no " + what + " in UTF-8; 'needletail gateway keygen' makes one");
     }
 }

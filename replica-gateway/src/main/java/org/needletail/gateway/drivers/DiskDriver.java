@@ -7,9 +7,9 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
 import org.jspecify.annotations.Nullable;
-import org.needletail.common.disk.DurableFiles;
-import org.needletail.common.disk.Folders;
 import org.needletail.gateway.chunk.ChunkName;
+import org.needletail.node.disk.DurableFiles;
+import org.needletail.node.disk.Folders;
 
 /** {@code disk}: each chunk is the file {@code KIND/XY/ID}, where XY is the start of its id. */
 final class DiskDriver implements Driver {

@@ -17,12 +17,12 @@ import java.util.Locale;
 import java.util.Set;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
-import org.needletail.common.disk.Pipes;
 import org.needletail.gateway.chunk.BadChunkException;
+import org.needletail.gateway.chunk.BufferPool;
 import org.needletail.gateway.chunk.ChunkName;
-import org.needletail.gateway.chunk.Spares;
 import org.needletail.gateway.pipe.Message;
 import org.needletail.gateway.pipe.Method;
+import org.needletail.node.disk.Pipes;
 
 /** A worker of a built-in driver, started as {@code DriverProgram DRIVER METHOD}. It ends when its input does. */
 public final class DriverProgram {
@@ -96,10 +96,10 @@ public final class DriverProgram {
         if (program.method == Method.READ || program.method == Method.WRITE) {
             Pipes.widen(program.method == Method.READ ? STANDARD_OUTPUT : STANDARD_INPUT, PIPE_SIZE);
         }
-        var spares = new Spares();
-        for (Message request; (request = Message.read(in, MAX_MESSAGE, spares::take)) != null; ) {
+        var buffers = new BufferPool();
+        for (Message request; (request = Message.read(in, MAX_MESSAGE, buffers::take)) != null; ) {
             program.answer(request).write(out);
-            spares.giveBack(request.bytes());
+            buffers.giveBack(request.bytes());
         }
     }
 

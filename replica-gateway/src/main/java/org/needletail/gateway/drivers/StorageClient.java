@@ -1,14 +1,14 @@
 package org.needletail.gateway.drivers;
 
 import java.io.IOException;
+import java.net.http.HttpClient;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ThreadLocalRandom;
+import javax.net.ssl.SSLContext;
 import javax.net.ssl.SSLHandshakeException;
-import javax.net.ssl.SSLSocketFactory;
-import org.jspecify.annotations.Nullable;
 import org.needletail.gateway.web.PrivateCa;
 import org.needletail.gateway.web.WebCall;
 
@@ -22,15 +22,15 @@ final class StorageClient {
 
     private static final long FIRST_PAUSE_MILLIS = 100;
 
-    private final @Nullable SSLSocketFactory tls;
+    private final HttpClient http;
 
     StorageClient(DriverSettings settings) throws IOException {
-        tls = settings.config().has("ca_file") ? trusting(Path.of(settings.setting("ca_file"))) : null;
+        http = WebCall.client(settings.config().has("ca_file") ? trusting(Path.of(settings.setting("ca_file"))) : null);
     }
 
-    private static SSLSocketFactory trusting(Path file) throws IOException {
+    private static SSLContext trusting(Path file) throws IOException {
         try {
-            return PrivateCa.sockets(file);
+            return PrivateCa.context(file);
         } catch (IOException e) {
             throw new IOException(
                     "\"ca_file\" in its config names " + file.toAbsolutePath() + ", which " + e.getMessage()
@@ -44,7 +44,7 @@ final class StorageClient {
         for (int retries = 0; ; retries++) {
             WebCall answer;
             try {
-                answer = WebCall.send(tls, method, url, headers, DriverSettings.TIMEOUT, body);
+                answer = WebCall.send(http, method, url, headers, DriverSettings.TIMEOUT, body);
             } catch (SSLHandshakeException e) {
                 throw new IOException(
                         "TLS with the storage failed (" + e.getMessage()

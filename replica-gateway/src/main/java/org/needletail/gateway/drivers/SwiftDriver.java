@@ -24,6 +24,9 @@ final class SwiftDriver implements Driver {
         authUrl = settings.address("auth_url");
         container = settings.setting("container");
         login = Map.of("X-Auth-User", settings.setting("user"), "X-Auth-Key", settings.secret("key"));
+        if (!login.values().stream().allMatch(WebCall::fitsInHeader)) {
+            throw new IOException("user and key must be printable ASCII; give the gateway another login");
+        }
     }
 
     @Override

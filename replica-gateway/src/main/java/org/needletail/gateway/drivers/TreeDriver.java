@@ -8,14 +8,14 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.security.MessageDigest;
 import org.jspecify.annotations.Nullable;
-import org.needletail.common.disk.DurableFiles;
 import org.needletail.gateway.chunk.BadChunkException;
+import org.needletail.gateway.chunk.ChunkCipher;
 import org.needletail.gateway.chunk.ChunkName;
 import org.needletail.gateway.chunk.CopyKey;
-import org.needletail.gateway.chunk.Seal;
 import org.needletail.gateway.chunk.Sha256;
 import org.needletail.gateway.messages.Label;
 import org.needletail.gateway.messages.TreeRecord;
+import org.needletail.node.disk.DurableFiles;
 
 /**
  * {@code tree}: opens blocks, and keeps their bytes in plain files.
@@ -38,7 +38,7 @@ final class TreeDriver implements Driver {
     }
 
     byte[] deserialize(ChunkName name, byte[] sealed) throws IOException {
-        Seal.Opened opened = Seal.open(key, name, sealed);
+        ChunkCipher.Opened opened = ChunkCipher.open(key, name, sealed);
         TreeRecord.Builder record = TreeRecord.newBuilder().setLabel(opened.label());
         if (!name.isBlock() || opened.label().getPath().isEmpty()) {
             return pack(record.setSealed(ByteString.copyFrom(sealed)).build(), 0)
@@ -57,7 +57,7 @@ final class TreeDriver implements Driver {
             return record.getSealed().toByteArray();
         }
         var bytes = new ByteArrayInputStream(packed, plain.position(), plain.remaining());
-        byte[] sealed = Seal.closeAgain(key, name, record.getLabel(), record.getSalt(), bytes);
+        byte[] sealed = ChunkCipher.closeAgain(key, name, record.getLabel(), record.getSalt(), bytes);
         if (!MessageDigest.isEqual(Sha256.of(sealed), record.getSealedSha256().toByteArray())) {
             throw new BadChunkException(name, "has been changed in its file, or was stored with another key");
         }

@@ -15,12 +15,12 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.TimeUnit;
 import org.needletail.common.Text;
-import org.needletail.common.disk.DurableFiles;
-import org.needletail.common.disk.Flock;
-import org.needletail.common.disk.Folders;
 import org.needletail.gateway.chunk.ChunkName;
 import org.needletail.gateway.chunk.Sha256;
 import org.needletail.gateway.messages.Label;
+import org.needletail.node.disk.DurableFiles;
+import org.needletail.node.disk.Flock;
+import org.needletail.node.disk.Folders;
 
 /**
  * The plain files of the tree driver. Each version's bytes are {@code versions/XY/BODY/data}, beside a note of its path

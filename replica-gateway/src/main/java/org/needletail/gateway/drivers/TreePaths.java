@@ -9,9 +9,9 @@ import java.util.List;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.needletail.common.Text;
-import org.needletail.common.disk.DurableFiles;
-import org.needletail.common.disk.Folders;
 import org.needletail.gateway.chunk.Sha256;
+import org.needletail.node.disk.DurableFiles;
+import org.needletail.node.disk.Folders;
 
 /**
  * Gives every path a file of its own below one folder, and leaves ordinary names as they are. A file whose name is also

@@ -5,33 +5,29 @@ import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.ArrayDeque;
 import java.util.Deque;
-import java.util.concurrent.ExecutorService;
-import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import org.jspecify.annotations.Nullable;
-import org.needletail.gateway.catalogue.Tasks;
 import org.needletail.gateway.chunk.ChunkName;
-import org.needletail.gateway.client.Remote;
+import org.needletail.gateway.client.GatewayReader;
 import org.needletail.gateway.messages.StoredObject;
-import org.needletail.transport.Body;
-import org.needletail.transport.Buffers;
-import org.needletail.transport.HttpError;
+import org.needletail.node.tasks.TaskGroup;
+import org.needletail.transport.stream.Body;
+import org.needletail.transport.stream.Buffers;
 
 /** An object's bytes, from blocks that are fetched and verified a few ahead. */
 final class BlockStream implements Body {
     private static final int AHEAD = 2;
     private static final int PIECE = 256 << 10;
 
-    private final Remote gateway;
+    private final GatewayReader gateway;
     private final StoredObject object;
-    private final Progress progress;
-    private final ExecutorService threads = Executors.newVirtualThreadPerTaskExecutor();
+    private final RestoreProgress progress;
+    private final TaskGroup threads = new TaskGroup(AHEAD + 1);
     private final Deque<Future<ByteBuffer>> fetching = new ArrayDeque<>();
     private ByteBuffer current = ByteBuffer.allocate(0);
     private long asked;
-    private volatile @Nullable IOException failure;
 
-    BlockStream(Remote gateway, StoredObject object, Progress progress) {
+    BlockStream(GatewayReader gateway, StoredObject object, RestoreProgress progress) {
         this.gateway = gateway;
         this.object = object;
         this.progress = progress;
@@ -47,13 +43,7 @@ final class BlockStream implements Body {
             if (fetching.isEmpty()) {
                 return null;
             }
-            try {
-                current = Tasks.resultOf(fetching.remove());
-            } catch (IOException e) {
-                failure = e;
-                // To the cluster this is an upload that broke off, and no fault of its own.
-                throw new HttpError(499);
-            }
+            current = TaskGroup.resultOf(fetching.remove());
             progress.fetched(current.remaining());
         }
         int length = Math.min(PIECE, current.remaining());
@@ -62,14 +52,8 @@ final class BlockStream implements Body {
         return piece;
     }
 
-    /** Why the bytes ended early, if they did. */
-    @Nullable
-    IOException failure() {
-        return failure;
-    }
-
     @Override
     public void close() {
-        threads.shutdownNow();
+        threads.close();
     }
 }

@@ -3,32 +3,36 @@ package org.needletail.gateway.restore;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.time.InstantSource;
+import java.util.OptionalLong;
 import org.jspecify.annotations.Nullable;
-import org.needletail.cluster.Backend;
-import org.needletail.cluster.ObjectHeaders;
+import org.needletail.cluster.layer.ObjectData;
+import org.needletail.cluster.layer.ObjectKey;
+import org.needletail.cluster.layer.ObjectLayer;
+import org.needletail.cluster.layer.ReadOption;
+import org.needletail.cluster.layer.StoreException;
+import org.needletail.cluster.layer.WriteOption;
+import org.needletail.cluster.layer.WriteOptions;
 import org.needletail.common.ManifestSize;
+import org.needletail.common.Metadata;
 import org.needletail.common.Timestamp;
-import org.needletail.gateway.client.Remote;
+import org.needletail.diskfile.MetadataKeys;
+import org.needletail.gateway.client.GatewayReader;
 import org.needletail.gateway.messages.StoredObject;
+import org.needletail.gateway.site.ClusterAccess;
 import org.needletail.gateway.site.CopiedHeaders;
-import org.needletail.gateway.site.Site;
-import org.needletail.gateway.web.BodyInput;
-import org.needletail.transport.Headers;
-import org.needletail.transport.Http;
-import org.needletail.transport.HttpError;
-import org.needletail.transport.Request;
-import org.needletail.transport.Response;
+import org.needletail.gateway.site.ObjectState;
+import org.needletail.transport.stream.BodyInputStream;
 
 /** Writes one object under its own timestamp, so that the nodes themselves refuse it if they have anything newer. */
 final class ObjectRestorer {
-    private static final String LARGE_OBJECT_SIZE = ObjectHeaders.SYSTEM_PREFIX + "Slo-Size";
+    private static final String LARGE_OBJECT_SIZE = MetadataKeys.SYSTEM_PREFIX + "Slo-Size";
 
-    private final Remote gateway;
-    private final Site site;
+    private final GatewayReader gateway;
+    private final ClusterAccess site;
     private final InstantSource clock;
-    private final Progress progress;
+    private final RestoreProgress progress;
 
-    ObjectRestorer(Remote gateway, Site site, InstantSource clock, Progress progress) {
+    ObjectRestorer(GatewayReader gateway, ClusterAccess site, InstantSource clock, RestoreProgress progress) {
         this.gateway = gateway;
         this.site = site;
         this.clock = clock;
@@ -36,7 +40,7 @@ final class ObjectRestorer {
     }
 
     void restore(StoredObject object) throws IOException {
-        Progress.Outcome outcome = write(object, false);
+        RestoreProgress.Outcome outcome = write(object, false);
         if (outcome == null) {
             // Some node has this version or a later one, which does not yet mean that it can be read.
             outcome = write(object, true);
@@ -49,55 +53,48 @@ final class ObjectRestorer {
     }
 
     /** Null if a node has refused the write as too old. */
-    private Progress.@Nullable Outcome write(StoredObject object, boolean again) throws IOException {
+    private RestoreProgress.@Nullable Outcome write(StoredObject object, boolean again) throws IOException {
         Timestamp changedAt = Timestamp.parse(object.getChangedAt());
         Timestamp dataAt = Timestamp.parse(object.getDataAt());
-        Response present = site.head(Site.pathOf(object), new Headers().set(Backend.NEWEST, again ? "true" : null));
-        Timestamp presentAt = present.headers().timestamp(Backend.CHANGED_AT).orElse(Timestamp.ZERO);
-        Timestamp presentDataAt =
-                present.headers().timestamp(Backend.DATA_TIMESTAMP).orElse(presentAt);
+        ObjectState present = again
+                ? site.head(ClusterAccess.pathOf(object), ReadOption.NEWEST)
+                : site.head(ClusterAccess.pathOf(object));
+        Timestamp presentAt = present.changedAt();
+        Timestamp presentDataAt = present.dataAt();
         // An earlier restore has dated them by the change that was then the last.
-        boolean hasTheVersion = present.isSuccess()
-                && Http.unquoteEtag(present.headers().get(Http.ETAG, "")).equals(object.getEtag())
+        boolean hasTheVersion = present.exists()
+                && present.info().etag().equals(object.getEtag())
                 && presentDataAt.ticks() >= dataAt.ticks()
                 && presentDataAt.ticks() <= changedAt.ticks();
         if (!hasTheVersion
                 && (presentDataAt.ticks() > dataAt.ticks() || (again && presentDataAt.ticks() == dataAt.ticks()))) {
-            if (present.isSuccess() && !isReadable(object)) {
+            if (present.exists() && !isReadable(object)) {
                 throw new IOException(
                         "the cluster has a newer version than the copy, and cannot read it; upload it again");
             }
-            return Progress.Outcome.NEWER;
+            return RestoreProgress.Outcome.NEWER;
         }
         boolean isWhole = hasTheVersion && site.lists(object.getContainer(), object.getName()) && isReadable(object);
         boolean hasTheMetadata = hasTheVersion && presentAt.ticks() >= changedAt.ticks();
         if (isWhole && hasTheMetadata) {
             return presentAt.ticks() > changedAt.ticks()
-                    ? Progress.Outcome.NEWER
-                    : again ? Progress.Outcome.RESTORED : Progress.Outcome.PRESENT;
+                    ? RestoreProgress.Outcome.NEWER
+                    : again ? RestoreProgress.Outcome.RESTORED : RestoreProgress.Outcome.PRESENT;
         }
-        Headers headers = hasTheMetadata
-                ? CopiedHeaders.ofObject(present.headers())
-                        .set(
-                                Backend.TIMESTAMP,
-                                rewriteStamp(presentAt, presentDataAt).internal())
-                : CopiedHeaders.read(gateway, object).set(Backend.TIMESTAMP, changedAt.internal());
-        if (headers.number(ObjectHeaders.DELETE_AT).orElse(Long.MAX_VALUE)
+        Metadata metadata =
+                hasTheMetadata ? CopiedHeaders.ofObject(present.info()) : CopiedHeaders.read(gateway, object);
+        if (metadata.number(MetadataKeys.DELETE_AT).orElse(Long.MAX_VALUE)
                 <= clock.instant().getEpochSecond()) {
-            return Progress.Outcome.EXPIRED;
+            return RestoreProgress.Outcome.EXPIRED;
         }
+        ObjectKey key = site.keyOf(ClusterAccess.pathOf(object));
+        site.checkLimits(key.name(), metadata);
+        WriteOptions options = WriteOptions.at(hasTheMetadata ? rewriteStamp(presentAt, presentDataAt) : changedAt);
         // To put the same bytes back is a repair, which the object's protection must not stop.
-        try (Response answer = isWhole
-                ? site.call(Request.of("POST", Site.pathOf(object)).withHeaders(headers))
-                : put(object, headers.set(Backend.REPLICATION, hasTheVersion ? "true" : null))) {
-            if (answer.status() == (isWhole ? 202 : 201)) {
-                return Progress.Outcome.RESTORED;
-            }
-            if (answer.status() == 202 || answer.status() == 409) {
-                return null;
-            }
-            throw Site.refusal("its write", answer);
-        }
+        boolean taken = isWhole
+                ? update(key, metadata, options)
+                : put(object, key, metadata, options.withIf(hasTheVersion, WriteOption.REPAIR));
+        return taken ? RestoreProgress.Outcome.RESTORED : null;
     }
 
     /** Past what is left of the version, so that every node takes it, and before any client's later write. */
@@ -107,33 +104,41 @@ final class ObjectRestorer {
 
     /** One fragment is enough to answer a HEAD, and a range checks only its own bytes. */
     private boolean isReadable(StoredObject object) {
-        try (Response got = site.call(Request.of("GET", Site.pathOf(object)));
-                var bytes = new BodyInput(got.body())) {
-            long length = got.headers().number(Http.CONTENT_LENGTH).orElse(-1);
-            return got.status() == 200 && bytes.transferTo(OutputStream.nullOutputStream()) == length;
-        } catch (IOException | HttpError unreadable) {
+        try (ObjectLayer.Download got = site.objects().get(site.keyOf(ClusterAccess.pathOf(object)));
+                var bytes = new BodyInputStream(got.body())) {
+            return bytes.transferTo(OutputStream.nullOutputStream())
+                    == got.object().length();
+        } catch (IOException unreadable) {
+            return false;
+        }
+    }
+
+    private boolean update(ObjectKey key, Metadata metadata, WriteOptions options) throws IOException {
+        try {
+            var _ = site.objects().update(key, metadata, options);
+            return true;
+        } catch (StoreException.Conflict tooOld) {
             return false;
         }
     }
 
     /** With its ETag, which the cluster holds the bytes to. */
-    private Response put(StoredObject object, Headers headers) throws IOException {
-        headers.set(Http.ETAG, object.getEtag()).set(Http.CONTENT_LENGTH, object.getSize());
-        if (headers.isTrue(ObjectHeaders.STATIC_LARGE_OBJECT) && headers.has(LARGE_OBJECT_SIZE)) {
+    private boolean put(StoredObject object, ObjectKey key, Metadata metadata, WriteOptions options)
+            throws IOException {
+        if (metadata.isTrue(MetadataKeys.STATIC_LARGE_OBJECT) && metadata.has(LARGE_OBJECT_SIZE)) {
             // So the listing learns the whole's size. No read shows this part of the type.
-            headers.set(
-                    Http.CONTENT_TYPE,
-                    ManifestSize.add(headers.get(Http.CONTENT_TYPE, ""), headers.get(LARGE_OBJECT_SIZE, "")));
+            metadata.set(
+                    MetadataKeys.CONTENT_TYPE,
+                    ManifestSize.add(metadata.get(MetadataKeys.CONTENT_TYPE, ""), metadata.get(LARGE_OBJECT_SIZE, "")));
         }
         try (var blocks = new BlockStream(gateway, object, progress)) {
-            Response answer = site.call(
-                    Request.of("PUT", Site.pathOf(object)).withHeaders(headers).withBody(blocks));
-            IOException failure = blocks.failure();
-            if (failure != null) {
-                answer.close();
-                throw failure;
-            }
-            return answer;
+            return !site.objects()
+                    .put(
+                            key,
+                            metadata,
+                            new ObjectData(blocks, OptionalLong.of(object.getSize()), object.getEtag()),
+                            options)
+                    .superseded();
         }
     }
 }

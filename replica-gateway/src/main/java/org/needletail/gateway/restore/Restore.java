@@ -12,36 +12,41 @@ import java.util.concurrent.ConcurrentSkipListSet;
 import java.util.function.Consumer;
 import org.needletail.common.ProgressListener;
 import org.needletail.common.conf.ConfigException;
-import org.needletail.common.daemon.Daemon;
-import org.needletail.common.daemon.Scheduler;
-import org.needletail.common.disk.Folders;
 import org.needletail.gateway.catalogue.CatalogueReader;
 import org.needletail.gateway.catalogue.Index;
-import org.needletail.gateway.catalogue.Sql;
-import org.needletail.gateway.catalogue.Tasks;
-import org.needletail.gateway.catalogue.Wanted;
+import org.needletail.gateway.catalogue.IndexDatabase;
+import org.needletail.gateway.catalogue.WorkList;
 import org.needletail.gateway.chunk.BadChunkException;
-import org.needletail.gateway.client.Remote;
+import org.needletail.gateway.client.GatewayReader;
 import org.needletail.gateway.messages.Catalogue;
 import org.needletail.gateway.messages.Reference;
 import org.needletail.gateway.messages.StoredObject;
+import org.needletail.gateway.site.ClusterAccess;
 import org.needletail.gateway.site.References;
 import org.needletail.gateway.site.SegmentCheck;
-import org.needletail.gateway.site.Site;
+import org.needletail.node.daemon.Daemon;
+import org.needletail.node.daemon.Scheduler;
+import org.needletail.node.disk.Folders;
+import org.needletail.node.tasks.TaskGroup;
 
 /** One run of {@code needletail restore}. It keeps nothing between runs: what the cluster already has is skipped. */
 public final class Restore {
-    private final Remote gateway;
-    private final Site site;
+    private final GatewayReader gateway;
+    private final ClusterAccess site;
     private final InstantSource clock;
-    private final Progress progress;
+    private final RestoreProgress progress;
 
     /** Progress and problems go to {@code lines}, and each object is a step for {@code objects}. */
-    public Restore(Remote gateway, Site site, InstantSource clock, Consumer<String> lines, ProgressListener objects) {
+    public Restore(
+            GatewayReader gateway,
+            ClusterAccess site,
+            InstantSource clock,
+            Consumer<String> lines,
+            ProgressListener objects) {
         this.gateway = gateway;
         this.site = site;
         this.clock = clock;
-        this.progress = new Progress(lines, objects);
+        this.progress = new RestoreProgress(lines, objects);
     }
 
     /**
@@ -55,11 +60,11 @@ public final class Restore {
         for (String name : List.of("", "index.db", "index.db-wal", "index.db-shm")) {
             scratch.resolve(name).toFile().deleteOnExit();
         }
-        try (var sql = new Sql(scratch.resolve("index.db"))) {
+        try (var sql = new IndexDatabase(scratch.resolve("index.db"))) {
             var index = new Index(sql);
             readCatalogues(index);
-            var selection = new Selection(index, new Wanted(sql), scope, progress);
-            try (var reporter = new Scheduler()) {
+            var selection = new RestoreScope(index, new WorkList(sql), scope, progress);
+            try (var reporter = new Scheduler(InstantSource.system())) {
                 reporter.start(new Daemon("progress", Duration.ofSeconds(2), progress::show));
                 restore(index, selection, concurrency);
             }
@@ -110,14 +115,14 @@ public final class Restore {
         }
     }
 
-    private void restore(Index index, Selection selection, int concurrency) throws IOException {
+    private void restore(Index index, RestoreScope selection, int concurrency) throws IOException {
         var settings = new SettingsRestorer(site, index, progress);
         for (String container : selection.containers()) {
             progress.attempt(container, () -> settings.restore(container));
         }
         var objects = new ObjectRestorer(gateway, site, clock, progress);
         NavigableSet<String> failed = new ConcurrentSkipListSet<>();
-        try (var tasks = new Tasks(concurrency)) {
+        try (var tasks = new TaskGroup(concurrency)) {
             // A dynamic large object would be served without the segments that it lacks, so those come first.
             for (boolean dynamic : List.of(false, true)) {
                 selection.forEach(object -> {
@@ -132,13 +137,13 @@ public final class Restore {
 
     private void restore(StoredObject object, Index index, ObjectRestorer objects, NavigableSet<String> failed)
             throws IOException {
-        boolean done = progress.attempt(Site.pathOf(object), () -> {
+        boolean done = progress.attempt(ClusterAccess.pathOf(object), () -> {
             for (Reference part : object.getReferencesList()) {
                 String next = failed.ceiling(References.pathOf(part));
                 if (part.getKind() == Reference.Kind.PREFIX
                         && next != null
                         && next.startsWith(References.pathOf(part))) {
-                    throw new IOException("it is left out, since its segment " + Site.shown(next) + " failed");
+                    throw new IOException("it is left out, since its segment " + ClusterAccess.shown(next) + " failed");
                 }
             }
             objects.restore(object);
@@ -150,7 +155,7 @@ public final class Restore {
             }
         });
         if (!done) {
-            failed.add(Site.pathOf(object));
+            failed.add(ClusterAccess.pathOf(object));
         }
         progress.passed(object);
     }

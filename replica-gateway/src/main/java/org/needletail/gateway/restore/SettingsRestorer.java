@@ -3,29 +3,30 @@ package org.needletail.gateway.restore;
 import java.io.IOException;
 import java.util.HashSet;
 import java.util.Set;
-import org.needletail.cluster.OffsiteRegistry;
+import org.needletail.cluster.layer.ContainerKey;
+import org.needletail.common.Metadata;
 import org.needletail.gateway.catalogue.Index;
 import org.needletail.gateway.messages.Settings;
+import org.needletail.gateway.site.ClusterAccess;
 import org.needletail.gateway.site.CopiedHeaders;
-import org.needletail.gateway.site.Site;
-import org.needletail.transport.Headers;
-import org.needletail.transport.Response;
+import org.needletail.gateway.site.OffsiteRegistry;
+import org.needletail.gateway.site.SettingsState;
 
 /** Creates accounts and containers with their settings. It changes no setting that the cluster has. */
 final class SettingsRestorer {
-    private final Site site;
+    private final ClusterAccess site;
     private final Index index;
-    private final Progress progress;
+    private final RestoreProgress progress;
     private final Set<String> accounts = new HashSet<>();
 
-    SettingsRestorer(Site site, Index index, Progress progress) {
+    SettingsRestorer(ClusterAccess site, Index index, RestoreProgress progress) {
         this.site = site;
         this.index = index;
         this.progress = progress;
     }
 
     void restore(String container) throws IOException {
-        String account = Site.accountOf(container);
+        String account = ClusterAccess.accountOf(container);
         if (accounts.add(account)) {
             progress.attempt(account, () -> put(account));
         }
@@ -34,24 +35,23 @@ final class SettingsRestorer {
 
     private void put(String path) throws IOException {
         Settings copied = index.settings(path).orElse(null);
-        Response present = site.head(path, new Headers());
-        if (present.isSuccess() && (copied == null || !CopiedHeaders.mayHaveLost(present.headers(), copied))) {
+        SettingsState present = site.settings(path);
+        if (present.exists() && (copied == null || !present.mayHaveLost(copied))) {
             return;
         }
-        Headers settings = copied == null
-                ? new Headers()
+        Metadata settings = copied == null
+                ? new Metadata()
                 : CopiedHeaders.unpack(copied.getHeadersList())
-                        .set(CopiedHeaders.restoredMark(copied), copied.getSeenAt());
-        if (present.isSuccess()) {
-            settings.removeIf(CopiedHeaders.ofSettings(present.headers())::has);
-        }
+                        .set(CopiedHeaders.restoredMark(path), copied.getSeenAt());
+        settings.removeIf(present.settings()::has);
         String policy = settings.get(CopiedHeaders.POLICY);
         if (policy != null && !site.takesNewContainers(policy)) {
             settings.remove(CopiedHeaders.POLICY);
-            progress.note(Site.shown(path) + " gets the default policy, since this cluster does not offer " + policy);
+            progress.note(ClusterAccess.shown(path) + " gets the default policy, since this cluster does not offer "
+                    + policy);
         }
         if (settings.has(OffsiteRegistry.SETTING)) {
-            site.register(path);
+            site.registry().add(ContainerKey.parse(path));
         }
         site.putSettings(path, settings);
     }

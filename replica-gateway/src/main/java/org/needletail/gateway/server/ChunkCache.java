@@ -10,9 +10,9 @@ import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
-import org.needletail.common.disk.DurableFiles;
-import org.needletail.common.disk.Folders;
 import org.needletail.gateway.chunk.ChunkName;
+import org.needletail.node.disk.DurableFiles;
+import org.needletail.node.disk.Folders;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 

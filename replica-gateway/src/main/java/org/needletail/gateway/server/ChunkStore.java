@@ -15,8 +15,8 @@ import org.needletail.gateway.messages.ControlRequest;
 import org.needletail.gateway.messages.Operation;
 import org.needletail.gateway.pipe.Message;
 import org.needletail.gateway.pipe.Method;
-import org.needletail.gateway.workers.Shift;
 import org.needletail.gateway.workers.Supervisor;
+import org.needletail.gateway.workers.WorkerGeneration;
 import org.needletail.transport.HttpError;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -64,7 +64,7 @@ final class ChunkStore {
 
     private ServedChunk fetch(ChunkName name, boolean keep) throws IOException {
         Message answer;
-        try (Shift workers = supervisor.workers()) {
+        try (WorkerGeneration workers = supervisor.workers()) {
             answer = read(workers, name);
         }
         if (answer.is(Message.MISSING)) {
@@ -89,7 +89,7 @@ final class ChunkStore {
     ControlReply perform(ControlRequest request, byte[] chunk) throws IOException {
         Lock lock = lockOf(request.getId());
         lock.lock();
-        try (Shift workers = supervisor.workers()) {
+        try (WorkerGeneration workers = supervisor.workers()) {
             ControlReply reply = request.getOperation() == Operation.RENAME
                     ? rename(workers, request)
                     : perform(workers, new ChunkName(request.getKind(), request.getId()), request, chunk);
@@ -103,7 +103,7 @@ final class ChunkStore {
         }
     }
 
-    private ControlReply perform(Shift workers, ChunkName name, ControlRequest request, byte[] chunk)
+    private ControlReply perform(WorkerGeneration workers, ChunkName name, ControlRequest request, byte[] chunk)
             throws IOException {
         if (request.getOperation() == Operation.READ) {
             Message answer = read(workers, name);
@@ -139,19 +139,20 @@ final class ChunkStore {
         return replyTo(plain.is(Message.OK) ? workers.call(Method.WRITE, new Message(fields, plain.bytes())) : plain);
     }
 
-    private static ControlReply rename(Shift workers, ControlRequest request) throws IOException {
+    private static ControlReply rename(WorkerGeneration workers, ControlRequest request) throws IOException {
         ObjectNode paths =
                 Message.newFields().put("old_path", request.getOldPath()).put("new_path", request.getNewPath());
         return replyTo(transform(workers, Method.RENAME, paths, NOTHING));
     }
 
-    private static Message read(Shift workers, ChunkName name) throws IOException {
+    private static Message read(WorkerGeneration workers, ChunkName name) throws IOException {
         Message stored = workers.call(Method.READ, new Message(fieldsOf(name), NOTHING));
         return stored.is(Message.OK) ? transform(workers, Method.SERIALIZE, fieldsOf(name), stored.bytes()) : stored;
     }
 
     /** An optional method that the driver lacks succeeds, and leaves the bytes as they are. */
-    private static Message transform(Shift workers, Method method, JsonNode fields, byte[] bytes) throws IOException {
+    private static Message transform(WorkerGeneration workers, Method method, JsonNode fields, byte[] bytes)
+            throws IOException {
         return workers.offers(method)
                 ? workers.call(method, new Message(fields, bytes))
                 : new Message(Message.newFields().put("status", Message.OK), bytes);

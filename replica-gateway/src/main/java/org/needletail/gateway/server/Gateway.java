@@ -12,11 +12,11 @@ import java.util.Map;
 import org.needletail.common.conf.ConfFile;
 import org.needletail.common.conf.ConfigException;
 import org.needletail.common.conf.Section;
-import org.needletail.common.disk.Flock;
+import org.needletail.gateway.chunk.ChunkCipher;
 import org.needletail.gateway.chunk.KeyFiles;
-import org.needletail.gateway.chunk.Seal;
 import org.needletail.gateway.workers.DriverConf;
 import org.needletail.gateway.workers.Supervisor;
+import org.needletail.node.disk.Flock;
 import org.needletail.transport.EventLoops;
 import org.needletail.transport.HttpServer;
 import org.slf4j.Logger;
@@ -64,17 +64,21 @@ public final class Gateway implements AutoCloseable {
                 .orElseThrow(
                         () -> conf.problem("state_dir", "is in use by another gateway; stop that, or choose another"));
         parts.push(lock::close);
-        var admission = new Admission(
+        var admission = new SignedPostCheck(
                 name,
                 senders,
                 new ReplayGuard(state.resolve("nonces"), clock),
-                conf.integer("max_chunk_size", (16 << 20) + Seal.MAX_OVERHEAD, 1, (64 << 20) + Seal.MAX_OVERHEAD));
+                conf.integer(
+                        "max_chunk_size",
+                        (16 << 20) + ChunkCipher.MAX_OVERHEAD,
+                        1,
+                        (64 << 20) + ChunkCipher.MAX_OVERHEAD));
         var cache = new ChunkCache(state.resolve("cache"), conf.number("cache_size", 1L << 30, 0, Long.MAX_VALUE));
         var supervisor = new Supervisor(driver);
         parts.push(supervisor::close);
         var loops = new EventLoops();
         parts.push(loops::close);
-        var routes = new Routes(admission, new ChunkStore(supervisor, cache));
+        var routes = new GatewayRoutes(admission, new ChunkStore(supervisor, cache));
         try {
             HttpServer server = HttpServer.start(loops, address, conf.seconds("client_timeout", 60), routes);
             parts.push(server::close);

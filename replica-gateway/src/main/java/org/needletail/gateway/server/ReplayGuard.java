@@ -13,10 +13,10 @@ import java.util.OptionalLong;
 import java.util.Set;
 import java.util.TreeMap;
 import org.needletail.common.Text;
-import org.needletail.common.disk.DurableFiles;
-import org.needletail.common.disk.Folders;
 import org.needletail.gateway.messages.ControlRequest;
 import org.needletail.gateway.messages.Operation;
+import org.needletail.node.disk.DurableFiles;
+import org.needletail.node.disk.Folders;
 import org.needletail.transport.HttpError;
 
 /**

@@ -7,10 +7,10 @@ import java.io.UncheckedIOException;
 import java.nio.channels.FileChannel;
 import java.util.zip.CRC32C;
 import org.jspecify.annotations.Nullable;
-import org.needletail.transport.Body;
-import org.needletail.transport.Buffers;
-import org.needletail.transport.ranges.ByteRange;
-import org.needletail.transport.ranges.RangeSource;
+import org.needletail.transport.stream.Body;
+import org.needletail.transport.stream.Buffers;
+import org.needletail.transport.stream.ByteRange;
+import org.needletail.transport.stream.RangeSource;
 
 /** A serialized chunk that is ready to be sent. Whoever gets one closes its bytes. */
 record ServedChunk(long size, String etag, RangeSource bytes) {

@@ -4,17 +4,17 @@ import com.fasterxml.jackson.databind.JsonNode;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
-import org.needletail.cluster.ObjectHeaders;
 import org.needletail.common.Json;
+import org.needletail.common.Metadata;
 import org.needletail.common.Text;
 import org.needletail.common.Urls;
+import org.needletail.diskfile.MetadataKeys;
 import org.needletail.gateway.messages.Reference;
 import org.needletail.gateway.messages.StoredObject;
-import org.needletail.transport.Headers;
 
 /** What an object or a container needs beside itself, as its stored headers and bytes say. */
 public final class References {
-    private static final String LINK = ObjectHeaders.SYMLINK_TARGET;
+    private static final String LINK = MetadataKeys.SYMLINK_TARGET;
     private static final List<String> VERSIONS = List.of(
             "X-Container-Sysmeta-Versions-Container", "X-Container-Sysmeta-Versions-Location", "X-Versions-Location");
 
@@ -24,11 +24,11 @@ public final class References {
     private References() {}
 
     /** The containers that hold this one's older versions. */
-    public static List<String> versionsOf(String container, Headers settings) {
+    public static List<String> versionsOf(String container, Metadata settings) {
         return VERSIONS.stream()
                 .map(header -> Urls.unquote(settings.get(header, "")).split("/", 2)[0])
                 .filter(name -> !name.isEmpty() && Text.isUtf8(name))
-                .map(name -> Site.accountOf(container) + "/" + name)
+                .map(name -> ClusterAccess.accountOf(container) + "/" + name)
                 .toList();
     }
 
@@ -43,8 +43,8 @@ public final class References {
     }
 
     /** Adds a symlink's target, or a dynamic large object's prefix. */
-    public static void addFromHeaders(StoredObject.Builder object, Headers stored) {
-        String account = Site.accountOf(object.getContainer());
+    public static void addFromHeaders(StoredObject.Builder object, Metadata stored) {
+        String account = ClusterAccess.accountOf(object.getContainer());
         String target = stored.get(LINK, "");
         if (!target.isEmpty()) {
             String other = stored.get(LINK + "-Account", "");
@@ -54,7 +54,7 @@ public final class References {
                     other.isEmpty() ? account : "/" + Urls.unquote(other),
                     Urls.unquote(target));
         }
-        String prefix = stored.get(ObjectHeaders.DYNAMIC_LARGE_OBJECT, "");
+        String prefix = stored.get(MetadataKeys.DYNAMIC_LARGE_OBJECT, "");
         if (!prefix.isEmpty()) {
             add(object, Reference.Kind.PREFIX, account, Urls.unquote(prefix));
         }
@@ -77,7 +77,7 @@ public final class References {
                     object.setFlaw("it has too many segments to follow; give their containers the gateway too");
                     return;
                 }
-                add(object, Reference.Kind.SEGMENT, Site.accountOf(object.getContainer()), name);
+                add(object, Reference.Kind.SEGMENT, ClusterAccess.accountOf(object.getContainer()), name);
             }
         }
     }

@@ -8,12 +8,12 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
-import org.needletail.cluster.ObjectHeaders;
 import org.needletail.common.Json;
-import org.needletail.gateway.client.Remote;
+import org.needletail.common.Metadata;
+import org.needletail.diskfile.MetadataKeys;
+import org.needletail.gateway.client.GatewayReader;
 import org.needletail.gateway.messages.Reference;
 import org.needletail.gateway.messages.StoredObject;
-import org.needletail.transport.Headers;
 
 /** Holds the segments in a copy to the ETags in a static large object's manifest. */
 public final class SegmentCheck {
@@ -29,13 +29,13 @@ public final class SegmentCheck {
     /** A segment that is missing, or, as {@code found}, has other bytes than the manifest says. */
     public record Fault(String path, @Nullable StoredObject found) {
         public String reason() {
-            return "its segment " + Site.shown(path)
+            return "its segment " + ClusterAccess.shown(path)
                     + (found == null ? " is not in the copy" : " has other bytes than its manifest says");
         }
     }
 
     /** Reads the manifest from the gateway, since the cluster may have another by now. None for other objects. */
-    public static List<Fault> faultsOf(StoredObject object, Remote gateway, Lookup segments) throws IOException {
+    public static List<Fault> faultsOf(StoredObject object, GatewayReader gateway, Lookup segments) throws IOException {
         if (!References.has(object, Reference.Kind.SEGMENT)) {
             return List.of();
         }
@@ -51,7 +51,7 @@ public final class SegmentCheck {
             if (entry.has("data") || names.length < 2) {
                 continue;
             }
-            String container = Site.accountOf(object.getContainer()) + "/" + names[0];
+            String container = ClusterAccess.accountOf(object.getContainer()) + "/" + names[0];
             StoredObject found = segments.find(container, names[1]).orElse(null);
             if (found == null) {
                 faults.add(new Fault(container + "/" + names[1], null));
@@ -60,7 +60,7 @@ public final class SegmentCheck {
                 if (etagOf(target, entry.path("sub_slo").asBoolean(), gateway)
                         .filter(etag -> !etag.equals(entry.path("hash").asText()))
                         .isPresent()) {
-                    faults.add(new Fault(Site.pathOf(target), target));
+                    faults.add(new Fault(ClusterAccess.pathOf(target), target));
                 }
             }
         }
@@ -80,15 +80,15 @@ public final class SegmentCheck {
     }
 
     /** As a manifest names it. Empty for a link or a dynamic large object, which have none of their own. */
-    private static Optional<String> etagOf(StoredObject segment, boolean wasManifest, Remote gateway)
+    private static Optional<String> etagOf(StoredObject segment, boolean wasManifest, GatewayReader gateway)
             throws IOException {
         if (segment.getReferencesCount() > 0 && !References.has(segment, Reference.Kind.SEGMENT)) {
             return Optional.empty();
         }
-        Headers stored =
-                segment.getReferencesCount() > 0 || wasManifest ? CopiedHeaders.read(gateway, segment) : new Headers();
-        return stored.isTrue(ObjectHeaders.STATIC_LARGE_OBJECT)
-                ? Optional.ofNullable(stored.get(ObjectHeaders.LARGE_OBJECT_ETAG))
+        Metadata stored =
+                segment.getReferencesCount() > 0 || wasManifest ? CopiedHeaders.read(gateway, segment) : new Metadata();
+        return stored.isTrue(MetadataKeys.STATIC_LARGE_OBJECT)
+                ? Optional.ofNullable(stored.get(MetadataKeys.LARGE_OBJECT_ETAG))
                 : Optional.of(segment.getEtag());
     }
 }

@@ -6,30 +6,28 @@ import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.Set;
 import java.util.concurrent.Callable;
-import java.util.concurrent.ExecutorService;
-import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.zip.CRC32C;
 import java.util.zip.CheckedInputStream;
+import org.needletail.common.Metadata;
 import org.needletail.common.Timestamp;
 import org.needletail.gateway.catalogue.CatalogueWriter;
-import org.needletail.gateway.catalogue.Tasks;
 import org.needletail.gateway.catalogue.Uploads;
+import org.needletail.gateway.chunk.BufferPool;
+import org.needletail.gateway.chunk.ChunkCipher;
 import org.needletail.gateway.chunk.ChunkName;
 import org.needletail.gateway.chunk.CopyKey;
-import org.needletail.gateway.chunk.Seal;
-import org.needletail.gateway.chunk.Spares;
 import org.needletail.gateway.client.GatewayException;
-import org.needletail.gateway.client.Sender;
+import org.needletail.gateway.client.GatewayWriter;
 import org.needletail.gateway.messages.Label;
 import org.needletail.gateway.messages.Manifest;
 import org.needletail.gateway.messages.StoredObject;
+import org.needletail.gateway.site.ClusterAccess;
 import org.needletail.gateway.site.CopiedHeaders;
-import org.needletail.gateway.site.Site;
-import org.needletail.gateway.web.BodyInput;
-import org.needletail.transport.Body;
-import org.needletail.transport.Headers;
+import org.needletail.node.tasks.TaskGroup;
+import org.needletail.transport.stream.Body;
+import org.needletail.transport.stream.BodyInputStream;
 
 /** Cuts an object into blocks and a manifest, seals them and posts them. */
 final class ChunkUploader {
@@ -38,27 +36,27 @@ final class ChunkUploader {
 
     static final int MAX_REFUSALS = 100;
 
-    private final Sender sender;
+    private final GatewayWriter sender;
     private final CopyKey key;
     private final Uploads uploads;
     private final CatalogueWriter catalogues;
     private final SyncConf conf;
     private final InstantSource clock;
-    private final Findings findings;
+    private final PassResults findings;
     private final AtomicInteger refusals = new AtomicInteger();
-    private final Spares spares = new Spares();
+    private final BufferPool buffers = new BufferPool();
 
     interface Bytes {
         Body open() throws IOException;
     }
 
     ChunkUploader(
-            Sender sender,
+            GatewayWriter sender,
             Uploads uploads,
             CatalogueWriter catalogues,
             SyncConf conf,
             InstantSource clock,
-            Findings findings) {
+            PassResults findings) {
         this.sender = sender;
         this.key = sender.remote().key();
         this.uploads = uploads;
@@ -102,9 +100,8 @@ final class ChunkUploader {
         if (object.getSize() == 0) {
             return true;
         }
-        ExecutorService threads = Executors.newVirtualThreadPerTaskExecutor();
-        try (threads;
-                var plain = new CheckedInputStream(new BodyInput(bytes.open()), new CRC32C())) {
+        try (var threads = new TaskGroup(WINDOW);
+                var plain = new CheckedInputStream(new BodyInputStream(bytes.open()), new CRC32C())) {
             for (long index = 0; index < before.blocks(); index++) {
                 plain.readNBytes(object.getBlockSize());
             }
@@ -115,7 +112,7 @@ final class ChunkUploader {
             for (long index = before.blocks(); index < blocksOf(object); index++) {
                 sending.add(threads.submit(sealBlock(object, index, plain)));
                 if (sending.size() == WINDOW) {
-                    uploads.advance(object, Tasks.resultOf(sending.remove()));
+                    uploads.advance(object, TaskGroup.resultOf(sending.remove()));
                     catalogues.flushIfDue();
                 }
             }
@@ -123,7 +120,7 @@ final class ChunkUploader {
                 throw new IOException("it is longer than its Content-Length");
             }
             for (Future<Uploads.Sent> block : sending) {
-                uploads.advance(object, Tasks.resultOf(block));
+                uploads.advance(object, TaskGroup.resultOf(block));
             }
         }
         return true;
@@ -134,11 +131,11 @@ final class ChunkUploader {
             throws IOException {
         ChunkName name = key.block(object, index);
         Label label = labelOf(object, index);
-        byte[] sealed = Seal.close(key, name, label, plain, spares::take);
+        byte[] sealed = ChunkCipher.close(key, name, label, plain, buffers::take);
         var sent = new Uploads.Sent(index + 1, plain.getChecksum().getValue());
         return () -> {
             write(name, label, sealed);
-            spares.giveBack(sealed);
+            buffers.giveBack(sealed);
             findings.sent(label.getLength());
             return sent;
         };
@@ -166,12 +163,12 @@ final class ChunkUploader {
         if (blocks.isEmpty()) {
             return;
         }
-        try (var plain = new BodyInput(bytes.open())) {
+        try (var plain = new BodyInputStream(bytes.open())) {
             for (long index = 0; index < blocksOf(object); index++) {
                 Label label = labelOf(object, index);
                 if (blocks.contains(index)) {
                     ChunkName name = key.block(object, index);
-                    write(name, label, Seal.close(key, name, label, plain, spares::take));
+                    write(name, label, ChunkCipher.close(key, name, label, plain, buffers::take));
                     findings.sent(label.getLength());
                 } else {
                     plain.skipNBytes(label.getLength());
@@ -183,14 +180,14 @@ final class ChunkUploader {
         }
     }
 
-    void sendManifest(StoredObject object, Headers headers) throws IOException {
+    void sendManifest(StoredObject object, Metadata headers) throws IOException {
         Manifest manifest = Manifest.newBuilder()
                 .setObject(object)
                 .addAllHeaders(CopiedHeaders.pack(headers))
                 .build();
         ChunkName name = key.manifest(object);
         Label label = labelOf(object).setCompletes(true).build();
-        write(name, label, Seal.close(key, name, label, manifest.toByteArray()));
+        write(name, label, ChunkCipher.close(key, name, label, manifest.toByteArray()));
     }
 
     private static Label labelOf(StoredObject object, long block) {
@@ -204,7 +201,7 @@ final class ChunkUploader {
     private static Label.Builder labelOf(StoredObject object) {
         long micros = Timestamp.parse(object.getChangedAt()).ticks() * (1_000_000 / Timestamp.TICKS_PER_SECOND);
         return Label.newBuilder()
-                .setPath(Site.pathOf(object))
+                .setPath(ClusterAccess.pathOf(object))
                 .setBody(object.getBody())
                 .setModifiedMicros(micros);
     }

@@ -5,27 +5,27 @@ import java.util.Optional;
 import org.needletail.common.Timestamp;
 import org.needletail.gateway.catalogue.Index;
 import org.needletail.gateway.catalogue.Staging;
-import org.needletail.gateway.catalogue.Wanted;
-import org.needletail.gateway.client.Remote;
+import org.needletail.gateway.catalogue.WorkList;
+import org.needletail.gateway.client.GatewayReader;
 import org.needletail.gateway.messages.Reference;
 import org.needletail.gateway.messages.StoredObject;
+import org.needletail.gateway.site.ClusterAccess;
 import org.needletail.gateway.site.References;
 import org.needletail.gateway.site.SegmentCheck;
-import org.needletail.gateway.site.Site;
 
 /** Tells whether the owners in a group would be whole if its changes entered the copy. */
 record GroupCheck(
-        Site site,
-        Remote gateway,
+        ClusterAccess site,
+        GatewayReader gateway,
         Index index,
-        Wanted wanted,
+        WorkList wanted,
         Staging staging,
         ObjectCopier objects,
         Timestamp graceStart) {
     /** Throws, with the reason, if this entry keeps its group out of the copy. */
     void check(Staging.Entry entry) throws IOException {
         if (entry.state() == Staging.State.FAILED) {
-            throw new IOException(Site.shown(entry.path()) + " could not be copied");
+            throw new IOException(ClusterAccess.shown(entry.path()) + " could not be copied");
         }
         if (!entry.isOwner()) {
             return;
@@ -38,7 +38,8 @@ record GroupCheck(
         }
         for (Reference part : owner.getReferencesList()) {
             if (staging.hasFailed(part.getContainer())) {
-                throw new IOException("the container " + Site.shown(part.getContainer()) + " could not be read");
+                throw new IOException(
+                        "the container " + ClusterAccess.shown(part.getContainer()) + " could not be read");
             }
         }
         if (entry.state() == Staging.State.UNCHANGED) {
@@ -87,14 +88,14 @@ record GroupCheck(
     }
 
     private static IOException overwritten(StoredObject segment) {
-        return new IOException(
-                Site.shown(Site.pathOf(segment)) + " is overwritten, and no new manifest has followed yet");
+        return new IOException(ClusterAccess.shown(ClusterAccess.pathOf(segment))
+                + " is overwritten, and no new manifest has followed yet");
     }
 
     private boolean isFollowed(StoredObject owner) throws IOException {
         return wanted.hasWhole(owner.getContainer())
                 || staging.hasFailed(owner.getContainer())
-                || staging.isPart(Site.pathOf(owner));
+                || staging.isPart(ClusterAccess.pathOf(owner));
     }
 
     private void checkNew(StoredObject owner) throws IOException {
@@ -120,7 +121,7 @@ record GroupCheck(
 
     /** The pass may have listed the segments before they were all written. Later ones are no reason to wait. */
     private void checkPrefix(Reference prefix, Timestamp manifestAt) throws IOException {
-        new Comparison(site, index).run(prefix.getContainer(), prefix.getName(), (name, listed, _) -> {
+        new ListingDiff(site, index).run(prefix.getContainer(), prefix.getName(), (name, listed, _) -> {
             StoredObject segment = staging.outcome(prefix.getContainer(), name).orElse(null);
             boolean missed = listed == null
                     ? segment != null && objects.isReplaced(segment)
@@ -129,14 +130,16 @@ record GroupCheck(
                                     ? objects.exists(prefix.getContainer() + "/" + name)
                                     : !listed.isCoveredBy(segment));
             if (missed) {
-                throw new IOException(Site.shown(prefix.getContainer() + "/" + name) + " changed during the pass");
+                throw new IOException(
+                        ClusterAccess.shown(prefix.getContainer() + "/" + name) + " changed during the pass");
             }
         });
     }
 
     private void requireCurrent(StoredObject owner) throws IOException {
         if (!objects.isCurrent(owner)) {
-            throw new IOException(Site.shown(Site.pathOf(owner)) + " changed during the pass, or only the copy has it");
+            throw new IOException(ClusterAccess.shown(ClusterAccess.pathOf(owner))
+                    + " changed during the pass, or only the copy has it");
         }
     }
 

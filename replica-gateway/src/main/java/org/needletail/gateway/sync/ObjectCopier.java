@@ -3,35 +3,35 @@ package org.needletail.gateway.sync;
 import java.io.IOException;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
-import org.needletail.cluster.Backend;
-import org.needletail.cluster.ObjectHeaders;
+import org.needletail.cluster.layer.ObjectLayer;
+import org.needletail.cluster.layer.ReadOption;
+import org.needletail.cluster.layer.StoreException;
+import org.needletail.common.Metadata;
 import org.needletail.common.Timestamp;
+import org.needletail.diskfile.MetadataKeys;
 import org.needletail.gateway.catalogue.CatalogueWriter;
 import org.needletail.gateway.catalogue.Staging;
 import org.needletail.gateway.chunk.CopyKey;
 import org.needletail.gateway.messages.Change;
 import org.needletail.gateway.messages.StoredObject;
+import org.needletail.gateway.site.ClusterAccess;
 import org.needletail.gateway.site.CopiedHeaders;
+import org.needletail.gateway.site.ObjectState;
 import org.needletail.gateway.site.References;
-import org.needletail.gateway.site.Site;
-import org.needletail.transport.Body;
-import org.needletail.transport.Headers;
-import org.needletail.transport.Http;
-import org.needletail.transport.Request;
-import org.needletail.transport.Response;
+import org.needletail.transport.stream.Body;
 
 /** Decides, by asking the object's own nodes, whether the copy is to take an object, keep it or let it go. */
 final class ObjectCopier {
     private static final int MAX_LARGE_OBJECT_MANIFEST = 64 << 20;
     private static final int BODY_BYTES = 16;
 
-    private final Site site;
+    private final ClusterAccess site;
     private final SettingsCopier settings;
     private final ChunkUploader uploader;
     private final CatalogueWriter catalogues;
     private final Staging staging;
-    private final Absences absences;
-    private final Findings findings;
+    private final LossDetector absences;
+    private final PassResults findings;
 
     /** The object's bytes were not those that its HEAD spoke of. */
     private static final class Overtaken extends IOException {
@@ -41,13 +41,13 @@ final class ObjectCopier {
     }
 
     ObjectCopier(
-            Site site,
+            ClusterAccess site,
             SettingsCopier settings,
             ChunkUploader uploader,
             CatalogueWriter catalogues,
             Staging staging,
-            Absences absences,
-            Findings findings) {
+            LossDetector absences,
+            PassResults findings) {
         this.staging = staging;
         this.absences = absences;
         this.settings = settings;
@@ -66,30 +66,30 @@ final class ObjectCopier {
     StoredObject update(String container, String name, @Nullable Timestamp listed, @Nullable StoredObject known)
             throws IOException {
         try {
-            return update(container, name, listed, known, new Headers());
+            return attempt(container, name, listed, known);
         } catch (Overtaken e) {
             // Or a replica that lags has answered.
-            return update(container, name, listed, known, new Headers().set(Backend.NEWEST, "true"));
+            return attempt(container, name, listed, known, ReadOption.NEWEST);
         }
     }
 
-    private @Nullable StoredObject update(
-            String container, String name, @Nullable Timestamp listed, @Nullable StoredObject known, Headers ask)
+    private @Nullable StoredObject attempt(
+            String container, String name, @Nullable Timestamp listed, @Nullable StoredObject known, ReadOption... ask)
             throws IOException {
         String path = container + "/" + name;
-        Response head = site.head(path, ask);
-        if (listed != null && changedAt(head).ticks() < listed.ticks()) {
-            if (!ask.has(Backend.NEWEST)) {
+        ObjectState head = site.head(path, ask);
+        if (listed != null && head.changedAt().ticks() < listed.ticks()) {
+            if (!ReadOption.NEWEST.isIn(ask)) {
                 throw new Overtaken();
             }
             findings.unprotected(path, "no node has the version that is listed");
             staging.fail(container, name);
-            if (head.isSuccess() && staging.isPart(path)) {
+            if (head.exists() && staging.isPart(path)) {
                 // The older version does not belong with the other segments.
                 return known;
             }
         }
-        if (!head.isSuccess()) {
+        if (!head.exists()) {
             if (known != null) {
                 dropIfDeleted(known);
             }
@@ -102,25 +102,22 @@ final class ObjectCopier {
             staging.fail(container, name);
             return known;
         }
-        Headers stored = head.headers();
+
         StoredObject.Builder object = StoredObject.newBuilder()
                 .setContainer(container)
                 .setName(name)
-                .setDataAt(dataAt(stored).internal())
-                .setChangedAt(changedAt(head).internal())
-                .setEtag(etagOf(stored))
-                .setSize(stored.number(Http.CONTENT_LENGTH).orElseThrow())
-                .setPolicyIndex((int) settings.current(container)
-                        .headers()
-                        .number(Backend.POLICY_INDEX)
-                        .orElse(0));
-        addReferences(object, stored, ask);
+                .setDataAt(head.dataAt().internal())
+                .setChangedAt(head.changedAt().internal())
+                .setEtag(head.info().etag())
+                .setSize(head.info().length())
+                .setPolicyIndex(settings.current(container).policy());
+        addReferences(object, head.info().metadata(), ask);
         StoredObject copied = known != null && hasSameBytes(known, object.build())
                 ? object.setBody(known.getBody())
                         .setBlockSize(known.getBlockSize())
                         .build()
                 : uploader.sendBlocks(object.setBody(CopyKey.random(BODY_BYTES)), () -> open(object.build(), ask));
-        uploader.sendManifest(copied, CopiedHeaders.ofObject(stored));
+        uploader.sendManifest(copied, CopiedHeaders.ofObject(head.info()));
         if (!staging.storeIfTied(copied, known)) {
             catalogues.add(Change.newBuilder().setStored(copied));
             findings.copied();
@@ -130,62 +127,62 @@ final class ObjectCopier {
 
     /** Whether the cluster is known to have this version still, and no newer one. */
     boolean isCurrent(StoredObject known) throws IOException {
-        Response head = newest(Site.pathOf(known));
-        return head.isSuccess() && !isNewer(head, known);
+        ObjectState head = newest(ClusterAccess.pathOf(known));
+        return head.exists() && !isNewer(head, known);
     }
 
     /** Whether the cluster has newer bytes under this name, or a newer tombstone. */
     boolean isReplaced(StoredObject known) throws IOException {
-        Response head = newest(Site.pathOf(known));
-        return head.isSuccess() ? isNewer(head, known) && !hasBytesOf(head, known) : isTombstoneOf(head, known);
+        ObjectState head = newest(ClusterAccess.pathOf(known));
+        return head.exists() ? isNewer(head, known) && !hasBytesOf(head, known) : isTombstoneOf(head, known);
     }
 
     boolean exists(String path) throws IOException {
-        return newest(path).isSuccess();
+        return newest(path).exists();
     }
 
-    private Response newest(String path) throws IOException {
-        return site.head(path, new Headers().set(Backend.NEWEST, "true"));
+    private ObjectState newest(String path) throws IOException {
+        return site.head(path, ReadOption.NEWEST);
     }
 
     /** Sends these blocks and the manifest again, under the same names. False if the cluster lacks what that takes. */
     boolean resend(StoredObject known, Set<Long> blocks, boolean needsManifest) throws IOException {
-        Response head = newest(Site.pathOf(known));
-        if (!head.isSuccess() || !hasBytesOf(head, known)) {
+        ObjectState head = newest(ClusterAccess.pathOf(known));
+        if (!head.exists() || !hasBytesOf(head, known)) {
             return false;
         }
         StoredObject present =
-                known.toBuilder().setDataAt(dataAt(head.headers()).internal()).build();
-        uploader.resendBlocks(known, blocks, () -> open(present, new Headers().set(Backend.NEWEST, "true")));
+                known.toBuilder().setDataAt(head.dataAt().internal()).build();
+        uploader.resendBlocks(known, blocks, () -> open(present, ReadOption.NEWEST));
         // The tree driver shows a file when its manifest comes.
-        if (changedAt(head).ticks() == Timestamp.parse(known.getChangedAt()).ticks()) {
-            uploader.sendManifest(known, CopiedHeaders.ofObject(head.headers()));
+        if (head.changedAt().ticks() == Timestamp.parse(known.getChangedAt()).ticks()) {
+            uploader.sendManifest(known, CopiedHeaders.ofObject(head.info()));
             return true;
         }
         return !needsManifest;
     }
 
-    private static boolean hasBytesOf(Response head, StoredObject known) throws IOException {
+    private static boolean hasBytesOf(ObjectState head, StoredObject known) {
         return hasSameBytes(
                 known,
                 known.toBuilder()
-                        .setEtag(etagOf(head.headers()))
-                        .setDataAt(dataAt(head.headers()).internal())
+                        .setEtag(head.info().etag())
+                        .setDataAt(head.dataAt().internal())
                         .build());
     }
 
-    private static boolean isTombstoneOf(Response absent, StoredObject known) {
-        return changedAt(absent).ticks() > Timestamp.parse(known.getDataAt()).ticks();
+    private static boolean isTombstoneOf(ObjectState absent, StoredObject known) {
+        return absent.changedAt().ticks() > Timestamp.parse(known.getDataAt()).ticks();
     }
 
     /** An offset alone is the cluster's own rewrite of the same version. An upload that a POST overtook has the POST's time. */
-    private static boolean isNewer(Response head, StoredObject known) throws IOException {
+    private static boolean isNewer(ObjectState head, StoredObject known) {
         long later =
-                changedAt(head).ticks() - Timestamp.parse(known.getChangedAt()).ticks();
+                head.changedAt().ticks() - Timestamp.parse(known.getChangedAt()).ticks();
         return later > 0
                 || (later == 0
-                        && !etagOf(head.headers()).equals(known.getEtag())
-                        && dataAt(head.headers()).isAfter(Timestamp.parse(known.getDataAt())));
+                        && !head.info().etag().equals(known.getEtag())
+                        && head.dataAt().isAfter(Timestamp.parse(known.getDataAt())));
     }
 
     /** An equal MD5 alone does not prove it. A restore dates the bytes by the object's last change. */
@@ -197,9 +194,9 @@ final class ObjectCopier {
                         || written == Timestamp.parse(known.getChangedAt()).ticks());
     }
 
-    private void addReferences(StoredObject.Builder object, Headers stored, Headers ask) throws IOException {
+    private void addReferences(StoredObject.Builder object, Metadata stored, ReadOption... ask) throws IOException {
         References.addFromHeaders(object, stored);
-        if (stored.isTrue(ObjectHeaders.STATIC_LARGE_OBJECT)) {
+        if (stored.isTrue(MetadataKeys.STATIC_LARGE_OBJECT)) {
             try (Body manifest = open(object.build(), ask)) {
                 References.addFromManifest(object, manifest.readAll(MAX_LARGE_OBJECT_MANIFEST));
             }
@@ -207,14 +204,15 @@ final class ObjectCopier {
     }
 
     /** This very version's bytes. */
-    private Body open(StoredObject object, Headers ask) throws IOException {
-        Response got = site.call(Request.of("GET", Site.pathOf(object)).withHeaders(ask.copy()));
-        if (got.status() >= 500) {
-            throw Site.refusal("a GET", got);
+    private Body open(StoredObject object, ReadOption... ask) throws IOException {
+        ObjectLayer.Download got;
+        try {
+            got = site.objects().get(site.keyOf(ClusterAccess.pathOf(object)), ask);
+        } catch (StoreException.NotFound gone) {
+            throw new Overtaken();
         }
-        if (got.status() != 200
-                || !etagOf(got.headers()).equals(object.getEtag())
-                || dataAt(got.headers()).ticks()
+        if (!got.object().etag().equals(object.getEtag())
+                || got.object().version().ticks()
                         != Timestamp.parse(object.getDataAt()).ticks()) {
             got.close();
             throw new Overtaken();
@@ -222,15 +220,16 @@ final class ObjectCopier {
         return got.body();
     }
 
-    /** That the cluster lacks an object is not enough: it takes a newer tombstone, or what {@link Absences} accepts. */
+    /** That the cluster lacks an object is not enough: it takes a newer tombstone, or what {@link LossDetector} accepts. */
     void dropIfDeleted(StoredObject known) throws IOException {
-        Headers certain = new Headers().set(Backend.CERTAIN, "true");
-        Response head = site.head(Site.pathOf(known), certain);
-        if (changedAt(head).equals(Timestamp.ZERO) && site.hasPolicy(known.getPolicyIndex())) {
+
+        ObjectState head = site.head(ClusterAccess.pathOf(known), ReadOption.CERTAIN);
+        if (head.changedAt().equals(Timestamp.ZERO)) {
             // Its container may be gone, or have come back with another policy.
-            head = site.head(Site.pathOf(known), certain.set(Backend.POLICY_INDEX, known.getPolicyIndex()));
+            head = site.headIn(known.getPolicyIndex(), ClusterAccess.pathOf(known), ReadOption.CERTAIN)
+                    .orElse(head);
         }
-        if (head.isSuccess()) {
+        if (head.exists()) {
             return;
         }
         if (isTombstoneOf(head, known)) {
@@ -241,19 +240,5 @@ final class ObjectCopier {
         } else {
             findings.onlyInCopy();
         }
-    }
-
-    /** Of a 404, when the object was deleted; zero if the cluster knows nothing of it. */
-    private static Timestamp changedAt(Response head) {
-        return head.headers().timestamp(Backend.CHANGED_AT).orElse(Timestamp.ZERO);
-    }
-
-    private static Timestamp dataAt(Headers stored) throws IOException {
-        return stored.timestamp(Backend.DATA_TIMESTAMP)
-                .orElseThrow(() -> new IOException("its nodes give no timestamp"));
-    }
-
-    private static String etagOf(Headers stored) {
-        return Http.unquoteEtag(stored.get(Http.ETAG, ""));
     }
 }

@@ -13,18 +13,18 @@ import org.jspecify.annotations.Nullable;
 import org.needletail.gateway.catalogue.CatalogueReader;
 import org.needletail.gateway.catalogue.CatalogueWriter;
 import org.needletail.gateway.catalogue.Index;
-import org.needletail.gateway.catalogue.Sql;
+import org.needletail.gateway.catalogue.IndexDatabase;
 import org.needletail.gateway.catalogue.Staging;
-import org.needletail.gateway.catalogue.Tasks;
 import org.needletail.gateway.chunk.BadChunkException;
+import org.needletail.gateway.chunk.ChunkCipher;
 import org.needletail.gateway.chunk.ChunkName;
 import org.needletail.gateway.chunk.CopyKey;
-import org.needletail.gateway.chunk.Seal;
 import org.needletail.gateway.client.GatewayException;
-import org.needletail.gateway.client.Sender;
+import org.needletail.gateway.client.GatewayWriter;
 import org.needletail.gateway.messages.StoredObject;
+import org.needletail.gateway.site.ClusterAccess;
 import org.needletail.gateway.site.Cursor;
-import org.needletail.gateway.site.Site;
+import org.needletail.node.tasks.TaskGroup;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -50,11 +50,11 @@ final class Scrubber {
     private static final int MAX_EXTENSIONS = 1000;
     private static final String OF_VERSION = " FROM lost WHERE container = ? AND name = ? AND body = ?";
 
-    private final Sql sql;
-    private final Sender sender;
+    private final IndexDatabase sql;
+    private final GatewayWriter sender;
     private final Index index;
     private final SyncConf conf;
-    private final Findings findings;
+    private final PassResults findings;
     private final AtomicLong budget = new AtomicLong();
     private final AtomicInteger extensions = new AtomicInteger();
 
@@ -63,7 +63,8 @@ final class Scrubber {
         static final Place START = new Place(0, "", "", MANIFEST);
     }
 
-    Scrubber(Sql sql, Sender sender, Index index, SyncConf conf, Findings findings, Instant now) throws IOException {
+    Scrubber(IndexDatabase sql, GatewayWriter sender, Index index, SyncConf conf, PassResults findings, Instant now)
+            throws IOException {
         this.sql = sql;
         this.sender = sender;
         this.index = index;
@@ -82,7 +83,8 @@ final class Scrubber {
     void readShare(CatalogueWriter catalogues, Instant now, boolean isFirstPass) throws IOException {
         budget.set(share(now) + (isFirstPass ? EXTRA : 0));
         Place from = sql.first(
-                        row -> new Place(row.getLong(1), Sql.text(row, 2), Sql.text(row, 3), row.getLong(4)),
+                        row -> new Place(
+                                row.getLong(1), IndexDatabase.text(row, 2), IndexDatabase.text(row, 3), row.getLong(4)),
                         "SELECT catalogue, container, name, chunk FROM scrub")
                 .orElseThrow();
         long number = from.catalogue;
@@ -90,7 +92,7 @@ final class Scrubber {
             verifyCatalogue(catalogues, number);
         }
         Place next;
-        try (var tasks = new Tasks(conf.concurrency())) {
+        try (var tasks = new TaskGroup(conf.concurrency())) {
             next = readObjects(new Place(number, from.container, from.name, from.chunk), tasks);
             tasks.finish();
         }
@@ -135,7 +137,7 @@ final class Scrubber {
     }
 
     /** Null at the end of the round. */
-    private @Nullable Place readObjects(Place from, Tasks tasks) throws IOException {
+    private @Nullable Place readObjects(Place from, TaskGroup tasks) throws IOException {
         Cursor<StoredObject> rest = index.objectsAfter(from.container, from.name);
         StoredObject begun = index.object(from.container, from.name).orElse(null);
         long chunk = begun == null ? MANIFEST : from.chunk;
@@ -155,7 +157,7 @@ final class Scrubber {
         return from.catalogue < CatalogueReader.count(index) ? from : null;
     }
 
-    private void startReading(StoredObject object, long chunk, Tasks tasks) throws IOException {
+    private void startReading(StoredObject object, long chunk, TaskGroup tasks) throws IOException {
         long bytes = chunk == MANIFEST
                 ? 0
                 : Math.min(object.getBlockSize(), object.getSize() - chunk * object.getBlockSize());
@@ -186,12 +188,12 @@ final class Scrubber {
             if (sealed == null) {
                 throw new BadChunkException(name, "is missing");
             }
-            Seal.openInPlace(key, name, sealed);
+            ChunkCipher.openInPlace(key, name, sealed);
             return true;
         } catch (BadChunkException | GatewayException.Refusal e) {
             LOG.error(
                     "The copy of {} at {} fails its read-back: {}",
-                    Site.shown(Site.pathOf(object)),
+                    ClusterAccess.shown(ClusterAccess.pathOf(object)),
                     sender.remote().name(),
                     e.getMessage());
             return false;
@@ -201,7 +203,7 @@ final class Scrubber {
     /** What cannot be sent again fails the pass, until it is mended, replaced or deleted. */
     void mend(ObjectCopier objects) throws IOException {
         List<StoredObject> damaged = sql.list(
-                row -> Staging.nameOf(Sql.text(row, 1), Sql.text(row, 2)).toBuilder()
+                row -> Staging.nameOf(IndexDatabase.text(row, 1), IndexDatabase.text(row, 2)).toBuilder()
                         .setBody(ByteString.copyFrom(row.getBytes(3)))
                         .build(),
                 "SELECT DISTINCT container, name, body FROM lost");
@@ -213,7 +215,7 @@ final class Scrubber {
                     .filter(live -> live.getBody().equals(version.getBody()))
                     .orElse(null);
             List<Long> chunks = sql.list(row -> row.getLong(1), "SELECT chunk" + OF_VERSION, key);
-            if (known == null || findings.attempt(Site.pathOf(known), () -> mend(known, chunks, objects))) {
+            if (known == null || findings.attempt(ClusterAccess.pathOf(known), () -> mend(known, chunks, objects))) {
                 sql.run("DELETE" + OF_VERSION, key);
             }
         }

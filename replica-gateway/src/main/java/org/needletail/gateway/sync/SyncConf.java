@@ -12,8 +12,8 @@ import org.needletail.common.Timestamp;
 import org.needletail.common.conf.ConfFile;
 import org.needletail.common.conf.ConfigException;
 import org.needletail.common.conf.Section;
-import org.needletail.common.disk.DurableFiles;
-import org.needletail.common.disk.Folders;
+import org.needletail.node.disk.DurableFiles;
+import org.needletail.node.disk.Folders;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 

@@ -6,7 +6,6 @@ import java.security.GeneralSecurityException;
 import java.security.KeyStore;
 import java.security.cert.X509Certificate;
 import javax.net.ssl.SSLContext;
-import javax.net.ssl.SSLSocketFactory;
 import javax.net.ssl.TrustManagerFactory;
 import org.needletail.transport.tls.Pem;
 
@@ -15,7 +14,7 @@ public final class PrivateCa {
     private PrivateCa() {}
 
     /** The message of a failure follows "it". */
-    public static SSLSocketFactory sockets(Path file) throws IOException {
+    public static SSLContext context(Path file) throws IOException {
         try {
             KeyStore authorities = KeyStore.getInstance(KeyStore.getDefaultType());
             authorities.load(null, null);
@@ -26,7 +25,7 @@ public final class PrivateCa {
             trust.init(authorities);
             SSLContext context = SSLContext.getInstance("TLS");
             context.init(null, trust.getTrustManagers(), null);
-            return context.getSocketFactory();
+            return context;
         } catch (GeneralSecurityException e) {
             throw new IOException("cannot be used (" + e.getMessage() + ")", e);
         }

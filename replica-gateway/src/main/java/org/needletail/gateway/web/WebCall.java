@@ -2,23 +2,24 @@ package org.needletail.gateway.web;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import java.io.EOFException;
 import java.io.IOException;
-import java.io.InputStream;
 import java.io.InterruptedIOException;
-import java.io.OutputStream;
-import java.net.HttpRetryException;
-import java.net.HttpURLConnection;
 import java.net.URI;
 import java.net.URISyntaxException;
+import java.net.http.HttpClient;
+import java.net.http.HttpRequest;
+import java.net.http.HttpRequest.BodyPublishers;
+import java.net.http.HttpResponse;
+import java.net.http.HttpResponse.BodyHandlers;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.Map;
 import java.util.Optional;
-import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
-import javax.net.ssl.HttpsURLConnection;
-import javax.net.ssl.SSLSocketFactory;
+import java.util.concurrent.TimeoutException;
+import javax.net.ssl.SSLContext;
 import org.jspecify.annotations.Nullable;
 
 /** One request, with its bodies in memory. It follows no redirect, so it reaches only the server that it was given. */
@@ -27,12 +28,10 @@ public final class WebCall {
     private static final int MAX_ANSWER = 128 << 20;
     private static final int MAX_SHOWN = 300;
 
-    private final HttpURLConnection connection;
-    private int status;
-    private byte[] body = new byte[0];
+    private final HttpResponse<byte[]> answer;
 
-    private WebCall(HttpURLConnection connection) {
-        this.connection = connection;
+    private WebCall(HttpResponse<byte[]> answer) {
+        this.answer = answer;
     }
 
     /** Empty unless the text is an HTTP or HTTPS address without login, query or fragment. No slash is left at its end. */
@@ -49,110 +48,74 @@ public final class WebCall {
         }
     }
 
+    /** It trusts a {@link PrivateCa}, or with null Java's own authorities. Its thread ends once it is no longer used. */
+    public static HttpClient client(@Nullable SSLContext tls) {
+        HttpClient.Builder builder =
+                HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).connectTimeout(CONNECT_TIMEOUT);
+        return (tls == null ? builder : builder.sslContext(tls)).build();
+    }
+
     /**
-     * Sends the parts as one body, if there are any, and reads the whole answer.
+     * Sends the parts as one body, and reads the whole answer.
      *
      * @param timeout for all of it
      */
     public static WebCall send(
-            String method, String url, Map<String, String> headers, Duration timeout, byte[]... parts)
-            throws IOException {
-        return send(null, method, url, headers, timeout, parts);
-    }
-
-    /** The same with the sockets of a {@link PrivateCa}, or with null Java's own. */
-    public static WebCall send(
-            @Nullable SSLSocketFactory tls,
+            HttpClient client,
             String method,
             String url,
             Map<String, String> headers,
             Duration timeout,
             byte[]... parts)
             throws IOException {
-        var connection = (HttpURLConnection) URI.create(url).toURL().openConnection();
-        if (tls != null && connection instanceof HttpsURLConnection https) {
-            https.setSSLSocketFactory(tls);
+        HttpRequest.Builder request = HttpRequest.newBuilder(URI.create(url));
+        switch (method) {
+            case "GET" -> request.GET();
+            case "HEAD" -> request.HEAD();
+            case "DELETE" -> request.DELETE();
+            default ->
+                request.method(
+                        method,
+                        BodyPublishers.concat(Arrays.stream(parts)
+                                .map(BodyPublishers::ofByteArray)
+                                .toArray(HttpRequest.BodyPublisher[]::new)));
         }
-        connection.setRequestMethod(method);
-        connection.setInstanceFollowRedirects(false);
-        connection.setConnectTimeout((int) CONNECT_TIMEOUT.toMillis());
-        connection.setReadTimeout(Math.clamp(timeout.toMillis(), 1, Integer.MAX_VALUE));
-        headers.forEach(connection::setRequestProperty);
-        // A socket has no time-out for writing.
-        var done = new CompletableFuture<Boolean>();
-        var _ = done.completeOnTimeout(false, timeout.toMillis(), TimeUnit.MILLISECONDS)
-                .thenAccept(inTime -> {
-                    if (!inTime) {
-                        Thread.startVirtualThread(connection::disconnect);
-                    }
-                });
-        var call = new WebCall(connection);
+        headers.forEach(request::header);
+        Future<HttpResponse<byte[]>> call =
+                client.sendAsync(request.build(), BodyHandlers.limiting(BodyHandlers.ofByteArray(), MAX_ANSWER));
         try {
-            call.exchange(parts);
-        } catch (HttpRetryException challenge) {
-            call.status = challenge.responseCode();
-        } catch (IOException e) {
-            connection.disconnect();
-            throw done.isDone() ? new IOException("no answer within " + timeout.toSeconds() + " s", e) : e;
+            return new WebCall(call.get(timeout.toMillis(), TimeUnit.MILLISECONDS));
+        } catch (ExecutionException e) {
+            throw e.getCause() instanceof IOException cause ? cause : new IOException(e.getCause());
+        } catch (TimeoutException e) {
+            throw new IOException("no answer within " + timeout.toSeconds() + " s", e);
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+            throw new InterruptedIOException();
         } finally {
-            done.complete(true);
+            call.cancel(true);
         }
-        return call;
-    }
-
-    private void exchange(byte[]... parts) throws IOException {
-        if (parts.length > 0) {
-            connection.setDoOutput(true);
-            connection.setFixedLengthStreamingMode(
-                    Arrays.stream(parts).mapToLong(part -> part.length).sum());
-            try (OutputStream out = connection.getOutputStream()) {
-                for (byte[] part : parts) {
-                    out.write(part);
-                }
-            }
-        }
-        status = connection.getResponseCode();
-        try (InputStream in = status < 400 ? connection.getInputStream() : connection.getErrorStream()) {
-            if (in != null && !connection.getRequestMethod().equals("HEAD")) {
-                body = read(in, connection.getContentLengthLong());
-            }
-        }
-    }
-
-    private static byte[] read(InputStream in, long declared) throws IOException {
-        if (declared >= 0 && declared <= MAX_ANSWER) {
-            byte[] bytes = new byte[(int) declared];
-            if (in.readNBytes(bytes, 0, bytes.length) != declared) {
-                throw new EOFException("the answer ends early");
-            }
-            return bytes;
-        }
-        byte[] bytes = in.readNBytes(MAX_ANSWER);
-        if (in.read() >= 0) {
-            throw new IOException("the answer is larger than " + MAX_ANSWER + " bytes");
-        }
-        return bytes;
     }
 
     public int status() {
-        return status;
+        return answer.statusCode();
     }
 
     public boolean isSuccess() {
-        return status / 100 == 2;
+        return status() / 100 == 2;
     }
 
     public @Nullable String header(String name) {
-        return connection.getHeaderField(name);
+        return answer.headers().firstValue(name).orElse(null);
     }
 
     public byte[] body() {
-        return body;
+        return answer.body();
     }
 
     /** The status and the start of the body, on one line. */
     public String summary() {
-        return (status + " " + new String(body, 0, Math.min(body.length, MAX_SHOWN), UTF_8))
+        return (status() + " " + new String(body(), 0, Math.min(body().length, MAX_SHOWN), UTF_8))
                 .replaceAll("\\p{Cntrl}+", " ")
                 .strip();
     }
@@ -165,5 +128,10 @@ public final class WebCall {
             Thread.currentThread().interrupt();
             throw new InterruptedIOException();
         }
+    }
+
+    /** Java's client sends nothing else in a header, and its complaint would show the value. */
+    public static boolean fitsInHeader(String value) {
+        return value.chars().allMatch(c -> c >= ' ' && c <= '~');
     }
 }

@@ -2,9 +2,10 @@ package org.needletail.gateway.workers;
 
 import java.io.IOException;
 import java.time.Duration;
+import java.time.InstantSource;
 import org.needletail.common.conf.ConfigException;
-import org.needletail.common.daemon.Daemon;
-import org.needletail.common.daemon.Scheduler;
+import org.needletail.node.daemon.Daemon;
+import org.needletail.node.daemon.Scheduler;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -14,8 +15,8 @@ public final class Supervisor implements AutoCloseable {
     private static final Duration INTERVAL = Duration.ofMillis(500);
 
     private final DriverConf conf;
-    private final Scheduler scheduler = new Scheduler();
-    private volatile Shift current;
+    private final Scheduler scheduler = new Scheduler(InstantSource.system());
+    private volatile WorkerGeneration current;
     private volatile boolean closed;
     private String stamp;
     private String lastComplaint = "";
@@ -24,14 +25,14 @@ public final class Supervisor implements AutoCloseable {
     public Supervisor(DriverConf conf) throws InterruptedException {
         this.conf = conf;
         stamp = conf.stamp();
-        current = Shift.start(conf);
+        current = WorkerGeneration.start(conf);
         scheduler.start(new Daemon("gateway-supervisor", INTERVAL, this::tend));
     }
 
     /** The present workers, which stay until the caller closes this, so that one request sees one driver. */
-    public Shift workers() throws WorkerException {
+    public WorkerGeneration workers() throws WorkerException {
         while (!closed) {
-            Shift shift = current;
+            WorkerGeneration shift = current;
             if (shift.hold()) {
                 return shift;
             }
@@ -44,8 +45,8 @@ public final class Supervisor implements AutoCloseable {
             String now = conf.stamp();
             if (!now.equals(stamp)) {
                 stamp = now;
-                Shift old = current;
-                current = Shift.start(conf);
+                WorkerGeneration old = current;
+                current = WorkerGeneration.start(conf);
                 old.close();
                 LOG.info("The driver has changed, and its workers are restarted");
             }

@@ -36,14 +36,14 @@ final class Worker {
 
     private final String title;
     private final Process process;
-    private final Greeting greeting;
+    private final WorkerSetup greeting;
     private final Duration timeout;
     private final Set<String> methods = new HashSet<>();
 
     /** A pipe blocks its thread for good, so each has a platform thread that a caller can give up on. */
     private final ExecutorService pipe;
 
-    private Worker(String title, Process process, Greeting greeting, Duration timeout) {
+    private Worker(String title, Process process, WorkerSetup greeting, Duration timeout) {
         this.title = title;
         this.process = process;
         this.greeting = greeting;
@@ -52,7 +52,7 @@ final class Worker {
                 Thread.ofPlatform().daemon().name(title).factory());
     }
 
-    static Worker start(DriverConf conf, Greeting greeting, Method method) throws IOException {
+    static Worker start(DriverConf conf, WorkerSetup greeting, Method method) throws IOException {
         var builder = new ProcessBuilder(Stream.concat(conf.command().stream(), Stream.of(method.word()))
                         .toList())
                 .directory(conf.folder().toFile());

@@ -2,6 +2,7 @@ package org.needletail.gateway.chunk;
 
 import static java.nio.charset.StandardCharsets.UTF_16LE;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import java.io.IOException;
 import java.nio.file.Files;
@@ -39,6 +40,6 @@ class KeyFilesTest {
         for (Path file : files) {
             Files.writeString(file, Files.readString(file), UTF_16LE);
         }
-        assertThat(keysOf(conf)).isEqualTo(keys);
+        assertThatThrownBy(() -> keysOf(conf)).hasMessageContaining("in UTF-8");
     }
 }

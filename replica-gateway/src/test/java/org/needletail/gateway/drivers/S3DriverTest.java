@@ -34,7 +34,7 @@ import org.needletail.common.Text;
 import org.needletail.common.conf.ConfFile;
 import org.needletail.gateway.chunk.ChunkName;
 import org.needletail.gateway.chunk.CopyKey;
-import org.needletail.gateway.client.Remote;
+import org.needletail.gateway.client.GatewayReader;
 import org.needletail.transport.tls.Authority;
 import org.needletail.transport.tls.Identity;
 
@@ -142,6 +142,7 @@ class S3DriverTest {
         Path conf = Files.writeString(
                 dir.resolve("sync.conf"),
                 "[replica-gateway:far]\nkey_file = key\nca_file = ca.pem\nurl = " + config.get("endpoint"));
-        assertThat(Remote.from(ConfFile.read(conf), "far").fetchAnew(NAME)).isNull();
+        assertThat(GatewayReader.from(ConfFile.read(conf), "far").fetchAnew(NAME))
+                .isNull();
     }
 }

@@ -17,9 +17,9 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.needletail.common.Text;
+import org.needletail.gateway.chunk.ChunkCipher;
 import org.needletail.gateway.chunk.ChunkName;
 import org.needletail.gateway.chunk.CopyKey;
-import org.needletail.gateway.chunk.Seal;
 import org.needletail.gateway.messages.ChunkKind;
 import org.needletail.gateway.messages.Label;
 import org.needletail.gateway.pipe.Message;
@@ -58,7 +58,7 @@ class TreeDriverTest {
             byte[] plain = Text.encode(last ? "manifest" : texts[i]);
             chunks.put(
                     name,
-                    Seal.close(
+                    ChunkCipher.close(
                             CopyKey.parse(KEY).orElseThrow(),
                             name,
                             label.setCompletes(last).build(),

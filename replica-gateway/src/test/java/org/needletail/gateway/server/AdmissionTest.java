@@ -15,7 +15,7 @@ import org.junit.jupiter.api.io.TempDir;
 import org.needletail.common.Text;
 import org.needletail.common.Urls;
 import org.needletail.gateway.chunk.KeyFiles;
-import org.needletail.gateway.client.Sender;
+import org.needletail.gateway.client.GatewayWriter;
 import org.needletail.gateway.messages.ControlRequest;
 import org.needletail.gateway.messages.Operation;
 import org.needletail.gateway.messages.SignedRequest;
@@ -43,7 +43,7 @@ class AdmissionTest {
         return Rig.request(Operation.WRITE, "a", CHUNK);
     }
 
-    private int statusOf(Sender sender) throws IOException {
+    private int statusOf(GatewayWriter sender) throws IOException {
         return sender.send(sender.sign(write()), CHUNK).status();
     }
 
@@ -136,7 +136,12 @@ class AdmissionTest {
                 field.replaceFirst("%s", "data-plane") + "\r\n--b--\r\n")) {
             for (String type : List.of("multipart/form-data; boundary=b", "text/plain")) {
                 WebCall answer = WebCall.send(
-                        "POST", rig.url(), Map.of("Content-Type", type), Duration.ofMinutes(1), Text.encode(body));
+                        Rig.HTTP,
+                        "POST",
+                        rig.url(),
+                        Map.of("Content-Type", type),
+                        Duration.ofMinutes(1),
+                        Text.encode(body));
                 assertThat(answer.status()).as(body).isEqualTo(400);
             }
         }

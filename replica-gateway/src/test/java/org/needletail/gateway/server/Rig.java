@@ -4,6 +4,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.google.protobuf.ByteString;
 import java.io.IOException;
 import java.io.InputStream;
+import java.net.http.HttpClient;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.PosixFilePermissions;
@@ -19,7 +20,7 @@ import org.needletail.common.conf.ConfFile;
 import org.needletail.gateway.chunk.ChunkName;
 import org.needletail.gateway.chunk.KeyFiles;
 import org.needletail.gateway.chunk.Sha256;
-import org.needletail.gateway.client.Sender;
+import org.needletail.gateway.client.GatewayWriter;
 import org.needletail.gateway.messages.ChunkKind;
 import org.needletail.gateway.messages.ControlRequest;
 import org.needletail.gateway.messages.Label;
@@ -28,12 +29,14 @@ import org.needletail.gateway.web.WebCall;
 
 /** A gateway with the scripted driver, and a sender that it knows. */
 public final class Rig implements AutoCloseable {
+    static final HttpClient HTTP = WebCall.client(null);
+
     static final String SECRET = "hunter2-hunter2";
 
     final Path dir;
     final AtomicReference<Duration> skew = new AtomicReference<>(Duration.ZERO);
     Gateway gateway;
-    public Sender sender;
+    public GatewayWriter sender;
 
     public Rig(Path dir, String settings, String... optionalMethods) throws Exception {
         this.dir = dir;
@@ -65,7 +68,7 @@ public final class Rig implements AutoCloseable {
         sender = sender("far", "home", "far");
     }
 
-    Sender sender(String gatewayName, String name, String keys) throws IOException {
+    GatewayWriter sender(String gatewayName, String name, String keys) throws IOException {
         String text = """
                 [replica-gateway:%s]
                 url = %s
@@ -73,7 +76,7 @@ public final class Rig implements AutoCloseable {
                 sender = %s
                 signing_key_file = %s-sender.pem
                 """.formatted(gatewayName, url(), name, keys);
-        return new Sender(
+        return new GatewayWriter(
                 ConfFile.read(Files.writeString(dir.resolve("sender.conf"), text)),
                 gatewayName,
                 InstantSource.system());
@@ -120,7 +123,7 @@ public final class Rig implements AutoCloseable {
     }
 
     WebCall get(String id, Map<String, String> headers) throws IOException {
-        return WebCall.send("GET", url() + "/block/" + id, headers, Duration.ofMinutes(1));
+        return WebCall.send(HTTP, "GET", url() + "/block/" + id, headers, Duration.ofMinutes(1));
     }
 
     private Stream<JsonNode> notes() throws IOException {

@@ -11,7 +11,6 @@ import java.util.Map;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.needletail.common.Text;
-import org.needletail.common.disk.Folders;
 import org.needletail.gateway.chunk.ChunkName;
 import org.needletail.gateway.client.GatewayException;
 import org.needletail.gateway.messages.ChunkKind;
@@ -19,6 +18,7 @@ import org.needletail.gateway.messages.ControlReply;
 import org.needletail.gateway.messages.Label;
 import org.needletail.gateway.messages.Operation;
 import org.needletail.gateway.web.WebCall;
+import org.needletail.node.disk.Folders;
 
 class ServingTest {
     private static final byte[] CHUNK = Text.encode("abcdef");

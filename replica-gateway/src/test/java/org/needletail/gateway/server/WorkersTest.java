@@ -16,8 +16,8 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.needletail.common.Text;
 import org.needletail.common.conf.ConfigException;
-import org.needletail.gateway.catalogue.Tasks;
 import org.needletail.gateway.messages.Operation;
+import org.needletail.node.tasks.TaskGroup;
 
 class WorkersTest {
     private static final byte[] CHUNK = Text.encode("abcdef");
@@ -51,7 +51,7 @@ class WorkersTest {
     @Test
     void workersAreAddedUnderLoadUpToTheLimit() throws Exception {
         try (var rig = new Rig(dir, "max_workers = 3");
-                var tasks = new Tasks(8)) {
+                var tasks = new TaskGroup(8)) {
             for (int i = 0; i < 8; i++) {
                 String id = "wait" + i;
                 tasks.start(
@@ -92,7 +92,7 @@ class WorkersTest {
     @Test
     void allWorkersRestartOnNewCodeAndNoRequestIsDropped() throws Exception {
         try (var rig = new Rig(dir, "");
-                var tasks = new Tasks(1)) {
+                var tasks = new TaskGroup(1)) {
             List<ProcessHandle> old = Stream.of(rig.running("read"), rig.running("write"), rig.running("delete"))
                     .flatMap(List::stream)
                     .toList();

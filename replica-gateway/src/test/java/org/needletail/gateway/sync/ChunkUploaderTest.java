@@ -17,16 +17,16 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.needletail.common.Text;
-import org.needletail.common.disk.Folders;
 import org.needletail.gateway.catalogue.CatalogueWriter;
 import org.needletail.gateway.catalogue.Index;
-import org.needletail.gateway.catalogue.Sql;
+import org.needletail.gateway.catalogue.IndexDatabase;
 import org.needletail.gateway.catalogue.Uploads;
 import org.needletail.gateway.chunk.CopyKey;
-import org.needletail.gateway.client.Remote;
+import org.needletail.gateway.client.GatewayReader;
 import org.needletail.gateway.messages.StoredObject;
 import org.needletail.gateway.server.Rig;
-import org.needletail.transport.Body;
+import org.needletail.node.disk.Folders;
+import org.needletail.transport.stream.Body;
 
 /** An upload of ten blocks that broke off after eight. */
 class ChunkUploaderTest {
@@ -37,12 +37,12 @@ class ChunkUploaderTest {
     Path dir;
 
     private Rig rig;
-    private Sql sql;
+    private IndexDatabase sql;
 
     @BeforeEach
     void start() throws Exception {
         rig = new Rig(dir, "");
-        sql = new Sql(dir.resolve("index.db"));
+        sql = new IndexDatabase(dir.resolve("index.db"));
     }
 
     @AfterEach
@@ -51,7 +51,7 @@ class ChunkUploaderTest {
         rig.close();
     }
 
-    private StoredObject send(byte[] bytes, Findings findings) throws IOException {
+    private StoredObject send(byte[] bytes, PassResults findings) throws IOException {
         InstantSource clock = InstantSource.system();
         var catalogues = new CatalogueWriter(rig.sender, new Index(sql), clock);
         StoredObject.Builder version = StoredObject.newBuilder()
@@ -72,15 +72,15 @@ class ChunkUploaderTest {
     }
 
     private void breakOff(byte[] bytes) {
-        assertThatThrownBy(() -> send(Arrays.copyOf(bytes, 8 * BLOCK), new Findings()))
+        assertThatThrownBy(() -> send(Arrays.copyOf(bytes, 8 * BLOCK), new PassResults()))
                 .isInstanceOf(EOFException.class);
     }
 
     /** Gives how many blocks that took. */
     private long finish() throws IOException {
-        var findings = new Findings();
+        var findings = new PassResults();
         StoredObject object = send(BYTES, findings);
-        Remote gateway = rig.sender.remote();
+        GatewayReader gateway = rig.sender.remote();
         var stored = new ByteArrayOutputStream();
         for (int index = 0; index < 10; index++) {
             Channels.newChannel(stored)

@@ -30,7 +30,7 @@ final class BuilderReader {
         try {
             Object dict = Pickle.read(Files.readAllBytes(file));
             boolean fromPython2 = dict instanceof Map<?, ?> map && map.containsKey(new Bytes("devs"));
-            return state(Fields.of(fromPython2 ? bytesToText(dict) : dict, "its content"));
+            return state(BuilderFields.of(fromPython2 ? bytesToText(dict) : dict, "its content"));
         } catch (NoSuchFileException e) {
             throw new ConfigException(file + ": there is no such builder; check the path, or begin with `create`", e);
         } catch (PickleException | ConfigException e) {
@@ -42,7 +42,7 @@ final class BuilderReader {
         }
     }
 
-    private static BuilderState state(Fields fields) {
+    private static BuilderState state(BuilderFields fields) {
         var state = new BuilderState(fields.integer("part_power"), fields.number("replicas"));
         state.loaded.putAll(fields.map());
         state.minPartHours = fields.integer("min_part_hours");
@@ -72,30 +72,30 @@ final class BuilderReader {
         return state;
     }
 
-    private static Roster roster(Fields fields, Map<Integer, Map<?, ?>> loaded) {
+    private static DeviceList roster(BuilderFields fields, Map<Integer, Map<?, ?>> loaded) {
         List<@Nullable Device> byId = new ArrayList<>();
         for (Object entry : fields.list("devs")) {
             Device device = null;
             if (entry != null) {
-                Fields deviceFields = Fields.of(entry, "a device");
+                BuilderFields deviceFields = BuilderFields.of(entry, "a device");
                 device = device(deviceFields);
                 if (device.id() != byId.size() || device.id() >= Assignment.NONE) {
                     throw new ConfigException("it lists device " + device.id() + " in place " + byId.size());
                 }
-                Roster.checkWeight(device.weight());
+                DeviceList.checkWeight(device.weight());
                 loaded.put(device.id(), deviceFields.map());
             }
             byId.add(device);
         }
         Set<Integer> leaving = new HashSet<>();
         for (Object entry : fields.list("_remove_devs")) {
-            leaving.add(Fields.of(entry, "a removed device").integer("id"));
+            leaving.add(BuilderFields.of(entry, "a removed device").integer("id"));
         }
         leaving.retainAll(loaded.keySet());
-        return new Roster(byId, leaving);
+        return new DeviceList(byId, leaving);
     }
 
-    private static Device device(Fields fields) {
+    private static Device device(BuilderFields fields) {
         return new Device(
                 fields.integer("id"),
                 fields.has("region") ? fields.integer("region") : 1,
@@ -109,7 +109,7 @@ final class BuilderReader {
                 fields.has("meta") ? fields.text("meta") : "");
     }
 
-    private static Assignment table(List<?> stored, int partitions, Roster roster) {
+    private static Assignment table(List<?> stored, int partitions, DeviceList roster) {
         List<char[]> rows = new ArrayList<>();
         for (Object entry : stored) {
             char[] row = numbers(entry);
@@ -127,7 +127,7 @@ final class BuilderReader {
         return new Assignment(partitions, rows);
     }
 
-    private static MoveAges ages(Fields fields, int partitions) {
+    private static MoveAges ages(BuilderFields fields, int partitions) {
         byte[] hours = new byte[partitions];
         if (fields.has("_last_part_moves")) {
             char[] stored = numbers(fields.map().get("_last_part_moves"));

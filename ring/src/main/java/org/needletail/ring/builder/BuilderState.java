@@ -37,7 +37,7 @@ final class BuilderState {
     long version;
     boolean devicesChanged;
 
-    Roster roster = new Roster(List.of(), Set.of());
+    DeviceList roster = new DeviceList(List.of(), Set.of());
     Assignment table;
     MoveAges ages;
     /** As last measured. */

@@ -74,8 +74,9 @@ record DeviceSearch(String text, Map<Option, String> parts) {
             case PORT -> equal(Device::port, value);
             case REPLICATION_PORT -> equal(Device::replicationPort, value);
             case IP, REPLICATION_IP -> {
-                String address = Addresses.normalize(value);
-                yield device -> Addresses.same(option == Option.IP ? device.ip() : device.replicationIp(), address);
+                String address = ServerAddresses.normalize(value);
+                yield device ->
+                        ServerAddresses.same(option == Option.IP ? device.ip() : device.replicationIp(), address);
             }
             case DEVICE -> device -> device.name().equals(value);
             case WEIGHT -> device -> device.weight() == Arguments.number(value);

@@ -28,9 +28,9 @@ final class DeviceSyntax {
                 -1,
                 Arguments.integer(Objects.requireNonNullElse(match.group("region"), "1")),
                 Arguments.integer(match.group("zone")),
-                Addresses.normalize(match.group("ip")),
+                ServerAddresses.normalize(match.group("ip")),
                 Arguments.integer(match.group("port")),
-                Addresses.normalize(Objects.requireNonNullElse(match.group("replicationIp"), match.group("ip"))),
+                ServerAddresses.normalize(Objects.requireNonNullElse(match.group("replicationIp"), match.group("ip"))),
                 Arguments.integer(Objects.requireNonNullElse(match.group("replicationPort"), match.group("port"))),
                 match.group("name"),
                 Arguments.number(weight),
@@ -44,9 +44,9 @@ final class DeviceSyntax {
                 arguments.value(Option.ID).map(Arguments::integer).orElse(-1),
                 Arguments.integer(arguments.required(Option.REGION)),
                 Arguments.integer(arguments.required(Option.ZONE)),
-                Addresses.normalize(ip),
+                ServerAddresses.normalize(ip),
                 Arguments.integer(port),
-                Addresses.normalize(arguments.value(Option.REPLICATION_IP).orElse(ip)),
+                ServerAddresses.normalize(arguments.value(Option.REPLICATION_IP).orElse(ip)),
                 Arguments.integer(arguments.value(Option.REPLICATION_PORT).orElse(port)),
                 arguments.required(Option.DEVICE),
                 Arguments.number(arguments.required(Option.WEIGHT)),
@@ -55,8 +55,8 @@ final class DeviceSyntax {
 
     static String format(Device device) {
         return "d" + device.id() + "r" + device.region() + "z" + device.zone()
-                + "-" + Addresses.bracketed(device.ip()) + ":" + device.port()
-                + "R" + Addresses.bracketed(device.replicationIp()) + ":" + device.replicationPort()
+                + "-" + ServerAddresses.bracketed(device.ip()) + ":" + device.port()
+                + "R" + ServerAddresses.bracketed(device.replicationIp()) + ":" + device.replicationPort()
                 + "/" + device.name() + "_\"" + device.meta() + "\"";
     }
 }

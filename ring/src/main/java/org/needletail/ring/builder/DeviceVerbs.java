@@ -11,7 +11,7 @@ import org.needletail.ring.Device;
 final class DeviceVerbs {
     private DeviceVerbs() {}
 
-    static Status add(Workspace workspace, Arguments arguments) throws IOException {
+    static ExitStatus add(Workspace workspace, Arguments arguments) throws IOException {
         List<Device> devices = new ArrayList<>();
         if (arguments.describeDevice()) {
             arguments.words(0, 0);
@@ -35,7 +35,7 @@ final class DeviceVerbs {
         return finish(workspace, builder, report);
     }
 
-    static Status remove(Workspace workspace, Arguments arguments) throws IOException {
+    static ExitStatus remove(Workspace workspace, Arguments arguments) throws IOException {
         List<DeviceSearch> searches;
         if (arguments.describeDevice()) {
             arguments.words(0, 0);
@@ -59,7 +59,7 @@ final class DeviceVerbs {
         return finish(workspace, builder, report);
     }
 
-    static Status setWeight(Workspace workspace, Arguments arguments) throws IOException {
+    static ExitStatus setWeight(Workspace workspace, Arguments arguments) throws IOException {
         record Change(DeviceSearch search, double weight) {}
         List<Change> changes = new ArrayList<>();
         if (arguments.describeDevice()) {
@@ -93,9 +93,9 @@ final class DeviceVerbs {
         return found;
     }
 
-    private static Status finish(Workspace workspace, RingBuilder builder, List<String> report) throws IOException {
+    private static ExitStatus finish(Workspace workspace, RingBuilder builder, List<String> report) throws IOException {
         workspace.save(builder);
         workspace.say(String.join("\n", report));
-        return Status.SUCCESS;
+        return ExitStatus.SUCCESS;
     }
 }

@@ -16,7 +16,7 @@ import org.needletail.common.conf.ConfigException;
 final class DispersionReport {
     private DispersionReport() {}
 
-    static Status print(Workspace workspace, Arguments arguments) throws IOException {
+    static ExitStatus print(Workspace workspace, Arguments arguments) throws IOException {
         Pattern filter = filter(String.join("", arguments.words(0, 1)));
         RingBuilder builder = workspace.load();
         Dispersion dispersion = builder.dispersion();
@@ -46,7 +46,7 @@ final class DispersionReport {
         if (arguments.has(Option.VERBOSE) && !tiers.isEmpty()) {
             workspace.say(table(dispersion, tiers));
         }
-        return worst.isPresent() ? Status.WARNING : Status.SUCCESS;
+        return worst.isPresent() ? ExitStatus.WARNING : ExitStatus.SUCCESS;
     }
 
     private static Pattern filter(String regex) {

@@ -22,9 +22,9 @@ final class PrefixLeveller {
     /** A pair of moves changes up to four places. */
     private static final double PAIR_PRICE = 4;
 
-    private final PrefixDraft draft;
+    private final PrefixWorkingTable draft;
     private final PrefixLoad load;
-    private final PrefixMender mender;
+    private final PrefixSpreadRepair mender;
     private final RandomGenerator random;
 
     /** What a move of stored replicas must gain for each, and the most that one in this batch could have. */
@@ -32,11 +32,11 @@ final class PrefixLeveller {
 
     private double bestOffer;
 
-    PrefixLeveller(PrefixDraft draft, RandomGenerator random) {
+    PrefixLeveller(PrefixWorkingTable draft, RandomGenerator random) {
         this.draft = draft;
         this.random = random;
         load = draft.load;
-        mender = new PrefixMender(draft);
+        mender = new PrefixSpreadRepair(draft);
     }
 
     void level(int[] order) {

@@ -5,11 +5,11 @@ import java.util.random.RandomGenerator;
 
 /** Rebalances a ring of layouts. The steps run from the moves that must be made to those that only improve balance. */
 final class PrefixRebalancer {
-    private final PrefixDraft draft;
+    private final PrefixWorkingTable draft;
     private final PrefixLoad load;
     private final int[] order;
 
-    private PrefixRebalancer(PrefixDraft draft, int[] order) {
+    private PrefixRebalancer(PrefixWorkingTable draft, int[] order) {
         this.draft = draft;
         this.order = order;
         load = draft.load;
@@ -18,7 +18,7 @@ final class PrefixRebalancer {
     /** A new table, in which every entry that is vacant in the old one has a device. */
     static Assignment rebalance(
             TierTree tree, double overload, Assignment old, IntPredicate settled, RandomGenerator random) {
-        var draft = new PrefixDraft(tree, overload, old, settled, random);
+        var draft = new PrefixWorkingTable(tree, overload, old, settled, random);
         new PrefixRebalancer(draft, old.shuffledPartitions(random)).run(random);
         return draft.table;
     }
@@ -28,7 +28,7 @@ final class PrefixRebalancer {
         for (int place = 0; place < draft.width; place++) {
             fillVacancies(place);
         }
-        var mender = new PrefixMender(draft);
+        var mender = new PrefixSpreadRepair(draft);
         for (int partition : order) {
             draft.open(partition);
             mender.mend();

@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
  * down or up, so its first, second and later replicas each have an earliest and a latest place. A replica that comes
  * too early crowds the prefixes up to its earliest place. One that comes too late leaves some short.
  */
-final class PrefixSpread extends Lottery {
+final class PrefixSpread extends WeightedDevicePicker {
     /** A tier's places in the partition are the bits of a long. */
     static final int MAX_WIDTH = Long.SIZE;
 

@@ -9,13 +9,13 @@ import java.util.random.RandomGenerator;
  * and none adds a fault to a partition's spread. Of the replicas that have data, one per partition moves at most.
  */
 final class Rebalancer {
-    private final Draft draft;
+    private final WorkingTable draft;
     private final Spread spread;
-    private final Load load;
+    private final DeviceLoad load;
     /** The partitions, shuffled, so that what moves is scattered over the ring. */
     private final int[] order;
 
-    private Rebalancer(Draft draft, RandomGenerator random) {
+    private Rebalancer(WorkingTable draft, RandomGenerator random) {
         this.draft = draft;
         spread = draft.spread;
         load = draft.load;
@@ -25,7 +25,7 @@ final class Rebalancer {
     /** A new table, in which every entry that is vacant in the old one has a device. */
     static Assignment rebalance(
             TierTree tree, double overload, Assignment old, IntPredicate settled, RandomGenerator random) {
-        var draft = new Draft(tree, Quotas.plan(tree, overload, old, random), old, settled, random);
+        var draft = new WorkingTable(tree, Quotas.plan(tree, overload, old, random), old, settled, random);
         new Rebalancer(draft, random).run();
         IndexMixer.mix(old, draft.table);
         return draft.table;
@@ -41,10 +41,10 @@ final class Rebalancer {
         }
         // Redirecting what is moving anyway comes before each step that moves more.
         shedExcess(draft::isChanged);
-        Chains.balance(draft, order, draft::isChanged);
+        MoveChains.balance(draft, order, draft::isChanged);
         shedExcess(draft::mayMove);
-        Chains.balance(draft, order, draft::isChanged);
-        Chains.balance(draft, order, partition -> draft.isChanged(partition) || draft.mayMove(partition));
+        MoveChains.balance(draft, order, draft::isChanged);
+        MoveChains.balance(draft, order, partition -> draft.isChanged(partition) || draft.mayMove(partition));
     }
 
     private void fillVacancies() {

@@ -19,12 +19,12 @@ public final class RingCommand {
     public static int run(List<String> args, PrintStream out, PrintStream err, InstantSource clock) {
         if (args.isEmpty() || args.contains("--help") || args.getFirst().equals("-h")) {
             out.print(Verb.manual());
-            return Status.SUCCESS.code;
+            return ExitStatus.SUCCESS.code;
         }
         try {
             var workspace = new Workspace(args.getFirst(), out, err, clock);
             if (args.size() == 1) {
-                return Listing.print(workspace).code;
+                return BuilderListing.print(workspace).code;
             }
             Verb verb = Verb.named(args.get(1));
             return perform(verb, workspace, new Arguments(verb, args.subList(2, args.size()))).code;
@@ -40,10 +40,10 @@ public final class RingCommand {
             err.println("The ring does not fit in memory; give Java more (JAVA_TOOL_OPTIONS=-Xmx8g), or use a lower"
                     + " partition power.");
         }
-        return Status.ERROR.code;
+        return ExitStatus.ERROR.code;
     }
 
-    private static Status perform(Verb verb, Workspace workspace, Arguments arguments) throws IOException {
+    private static ExitStatus perform(Verb verb, Workspace workspace, Arguments arguments) throws IOException {
         return switch (verb) {
             case CREATE -> SettingVerbs.create(workspace, arguments);
             case ADD -> DeviceVerbs.add(workspace, arguments);

@@ -18,7 +18,7 @@ final class RingVerbs {
 
     private RingVerbs() {}
 
-    static Status rebalance(Workspace workspace, Arguments arguments) throws IOException {
+    static ExitStatus rebalance(Workspace workspace, Arguments arguments) throws IOException {
         long seed = seed(arguments);
         RingBuilder builder = workspace.load();
         BuilderState state = builder.state();
@@ -39,7 +39,7 @@ final class RingVerbs {
         if (!arguments.has(Option.FORCE)) {
             if (moved == 0 && oldDevices == state.roster.all().size() && oldSize == state.table.size()) {
                 workspace.say("No partitions could be reassigned. " + whyNothingMoved(builder));
-                return Status.WARNING;
+                return ExitStatus.WARNING;
             }
             boolean worthwhile = devicesChanged
                     || Math.abs(oldBalance - balance) >= WORTHWHILE
@@ -49,7 +49,7 @@ final class RingVerbs {
             if (!worthwhile) {
                 workspace.say(
                         "Not saved: neither balance nor dispersion changes by 1%. Add --force to save it anyway.");
-                return Status.WARNING;
+                return ExitStatus.WARNING;
             }
         }
         builder.validate();
@@ -62,16 +62,16 @@ final class RingVerbs {
         return advise(workspace, state, balance, dispersion);
     }
 
-    static Status validate(Workspace workspace, Arguments arguments) {
+    static ExitStatus validate(Workspace workspace, Arguments arguments) {
         arguments.words(0, 0);
         workspace.load().validate();
-        return Status.SUCCESS;
+        return ExitStatus.SUCCESS;
     }
 
-    static Status writeRing(Workspace workspace, Arguments arguments) throws IOException {
+    static ExitStatus writeRing(Workspace workspace, Arguments arguments) throws IOException {
         arguments.words(0, 0);
         workspace.publish(workspace.load().ring());
-        return Status.SUCCESS;
+        return ExitStatus.SUCCESS;
     }
 
     /** Weights may keep the worst prefix as it is, while others have much to gain. */
@@ -107,18 +107,18 @@ final class RingVerbs {
                         + " remaining.";
     }
 
-    private static Status advise(Workspace workspace, BuilderState state, double balance, double dispersion) {
+    private static ExitStatus advise(Workspace workspace, BuilderState state, double balance, double dispersion) {
         if (dispersion > 0) {
             workspace.say(
                     "NOTE: Some partitions are not spread as widely as the cluster allows. Rebalance again after"
                             + " min_part_hours; if that changes nothing, `dispersion` shows the overload that would spread them.");
-            return Status.WARNING;
+            return ExitStatus.WARNING;
         }
         if (balance > NOTABLE_IMBALANCE && balance / 100 > state.overload) {
             workspace.say("NOTE: The ring is not balanced yet. Copy it to the nodes, let replication finish, and"
                     + " rebalance again after min_part_hours (" + state.minPartHours + ").");
-            return Status.WARNING;
+            return ExitStatus.WARNING;
         }
-        return Status.SUCCESS;
+        return ExitStatus.SUCCESS;
     }
 }

@@ -13,7 +13,7 @@ final class SettingVerbs {
 
     private SettingVerbs() {}
 
-    static Status create(Workspace workspace, Arguments arguments) throws IOException {
+    static ExitStatus create(Workspace workspace, Arguments arguments) throws IOException {
         List<String> words = arguments.words(3, 3);
         var builder = new RingBuilder(
                 Arguments.integer(words.get(0)),
@@ -38,19 +38,19 @@ final class SettingVerbs {
             workspace.say("By its name this is the ring of layouts: for every n, the first n devices of each partition"
                     + " will be spread and balanced. It can be widened later, but not narrowed.");
         }
-        return Status.SUCCESS;
+        return ExitStatus.SUCCESS;
     }
 
-    static Status setReplicas(Workspace workspace, Arguments arguments) throws IOException {
+    static ExitStatus setReplicas(Workspace workspace, Arguments arguments) throws IOException {
         double replicas = Arguments.number(arguments.onlyWord());
         RingBuilder builder = workspace.load();
         builder.setReplicas(replicas);
         workspace.save(builder);
         workspace.say("The replica count is now " + decimal(replicas, 6) + ". " + LATER);
-        return Status.SUCCESS;
+        return ExitStatus.SUCCESS;
     }
 
-    static Status setOverload(Workspace workspace, Arguments arguments) throws IOException {
+    static ExitStatus setOverload(Workspace workspace, Arguments arguments) throws IOException {
         String word = arguments.onlyWord();
         boolean percent = word.endsWith("%");
         double overload =
@@ -58,28 +58,28 @@ final class SettingVerbs {
         RingBuilder builder = workspace.load();
         builder.setOverload(overload);
         workspace.save(builder);
-        workspace.say("The overload factor is now " + Listing.overload(overload) + ". " + LATER);
+        workspace.say("The overload factor is now " + BuilderListing.overload(overload) + ". " + LATER);
         if (overload > 1 && !percent) {
             workspace.warn("That is over 100%. If you meant " + word + "%, set it again with the percent sign.");
-            return Status.WARNING;
+            return ExitStatus.WARNING;
         }
-        return Status.SUCCESS;
+        return ExitStatus.SUCCESS;
     }
 
-    static Status setMinPartHours(Workspace workspace, Arguments arguments) throws IOException {
+    static ExitStatus setMinPartHours(Workspace workspace, Arguments arguments) throws IOException {
         int hours = Arguments.integer(arguments.onlyWord());
         RingBuilder builder = workspace.load();
         builder.setMinPartHours(hours);
         workspace.save(builder);
         workspace.say("min_part_hours is now " + hours + ".");
-        return Status.SUCCESS;
+        return ExitStatus.SUCCESS;
     }
 
-    static Status pretendMinPartHoursPassed(Workspace workspace, Arguments arguments) throws IOException {
+    static ExitStatus pretendMinPartHoursPassed(Workspace workspace, Arguments arguments) throws IOException {
         arguments.words(0, 0);
         RingBuilder builder = workspace.load();
         builder.pretendMinPartHoursPassed();
         workspace.save(builder);
-        return Status.SUCCESS;
+        return ExitStatus.SUCCESS;
     }
 }

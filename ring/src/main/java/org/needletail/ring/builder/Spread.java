@@ -7,7 +7,7 @@ import java.util.random.RandomGenerator;
  * Counts one partition's replicas in each tier, and finds where one more may go. A tier whose quota comes to 1.4
  * replicas of the average partition should hold 1 or 2 of every partition: fewer or more is a fault.
  */
-final class Spread extends Lottery {
+final class Spread extends WeightedDevicePicker {
     private final int[] count;
     private final int[] least;
     private final int[] most;

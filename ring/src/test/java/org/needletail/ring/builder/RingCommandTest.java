@@ -205,7 +205,7 @@ class RingCommandTest {
         "::ffff:a00:1, ::ffff:10.0.0.1"
     })
     void anIpv6AddressIsStoredInItsShortestForm(String given, String stored) {
-        assertThat(Addresses.normalize(given)).isEqualTo(stored);
+        assertThat(ServerAddresses.normalize(given)).isEqualTo(stored);
     }
 
     private Ring ring() {

@@ -9,11 +9,11 @@ import java.io.IOException;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 import org.needletail.common.Text;
-import org.needletail.transport.Body;
-import org.needletail.transport.BodyReader;
-import org.needletail.transport.BodyTooLargeException;
-import org.needletail.transport.Buffers;
 import org.needletail.transport.Headers;
+import org.needletail.transport.stream.Body;
+import org.needletail.transport.stream.BodyReader;
+import org.needletail.transport.stream.BodyTooLargeException;
+import org.needletail.transport.stream.Buffers;
 
 /** Reads the documents of a multipart body one after another, in linear time and without gathering them. */
 public final class MimeReader implements AutoCloseable {

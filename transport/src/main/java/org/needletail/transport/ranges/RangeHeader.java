@@ -8,10 +8,12 @@ import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import org.needletail.common.Text;
+import org.needletail.transport.stream.ByteRange;
 
 /** A {@code Range} header, before the length of what it applies to is known. */
 public record RangeHeader(List<Spec> specs) {
     public static final int MAX_RANGES = 50;
+    private static final long BEYOND_ANY_OBJECT = 1L << 50;
     private static final int MAX_OVERLAPS = 2;
     private static final int MAX_UNORDERED = 7;
     private static final Pattern SPEC = Pattern.compile("(\\d*+)-(\\d*+)");
@@ -44,6 +46,16 @@ public record RangeHeader(List<Spec> specs) {
             specs.add(spec);
         }
         return Optional.of(new RangeHeader(specs));
+    }
+
+    /** The bytes that will be wanted first, if that is known without the length. For a suffix it is not. */
+    public static Optional<ByteRange> firstWanted(@Nullable String header) {
+        Spec first = parse(header).map(range -> range.specs.getFirst()).orElse(null);
+        if (first == null) {
+            return Optional.of(ByteRange.WHOLE);
+        }
+        long last = first.last < 0 ? BEYOND_ANY_OBJECT : Math.min(first.last, BEYOND_ANY_OBJECT);
+        return first.first < 0 ? Optional.empty() : Optional.of(new ByteRange(Math.min(first.first, last), last + 1));
     }
 
     private static long number(String digits) {

@@ -9,12 +9,14 @@ import java.util.OptionalInt;
 import java.util.OptionalLong;
 import java.util.UUID;
 import org.needletail.common.Text;
-import org.needletail.transport.Body;
-import org.needletail.transport.BodyReader;
 import org.needletail.transport.Headers;
 import org.needletail.transport.Http;
 import org.needletail.transport.Request;
 import org.needletail.transport.Response;
+import org.needletail.transport.stream.Body;
+import org.needletail.transport.stream.BodyReader;
+import org.needletail.transport.stream.ByteRange;
+import org.needletail.transport.stream.RangeSource;
 
 /** Answers a GET or HEAD for something that exists: with 200, 206, 304, 412 or 416. */
 public final class RangeResponder {
@@ -30,7 +32,7 @@ public final class RangeResponder {
             throws IOException {
         long length = headers.number(Http.CONTENT_LENGTH).orElseThrow();
         OptionalLong modified = Http.parseDate(hasDateCondition(request) ? headers.get(Http.LAST_MODIFIED) : null);
-        OptionalInt decided = Preconditions.evaluate(request.headers(), etag, modified);
+        OptionalInt decided = ConditionalHeaders.evaluate(request.headers(), etag, modified);
         if (decided.isPresent() || request.is("HEAD")) {
             source.close();
             return new Response(
@@ -90,13 +92,9 @@ public final class RangeResponder {
 
     private static Response stream(int status, Headers headers, RangeSource source, List<Body.Source> parts)
             throws IOException {
-        var body = new BodyReader(Body.concat(parts.iterator()).onClose(source::close));
-        try {
-            var _ = body.hasMore();
-        } catch (IOException | RuntimeException e) {
-            body.close();
-            throw e;
-        }
-        return new Response(status, headers, body);
+        return new Response(
+                status,
+                headers,
+                BodyReader.started(Body.concat(parts.iterator()).onClose(source::close)));
     }
 }

@@ -1,12 +1,9 @@
 package org.needletail.transport.tls;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import java.io.IOException;
 import java.io.StringReader;
 import java.io.StringWriter;
 import java.io.UncheckedIOException;
-import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.security.PrivateKey;
@@ -23,6 +20,7 @@ import org.bouncycastle.openssl.PEMParser;
 import org.bouncycastle.openssl.jcajce.JcaPEMKeyConverter;
 import org.bouncycastle.openssl.jcajce.JcaPEMWriter;
 import org.bouncycastle.openssl.jcajce.JcaPKCS8Generator;
+import org.needletail.common.Text;
 
 /** Keys and certificates as PEM text. A file may hold both. The message of a failure follows "it". */
 public final class Pem {
@@ -62,7 +60,7 @@ public final class Pem {
     private static List<Object> entries(Path file) throws IOException {
         String text;
         try {
-            text = new String(Files.readAllBytes(file), UTF_8).replace("\uFEFF", "");
+            text = Text.read(file);
         } catch (NoSuchFileException e) {
             throw new IOException("does not exist", e);
         } catch (IOException e) {

@@ -14,7 +14,7 @@ import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
 import org.junit.jupiter.api.Test;
 import org.needletail.common.Text;
-import org.needletail.transport.Body;
+import org.needletail.transport.stream.Body;
 
 class MimeReaderTest {
     private static Body inPieces(byte[] bytes, Random random) {

@@ -20,10 +20,10 @@ import java.util.stream.Collectors;
 import org.needletail.cluster.Cluster;
 import org.needletail.common.Md5;
 import org.needletail.common.conf.Policy;
-import org.needletail.common.disk.Folders;
-import org.needletail.it.fixture.Data;
+import org.needletail.node.disk.Folders;
 import org.needletail.ring.Device;
 import org.needletail.ring.Ring;
+import org.needletail.testkit.Data;
 
 /** After repair, every primary has the same version of each object and body, sound, and no other device has any. */
 public record PlacementCheck(Cluster cluster, List<Path> devices) {

@@ -1,7 +1,7 @@
 package org.needletail.it.faults.check;
 
 import java.time.Instant;
-import org.needletail.it.fixture.Data;
+import org.needletail.testkit.Data;
 
 /**
  * A write, and what its client was told. A PUT has its id in its content type, and a PUT or POST in its metadata.

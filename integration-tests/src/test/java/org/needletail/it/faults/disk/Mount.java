@@ -8,7 +8,7 @@ import java.util.Arrays;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.locks.LockSupport;
-import org.needletail.common.disk.Disk;
+import org.needletail.node.disk.Disk;
 
 /** One process's way to its node's {@link Storage}. Once the process is killed, nothing gets through. */
 public final class Mount {

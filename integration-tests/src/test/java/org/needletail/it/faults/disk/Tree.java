@@ -5,8 +5,8 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
-import org.needletail.common.disk.Folders;
-import org.needletail.it.fixture.Data;
+import org.needletail.node.disk.Folders;
+import org.needletail.testkit.Data;
 
 /** Follows the real files below one folder, so that they can be put back to what was synced. One thread at a time. */
 final class Tree {

@@ -9,9 +9,9 @@ import java.util.ArrayList;
 import java.util.List;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
-import org.needletail.common.disk.Folders;
-import org.needletail.it.fixture.Data;
 import org.needletail.it.fixture.Programs;
+import org.needletail.node.disk.Folders;
+import org.needletail.testkit.Data;
 
 /**
  * Needs root, iproute2, nftables and loop devices. {@code -Dkills}, {@code -Drounds} and {@code -Dseed} make it longer or

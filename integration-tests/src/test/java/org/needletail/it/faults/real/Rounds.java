@@ -22,7 +22,7 @@ import org.needletail.it.faults.Inspector;
 import org.needletail.it.faults.check.History;
 import org.needletail.it.faults.check.Violation;
 import org.needletail.it.faults.check.Write;
-import org.needletail.it.fixture.Client;
+import org.needletail.testkit.Client;
 
 /**
  * Runs a cluster of real processes under load, through rounds of one fault each. It is a program of its own, because it

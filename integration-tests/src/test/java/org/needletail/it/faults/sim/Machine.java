@@ -6,7 +6,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.time.InstantSource;
 import java.util.List;
-import org.needletail.cli.Host;
+import org.needletail.cli.ServerProcess;
 import org.needletail.it.faults.Blueprint;
 import org.needletail.it.faults.disk.Luck;
 import org.needletail.it.faults.disk.Mount;
@@ -25,7 +25,7 @@ final class Machine implements AutoCloseable {
     private volatile boolean up;
     private volatile Luck powerCut;
     private Mount mount;
-    private Host host;
+    private ServerProcess host;
 
     Machine(int id, Blueprint blueprint, Network network, InstantSource trueClock) throws IOException {
         this.id = id;
@@ -43,7 +43,7 @@ final class Machine implements AutoCloseable {
         if (!up) {
             bury();
             mount = storage.mount();
-            host = new Host(
+            host = new ServerProcess(
                     confs.stream().map(mount::wrap).toList(),
                     () -> trueClock.instant().plus(skew),
                     server -> network.route(id, server));

@@ -20,21 +20,23 @@ enum PlantedBug {
 
     private static final String OBJECTS = "object-server/src/main/java/org/needletail/object/";
     private static final String CLIENT = "cluster-client/src/main/java/org/needletail/cluster/";
+    private static final String REVERT = "replicator/src/main/java/org/needletail/replicator/pass/RevertJob.java";
     private static final int NAMES = 4;
 
     Edit edit() {
         return switch (this) {
-            case SKIPPED_SYNC -> new Edit(OBJECTS + "diskfile/PendingFile.java", "file.force(true);", "");
+            case SKIPPED_SYNC ->
+                new Edit(
+                        "diskfile/src/main/java/org/needletail/diskfile/swift/TemporaryFile.java",
+                        "file.force(true);",
+                        "");
             case COMMIT_BEFORE_QUORUM -> new Edit(CLIENT + "upload/Upload.java", " || !decision.join()", "");
-            case REVERT_REMOVES_EARLY ->
-                new Edit(OBJECTS + "repair/Handover.java", "!staying.contains(parcel)", "true");
+            case REVERT_REMOVES_EARLY -> new Edit(REVERT, "!staying.contains(item)", "true");
             case IGNORED_TOMBSTONE ->
                 new Edit(CLIENT + "download/ReadTally.java", "newestTombstone.isAfter(newestDurable) || ", "");
             case IGNORED_PROTECTION ->
-                new Edit(
-                        OBJECTS + "server/ObjectRequest.java", "Retention.protects(object.metadata(), write)", "false");
-            case HANDOFF_KEEPS_ITS_COPY ->
-                new Edit(OBJECTS + "repair/Handover.java", "!staying.contains(parcel)", "false");
+                new Edit(OBJECTS + "server/ObjectRequest.java", "guard.protects(object.metadata(), write)", "false");
+            case HANDOFF_KEEPS_ITS_COPY -> new Edit(REVERT, "!staying.contains(item)", "false");
             case ARCHIVE_IS_LISTED ->
                 new Edit(CLIENT + "upload/ArchiveEncoder.java", "\"Etag\", etag", "\"Etag\", archiveEtags[index]");
         };

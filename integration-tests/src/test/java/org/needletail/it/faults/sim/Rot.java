@@ -4,7 +4,7 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Random;
-import org.needletail.it.fixture.Data;
+import org.needletail.testkit.Data;
 
 /** Damages files behind their server's back. */
 final class Rot {

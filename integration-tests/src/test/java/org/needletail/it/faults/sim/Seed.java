@@ -12,7 +12,7 @@ import java.util.List;
 import java.util.stream.Stream;
 import org.needletail.it.faults.check.Violation;
 import org.needletail.it.faults.check.Write;
-import org.needletail.it.fixture.Data;
+import org.needletail.testkit.Data;
 import org.slf4j.LoggerFactory;
 
 /**

@@ -11,11 +11,11 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
-import org.needletail.cluster.Backend;
 import org.needletail.it.faults.Blueprint;
-import org.needletail.it.fixture.Client;
-import org.needletail.it.fixture.Data;
 import org.needletail.it.fixture.Ports;
+import org.needletail.node.server.Backend;
+import org.needletail.testkit.Client;
+import org.needletail.testkit.Data;
 import org.needletail.transport.Endpoint;
 import org.needletail.transport.Http;
 

@@ -9,14 +9,14 @@ import java.util.List;
 import java.util.function.Predicate;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
-import org.needletail.cluster.Backend;
 import org.needletail.common.conf.SwiftConf;
 import org.needletail.it.faults.Blueprint;
 import org.needletail.it.faults.disk.DiskState;
 import org.needletail.it.faults.disk.Luck;
-import org.needletail.it.fixture.Client;
-import org.needletail.it.fixture.Data;
 import org.needletail.it.fixture.Ports;
+import org.needletail.node.server.Backend;
+import org.needletail.testkit.Client;
+import org.needletail.testkit.Data;
 import org.needletail.transport.Endpoint;
 import org.needletail.transport.Http;
 

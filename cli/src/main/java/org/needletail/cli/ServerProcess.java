@@ -1,0 +1,222 @@
+package org.needletail.cli;
+
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.time.InstantSource;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Function;
+import java.util.function.UnaryOperator;
+import java.util.stream.Stream;
+import org.needletail.cluster.Cluster;
+import org.needletail.cluster.Environment;
+import org.needletail.common.conf.ConfFile;
+import org.needletail.common.conf.ConfigException;
+import org.needletail.common.conf.Finding;
+import org.needletail.common.conf.Section;
+import org.needletail.common.conf.SwiftConf;
+import org.needletail.console.Console;
+import org.needletail.monitor.node.MonitoredNode;
+import org.needletail.node.StorageService;
+import org.needletail.node.daemon.Daemon;
+import org.needletail.node.daemon.Scheduler;
+import org.needletail.node.reclaim.Unquarantine;
+import org.needletail.transport.Capacity;
+import org.needletail.transport.Endpoint;
+import org.needletail.transport.EventLoops;
+import org.needletail.transport.Handler;
+import org.needletail.transport.HttpClient;
+import org.needletail.transport.HttpServer;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** What some conf files name, running in this process. Nothing listens until every conf has been checked. */
+public final class ServerProcess implements AutoCloseable {
+    private static final Logger LOG = LoggerFactory.getLogger(ServerProcess.class);
+
+    private final EventLoops loops = new EventLoops();
+    private final HttpClient http;
+    private final InstantSource clock;
+    private final Scheduler scheduler;
+    private final List<ConfiguredService> members = new ArrayList<>();
+    private final List<HttpServer> proxies = new ArrayList<>();
+    private final List<HttpServer> nodes = new ArrayList<>();
+
+    /** Reads the confs and what they refer to, or throws {@link ConfigException}. */
+    public ServerProcess(List<Path> confs, InstantSource clock) {
+        this(confs, clock, UnaryOperator.identity());
+    }
+
+    /** The disks are on the file system of the confs' paths, and other servers are reached by {@code route}. */
+    public ServerProcess(List<Path> confs, InstantSource clock, UnaryOperator<Endpoint> route) {
+        this.clock = clock;
+        scheduler = new Scheduler(clock);
+        http = new HttpClient(loops, route);
+        Map<Path, Environment> environments = new HashMap<>();
+        try {
+            for (Path path : confs) {
+                ConfFile conf = ConfFile.read(path);
+                if (members.isEmpty()) {
+                    var _ = Logs.levelOf(conf.defaults());
+                }
+                members.add(open(conf, swiftDir -> environments.computeIfAbsent(swiftDir, _ -> environment(swiftDir))));
+                conf.review().forEach(ServerProcess::log);
+            }
+        } catch (RuntimeException e) {
+            close();
+            throw e;
+        }
+    }
+
+    private static ConfiguredService open(ConfFile conf, Function<Path, Environment> environments) {
+        try {
+            return ConfiguredService.open(conf, environments);
+        } catch (ConfigException e) {
+            // A setting that seems to be missing may only be misspelt.
+            conf.misspellings().forEach(ServerProcess::log);
+            throw e;
+        }
+    }
+
+    private Environment environment(Path swiftDir) {
+        ConfFile conf = SwiftConf.fileIn(swiftDir);
+        var cluster = new Cluster(SwiftConf.from(conf), clock, problem -> {
+            throw problem;
+        });
+        conf.review().forEach(ServerProcess::log);
+        SecretsCheck.checkCluster(cluster.conf());
+        return new Environment(cluster, http, clock);
+    }
+
+    static void log(Finding finding) {
+        switch (finding.verdict()) {
+            case HONOURED -> LOG.debug("Honouring {}", finding.text());
+            case IGNORED -> LOG.info("Ignoring {}", finding.text());
+            case WARNING, OURS_ALONE, REFUSED -> LOG.warn("{}", finding.text());
+        }
+    }
+
+    /** Starts the servers: proxies last, so that one that answers has its nodes. */
+    public void listen() {
+        for (boolean front : List.of(false, true)) {
+            members.forEach(member -> member.server()
+                    .filter(server -> (server.kind() == ServerKind.PROXY) == front)
+                    .ifPresent(server -> listen(member.conf(), server)));
+        }
+    }
+
+    private void listen(ConfFile conf, ConfiguredService.Server server) {
+        String name = "The " + server.kind().word() + " server of " + conf.path();
+        listen(
+                server,
+                name,
+                server.address(),
+                server.service().handler(),
+                conf.section(server.kind().appSection()),
+                "bind_port");
+        if (server.service() instanceof Console console) {
+            listen(
+                    server,
+                    "Its console",
+                    console.address(),
+                    console.pages(),
+                    conf.section(Console.SECTION),
+                    Console.PORT);
+        }
+    }
+
+    private void listen(
+            ConfiguredService.Server server,
+            String name,
+            InetSocketAddress at,
+            Handler handler,
+            Section conf,
+            String portSetting) {
+        String address = at.getHostString() + ":" + at.getPort();
+        try {
+            (server.kind() == ServerKind.PROXY ? proxies : nodes)
+                    .add(HttpServer.start(
+                            loops,
+                            at,
+                            server.clientTimeout(),
+                            server.tls().orElse(null),
+                            server.kind() == ServerKind.PROXY ? Capacity.ofProxy() : Capacity.ofNode(),
+                            handler));
+        } catch (IOException e) {
+            throw conf.problem(
+                    portSetting,
+                    "cannot be used: " + address + " gives '" + e.getMessage()
+                            + "'; stop what is listening there, or choose another address");
+        }
+        LOG.info("{} listens on {}{}", name, address, server.tls().isPresent() ? ", with TLS" : "");
+    }
+
+    /** Starts each daemon that has a section in its conf. */
+    public void startDaemons() {
+        for (ConfiguredService member : members) {
+            member.daemons().stream()
+                    .filter(daemon -> member.conf().has(daemon.name()))
+                    .forEach(scheduler::start);
+            member.server().ifPresent(server -> server.service().daemonsStarted());
+            member.heartbeat().ifPresent(heartbeat -> scheduler.start(heartbeat, Duration.ZERO));
+        }
+    }
+
+    /** One pass of a daemon, for each conf of its kind in turn. */
+    public void runOnce(String name) throws IOException, InterruptedException {
+        List<Daemon> all =
+                members.stream().flatMap(member -> member.daemons().stream()).toList();
+        List<Daemon> named =
+                all.stream().filter(daemon -> daemon.name().equals(name)).toList();
+        if (named.isEmpty()) {
+            throw new ConfigException("these confs have no daemon '" + name + "'; they have "
+                    + all.stream().map(Daemon::name).distinct().toList());
+        }
+        for (Daemon daemon : named) {
+            daemon.runPass(clock);
+        }
+    }
+
+    /** Goes over the devices of each storage server in turn. */
+    public void unquarantine(Unquarantine run) throws IOException {
+        List<StorageService> servers = members.stream()
+                .flatMap(member -> member.server().stream())
+                .flatMap(server ->
+                        server.service() instanceof MonitoredNode node ? Stream.of(node.storage()) : Stream.empty())
+                .toList();
+        if (servers.isEmpty()) {
+            throw new ConfigException("these confs have no devices; name an object, container or account server's");
+        }
+        for (StorageService server : servers) {
+            server.unquarantine(run);
+        }
+    }
+
+    /** Takes no new requests, and lets those under way end: the proxies' first, since they need the nodes. */
+    public void drain(Duration timeout) {
+        long deadline = System.nanoTime() + timeout.toNanos();
+        for (List<HttpServer> servers : List.of(proxies, nodes)) {
+            servers.forEach(HttpServer::beginDrain);
+            for (HttpServer server : servers) {
+                if (!server.awaitDrained(Duration.ofNanos(deadline - System.nanoTime()))) {
+                    LOG.warn("Breaking the requests to {} that did not end in time", server.address());
+                }
+            }
+            scheduler.close();
+        }
+    }
+
+    @Override
+    public void close() {
+        proxies.forEach(HttpServer::close);
+        nodes.forEach(HttpServer::close);
+        scheduler.close();
+        members.forEach(ConfiguredService::close);
+        http.close();
+        loops.close();
+    }
+}

@@ -1,0 +1,64 @@
+package org.needletail.cluster.layer;
+
+import java.util.Map;
+import java.util.function.Supplier;
+import org.needletail.common.Metadata;
+import org.needletail.common.ObjectName;
+import org.needletail.common.Text;
+import org.needletail.common.conf.Constraints;
+
+/** Holds an account's, container's or object's user metadata to the cluster's constraints. */
+public final class MetadataLimits {
+    private MetadataLimits() {}
+
+    /**
+     * Throws for the first limit that is broken.
+     *
+     * @param kind {@code Account}, {@code Container} or {@code Object}
+     */
+    public static void check(Metadata headers, String kind, Constraints limits) throws StoreException.Invalid {
+        String prefix = "X-" + kind + "-Meta-";
+        int count = 0;
+        long size = 0;
+        for (Map.Entry<String, String> header : headers.asMap().entrySet()) {
+            String value = header.getValue();
+            int valueLength = Text.byteLength(value);
+            refuseIf(valueLength > limits.maxHeaderSize(), () -> "Header value too long: " + header.getKey());
+            if (!header.getKey().startsWith(prefix)) {
+                continue;
+            }
+            String name = header.getKey().substring(prefix.length());
+            Supplier<String> shown = () -> Text.lowerAscii(prefix) + name;
+            refuseIf(name.isEmpty(), () -> "Metadata name cannot be empty");
+            refuseIf(!kind.equals("Object") && !(isText(name) && isText(value)), () -> "Metadata must be valid UTF-8");
+            refuseIf(
+                    Text.byteLength(name) > limits.maxMetaNameLength(), () -> "Metadata name too long: " + shown.get());
+            refuseIf(
+                    valueLength > limits.maxMetaValueLength(),
+                    () -> "Metadata value longer than " + limits.maxMetaValueLength() + ": " + shown.get());
+            count++;
+            size += Text.byteLength(name) + valueLength;
+            refuseIf(count > limits.maxMetaCount(), () -> "Too many metadata items; max " + limits.maxMetaCount());
+            refuseIf(
+                    size > limits.maxMetaOverallSize(),
+                    () -> "Total metadata too large; max " + limits.maxMetaOverallSize());
+        }
+    }
+
+    public static void checkName(ObjectName name, Constraints limits) throws StoreException.Invalid {
+        int length = Text.byteLength(name.object());
+        refuseIf(
+                length > limits.maxObjectNameLength(),
+                () -> "Object name length of " + length + " longer than " + limits.maxObjectNameLength());
+    }
+
+    private static boolean isText(String text) {
+        return Text.isUtf8(text) && text.indexOf('\0') < 0;
+    }
+
+    private static void refuseIf(boolean broken, Supplier<String> cause) throws StoreException.Invalid {
+        if (broken) {
+            throw new StoreException.Invalid(cause.get());
+        }
+    }
+}

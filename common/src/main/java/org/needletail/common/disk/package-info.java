@@ -1,5 +1,0 @@
-/** A node's devices, the threads that may block on them, and writes that survive a crash. */
-@NullMarked
-package org.needletail.common.disk;
-
-import org.jspecify.annotations.NullMarked;

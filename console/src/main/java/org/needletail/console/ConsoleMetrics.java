@@ -1,0 +1,43 @@
+package org.needletail.console;
+
+import java.io.IOException;
+import java.security.MessageDigest;
+import org.needletail.common.Text;
+import org.needletail.monitor.metrics.Scrape;
+import org.needletail.monitor.metrics.Traffic;
+import org.needletail.monitor.status.ClusterStatus;
+import org.needletail.monitor.status.StatusCache;
+import org.needletail.monitor.status.StatusMetrics;
+import org.needletail.transport.Http;
+import org.needletail.transport.Request;
+import org.needletail.transport.Response;
+
+/**
+ * The proxy's traffic and the cluster's status, for Prometheus.
+ *
+ * @param token empty if none is set, which will do only for a console that is {@code local}, on loopback
+ */
+record ConsoleMetrics(String token, boolean local, Traffic traffic, StatusCache status) {
+    static final String TOKEN = "metrics_token";
+
+    Response answer(Request request) throws IOException {
+        if (token.isEmpty() && !local) {
+            return Response.text(403, "Other hosts can reach this console, so set " + TOKEN + " in [console].");
+        }
+        // A page in a local browser could point its own name at loopback.
+        if (token.isEmpty()
+                && !request.headers().get(Http.HOST, "").matches("(localhost|[\\d.]+|\\[[\\p{XDigit}:]+])(:\\d+)?")) {
+            return Response.text(403, "Ask by address or as localhost, or set " + TOKEN + " in [console].");
+        }
+        String shown = request.headers().get("Authorization", "").replaceFirst("(?i)^Bearer +", "");
+        if (!token.isEmpty() && !MessageDigest.isEqual(Text.encode(shown), Text.encode(token))) {
+            return Response.text(401, "Send the " + TOKEN + " as a bearer token.")
+                    .header("Www-Authenticate", "Bearer");
+        }
+        ClusterStatus cluster = status.get().status();
+        return Scrape.answer(scrape -> {
+            traffic.addTo(scrape);
+            new StatusMetrics(scrape).add(cluster);
+        });
+    }
+}

@@ -1,0 +1,54 @@
+package org.needletail.diskfile;
+
+import java.io.IOException;
+import java.nio.file.Path;
+import java.time.InstantSource;
+import java.util.List;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import org.needletail.common.PathHasher;
+import org.needletail.common.Timestamp;
+import org.needletail.common.conf.Policy;
+import org.needletail.node.disk.Disk;
+import org.needletail.node.disk.HashCheck;
+
+/**
+ * How one node lays out the objects on its devices. Servers and daemons reach objects only through this, and through
+ * the {@link Partition}s that it gives. Methods that throw {@link IOException} block, and belong on the disk's threads.
+ */
+public interface DiskFormat {
+    /**
+     * What a format is built from.
+     *
+     * @param horizon before which time a policy's tombstones may go
+     * @param onQuarantine hears of each object that has lost a file to quarantine, and must not block
+     */
+    record Setup(
+            PathHasher hasher,
+            InstantSource clock,
+            ReclaimTimes times,
+            Function<Policy, Timestamp> horizon,
+            ObjectGuard guard,
+            Consumer<DiskFile> onQuarantine) {}
+
+    /** It need not hold anything yet. */
+    Partition partition(Disk disk, Policy policy, int number);
+
+    /** Those that the device has something of. */
+    List<Partition> partitions(Disk disk, Policy policy) throws IOException;
+
+    /** The indexes of the policies that the device has something of. */
+    List<Integer> policyIndexes(Disk disk) throws IOException;
+
+    /** When a partition last came or went, in milliseconds since the epoch; zero if that is not known. */
+    long partitionsChangedAt(Disk disk, Policy policy) throws IOException;
+
+    /** Removes what writes that a crash cut short have left behind. A failure is logged. */
+    void removeAbandonedWrites(Disk disk, Policy policy);
+
+    /** Tells whether a device was written with this cluster's hash prefix and suffix. */
+    HashCheck hashCheck();
+
+    /** Reads all of a file in {@link Quarantine}, and gives its object's path. Throws {@link DamagedFileException} unless it is sound. */
+    String verifySetAside(Disk disk, Path path, ObjectFile file) throws IOException;
+}

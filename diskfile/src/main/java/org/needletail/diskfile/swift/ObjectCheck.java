@@ -1,0 +1,87 @@
+package org.needletail.diskfile.swift;
+
+import java.io.IOException;
+import java.nio.file.NoSuchFileException;
+import org.needletail.diskfile.DamagedFileException;
+import org.needletail.diskfile.ObjectFile;
+import org.needletail.diskfile.Quarantine;
+import org.needletail.diskfile.StoredBytes;
+import org.needletail.node.daemon.Daemon;
+import org.needletail.node.disk.Disk;
+import org.needletail.node.disk.MediaErrors;
+import org.needletail.node.disk.PageCache;
+
+/**
+ * Reads every file of one object from the disk itself, and quarantines those that cannot be read, or whose metadata,
+ * name, length or MD5 is wrong. A copy that has no block checksums gets them.
+ */
+final class ObjectCheck {
+    private static final String UNREADABLE = "the disk cannot read it";
+
+    private ObjectCheck() {}
+
+    /** Tells whether a file was quarantined. */
+    public static boolean run(ObjectFolder folder, StoredBytes.Progress progress)
+            throws IOException, InterruptedException {
+        Disk disk = folder.disk();
+        // A damaged inode cannot be renamed, but its folder can.
+        if (!isReadable(() -> disk.run(() -> statAll(folder)))) {
+            disk.run(() ->
+                    folder.setAside(Quarantine.areaOf(disk, folder.partition().policy()), UNREADABLE));
+            return true;
+        }
+        boolean damaged = false;
+        for (ObjectFile file : disk.call(folder::state).liveFiles()) {
+            try {
+                Object key = disk.call(() -> folder.keyOf(file));
+                if (!isReadable(() -> check(folder, file, progress))) {
+                    throw disk.call(() -> folder.quarantine(file, key, UNREADABLE));
+                }
+            } catch (NoSuchFileException replaced) {
+                // By a newer write.
+            } catch (DamagedFileException quarantined) {
+                damaged = true;
+            }
+        }
+        return damaged;
+    }
+
+    private static void statAll(ObjectFolder folder) throws IOException {
+        for (ObjectFile file : folder.state().liveFiles()) {
+            try {
+                var _ = folder.keyOf(file);
+            } catch (NoSuchFileException replaced) {
+                // By a newer write.
+            }
+        }
+    }
+
+    /** False after two media errors, since a loose cable gives one too. Any other failure is thrown. */
+    private static boolean isReadable(Daemon.Pass read) throws IOException, InterruptedException {
+        for (int attempt = 0; attempt < 2; attempt++) {
+            try {
+                read.run();
+                return true;
+            } catch (IOException e) {
+                if (!MediaErrors.isMediaError(e)) {
+                    throw e;
+                }
+            }
+        }
+        return false;
+    }
+
+    private static void check(ObjectFolder folder, ObjectFile file, StoredBytes.Progress progress)
+            throws IOException, InterruptedException {
+        if (file.kind() != ObjectFile.Kind.DATA) {
+            folder.disk().call(() -> folder.checkName(file));
+            return;
+        }
+        try (DataFile object = folder.disk().call(() -> {
+            PageCache.drop(folder.path().resolve(file.name()));
+            return folder.openChecked(file);
+        })) {
+            object.bytes().audit(progress);
+        }
+    }
+}

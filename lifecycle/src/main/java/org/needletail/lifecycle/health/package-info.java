@@ -1,5 +1,0 @@
-/** The health processor: applies each lifepoint when its time comes, and keeps pointers and bodies in step. */
-@NullMarked
-package org.needletail.lifecycle.health;
-
-import org.jspecify.annotations.NullMarked;

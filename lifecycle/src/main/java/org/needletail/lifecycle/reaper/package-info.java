@@ -1,0 +1,5 @@
+/** Empties deleted accounts. */
+@NullMarked
+package org.needletail.lifecycle.reaper;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,98 @@
+package org.needletail.node.daemon;
+
+import java.io.IOException;
+import java.io.InterruptedIOException;
+import java.time.Duration;
+import java.time.InstantSource;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.concurrent.atomic.AtomicLong;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** One kind of background work on one node, and how its passes have gone. */
+public final class Daemon {
+    private static final Logger LOG = LoggerFactory.getLogger(Daemon.class);
+
+    private final String name;
+    private final Duration interval;
+    private final Pass pass;
+    private final AtomicLong errors = new AtomicLong();
+    private volatile @Nullable Status status;
+
+    /** Goes over everything once. It logs and skips what it cannot handle, and ends early when interrupted. */
+    @FunctionalInterface
+    public interface Pass {
+        void run() throws IOException, InterruptedException;
+    }
+
+    /**
+     * The latest pass.
+     *
+     * @param endedAt in seconds since the epoch
+     * @param failure null if it ran to its end
+     * @param errors how many passes have failed since the process started
+     */
+    public record Status(
+            double endedAt, double seconds, @Nullable String failure, long errors) {}
+
+    /**
+     * Starts nothing.
+     *
+     * @param name Swift's name for it, such as {@code object-replicator}
+     * @param interval the rest between the end of one pass and the start of the next
+     */
+    public Daemon(String name, Duration interval, Pass pass) {
+        this.name = name;
+        this.interval = interval;
+        this.pass = pass;
+    }
+
+    public String name() {
+        return name;
+    }
+
+    public Duration interval() {
+        return interval;
+    }
+
+    /** Empty until a pass has ended. */
+    public Optional<Status> status() {
+        return Optional.ofNullable(status);
+    }
+
+    public void runPass(InstantSource clock) throws IOException, InterruptedException {
+        long start = System.nanoTime();
+        try {
+            pass.run();
+            record(clock, start, null);
+        } catch (IOException | RuntimeException e) {
+            errors.incrementAndGet();
+            record(clock, start, Objects.toString(e.getMessage(), e.toString()));
+            throw e;
+        }
+    }
+
+    private void record(InstantSource clock, long start, @Nullable String failure) {
+        status = new Status(clock.millis() / 1e3, (System.nanoTime() - start) / 1e9, failure, errors.get());
+    }
+
+    /** Runs one step of a pass, and tells whether it succeeded. A failure is logged. */
+    public static boolean attempt(String daemon, Object subject, Pass step) {
+        try {
+            step.run();
+            return true;
+        } catch (InterruptedException | InterruptedIOException stopping) {
+            Thread.currentThread().interrupt();
+        } catch (IOException e) {
+            // The JDK's own exceptions say what went wrong by their class alone.
+            boolean explained =
+                    e.getClass() == IOException.class || e.getClass().getModule() != IOException.class.getModule();
+            LOG.warn("{} skipped {}: {}", daemon, subject, explained ? e.getMessage() : e.toString());
+        } catch (RuntimeException | OutOfMemoryError | StackOverflowError e) {
+            LOG.error("{} skipped {}", daemon, subject, e);
+        }
+        return false;
+    }
+}

@@ -1,0 +1,36 @@
+package org.needletail.node.disk;
+
+import java.io.IOException;
+import java.nio.file.FileStore;
+import org.needletail.common.conf.Section;
+
+/** Turns an upload away before its body is sent if the device has no room, so that it can go to a handoff. */
+public final class FreeSpace {
+    private static final String SETTING = "fallocate_reserve";
+
+    private final long reservedBytes;
+    private final double reservedShare;
+
+    /** The reserve is a number of bytes, or a percentage of the device. */
+    public FreeSpace(Section conf) {
+        String reserve = conf.text(SETTING, "1%");
+        if (!reserve.matches("\\d{1,18}|\\d{1,3}(\\.\\d+)?%")) {
+            throw conf.problem(SETTING, "is '" + reserve + "'; write a number of bytes, or a percentage such as 1%");
+        }
+        boolean share = reserve.endsWith("%");
+        reservedBytes = share ? 0 : Long.parseLong(reserve);
+        reservedShare = share ? Double.parseDouble(reserve.substring(0, reserve.length() - 1)) / 100 : 0;
+    }
+
+    /** Reserves nothing: a declared length alone must tie up no disk. */
+    public void require(Disk disk, long length) throws IOException {
+        if (!disk.probe(() -> hasRoom(disk.store(), length))) {
+            throw new DiskUnavailableException("device " + disk.name() + " is full, but for its " + SETTING);
+        }
+    }
+
+    private boolean hasRoom(FileStore store, long length) throws IOException {
+        return store.getUsableSpace() - length
+                > Math.max(reservedBytes, (long) (reservedShare * store.getTotalSpace()));
+    }
+}
