@@ -1,5 +1,5 @@
 # Sample alert rules for Prometheus. docs/monitoring.md has the scrape jobs that they expect.
-# Every proxy reports the whole cluster, so each rule takes the worst view. Add your own label to each `by` if one
+# Every proxy reports the whole cluster, so each rule takes the worst value. Add your own label to each `by` if one
 # Prometheus watches several clusters.
 groups:
   - name: needletail
