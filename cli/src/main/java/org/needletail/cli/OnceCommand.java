@@ -11,7 +11,7 @@ import picocli.CommandLine.Parameters;
 
 @Command(
         name = "once",
-        description = "Runs one pass of a daemon, and exits.",
+        description = "Runs one pass of a daemon, and exits: with 1 if it had to skip something.",
         footerHeading = "%nExamples:%n",
         footer = {"  needletail once object-reconstructor /etc/swift/object-server.conf"})
 final class OnceCommand implements Callable<Integer> {
@@ -29,8 +29,12 @@ final class OnceCommand implements Callable<Integer> {
     public Integer call() throws IOException, InterruptedException {
         Logs.toConsole(confs.getFirst());
         try (var host = new ServerProcess(confs, InstantSource.system())) {
-            host.runOnce(daemon);
+            long skipped = host.runOnce(daemon);
+            if (skipped > 0) {
+                System.err.println("needletail: " + daemon + " had to skip " + skipped
+                        + " devices, folders or items; its log has the causes");
+            }
+            return skipped == 0 ? 0 : 1;
         }
-        return 0;
     }
 }

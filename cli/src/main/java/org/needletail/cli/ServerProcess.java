@@ -166,8 +166,8 @@ public final class ServerProcess implements AutoCloseable {
         }
     }
 
-    /** One pass of a daemon, for each conf of its kind in turn. */
-    public void runOnce(String name) throws IOException, InterruptedException {
+    /** One pass of a daemon, for each conf of its kind in turn. Tells how many things it had to skip. */
+    public long runOnce(String name) throws IOException, InterruptedException {
         List<Daemon> all =
                 members.stream().flatMap(member -> member.daemons().stream()).toList();
         List<Daemon> named =
@@ -176,9 +176,12 @@ public final class ServerProcess implements AutoCloseable {
             throw new ConfigException("these confs have no daemon '" + name + "'; they have "
                     + all.stream().map(Daemon::name).distinct().toList());
         }
+        long skipped = 0;
         for (Daemon daemon : named) {
             daemon.runPass(clock);
+            skipped += daemon.status().orElseThrow().skipped();
         }
+        return skipped;
     }
 
     /** Goes over the devices of each storage server in turn. */

@@ -15,6 +15,9 @@ import org.slf4j.LoggerFactory;
 public final class Daemon {
     private static final Logger LOG = LoggerFactory.getLogger(Daemon.class);
 
+    /** What the pass that started this thread has skipped. A pass's tasks run on threads of their own. */
+    private static final InheritableThreadLocal<AtomicLong> SKIPPED = new InheritableThreadLocal<>();
+
     private final String name;
     private final Duration interval;
     private final Pass pass;
@@ -32,10 +35,11 @@ public final class Daemon {
      *
      * @param endedAt in seconds since the epoch
      * @param failure null if it ran to its end
-     * @param errors how many passes have failed since the process started
+     * @param skipped how many devices, folders or items it had to leave
+     * @param errors failed passes and skipped things, since the process started
      */
     public record Status(
-            double endedAt, double seconds, @Nullable String failure, long errors) {}
+            double endedAt, double seconds, @Nullable String failure, long skipped, long errors) {}
 
     /**
      * Starts nothing.
@@ -64,6 +68,7 @@ public final class Daemon {
 
     public void runPass(InstantSource clock) throws IOException, InterruptedException {
         long start = System.nanoTime();
+        SKIPPED.set(new AtomicLong());
         try {
             pass.run();
             record(clock, start, null);
@@ -71,11 +76,20 @@ public final class Daemon {
             errors.incrementAndGet();
             record(clock, start, Objects.toString(e.getMessage(), e.toString()));
             throw e;
+        } finally {
+            SKIPPED.remove();
         }
     }
 
     private void record(InstantSource clock, long start, @Nullable String failure) {
-        status = new Status(clock.millis() / 1e3, (System.nanoTime() - start) / 1e9, failure, errors.get());
+        long skipped = SKIPPED.get().get();
+        status = new Status(
+                clock.millis() / 1e3, (System.nanoTime() - start) / 1e9, failure, skipped, errors.addAndGet(skipped));
+    }
+
+    /** Counts something that this thread's pass has had to leave. The caller logs it. */
+    public static void countSkipped() {
+        Optional.ofNullable(SKIPPED.get()).ifPresent(AtomicLong::incrementAndGet);
     }
 
     /** Runs one step of a pass, and tells whether it succeeded. A failure is logged. */
@@ -85,6 +99,7 @@ public final class Daemon {
             return true;
         } catch (InterruptedException | InterruptedIOException stopping) {
             Thread.currentThread().interrupt();
+            return false;
         } catch (IOException e) {
             // The JDK's own exceptions say what went wrong by their class alone.
             boolean explained =
@@ -93,6 +108,7 @@ public final class Daemon {
         } catch (RuntimeException | OutOfMemoryError | StackOverflowError e) {
             LOG.error("{} skipped {}", daemon, subject, e);
         }
+        countSkipped();
         return false;
     }
 }

@@ -6,6 +6,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.BiPredicate;
+import org.needletail.node.daemon.Daemon;
 import org.needletail.node.tasks.TaskGroup;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -65,6 +66,7 @@ public final class DiskWalks {
             Thread.currentThread().interrupt();
         } catch (IOException | RuntimeException e) {
             if (TaskGroup.mayGoOn()) {
+                Daemon.countSkipped();
                 LOG.error("{} leaves device {} to its next pass: {}", daemon, disk.name(), e.toString());
             }
         }
@@ -73,6 +75,7 @@ public final class DiskWalks {
     private void await(Disk disk, Thread walker) throws InterruptedException {
         while (!walker.join(POLL)) {
             if (isStuck.test(disk, walker)) {
+                Daemon.countSkipped();
                 LOG.warn("{} goes on without device {}, which is stuck", daemon, disk.name());
                 return;
             }

@@ -8,6 +8,7 @@ import java.time.Duration;
 import java.time.InstantSource;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.junit.jupiter.api.Test;
+import org.needletail.node.tasks.TaskGroup;
 
 class DaemonTest {
     @Test
@@ -21,6 +22,25 @@ class DaemonTest {
                 }))
                 .isFalse();
         assertThat(Daemon.attempt("auditor", "one", () -> {})).isTrue();
+    }
+
+    @Test
+    void whatAPassSkipsOnAnyOfItsThreadsIsCounted() throws Exception {
+        var daemon = new Daemon("auditor", Duration.ZERO, () -> {
+            try (var tasks = new TaskGroup(1)) {
+                tasks.start(() -> Daemon.attempt("auditor", "one", () -> {
+                    throw new IOException("unreadable");
+                }));
+                tasks.finish();
+            }
+        });
+
+        daemon.runPass(InstantSource.system());
+        daemon.runPass(InstantSource.system());
+
+        assertThat(daemon.status().orElseThrow())
+                .extracting(Daemon.Status::skipped, Daemon.Status::errors)
+                .containsExactly(1L, 2L);
     }
 
     @Test

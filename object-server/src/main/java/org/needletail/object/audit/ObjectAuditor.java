@@ -111,6 +111,7 @@ public final class ObjectAuditor {
             throw wholeDevice;
         } catch (IOException | RuntimeException e) {
             skipped.set(true);
+            Daemon.countSkipped();
             LOG.error("Cannot audit {}: {}", what, e.toString());
         }
     }

@@ -18,6 +18,7 @@ import org.needletail.common.conf.Policy;
 import org.needletail.diskfile.ObjectFile;
 import org.needletail.diskfile.Partition;
 import org.needletail.diskfile.PartitionSummary;
+import org.needletail.node.daemon.Daemon;
 import org.needletail.node.disk.Disk;
 import org.needletail.node.reclaim.PassTally;
 import org.needletail.node.server.LocalDevices;
@@ -69,6 +70,7 @@ final class Inventory {
         try {
             policies.addAll(disk.call(() -> store.policies(disk)));
         } catch (IOException e) {
+            Daemon.countSkipped();
             LOG.warn("Skipping the layouts on device {}: {}", disk.name(), e.getMessage());
         }
     }
@@ -117,6 +119,7 @@ final class Inventory {
             }
             return TaskGroup.mayGoOn();
         } catch (IOException e) {
+            Daemon.countSkipped();
             LOG.warn("Skipping policy {} on device {}: {}", policy.name(), disk.name(), e.getMessage());
             return false;
         }
