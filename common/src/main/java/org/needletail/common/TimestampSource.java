@@ -3,8 +3,11 @@ package org.needletail.common;
 import java.time.InstantSource;
 import java.util.concurrent.atomic.AtomicLong;
 
-/** Stamps writes. No two stamps of one source are equal, so two racing writes never share a version. */
+/** Stamps writes. Each stamp of one source is later than its last, so two racing writes never share a version. */
 public final class TimestampSource {
+    /** A clock that is set back by more than this had been wrong, and is followed. */
+    private static final long MAX_LEAD_TICKS = 60 * Timestamp.TICKS_PER_SECOND;
+
     private final InstantSource clock;
     private final AtomicLong lastTicks = new AtomicLong();
 
@@ -14,6 +17,7 @@ public final class TimestampSource {
 
     public Timestamp next() {
         long now = Timestamp.of(clock.instant()).ticks();
-        return new Timestamp(lastTicks.updateAndGet(last -> Math.max(last + 1, now)), 0);
+        return new Timestamp(
+                lastTicks.updateAndGet(last -> last - now > MAX_LEAD_TICKS ? now : Math.max(last + 1, now)), 0);
     }
 }

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.time.Instant;
 import java.time.InstantSource;
 import java.util.List;
+import java.util.concurrent.atomic.AtomicLong;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
 import net.jqwik.api.constraints.LongRange;
@@ -56,5 +57,17 @@ class TimestampTest {
 
         assertThat(List.of(source.next().normal(), source.next().normal()))
                 .containsExactly("0000000100.00000", "0000000100.00001");
+    }
+
+    @Test
+    void aSourceOutlastsASmallStepBackAndFollowsALargeOne() {
+        var seconds = new AtomicLong(100_000);
+        var source = new TimestampSource(() -> Instant.ofEpochSecond(seconds.get()));
+        Timestamp first = source.next();
+
+        seconds.addAndGet(-2);
+        assertThat(source.next()).isGreaterThan(first);
+        seconds.addAndGet(-86_400);
+        assertThat(source.next().toInstant().getEpochSecond()).isEqualTo(seconds.get());
     }
 }
