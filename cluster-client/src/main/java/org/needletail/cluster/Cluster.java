@@ -34,6 +34,8 @@ public final class Cluster {
     private final Map<Integer, RingFile> objects = new HashMap<>();
     private final Map<Integer, ErasureCodec> codecs = new ConcurrentHashMap<>();
     private final Map<String, RingFile> byFileName = new TreeMap<>();
+    private final Peers peers =
+            new Peers(() -> byFileName.values().stream().flatMap(ring -> ring.current().devices().stream()));
     private @Nullable Prefixes layouts;
     private @Nullable Tls nodeTls;
 
@@ -185,5 +187,21 @@ public final class Cluster {
     private Placement place(Ring ring, String path) {
         int partition = ring.partition(conf.hasher().hash(path));
         return new Placement(path, ring, partition, ring.primaries(partition));
+    }
+
+    public Peers peers() {
+        return peers;
+    }
+
+    public Consistency consistency(Policy policy) {
+        if (!conf.policies().asksForStrongConsistency(policy)) {
+            return Consistency.EVENTUAL;
+        }
+        return peers.allOrderWrites() ? Consistency.STRONG : Consistency.MIXED;
+    }
+
+    /** Whether some policy has it now. */
+    public boolean hasStrongConsistency() {
+        return conf.policies().anyAsksForStrongConsistency() && peers.allOrderWrites();
     }
 }

@@ -10,9 +10,12 @@ import org.needletail.erasure.ErasureCodec;
  *
  * @param codec null for replicas
  */
-public record Redundancy(int copies, @Nullable ErasureCodec codec) {
+public record Redundancy(int copies, @Nullable ErasureCodec codec, Consistency consistency) {
     public static Redundancy of(Cluster cluster, Policy policy, Placement placement) {
-        return new Redundancy(placement.primaries().size(), policy.isErasureCoded() ? cluster.codec(policy) : null);
+        return new Redundancy(
+                placement.primaries().size(),
+                policy.isErasureCoded() ? cluster.codec(policy) : null,
+                cluster.consistency(policy));
     }
 
     /** Whether a write that these slots hold may be acknowledged. */
@@ -37,12 +40,20 @@ public record Redundancy(int copies, @Nullable ErasureCodec codec) {
 
     /** How many primaries must store a write that every later write has to meet. */
     public int majorityQuorum() {
-        return Math.max(smallestWriteQuorum(), copies / 2 + 1);
+        return isStrong() ? majority() : Math.max(smallestWriteQuorum(), majority());
+    }
+
+    public int majority() {
+        return copies / 2 + 1;
+    }
+
+    public boolean isStrong() {
+        return consistency == Consistency.STRONG;
     }
 
     /** So many primaries that one of them is in every {@link #majorityQuorum}. */
     public int majorityWitnesses() {
-        return copies - majorityQuorum() + 1;
+        return copies - (consistency == Consistency.EVENTUAL ? majorityQuorum() : majority()) + 1;
     }
 
     /** The fewest bodies that give the object back. */

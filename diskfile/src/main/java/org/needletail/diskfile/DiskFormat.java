@@ -21,7 +21,7 @@ public interface DiskFormat {
      * What a format is built from.
      *
      * @param horizon before which time a policy's tombstones may go
-     * @param onQuarantine hears of each object that has lost a file to quarantine, and must not block
+     * @param onQuarantine hears, on the disk's threads, of each object that is about to lose a file to quarantine
      */
     record Setup(
             PathHasher hasher,

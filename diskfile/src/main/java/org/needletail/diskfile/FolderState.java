@@ -130,4 +130,9 @@ public record FolderState(
                         .add(file.fragmentIndex()));
         return byVersion;
     }
+
+    /** Of the committed data, or else of the tombstone; zero for neither. */
+    public Timestamp version() {
+        return durable != null ? durable : deletedAt();
+    }
 }

@@ -74,6 +74,19 @@ public record SuffixHashes(SortedMap<String, SuffixHash> bySuffix) {
                 .toList();
     }
 
+    /** The suffixes here in which the other side has other versions. Archives that are not committed make no difference. */
+    public List<String> committedOtherwiseIn(SuffixHashes other) {
+        return bySuffix.entrySet().stream()
+                .filter(suffix -> suffix.getValue().shared() != null
+                        && !suffix.getValue()
+                                .shared()
+                                .equals(other.bySuffix
+                                        .getOrDefault(suffix.getKey(), SuffixHash.NOTHING)
+                                        .shared()))
+                .map(Map.Entry::getKey)
+                .toList();
+    }
+
     /** One hash for the whole partition: equal on two nodes, each taking its own index, if they are in step. */
     public String digest(int index) {
         var all = new StringBuilder();

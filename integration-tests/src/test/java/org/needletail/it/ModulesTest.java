@@ -110,7 +110,7 @@ class ModulesTest {
                 List.of("cluster.wire", "cluster.quorum", "cluster.upload", "cluster.download", "replicator.ssync");
         // Each speaks one route of the nodes' own, which carries no object.
         String nodeRoutes =
-                ".*\\.(WatermarkPoll|Watermarks|DatabasePush|Divergence|MisplacedRows|SnapshotSender|JsonDocuments|LostObjects|PartitionComparison|Probe|ServerCalls)(\\$.*)?";
+                ".*\\.(Founding|WatermarkPoll|Watermarks|DatabasePush|Divergence|MisplacedRows|SnapshotSender|JsonDocuments|LostObjects|PartitionComparison|Probe|ServerCalls)(\\$.*)?";
 
         ArchRuleDefinition.noClasses()
                 .that()

@@ -9,6 +9,7 @@ import org.needletail.common.Text;
 import org.needletail.common.Timestamp;
 import org.needletail.common.conf.Policies;
 import org.needletail.common.conf.Policy;
+import org.needletail.diskfile.MetadataKeys;
 
 /**
  * The version of an object whose bytes a body holds. The body's name tells it, so no other version's are there.
@@ -16,6 +17,9 @@ import org.needletail.common.conf.Policy;
  * @param policy the index of the object's home
  */
 public record BodyOwner(int policy, ObjectName name, Timestamp version) {
+    /** On a body whose write had a condition, and so may have been refused. */
+    public static final String CONDITIONAL = MetadataKeys.OWN_SYSTEM_PREFIX + "Conditional";
+
     private static final String BODIES = ".bodies";
 
     /** Where that version of an object has its bytes in a layout. */

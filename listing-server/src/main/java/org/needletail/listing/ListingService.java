@@ -21,6 +21,8 @@ import org.needletail.node.reclaim.RepairReport;
 import org.needletail.node.reclaim.Unquarantine;
 import org.needletail.node.reclaim.Watermarks;
 import org.needletail.node.server.LocalDevices;
+import org.needletail.node.voting.Founding;
+import org.needletail.node.voting.Voters;
 
 /** What account and container servers have in common. */
 public abstract sealed class ListingService implements StorageService permits AccountService, ContainerService {
@@ -30,8 +32,20 @@ public abstract sealed class ListingService implements StorageService permits Ac
     ListingService(DatabaseKind kind, ConfFile conf, Environment environment, int defaultPort) {
         server = conf.section("app:" + kind.label() + "-server");
         var databases = new Databases(kind, server);
+        var nodes = new NodeClient(environment, server, 3);
         var local = new LocalDevices(server, defaultPort);
         Duration reclaimAge = conf.section(kind.label() + "-replicator").seconds("reclaim_age", 7 * 86_400);
+        Voters voters = null;
+        if (environment.cluster().conf().policies().anyAsksForStrongConsistency()) {
+            var ofRing = new Voters(
+                    new Founding(kind.folder(), nodes::callDevice),
+                    () -> kind.ring(environment.cluster()),
+                    databases.disks(),
+                    local,
+                    environment.clock());
+            databases.beforeQuarantine(location -> ofRing.suspend(location.disk(), location.partition()));
+            voters = ofRing;
+        }
         node = new ListingNode(
                 environment,
                 databases,
@@ -39,12 +53,8 @@ public abstract sealed class ListingService implements StorageService permits Ac
                 new DataFolder(
                         kind.folder(), () -> kind.ring(environment.cluster()).devices()),
                 reclaimAge,
-                new Watermarks(
-                        environment.clock(),
-                        new NodeClient(environment, server, 3)::callDevice,
-                        databases.disks(),
-                        local,
-                        reclaimAge));
+                new Watermarks(environment.clock(), nodes::callDevice, databases.disks(), local, reclaimAge),
+                voters);
     }
 
     /** For those who check the listings against the objects. */
@@ -71,6 +81,11 @@ public abstract sealed class ListingService implements StorageService permits Ac
     @Override
     public List<RepairReport> repairReports() {
         return node.watermarks().progress().reports(node.folder().name());
+    }
+
+    @Override
+    public List<Voters> voters() {
+        return node.allVoters();
     }
 
     @Override

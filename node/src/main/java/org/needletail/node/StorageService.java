@@ -8,6 +8,7 @@ import org.needletail.node.disk.HashCheck;
 import org.needletail.node.reclaim.RepairBacklog;
 import org.needletail.node.reclaim.RepairReport;
 import org.needletail.node.reclaim.Unquarantine;
+import org.needletail.node.voting.Voters;
 
 /** What an account, container or object server's conf runs. */
 public interface StorageService extends Service {
@@ -24,4 +25,7 @@ public interface StorageService extends Service {
     default Optional<RepairBacklog> backlog() {
         return Optional.empty();
     }
+
+    /** One for each ring that has strong consistency. */
+    List<Voters> voters();
 }

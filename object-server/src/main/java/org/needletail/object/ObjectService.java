@@ -13,6 +13,7 @@ import org.needletail.node.reclaim.RepairBacklog;
 import org.needletail.node.reclaim.RepairReport;
 import org.needletail.node.reclaim.Unquarantine;
 import org.needletail.node.server.NodeHandler;
+import org.needletail.node.voting.Voters;
 import org.needletail.object.audit.ObjectAuditor;
 import org.needletail.object.listing.ObjectUpdater;
 import org.needletail.object.listing.Relister;
@@ -92,5 +93,10 @@ public final class ObjectService implements StorageService {
     public void close() {
         repairer.close();
         disks().close();
+    }
+
+    @Override
+    public List<Voters> voters() {
+        return List.copyOf(node.store().voters().values());
     }
 }

@@ -41,9 +41,10 @@ class UnsupportedRequestsTest {
         "DELETE, ?bulk-delete, X-Other, a, 400",
         "PUT, '', X-Symlink-Target, c/other, 400",
         "PUT, '', Content-Range, bytes 2-3/4, 400",
-        "PUT, '', If-Match, other, 501",
+        "PUT, '', If-Match, other, 412",
         "POST, '', If-Match, other, 501",
-        "DELETE, '', If-Match, other, 501",
+        "PUT, '', Destination-If-Match, other, 400",
+        "DELETE, '', If-Match, other, 412",
         "DELETE, '', If-Unmodified-Since, 'Sun, 06 Nov 1994 08:49:37 GMT', 501",
         "DELETE, '', If-None-Match, *, 400",
         "GET, '', X-Newest, please, 400"

@@ -12,6 +12,7 @@ import java.util.List;
 import java.util.Objects;
 import java.util.OptionalInt;
 import java.util.OptionalLong;
+import java.util.stream.LongStream;
 import org.jspecify.annotations.Nullable;
 
 /** An immutable map from partitions to devices. */
@@ -108,11 +109,12 @@ public final class Ring {
 
     @Override
     public boolean equals(@Nullable Object other) {
-        return other instanceof Ring that
-                && version.equals(that.version)
-                && nextPartPower.equals(that.nextPartPower)
-                && devicesById.equals(that.devicesById)
-                && Arrays.deepEquals(rows, that.rows);
+        return this == other
+                || (other instanceof Ring that
+                        && version.equals(that.version)
+                        && nextPartPower.equals(that.nextPartPower)
+                        && devicesById.equals(that.devicesById)
+                        && Arrays.deepEquals(rows, that.rows));
     }
 
     @Override
@@ -195,5 +197,23 @@ public final class Ring {
                 || Arrays.stream(rows, 0, Math.max(1, rows.length - 1)).anyMatch(row -> row.length != partitions)) {
             throw new IllegalArgumentException("its table does not cover " + partitions + " partitions");
         }
+    }
+
+    /** Every place that a device has in the table, in order: its partition times 65,536, plus its row. */
+    public long[] assignmentsOf(Device device) {
+        LongStream.Builder found = LongStream.builder();
+        for (int row = 0; row < rows.length; row++) {
+            for (int partition = 0; partition < rows[row].length; partition++) {
+                if (rows[row][partition] == device.id()) {
+                    found.add((long) partition << Character.SIZE | row);
+                }
+            }
+        }
+        return found.build().sorted().toArray();
+    }
+
+    /** Of one of {@link #assignmentsOf}. */
+    public static int partitionIn(long assignment) {
+        return (int) (assignment >> Character.SIZE);
     }
 }

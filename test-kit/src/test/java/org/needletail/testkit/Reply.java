@@ -13,7 +13,7 @@ public final class Reply {
     private final Headers headers;
     private final byte[] bytes;
 
-    Reply(int status, Headers headers, byte[] bytes) {
+    public Reply(int status, Headers headers, byte[] bytes) {
         this.status = status;
         this.headers = headers;
         this.bytes = bytes;

@@ -27,6 +27,7 @@ import org.needletail.transport.Endpoint;
 import org.needletail.transport.Headers;
 import org.needletail.transport.Http;
 import org.needletail.transport.Request;
+import org.needletail.transport.Response;
 
 /** Asks nodes for one object, as few as will do, until the tally is content or nobody is left to ask. */
 final class HedgedRead implements AutoCloseable {
@@ -36,8 +37,16 @@ final class HedgedRead implements AutoCloseable {
     private final Set<Integer> shunned;
     private final Deque<Device> primaries;
     private final Placement.Handoffs handoffs;
-    private final Fanout<NodeAnswer> calls = new Fanout<>(NodeAnswer::close);
+    private final Fanout<Heard> calls = new Fanout<>(heard -> heard.answer.close());
+    private final ReadQuorum quorum;
+
+    /** The vote is null if the device did not say, or was asked for a certain version. */
+    private record Heard(NodeAnswer answer, ReadQuorum.@Nullable Vote vote) {}
+
     private final List<NodeAnswer> answers = new ArrayList<>();
+    /** They count only once the quorum agrees. */
+    private final List<NodeAnswer> expiries = new ArrayList<>(0);
+
     private final Map<Integer, Integer> timesAsked = new HashMap<>();
     private final Set<Integer> waitingFor = new HashSet<>();
 
@@ -68,6 +77,8 @@ final class HedgedRead implements AutoCloseable {
     HedgedRead(Subject subject, ReadTally.Goal goal, @Nullable String range, Set<Integer> shunned) {
         this.subject = subject;
         this.tally = new ReadTally(subject.redundancy, subject.placement.primaries(), goal);
+        this.quorum = new ReadQuorum(
+                subject.placement.primaries(), subject.headers.has(Backend.ORDERED) && goal.pinned() == null);
         this.range = range;
         this.shunned = shunned;
         this.handoffs = subject.placement.handoffs();
@@ -86,29 +97,53 @@ final class HedgedRead implements AutoCloseable {
 
     /** With {@code everyone}, it hears every primary and handoff out. */
     ReadTally run(boolean everyone) throws IOException {
-        while (everyone || !tally.canServe() || tally.witnessesShort() > 0) {
+        while (everyone || !tally.canServe() || witnessesShort() > 0) {
             // Before an object is called absent, it is looked for everywhere that a write may have gone.
-            boolean lookEverywhere = everyone || (tally.version() == null && tally.witnessesShort() == 0);
-            askUpTo(lookEverywhere ? Integer.MAX_VALUE : Math.max(tally.witnessesShort(), tally.bodiesShort()));
+            boolean lookEverywhere = everyone || (tally.version() == null && witnessesShort() == 0);
+            askUpTo(lookEverywhere ? Integer.MAX_VALUE : Math.max(witnessesShort(), tally.bodiesShort()));
             if (calls.pending() == 0) {
                 break;
             }
-            NodeAnswer answer = expected.isEmpty()
+            Heard heard = expected.isEmpty()
                     ? calls.next()
                     : calls.nextBefore(
                             System.nanoTime() + subject.nodes.askSpareAfter().toNanos());
-            if (answer == null) {
+            if (heard == null) {
                 // They may still answer, but no longer stand in the way of asking spares.
                 expected.clear();
                 putOffNeighbours();
             } else {
+                NodeAnswer answer = heard.answer;
+                if (quorum.isNeeded()) {
+                    quorum.add(answer.device(), heard.vote);
+                }
                 waitingFor.remove(answer.device().id());
                 expected.remove(answer.device().id());
                 answers.add(answer);
-                tally.add(answer);
+                weigh(answer);
             }
         }
         return tally;
+    }
+
+    private void weigh(NodeAnswer answer) {
+        if (quorum.isNeeded() && answer instanceof NodeAnswer.Expired) {
+            expiries.add(answer);
+        } else {
+            tally.add(answer);
+        }
+        if (!expiries.isEmpty() && quorum.hasExpired()) {
+            expiries.forEach(tally::add);
+            expiries.clear();
+        }
+    }
+
+    private int witnessesShort() {
+        return Math.max(tally.witnessesShort(), quorum.shortfall());
+    }
+
+    ReadQuorum quorum() {
+        return quorum;
     }
 
     /** A silent device often means a silent server, so spares are asked elsewhere first. */
@@ -173,7 +208,14 @@ final class HedgedRead implements AutoCloseable {
         timesAsked.merge(device.id(), 1, Integer::sum);
         waitingFor.add(device.id());
         expected.put(device.id(), forBody);
-        calls.start(() -> NodeAnswer.from(device, request, subject.nodes.ask(target, request), erasureCoded));
+        calls.start(() -> {
+            Response response = subject.nodes.ask(target, request);
+            NodeAnswer answer = NodeAnswer.from(device, request, response, erasureCoded);
+            boolean votes = quorum.isNeeded()
+                    && !(answer instanceof NodeAnswer.Failed)
+                    && !headers.has(Backend.FRAGMENT_PREFERENCES);
+            return new Heard(answer, votes ? ReadQuorum.Vote.of(response.headers()) : null);
+        });
     }
 
     /** Moves the bodies that are worth reading to the caller, beside those that it already has. */

@@ -73,7 +73,7 @@ sealed interface NodeAnswer {
         if (!exists || timestamp.isEmpty() || etag == null || index < 0 || index > MAX_INDEX) {
             response.close();
             if (response.status() == 404 && headers.isTrue(Backend.EXPIRED)) {
-                return new Expired(device, timestamp.orElse(Timestamp.ZERO));
+                return new Expired(device, headers.timestamp(Backend.CHANGED_AT).orElse(Timestamp.ZERO));
             }
             return response.status() == 404
                     ? new Missing(device, timestamp.orElse(Timestamp.ZERO), byVersion)

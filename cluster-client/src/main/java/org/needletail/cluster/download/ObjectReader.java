@@ -23,6 +23,7 @@ import org.needletail.cluster.wire.RepairHints;
 import org.needletail.common.Timestamp;
 import org.needletail.common.conf.Policy;
 import org.needletail.diskfile.MetadataKeys;
+import org.needletail.node.server.Backend;
 import org.needletail.ring.Device;
 import org.needletail.transport.Headers;
 import org.needletail.transport.stream.ByteRange;
@@ -64,7 +65,7 @@ public final class ObjectReader {
         for (int count = 1; ; count++) {
             try {
                 return attempt.run();
-            } catch (StoreException | InterruptedIOException settled) {
+            } catch (StoreException | UnsettledException | InterruptedIOException settled) {
                 if (settled instanceof StoreException.Unavailable) {
                     LOG.error("Reading {} failed: {}", key, settled.getMessage());
                 }
@@ -88,8 +89,10 @@ public final class ObjectReader {
             throws IOException {
         Policy policy = key.policy();
         Placement placement = cluster.placeObject(policy, key.name());
-        var subject = new HedgedRead.Subject(
-                nodes, placement, Redundancy.of(cluster, policy, placement), ObjectCodec.read(policy, options), -1);
+        Redundancy redundancy = Redundancy.of(cluster, policy, placement);
+        Headers headers = ObjectCodec.read(policy, options)
+                .set(Backend.ORDERED, redundancy.isStrong() && !ReadOption.REPAIR.isIn(options) ? "true" : null);
+        var subject = new HedgedRead.Subject(nodes, placement, redundancy, headers, -1);
         ArchiveLayout layout = policy.isErasureCoded() ? ArchiveLayout.of(cluster, policy) : null;
         Consumer<Device> suspect = device -> hints.suspect(policy, placement, device);
         String range = expected.filter(bytes -> !bytes.equals(ByteRange.WHOLE))
@@ -102,6 +105,10 @@ public final class ObjectReader {
         try (var search = new HedgedRead(subject, ReadTally.Goal.newest(expected.isPresent()), range, Set.of())) {
             ReadTally tally = search.run(ReadOption.NEWEST.isIn(options));
             tally.laggards().forEach(suspect);
+            search.quorum()
+                    .require(Optional.ofNullable(tally.version())
+                            .map(ObjectVersion::timestamp)
+                            .orElse(null));
             ObjectVersion version = newestIn(tally, ReadOption.CERTAIN.isIn(options));
             Headers stored = Collections.max(tally.copies(), Comparator.comparing(NodeAnswer.Found::changedAt))
                     .headers();

@@ -1,6 +1,7 @@
 package org.needletail.cluster.layer;
 
 import java.io.IOException;
+import java.time.Duration;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 import org.needletail.common.Metadata;
@@ -10,6 +11,9 @@ import org.needletail.common.conf.Policy;
 
 /** Reads and writes containers, and accounts. A refusal is a {@link StoreException}. */
 public interface ContainerLayer {
+    /** For so long after asking, a reader may rely on settings that it has read with {@link ReadOption#LEASE}. */
+    Duration LEASE = Duration.ofMillis(500);
+
     /**
      * What one primary says.
      *

@@ -5,6 +5,7 @@ import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import org.needletail.common.Metadata;
+import org.needletail.common.Timestamp;
 import org.needletail.transport.stream.Body;
 import org.needletail.transport.stream.BodyReader;
 import org.needletail.transport.stream.ByteRange;
@@ -34,8 +35,16 @@ public interface ObjectLayer {
      *
      * @param etag null if the body was not read
      * @param superseded whether a later write has won already, so that this one will not be seen
+     * @param restampedTo null if the write has kept its timestamp
      */
-    record PutResult(@Nullable String etag, boolean superseded) {}
+    record PutResult(
+            @Nullable String etag,
+            boolean superseded,
+            @Nullable Timestamp restampedTo) {
+        public PutResult(@Nullable String etag, boolean superseded) {
+            this(etag, superseded, null);
+        }
+    }
 
     ObjectInfo head(ObjectKey key, ReadOption... options) throws IOException;
 

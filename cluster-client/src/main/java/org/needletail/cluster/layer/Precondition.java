@@ -1,8 +1,9 @@
 package org.needletail.cluster.layer;
 
+import java.util.function.Predicate;
 import org.needletail.common.Timestamp;
 
-/** What must hold for a write to be made. Each node checks it for itself. */
+/** What must hold for a write to be made. Unless consistency is strong, each node checks it for itself. */
 public sealed interface Precondition {
     Precondition NONE = new None();
 
@@ -11,6 +12,12 @@ public sealed interface Precondition {
 
     /** For a put: there is no such object. */
     record Absent() implements Precondition {}
+
+    /** For an ordered put or delete: there is such an object, and it passes the test. */
+    record Matches(Predicate<ObjectInfo> test) implements Precondition {}
+
+    /** What the others of an ordered write come to: no data or tombstone is newer than this. Else it is a conflict. */
+    record Unchanged(Timestamp version) implements Precondition {}
 
     /** For a delete: the object expires at this time. */
     record ExpiresAt(Timestamp time) implements Precondition {}

@@ -15,7 +15,11 @@ public enum ReadOption {
     /** A listing shows the names that start with NUL too. */
     RESERVED_NAMES,
     /** For a listing that is asked for again and again, and mostly missing: if no primary has it, no handoff is asked. */
-    POLL;
+    POLL,
+    /** The settings will be relied on for a moment, so others' changes wait. The reader forgets them when it makes one itself. */
+    LEASE,
+    /** The totals of a container or an account may be older than usual. */
+    SETTINGS_ONLY;
 
     public boolean isIn(ReadOption... options) {
         return Arrays.asList(options).contains(this);

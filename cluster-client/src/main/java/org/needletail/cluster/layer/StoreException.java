@@ -2,6 +2,7 @@ package org.needletail.cluster.layer;
 
 import java.io.IOException;
 import java.util.Optional;
+import java.util.concurrent.ThreadLocalRandom;
 import org.jspecify.annotations.Nullable;
 import org.needletail.common.Timestamp;
 
@@ -51,7 +52,7 @@ public abstract sealed class StoreException extends IOException {
         }
     }
 
-    /** Something newer is there; or a container is not empty, or has another policy. */
+    /** Something newer is there; or a container is not empty, or has another policy; or a conditional write has lost a race. */
     public static final class Conflict extends StoreException {
         public Conflict() {
             super("it conflicts with what is there", null);
@@ -119,6 +120,34 @@ public abstract sealed class StoreException extends IOException {
     public static final class Unsupported extends StoreException {
         public Unsupported(@Nullable String explanation) {
             super("it cannot be read here", explanation);
+        }
+    }
+
+    /** An ordered write's timestamp is not past another's. Nothing was stored, and its body is unread. */
+    public static final class Stale extends StoreException {
+        private final transient Timestamp floor;
+        private final boolean staysLow;
+
+        public Stale(Timestamp floor) {
+            this(floor, false);
+        }
+
+        /** With {@code staysLow}, an update is to pass the floor only just, and so stay behind an upload that is under way. */
+        public Stale(Timestamp floor, boolean staysLow) {
+            super("other writes keep overtaking it", null);
+            this.floor = floor;
+            this.staysLow = staysLow;
+        }
+
+        /** A timestamp for the next try. The lead doubles with each, so that a write gets ahead even of a stream of others. */
+        public Timestamp next(Timestamp refused, int tries) {
+            long lead = ThreadLocalRandom.current().nextLong((Timestamp.TICKS_PER_SECOND / 1000) << tries);
+            return new Timestamp(1 + (staysLow ? floor.ticks() : Math.max(floor.ticks(), refused.ticks()) + lead), 0);
+        }
+
+        /** The timestamp to pass. */
+        public Timestamp floor() {
+            return floor;
         }
     }
 

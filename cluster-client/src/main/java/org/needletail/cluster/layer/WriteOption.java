@@ -4,6 +4,10 @@ package org.needletail.cluster.layer;
 public enum WriteOption {
     /** No listing and no queue hears of it. */
     UNLISTED,
+    /** It is to follow every acknowledged write, so its timestamp may be moved past theirs. Only where consistency is strong. */
+    ORDERED,
+    /** An ordered write fails rather than take a later timestamp. */
+    KEEP_TIMESTAMP,
     /** It passes on what has been decided already, so neither protection nor expiry stands in its way. */
     REPAIR,
     /** The cluster makes it on its own behalf, and not a client. */

@@ -3,9 +3,12 @@ package org.needletail.cluster.quorum;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
+import java.util.UUID;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 import org.needletail.cluster.Cluster;
+import org.needletail.cluster.Consistency;
 import org.needletail.cluster.Placement;
 import org.needletail.cluster.Quorum;
 import org.needletail.cluster.layer.ContainerInfo;
@@ -21,6 +24,7 @@ import org.needletail.cluster.wire.Broadcast;
 import org.needletail.cluster.wire.ListingCodec;
 import org.needletail.cluster.wire.ListingReader;
 import org.needletail.cluster.wire.NodeClient;
+import org.needletail.cluster.wire.OrderedListingWrite;
 import org.needletail.cluster.wire.Refusals;
 import org.needletail.cluster.wire.Target;
 import org.needletail.cluster.wire.UpdateRoute;
@@ -33,14 +37,16 @@ import org.needletail.node.tasks.Fanout;
 import org.needletail.ring.Device;
 import org.needletail.transport.Headers;
 import org.needletail.transport.Http;
+import org.needletail.transport.Request;
 import org.needletail.transport.Response;
 
-/** The base container layer: a write needs half of a listing's replicas. */
+/** The base container layer: a write needs half of a listing's replicas, or with strong consistency a quorum of its primaries. */
 public final class QuorumContainerLayer implements ContainerLayer {
     private final Cluster cluster;
     private final NodeClient nodes;
     private final ListingReader reader;
     private final Broadcast broadcast;
+    private final String leaseHolder = UUID.randomUUID().toString();
 
     public QuorumContainerLayer(Cluster cluster, NodeClient nodes) {
         this.cluster = cluster;
@@ -60,8 +66,18 @@ public final class QuorumContainerLayer implements ContainerLayer {
     }
 
     private ListingPage read(ContainerKey key, @Nullable ListQuery query, ReadOption... options) throws IOException {
-        return ListingCodec.page(Refusals.requireSuccess(
-                reader.read(place(key), ListingCodec.read(key, query, options), !ReadOption.POLL.isIn(options))));
+        Request request = ListingCodec.read(key, query, options);
+        request.headers()
+                .set(Backend.ORDERED, isStrong(key) ? "true" : null)
+                .set(Backend.LEASE_HOLDER, ReadOption.LEASE.isIn(options) ? leaseHolder : null);
+        return ListingCodec.page(
+                Refusals.requireSuccess(reader.read(place(key), request, !ReadOption.POLL.isIn(options))));
+    }
+
+    /** The cluster's own queues need not be exact. A container's servers know whether its policy asks for it. */
+    private boolean isStrong(ContainerKey key) {
+        return cluster.hasStrongConsistency()
+                && !key.account().startsWith(cluster.conf().constraints().autoCreateAccountPrefix());
     }
 
     @Override
@@ -118,7 +134,8 @@ public final class QuorumContainerLayer implements ContainerLayer {
                     Backend.POLICY_DEFAULT,
                     cluster.conf().policies().defaultPolicy().index());
         }
-        return write("PUT", key, headers, options) == 201;
+        boolean isEventual = policy != null && cluster.consistency(policy) == Consistency.EVENTUAL;
+        return write("PUT", key, headers, isEventual ? options.without(WriteOption.ORDERED) : options) == 201;
     }
 
     @Override
@@ -136,6 +153,14 @@ public final class QuorumContainerLayer implements ContainerLayer {
 
     private int write(String method, ContainerKey key, Headers shared, WriteOptions options) throws IOException {
         Placement placement = place(key);
+        if (options.has(WriteOption.ORDERED) && isStrong(key)) {
+            Optional<Response> answer = new OrderedListingWrite(
+                            nodes, placement, method, shared.copy().set(Backend.LEASE_HOLDER, leaseHolder))
+                    .send(options.timestamp());
+            if (answer.isPresent()) {
+                return Refusals.requireSuccess(answer.get()).status();
+            }
+        }
         List<Headers> headers = Broadcast.headersFor(placement, shared);
         int quorum = Quorum.of(headers.size());
         if (!key.isAccount() && !method.equals("POST")) {

@@ -8,6 +8,8 @@ import org.needletail.cluster.Cluster;
 import org.needletail.cluster.Placement;
 import org.needletail.cluster.Redundancy;
 import org.needletail.cluster.download.ObjectReader;
+import org.needletail.cluster.layer.ContainerKey;
+import org.needletail.cluster.layer.ContainerLayer;
 import org.needletail.cluster.layer.MetadataResolver;
 import org.needletail.cluster.layer.ObjectData;
 import org.needletail.cluster.layer.ObjectInfo;
@@ -15,18 +17,22 @@ import org.needletail.cluster.layer.ObjectKey;
 import org.needletail.cluster.layer.ObjectLayer;
 import org.needletail.cluster.layer.QuorumHead;
 import org.needletail.cluster.layer.ReadOption;
+import org.needletail.cluster.layer.StoreException;
 import org.needletail.cluster.layer.WriteOption;
 import org.needletail.cluster.layer.WriteOptions;
 import org.needletail.cluster.queue.ExpiryQueue;
 import org.needletail.cluster.upload.ObjectWriter;
 import org.needletail.cluster.wire.Broadcast;
+import org.needletail.cluster.wire.ListingReceipts;
 import org.needletail.cluster.wire.NodeClient;
 import org.needletail.cluster.wire.ObjectCodec;
 import org.needletail.cluster.wire.Refusals;
+import org.needletail.cluster.wire.Reserver;
 import org.needletail.cluster.wire.Target;
 import org.needletail.cluster.wire.WriteRoutes;
 import org.needletail.common.Metadata;
 import org.needletail.common.Timestamp;
+import org.needletail.node.server.Backend;
 import org.needletail.node.tasks.Fanout;
 import org.needletail.ring.Device;
 import org.needletail.transport.Headers;
@@ -42,8 +48,10 @@ public final class QuorumObjectLayer implements ObjectLayer {
     private final MetadataResolver resolver;
     private final ObjectReader reader;
     private final ObjectWriter writer;
-    private final Broadcast broadcast;
+
     private final WriteRoutes routes;
+    private final ContainerLayer containers;
+    private final WriteBack writeBack = new WriteBack(this);
 
     public QuorumObjectLayer(Cluster cluster, NodeClient nodes, ExpiryQueue expiry, MetadataResolver resolver) {
         this.cluster = cluster;
@@ -51,19 +59,20 @@ public final class QuorumObjectLayer implements ObjectLayer {
         this.resolver = resolver;
         reader = new ObjectReader(cluster, nodes, resolver);
         writer = new ObjectWriter(cluster, nodes);
-        broadcast = new Broadcast(nodes);
+
         routes = new WriteRoutes(cluster, expiry);
+        containers = new QuorumContainerLayer(cluster, nodes);
     }
 
     @Override
     public ObjectInfo head(ObjectKey key, ReadOption... options) throws IOException {
-        return reader.head(key, options);
+        return writeBack.settling(key, () -> reader.head(key, options));
     }
 
     @Override
     public <T> T get(ObjectKey key, Optional<ByteRange> expected, Reader<T> consumer, ReadOption... options)
             throws IOException {
-        return reader.get(key, expected, consumer, options);
+        return writeBack.settling(key, () -> reader.get(key, expected, consumer, options));
     }
 
     @Override
@@ -122,8 +131,43 @@ public final class QuorumObjectLayer implements ObjectLayer {
     public PutResult put(ObjectKey key, Metadata metadata, ObjectData data, WriteOptions options) throws IOException {
         Placement placement = place(key);
         int quorum = Redundancy.of(cluster, key.policy(), placement).smallestWriteQuorum();
-        return writer.put(
-                key.policy(), placement, data, headersFor(key, placement, metadata, options, quorum), options);
+        var receipts = new ListingReceipts();
+        PutResult result = writer.put(
+                key, placement, data, headersFor(key, placement, metadata, options, quorum), options, receipts);
+        try {
+            requireListed(key, placement, options, receipts);
+        } catch (StoreException.Unavailable unlisted) {
+            undoIfContainerIsDeleted(key, options.timestamp());
+            throw unlisted;
+        }
+        return result;
+    }
+
+    /** A put that has lost the race with its container's delete must leave nothing behind. */
+    private void undoIfContainerIsDeleted(ObjectKey key, Timestamp write) throws IOException {
+        try {
+            var _ = containers.head(ContainerKey.of(key.name()));
+        } catch (StoreException.NotFound deleted) {
+            if (deleted.deletedAt().isAfter(Timestamp.ZERO)) {
+                delete(
+                        key,
+                        WriteOptions.at(
+                                new Timestamp(write.ticks() + 1, 0), WriteOption.REPAIR, WriteOption.ON_PRIMARIES));
+                throw deleted;
+            }
+        }
+    }
+
+    private void requireListed(ObjectKey key, Placement placement, WriteOptions options, ListingReceipts receipts)
+            throws IOException {
+        if (options.has(WriteOption.ORDERED) && !options.has(WriteOption.UNLISTED)) {
+            receipts.require(
+                    nodes,
+                    key,
+                    placement,
+                    cluster.placeContainer(key.name().account(), key.name().container()),
+                    options.timestamp());
+        }
     }
 
     @Override
@@ -132,9 +176,12 @@ public final class QuorumObjectLayer implements ObjectLayer {
         int quorum = updateQuorum(key, placement, options);
         List<Headers> headers = headersFor(key, placement, metadata, options, quorum);
         headers.forEach(each -> each.set(Http.CONTENT_LENGTH, 0));
-        return ObjectCodec.systemMetadata(Refusals.requireSuccess(
-                        broadcast.send("POST", placement, headers, quorum, !options.has(WriteOption.ON_PRIMARIES)))
-                .headers());
+        reserve("POST", placement, options, headers);
+        var receipts = new ListingReceipts();
+        Response answer = Refusals.requireSuccess(new Broadcast(nodes, receipts::add, options.has(WriteOption.ORDERED))
+                .send("POST", placement, headers, quorum, !needsPrimaries(options)));
+        requireListed(key, placement, options, receipts);
+        return ObjectCodec.systemMetadata(answer.headers());
     }
 
     @Override
@@ -142,17 +189,38 @@ public final class QuorumObjectLayer implements ObjectLayer {
         Placement placement = place(key);
         int quorum = updateQuorum(key, placement, options);
         List<Headers> headers = headersFor(key, placement, new Metadata(), options, quorum);
-        Refusals.requireSuccess(broadcast.sendTombstone(
-                placement,
-                headers,
-                options.has(WriteOption.ALL_REPLICAS) ? headers.size() : quorum,
-                !options.has(WriteOption.ON_PRIMARIES)));
+        reserve("DELETE", placement, options, headers);
+        var receipts = new ListingReceipts();
+        Response answer = new Broadcast(nodes, receipts::add, options.has(WriteOption.ORDERED))
+                .sendTombstone(
+                        placement,
+                        headers,
+                        options.has(WriteOption.ALL_REPLICAS) ? headers.size() : quorum,
+                        !needsPrimaries(options));
+        if (answer.isSuccess() || answer.status() == 404) {
+            requireListed(key, placement, options, receipts);
+        }
+        Refusals.requireSuccess(answer);
     }
 
     private int updateQuorum(ObjectKey key, Placement placement, WriteOptions options) {
         Redundancy redundancy = Redundancy.of(cluster, key.policy(), placement);
-        return Math.max(
-                redundancy.updateQuorum(), options.has(WriteOption.ON_PRIMARIES) ? redundancy.majorityQuorum() : 0);
+        return Math.max(redundancy.updateQuorum(), needsPrimaries(options) ? redundancy.majorityQuorum() : 0);
+    }
+
+    private static boolean needsPrimaries(WriteOptions options) {
+        return options.has(WriteOption.ON_PRIMARIES) || options.has(WriteOption.ORDERED);
+    }
+
+    /** The first phase of an ordered write that has no body. A node takes the second only if it has granted this one. */
+    private void reserve(String method, Placement placement, WriteOptions options, List<Headers> requests)
+            throws IOException {
+        if (options.has(WriteOption.ORDERED)) {
+            String id = new Reserver(nodes, placement, method, requests.getFirst())
+                    .reserve()
+                    .id();
+            requests.forEach(headers -> headers.set(Backend.RESERVATION, id));
+        }
     }
 
     /** One set for each primary. */

@@ -3,6 +3,7 @@ package org.needletail.cluster.upload;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.CompositeByteBuf;
 import java.io.IOException;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import org.needletail.cluster.Placement;
 import org.needletail.cluster.wire.NodeClient;
@@ -13,6 +14,7 @@ import org.needletail.ring.Device;
 import org.needletail.transport.Exchange;
 import org.needletail.transport.Headers;
 import org.needletail.transport.Request;
+import org.needletail.transport.Response;
 import org.needletail.transport.stream.Buffers;
 
 /** One slot's side of a PUT: the conversation with the one node that takes it. A failure ends this slot alone. */
@@ -43,8 +45,10 @@ final class NodeUpload implements AutoCloseable {
      * @param upload set while the status is 100
      * @param onPrimary whether the status is the primary's
      * @param witnessed whether the primary has looked at what it holds, though it may have had no room
+     * @param answer the headers of the answer that settled it
      */
-    record Outcome(int slot, int status, @Nullable NodeUpload upload, boolean onPrimary, boolean witnessed) {
+    record Outcome(
+            int slot, int status, @Nullable NodeUpload upload, boolean onPrimary, boolean witnessed, Headers answer) {
         void close() {
             if (upload != null) {
                 upload.close();
@@ -65,21 +69,33 @@ final class NodeUpload implements AutoCloseable {
                 var upload = new NodeUpload(nodes, slot, target, request, exchange);
                 int status = exchange.answer().status();
                 if (status == 100 && upload.isUnderstood(exchange.answer().headers())) {
-                    return new Outcome(slot, status, upload, onPrimary, onPrimary || witnessed);
+                    return new Outcome(
+                            slot,
+                            status,
+                            upload,
+                            onPrimary,
+                            onPrimary || witnessed,
+                            exchange.answer().headers());
                 }
                 witnessed |= onPrimary && exchange.answer().headers().isTrue(Backend.UNPROTECTED);
                 exchange.close();
                 if (status == 409
                         || status == 412
                         || (status == 403 && exchange.answer().headers().has(Backend.CHANGED_AT))) {
-                    return new Outcome(slot, status, null, onPrimary, onPrimary || witnessed);
+                    return new Outcome(
+                            slot,
+                            status,
+                            null,
+                            onPrimary,
+                            onPrimary || witnessed,
+                            exchange.answer().headers());
                 }
                 NodeClient.logFailure(target, request, "it answered " + status);
             } catch (IOException e) {
                 NodeClient.logFailure(target, request, e.getMessage());
             }
         }
-        return new Outcome(slot, 503, null, false, witnessed);
+        return new Outcome(slot, 503, null, false, witnessed, new Headers());
     }
 
     private boolean isUnderstood(Headers answer) {
@@ -131,12 +147,12 @@ final class NodeUpload implements AutoCloseable {
     }
 
     /** Waits for the node's last word. */
-    boolean awaitCreated() {
-        boolean created = await(201);
-        if (created) {
-            nodes.uploadStored(target);
+    Optional<Response> awaitCreated() {
+        if (!await(201)) {
+            return Optional.empty();
         }
-        return created;
+        nodes.uploadStored(target);
+        return Optional.of(exchange.answer());
     }
 
     private boolean await(int expected) {

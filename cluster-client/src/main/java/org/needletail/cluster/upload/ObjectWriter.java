@@ -8,8 +8,10 @@ import org.needletail.cluster.Cluster;
 import org.needletail.cluster.Placement;
 import org.needletail.cluster.Redundancy;
 import org.needletail.cluster.layer.ObjectData;
+import org.needletail.cluster.layer.ObjectKey;
 import org.needletail.cluster.layer.ObjectLayer;
 import org.needletail.cluster.layer.WriteOptions;
+import org.needletail.cluster.wire.ListingReceipts;
 import org.needletail.cluster.wire.NodeClient;
 import org.needletail.cluster.wire.PutProtocol;
 import org.needletail.common.conf.Policy;
@@ -30,8 +32,14 @@ public final class ObjectWriter {
 
     /** {@code slotHeaders} has, for each primary, the timestamp, metadata and routes to send it. They are changed in place. */
     public ObjectLayer.PutResult put(
-            Policy policy, Placement placement, ObjectData data, List<Headers> slotHeaders, WriteOptions options)
+            ObjectKey key,
+            Placement placement,
+            ObjectData data,
+            List<Headers> slotHeaders,
+            WriteOptions options,
+            ListingReceipts receipts)
             throws IOException {
+        Policy policy = key.policy();
         Redundancy redundancy = Redundancy.of(cluster, policy, placement);
         Encoder encoder = policy.isErasureCoded()
                 ? new ArchiveEncoder(ArchiveLayout.of(cluster, policy))
@@ -46,7 +54,7 @@ public final class ObjectWriter {
                     .set(PutProtocol.WANT_COMMIT, policy.isErasureCoded() ? "yes" : null);
             data.length().ifPresent(length -> headers.set(PutProtocol.STORED_LENGTH, encoder.storedLength(length)));
         }
-        try (var upload = new Upload(nodes, redundancy, options, placement)) {
+        try (var upload = new Upload(nodes, redundancy, key, options, placement, receipts)) {
             upload.connect(slotHeaders);
             if (upload.isOvertaken()) {
                 return new ObjectLayer.PutResult(null, true);

@@ -17,16 +17,26 @@ import org.jspecify.annotations.Nullable;
 import org.needletail.cluster.Placement;
 import org.needletail.cluster.Redundancy;
 import org.needletail.cluster.layer.ObjectData;
+import org.needletail.cluster.layer.ObjectKey;
+import org.needletail.cluster.layer.Precondition;
 import org.needletail.cluster.layer.StoreException;
 import org.needletail.cluster.layer.WriteOption;
 import org.needletail.cluster.layer.WriteOptions;
+import org.needletail.cluster.wire.ListingReceipts;
 import org.needletail.cluster.wire.NodeClient;
+import org.needletail.cluster.wire.ObjectCodec;
+import org.needletail.cluster.wire.Reserver;
+import org.needletail.cluster.wire.Votes;
 import org.needletail.common.Md5;
+import org.needletail.common.Metadata;
+import org.needletail.common.Timestamp;
 import org.needletail.common.Urls;
 import org.needletail.diskfile.MetadataKeys;
+import org.needletail.node.server.Backend;
 import org.needletail.node.tasks.Fanout;
 import org.needletail.transport.Headers;
 import org.needletail.transport.Request;
+import org.needletail.transport.Response;
 import org.needletail.transport.stream.BodyReader;
 import org.needletail.transport.stream.Buffers;
 import org.slf4j.Logger;
@@ -40,6 +50,9 @@ final class Upload implements AutoCloseable {
     private final Redundancy redundancy;
 
     private final Placement placement;
+    private final ListingReceipts receipts;
+    private final boolean ordered;
+    private final @Nullable Reserver condition;
     private final int witnessesNeeded;
     private final int primariesNeeded;
     private final List<NodeUpload> uploads = new ArrayList<>();
@@ -49,12 +62,26 @@ final class Upload implements AutoCloseable {
 
     private final BitSet onPrimaries = new BitSet();
 
-    Upload(NodeClient nodes, Redundancy redundancy, WriteOptions options, Placement placement) {
+    private final Votes votes;
+
+    Upload(
+            NodeClient nodes,
+            Redundancy redundancy,
+            ObjectKey key,
+            WriteOptions options,
+            Placement placement,
+            ListingReceipts receipts) {
+        this.receipts = receipts;
+        ordered = options.has(WriteOption.ORDERED);
+        condition = options.precondition() instanceof Precondition.Unchanged
+                ? new Reserver(nodes, placement, "PUT", ObjectCodec.write(key, new Metadata(), options))
+                : null;
         witnessesNeeded = options.has(WriteOption.ASK_PRIMARIES) ? redundancy.majorityWitnesses() : 0;
-        primariesNeeded = options.has(WriteOption.ON_PRIMARIES) ? redundancy.majorityQuorum() : 0;
+        primariesNeeded = ordered || options.has(WriteOption.ON_PRIMARIES) ? redundancy.majorityQuorum() : 0;
         this.nodes = nodes;
         this.redundancy = redundancy;
         this.placement = placement;
+        votes = new Votes(placement.primaries());
     }
 
     /** Finds a node for each slot. It waits for all, since a slot that is skipped is protection lost. */
@@ -63,6 +90,7 @@ final class Upload implements AutoCloseable {
         boolean exists = false;
         boolean isProtected = false;
         int witnesses = 0;
+        Timestamp floor = Timestamp.ZERO;
         try (var offers = new Fanout<NodeUpload.Outcome>(NodeUpload.Outcome::close)) {
             for (int i = 0; i < slotHeaders.size(); i++) {
                 int slot = i;
@@ -73,10 +101,15 @@ final class Upload implements AutoCloseable {
                 Optional.ofNullable(outcome.upload()).ifPresent(uploads::add);
                 overtaken.set(outcome.slot(), outcome.status() == 409);
                 onPrimaries.set(outcome.slot(), outcome.onPrimary());
+                votes.add(outcome.slot(), outcome.answer());
+                floor = outcome.status() == 409 ? Timestamp.max(floor, ObjectCodec.floor(outcome.answer())) : floor;
                 exists |= outcome.status() == 412;
                 isProtected |= outcome.status() == 403;
                 witnesses += outcome.witnessed() ? 1 : 0;
             }
+        }
+        if (ordered && !overtaken.isEmpty()) {
+            throw new StoreException.Stale(floor);
         }
         if (exists) {
             throw new StoreException.PreconditionFailed(null);
@@ -95,6 +128,9 @@ final class Upload implements AutoCloseable {
 
     /** Whether a later write is known to be safe already. One committed archive proves that a quorum had landed, and a second outlasts its loss. */
     boolean isOvertaken() {
+        if (redundancy.isStrong() && !hasPrimaries(overtaken)) {
+            return false;
+        }
         return isTwoPhase() ? overtaken.cardinality() > 1 : redundancy.isWriteQuorum(overtaken);
     }
 
@@ -126,14 +162,34 @@ final class Upload implements AutoCloseable {
             String etag = Md5.finish(md5);
             source.verify(length, etag);
             Headers trailer = source.trailer().get().selectInto(new Headers(), MetadataKeys::isMetadata);
-            send(
-                    last,
-                    encoder.footers(etag, length).stream()
-                            .map(footer -> trailer.copy().setAll(footer))
-                            .toList());
+            List<Headers> footers = encoder.footers(etag, length).stream()
+                    .map(footer -> trailer.copy().setAll(footer))
+                    .toList();
+            if (condition != null) {
+                reserve(condition, footers);
+            }
+            send(last, footers);
             return etag;
         } finally {
             Buffers.releaseAll(last);
+        }
+    }
+
+    /** As late as can be, so that a slow upload keeps no other waiting. Only a primary that has promised counts from here on. */
+    private void reserve(Reserver reserver, List<Headers> footers) throws IOException {
+        Reserver.Grant grant;
+        try {
+            grant = reserver.reserve();
+        } catch (StoreException.Stale tooLateToRestamp) {
+            throw new StoreException.Conflict();
+        }
+        onPrimaries.and(grant.slots());
+        onPrimaries.stream().forEach(slot -> footers.get(slot).set(Backend.RESERVATION, grant.id()));
+        try {
+            requireQuorum(aliveSlots(), "took the condition");
+        } catch (StoreException e) {
+            reserver.release(grant.id());
+            throw e;
         }
     }
 
@@ -186,7 +242,10 @@ final class Upload implements AutoCloseable {
                 }
                 upload.sendCommit();
             }
-            return upload.awaitCreated();
+            Optional<Response> created = upload.awaitCreated();
+            created.ifPresent(receipts::add);
+            created.ifPresent(answer -> votes.add(upload.slot(), answer.headers()));
+            return created.isPresent();
         } finally {
             landed.complete(false);
         }
@@ -213,11 +272,19 @@ final class Upload implements AutoCloseable {
 
     private boolean hasQuorum(List<OptionalInt> successes) {
         BitSet slots = slots(successes);
-        return redundancy.isWriteQuorum(slots) && primariesAmong(slots) >= primariesNeeded;
+        return redundancy.isWriteQuorum(slots) && hasPrimaries(slots);
     }
 
-    private long primariesAmong(BitSet slots) {
-        return slots.stream().filter(onPrimaries::get).count();
+    private boolean hasPrimaries(BitSet slots) {
+        BitSet primaries = primariesAmong(slots);
+        return primaries.cardinality() >= primariesNeeded
+                && (primariesNeeded == 0 || !redundancy.isStrong() || votes.isQuorum(primaries));
+    }
+
+    private BitSet primariesAmong(BitSet slots) {
+        var primaries = (BitSet) slots.clone();
+        primaries.and(onPrimaries);
+        return primaries;
     }
 
     private void requireQuorum(BitSet slots, String did) throws StoreException {
@@ -225,9 +292,8 @@ final class Upload implements AutoCloseable {
             throw unavailable("Too few storage nodes: " + slots.cardinality() + " of " + redundancy.copies() + " " + did
                     + ", and at least " + redundancy.smallestWriteQuorum() + " must.");
         }
-        if (primariesAmong(slots) < primariesNeeded) {
-            throw unavailable("Too few primaries for a protected object: " + primariesAmong(slots) + " " + did
-                    + ", and at least " + primariesNeeded + " must.");
+        if (!hasPrimaries(slots)) {
+            throw unavailable(Votes.tooFew(primariesAmong(slots).cardinality(), did, primariesNeeded));
         }
     }
 

@@ -1,7 +1,10 @@
 package org.needletail.cluster.wire;
 
 import java.io.IOException;
+import java.util.BitSet;
 import java.util.List;
+import java.util.function.Consumer;
+import java.util.function.Predicate;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.needletail.cluster.Placement;
@@ -17,9 +20,11 @@ import org.needletail.transport.Response;
 /** Sends a request without a body to every replica of something, with a handoff for each primary that fails. */
 public final class Broadcast {
     private final NodeClient nodes;
+    private final Consumer<Response> onAnswer;
+    private final boolean byVote;
 
     /** One replica's answer, which is in memory. */
-    private record Answer(Response response, boolean fromPrimary) {
+    private record Answer(int slot, Response response, boolean fromPrimary) {
         /** A handoff's 404 proves nothing. */
         boolean counts() {
             return fromPrimary || response.status() != 404;
@@ -33,6 +38,13 @@ public final class Broadcast {
     }
 
     public Broadcast(NodeClient nodes) {
+        this(nodes, _ -> {}, false);
+    }
+
+    /** {@code onAnswer} hears of each node's, on any thread. With {@code byVote}, a success also needs a quorum of {@link Votes}. */
+    public Broadcast(NodeClient nodes, Consumer<Response> onAnswer, boolean byVote) {
+        this.byVote = byVote;
+        this.onAnswer = onAnswer;
         this.nodes = nodes;
     }
 
@@ -44,13 +56,29 @@ public final class Broadcast {
     /** The answer that a quorum agrees on, or 503. It is in memory. */
     public Response send(String method, Placement placement, List<Headers> headers, int quorum, boolean useHandoffs)
             throws IOException {
-        return agreed(gather(method, placement, headers, quorum, useHandoffs), quorum);
+        List<Answer> answers = gather(method, placement, headers, quorum, useHandoffs);
+        Response agreed = agreed(answers, quorum);
+        return !agreed.isSuccess() || isVoted(placement, answers, answer -> answer.response.isSuccess())
+                ? agreed
+                : Response.of(503);
     }
 
     /** Deletes an object: 204 if a quorum has the tombstone and some node had the object, unless it had only missed an earlier delete. */
     public Response sendTombstone(Placement placement, List<Headers> headers, int quorum, boolean useHandoffs)
             throws IOException {
-        return tombstoneAgreed(gather("DELETE", placement, headers, quorum, useHandoffs), quorum);
+        List<Answer> answers = gather("DELETE", placement, headers, quorum, useHandoffs);
+        Response agreed = tombstoneAgreed(answers, quorum);
+        return agreed.status() == 403 || isVoted(placement, answers, Answer::hasTombstone) ? agreed : Response.of(503);
+    }
+
+    private boolean isVoted(Placement placement, List<Answer> answers, Predicate<Answer> counts) {
+        var votes = new Votes(placement.primaries());
+        var slots = new BitSet();
+        for (Answer answer : byVote ? answers : List.<Answer>of()) {
+            votes.add(answer.slot, answer.response.headers());
+            slots.set(answer.slot, counts.test(answer));
+        }
+        return !byVote || votes.isQuorum(slots);
     }
 
     private static Response tombstoneAgreed(List<Answer> answers, int quorum) {
@@ -69,28 +97,31 @@ public final class Broadcast {
         try (var calls = new Fanout<Answer>(_ -> {})) {
             for (int i = 0; i < headers.size(); i++) {
                 Request request = Request.of(method, placement.path()).withHeaders(headers.get(i));
-                Device primary = placement.primaries().get(i);
-                calls.start(() -> callUntilAnswered(primary, handoffs, placement.partition(), request));
+                int slot = i;
+                calls.start(() -> callUntilAnswered(placement, slot, handoffs, request));
             }
             // Only successes end the wait early: a refusal may still be outvoted.
             return calls.gather(
                     so -> so.stream()
-                                    .filter(answer -> answer.response.isSuccess())
-                                    .count()
-                            >= quorum,
+                                            .filter(answer -> answer.response.isSuccess())
+                                            .count()
+                                    >= quorum
+                            && isVoted(placement, so, answer -> answer.response.isSuccess()),
                     nodes.afterQuorum());
         }
     }
 
     private Answer callUntilAnswered(
-            Device primary, Supplier<@Nullable Device> handoffs, int partition, Request request) {
+            Placement placement, int slot, Supplier<@Nullable Device> handoffs, Request request) {
+        Device primary = placement.primaries().get(slot);
         for (Device device = primary; device != null; device = handoffs.get()) {
-            Response response = nodes.call(Target.of(device, partition), request);
+            Response response = nodes.call(Target.of(device, placement.partition()), request);
             if (response.status() < 500) {
-                return new Answer(response, device.equals(primary));
+                onAnswer.accept(response);
+                return new Answer(slot, response, device.equals(primary));
             }
         }
-        return new Answer(Response.of(503), false);
+        return new Answer(slot, Response.of(503), false);
     }
 
     private static Response agreed(List<Answer> answers, int quorum) {

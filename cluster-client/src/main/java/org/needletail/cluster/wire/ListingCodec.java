@@ -49,6 +49,7 @@ public final class ListingCodec {
         Request request = Request.of(query == null ? "HEAD" : "GET", key.path());
         request.headers()
                 .set(Backend.NEWEST, ReadOption.NEWEST.isIn(options) ? "true" : null)
+                .set(Backend.SETTINGS_ONLY, ReadOption.SETTINGS_ONLY.isIn(options) ? "true" : null)
                 .set(
                         Backend.ALLOW_RESERVED_NAMES,
                         query == null || ReadOption.RESERVED_NAMES.isIn(options) ? "true" : null);
@@ -105,7 +106,8 @@ public final class ListingCodec {
                 headers.timestamp(Backend.TIMESTAMP).orElse(Timestamp.ZERO),
                 headers.timestamp(Backend.PUT_TIMESTAMP).orElseGet(() -> putAt(answer)),
                 deletedAt(answer),
-                headers.selectInto(new Metadata(), ListingCodec::isMetadata));
+                headers.selectInto(new Metadata(), ListingCodec::isMetadata),
+                headers.has(Backend.CAUGHT_UP));
         return new ListingPage(info, answer.isSuccess() ? answer.body().readAll(Integer.MAX_VALUE) : new byte[0]);
     }
 

@@ -9,9 +9,11 @@ import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.BitSet;
 import java.util.Collections;
 import java.util.List;
 import java.util.concurrent.ThreadLocalRandom;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 import org.needletail.cluster.Placement;
 import org.needletail.cluster.Quorum;
@@ -36,12 +38,12 @@ public final class ListingReader {
         this.nodes = nodes;
     }
 
-    private record Answer(Response response, boolean fromPrimary) {}
+    private record Answer(Response response, Device device) {}
 
     /**
      * Of the answers that are not older than a delete, the one that changed last. A GET is content with the first. A HEAD
      * hears enough primaries to see every acknowledged change, since ACLs and versioning are decided by it, and {@code
-     * X-Newest} hears all. It is 404 only if a quorum of primaries say so, or one knows of a delete, and otherwise 503.
+     * X-Newest} hears all. A replica that has caught up with a quorum needs no other beside it. It is 404 only if a quorum of primaries say so, or one knows of a delete, and otherwise 503.
      * The answer is in memory.
      *
      * @param thorough false to leave the handoffs alone if no primary has it
@@ -54,17 +56,19 @@ public final class ListingReader {
         List<Device> primaries = new ArrayList<>(placement.primaries());
         Collections.shuffle(primaries, ThreadLocalRandom.current());
         Placement.Handoffs handoffs = placement.handoffs();
-        var tally = new Tally();
+        var tally = new Tally(new Votes(placement.primaries()));
         try (var calls = new Fanout<Answer>(_ -> {})) {
             // Each round asks one more node, after an answer that did not settle it or after a silence.
             while ((!tally.found() || tally.heardPrimaries < wanted)
-                    && (thorough || tally.missingOnPrimaries < replicas)) {
-                boolean primary = !primaries.isEmpty();
-                Device device = primary ? primaries.removeLast() : handoffs.next();
+                    && (thorough || tally.missingOnPrimaries.cardinality() < replicas)) {
+                Device device = primaries.isEmpty() ? handoffs.next() : primaries.removeLast();
                 if (device != null) {
                     calls.start(() -> new Answer(
-                            ask(Target.of(device, placement.partition()), request.withPath(placement.path())),
-                            primary));
+                            ask(
+                                    Target.of(device, placement.partition()),
+                                    request.withPath(placement.path())
+                                            .withHeaders(request.headers().copy())),
+                            device));
                 } else if (calls.pending() == 0) {
                     break;
                 }
@@ -80,13 +84,21 @@ public final class ListingReader {
                                 501,
                                 "This container is sharded, which Needletail cannot follow; list it through a Swift proxy.");
                     }
-                    tally.add(answer.response, answer.fromPrimary);
+                    if (answer.response.headers().has(Backend.CAUGHT_UP)
+                            && (answer.response.status() == 404
+                                    || !putAt(answer.response).equals(Timestamp.ZERO))) {
+                        return answer.response;
+                    }
+                    tally.add(answer.response, answer.device);
                 }
             }
         } catch (InterruptedIOException stopping) {
             return Response.of(503);
         }
-        return tally.result(Quorum.of(replicas));
+        return tally.result(
+                request.headers().has(Backend.ORDERED)
+                        ? tally.votes::isQuorum
+                        : slots -> slots.cardinality() >= Quorum.of(replicas));
     }
 
     /** One replica's answer, in memory. A failure comes back as a 503. */
@@ -102,13 +114,21 @@ public final class ListingReader {
     }
 
     private static final class Tally {
+        final Votes votes;
+        private final BitSet missingOnPrimaries = new BitSet();
         private @Nullable Response live;
         private @Nullable Response missing;
         private int heardPrimaries;
-        private int missingOnPrimaries;
+
         private boolean deletedOnAPrimary;
 
-        void add(Response answer, boolean fromPrimary) {
+        Tally(Votes votes) {
+            this.votes = votes;
+        }
+
+        void add(Response answer, Device device) {
+            int slot = votes.slotOf(device);
+            boolean fromPrimary = slot >= 0;
             heardPrimaries += fromPrimary && answer.status() < 500 ? 1 : 0;
             // An account that only a container's update brought about has no time of its own.
             if (answer.isSuccess() && !putAt(answer).equals(Timestamp.ZERO)) {
@@ -118,7 +138,10 @@ public final class ListingReader {
                 missing = missing == null || deletedAt(absence).isAfter(deletedAt(missing)) || isDeletedAccount(absence)
                         ? absence
                         : missing;
-                missingOnPrimaries += fromPrimary ? 1 : 0;
+                if (fromPrimary) {
+                    votes.add(slot, answer.headers());
+                    missingOnPrimaries.set(slot);
+                }
                 deletedOnAPrimary |= fromPrimary && deletedAt(absence).isAfter(Timestamp.ZERO);
             }
         }
@@ -127,11 +150,13 @@ public final class ListingReader {
             return live != null && (missing == null || !deletedAt(missing).isAfter(putAt(live)));
         }
 
-        Response result(int quorum) {
+        Response result(Predicate<BitSet> isQuorum) {
             if (live != null && found()) {
                 return live;
             }
-            return missing != null && (missingOnPrimaries >= quorum || deletedOnAPrimary) ? missing : Response.of(503);
+            return missing != null && (isQuorum.test(missingOnPrimaries) || deletedOnAPrimary)
+                    ? missing
+                    : Response.of(503);
         }
 
         private static Timestamp changedAt(Response answer) {

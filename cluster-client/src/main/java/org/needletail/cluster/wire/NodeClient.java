@@ -5,8 +5,12 @@ import java.net.SocketTimeoutException;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 import org.needletail.cluster.Environment;
+import org.needletail.cluster.Peers;
+import org.needletail.common.Transaction;
 import org.needletail.common.conf.Section;
+import org.needletail.node.server.Backend;
 import org.needletail.ring.Device;
+import org.needletail.transport.Endpoint;
 import org.needletail.transport.Exchange;
 import org.needletail.transport.HttpClient;
 import org.needletail.transport.Request;
@@ -20,6 +24,8 @@ public final class NodeClient {
     private static final int MAX_SHORT_BODY = 1 << 20;
 
     private final HttpClient http;
+    private final Peers peers;
+    private final boolean wantsOrder;
     private final HttpClient.Timeouts timeouts;
     private final Duration afterQuorum;
     private final Duration askSpareAfter;
@@ -36,6 +42,8 @@ public final class NodeClient {
     /** The same, with another default for {@code concurrency_timeout}. */
     public NodeClient(Environment environment, Section conf, double defaultNodeTimeout, double defaultSpareTimeout) {
         http = environment.http();
+        peers = environment.cluster().peers();
+        wantsOrder = environment.cluster().conf().policies().anyAsksForStrongConsistency();
         timeouts = new HttpClient.Timeouts(
                 conf.seconds("conn_timeout", 0.5), conf.seconds("node_timeout", defaultNodeTimeout));
         afterQuorum = conf.seconds("post_quorum_timeout", 0.5);
@@ -58,7 +66,32 @@ public final class NodeClient {
 
     /** Sends the request and its body. The caller closes the response. */
     public Response send(Target target, Request request) throws IOException {
-        return watched(target, () -> http.send(target.server(), addressed(target, request), timeouts));
+        Response answer = watched(target, () -> http.send(target.server(), addressed(target, request), timeouts));
+        note(target, answer);
+        return answer;
+    }
+
+    /** Other errors can come from the HTTP server in front of a node, which marks none. */
+    private void note(Target target, Response answer) {
+        if (answer.status() < 400 || answer.status() == 404 || answer.status() == 405) {
+            peers.heard(target.server(), answer.headers().has(Backend.ORDERS_WRITES));
+        }
+        if (wantsOrder) {
+            peers.dueToBeAsked().ifPresent(server -> Transaction.fork(() -> askWhetherUpgraded(server)));
+        }
+    }
+
+    private void askWhetherUpgraded(Endpoint first) {
+        for (Endpoint server = first; server != null; server = peers.anyOlder().orElse(null)) {
+            try (Response answer = http.send(server, Request.of("OPTIONS", "/"), timeouts)) {
+                if (!answer.headers().has(Backend.ORDERS_WRITES)) {
+                    return;
+                }
+                peers.heard(server, true);
+            } catch (IOException down) {
+                return;
+            }
+        }
     }
 
     /** Sends the request's head and waits for the first answer. The caller closes the exchange. */
@@ -69,7 +102,9 @@ public final class NodeClient {
     /** Like {@link #open}, for an upload. What becomes of its body is told by the next two. */
     public Exchange openUpload(Target target, Request request) throws IOException {
         uploadStalls.refuseIfStalled(target);
-        return open(target, request);
+        Exchange exchange = open(target, request);
+        note(target, exchange.answer());
+        return exchange;
     }
 
     public void uploadStored(Target target) {

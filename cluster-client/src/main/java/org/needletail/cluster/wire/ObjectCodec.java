@@ -56,10 +56,13 @@ public final class ObjectCodec {
                 .set(Backend.POLICY_INDEX, key.policy().index())
                 .set(Backend.REPLICATION, yesIf(options.has(WriteOption.REPAIR)))
                 .set(Backend.OPEN_EXPIRED, yesIf(options.has(WriteOption.OPEN_EXPIRED)))
+                .set(Backend.ORDERED, yesIf(options.has(WriteOption.ORDERED)))
                 .set(Backend.ALLOW_RESERVED_NAMES, yesIf(key.name().path().indexOf('\0') >= 0))
                 .set(Backend.CLEAN_EXPIRY_QUEUE, options.has(WriteOption.KEEP_EXPIRY_ENTRY) ? "no" : null);
         return switch (options.precondition()) {
             case Precondition.None _ -> headers;
+            case Precondition.Matches _ -> throw new IllegalArgumentException("no node can check this condition");
+            case Precondition.Unchanged(Timestamp version) -> headers.set(Backend.BASE, version.internal());
             case Precondition.Absent _ -> headers.set(Http.IF_NONE_MATCH, "*");
             case Precondition.ExpiresAt(Timestamp time) -> headers.set(MetadataKeys.IF_DELETE_AT, time.normal());
         };
@@ -124,5 +127,12 @@ public final class ObjectCodec {
         String header = answer.get(Http.CONTENT_RANGE);
         Matcher range = header == null ? null : CONTENT_RANGE.matcher(header);
         return range != null && range.matches() ? range : null;
+    }
+
+    /** From a 409 to an ordered write. */
+    public static Timestamp floor(Headers answer) {
+        return answer.timestamp(Backend.FLOOR)
+                .or(() -> answer.timestamp(Backend.CHANGED_AT))
+                .orElse(Timestamp.ZERO);
     }
 }

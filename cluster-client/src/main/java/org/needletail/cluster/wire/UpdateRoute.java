@@ -47,9 +47,14 @@ public enum UpdateRoute {
         List<Device> replicas = listing.primaries();
         int updates = Math.max(replicas.size(), Quorum.of(replicas.size()) + requests.size() - quorum);
         for (int i = 0; i < updates; i++) {
-            Device replica = replicas.get(i % replicas.size());
-            requests.get(i % requests.size())
-                    .append(hosts, replica.ip() + ":" + replica.port())
+            name(listing, List.of(replicas.get(i % replicas.size())), requests.get(i % requests.size()));
+        }
+    }
+
+    /** Adds these replicas of the listing to one request's. */
+    public void name(Placement listing, List<Device> replicas, Headers request) {
+        for (Device replica : replicas) {
+            request.append(hosts, replica.ip() + ":" + replica.port())
                     .append(devices, replica.name())
                     .set(partition, listing.partition());
         }

@@ -7,6 +7,7 @@ import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
+import org.needletail.cluster.Consistency;
 import org.needletail.cluster.Redundancy;
 import org.needletail.common.Timestamp;
 import org.needletail.erasure.ErasureCodec;
@@ -19,10 +20,10 @@ class ReadTallyTest {
     private final List<Device> devices = IntStream.range(0, 6)
             .mapToObj(id -> new Device(id, 1, id, "127.0.0.1", 1, "127.0.0.1", 1, "d" + id, 1, ""))
             .toList();
-    private final ReadTally replicas =
-            new ReadTally(new Redundancy(3, null), devices.subList(0, 3), ReadTally.Goal.newest(true));
+    private final ReadTally replicas = new ReadTally(
+            new Redundancy(3, null, Consistency.EVENTUAL), devices.subList(0, 3), ReadTally.Goal.newest(true));
     private final ReadTally archives = new ReadTally(
-            new Redundancy(3, ErasureCodec.of("isa_l_rs_vand", 2, 1)),
+            new Redundancy(3, ErasureCodec.of("isa_l_rs_vand", 2, 1), Consistency.EVENTUAL),
             devices.subList(0, 3),
             ReadTally.Goal.newest(true));
 

@@ -4,9 +4,11 @@ import static java.util.Objects.requireNonNull;
 
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.regex.Pattern;
 import org.needletail.common.Text;
@@ -21,6 +23,7 @@ public final class Policies {
     private final Map<String, Policy> byName = new HashMap<>();
     private final Map<Integer, Section> sections = new HashMap<>();
 
+    private final Set<Integer> strong = new HashSet<>();
     private final Optional<LayoutLimits> layouts;
 
     private Policies(Optional<LayoutLimits> layouts) {
@@ -117,6 +120,12 @@ public final class Policies {
                         key, "has '" + name + "', which already names policy " + other.index() + "; choose another");
             }
         }
+        String consistency = section.text("consistency", "strong");
+        switch (Text.lowerAscii(consistency)) {
+            case "strong" -> strong.add(policy.index());
+            case "eventual" -> {}
+            default -> throw section.problem("consistency", "is '" + consistency + "'; write strong or eventual");
+        }
         byIndex.put(policy.index(), policy);
         sections.put(policy.index(), section);
     }
@@ -149,5 +158,15 @@ public final class Policies {
     /** Where the policy is written down: for settings that only one part reads, and for errors. */
     public Section section(Policy policy) {
         return requireNonNull(sections.get(policy.index()));
+    }
+
+    /** False for a layout: a body is written once, and its pointer decides whether it counts. */
+    public boolean asksForStrongConsistency(Policy policy) {
+        return strong.contains(policy.index());
+    }
+
+    /** Accounts, and the ring of containers, then have it too. */
+    public boolean anyAsksForStrongConsistency() {
+        return !strong.isEmpty();
     }
 }

@@ -278,8 +278,8 @@ record ObjectFolder(SwiftPartition partition, String hash) implements DiskFile {
                 try (Flock _ = partition.lockOutChanges()) {
                     if (key.equals(keyOf(file))) {
                         partition.markRemoval(suffix());
-                        Quarantine.move(disk(), partition.policy(), hash, path, reason);
                         setup().onQuarantine().accept(this);
+                        Quarantine.move(disk(), partition.policy(), hash, path, reason);
                     }
                 }
             }
@@ -293,6 +293,7 @@ record ObjectFolder(SwiftPartition partition, String hash) implements DiskFile {
 
     @Override
     public void setAside(Path area, String reason) throws IOException {
+        setup().onQuarantine().accept(this);
         try (Flock _ = partition.lockOutChanges()) {
             partition.markRemoval(suffix());
             Quarantine.moveFolder(disk(), path(), area, reason);
@@ -301,8 +302,8 @@ record ObjectFolder(SwiftPartition partition, String hash) implements DiskFile {
 
     private void moveToQuarantine(Path file, String reason) throws IOException {
         if (Files.exists(file, LinkOption.NOFOLLOW_LINKS)) {
-            partition.change(suffix(), () -> Quarantine.move(disk(), partition.policy(), hash, file, reason));
             setup().onQuarantine().accept(this);
+            partition.change(suffix(), () -> Quarantine.move(disk(), partition.policy(), hash, file, reason));
         }
     }
 

@@ -94,7 +94,7 @@ class DownloadTest {
     @ParameterizedTest
     @ValueSource(strings = {"rep3", "ec42"})
     void aNodeThatStallsInMidBodyIsReplaced(String policy) throws IOException {
-        cluster.edit("proxy.conf", "[app:proxy-server]", "[app:proxy-server]\nnode_timeout = 3");
+        cluster.eventual().edit("proxy.conf", "[app:proxy-server]", "[app:proxy-server]\nnode_timeout = 3");
         byte[] bytes = Data.random(3 * MIB);
         store(policy, bytes);
         Device stalling = spot.primary(0);

@@ -46,8 +46,10 @@ class InternalHeadersTest {
     @ParameterizedTest
     @ValueSource(strings = {" gatekeeper ", " "})
     void noneReachesANodeOrAClientWhetherOrNotThePipelineNamesTheGatekeeper(String named) throws IOException {
-        Client client =
-                cluster.edit("proxy.conf", " gatekeeper ", named).startAll().client();
+        Client client = cluster.eventual()
+                .edit("proxy.conf", " gatekeeper ", named)
+                .startAll()
+                .client();
         String object = client.newContainer("rep3") + "/o";
         client.put(object, Data.bytes("x")).expect(201);
         Device device = cluster.locate("rep3", object).primary(0);

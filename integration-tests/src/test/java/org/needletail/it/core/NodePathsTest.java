@@ -58,7 +58,8 @@ class NodePathsTest {
         }
 
         assertThat(everything())
-                .filteredOn(path -> !before.contains(path))
+                .filteredOn(path ->
+                        !before.contains(path) && !path.toString().matches(".*/repair(/\\.lock|/\\w+\\.voting)?"))
                 .isNotEmpty()
                 .allMatch(path -> path.startsWith(cluster.root().resolve("node-1/d11"))
                         && !path.toString().contains("named"));

@@ -28,10 +28,10 @@ import org.needletail.testkit.LayerContract;
 import org.needletail.transport.EventLoops;
 import org.needletail.transport.HttpClient;
 
-/** The base layers on real nodes. */
+/** The base layers on real nodes, with eventual consistency. */
 class QuorumLayersTest extends LayerContract {
     @AutoClose
-    private static final TestCluster CLUSTER = TestCluster.started();
+    private static final TestCluster CLUSTER = TestCluster.create().eventual().startAll();
 
     @AutoClose
     private static final EventLoops LOOPS = new EventLoops();

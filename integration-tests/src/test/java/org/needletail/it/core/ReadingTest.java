@@ -108,6 +108,7 @@ class ReadingTest {
 
     @Test
     void oneDurableArchiveVouchesForTheRestAndNoneForNone() throws IOException {
+        cluster.eventual().restartAll();
         store("ec42", MIB + 5);
         String durable = client.head(object).header("X-Timestamp") + ".durable";
         await().until(() -> cluster.filesIn("objects").stream()
@@ -246,6 +247,7 @@ class ReadingTest {
     @ParameterizedTest
     @ValueSource(strings = {"rep3", "ec42"})
     void aNodeThatDiesInMidBodyIsReplaced(String policy) throws IOException {
+        cluster.eventual().restartAll();
         store(policy, 64 * MIB);
         int dying = TestCluster.nodeOf(spot.primary(0));
         if (policy.equals("rep3")) {

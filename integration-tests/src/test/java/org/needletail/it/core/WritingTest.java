@@ -257,7 +257,7 @@ class WritingTest {
 
     @Test
     void aDeleteThatOnlyHandoffsHeardDoesNotCallTheObjectAbsent() throws IOException {
-        cluster.withoutLifepoints().restartAll();
+        cluster.eventual().withoutLifepoints().restartAll();
         storeOld("rep3");
         for (Device primary : spot.placement().primaries()) {
             cluster.unmount(primary);

@@ -31,6 +31,9 @@ public record Blueprint(Path root, IntFunction<Endpoint> addresses) {
     /** Each has the policy of its name. */
     public static final List<String> CONTAINERS = List.of("rep3", "ec42");
 
+    /** With strong consistency only. In the first, versions are kept. The others hold large objects, static and dynamic. */
+    public static final List<String> FEATURES = List.of("versioned", "slo", "dlo");
+
     public static final List<String> DEVICES = NODES.stream()
             .flatMap(node -> Stream.of(1, 2, 3).map(disk -> "d" + node + disk))
             .toList();
@@ -64,12 +67,15 @@ public record Blueprint(Path root, IntFunction<Endpoint> addresses) {
 
     private static final String PROXY = """
         [pipeline:main]
-        pipeline = catch_errors gatekeeper healthcheck listing_formats tempauth lifepoints proxy-server
+        pipeline = catch_errors gatekeeper healthcheck listing_formats tempauth slo dlo lifepoints versioned_writes symlink proxy-server
         [filter:tempauth]
         use = egg:swift#tempauth
         user_test_tester = only-for-faults .admin
-        [app:proxy-server]
-        account_autocreate = true
+        [filter:versioned_writes]
+            use = egg:swift#versioned_writes
+            allow_object_versioning = true
+            [app:proxy-server]
+            account_autocreate = true
         """;
 
     private static final Map<String, String> STORAGE = Map.of(
@@ -186,5 +192,10 @@ public record Blueprint(Path root, IntFunction<Endpoint> addresses) {
 
     public static int nodeOf(String device) {
         return device.charAt(1) - '0';
+    }
+
+    public void makeEventual() throws IOException {
+        Path conf = etc().resolve("swift.conf");
+        Files.writeString(conf, Files.readString(conf).replaceAll("(?m)^name = .*", "$0\nconsistency = eventual"));
     }
 }

@@ -9,11 +9,19 @@ import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.InstantSource;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import org.needletail.common.Json;
+import org.needletail.common.Md5;
 import org.needletail.it.faults.check.History;
+import org.needletail.it.faults.check.Listed;
 import org.needletail.it.faults.check.Read;
 import org.needletail.it.faults.check.Span;
 import org.needletail.it.faults.check.Write;
 import org.needletail.testkit.Client;
+import org.needletail.testkit.Data;
+import org.needletail.testkit.Reply;
 import org.needletail.transport.Exchange;
 import org.needletail.transport.Headers;
 import org.needletail.transport.Http;
@@ -26,43 +34,100 @@ import org.needletail.transport.Response;
  * @param skew how far ahead of that the proxy's clock is
  */
 public record Caller(Client client, History history, InstantSource clock, Duration skew) {
+    private static final Duration FOR_EVER = Duration.ofDays(1000);
     private static final String TAG = "X-Object-Meta-Write";
 
     public void createContainers() {
         Blueprint.CONTAINERS.forEach(
                 name -> client.put(name, new byte[0], "X-Storage-Policy", name).expect(201));
+        if (history.isStrong()) {
+            Blueprint.FEATURES.forEach(name -> client.put(
+                            name, new byte[0], "X-Versions-Enabled", Boolean.toString(name.equals("versioned")))
+                    .expect(201));
+        }
     }
 
     public void perform(Operation operation) {
         switch (operation.kind()) {
-            case PUT, ABANDONED_PUT -> write(operation, Write.Method.PUT);
-            case POST -> write(operation, Write.Method.POST);
-            case DELETE -> write(operation, Write.Method.DELETE);
+            case PUT, ABANDONED_PUT -> write(operation, Write.Method.PUT, null);
+            case POST -> write(operation, Write.Method.POST, null);
+            case DELETE -> write(operation, Write.Method.DELETE, null);
+            case SWAP -> swap(operation, Write.Method.PUT);
+            case SWAP_DELETE -> swap(operation, Write.Method.DELETE);
             case GET -> history.add(read(operation.name(), operation.amount(), Read.Promise.INTEGRITY));
+        }
+        if (history.isStrong()) {
+            history.add(read(operation.name(), 0, Read.Promise.INTEGRITY));
+            list(operation.name());
         }
     }
 
-    private void write(Operation operation, Write.Method method) {
+    private void list(String name) {
+        Instant began = clock.instant();
+        String[] parts = name.split("/", 2);
+        try {
+            Reply page = client.get(parts[0] + "?format=json");
+            if (page.status() == 200) {
+                history.add(new Listed(
+                        name,
+                        since(began),
+                        page.json()
+                                .valueStream()
+                                .filter(row -> row.path("name").asText().equals(parts[1]))
+                                .map(row -> row.path("content_type").asText())
+                                .findAny()
+                                .orElse(null)));
+            }
+        } catch (UncheckedIOException broken) {
+            // It has told nothing.
+        }
+    }
+
+    private void swap(Operation operation, Write.Method method) {
+        Read before = read(operation.name(), 0, Read.Promise.INTEGRITY);
+        history.add(before);
+        if (before.status() == 200) {
+            write(operation, method, before.etag());
+        } else if (method == Write.Method.PUT) {
+            write(operation, method, Write.IF_ABSENT);
+        }
+    }
+
+    private void write(Operation operation, Write.Method method, String condition) {
         Instant began = clock.instant();
         Operation.Lifepoints lifepoints = operation.lifepoints();
         boolean put = method == Write.Method.PUT;
         byte[] body = put ? Write.bodyOf(operation.id(), operation.amount()) : null;
-        String[] headers = Client.flatten(new Headers()
+        Headers asked = new Headers()
                 .set(TAG, operation.id())
+                .set(
+                        Write.IF_ABSENT.equals(condition) ? Http.IF_NONE_MATCH : Http.IF_MATCH,
+                        Write.IF_ABSENT.equals(condition)
+                                ? "*"
+                                : condition == null ? null : history.shownEtag(condition))
                 .set(Http.CONTENT_TYPE, put ? Write.typeOf(operation.id()) : null)
                 .set(Http.CONTENT_LENGTH, operation.amount())
-                .set("Lifepoint", lifepoints == null ? null : lifepoints.header(began)));
+                .set("Lifepoint", lifepoints == null ? null : lifepoints.header(began));
+        String[] headers = Client.flatten(asked);
         int status = operation.kind() == Operation.Kind.ABANDONED_PUT
                 ? abandon(operation.name(), body, headers)
-                : send(method, operation.name(), body, headers);
+                : put && operation.isLarge()
+                        ? putLarge(operation, body, asked)
+                        : send(method, operation.name(), body, headers);
         history.add(new Write(
                 operation.id(),
                 operation.name(),
                 method,
                 operation.amount(),
                 lifepoints == null ? null : lifepoints.life(began),
-                since(began),
-                status));
+                isOpen(status) ? new Span(began, began.plus(FOR_EVER), Duration.ZERO) : since(began),
+                status,
+                condition));
+    }
+
+    /** With strong consistency, the timestamp of a write that failed may lie past those of later writes. */
+    private boolean isOpen(int status) {
+        return history.isStrong() && (status == Write.NO_ANSWER || status >= 500);
     }
 
     private int send(Write.Method method, String name, byte[] body, String[] headers) {
@@ -71,6 +136,31 @@ public record Caller(Client client, History history, InstantSource clock, Durati
         } catch (UncheckedIOException broken) {
             return Write.NO_ANSWER;
         }
+    }
+
+    /** Two segments, and then the manifest. */
+    private int putLarge(Operation operation, byte[] body, Headers headers) {
+        String prefix = operation.name() + "-" + operation.id() + "/";
+        List<byte[]> parts =
+                List.of(Arrays.copyOf(body, body.length / 2), Arrays.copyOfRange(body, body.length / 2, body.length));
+        for (int i = 0; i < parts.size(); i++) {
+            if (send(Write.Method.PUT, prefix + i, parts.get(i), new String[0]) != 201) {
+                return Write.ABANDONED;
+            }
+        }
+        history.alias(Md5.hex(body), Md5.hex(Data.bytes(Md5.hex(parts.getFirst()) + Md5.hex(parts.getLast()))));
+        headers.remove(Http.CONTENT_LENGTH);
+        return operation.name().startsWith("dlo/")
+                ? send(
+                        Write.Method.PUT,
+                        operation.name(),
+                        new byte[0],
+                        Client.flatten(headers.set("X-Object-Manifest", prefix)))
+                : send(
+                        Write.Method.PUT,
+                        operation.name() + "?multipart-manifest=put",
+                        Json.write(List.of(Map.of("path", prefix + 0), Map.of("path", prefix + 1))),
+                        Client.flatten(headers));
     }
 
     private int abandon(String name, byte[] body, String[] headers) {
@@ -110,13 +200,13 @@ public record Caller(Client client, History history, InstantSource clock, Durati
                 status,
                 headers.get(Http.CONTENT_TYPE),
                 headers.get(TAG),
-                Http.unquoteEtag(headers.get(Http.ETAG, "")),
+                history.md5Of(Http.unquoteEtag(headers.get(Http.ETAG, ""))),
                 status == 206 ? offset : 0,
                 ByteBuffer.wrap(bytes.toByteArray()),
                 whole);
     }
 
     private Span since(Instant began) {
-        return new Span(began, clock.instant(), skew);
+        return new Span(began, clock.instant(), history.isStrong() ? Duration.ZERO : skew);
     }
 }

@@ -61,6 +61,7 @@ class HalfDoneWritesTest {
 
     @Test
     void anUploadThatOneNodeHasOutdatedSurvivesTheLossOfThatNode() throws IOException {
+        cluster.eventual().restartAll();
         String name = client.newContainer("ec42") + "/o";
         Spot spot = cluster.locate("ec42", name);
         onFirstPrimary(spot, "DELETE", 60, null).expect(404);

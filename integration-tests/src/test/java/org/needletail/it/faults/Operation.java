@@ -21,7 +21,11 @@ public record Operation(int id, Kind kind, String name, int amount, Lifepoints l
         ABANDONED_PUT,
         POST,
         DELETE,
-        GET
+        GET,
+        /** A GET, and then a PUT on condition that the object is still as it was read. */
+        SWAP,
+        /** The same with a DELETE. */
+        SWAP_DELETE
     }
 
     /** The constraints {@code first} until so many seconds from the request, and then {@code second}. */
@@ -80,9 +84,37 @@ public record Operation(int id, Kind kind, String name, int amount, Lifepoints l
         return LAYOUTS.get(random.nextInt(LAYOUTS.size()));
     }
 
+    boolean isLarge() {
+        return name.startsWith("slo/") || name.startsWith("dlo/");
+    }
+
     @Override
     public String toString() {
         return kind + " #" + id + " " + name + (amount == 0 ? "" : " " + amount)
                 + (lifepoints == null ? "" : " " + lifepoints);
+    }
+
+    /** For a cluster with strong consistency: more reads, and conditional writes too. */
+    public static Operation randomOrConditional(RandomGenerator random, int id, String name, int lifepointPercent) {
+        if (!Blueprint.CONTAINERS.contains(name.split("/", 2)[0])) {
+            List<Kind> kinds = name.startsWith("dlo/")
+                    ? List.of(Kind.PUT, Kind.PUT, Kind.DELETE, Kind.GET)
+                    : List.of(Kind.PUT, Kind.PUT, Kind.SWAP, Kind.SWAP, Kind.SWAP_DELETE, Kind.DELETE, Kind.GET);
+            Kind kind = kinds.get(random.nextInt(kinds.size()));
+            return new Operation(
+                    id,
+                    kind,
+                    name,
+                    kind == Kind.PUT || kind == Kind.SWAP ? 100 + random.nextInt(Blueprint.SEGMENT) : 0,
+                    null);
+        }
+        int roll = random.nextInt(100);
+        Operation put = put(random, id, name, random.nextInt(100) < lifepointPercent);
+        if (roll < 30) {
+            return new Operation(id, Kind.SWAP, name, put.amount, put.lifepoints);
+        }
+        return roll < 55
+                ? new Operation(id, roll < 35 ? Kind.SWAP_DELETE : Kind.GET, name, 0, null)
+                : random(random, id, name, lifepointPercent);
     }
 }

@@ -65,9 +65,11 @@ final class Inputs {
                 max_file_size = 1048576
                 [storage-policy:0]
                 name = replicated
+                consistency = eventual
                 default = yes
                 [storage-policy:1]
                 name = coded
+                consistency = eventual
                 policy_type = erasure_coding
                 ec_type = isa_l_rs_vand
                 ec_num_data_fragments = 2

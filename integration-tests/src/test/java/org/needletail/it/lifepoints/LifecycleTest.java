@@ -257,6 +257,7 @@ class LifecycleTest extends LifepointFixture {
     @ParameterizedTest
     @ValueSource(strings = {"rep3", "ec42"})
     void lifepointsThatANodeMissedReachItThoughItHasALaterPost(String policyName) throws IOException {
+        cluster.eventual().restartAll();
         use(policyName);
         client.put(path("o"), SMALL).expect(201);
         Spot spot = home("o");

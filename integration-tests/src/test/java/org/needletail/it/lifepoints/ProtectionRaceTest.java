@@ -77,6 +77,7 @@ class ProtectionRaceTest extends LifepointFixture {
     @ParameterizedTest
     @ValueSource(strings = {"rep3", "ec42"})
     void aShorterProtectionThatOneNodeTookYieldsToTheLongerThatWasAcknowledged(String policyName) throws IOException {
+        cluster.eventual().restartAll();
         use(policyName);
         client.put(path("o"), SMALL).expect(201);
         Spot spot = home("o");

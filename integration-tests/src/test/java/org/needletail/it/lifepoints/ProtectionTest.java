@@ -85,6 +85,7 @@ class ProtectionTest extends LifepointFixture {
 
     @Test
     void anOverwriteThatOnlyAnEmptyPrimaryAndHandoffsWouldTakeIs503() throws IOException {
+        cluster.eventual().restartAll();
         use("rep3");
         put("o", SMALL, FOR_EVER).expect(201);
         cluster.wipe(home("o").primary(0));
@@ -102,6 +103,7 @@ class ProtectionTest extends LifepointFixture {
 
     @Test
     void protectionIsAcknowledgedOnlyByAQuorumOfPrimaries() throws IOException {
+        cluster.eventual().restartAll();
         client.put(path("o"), SMALL).expect(201);
         without(
                 home("o"),

@@ -76,7 +76,16 @@ class StatusTest {
         assertThat(problemsIn(down).getFirst()).startsWith("Node r1z" + alone.zone() + "-127.0.0.1 is down");
         assertThat(ring(down, "ec42"))
                 .isEqualTo(new ClusterStatus.Copies(
-                        "ec42", "4+2", 256, 256, 1, 1, 2, 0, ring(down, "ec42").sync()));
+                        "ec42",
+                        "4+2",
+                        256,
+                        256,
+                        1,
+                        1,
+                        2,
+                        0,
+                        ring(down, "ec42").sync(),
+                        new ClusterStatus.Serving("strong", 0, 0)));
         assertThat(ring(down, "ec104").lacking())
                 .as("a policy that holds nothing")
                 .isZero();

@@ -16,7 +16,7 @@ import org.needletail.diskfile.MetadataKeys;
 import org.needletail.lifepoints.Retention;
 import org.needletail.lifepoints.layer.Layers;
 
-/** Deletes the object of a task. The tombstone bears the time that was due, so that whatever was written since wins. */
+/** Deletes the object of a task. The tombstone bears the time that was due, so that whatever was written since wins. With strong consistency it also yields to an upload that began earlier. */
 record ObjectRemover(Layers layers, Policies policies) {
     /** {@code everyPrimary} says whether it fails unless all primaries take the tombstone. */
     void delete(ExpiryTask task, boolean everyPrimary) throws IOException {
@@ -26,15 +26,26 @@ record ObjectRemover(Layers layers, Policies policies) {
                 .withIf(everyPrimary, WriteOption.ALL_REPLICAS)
                 .withIf(everyPrimary, WriteOption.ON_PRIMARIES);
         if (!task.unconditional()) {
-            requireStillDue(key, task.due());
+            var _ = isStillDue(key, task.due());
             requireExpiredOnNodes(key);
-            options = options.onlyIf(new Precondition.ExpiresAt(task.due())).with(WriteOption.KEEP_EXPIRY_ENTRY);
+            options = options.onlyIf(new Precondition.ExpiresAt(task.due()))
+                    .with(WriteOption.KEEP_EXPIRY_ENTRY)
+                    .with(WriteOption.ORDERED);
         }
-        layers.guarded().delete(key, options);
+        try {
+            layers.forClients().delete(key, options);
+        } catch (StoreException.Conflict lost) {
+            if (!task.unconditional()
+                    && policies.asksForStrongConsistency(key.policy())
+                    && isStillDue(key, task.due())) {
+                throw new IOException("another write to it is under way", lost);
+            }
+            throw lost;
+        }
     }
 
-    /** A node that missed the POST which lifted the expiry would take the tombstone, and repair would spread it. */
-    private void requireStillDue(ObjectKey key, Timestamp due) throws IOException {
+    /** A node that missed the POST which lifted the expiry would take the tombstone, and repair would spread it. So this throws unless the object is due, or gone. */
+    private boolean isStillDue(ObjectKey key, Timestamp due) throws IOException {
         Metadata object;
         try {
             object = layers.stored()
@@ -42,7 +53,7 @@ record ObjectRemover(Layers layers, Policies policies) {
                     .metadata();
         } catch (StoreException.NotFound absent) {
             // With no object in sight, the nodes' answers to the delete tell whether one may yet turn up.
-            return;
+            return false;
         }
         if (Retention.protects(object, due)) {
             throw Retention.refusal();
@@ -50,6 +61,7 @@ record ObjectRemover(Layers layers, Policies policies) {
         if (!object.timestamp(MetadataKeys.DELETE_AT).equals(Optional.of(due))) {
             throw new StoreException.PreconditionFailed(null);
         }
+        return true;
     }
 
     /** This host's clock is no evidence: were it ahead, live objects would go. */

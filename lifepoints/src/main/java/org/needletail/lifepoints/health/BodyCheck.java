@@ -6,6 +6,7 @@ import java.time.Instant;
 import java.time.InstantSource;
 import java.util.Optional;
 import org.needletail.cluster.Cluster;
+import org.needletail.cluster.Consistency;
 import org.needletail.cluster.Environment;
 import org.needletail.cluster.layer.ContainerKey;
 import org.needletail.cluster.layer.ContainerLayer;
@@ -71,9 +72,11 @@ final class BodyCheck {
             return;
         }
         Optional<ObjectInfo> object = atHome.current();
-        switch (BodyVerdict.of(owner.version(), atHome.newest(), object.isPresent())) {
+        // A pointer that a read had to store again has a later timestamp than its body.
+        boolean isPointedAt = pointsAt(object, key);
+        switch (isPointedAt ? BodyVerdict.KEEP : BodyVerdict.of(owner.version(), atHome.newest(), object.isPresent())) {
             case KEEP -> share(home, object.orElseThrow(), key, body);
-            case REMOVE -> remove(key, body, atHome);
+            case REMOVE -> remove(home, key, body, atHome);
             case SWING -> {
                 converter.swing(home, object.orElseThrow(), key, owner.version());
                 records.schedule(home, clock.instant());
@@ -97,9 +100,13 @@ final class BodyCheck {
                 || Retention.ticksIn(one.metadata()) > Retention.ticksIn(other.metadata());
     }
 
-    private void remove(ObjectKey key, ObjectInfo body, QuorumHead atHome) throws IOException {
+    private void remove(ObjectKey home, ObjectKey key, ObjectInfo body, QuorumHead atHome) throws IOException {
         if (!atHome.hasOutgrown(body.version())) {
             throw new IOException("too few primaries have what replaces it");
+        }
+        // Until a linearizable read has gone past it, a pointer can be stored again under a later timestamp.
+        if (cluster.consistency(home.policy()) == Consistency.STRONG && pointsAt(copies.settled(home), key)) {
+            return;
         }
         Timestamp successor = atHome.newest();
         boolean livesOn = atHome.current()
@@ -117,7 +124,10 @@ final class BodyCheck {
         Instant made = body.version().toInstant();
         boolean vacant = atHome.current().isEmpty();
         if (isListed(home, body)
-                || (vacant && now.isAfter(made.plus(GRACE)) && now.isBefore(made.plus(reclaimAge.dividedBy(2))))) {
+                || (vacant
+                        && !body.metadata().has(BodyOwner.CONDITIONAL)
+                        && now.isAfter(made.plus(GRACE))
+                        && now.isBefore(made.plus(reclaimAge.dividedBy(2))))) {
             converter.restore(home, key, body);
             records.schedule(home, now);
             LOG.warn(
@@ -150,5 +160,12 @@ final class BodyCheck {
                 .anyMatch(row -> row.name().equals(name)
                         && row.etag().startsWith(etag)
                         && row.lastModified().ticks() >= body.version().ticks());
+    }
+
+    private static boolean pointsAt(Optional<ObjectInfo> object, ObjectKey body) {
+        return object.flatMap(found -> Pointer.in(found.metadata()))
+                .filter(pointer -> pointer.body().equals(body.name())
+                        && pointer.policy() == body.policy().index())
+                .isPresent();
     }
 }

@@ -21,6 +21,7 @@ import org.needletail.diskfile.Partition;
 import org.needletail.diskfile.StoredObject;
 import org.needletail.lifepoints.Pointer;
 import org.needletail.lifepoints.Retention;
+import org.needletail.node.daemon.Daemon;
 import org.needletail.node.disk.Disk;
 import org.needletail.object.store.ObjectStore;
 import org.slf4j.Logger;
@@ -90,13 +91,20 @@ public record DeviceScan(ObjectStore store, Disk disk) {
                         seen += stretch.objects;
                         failures += stretch.failures + visit(stretch.found, visitor);
                         if (seen >= budget) {
-                            return new Outcome(mark, failures);
+                            return outcome(mark, failures);
                         }
                     }
                 }
             }
         }
-        return new Outcome(Mark.START, failures);
+        return outcome(Mark.START, failures);
+    }
+
+    private static Outcome outcome(Mark mark, int failures) {
+        for (int i = 0; i < failures; i++) {
+            Daemon.countSkipped();
+        }
+        return new Outcome(mark, failures);
     }
 
     private List<Partition> partitionsFrom(Mark from, Policy policy) throws IOException {

@@ -1,6 +1,7 @@
 package org.needletail.lifepoints.layer;
 
 import java.io.IOException;
+import java.time.Instant;
 import java.time.InstantSource;
 import org.jspecify.annotations.Nullable;
 import org.needletail.cluster.layer.ForwardingObjectLayer;
@@ -15,6 +16,7 @@ import org.needletail.common.Text;
 import org.needletail.common.Timestamp;
 import org.needletail.diskfile.MetadataKeys;
 import org.needletail.lifepoints.Retention;
+import org.needletail.lifepoints.timeline.Timeline;
 
 /** Turns {@code Lifepoint} and {@code Allow} into what the nodes store, and back. Clients never see the stored forms. */
 public final class ClientView extends ForwardingObjectLayer {
@@ -79,7 +81,23 @@ public final class ClientView extends ForwardingObjectLayer {
         } else if (lifepoints != null) {
             throw new StoreException.Invalid("This cluster has no lifepoints: swift.conf lacks [lifepoints].");
         }
-        return lifepoints == null ? stored : new Retention(options.timestamp(), lifepoints).storeIn(stored);
+        if (lifepoints == null) {
+            return stored;
+        }
+        var retention = new Retention(options.timestamp(), lifepoints);
+        requireSameProtection(
+                retention.timeline(), options.time(), options.timestamp().toInstant());
+        return retention.storeIn(stored);
+    }
+
+    /** Lifepoints count from their timestamp. If that has been moved far ahead, some of their protection would never be in force. */
+    private static void requireSameProtection(Timeline timeline, Instant now, Instant stamp) throws StoreException {
+        Instant until = timeline.deletableFrom(now);
+        if (timeline.protectsAfter(now) != timeline.protectsAfter(stamp)
+                || (until.isAfter(now) && !until.equals(timeline.deletableFrom(stamp)))) {
+            throw new StoreException.Unavailable(
+                    "An earlier write to this name is dated after the protection would end; check the proxies' clocks.");
+        }
     }
 
     private static boolean isStored(String name) {

@@ -7,6 +7,7 @@ import org.needletail.cluster.layer.ObjectLayer;
 import org.needletail.cluster.queue.ExpiryQueue;
 import org.needletail.cluster.quorum.QuorumContainerLayer;
 import org.needletail.cluster.quorum.QuorumObjectLayer;
+import org.needletail.cluster.quorum.WriteOrdering;
 import org.needletail.cluster.wire.NodeClient;
 import org.needletail.lifepoints.Retention;
 
@@ -27,7 +28,7 @@ public final class Layers {
         copies = new StoredCopies(stored, environment.clock());
         records = new LifepointRecords(environment, containers);
         guarded = hasLifepoints ? new LifepointWrites(cluster, stored, copies, records) : stored;
-        forClients = new ClientView(guarded, hasLifepoints, environment.clock());
+        forClients = new WriteOrdering(cluster, new ClientView(guarded, hasLifepoints, environment.clock()));
     }
 
     /** On the cluster's storage nodes. */
@@ -58,7 +59,7 @@ public final class Layers {
         return guarded;
     }
 
-    /** The same, with lifepoints as clients send and see them. */
+    /** The same, with lifepoints as clients send and see them, and with their writes in order. */
     public ObjectLayer forClients() {
         return forClients;
     }

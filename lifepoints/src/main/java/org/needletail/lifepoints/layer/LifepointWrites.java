@@ -5,6 +5,8 @@ import static java.util.Objects.requireNonNull;
 import java.io.IOException;
 import java.time.Instant;
 import java.util.Optional;
+import java.util.OptionalLong;
+import java.util.concurrent.ThreadLocalRandom;
 import org.needletail.cluster.Cluster;
 import org.needletail.cluster.layer.ForwardingObjectLayer;
 import org.needletail.cluster.layer.ObjectData;
@@ -12,6 +14,7 @@ import org.needletail.cluster.layer.ObjectInfo;
 import org.needletail.cluster.layer.ObjectKey;
 import org.needletail.cluster.layer.ObjectLayer;
 import org.needletail.cluster.layer.Precondition;
+import org.needletail.cluster.layer.ReadOption;
 import org.needletail.cluster.layer.StoreException;
 import org.needletail.cluster.layer.WriteOption;
 import org.needletail.cluster.layer.WriteOptions;
@@ -34,6 +37,9 @@ import org.slf4j.LoggerFactory;
 final class LifepointWrites extends ForwardingObjectLayer {
     private static final Logger LOG = LoggerFactory.getLogger(LifepointWrites.class);
 
+    private static final long FIRST_LEAD_TICKS = Timestamp.TICKS_PER_SECOND / 10;
+    private static final long LAST_LEAD_TICKS = 30 * Timestamp.TICKS_PER_SECOND;
+
     private final Cluster cluster;
     private final StoredCopies copies;
     private final LifepointRecords records;
@@ -55,7 +61,7 @@ final class LifepointWrites extends ForwardingObjectLayer {
         Policy layout =
                 LayoutChoice.choose(cluster, home.policy(), terms, data.length().orElse(Long.MAX_VALUE));
         PutResult result = layout.isLayout()
-                ? putAway(home, layout, metadata, data, options)
+                ? putAwayInOrder(home, layout, metadata, data, options)
                 : next.put(home, metadata, data, options);
         // A chunked body may have turned out too small for its erasure code.
         boolean isDue =
@@ -64,22 +70,52 @@ final class LifepointWrites extends ForwardingObjectLayer {
         return result;
     }
 
+    /** A pointer has its body's timestamp. So if another write has come meanwhile, the body is copied under a later one. */
+    private PutResult putAwayInOrder(
+            ObjectKey home, Policy layout, Metadata metadata, ObjectData data, WriteOptions options)
+            throws IOException {
+        refuseEarly(home, options);
+        try {
+            return putAway(home, layout, metadata, data, options);
+        } catch (StoreException.Stale overtaken) {
+            ObjectKey body = BodyOwner.bodyOf(home, layout, options.timestamp());
+            Timestamp floor = overtaken.floor();
+            for (long lead = FIRST_LEAD_TICKS; lead <= LAST_LEAD_TICKS; lead *= 4) {
+                var later = new Timestamp(
+                        floor.ticks() + lead + ThreadLocalRandom.current().nextLong(lead), 0);
+                try (Download source = next.get(body, ReadOption.REPAIR)) {
+                    ObjectInfo stored = source.object();
+                    var again = new ObjectData(source.body(), OptionalLong.of(stored.length()), stored.etag());
+                    return new PutResult(
+                            putAway(home, layout, StoredCopies.asPut(stored), again, options.restamped(later))
+                                    .etag(),
+                            false,
+                            later);
+                } catch (StoreException.Stale again) {
+                    floor = again.floor();
+                }
+            }
+            throw new StoreException.Unavailable("Other writes keep overtaking the upload; send it again.");
+        }
+    }
+
     /** The body first, in full, and then its pointer, which makes it the object. */
     private PutResult putAway(ObjectKey home, Policy layout, Metadata metadata, ObjectData data, WriteOptions options)
             throws IOException {
-        refuseEarly(home, options);
         ObjectKey body = BodyOwner.bodyOf(home, layout, options.timestamp());
         var bytes = new CountedBody(data.body());
         var trailer = new Metadata();
         PutResult stored = next.put(
                 body,
-                metadata,
+                options.precondition() instanceof Precondition.Unchanged
+                        ? metadata.copy().set(BodyOwner.CONDITIONAL, "yes")
+                        : metadata,
                 new ObjectData(
                         bytes,
                         data.length(),
                         data.etag(),
                         () -> trailer.setAll(data.trailer().get())),
-                options.onlyIf(Precondition.NONE).with(WriteOption.UNLISTED));
+                options.onlyIf(Precondition.NONE).without(WriteOption.ORDERED).with(WriteOption.UNLISTED));
         if (!stored.superseded()) {
             return point(
                     home,
@@ -106,9 +142,9 @@ final class LifepointWrites extends ForwardingObjectLayer {
             throws IOException {
         boolean pointedAt = false;
         try {
-            pointedAt = !copies.point(home, pointer, metadata, options).superseded();
+            pointedAt = !storePointer(home, pointer, metadata, options).superseded();
             return new PutResult(pointer.etag(), !pointedAt);
-        } catch (StoreException.Protected | StoreException.PreconditionFailed refusal) {
+        } catch (StoreException.Protected | StoreException.PreconditionFailed | StoreException.Conflict refusal) {
             // A refusal comes before any node has a byte, so no pointer to this body exists.
             leaveToProcessor(body, () -> copies.removeBody(body, options.timestamp(), true));
             throw refusal;
@@ -119,8 +155,21 @@ final class LifepointWrites extends ForwardingObjectLayer {
         }
     }
 
+    /** A conditional write that has been overtaken has lost. */
+    private PutResult storePointer(ObjectKey home, Pointer pointer, Metadata metadata, WriteOptions options)
+            throws IOException {
+        try {
+            return copies.point(home, pointer, metadata, options);
+        } catch (StoreException.Stale overtaken) {
+            throw options.precondition() instanceof Precondition.Unchanged ? new StoreException.Conflict() : overtaken;
+        }
+    }
+
     /** Spares the client an upload that its pointer's nodes would refuse. A restore writes the same version again when its bytes are lost. */
     private void refuseEarly(ObjectKey home, WriteOptions options) throws IOException {
+        if (options.has(WriteOption.ORDERED)) {
+            copies.requireNothingNewer(home, options.timestamp());
+        }
         ObjectInfo old = options.has(WriteOption.REPAIR)
                 ? null
                 : copies.replacedBy(home, options.timestamp()).orElse(null);

@@ -79,12 +79,33 @@ public final class StoredCopies {
         return current(home).filter(old -> write.isAfter(old.version()));
     }
 
+    /** The object as a client would read it, expired or not. */
+    public Optional<ObjectInfo> settled(ObjectKey home) throws IOException {
+        try {
+            return Optional.of(layer.head(home, ReadOption.OPEN_EXPIRED));
+        } catch (StoreException.NotFound absent) {
+            return Optional.empty();
+        }
+    }
+
+    void requireNothingNewer(ObjectKey home, Timestamp write) throws IOException {
+        QuorumHead primaries = askPrimaries(home);
+        Timestamp floor = primaries.current().map(ObjectInfo::changedAt).orElse(primaries.newest());
+        if (floor.ticks() >= write.ticks()) {
+            throw new StoreException.Stale(floor);
+        }
+    }
+
     Optional<ObjectInfo> current(ObjectKey home) throws IOException {
+        return askPrimaries(home).current();
+    }
+
+    private QuorumHead askPrimaries(ObjectKey home) throws IOException {
         QuorumHead primaries = layer.headPrimaries(home, true);
         if (!primaries.isSure()) {
             throw new StoreException.Unavailable("Too few primaries answered to tell whether the object is protected.");
         }
-        return primaries.current();
+        return primaries;
     }
 
     /** Stores the bytes of that version, which must still be the newest, under another key or another timestamp. */

@@ -24,6 +24,7 @@ final class ConnectionLock {
     private volatile @Nullable FileStamp opened;
 
     private volatile @Nullable FileStamp sound;
+    private volatile boolean wasClosed;
 
     ConnectionLock(DatabaseLocation location, DatabaseFolder home, ConnectionPool connections) {
         this.location = location;
@@ -35,14 +36,28 @@ final class ConnectionLock {
         return turn.isLocked();
     }
 
+    /** {@link InfoRow#isClosed}, of the file that is known to be sound. */
+    boolean wasClosed() {
+        return wasClosed;
+    }
+
     boolean isKnownSound(FileStamp stamp) {
         return stamp.equals(sound);
     }
 
     /** Runs the task on the disk's threads, whose failure to read or write is the disk's fault. */
     <T> T onDisk(Disk.Task<T> task) throws IOException {
+        return blaming(() -> location.disk().call(task));
+    }
+
+    /** The same, for a task that only looks at a file's attributes. */
+    <T> T briefly(Disk.Task<T> task) throws IOException {
+        return blaming(() -> location.disk().callBriefly(task));
+    }
+
+    private <T> T blaming(Disk.Task<T> call) throws IOException {
         try {
-            return location.disk().call(task);
+            return call.call();
         } catch (DatabaseException | DiskUnavailableException e) {
             throw e;
         } catch (IOException e) {
@@ -107,6 +122,9 @@ final class ConnectionLock {
             FileStamp after = changes ? home.stamp() : stamp;
             if (!after.isSameFile(stamp)) {
                 throw DatabaseException.busy(location);
+            }
+            if (changes || !after.equals(sound)) {
+                wasClosed = tables.header().isClosed();
             }
             sound = after;
             connections.keep(home.file(), tables, after);

@@ -43,12 +43,13 @@ public final class Database {
     private final ConnectionLock access;
     private final GroupCommit appends;
     private volatile long pendingSize;
+    private volatile boolean isBehind;
     private volatile @Nullable Remembered remembered;
 
-    Database(DatabaseLocation location, ConnectionPool connections, DatabaseTemplate blank) {
+    Database(DatabaseLocation location, ConnectionPool connections, DatabaseTemplate blank, Runnable beforeQuarantine) {
         this.blank = blank;
         this.location = location;
-        home = new DatabaseFolder(location);
+        home = new DatabaseFolder(location, beforeQuarantine);
         pending = new PendingLog(location.kind(), home.file());
         access = new ConnectionLock(location, home, connections);
         appends = new GroupCommit(location, this::append);
@@ -96,6 +97,18 @@ public final class Database {
         return summary(false);
     }
 
+    /** Empty if there is no database. */
+    public Optional<DatabaseSummary> summaryIfAny(boolean withPendingRows) throws IOException {
+        try {
+            return Optional.of(summary(withPendingRows));
+        } catch (DatabaseException e) {
+            if (e.isMissing()) {
+                return Optional.empty();
+            }
+            throw e;
+        }
+    }
+
     /** The summary, if it can be had without opening the database. */
     public Optional<DatabaseSummary> rememberedSummary() throws IOException {
         return recall(true);
@@ -107,7 +120,7 @@ public final class Database {
         if (last == null) {
             return Optional.empty();
         }
-        boolean current = access.onDisk(
+        boolean current = access.briefly(
                 () -> (!withPending || pending.size() == 0) && last.stamp.equals(FileStamp.of(home.file())));
         return current ? Optional.of(last.summary) : Optional.empty();
     }
@@ -159,6 +172,11 @@ public final class Database {
         }
     }
 
+    /** Free to ask. Unless this is so after {@link #add}, no delete of the container can have overlooked that row. */
+    public boolean mayBeClosed() {
+        return access.wasClosed();
+    }
+
     private void append(byte[] entries) throws IOException {
         if (pendingSize >= MERGE_BY) {
             change(_ -> {});
@@ -179,11 +197,18 @@ public final class Database {
         }));
     }
 
+    /** Whether the last read went without rows that could not be merged. */
+    public boolean isBehind() {
+        return isBehind;
+    }
+
     /** A full disk must not stop listings: they are how users find what to delete. */
     private void catchUp() throws IOException {
         try {
             var _ = pending.size() > 0 && home.locked(this::mergePending);
+            isBehind = false;
         } catch (DiskUnavailableException e) {
+            isBehind = true;
             LOG.warn("Reading without the latest rows, which cannot be merged: {}", e.getMessage());
         }
     }

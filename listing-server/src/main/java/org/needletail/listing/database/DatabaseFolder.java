@@ -34,7 +34,10 @@ final class DatabaseFolder {
     /** Lets this process's threads queue for the lock, and not poll. */
     private final ReentrantLock queue = new ReentrantLock();
 
-    DatabaseFolder(DatabaseLocation location) {
+    private final Runnable beforeQuarantine;
+
+    DatabaseFolder(DatabaseLocation location, Runnable beforeQuarantine) {
+        this.beforeQuarantine = beforeQuarantine;
         this.location = location;
         file = location.folder().resolve(location.fileName());
     }
@@ -110,6 +113,7 @@ final class DatabaseFolder {
             if (!damaged.isSameFile(FileStamp.of(file))) {
                 return false;
             }
+            beforeQuarantine.run();
             Path aside = DatabaseQuarantine.placeFor(location.kind(), location.disk(), folder());
             DurableFiles.rename(folder(), aside);
             // It tells unquarantine how long the folder has lain here.

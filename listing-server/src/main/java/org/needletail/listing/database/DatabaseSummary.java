@@ -3,6 +3,7 @@ package org.needletail.listing.database;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 import org.needletail.common.Timestamp;
 import org.needletail.listing.rows.ContainerReport;
 import org.needletail.listing.rows.Lifetime;
@@ -15,6 +16,7 @@ import org.needletail.listing.rows.RowTotals;
  * @param container empty for an account
  * @param hash of all the rows, whatever their order
  * @param markedDeleted whether this replica has taken a DELETE, and knows of no later PUT
+ * @param fence the timestamp of a container's delete that this replica has agreed to, and whose outcome it has yet to hear
  * @param totals for a container, of the rows in its own policy
  * @param reported what a container's account last heard from this replica
  * @param lastRow the highest row id ever given out, or -1
@@ -29,6 +31,7 @@ public record DatabaseSummary(
         String hash,
         Lifetime lifetime,
         boolean markedDeleted,
+        @Nullable Timestamp fence,
         Timestamp statusChangedAt,
         int policy,
         RowTotals totals,
@@ -39,6 +42,12 @@ public record DatabaseSummary(
         boolean hasTombstones,
         Map<String, Long> syncPoints,
         Optional<Timestamp> oldestSync) {
+
+    /** Has the timestamp of a delete that a quorum agreed to while the container was empty. */
+    public static final String AGREED_DELETE = "X-Container-Sysmeta-Needletail-Deleted";
+
+    /** Has the policy with which a quorum created the container while some replica could not be asked. */
+    public static final String AGREED_POLICY = "X-Container-Sysmeta-Needletail-Policy";
 
     public String path() {
         return kind == DatabaseKind.ACCOUNT ? "/" + account : "/" + account + "/" + container;
@@ -62,11 +71,29 @@ public record DatabaseSummary(
 
     /** Whether clients are told that it does not exist. */
     public boolean isDeleted() {
-        return (kind == DatabaseKind.ACCOUNT && markedDeleted) || (lifetime.endsInDelete() && count() == 0);
+        return (kind == DatabaseKind.ACCOUNT && markedDeleted)
+                || (lifetime.endsInDelete() && count() == 0)
+                || isDeletedByAgreement();
+    }
+
+    /** Rows that have come since are of writes that were never acknowledged, and do not bring the container back. */
+    public boolean isDeletedByAgreement() {
+        ListingMetadata.Item mark = metadata.items().get(AGREED_DELETE);
+        return lifetime.endsInDelete()
+                && mark != null
+                && mark.value().equals(lifetime.deletedAt().internal());
+    }
+
+    /** The highest timestamp among its lifetime and its settings. */
+    public Timestamp changedAt() {
+        return metadata.items().values().stream()
+                .map(ListingMetadata.Item::setAt)
+                .reduce(Timestamp.max(lifetime.putAt(), lifetime.deletedAt()), Timestamp::max);
     }
 
     public ContainerReport report() {
-        return new ContainerReport(lifetime.putAt(), lifetime.deletedAt(), totals.objects(), totals.bytes());
+        RowTotals shown = isDeletedByAgreement() ? RowTotals.NONE : totals;
+        return new ContainerReport(lifetime.putAt(), lifetime.deletedAt(), shown.objects(), shown.bytes());
     }
 
     public boolean owesReport() {

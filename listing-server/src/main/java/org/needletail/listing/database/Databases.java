@@ -2,9 +2,16 @@ package org.needletail.listing.database;
 
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Consumer;
 import org.needletail.common.conf.Section;
 import org.needletail.node.disk.Disk;
 import org.needletail.node.disk.Disks;
+import org.needletail.node.disk.Folders;
 import org.needletail.node.sqlite.Sql;
 
 /** One node's databases of one kind. */
@@ -21,6 +28,8 @@ public final class Databases implements AutoCloseable {
             .executor(Runnable::run)
             .build();
 
+    private volatile Consumer<DatabaseLocation> beforeQuarantine = _ -> {};
+
     public Databases(DatabaseKind kind, Section conf) {
         this.kind = kind;
         Sql.loadLibrary();
@@ -36,11 +45,16 @@ public final class Databases implements AutoCloseable {
         return disks;
     }
 
+    /** The listener runs on the disk's threads. */
+    public void beforeQuarantine(Consumer<DatabaseLocation> listener) {
+        beforeQuarantine = listener;
+    }
+
     /** The database at this place, which need not exist. */
     public Database at(Disk disk, int partition, String hash) {
         return known.get(
                 new DatabaseLocation(kind, disk, partition, hash),
-                location -> new Database(location, connections, blank));
+                location -> new Database(location, connections, blank, () -> beforeQuarantine.accept(location)));
     }
 
     @Override
@@ -48,5 +62,18 @@ public final class Databases implements AutoCloseable {
         connections.close();
         blank.close();
         disks.close();
+    }
+
+    /** Of the databases in a partition. It belongs on the disk's threads. */
+    public List<String> hashesIn(Disk disk, int partition) throws IOException {
+        List<String> hashes = new ArrayList<>();
+        for (Path suffix : Folders.entries(disk.root().resolve(kind.folder() + '/' + partition))) {
+            for (String hash : Files.isDirectory(suffix) ? Folders.list(suffix) : List.<String>of()) {
+                if (Files.exists(suffix.resolve(hash).resolve(hash + ".db"))) {
+                    hashes.add(hash);
+                }
+            }
+        }
+        return hashes;
     }
 }

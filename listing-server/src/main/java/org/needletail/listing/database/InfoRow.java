@@ -3,7 +3,9 @@ package org.needletail.listing.database;
 import java.sql.SQLException;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.Optional;
 import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
 import org.needletail.common.Timestamp;
 import org.needletail.listing.rows.ContainerReport;
 import org.needletail.listing.rows.Lifetime;
@@ -15,6 +17,8 @@ import org.needletail.node.sqlite.Sql;
 /** The one row in which a database describes itself. */
 public final class InfoRow {
     private static final String DELETED = "DELETED";
+    /** Ours, and followed by the timestamp of the delete. */
+    private static final String FENCED = "DELETING ";
 
     private final DatabaseKind kind;
     private final Sql sql;
@@ -55,6 +59,9 @@ public final class InfoRow {
                 lifetime,
                 // Swift leaves the status set when it merges a later PUT.
                 header.text("status", "").equals(DELETED) && !lifetime.outlivesDelete(),
+                fenceIn(header)
+                        .filter(fence -> fence.isAfter(lifetime.deletedAt()))
+                        .orElse(null),
                 header.timestamp("status_changed_at", Timestamp.ZERO),
                 header.policy(),
                 kind == DatabaseKind.ACCOUNT
@@ -67,6 +74,28 @@ public final class InfoRow {
                 header.number("has_tombstones") != 0,
                 syncPoints,
                 Timestamp.tryParse(header.text("oldest_sync", "")));
+    }
+
+    private static Optional<Timestamp> fenceIn(RowFields header) {
+        return Optional.of(header.text("status", ""))
+                .filter(status -> status.startsWith(FENCED))
+                .flatMap(status -> Timestamp.tryParse(status.substring(FENCED.length())));
+    }
+
+    /** Whether it is fenced or doomed. */
+    boolean isClosed() throws SQLException {
+        RowFields header = ListingSql.one(
+                sql, "SELECT status, created_at, put_timestamp, delete_timestamp FROM " + kind.headerTable);
+        Lifetime lifetime = Lifetime.from(header);
+        return lifetime.endsInDelete()
+                || fenceIn(header)
+                        .filter(fence -> fence.isAfter(lifetime.deletedAt()))
+                        .isPresent();
+    }
+
+    /** See {@link DatabaseSummary#fence}. Null lifts it. */
+    public void setFence(@Nullable Timestamp delete) throws SQLException {
+        set("status = ?", delete == null ? "" : FENCED + delete.internal());
     }
 
     void insert(String id, InitialState birth) throws SQLException {

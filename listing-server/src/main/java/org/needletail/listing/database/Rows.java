@@ -65,6 +65,16 @@ public final class Rows {
         }
     }
 
+    /** Only those of an account's rows that tell of a later creation or delete. Totals have no time, and may be the older. */
+    public void mergeLifetimes(List<Row> arrivals) throws SQLException {
+        for (Row arrival : arrivals) {
+            Numbered stored = find(arrival);
+            if (stored == null || ((ContainerRow) arrival).isNewsTo((ContainerRow) stored.row)) {
+                merge(List.of(arrival));
+            }
+        }
+    }
+
     /** A container has a row for each policy that a name was written under. An account has one for each name. */
     private @Nullable Numbered find(Row arrival) throws SQLException {
         for (Numbered stored : numbered(find, arrival.name())) {

@@ -1,5 +1,6 @@
 package org.needletail.listing.replication;
 
+import java.util.OptionalLong;
 import org.needletail.common.Timestamp;
 import org.needletail.listing.database.DatabaseSummary;
 import org.needletail.listing.rows.Lifetime;
@@ -8,6 +9,17 @@ import org.needletail.listing.rows.Lifetime;
 record PolicyClaim(int policy, Lifetime lifetime, Timestamp statusChangedAt, long objects) {
     static PolicyClaim of(DatabaseSummary summary) {
         return new PolicyClaim(summary.policy(), summary.lifetime(), summary.statusChangedAt(), summary.count());
+    }
+
+    /** A creation that failed must not win over one that a quorum took, and that has been written to. */
+    boolean yieldsTo(PolicyClaim other, OptionalLong agreed) {
+        if (agreed.isEmpty()
+                || isDeleted()
+                || other.isDeleted()
+                || (agreed.getAsLong() != policy && agreed.getAsLong() != other.policy)) {
+            return yieldsTo(other);
+        }
+        return (objects > 0) == (other.objects > 0) ? agreed.getAsLong() == other.policy : other.objects > 0;
     }
 
     /** The first creation after the last delete decides. Between two deleted replicas, the later change does. */

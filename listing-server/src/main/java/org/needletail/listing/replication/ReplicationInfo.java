@@ -6,6 +6,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.OptionalLong;
 import org.needletail.common.Timestamp;
 import org.needletail.listing.database.DatabaseKind;
 import org.needletail.listing.database.DatabaseSummary;
@@ -113,8 +114,12 @@ public record ReplicationInfo(
     }
 
     public int policyFor(DatabaseSummary own) {
+        if (claim.filter(theirs -> theirs.policy() != own.policy()).isEmpty()) {
+            return own.policy();
+        }
+        OptionalLong agreed = own.metadata().merge(metadata).headers().number(DatabaseSummary.AGREED_POLICY);
         return claim.filter(theirs -> own.kind() == DatabaseKind.CONTAINER
-                        && PolicyClaim.of(own).yieldsTo(theirs))
+                        && PolicyClaim.of(own).yieldsTo(theirs, agreed))
                 .map(PolicyClaim::policy)
                 .orElse(own.policy());
     }

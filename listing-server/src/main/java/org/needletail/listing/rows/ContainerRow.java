@@ -36,10 +36,13 @@ public record ContainerRow(String name, String putAt, String deletedAt, long obj
         return isAfter(deletedAt, putAt);
     }
 
-    /** The totals have no time of their own, so the last to arrive count. */
+    /** The totals have no time of their own, so the last to arrive count, unless they are from before a delete. */
     @Override
     public Row over(Row stored) {
         ContainerRow old = (ContainerRow) stored;
+        if (old.tellsOfDelete() && isAfter(old.deletedAt, deletedAt) && !isNewsTo(old)) {
+            return old;
+        }
         return new ContainerRow(
                 name,
                 isAfter(old.putAt, putAt) ? old.putAt : putAt,
@@ -47,6 +50,10 @@ public record ContainerRow(String name, String putAt, String deletedAt, long obj
                 objects,
                 bytes,
                 policy);
+    }
+
+    public boolean isNewsTo(ContainerRow stored) {
+        return isAfter(putAt, stored.putAt) || isAfter(deletedAt, stored.deletedAt);
     }
 
     private static boolean isAfter(String one, String other) {

@@ -6,6 +6,8 @@ import java.util.Map;
 import java.util.OptionalInt;
 import java.util.Set;
 import org.needletail.cluster.Environment;
+import org.needletail.cluster.wire.NodeClient;
+import org.needletail.cluster.wire.OrderedListingWrite;
 import org.needletail.common.Timestamp;
 import org.needletail.common.conf.Section;
 import org.needletail.common.conf.SwiftConf;
@@ -33,15 +35,19 @@ public final class AccountServer {
     private final MetadataRules metadata;
     private final String autoCreatePrefix;
 
-    private AccountServer(Section conf, Environment environment) {
+    private final Ordering ordering;
+
+    private AccountServer(Section conf, ListingNode node) {
+        Environment environment = node.environment();
         swift = environment.cluster().conf();
         clock = environment.clock();
         metadata = new MetadataRules(DatabaseKind.ACCOUNT, swift.constraints(), Set.of());
         autoCreatePrefix = Router.autoCreatePrefix(conf, environment);
+        ordering = new Ordering(new NodeClient(environment, conf, 3), node, metadata);
     }
 
     public static Handler handler(Section conf, ListingNode node) {
-        var server = new AccountServer(conf, node.environment());
+        var server = new AccountServer(conf, node);
         Map<String, Router.Method> methods = Map.of(
                 "PUT",
                 server::put,
@@ -52,8 +58,27 @@ public final class AccountServer {
                 "GET",
                 server::read,
                 "HEAD",
-                server::read);
-        return new NodeHandler("account-server", conf, new Router(conf, node, methods));
+                server::read,
+                OrderedListingWrite.PREPARE,
+                server::prepare);
+        return new NodeHandler("account-server", conf, new Router(conf, node, server.ordering.around(methods)));
+    }
+
+    private Response prepare(Request request, DatabaseAddress address) throws IOException {
+        ListingMetadata sent = metadata.sentIn(request, Backend.requireTimestamp(request));
+        boolean isPut = "PUT".equals(request.headers().get(Backend.INTENT));
+        return ordering.prepared.prepare(request, address, 0, present -> {
+            if (present == null && !isPut) {
+                throw new HttpError(404);
+            }
+            if (present != null && (isPut ? present.isDoomed() : present.isDeleted())) {
+                throw new HttpError(
+                        withStatusOf(present, isPut ? Response.text(403, "Recently deleted") : Response.of(404)));
+            }
+            if (present != null) {
+                metadata.check(sent, present);
+            }
+        });
     }
 
     private Response put(Request request, DatabaseAddress address) throws IOException {

@@ -9,8 +9,13 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.Set;
+import java.util.function.IntPredicate;
+import org.needletail.cluster.Cluster;
 import org.needletail.cluster.Environment;
+import org.needletail.cluster.Placement;
+import org.needletail.cluster.wire.Ballot;
 import org.needletail.cluster.wire.NodeClient;
+import org.needletail.cluster.wire.OrderedListingWrite;
 import org.needletail.cluster.wire.Target;
 import org.needletail.cluster.wire.UpdateRoute;
 import org.needletail.common.Text;
@@ -53,7 +58,12 @@ public final class ContainerServer {
     private final MetadataRules metadata;
     private final ObjectUpdates objects;
 
-    private ContainerServer(Section conf, Environment environment) {
+    private final Cluster cluster;
+    private final Ordering ordering;
+
+    private ContainerServer(Section conf, ListingNode node) {
+        Environment environment = node.environment();
+        cluster = environment.cluster();
         swift = environment.cluster().conf();
         clock = environment.clock();
         nodes = new NodeClient(environment, conf, 3);
@@ -64,10 +74,11 @@ public final class ContainerServer {
         }
         metadata = new MetadataRules(DatabaseKind.CONTAINER, swift.constraints(), alsoKept);
         objects = new ObjectUpdates(conf, environment);
+        ordering = new Ordering(nodes, node, metadata);
     }
 
     public static Handler handler(Section conf, ListingNode node) {
-        var server = new ContainerServer(conf, node.environment());
+        var server = new ContainerServer(conf, node);
         Map<String, Router.Method> methods = Map.of(
                 "PUT",
                 server::put,
@@ -80,8 +91,35 @@ public final class ContainerServer {
                 "HEAD",
                 server::read,
                 "UPDATE",
-                server.objects::update);
-        return new NodeHandler("container-server", conf, new Router(conf, node, methods));
+                server.objects::update,
+                OrderedListingWrite.PREPARE,
+                server::prepare);
+        return new NodeHandler("container-server", conf, new Router(conf, node, server.ordering.around(methods)));
+    }
+
+    private Response prepare(Request request, DatabaseAddress address) throws IOException {
+        ListingMetadata sent = metadata.sentIn(request, Backend.requireTimestamp(request));
+        OptionalInt asked = objects.policy(request, Backend.POLICY_INDEX);
+        String method = request.headers().get(Backend.INTENT, "");
+        return ordering.prepared.prepare(request, address, policyOfNew(request), present -> {
+            if (present == null || present.isDeleted()) {
+                if (!method.equals("PUT")) {
+                    throw new HttpError(404);
+                }
+            } else if (method.equals("DELETE")
+                    ? !present.isEmpty()
+                    : asked.orElse(present.policy()) != present.policy()) {
+                throw new HttpError(409);
+            } else {
+                metadata.check(sent, present);
+            }
+        });
+    }
+
+    private int policyOfNew(Request request) {
+        return objects.policy(request, Backend.POLICY_INDEX)
+                .orElseGet(() -> objects.policy(request, Backend.POLICY_DEFAULT)
+                        .orElse(swift.policies().defaultPolicy().index()));
     }
 
     private Response put(Request request, DatabaseAddress address) throws IOException {
@@ -93,13 +131,20 @@ public final class ContainerServer {
             throw DatabaseException.sharded(address.database().location());
         }
         OptionalInt asked = objects.policy(request, Backend.POLICY_INDEX);
-        int policy = asked.orElseGet(() -> objects.policy(request, Backend.POLICY_DEFAULT)
-                .orElse(swift.policies().defaultPolicy().index()));
+        int policy = policyOfNew(request);
         ListingMetadata sent = metadata.sentIn(request, when);
+        ListingMetadata initial = request.headers().has(Backend.SOME_UNHEARD)
+                ? sent.merge(ListingMetadata.of(new Headers().set(DatabaseSummary.AGREED_POLICY, policy), when))
+                : sent;
         List<Target> accounts = UpdateRoute.ACCOUNT.targets(request.headers());
         if (address.database()
                 .create(new InitialState(
-                        address.account(), address.container(), Timestamp.of(clock.instant()), when, policy, sent))) {
+                        address.account(),
+                        address.container(),
+                        Timestamp.of(clock.instant()),
+                        when,
+                        policy,
+                        initial))) {
             return report(
                     request,
                     address,
@@ -121,10 +166,18 @@ public final class ContainerServer {
             } else if (asked.orElse(before.policy()) != before.policy()) {
                 throw new HttpError(Response.of(409).header(Backend.POLICY_INDEX, Integer.toString(before.policy())));
             }
-            touch(tables, before, when, sent);
+            touch(tables, before, when, before.isDeleted() ? afresh(before, initial, when) : sent);
             return new Outcome(before.isDeleted() ? 201 : 202, tables.summary());
         });
         return report(request, address, accounts, outcome);
+    }
+
+    /** An agreed delete also covers the settings that the replicas which took it had missed. */
+    private static ListingMetadata afresh(DatabaseSummary deleted, ListingMetadata initial, Timestamp when) {
+        return !deleted.isDeletedByAgreement()
+                ? initial
+                : initial.merge(deleted.metadata().clearedAt(deleted.lifetime().deletedAt()))
+                        .merge(ListingMetadata.of(new Headers().set(DatabaseSummary.AGREED_DELETE, ""), when));
     }
 
     private Response post(Request request, DatabaseAddress address) throws IOException {
@@ -156,6 +209,13 @@ public final class ContainerServer {
         }
         Timestamp when = Backend.requireTimestamp(request);
         List<Target> accounts = UpdateRoute.ACCOUNT.targets(request.headers());
+        if (request.headers().has(Backend.ORDERED)) {
+            return report(
+                    request,
+                    address,
+                    accounts,
+                    new Outcome(204, ordering.prepared.delete(request, address.database())));
+        }
         Outcome outcome = address.database().write(tables -> {
             DatabaseSummary before = tables.summary();
             if (!before.isEmpty()) {
@@ -171,18 +231,21 @@ public final class ContainerServer {
     }
 
     /** Tells the account, and answers 404 only if it has gone. What fails here, the updater sends later. */
-    private Response report(Request request, DatabaseAddress address, List<Target> accounts, Outcome outcome) {
+    private Response report(Request request, DatabaseAddress address, List<Target> accounts, Outcome outcome)
+            throws IOException {
         if (outcome.status == 409) {
             return Response.of(409);
         }
         Headers headers = outcome.report
                 .headers(outcome.policy)
                 .set(ContainerReport.OVERRIDE_DELETED, request.headers().get(ContainerReport.OVERRIDE_DELETED));
-        Request update = Request.of("PUT", "/" + address.account() + "/" + address.container())
-                .withHeaders(headers);
-        boolean accountGone = !accounts.isEmpty();
+        String path = "/" + address.account() + "/" + address.container();
+        boolean accountGone =
+                request.headers().has(Backend.ORDERED) ? !reportToQuorum(address, path, headers) : !accounts.isEmpty();
         for (Target account : accounts) {
-            accountGone &= nodes.call(account, update).status() == 404;
+            accountGone &= nodes.call(account, Request.of("PUT", path).withHeaders(headers))
+                            .status()
+                    == 404;
         }
         return accountGone
                 ? Response.of(404)
@@ -190,9 +253,27 @@ public final class ContainerServer {
                         .header(Backend.POLICY_INDEX, request.is("PUT") ? Integer.toString(outcome.policy) : null);
     }
 
+    /** False if the account has gone. Answers 503 unless its listing is sure to show the change. */
+    private boolean reportToQuorum(DatabaseAddress address, String path, Headers report) throws IOException {
+        Placement account = cluster.placeAccount(address.account());
+        IntPredicate isSuccess = status -> status / 100 == 2;
+        Ballot ballot = Ballot.ask(
+                nodes,
+                new Placement(path, account.ring(), account.partition(), account.primaries()),
+                _ -> true,
+                "PUT",
+                report,
+                so -> so.isQuorum(isSuccess));
+        if (!ballot.isQuorum(isSuccess) && !ballot.isQuorum(status -> status == 404)) {
+            throw new HttpError(503, "Too few of the account's replicas have heard of it.");
+        }
+        return ballot.isQuorum(isSuccess);
+    }
+
     private Response read(Request request, DatabaseAddress address) throws IOException {
         boolean listsObjects = request.is("GET") && !isAboutShards(request);
         OptionalInt asked = listsObjects ? objects.policy(request, Backend.POLICY_INDEX) : OptionalInt.empty();
+
         Optional<ListingResponse> found = ListingResponse.read(
                 listsObjects ? request : request.withMethod("HEAD"),
                 address.database(),

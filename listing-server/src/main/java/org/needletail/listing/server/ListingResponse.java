@@ -31,7 +31,11 @@ record ListingResponse(DatabaseSummary summary, List<ListedRow> entries) {
             throws IOException {
         try {
             if (request.is("HEAD")) {
-                return Optional.of(new ListingResponse(database.summary(), List.of()));
+                return Optional.of(new ListingResponse(
+                        request.headers().has(Backend.SETTINGS_ONLY)
+                                ? database.summaryWithoutPendingRows()
+                                : database.summary(),
+                        List.of()));
             }
             RowSelection selection = selection(request, database.location().kind(), maxLimit);
             return Optional.of(database.read(tables -> {

@@ -51,6 +51,13 @@ final class MetadataRules {
         }
     }
 
+    /** Answers 400 if {@link #apply} would. */
+    void check(ListingMetadata update, DatabaseSummary before) {
+        if (!update.items().isEmpty()) {
+            var _ = withinLimits(before.metadata().merge(update));
+        }
+    }
+
     Headers shown(DatabaseSummary summary) {
         Timestamp lastChange = summary.metadata().items().values().stream()
                 .map(ListingMetadata.Item::setAt)

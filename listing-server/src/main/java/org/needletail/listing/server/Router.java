@@ -6,8 +6,12 @@ import java.util.Map;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.function.Supplier;
+import java.util.stream.Collectors;
 import org.needletail.cluster.Environment;
+import org.needletail.cluster.wire.OrderedListingWrite;
+import org.needletail.cluster.wire.Reserver;
 import org.needletail.common.PathHasher;
+import org.needletail.common.Text;
 import org.needletail.common.Urls;
 import org.needletail.common.conf.Section;
 import org.needletail.listing.database.Database;
@@ -16,11 +20,16 @@ import org.needletail.listing.database.DatabaseKind;
 import org.needletail.listing.database.DatabaseLocation;
 import org.needletail.listing.database.Databases;
 import org.needletail.listing.database.ListingNode;
+import org.needletail.listing.replication.ListingPull;
 import org.needletail.listing.replication.ReplicationEndpoint;
 import org.needletail.node.disk.Disk;
 import org.needletail.node.disk.FreeSpace;
 import org.needletail.node.reclaim.Watermarks;
+import org.needletail.node.server.Backend;
 import org.needletail.node.server.NodePath;
+import org.needletail.node.voting.Founding;
+import org.needletail.node.voting.Standing;
+import org.needletail.node.voting.Voters;
 import org.needletail.transport.Handler;
 import org.needletail.transport.Http;
 import org.needletail.transport.HttpError;
@@ -32,8 +41,10 @@ import org.slf4j.LoggerFactory;
 /** What both servers do before a request reaches its method: find its database, and turn it away if the disk is full. */
 final class Router implements Handler {
     private static final Logger LOG = LoggerFactory.getLogger(Router.class);
-    private static final Set<String> TAKE_SPACE =
-            Set.of("PUT", "POST", "UPDATE", ReplicationEndpoint.REPLICATE, ReplicationEndpoint.SNAPSHOT);
+    private static final Set<String> TAKE_SPACE = Set.of(
+            "PUT", "POST", "UPDATE", QuorumSync.FETCH, ReplicationEndpoint.REPLICATE, ReplicationEndpoint.SNAPSHOT);
+    private static final Set<String> OURS =
+            Set.of(OrderedListingWrite.PREPARE, Reserver.RELEASE, ListingPull.METHOD, QuorumSync.FETCH);
     private static final String RESERVED = "\0";
 
     /** Answers one method. */
@@ -87,14 +98,61 @@ final class Router implements Handler {
         if (request.is(Watermarks.METHOD)) {
             return node.watermarks().answer(request);
         }
-        if (request.is("OPTIONS") || !allowed.contains(request.method())) {
-            return Response.of(request.is("OPTIONS") ? 200 : 405).header(Http.ALLOW, String.join(", ", allowed));
+        if (request.is(Founding.ASK) || request.is(Founding.TELL)) {
+            return Founding.answer(request, node.allVoters());
         }
+        if (request.is(ListingPull.INVENTORY)) {
+            return inventory(request);
+        }
+        if (request.is("OPTIONS") || !allowed.contains(request.method())) {
+            return Response.of(request.is("OPTIONS") ? 200 : 405)
+                    .header(
+                            Http.ALLOW,
+                            allowed.stream()
+                                    .filter(method -> !OURS.contains(method))
+                                    .collect(Collectors.joining(", ")));
+        }
+        Method method = methods.get(request.method());
+        if (method == null) {
+            return answering(request, _ -> replication.handle(request, replica(request)));
+        }
+        DatabaseAddress address = address(request);
+        DatabaseLocation location = address.database().location();
+        return withStanding(request, location.disk(), location.partition(), _ -> method.handle(request, address));
+    }
+
+    private Response inventory(Request request) throws IOException {
+        NodePath path = NodePath.parse(request.path(), 0, 0);
+        Disk disk = databases.disks().get(path.device());
+        node.watermarks().refuseIfStale(disk, node.folder());
+        return withStanding(
+                request,
+                disk,
+                path.partition(),
+                _ -> Response.of(
+                        200,
+                        "text/plain",
+                        Text.encode(String.join("\n", disk.call(() -> databases.hashesIn(disk, path.partition()))))));
+    }
+
+    /** An answer counts toward a quorum only if the device was a voter from the request's start to its end. */
+    private Response withStanding(Request request, Disk disk, int partition, Handler handler) throws IOException {
+        Voters voters = node.voters();
+        if (voters == null) {
+            return answering(request, handler);
+        }
+        Standing before = voters.standing(disk, partition);
+        return answering(request, handler)
+                .header(
+                        Backend.STANDING,
+                        before.throughout(voters.standing(disk, partition)).toString());
+    }
+
+    private static Response answering(Request request, Handler handler) throws IOException {
         try {
-            Method method = methods.get(request.method());
-            return method == null
-                    ? replication.handle(request, replica(request))
-                    : method.handle(request, address(request));
+            return handler.handle(request);
+        } catch (HttpError refusal) {
+            return refusal.response();
         } catch (DatabaseException e) {
             if (e.isMissing()) {
                 return Response.of(404);
@@ -131,11 +189,15 @@ final class Router implements Handler {
     private Database database(Request request, NodePath path, String hash) throws IOException {
         Disk disk = databases.disks().get(path.device());
         node.watermarks().refuseIfStale(disk, node.folder());
-        if (TAKE_SPACE.contains(request.method())) {
+        boolean prepares = request.is(OrderedListingWrite.PREPARE);
+        if (TAKE_SPACE.contains(prepares ? request.headers().get(Backend.INTENT, "") : request.method())) {
             freeSpace.require(disk, 0);
         }
-        if (!request.isRead()) {
+        if (!request.isRead() && !request.is(ListingPull.METHOD)) {
             node.watermarks().beforeWrite(disk, node.folder());
+            if (node.voters() != null) {
+                node.voters().beforeWrite(disk);
+            }
         }
         return databases.at(disk, path.partition(), hash);
     }

@@ -10,6 +10,7 @@ import java.util.concurrent.ThreadLocalRandom;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.needletail.cluster.Cluster;
+import org.needletail.cluster.Consistency;
 import org.needletail.cluster.Placement;
 import org.needletail.cluster.Redundancy;
 import org.needletail.cluster.layer.ObjectInfo;
@@ -109,7 +110,7 @@ public record ReplicaProber(Cluster cluster, NodeClient nodes) {
         return new ReplicaSurvey(
                 null,
                 placement,
-                new Redundancy(placement.primaries().size(), null),
+                new Redundancy(placement.primaries().size(), null, Consistency.EVENTUAL),
                 look(devicesOf(placement), placement, null));
     }
 

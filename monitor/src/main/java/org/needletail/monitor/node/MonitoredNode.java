@@ -6,6 +6,7 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.needletail.cluster.Environment;
 import org.needletail.common.Urls;
@@ -20,6 +21,7 @@ import org.needletail.node.StorageService;
 import org.needletail.node.daemon.Daemon;
 import org.needletail.node.daemon.Scheduler;
 import org.needletail.node.reclaim.RepairReport;
+import org.needletail.node.voting.Voters;
 import org.needletail.object.ObjectService;
 import org.needletail.transport.Handler;
 import org.needletail.transport.Request;
@@ -121,7 +123,7 @@ public final class MonitoredNode implements Service {
             scrape.flag("pass_failed", "Whether it ended in an error", pass.failure() != null, "daemon", daemon);
             scrape.gauge(
                     "pass_errors",
-                    "How many of its passes have, since the server started",
+                    "Failed passes, and devices or items that passes have skipped, since the server started",
                     (double) pass.errors(),
                     "daemon",
                     daemon);
@@ -144,7 +146,8 @@ public final class MonitoredNode implements Service {
                         Duration.between(startedAt, now).toSeconds(),
                         unloaded,
                         repairs,
-                        inquiries.heartbeats().heard()));
+                        inquiries.heartbeats().heard(),
+                        service.voters().stream().collect(Collectors.toMap(Voters::folder, Voters::catchingUp))));
     }
 
     @Override

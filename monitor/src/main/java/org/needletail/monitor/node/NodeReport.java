@@ -33,7 +33,12 @@ public record NodeReport(
      * @param seconds since it started
      * @param unloaded the shared files whose contents are not what it works with
      * @param proxies those that have reported to it lately
+     * @param catchingUp by data folder and device, the partitions in which the device counts toward no quorum yet
      */
     public record Running(
-            long seconds, List<String> unloaded, List<RepairReport> repairs, List<Heartbeats.Heard> proxies) {}
+            long seconds,
+            List<String> unloaded,
+            List<RepairReport> repairs,
+            List<Heartbeats.Heard> proxies,
+            Map<String, Map<String, List<Integer>>> catchingUp) {}
 }

@@ -21,12 +21,14 @@ import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.needletail.cluster.Cluster;
+import org.needletail.cluster.Consistency;
 import org.needletail.cluster.Environment;
 import org.needletail.cluster.Redundancy;
 import org.needletail.cluster.queue.QueueClient;
 import org.needletail.cluster.quorum.QuorumContainerLayer;
 import org.needletail.cluster.wire.NodeClient;
 import org.needletail.common.conf.Layout;
+import org.needletail.common.conf.Policies;
 import org.needletail.common.conf.Policy;
 import org.needletail.gateway.site.OffsiteRegistry;
 import org.needletail.lifepoints.LifepointQueue;
@@ -170,6 +172,11 @@ public final class ClusterInspector {
             Probe probe = probes.get(ServerCalls.serverOf(device));
             return probe != null && probe.hasLost(device.name());
         };
+        Consistency ifAsked = probes.values().stream()
+                        .anyMatch(probe -> probe.isUp() && probe.running().isEmpty())
+                ? Consistency.MIXED
+                : Consistency.STRONG;
+        Policies policies = cluster.conf().policies();
         List<Copies> rings = new ArrayList<>();
         for (Policy policy : policiesInUse(reports)) {
             Ring ring = cluster.objectRing(policy);
@@ -179,27 +186,32 @@ public final class ClusterInspector {
             }
             var comparison = new PartitionComparison(callers, probes, policy, ring);
             Map<Integer, Agreement> sample = PartitionSample.compare(comparison);
+            var redundancy = new Redundancy(
+                    (int) ring.replicaCount(),
+                    policy.isErasureCoded() ? cluster.codec(policy) : null,
+                    policies.asksForStrongConsistency(policy) ? ifAsked : Consistency.EVENTUAL);
             var count = new CopyCount(
-                    ring,
-                    policy.erasure(),
-                    new Redundancy((int) ring.replicaCount(), policy.isErasureCoded() ? cluster.codec(policy) : null),
-                    isLost,
-                    sample,
-                    Divergence.in(sample, comparison));
+                    ring, policy.erasure(), redundancy, isLost, sample, Divergence.in(sample, comparison));
             count.behind().forEach(map::addBehind);
-            rings.add(count.as(policy.name(), RepairSummary.of(ring, folder, probes), true));
+            rings.add(count.as(
+                    policy.name(),
+                    RepairSummary.of(ring, folder, probes),
+                    new ServingTolerance(ring, folder, redundancy, probes, isLost).count(),
+                    true));
         }
         for (var listing : List.of(
                 Map.entry("containers", cluster.containerRing()), Map.entry("accounts", cluster.accountRing()))) {
             Ring ring = listing.getValue();
-            rings.add(new CopyCount(
-                            ring,
-                            Optional.empty(),
-                            new Redundancy((int) ring.replicaCount(), null),
-                            isLost,
-                            Map.of(),
-                            Map.of())
-                    .as(listing.getKey(), RepairSummary.of(ring, listing.getKey(), probes), false));
+            var redundancy = new Redundancy(
+                    (int) ring.replicaCount(),
+                    null,
+                    policies.anyAsksForStrongConsistency() ? ifAsked : Consistency.EVENTUAL);
+            rings.add(new CopyCount(ring, Optional.empty(), redundancy, isLost, Map.of(), Map.of())
+                    .as(
+                            listing.getKey(),
+                            RepairSummary.of(ring, listing.getKey(), probes),
+                            new ServingTolerance(ring, listing.getKey(), redundancy, probes, isLost).count(),
+                            false));
         }
         return rings;
     }

@@ -131,7 +131,17 @@ public record ClusterStatus(
             int spare,
             int spareWhenWhole,
             int unexamined,
-            Sync sync) {}
+            Sync sync,
+            Serving serving) {}
+
+    /**
+     * What one ring promises, and how far it is from refusing requests.
+     *
+     * @param consistency {@code strong}, {@code eventual}, or {@code mixed} while some server is Swift's or an earlier release's
+     * @param spare how many more devices the worst partition can lose and still serve; negative if it does not serve now
+     * @param catchingUp partitions with a primary that counts toward no quorum yet
+     */
+    public record Serving(String consistency, int spare, int catchingUp) {}
 
     /**
      * What repair last found in one ring, on the devices that hold something of it. See {@link RepairReport}.

@@ -117,7 +117,7 @@ final class CopyCount {
     }
 
     /** Where not every partition was compared just now, what repair left out of sync counts too. */
-    Copies as(String name, ClusterStatus.Sync sync, boolean countsPartitions) {
+    Copies as(String name, ClusterStatus.Sync sync, ClusterStatus.Serving serving, boolean countsPartitions) {
         if (compared < ring.partitionCount() && sync.outOfSync() > 0) {
             lacking = (int) Math.max(lacking, countsPartitions ? sync.outOfSync() : 1);
             // An archive is compared only with its neighbours, so repair cannot count its fragments.
@@ -139,6 +139,7 @@ final class CopyCount {
                 spare,
                 spareWhenWhole(),
                 unexamined,
-                sync);
+                sync,
+                serving);
     }
 }

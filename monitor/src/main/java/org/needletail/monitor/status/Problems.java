@@ -157,6 +157,9 @@ final class Problems {
                                     : "can take " + (ring.unexamined() > 0 ? "at most " : "")
                                             + HumanUnits.count(ring.spare(), "more failure")));
         }
+        if (ring.serving().spare() < 0 && ring.spare() >= 0 && ring.lacking() > 0) {
+            found.add(ring.name() + ": some partitions have no quorum of primaries, so their requests get 503");
+        }
         ClusterStatus.Sync sync = ring.sync();
         if (sync.outOfSync() > 0 && ring.compared() < ring.partitions()) {
             found.add(ring.name() + ": repair left at least " + HumanUnits.number(sync.outOfSync())

@@ -129,6 +129,11 @@ public record StatusMetrics(Scrape scrape) {
                 "How many more the worst partition can lose; -1 if unreadable",
                 ring.spare(),
                 labels);
+        scrape.gauge(
+                "ring_serving_spare_devices",
+                "How many more the worst partition can lose and still serve; -1 if it does not",
+                ring.serving().spare(),
+                labels);
         ClusterStatus.Sync sync = ring.sync();
         scrape.gauge(
                 "ring_overdue_devices",

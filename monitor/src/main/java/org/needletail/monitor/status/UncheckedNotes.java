@@ -59,8 +59,16 @@ final class UncheckedNotes {
             add("Not compared in full, since repair has not yet been through every device: "
                     + String.join(", ", unrepaired));
         }
+        if (rings.stream().anyMatch(ring -> ring.serving().consistency().equals("mixed"))) {
+            add(
+                    "Consistency is eventual, and If-Match on a write is refused, while some server is Swift's or an earlier release's");
+        }
         for (Copies ring : rings) {
             ClusterStatus.Sync sync = ring.sync();
+            if (ring.serving().catchingUp() > 0) {
+                add(ring.name() + ": in " + HumanUnits.count(ring.serving().catchingUp(), "partition")
+                        + " a primary is still catching up, and counts toward no quorum");
+            }
             if (sync.neverSynced() > 0 && !unrepaired.contains(ring.name())) {
                 add(ring.name() + ": repair has yet to sync " + HumanUnits.count(sync.neverSynced(), "device")
                         + " for the first time, and tombstones are kept until then");

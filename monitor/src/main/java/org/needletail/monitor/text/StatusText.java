@@ -118,8 +118,16 @@ public final class StatusText {
     }
 
     private static Table rings(ClusterStatus status) {
-        var table =
-                new Table("RING", "SCHEME", "PARTITIONS", "COMPARED", "REPAIR PASSED", "LACK COPIES", "WORST CAN LOSE");
+        var table = new Table(
+                "RING",
+                "SCHEME",
+                "PARTITIONS",
+                "COMPARED",
+                "REPAIR PASSED",
+                "LACK COPIES",
+                "WORST CAN LOSE",
+                "AND STILL SERVE",
+                "CONSISTENCY");
         for (Copies ring : status.rings()) {
             boolean whole = ring.compared() == ring.partitions();
             table.add(
@@ -131,7 +139,9 @@ public final class StatusText {
                     HumanUnits.number(ring.lacking()) + (whole ? "" : " known"),
                     ring.spare() < 0
                             ? "unreadable"
-                            : (ring.unexamined() > 0 ? "at most " : "") + ring.spare() + " more");
+                            : (ring.unexamined() > 0 ? "at most " : "") + ring.spare() + " more",
+                    ring.serving().spare() < 0 ? "not serving" : ring.serving().spare() + " more",
+                    ring.serving().consistency());
         }
         return table;
     }

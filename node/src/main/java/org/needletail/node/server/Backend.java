@@ -70,6 +70,49 @@ public final class Backend {
     /** Ours: this 507 is for lack of room alone, and the device holds nothing protected under that name. */
     public static final String UNPROTECTED = "X-Backend-Needletail-Unprotected";
 
+    /** Ours: on each answer of a server that can order writes. */
+    public static final String ORDERS_WRITES = "X-Backend-Needletail-Orders-Writes";
+
+    /** Ours: the request is part of a linearizable read or write. */
+    public static final String ORDERED = "X-Backend-Needletail-Ordered";
+
+    /** Ours: the id under which a write's timestamp is reserved. */
+    public static final String RESERVATION = "X-Backend-Needletail-Reservation";
+
+    /** Ours: the version that a conditional write is to replace. */
+    public static final String BASE = "X-Backend-Needletail-Base";
+
+    /** Ours: with a 409, the timestamp that a write must pass. */
+    public static final String FLOOR = "X-Backend-Needletail-Floor";
+
+    /** Ours: the timestamp of a conditional write which was promised that the version in this answer would not count. */
+    public static final String CONTESTED_BY = "X-Backend-Needletail-Contested-By";
+
+    /** Ours: that conditional write may still be under way. */
+    public static final String CONTEST_IS_LIVE = "X-Backend-Needletail-Contest-Is-Live";
+
+    /** Ours: the container replicas that have taken the row of an ordered write, each as {@code IP:PORT/DEVICE=STANDING}. */
+    public static final String LISTED_ON = "X-Backend-Needletail-Listed-On";
+
+    /** Ours: the device's standing in the partition, in each answer about a ring with strong consistency. */
+    public static final String STANDING = "X-Backend-Needletail-Standing";
+    /** Ours: the method of the write that is being reserved or prepared. */
+    public static final String INTENT = "X-Backend-Needletail-Intent";
+    /** Ours: with a 409, a POST is to take the first timestamp past the floor, since an upload with a later one is under way. */
+    public static final String STAY_LOW = "X-Backend-Needletail-Stay-Low";
+    /** Ours: the replica of a listing has caught up with a quorum before it answered. */
+    public static final String CAUGHT_UP = "X-Backend-Needletail-Caught-Up";
+    /** Ours: who sends this. A reader will rely on the settings for the time of a lease, and a writer forgets them itself. */
+    public static final String LEASE_HOLDER = "X-Backend-Needletail-Lease-Holder";
+    /** Ours: for how many milliseconds others may still rely on the settings from before this change. */
+    public static final String LEASE_LEFT = "X-Backend-Needletail-Lease-Left";
+    /** Ours: the write is to fail rather than take a later timestamp, because its name is made from this one. */
+    public static final String KEEP_TIMESTAMP = "X-Backend-Needletail-Keep-Timestamp";
+    /** Ours: not every replica has agreed to this change, so one may hold what an earlier, failed one has left. */
+    public static final String SOME_UNHEARD = "X-Backend-Needletail-Some-Unheard";
+    /** Ours: the reader of a listing needs no totals. */
+    public static final String SETTINGS_ONLY = "X-Backend-Needletail-Settings-Only";
+
     private Backend() {}
 
     /** What the request's conditional headers are to be compared with. */

@@ -38,7 +38,7 @@ public final class NodeHandler implements Handler {
             return Response.text(200, "OK");
         }
         long start = System.nanoTime();
-        Response response = server.respond(request);
+        Response response = server.respond(request).header(Backend.ORDERS_WRITES, "1");
         if (logRequests) {
             boolean routine = request.is("REPLICATE")
                     || request.is("SSYNC")

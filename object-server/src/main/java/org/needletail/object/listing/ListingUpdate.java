@@ -1,12 +1,17 @@
 package org.needletail.object.listing;
 
+import java.io.IOException;
+import org.jspecify.annotations.Nullable;
 import org.needletail.cluster.wire.ListingCodec;
 import org.needletail.common.ManifestSize;
 import org.needletail.common.Metadata;
 import org.needletail.common.ObjectName;
 import org.needletail.common.Timestamp;
 import org.needletail.common.conf.Policy;
+import org.needletail.diskfile.DiskFile;
+import org.needletail.diskfile.FileSelector;
 import org.needletail.diskfile.MetadataKeys;
+import org.needletail.diskfile.ObjectFile;
 import org.needletail.diskfile.ObjectGuard;
 import org.needletail.diskfile.StoredObject;
 import org.needletail.node.server.Backend;
@@ -105,5 +110,26 @@ public record ListingUpdate(String method, ObjectName name, Headers headers) {
 
     Request toRequest() {
         return Request.of(method, name.path()).withHeaders(headers.copy().set(Http.CONTENT_LENGTH, 0));
+    }
+
+    /** For what a device holds now; null for nothing. It belongs on the disk's threads. */
+    static @Nullable ListingUpdate of(DiskFile folder, ObjectGuard guard) throws IOException {
+        Policy policy = folder.partition().policy();
+        try (DiskFile.Lookup found = folder.open(FileSelector.DURABLE)) {
+            StoredObject object = found.object();
+            ObjectFile tombstone = found.state().tombstone();
+            if (object != null) {
+                return ObjectName.parse(object.name())
+                        .map(name -> object.postedMetadata()
+                                .map(posted -> post(name, policy, object.dataMetadata(), posted, guard))
+                                .orElseGet(() -> put(name, policy, object.dataMetadata(), new Metadata(), guard)))
+                        .orElse(null);
+            }
+            return tombstone == null
+                    ? null
+                    : ObjectName.parse(folder.checkName(tombstone))
+                            .map(name -> delete(name, policy.index(), tombstone.timestamp()))
+                            .orElse(null);
+        }
     }
 }

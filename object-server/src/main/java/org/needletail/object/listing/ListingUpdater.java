@@ -1,14 +1,17 @@
 package org.needletail.object.listing;
 
-import static java.util.Objects.requireNonNullElse;
-
 import java.io.IOException;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.InstantSource;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
 import org.needletail.cluster.Environment;
 import org.needletail.cluster.queue.ExpiryQueue;
+import org.needletail.cluster.wire.ListingReceipts;
 import org.needletail.cluster.wire.NodeClient;
 import org.needletail.cluster.wire.Target;
 import org.needletail.cluster.wire.UpdateRoute;
@@ -16,12 +19,14 @@ import org.needletail.common.ObjectName;
 import org.needletail.common.Text;
 import org.needletail.common.Timestamp;
 import org.needletail.common.conf.Section;
+import org.needletail.diskfile.DiskFile;
 import org.needletail.diskfile.ObjectGuard;
 import org.needletail.diskfile.Partition;
 import org.needletail.node.server.Backend;
 import org.needletail.node.tasks.Fanout;
 import org.needletail.object.store.ObjectNode;
 import org.needletail.transport.Request;
+import org.needletail.transport.Response;
 
 /** Delivers the listing updates of a request before it is answered, or else saves them. */
 public final class ListingUpdater {
@@ -43,9 +48,43 @@ public final class ListingUpdater {
         patience = conf.seconds("container_update_timeout", 1);
     }
 
-    /** Updates the container replicas that the request names. */
-    public void update(Partition partition, Request request, ListingUpdate update) throws IOException {
-        deliver(partition, UpdateRoute.CONTAINER.targets(request.headers()), update);
+    /** Updates the container replicas that the request names. Gives the value of {@link Backend#LISTED_ON}, if the request is ordered. */
+    public @Nullable String update(Partition partition, Request request, ListingUpdate update) throws IOException {
+        boolean ordered = request.headers().has(Backend.ORDERED);
+        List<String> listed = deliver(partition, UpdateRoute.CONTAINER.targets(request.headers()), update, ordered);
+        return ordered ? String.join(",", listed) : null;
+    }
+
+    /** Sends the row of what is here now, if that is as new as the request, and saves nothing. It waits until a majority has the row, and then briefly for the rest. */
+    public String relist(DiskFile folder, Request request) throws IOException {
+        ListingUpdate row = folder.disk().call(() -> ListingUpdate.of(folder, guard));
+        if (row == null
+                || Backend.requireTimestamp(request).ticks() > row.timestamp().ticks()) {
+            return "";
+        }
+        List<Target> replicas = UpdateRoute.CONTAINER.targets(request.headers());
+        try (Fanout<Optional<String>> calls = send(replicas, row, true)) {
+            return calls
+                    .gather(
+                            so -> so.stream().flatMap(Optional::stream).count() > replicas.size() / 2,
+                            nodes.askSpareAfter().multipliedBy(2))
+                    .stream()
+                    .flatMap(Optional::stream)
+                    .collect(Collectors.joining(","));
+        }
+    }
+
+    /** Each result is a receipt, if the replica has taken the row. */
+    private Fanout<Optional<String>> send(List<Target> replicas, ListingUpdate update, boolean ordered) {
+        var calls = new Fanout<Optional<String>>(_ -> {});
+        replicas.forEach(replica -> calls.start(() -> {
+            Request request = update.toRequest();
+            request.headers().set(Backend.ORDERED, ordered ? "true" : null);
+            return Optional.of(nodes.call(replica, request))
+                    .filter(Response::isSuccess)
+                    .map(answer -> ListingReceipts.of(replica, answer));
+        }));
+        return calls;
     }
 
     /** After a PUT or DELETE.  */
@@ -82,16 +121,24 @@ public final class ListingUpdater {
     }
 
     void deliver(Partition partition, List<Target> replicas, ListingUpdate update) throws IOException {
+        var _ = deliver(partition, replicas, update, false);
+    }
+
+    /** Gives the receipts that have come in time. Unless {@code ordered}, it waits for none once one has failed. */
+    private List<String> deliver(Partition partition, List<Target> replicas, ListingUpdate update, boolean ordered)
+            throws IOException {
         long deadline = System.nanoTime() + patience.toNanos();
-        try (var calls = new Fanout<Boolean>(_ -> {})) {
-            replicas.forEach(replica ->
-                    calls.start(() -> nodes.call(replica, update.toRequest()).isSuccess()));
-            for (int delivered = 0; delivered < replicas.size(); delivered++) {
-                if (!requireNonNullElse(calls.nextBefore(deadline), false)) {
-                    pending.save(partition.disk(), partition.policy(), update);
-                    return;
-                }
+        List<String> listed = new ArrayList<>();
+        try (Fanout<Optional<String>> calls = send(replicas, update, ordered)) {
+            for (Optional<String> answer = calls.nextBefore(deadline);
+                    answer != null && (ordered || answer.isPresent());
+                    answer = calls.nextBefore(deadline)) {
+                answer.ifPresent(listed::add);
             }
         }
+        if (listed.size() < replicas.size()) {
+            pending.save(partition.disk(), partition.policy(), update);
+        }
+        return listed;
     }
 }

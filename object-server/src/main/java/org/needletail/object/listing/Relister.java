@@ -11,14 +11,8 @@ import org.jspecify.annotations.Nullable;
 import org.needletail.cluster.Cluster;
 import org.needletail.cluster.Placement;
 import org.needletail.cluster.wire.Target;
-import org.needletail.common.Metadata;
-import org.needletail.common.ObjectName;
-import org.needletail.common.conf.Policy;
 import org.needletail.diskfile.DiskFile;
-import org.needletail.diskfile.FileSelector;
-import org.needletail.diskfile.ObjectFile;
 import org.needletail.diskfile.Partition;
-import org.needletail.diskfile.StoredObject;
 import org.needletail.node.disk.Disk;
 import org.needletail.node.disk.DiskUnavailableException;
 import org.needletail.object.store.ObjectNode;
@@ -81,7 +75,7 @@ public final class Relister {
 
         private @Nullable ListingUpdate rowIfChanged(DiskFile folder) throws IOException {
             try {
-                return folder.modifiedAt().isBefore(since) ? null : rowOf(folder);
+                return folder.modifiedAt().isBefore(since) ? null : ListingUpdate.of(folder, node.guard());
             } catch (NoSuchFileException replaced) {
                 return null;
             }
@@ -100,28 +94,6 @@ public final class Relister {
                         .anyMatch(
                                 device -> device.name().equals(partition.disk().name())
                                         && node.local().isLocal(device));
-    }
-
-    private @Nullable ListingUpdate rowOf(DiskFile folder) throws IOException {
-        Policy policy = folder.partition().policy();
-        try (DiskFile.Lookup found = folder.open(FileSelector.DURABLE)) {
-            StoredObject object = found.object();
-            ObjectFile tombstone = found.state().tombstone();
-            if (object != null) {
-                return ObjectName.parse(object.name())
-                        .map(name -> object.postedMetadata()
-                                .map(posted ->
-                                        ListingUpdate.post(name, policy, object.dataMetadata(), posted, node.guard()))
-                                .orElseGet(() -> ListingUpdate.put(
-                                        name, policy, object.dataMetadata(), new Metadata(), node.guard())))
-                        .orElse(null);
-            }
-            return tombstone == null
-                    ? null
-                    : ObjectName.parse(folder.checkName(tombstone))
-                            .map(name -> ListingUpdate.delete(name, policy.index(), tombstone.timestamp()))
-                            .orElse(null);
-        }
     }
 
     private void send(Partition partition, ListingUpdate row) throws IOException {

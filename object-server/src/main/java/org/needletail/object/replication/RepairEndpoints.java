@@ -7,6 +7,8 @@ import org.needletail.cluster.wire.RepairHints;
 import org.needletail.diskfile.Partition;
 import org.needletail.node.reclaim.Watermarks;
 import org.needletail.node.server.NodePath;
+import org.needletail.node.voting.Founding;
+import org.needletail.object.server.PromiseFiles;
 import org.needletail.object.ssync.SsyncReceiver;
 import org.needletail.object.store.HintQueue;
 import org.needletail.object.store.ObjectNode;
@@ -40,6 +42,9 @@ public final class RepairEndpoints implements Handler {
             case "SSYNC" -> replicates ? receiver.handle(request) : Response.of(405);
             case CompareEndpoint.METHOD -> replicates ? comparisons.survey(request) : Response.of(405);
             case Watermarks.METHOD -> node.watermarks().answer(request);
+            case Founding.ASK, Founding.TELL ->
+                Founding.answer(request, node.store().voters().values());
+            case PromiseFiles.METHOD -> PromiseFiles.answer(node.store(), request);
             case DigestEndpoint.METHOD -> digests.answer(request);
             case RepairHints.METHOD -> acceptHint(request);
             default -> objects.handle(request);

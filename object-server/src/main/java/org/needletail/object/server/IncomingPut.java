@@ -42,6 +42,8 @@ final class IncomingPut implements AutoCloseable {
         }
         conversation(request)
                 .sendContinue(new Headers()
+                        .set(Backend.ORDERS_WRITES, "1")
+                        .set(Backend.STANDING, request.headers().get(Backend.STANDING))
                         .set(PutProtocol.CAN_FOOTER, footer ? "yes" : null)
                         .set(PutProtocol.CAN_COMMIT, commit ? "yes" : null));
         return new IncomingPut(request, MimeReader.open(request.body(), boundary));

@@ -30,6 +30,7 @@ final class ObjectDelete {
 
     Response handle(ObjectRequest request) throws IOException {
         Timestamp timestamp = Backend.requireTimestamp(request.http());
+        Reservation claim = request.reservation();
         try (ObjectLocks.Held lock = locks.toReplace(request.folder());
                 DiskFile.Lookup found = request.open(FileSelector.DURABLE)) {
             StoredObject object = found.object();
@@ -39,22 +40,32 @@ final class ObjectDelete {
             if (expiring) {
                 checkDue(request.headers(), object, here, newer);
             }
+            String listedOn = null;
             if (newer) {
                 request.refuseIfProtected(object, timestamp);
                 var metadata = new FileMetadata(
                         request.name().path(), new Headers().set(Backend.TIMESTAMP, timestamp.internal()));
                 request.folder().store(ObjectFile.tombstoneName(timestamp), metadata);
                 lock.release();
+                if (claim != null) {
+                    claim.confirm();
+                }
+                request.reservations().stored(request.folder(), timestamp);
                 listings.replace(request.partition(), request.http(), request.name(), ReplacedVersion.of(object), 0);
-                listings.update(
+                listedOn = listings.update(
                         request.partition(),
                         request.http(),
                         ListingUpdate.delete(request.name(), request.policy().index(), timestamp));
             } else {
                 request.sync();
+                if (claim != null) {
+                    claim.confirm();
+                }
             }
-            int status = !expiring && request.unexpired(found, timestamp) == null ? 404 : newer ? 204 : 409;
+            int status =
+                    !expiring && request.unexpired(found, timestamp) == null ? 404 : newer || claim != null ? 204 : 409;
             return Response.of(status)
+                    .header(Backend.LISTED_ON, listedOn)
                     .header(Backend.CHANGED_AT, Timestamp.max(here, timestamp).internal())
                     .header(
                             Backend.CONTENT_TYPE,

@@ -5,11 +5,13 @@ import java.io.IOException;
 import java.time.InstantSource;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import java.util.StringJoiner;
 import java.util.function.Supplier;
+import org.needletail.cluster.wire.ObjectCodec;
 import org.needletail.common.Json;
 import org.needletail.common.Timestamp;
 import org.needletail.common.conf.Policy;
@@ -31,14 +33,61 @@ import org.needletail.transport.ranges.RangeResponder;
 /** GET and HEAD. An archive that is not durable is given only when asked for by version, and is never marked durable. */
 final class ObjectGet {
     private final StoredHeaders stored;
+    private final ObjectLocks locks;
     private final InstantSource clock;
 
-    ObjectGet(StoredHeaders stored, InstantSource clock) {
+    ObjectGet(StoredHeaders stored, ObjectLocks locks, InstantSource clock) {
+        this.locks = locks;
         this.stored = stored;
         this.clock = clock;
     }
 
     Response handle(ObjectRequest request) throws IOException {
+        if (!request.isOrdered()) {
+            return read(request);
+        }
+        long promisesKept = request.reservations().promisesKept();
+        Response answer = read(request);
+        try {
+            return vouch(request, answer, promisesKept);
+        } catch (IOException | RuntimeException e) {
+            answer.close();
+            throw e;
+        }
+    }
+
+    /** A linearizable read counts on this answer: what it tells of must be durable, and no promise may exclude it unmentioned. */
+    private Response vouch(ObjectRequest request, Response answer, long promisesKeptBefore) throws IOException {
+        DiskFile file = request.folder();
+        if (locks.isHeld(file)) {
+            request.sync();
+        }
+        Timestamp version = ObjectCodec.version(answer.headers());
+        List<Reservation> promises = request.reservations().of(file).stream()
+                .filter(promise -> promise.excludes(version.ticks()))
+                .toList();
+        if (!promises.isEmpty()) {
+            return answer.header(
+                            Backend.CONTESTED_BY,
+                            new Timestamp(
+                                            promises.stream()
+                                                    .mapToLong(promise -> promise.ticks)
+                                                    .max()
+                                                    .orElseThrow(),
+                                            0)
+                                    .internal())
+                    .header(Backend.CONTEST_IS_LIVE, promises.stream().anyMatch(Reservation::isLive) ? "true" : null);
+        }
+        // Such a promise may have been kept, and have gone, since the look at the disk.
+        Timestamp present = request.reservations().promisesKept() == promisesKeptBefore
+                ? version
+                : file.disk().call(file::state).version();
+        return present.isAfter(version)
+                ? answer.header(Backend.CONTESTED_BY, present.internal()).header(Backend.CONTEST_IS_LIVE, "true")
+                : answer;
+    }
+
+    private Response read(ObjectRequest request) throws IOException {
         FileSelector selection = selection(request);
         boolean syncs = request.headers().isTrue(Backend.CERTAIN);
         // One trip to the disk's threads finds the object and reads its first block.
@@ -80,6 +129,11 @@ final class ObjectGet {
             boolean required =
                     ConditionalHeaders.matchesAnything(request.headers().get(Http.IF_MATCH, ""));
             Response absent = Response.of(required ? 412 : 404)
+                    .header(
+                            Backend.DATA_TIMESTAMP,
+                            found.object() != null && request.isOrdered()
+                                    ? found.version().internal()
+                                    : null)
                     .header(Backend.EXPIRED, found.object() != null ? "yes" : null)
                     .header(Backend.CHANGED_AT, goneAt.equals(Timestamp.ZERO) ? null : goneAt.internal());
             return () -> absent;

@@ -57,4 +57,9 @@ final class ObjectLocks {
             inUse.computeIfPresent(object, (_, old) -> old.count == 1 ? null : new Users(old.lock, old.count - 1));
         });
     }
+
+    /** Whether a write may have put a file in place that it has yet to sync. */
+    boolean isHeld(DiskFile object) {
+        return !inUse.isEmpty() && inUse.containsKey(object);
+    }
 }

@@ -1,6 +1,7 @@
 package org.needletail.object.server;
 
 import java.io.IOException;
+import org.jspecify.annotations.Nullable;
 import org.needletail.common.Metadata;
 import org.needletail.common.Timestamp;
 import org.needletail.diskfile.DiskFile;
@@ -32,6 +33,7 @@ final class ObjectPost {
     Response handle(ObjectRequest request) throws IOException {
         Timestamp timestamp = Backend.requireTimestamp(request.http());
         long deleteAt = request.deleteAt();
+        boolean reserved = request.reservation() != null;
         try (ObjectLocks.Held lock = locks.toAmend(request.folder());
                 DiskFile.Lookup found = request.open(FileSelector.DURABLE)) {
             StoredObject object = request.unexpired(found, timestamp);
@@ -39,8 +41,15 @@ final class ObjectPost {
                 return Response.of(404);
             }
             Metadata posted = merge(request.headers(), timestamp, object, request.guard());
-            if (!request.headers().isTrue(Backend.REPLICATION)
-                    && request.guard().forbidsUpdate(object.metadata(), request.headers(), timestamp)) {
+            if (posted == null) {
+                if (!reserved) {
+                    throw ObjectRequest.conflict(object.changedAt());
+                }
+                // What has overtaken it since its reservation follows it.
+                request.sync();
+                return accepted(object, object.metadata());
+            }
+            if (request.isShortenedBy(object, timestamp)) {
                 throw request.protectedSince(object);
             }
             String name = ObjectFile.metaName(
@@ -52,22 +61,26 @@ final class ObjectPost {
             if (timestamp.isAfter(object.changedAt())) {
                 listings.reschedule(request.partition(), request.http(), request.name(), object.deleteAt(), deleteAt);
             }
-            listings.update(
+            String listedOn = listings.update(
                     request.partition(),
                     request.http(),
                     ListingUpdate.post(
                             request.name(), request.policy(), object.dataMetadata(), posted, request.guard()));
-            Response accepted = Response.of(202)
-                    .header(
-                            Backend.CONTENT_TYPE,
-                            posted.get(Http.CONTENT_TYPE, object.metadata().get(Http.CONTENT_TYPE, "")));
-            accepted.headers()
-                    .setAll(object.metadata().select(header -> header.startsWith(MetadataKeys.SYSTEM_PREFIX)));
-            return accepted;
+            return accepted(object, posted).header(Backend.LISTED_ON, listedOn);
         }
     }
 
-    private Metadata merge(Headers request, Timestamp timestamp, StoredObject object, ObjectGuard guard) {
+    private static Response accepted(StoredObject object, Metadata posted) {
+        Response accepted = Response.of(202)
+                .header(
+                        Backend.CONTENT_TYPE,
+                        posted.get(Http.CONTENT_TYPE, object.metadata().get(Http.CONTENT_TYPE, "")));
+        accepted.headers().setAll(object.metadata().select(header -> header.startsWith(MetadataKeys.SYSTEM_PREFIX)));
+        return accepted;
+    }
+
+    /** Null if all of it is older than what is there. */
+    private @Nullable Metadata merge(Headers request, Timestamp timestamp, StoredObject object, ObjectGuard guard) {
         String type = request.get(Http.CONTENT_TYPE, "");
         Timestamp typeTime = type.isEmpty()
                 ? Timestamp.ZERO
@@ -78,7 +91,7 @@ final class ObjectPost {
         if (!newerMetadata
                 && ((!newerType && !guard.changesProtection(object, request))
                         || object.postedMetadata().isEmpty())) {
-            throw ObjectRequest.conflict(object.changedAt());
+            return null;
         }
         Metadata earlier = object.postedMetadata().orElseGet(Metadata::new);
         Metadata posted = newerMetadata

@@ -3,6 +3,7 @@ package org.needletail.object.server;
 import io.netty.buffer.ByteBuf;
 import java.io.IOException;
 import java.nio.file.FileSystemException;
+import java.util.List;
 import java.util.Optional;
 import java.util.OptionalLong;
 import org.needletail.cluster.wire.PutProtocol;
@@ -57,8 +58,12 @@ final class ObjectPut {
                         Http.CONTENT_TYPE,
                         Optional.ofNullable(request.headers().get(Http.CONTENT_TYPE))
                                 .orElseThrow(() -> new HttpError(400, "No content type")));
-        ReplacedVersion old = request.folder().disk().callBriefly(() -> admit(request, timestamp, declared.orElse(0)));
+        List<Reservation> others = request.reservations().of(request.folder());
+        ReplacedVersion old =
+                request.folder().disk().callBriefly(() -> admit(request, others, timestamp, declared.orElse(0)));
 
+        // A conditional upload reserves only after its body.
+        Reservation claim = request.headers().has(Backend.BASE) ? null : request.reservation();
         Headers footer;
         try (IncomingPut incoming = IncomingPut.begin(request.http());
                 PendingFile file = request.folder().newFile()) {
@@ -66,6 +71,9 @@ final class ObjectPut {
                     request.policy().isErasureCoded(), request.headers().isTrue(Backend.CHECKSUMMED));
             Body data = incoming.data();
             for (ByteBuf piece = data.read(); piece != null; piece = data.read()) {
+                if (claim != null) {
+                    claim.renew();
+                }
                 check.update(piece);
                 file.append(piece);
             }
@@ -75,6 +83,11 @@ final class ObjectPut {
                         "The body has " + file.length() + " bytes, not the declared " + declared.getAsLong() + ".");
             }
             footer = incoming.footer();
+            if (footer.has(Backend.RESERVATION)) {
+                claim = request.reservations().require(request.folder(), footer.get(Backend.RESERVATION, ""));
+            } else if (claim != null) {
+                claim.confirm();
+            }
             metadata.setAll(footer.select(MetadataKeys::isMetadata)).set(Http.CONTENT_LENGTH, file.length());
             check.seal(footer.get(Http.ETAG, request.headers().get(Http.ETAG, "")), metadata);
             String name = fileName(request, timestamp, metadata);
@@ -98,8 +111,14 @@ final class ObjectPut {
             }
         }
 
+        if (claim != null) {
+            claim.confirm();
+        }
+        if (!request.headers().isTrue(Backend.NO_COMMIT)) {
+            request.reservations().stored(request.folder(), timestamp);
+        }
         listings.replace(request.partition(), request.http(), request.name(), old, deleteAt);
-        listings.update(
+        String listedOn = listings.update(
                 request.partition(),
                 request.http(),
                 ListingUpdate.put(
@@ -108,7 +127,9 @@ final class ObjectPut {
                         metadata,
                         request.headers().copy().setAll(footer),
                         request.guard()));
-        return Response.of(201).header(Http.ETAG, Http.quoteEtag(metadata.get(Http.ETAG, "")));
+        return Response.of(201)
+                .header(Backend.LISTED_ON, listedOn)
+                .header(Http.ETAG, Http.quoteEtag(metadata.get(Http.ETAG, "")));
     }
 
     private static OptionalLong declaredLength(Request request) {
@@ -119,11 +140,18 @@ final class ObjectPut {
     }
 
     /** Refuses what can be refused before the body comes. */
-    private ReplacedVersion admit(ObjectRequest request, Timestamp timestamp, long length) throws IOException {
+    private ReplacedVersion admit(ObjectRequest request, List<Reservation> others, Timestamp timestamp, long length)
+            throws IOException {
         OptionalLong index = request.headers().number(Backend.SSYNC_FRAGMENT_INDEX);
         boolean oneFragment = index.isPresent() && request.policy().isErasureCoded();
         try (DiskFile.Lookup found = request.open(
                 oneFragment ? FileSelector.durableFragment((int) index.getAsLong()) : FileSelector.DURABLE)) {
+            if (request.isOrdered()) {
+                ObjectReserve.requirePast(found.state(), timestamp.ticks());
+                if (request.headers().has(Backend.BASE)) {
+                    Reservations.requirePastOthers(others, timestamp.ticks());
+                }
+            }
             StoredObject live = request.unexpired(found, timestamp);
             if (live != null
                     && !live.file().timestamp().equals(timestamp)

@@ -1,6 +1,7 @@
 package org.needletail.object.server;
 
 import java.io.IOException;
+import java.time.InstantSource;
 import org.jspecify.annotations.Nullable;
 import org.needletail.common.ObjectName;
 import org.needletail.common.Timestamp;
@@ -18,7 +19,34 @@ import org.needletail.transport.Request;
 import org.needletail.transport.Response;
 
 /** A request about one object, with its name and its place on this node worked out. */
-record ObjectRequest(Request http, ObjectName name, DiskFile folder, ObjectGuard guard) {
+record ObjectRequest(
+        Request http,
+        ObjectName name,
+        DiskFile folder,
+        ObjectGuard guard,
+        Reservations reservations,
+        InstantSource clock) {
+    boolean isOrdered() {
+        return headers().has(Backend.ORDERED);
+    }
+
+    /** The time by which retention and expiry are judged. An ordered write's timestamp may have been moved far ahead. */
+    private Timestamp timeOf(Timestamp write) {
+        Timestamp now = isOrdered() ? Timestamp.of(clock.instant()) : write;
+        return write.isAfter(now) ? now : write;
+    }
+
+    /** What an ordered DELETE or POST has reserved; null for any other. */
+    @Nullable
+    Reservation reservation() throws IOException {
+        return isOrdered() ? reservations.require(folder, headers().get(Backend.RESERVATION, "")) : null;
+    }
+
+    boolean isShortenedBy(StoredObject object, Timestamp write) {
+        return !headers().isTrue(Backend.REPLICATION)
+                && guard.forbidsUpdate(object.metadata(), headers(), timeOf(write));
+    }
+
     Headers headers() {
         return http.headers();
     }
@@ -50,7 +78,7 @@ record ObjectRequest(Request http, ObjectName name, DiskFile folder, ObjectGuard
     StoredObject unexpired(DiskFile.Lookup found, Timestamp now) {
         StoredObject object = found.object();
         return object == null
-                        || (object.hasExpired(now)
+                        || (object.hasExpired(timeOf(now))
                                 && !headers().isTrue(Backend.REPLICATION)
                                 && !headers().isTrue(Backend.OPEN_EXPIRED)
                                 && !policy().isLayout())
@@ -60,7 +88,9 @@ record ObjectRequest(Request http, ObjectName name, DiskFile folder, ObjectGuard
 
     /** Answers 403 for a write that would destroy a protected object. Repair only passes on what has been decided. */
     void refuseIfProtected(@Nullable StoredObject object, Timestamp write) {
-        if (object != null && !headers().isTrue(Backend.REPLICATION) && guard.protects(object.metadata(), write)) {
+        if (object != null
+                && !headers().isTrue(Backend.REPLICATION)
+                && guard.protects(object.metadata(), timeOf(write))) {
             throw protectedSince(object);
         }
     }

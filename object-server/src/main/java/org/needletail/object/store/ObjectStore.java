@@ -3,6 +3,7 @@ package org.needletail.object.store;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import org.needletail.cluster.Cluster;
 import org.needletail.common.Text;
@@ -17,6 +18,8 @@ import org.needletail.node.reclaim.DataFolder;
 import org.needletail.node.reclaim.Watermarks;
 import org.needletail.node.server.Backend;
 import org.needletail.node.server.NodePath;
+import org.needletail.node.voting.Standing;
+import org.needletail.node.voting.Voters;
 import org.needletail.transport.HttpError;
 import org.needletail.transport.Request;
 
@@ -24,19 +27,21 @@ import org.needletail.transport.Request;
  * The objects on one node's devices.
  *
  * @param watermarks by which stale devices are refused; null to use every device
+ * @param voters by the index of each policy that asks for strong consistency
  */
 public record ObjectStore(
         Cluster rings,
         Disks disks,
         DiskFormat format,
-        @Nullable Watermarks watermarks) {
+        @Nullable Watermarks watermarks,
+        Map<Integer, Voters> voters) {
     public SwiftConf cluster() {
         return rings.conf();
     }
 
     /** For those who bring a stale device back into service. */
     public ObjectStore withStaleDevices() {
-        return new ObjectStore(rings, disks, format, null);
+        return new ObjectStore(rings, disks, format, null, voters);
     }
 
     public DataFolder folderOf(Policy policy) {
@@ -62,7 +67,17 @@ public record ObjectStore(
         if (watermarks != null && !request.isRead()) {
             watermarks.beforeWrite(partition.disk(), folderOf(partition.policy()));
         }
+        Voters ofPolicy = voters.get(partition.policy().index());
+        if (ofPolicy != null && !request.isRead()) {
+            ofPolicy.beforeWrite(partition.disk());
+        }
         return partition;
+    }
+
+    /** Null unless the policy asks for strong consistency. */
+    public @Nullable Standing standingIn(Partition partition) throws IOException {
+        Voters ofPolicy = voters.get(partition.policy().index());
+        return ofPolicy == null ? null : ofPolicy.standing(partition.disk(), partition.number());
     }
 
     /** The policy that a request names, or a 503. */

@@ -13,11 +13,14 @@ import org.needletail.proxy.symlink.Link;
 import org.needletail.transport.Headers;
 import org.needletail.transport.Http;
 import org.needletail.transport.Response;
+import org.needletail.transport.ranges.ConditionalHeaders;
 
 /** Decides the headers of a copy. */
 final class CopyHeaders {
     static final String SOURCE = "X-Copy-From";
     static final String DESTINATION = "Destination";
+    /** A copy's own {@code If-Match} is about its source, as in Swift. */
+    private static final String DESTINATION_MATCH = "Destination-If-Match";
 
     private static final Set<String> OF_THE_COPY_REQUEST = Set.of(
             SOURCE,
@@ -36,6 +39,17 @@ final class CopyHeaders {
         return request.select(name -> !OF_THE_COPY_REQUEST.contains(name));
     }
 
+    /** {@code If-None-Match: *} is about the destination, since no source could meet it. */
+    static Headers forGet(Headers asked) {
+        return asked.copy()
+                .set(Backend.NEWEST, "true")
+                .removeIf(name -> name.equals(Http.IF_NONE_MATCH) && isCreateOnly(asked));
+    }
+
+    private static boolean isCreateOnly(Headers asked) {
+        return ConditionalHeaders.matchesAnything(asked.get(Http.IF_NONE_MATCH, ""));
+    }
+
     /** The source's metadata, overlaid with the client's. */
     static Headers forPut(Headers asked, Response source, boolean manifestOnly) {
         Headers found = source.headers();
@@ -43,6 +57,9 @@ final class CopyHeaders {
         boolean fresh = asked.isTrue("X-Fresh-Metadata");
         Headers put = found.select(name -> isCarried(name) && (!fresh || name.startsWith(MetadataKeys.SYSTEM_PREFIX)))
                 .setAll(asked)
+                .set(Http.IF_MATCH, asked.get(DESTINATION_MATCH))
+                .set(DESTINATION_MATCH, null)
+                .set(Http.IF_NONE_MATCH, isCreateOnly(asked) ? "*" : null)
                 .set(Http.CONTENT_LENGTH, found.get(Http.CONTENT_LENGTH));
         if (put.has(Retention.HEADER) && !asked.has(Retention.HEADER)) {
             put.set(Protection.CARRIED, "true");

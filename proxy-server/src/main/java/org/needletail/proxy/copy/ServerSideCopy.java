@@ -4,7 +4,6 @@ import io.netty.buffer.ByteBuf;
 import java.io.IOException;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
-import org.needletail.node.server.Backend;
 import org.needletail.proxy.pipeline.ApiPath;
 import org.needletail.proxy.pipeline.FilterContext;
 import org.needletail.proxy.pipeline.RequestChecks;
@@ -67,7 +66,7 @@ public final class ServerSideCopy implements Handler {
         Response source = context.next()
                 .handle(Subrequests.of(request, "GET", from)
                         .withQuery(manifestOnly ? request.query().with("format", "raw") : request.query())
-                        .withHeaders(asked.copy().set(Backend.NEWEST, "true")));
+                        .withHeaders(CopyHeaders.forGet(asked)));
         if (!source.isSuccess()) {
             return source;
         }

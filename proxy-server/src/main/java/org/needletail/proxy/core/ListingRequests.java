@@ -12,6 +12,7 @@ import org.needletail.cluster.layer.InfoCache;
 import org.needletail.cluster.layer.ListQuery;
 import org.needletail.cluster.layer.ListingPage;
 import org.needletail.cluster.layer.ReadOption;
+import org.needletail.cluster.layer.WriteOption;
 import org.needletail.cluster.layer.WriteOptions;
 import org.needletail.common.Metadata;
 import org.needletail.common.Text;
@@ -116,7 +117,7 @@ record ListingRequests(ContainerLayer layer, InfoCache cache, TimestampSource ti
 
     Response write(ApiPath path, Change change) throws IOException {
         try {
-            return change.make(WriteOptions.at(timestamps.next()));
+            return change.make(WriteOptions.at(timestamps.next(), WriteOption.ORDERED));
         } finally {
             cache.forget(path.key());
         }

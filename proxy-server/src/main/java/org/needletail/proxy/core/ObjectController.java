@@ -1,7 +1,15 @@
 package org.needletail.proxy.core;
 
+import static java.util.Objects.requireNonNullElse;
+
 import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
 import java.util.Set;
+import org.needletail.cluster.Cluster;
+import org.needletail.cluster.Consistency;
+import org.needletail.cluster.layer.ContainerInfo;
 import org.needletail.cluster.layer.InfoCache;
 import org.needletail.cluster.layer.MetadataLimits;
 import org.needletail.cluster.layer.ObjectData;
@@ -16,6 +24,7 @@ import org.needletail.cluster.layer.WriteOptions;
 import org.needletail.common.ManifestSize;
 import org.needletail.common.Metadata;
 import org.needletail.common.ObjectName;
+import org.needletail.common.Timestamp;
 import org.needletail.common.TimestampSource;
 import org.needletail.common.conf.Section;
 import org.needletail.common.conf.SwiftConf;
@@ -24,6 +33,7 @@ import org.needletail.node.server.Backend;
 import org.needletail.proxy.pipeline.ApiPath;
 import org.needletail.proxy.pipeline.Authorizer;
 import org.needletail.proxy.pipeline.ExpiryHeaders;
+import org.needletail.proxy.pipeline.SettingsCheck;
 import org.needletail.transport.Conversation;
 import org.needletail.transport.Headers;
 import org.needletail.transport.Http;
@@ -39,8 +49,16 @@ import org.needletail.transport.stream.RangeSource;
 final class ObjectController {
     /** About this one request, or secret: no node needs them. */
     private static final Set<String> NOT_FORWARDED = Set.of(
-            Http.HOST, Http.EXPECT, "X-Auth-Token", "X-Storage-Token", "X-Service-Token", "Authorization", "Cookie");
+            Http.HOST,
+            Http.EXPECT,
+            Http.IF_MATCH,
+            "X-Auth-Token",
+            "X-Storage-Token",
+            "X-Service-Token",
+            "Authorization",
+            "Cookie");
 
+    private final Cluster rings;
     private final SwiftConf cluster;
     private final ObjectLayer objects;
     private final InfoCache cache;
@@ -48,9 +66,9 @@ final class ObjectController {
     private final boolean opensExpired;
     private final ContentTypes contentTypes = new ContentTypes();
 
-    ObjectController(
-            SwiftConf cluster, Section conf, ObjectLayer objects, InfoCache cache, TimestampSource timestamps) {
-        this.cluster = cluster;
+    ObjectController(Cluster rings, Section conf, ObjectLayer objects, InfoCache cache, TimestampSource timestamps) {
+        this.rings = rings;
+        cluster = rings.conf();
         this.objects = objects;
         this.cache = cache;
         this.timestamps = timestamps;
@@ -63,16 +81,19 @@ final class ObjectController {
                 && request.headers().isTrue("X-Open-Expired")) {
             request.headers().set(Backend.OPEN_EXPIRED, "true");
         }
-        var key = new ObjectKey(cache.get(path.key()).require().policy(cluster.policies()), path.objectName());
+        ContainerInfo container = cache.get(path.key()).require();
+        var key = new ObjectKey(container.policy(cluster.policies()), path.objectName());
         if (request.isRead()) {
             return read(request, key);
         }
         // Versioning dates its own writes.
         WriteOptions options = WriteOptions.at(
                         request.headers().timestamp(Backend.TIMESTAMP).orElseGet(timestamps::next))
+                .with(WriteOption.ORDERED)
+                .withIf(request.headers().has(Backend.KEEP_TIMESTAMP), WriteOption.KEEP_TIMESTAMP)
                 .withIf(Authorizer.isTrusted(request), WriteOption.INTERNAL);
         return switch (request.method()) {
-            case "PUT" -> put(request, key, options);
+            case "PUT" -> put(request, key, options, () -> recheck(request, path, container));
             case "POST" -> post(request, key, options);
             default -> delete(request, key, options);
         };
@@ -90,7 +111,8 @@ final class ObjectController {
                             options);
         } catch (StoreException.NotFound absent) {
             return Response.of(
-                    ConditionalHeaders.matchesAnything(request.headers().get(Http.IF_MATCH, "")) ? 412 : 404);
+                            ConditionalHeaders.matchesAnything(request.headers().get(Http.IF_MATCH, "")) ? 412 : 404)
+                    .header(Backend.CHANGED_AT, absent.deletedAt().internal());
         }
     }
 
@@ -110,7 +132,17 @@ final class ObjectController {
                 asked, headers, Backend.conditionalEtag(request.headers(), object.metadata(), object.etag()), bytes);
     }
 
-    private Response put(Request request, ObjectKey key, WriteOptions options) throws IOException {
+    private Metadata recheck(Request request, ApiPath path, ContainerInfo atStart) throws IOException {
+        new SettingsCheck(cache, request, path, atStart).run();
+        for (SettingsCheck redirected :
+                request.attribute(SettingsCheck.class).stream().toList()) {
+            redirected.run();
+        }
+        return new Metadata();
+    }
+
+    private Response put(Request request, ObjectKey key, WriteOptions options, ObjectData.Trailer beforeCommit)
+            throws IOException {
         checkUpload(request, key.name());
         request.attribute(Conversation.class).ifPresent(client -> client.admit(request));
         Metadata metadata =
@@ -119,11 +151,14 @@ final class ObjectController {
         ObjectLayer.PutResult result = objects.put(
                 key,
                 metadata,
-                new ObjectData(request.body(), request.contentLength(), etag.isEmpty() ? null : etag),
-                request.headers().has(Http.IF_NONE_MATCH) ? options.onlyIf(new Precondition.Absent()) : options);
+                new ObjectData(request.body(), request.contentLength(), etag.isEmpty() ? null : etag, beforeCommit),
+                options.onlyIf(conditionOf(request, key)));
         return Response.of(result.superseded() ? 202 : 201)
                 .header(Http.ETAG, result.etag())
-                .header(Http.LAST_MODIFIED, Http.date(options.timestamp().ceilSeconds()));
+                .header(
+                        Http.LAST_MODIFIED,
+                        Http.date(requireNonNullElse(result.restampedTo(), options.timestamp())
+                                .ceilSeconds()));
     }
 
     /** The answer has the object's system metadata, by which filters know a link. */
@@ -140,14 +175,34 @@ final class ObjectController {
     }
 
     private Response delete(Request request, ObjectKey key, WriteOptions options) throws IOException {
-        objects.delete(
-                key,
-                !request.headers().has(MetadataKeys.IF_DELETE_AT)
-                        ? options
-                        : options.onlyIf(new Precondition.ExpiresAt(request.headers()
-                                .timestamp(MetadataKeys.IF_DELETE_AT)
-                                .orElseThrow(() -> new HttpError(400, "Bad X-If-Delete-At header value")))));
+        objects.delete(key, options.onlyIf(conditionOf(request, key)));
         return Response.of(204);
+    }
+
+    private Precondition conditionOf(Request request, ObjectKey key) {
+        Headers headers = request.headers();
+        Optional<Timestamp> base = headers.timestamp(Backend.BASE);
+        if (base.isPresent() && rings.consistency(key.policy()) == Consistency.STRONG) {
+            // Versioning has checked the client's condition against that version.
+            return new Precondition.Unchanged(base.get());
+        }
+        List<Precondition> asked = new ArrayList<>(0);
+        if (request.is("PUT") && headers.has(Http.IF_NONE_MATCH)) {
+            asked.add(new Precondition.Absent());
+        }
+        if (request.is("DELETE") && headers.has(MetadataKeys.IF_DELETE_AT)) {
+            asked.add(new Precondition.ExpiresAt(headers.timestamp(MetadataKeys.IF_DELETE_AT)
+                    .orElseThrow(() -> new HttpError(400, "Bad X-If-Delete-At header value"))));
+        }
+        String etags = headers.get(Http.IF_MATCH, "");
+        if (!etags.isEmpty()) {
+            asked.add(new Precondition.Matches(object -> ConditionalHeaders.matches(
+                    etags, object.metadata().get(MetadataKeys.LARGE_OBJECT_ETAG, object.etag()))));
+        }
+        if (asked.size() > 1) {
+            throw new HttpError(400, "A write takes only one condition.");
+        }
+        return asked.isEmpty() ? Precondition.NONE : asked.getFirst();
     }
 
     /** Any header may be one that the object servers are set to keep. */

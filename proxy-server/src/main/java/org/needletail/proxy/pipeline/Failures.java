@@ -24,7 +24,7 @@ public final class Failures {
             case StoreException.ChecksumMismatch _ -> 422;
             case StoreException.Truncated _ -> 499;
             case StoreException.Unsupported _ -> 501;
-            case StoreException.Unavailable _ -> 503;
+            case StoreException.Unavailable _, StoreException.Stale _ -> 503;
         };
         return failure.explanation()
                 .map(text -> Response.text(status, text))

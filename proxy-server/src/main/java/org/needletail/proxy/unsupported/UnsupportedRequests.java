@@ -30,8 +30,12 @@ public final class UnsupportedRequests implements Handler {
 
     private final FilterContext context;
 
+    /** The core refuses it for a policy that does not. */
+    private final boolean takesIfMatch;
+
     public UnsupportedRequests(FilterContext context) {
         this.context = context;
+        takesIfMatch = context.environment().cluster().conf().policies().anyAsksForStrongConsistency();
     }
 
     @Override
@@ -75,7 +79,11 @@ public final class UnsupportedRequests implements Handler {
         Query query = request.query();
         boolean extracts = request.is("PUT") && query.has("extract-archive");
         boolean uploads = request.is("PUT") && path.isObject() && !extracts;
-        checkConditions(request.headers(), uploads);
+        boolean deletes = request.is("DELETE") && path.isObject() && !query.has("bulk-delete") && !query.has(MANIFEST);
+        if (isSet(request.headers(), "Destination-If-Match") && !(uploads && isSet(request.headers(), "X-Copy-From"))) {
+            throw new HttpError(400, "Only a copy takes Destination-If-Match.");
+        }
+        checkConditions(request.headers(), uploads, (uploads || deletes) && takesIfMatch);
         if (extracts) {
             require("bulk_upload", "extract-archive");
         }
@@ -89,12 +97,13 @@ public final class UnsupportedRequests implements Handler {
         }
     }
 
-    private static void checkConditions(Headers headers, boolean uploads) {
+    private static void checkConditions(Headers headers, boolean uploads, boolean mayMatch) {
         // A copy's conditions are about its source.
         if (uploads && isSet(headers, "X-Copy-From")) {
             return;
         }
-        for (String name : List.of(Http.IF_MATCH, Http.IF_UNMODIFIED_SINCE)) {
+        for (String name :
+                mayMatch ? List.of(Http.IF_UNMODIFIED_SINCE) : List.of(Http.IF_MATCH, Http.IF_UNMODIFIED_SINCE)) {
             if (isSet(headers, name)) {
                 throw new HttpError(501, name + " is not supported on a write, so nothing was changed.");
             }

@@ -128,6 +128,7 @@ final class ArchiveModes implements Handler {
         if (location == null) {
             return next.handle(request);
         }
+        VersionedWrites.refuseIfMatch(request, path);
         if (request.is("POST")) {
             // The expirer archives nothing.
             if (isHistory(settings)) {

@@ -8,6 +8,7 @@ import org.needletail.proxy.pipeline.ApiPath;
 import org.needletail.proxy.pipeline.Authorizer;
 import org.needletail.proxy.pipeline.FilterContext;
 import org.needletail.transport.Handler;
+import org.needletail.transport.Http;
 import org.needletail.transport.HttpError;
 import org.needletail.transport.Request;
 import org.needletail.transport.Response;
@@ -44,6 +45,9 @@ final class ObjectVersioning implements Handler {
         ApiPath hidden = VersionedContainers.hiddenOf(settings, path).orElse(null);
         boolean enabled = settings.isTrue(VersionedContainers.STORED_ENABLED);
         String id = Version.idIn(request);
+        if (hidden != null && (!id.isEmpty() || !VersionedWrites.isStrong(context, path))) {
+            VersionedWrites.refuseIfMatch(request, path);
+        }
         if (!id.isEmpty()) {
             return byId(request, path, id, hidden, enabled);
         }
@@ -53,10 +57,17 @@ final class ObjectVersioning implements Handler {
         return switch (request.method()) {
             case "GET", "HEAD" -> new VersionReader(next, request, path).current(hidden);
             case "POST" -> writer(request, path, hidden).post();
-            case "PUT" -> enabled ? writer(request, path, hidden).put(timestamps) : next.handle(request);
-            case "DELETE" -> enabled ? writer(request, path, hidden).delete(timestamps) : next.handle(request);
+            case "PUT" -> enabled ? writer(request, path, hidden).put(timestamps) : unversioned(request, path, hidden);
+            case "DELETE" ->
+                enabled ? writer(request, path, hidden).delete(timestamps) : unversioned(request, path, hidden);
             default -> next.handle(request);
         };
+    }
+
+    private Response unversioned(Request request, ApiPath path, ApiPath hidden) throws IOException {
+        return request.headers().has(Http.IF_MATCH)
+                ? writer(request, path, hidden).writeUnversioned()
+                : next.handle(request);
     }
 
     private Response byId(Request request, ApiPath path, String id, @Nullable ApiPath hidden, boolean enabled)

@@ -3,6 +3,7 @@ package org.needletail.proxy.versionedwrites;
 import java.io.IOException;
 import java.util.Objects;
 import java.util.Optional;
+import org.needletail.cluster.layer.StoreException;
 import org.needletail.common.Md5;
 import org.needletail.common.Timestamp;
 import org.needletail.common.TimestampSource;
@@ -17,6 +18,7 @@ import org.needletail.proxy.pipeline.FilterContext;
 import org.needletail.proxy.pipeline.ListedEtag;
 import org.needletail.proxy.pipeline.Protection;
 import org.needletail.proxy.pipeline.RequestChecks;
+import org.needletail.proxy.pipeline.SettingsCheck;
 import org.needletail.proxy.pipeline.SloHeaders;
 import org.needletail.proxy.pipeline.Subrequests;
 import org.needletail.proxy.symlink.Link;
@@ -30,6 +32,11 @@ import org.needletail.transport.ranges.ConditionalHeaders;
 
 /** One change to an object whose container keeps versions. The right to change that object is checked already. */
 final class VersionWriter {
+    /** Racing writers that must pass one timestamp spread their ids over 32 ms. Of two that get the same, one is refused. */
+    private static final int ID_SPREAD = 5;
+
+    private static final int MAX_UNLINKS = 5;
+
     private final FilterContext context;
     private final Handler next;
     private final Request request;
@@ -48,10 +55,14 @@ final class VersionWriter {
 
     /** Stores the body as a new version, then points the object at it. */
     Response put(TimestampSource timestamps) throws IOException {
-        keepUnversioned();
-        Version version = versionAt(timestamps.next());
-        Request put = redirectedTo(version);
-        put.headers().set(Backend.TIMESTAMP, version.time().internal());
+        var settings = new SettingsCheck(
+                context.infoCache(),
+                request,
+                path,
+                context.infoCache().get(path.key()).require());
+        Version version = nextVersion(keepUnversioned(), timestamps);
+        Request put = redirectedTo(version).with(SettingsCheck.class, settings);
+        put.headers().set(Backend.TIMESTAMP, version.time().internal()).set(Backend.KEEP_TIMESTAMP, "true");
         boolean describesItself =
                 put.contentLength().isPresent() && !put.headers().has(Link.TARGET);
         Response stored = requireStored(Subrequests.call(next, put));
@@ -62,9 +73,63 @@ final class VersionWriter {
         Response linked = link(version, described, version.time());
         if (linked.status() / 100 == 4) {
             // The PUT is refused, say for If-None-Match, so it leaves no version.
-            mover.call("DELETE", version.pathIn(hidden)).close();
+            takeBack(version);
         }
-        return linked;
+        return lostRace(linked);
+    }
+
+    /** A refusal says that nothing has changed. */
+    private void takeBack(Version version) throws IOException {
+        Response removed = mover.call("DELETE", version.pathIn(hidden));
+        if (!removed.isSuccess() && removed.status() != 404) {
+            throw new HttpError(
+                    503, "Another write came first, and this one stays as the older version " + version.id() + ".");
+        }
+    }
+
+    /** While versioning is suspended, the object may still be a link. */
+    Response writeUnversioned() throws IOException {
+        checkIfMatch(mover.read("HEAD", path).withoutBody());
+        return lostRace(next.handle(request));
+    }
+
+    /** Turns {@code If-Match}, which is about the current version, into the condition that its link is not replaced meanwhile. */
+    private void checkIfMatch(Response object) throws IOException {
+        String etags = request.headers().remove(Http.IF_MATCH);
+        if (etags == null || etags.isEmpty()) {
+            return;
+        }
+        if (request.headers().has(Http.IF_NONE_MATCH) || request.headers().has(MetadataKeys.IF_DELETE_AT)) {
+            throw new HttpError(400, "A write takes only one condition.");
+        }
+        Optional<Version> version = object.status() == 404 ? Optional.empty() : linkedVersion(require(object));
+        Headers current = require(
+                        version.isEmpty()
+                                ? object
+                                : mover.read("HEAD", version.get().pathIn(hidden))
+                                        .withoutBody())
+                .headers();
+        if (!ConditionalHeaders.matches(
+                etags, current.get(MetadataKeys.LARGE_OBJECT_ETAG, Http.unquoteEtag(current.get(Http.ETAG, ""))))) {
+            throw new HttpError(412);
+        }
+        request.headers().set(Backend.BASE, object.headers().get(Backend.DATA_TIMESTAMP));
+    }
+
+    /** The client's condition may hold for the object that has come meanwhile too. */
+    private Response lostRace(Response response) {
+        if (response.status() != 412 || !request.headers().has(Backend.BASE)) {
+            return response;
+        }
+        response.close();
+        return Response.of(409);
+    }
+
+    /** Later than the object's last change, whatever this proxy's clock says, so that versions are listed in their order. */
+    private Version nextVersion(Timestamp lastChange, TimestampSource timestamps) {
+        Timestamp now = timestamps.next();
+        return versionAt(
+                now.ticks() > lastChange.ticks() ? now : new StoreException.Stale(lastChange).next(now, ID_SPREAD));
     }
 
     /** Makes an older version the current one. */
@@ -76,7 +141,7 @@ final class VersionWriter {
                     400, "That version is a delete marker, which cannot be restored. DELETE the object instead.");
         }
         if (enabled) {
-            keepUnversioned();
+            var _ = keepUnversioned();
         }
         return link(version, described, timestamps.next());
     }
@@ -109,14 +174,19 @@ final class VersionWriter {
 
     /** Records the deletion as a version, and removes the link. */
     Response delete(TimestampSource timestamps) throws IOException {
-        keepUnversioned();
-        Version marker = versionAt(timestamps.next());
-        require(Subrequests.call(next, mover.deleteMarker(marker.pathIn(hidden))));
+        Version marker = nextVersion(keepUnversioned(), timestamps);
+        Request put = mover.deleteMarker(marker.pathIn(hidden));
+        put.headers().set(Backend.TIMESTAMP, marker.time().internal()).set(Backend.KEEP_TIMESTAMP, "true");
+        require(Subrequests.call(next, put));
         request.headers().set(Backend.TIMESTAMP, marker.time().internal());
-        Response response = next.handle(request);
-        return response.isSuccess() || response.status() == 404
-                ? response.header(Version.ID_HEADER, marker.id())
-                : response;
+        Response response = Subrequests.call(next, request);
+        if (response.isSuccess() || response.status() == 404) {
+            return response.header(Version.ID_HEADER, marker.id());
+        }
+        if (response.status() < 500) {
+            takeBack(marker);
+        }
+        return lostRace(response);
     }
 
     /** Removes a version for good, and first the link if it points there. */
@@ -127,21 +197,36 @@ final class VersionWriter {
         if (target.status() != 404) {
             mover.checkUnprotected(require(target));
         }
-        Optional<Version> current = currentVersion();
-        if (current.equals(Optional.of(version))) {
-            require(Subrequests.call(next, request));
-            current = Optional.empty();
-        }
+        Optional<Version> current = unlink(version);
         return mover.call("DELETE", stored)
                 .header(Version.ID_HEADER, id)
                 .header("X-Object-Current-Version-Id", current.map(Version::id).orElse(Version.NULL_ID));
     }
 
-    /** An object from a time without versioning becomes a version before anything replaces it. */
-    private void keepUnversioned() throws IOException {
+    /** Removes the link if it points at this version, but none that has replaced it meanwhile. Gives the current version. */
+    private Optional<Version> unlink(Version version) throws IOException {
+        for (int round = 0; round < MAX_UNLINKS; round++) {
+            Response object = mover.read("HEAD", path).withoutBody();
+            Optional<Version> current = object.status() == 404 ? Optional.empty() : linkedVersion(require(object));
+            if (!current.equals(Optional.of(version))) {
+                return current;
+            }
+            request.headers().set(Backend.BASE, object.headers().get(Backend.DATA_TIMESTAMP));
+            Response unlinked = Subrequests.call(next, request);
+            if (unlinked.status() != 409 && unlinked.status() != 412) {
+                require(unlinked);
+                return Optional.empty();
+            }
+        }
+        throw new HttpError(409);
+    }
+
+    /** An object from a time without versioning becomes a version before anything replaces it. Gives the time of its last change. */
+    private Timestamp keepUnversioned() throws IOException {
         try (Response current = mover.read("GET", path)) {
+            checkIfMatch(current);
             if (current.status() == 404) {
-                return;
+                return current.headers().timestamp(Backend.CHANGED_AT).orElse(Timestamp.ZERO);
             }
             require(current);
             // The link's PUT would refuse too, but a version that is protected could not be taken back then.
@@ -154,6 +239,7 @@ final class VersionWriter {
                 requireStored(mover.write(
                         current, versionAt(VersionCopier.timeOf(current)).pathIn(hidden)));
             }
+            return VersionCopier.timeOf(current);
         }
     }
 
@@ -168,7 +254,9 @@ final class VersionWriter {
                                 request.attribute(Authorizer.class).orElse(null)),
                         asked);
         Headers headers = request.headers()
-                .select(name -> !name.equals(MetadataKeys.DELETE_AT) && !name.equals("X-Delete-After"))
+                .select(name -> !name.equals(MetadataKeys.DELETE_AT)
+                        && !name.equals("X-Delete-After")
+                        && !name.equals(Backend.BASE))
                 .set(Backend.ALLOW_RESERVED_NAMES, "true");
         return request.withPath(stored.path()).withHeaders(headers).with(Authorizer.class, forVersion);
     }

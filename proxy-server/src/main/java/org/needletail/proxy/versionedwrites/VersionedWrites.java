@@ -2,8 +2,11 @@ package org.needletail.proxy.versionedwrites;
 
 import java.util.Map;
 import java.util.Optional;
+import org.needletail.cluster.Cluster;
+import org.needletail.cluster.Consistency;
 import org.needletail.cluster.layer.InfoCache;
 import org.needletail.cluster.layer.InfoLookup;
+import org.needletail.cluster.layer.StoreException;
 import org.needletail.common.Metadata;
 import org.needletail.common.Text;
 import org.needletail.common.TimestampSource;
@@ -13,6 +16,7 @@ import org.needletail.proxy.pipeline.Failures;
 import org.needletail.proxy.pipeline.FilterContext;
 import org.needletail.proxy.pipeline.Subrequests;
 import org.needletail.transport.Handler;
+import org.needletail.transport.Http;
 import org.needletail.transport.HttpError;
 import org.needletail.transport.Request;
 
@@ -109,5 +113,23 @@ public final class VersionedWrites {
             throw new HttpError(503);
         }
         return container;
+    }
+
+    static boolean isStrong(FilterContext context, ApiPath path) throws StoreException {
+        Cluster cluster = context.environment().cluster();
+        return cluster.consistency(context.infoCache()
+                        .get(path.key())
+                        .require()
+                        .policy(cluster.conf().policies()))
+                == Consistency.STRONG;
+    }
+
+    /** For a write that takes several steps which no condition covers together. */
+    static void refuseIfMatch(Request request, ApiPath path) {
+        if (!request.isRead() && !request.headers().get(Http.IF_MATCH, "").isEmpty()) {
+            Authorizer.check(request, path);
+            throw new HttpError(
+                    501, "If-Match is not supported on this write where versions are kept, so nothing was changed.");
+        }
     }
 }

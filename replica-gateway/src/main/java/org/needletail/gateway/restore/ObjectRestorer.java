@@ -56,9 +56,7 @@ final class ObjectRestorer {
     private RestoreProgress.@Nullable Outcome write(StoredObject object, boolean again) throws IOException {
         Timestamp changedAt = Timestamp.parse(object.getChangedAt());
         Timestamp dataAt = Timestamp.parse(object.getDataAt());
-        ObjectState present = again
-                ? site.head(ClusterAccess.pathOf(object), ReadOption.NEWEST)
-                : site.head(ClusterAccess.pathOf(object));
+        ObjectState present = find(ClusterAccess.pathOf(object), again);
         Timestamp presentAt = present.changedAt();
         Timestamp presentDataAt = present.dataAt();
         // An earlier restore has dated them by the change that was then the last.
@@ -95,6 +93,15 @@ final class ObjectRestorer {
                 ? update(key, metadata, options)
                 : put(object, key, metadata, options.withIf(hasTheVersion, WriteOption.REPAIR));
         return taken ? RestoreProgress.Outcome.RESTORED : null;
+    }
+
+    /** A version of which too little is left to be read is shown only to repair. */
+    private ObjectState find(String path, boolean everywhere) throws IOException {
+        try {
+            return everywhere ? site.head(path, ReadOption.NEWEST) : site.head(path);
+        } catch (StoreException.Unavailable unreadable) {
+            return site.head(path, ReadOption.REPAIR, ReadOption.CERTAIN, ReadOption.NEWEST);
+        }
     }
 
     /** Past what is left of the version, so that every node takes it, and before any client's later write. */

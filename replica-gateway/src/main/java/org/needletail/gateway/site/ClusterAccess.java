@@ -20,6 +20,7 @@ import org.needletail.cluster.layer.ObjectKey;
 import org.needletail.cluster.layer.ObjectLayer;
 import org.needletail.cluster.layer.ReadOption;
 import org.needletail.cluster.layer.StoreException;
+import org.needletail.cluster.layer.WriteOption;
 import org.needletail.cluster.layer.WriteOptions;
 import org.needletail.cluster.queue.ExpiryQueue;
 import org.needletail.cluster.wire.NodeClient;
@@ -225,7 +226,7 @@ public final class ClusterAccess {
             if (!key.isAccount()) {
                 var _ = cache.account(key.account()).require();
             }
-            var _ = containers.put(key, stored, policy, WriteOptions.at(timestamps.next()));
+            var _ = containers.put(key, stored, policy, WriteOptions.at(timestamps.next(), WriteOption.ORDERED));
         } catch (StoreException.NotFound e) {
             throw new IOException(
                     e.isDeletedAccount() ? "it was deleted, and has not been reaped yet" : "its account does not exist",

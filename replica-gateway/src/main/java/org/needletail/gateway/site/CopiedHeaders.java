@@ -22,6 +22,9 @@ public final class CopiedHeaders {
 
     private static final String RESTORED = "-Sysmeta-Offsite-Restored";
 
+    /** How the replicas of a container came to agree, which means nothing elsewhere. */
+    private static final Pattern OF_THIS_CLUSTER = Pattern.compile("X-Container-Sysmeta-Needletail-(Deleted|Policy)");
+
     private static final Pattern SETTING = Pattern.compile(
             "X-(Account|Container)-(Meta|Sysmeta)-.*|X-Container-(Read|Write|Sync-Key|Sync-To)|X-Versions-Location|"
                     + POLICY,
@@ -38,7 +41,9 @@ public final class CopiedHeaders {
     }
 
     static Metadata ofSettings(Metadata stored) {
-        return stored.select(name -> SETTING.matcher(name).matches() && !name.endsWith(RESTORED));
+        return stored.select(name -> SETTING.matcher(name).matches()
+                && !name.endsWith(RESTORED)
+                && !OF_THIS_CLUSTER.matcher(name).matches());
     }
 
     /** The setting by which a restore notes, with their {@code seen_at}, that it has put these back. */

@@ -10,11 +10,13 @@ import java.util.HashSet;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.function.Consumer;
 import org.needletail.cluster.Environment;
+import org.needletail.cluster.wire.NodeClient;
 import org.needletail.cluster.wire.Target;
 import org.needletail.common.Timestamp;
 import org.needletail.common.conf.ConfFile;
@@ -25,6 +27,7 @@ import org.needletail.listing.database.DatabaseLocation;
 import org.needletail.listing.database.DatabaseSummary;
 import org.needletail.listing.database.Databases;
 import org.needletail.listing.database.ListingNode;
+import org.needletail.listing.replication.ListingPull;
 import org.needletail.listing.replication.ReplicationInfo;
 import org.needletail.listing.upkeep.DatabaseSweep;
 import org.needletail.listing.upkeep.NameCheck;
@@ -34,6 +37,8 @@ import org.needletail.node.daemon.RateLimiter;
 import org.needletail.node.disk.Disk;
 import org.needletail.node.disk.DiskUnavailableException;
 import org.needletail.node.reclaim.PassTally;
+import org.needletail.node.voting.Standing;
+import org.needletail.replicator.voting.CatchUp;
 import org.needletail.ring.Device;
 import org.needletail.transport.Endpoint;
 import org.slf4j.Logger;
@@ -52,6 +57,7 @@ public final class DatabaseReplicator {
     private final NameCheck names;
     private final RateLimiter pace;
     private final DatabasePush push;
+    private final ListingPull pull;
     private final RowReclaimer reclaimer;
     private final MisplacedRows misplaced;
     private final boolean handoffsOnly;
@@ -65,6 +71,7 @@ public final class DatabaseReplicator {
         names = new NameCheck(environment);
         pace = new RateLimiter(conf.decimal("databases_per_second", 50));
         push = new DatabasePush(conf, environment);
+        pull = new ListingPull(new NodeClient(environment, conf, 10), node);
         reclaimer = new RowReclaimer(node);
         misplaced = new MisplacedRows(conf, environment);
         stale = new StaleDatabases(node, new DatabaseSweep(name, conf, databases, 1));
@@ -77,6 +84,19 @@ public final class DatabaseReplicator {
         var replicator = new DatabaseReplicator(name, conf, node);
         return new Daemon(
                 name, conf.seconds("interval", conf.decimal("run_pause", 30)), () -> replicator.new Pass().run());
+    }
+
+    /** A database that is missing here is left to the other's pass. What one that is here lacks, it fetches. */
+    private Optional<Standing> standingIfMatched(Disk disk, List<Device> primaries, int own, int other, int partition)
+            throws IOException {
+        Target target = Target.forReplication(primaries.get(other), partition);
+        Optional<ListingPull.Holdings> theirs = pull.holdingsOf(target);
+        for (String hash : theirs.map(ListingPull.Holdings::hashes).orElse(List.of())) {
+            if (!pull.catchUpWith(target, databases.at(disk, partition, hash))) {
+                return Optional.empty();
+            }
+        }
+        return theirs.map(ListingPull.Holdings::standing);
     }
 
     /** One pass, by one version of the ring. */
@@ -98,10 +118,7 @@ public final class DatabaseReplicator {
             long start = System.nanoTime();
             deadServers.addAll(node.watermarks().beginPass(node.folder()));
             stale.setAside(disk -> own.on(disk).isPresent());
-            sweep.run(
-                    this::prepare,
-                    this::visit,
-                    disk -> node.watermarks().progress().finish(tallyOf(disk)));
+            sweep.run(this::prepare, this::visit, this::finish);
             LOG.atLevel(
                             updated.sum() + failed.sum() + removed.sum() > 0
                                     ? org.slf4j.event.Level.INFO
@@ -114,6 +131,13 @@ public final class DatabaseReplicator {
                             updated,
                             failed,
                             removed);
+        }
+
+        private void finish(Disk disk) {
+            node.watermarks().progress().finish(tallyOf(disk));
+            if (node.voters() != null) {
+                new CatchUp(node.voters(), node.local(), DatabaseReplicator.this::standingIfMatched).run(disk);
+            }
         }
 
         private boolean prepare(Disk disk) {
@@ -178,6 +202,7 @@ public final class DatabaseReplicator {
             }
             if (primary) {
                 learn(database, summary, heard);
+                new LateRows(pull, environment.clock()).reviveIfAnyRemain(database, summary, primaries);
                 boolean yielded = heard.stream().anyMatch(peer -> peer.policyFor(summary) != summary.policy());
                 misplaced.queue(database, yielded ? database.summary() : summary, everywhere);
             } else if (everywhere) {

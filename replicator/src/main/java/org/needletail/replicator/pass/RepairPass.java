@@ -23,14 +23,17 @@ import org.needletail.cluster.Cluster;
 import org.needletail.common.conf.Policy;
 import org.needletail.common.conf.Section;
 import org.needletail.diskfile.Partition;
+import org.needletail.node.daemon.Daemon;
 import org.needletail.node.disk.Disk;
 import org.needletail.node.reclaim.DataFolder;
 import org.needletail.node.reclaim.PassTally;
 import org.needletail.node.reclaim.RepairBacklog;
 import org.needletail.node.reclaim.Watermarks;
 import org.needletail.node.tasks.TaskGroup;
+import org.needletail.node.voting.Voters;
 import org.needletail.object.store.ObjectNode;
 import org.needletail.replicator.ssync.PeerClient;
+import org.needletail.replicator.voting.CatchUp;
 import org.needletail.ring.Ring;
 import org.needletail.transport.Endpoint;
 import org.slf4j.Logger;
@@ -48,6 +51,7 @@ final class RepairPass {
     private final ObjectNode node;
     private final Cluster cluster;
     private final RepairStrategy strategy;
+    private final PeerClient peers;
     private final Inventory inventory;
     private final PeerComparison survey;
     private final SyncJob push;
@@ -68,6 +72,7 @@ final class RepairPass {
         this.cluster = node.environment().cluster();
         this.node = node;
         this.strategy = strategy;
+        this.peers = peers;
         interval = conf.seconds("interval", conf.decimal("run_pause", 30));
         idleInterval = Collections.max(List.of(interval, conf.seconds("idle_interval", 0)));
         limit = Duration.ofSeconds(conf.number("lockup_timeout", 1800, 1, Integer.MAX_VALUE));
@@ -130,9 +135,28 @@ final class RepairPass {
             workThrough(work);
         }
         tallies.forEach(watermarks.progress()::finish);
+        allWell &= catchUp();
         if (repeated && allWell) {
             Thread.sleep(idleInterval.minus(interval));
         }
+    }
+
+    /** Tells whether every device is a voter in all its partitions. */
+    private boolean catchUp() throws InterruptedException {
+        boolean allVote = true;
+        for (Policy policy : cluster.conf().policies().all()) {
+            Voters voters = node.store().voters().get(policy.index());
+            if (voters != null && strategy.covers(policy)) {
+                var comparison = new ObjectCatchUp(node.store(), policy, strategy, peers);
+                TaskGroup.runAll(
+                        watermarks.ownDisks(node.store().folderOf(policy)).stream()
+                                .<Runnable>map(disk -> () -> new CatchUp(voters, node.local(), comparison).run(disk))
+                                .toList(),
+                        limit);
+                allVote &= voters.catchingUp().isEmpty();
+            }
+        }
+        return allVote;
     }
 
     /** Adds a tally for each device that has been listed whole. */
@@ -207,6 +231,7 @@ final class RepairPass {
             }
             return Optional.of(outcome).filter(_ -> TaskGroup.mayGoOn());
         } catch (IOException | RuntimeException e) {
+            Daemon.countSkipped();
             LOG.error("Skipping {}: {}", partition, e.toString());
             return Optional.empty();
         }

@@ -5,14 +5,17 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 import org.needletail.cluster.wire.NodeClient;
 import org.needletail.cluster.wire.Target;
 import org.needletail.common.Text;
 import org.needletail.common.conf.Policy;
 import org.needletail.diskfile.SuffixHashes;
 import org.needletail.node.server.Backend;
+import org.needletail.node.voting.Standing;
 import org.needletail.object.replication.CompareEndpoint;
 import org.needletail.object.replication.SyncStatus;
+import org.needletail.object.server.PromiseFiles;
 import org.needletail.transport.Headers;
 import org.needletail.transport.Request;
 import org.needletail.transport.Response;
@@ -26,7 +29,7 @@ public record PeerClient(NodeClient nodes, SsyncSender sender) {
 
     /** The node is up, but would not do it. */
     public static final class Refusal extends IOException {
-        Refusal(int status) {
+        public Refusal(int status) {
             super("it answered " + status);
         }
     }
@@ -64,6 +67,22 @@ public record PeerClient(NodeClient nodes, SsyncSender sender) {
                 throw new Refusal(response.status());
             }
             return Optional.of(SuffixHashes.fromPickle(response.body().readAll(MAX_HASHES)));
+        }
+    }
+
+    /** What a device has promised in a partition, and its standing there, which is null if it keeps none. */
+    public record Promises(@Nullable Standing standing, List<String> names) {}
+
+    public Promises promisesOf(Target target, Policy policy) throws IOException {
+        try (Response response = nodes.send(target, request(PromiseFiles.METHOD, policy))) {
+            if (response.status() != 200) {
+                throw new Refusal(response.status());
+            }
+            return new Promises(
+                    Optional.ofNullable(response.headers().get(Backend.STANDING))
+                            .map(Standing::parse)
+                            .orElse(null),
+                    Text.decode(response.body().readAll(MAX_HASHES)).lines().toList());
         }
     }
 }

@@ -112,7 +112,7 @@ public final class MemoryContainerLayer implements ContainerLayer {
         } else {
             shown.set(ContainerInfo.OBJECT_COUNT, listing.live().size()).set(ContainerInfo.BYTES_USED, listing.bytes());
         }
-        return new ContainerInfo(listing.policy, listing.createdAt, listing.putAt, Timestamp.ZERO, shown);
+        return new ContainerInfo(listing.policy, listing.createdAt, listing.putAt, Timestamp.ZERO, shown, false);
     }
 
     @Override
@@ -161,7 +161,7 @@ public final class MemoryContainerLayer implements ContainerLayer {
                     Replica.State.PRESENT,
                     query == null ? new ListingPage(head(key), new byte[0]) : list(key, query, options)));
         } catch (StoreException.NotFound absent) {
-            var none = new ContainerInfo(0, Timestamp.ZERO, Timestamp.ZERO, Timestamp.ZERO, new Metadata());
+            var none = new ContainerInfo(0, Timestamp.ZERO, Timestamp.ZERO, Timestamp.ZERO, new Metadata(), false);
             return List.of(new Replica(
                     absent.isDeletedAccount() ? Replica.State.DELETED : Replica.State.ABSENT,
                     new ListingPage(none, new byte[0])));

@@ -11,6 +11,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import org.needletail.cluster.Consistency;
 import org.needletail.cluster.Redundancy;
 import org.needletail.cluster.layer.ObjectData;
 import org.needletail.cluster.layer.ObjectInfo;
@@ -40,7 +41,7 @@ import org.needletail.transport.stream.RangeSource;
 
 /** The object layer without nodes: one copy of each object, in the heap. It guards nothing. */
 public final class MemoryObjectLayer implements ObjectLayer {
-    private static final Redundancy ONE_COPY = new Redundancy(1, null);
+    private static final Redundancy ONE_COPY = new Redundancy(1, null, Consistency.EVENTUAL);
 
     private final MemoryContainerLayer listings;
     private final ExpiryQueue expiry;

@@ -3,6 +3,7 @@ package org.needletail.it.faults.check;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -11,13 +12,28 @@ import java.util.TreeMap;
 /** All that clients have done and been told. Any thread may add to it, and it is judged while no write is under way. */
 public final class History {
     private final Duration maxSkew;
+    private final boolean strong;
+    private final List<Listed> pages = new ArrayList<>();
+    private final Map<String, List<Read>> reads = new TreeMap<>();
     private final Map<String, List<Write>> writes = new TreeMap<>();
     private final List<Read> unjudged = new ArrayList<>();
     private final List<Span> losses = new ArrayList<>();
+    private final Map<String, String> shownByMd5 = new HashMap<>();
+    private final Map<String, String> md5ByShown = new HashMap<>();
 
     /** No daemon's clock is further off than {@code maxSkew}. */
     public History(Duration maxSkew) {
+        this(maxSkew, false);
+    }
+
+    public History(Duration maxSkew, boolean strong) {
         this.maxSkew = maxSkew;
+        this.strong = strong;
+    }
+
+    /** Whether the cluster promises linearizability. */
+    public boolean isStrong() {
+        return strong;
     }
 
     public synchronized void add(Write write) {
@@ -26,6 +42,25 @@ public final class History {
 
     public synchronized void add(Read read) {
         unjudged.add(read);
+        reads.computeIfAbsent(read.name(), _ -> new ArrayList<>()).add(read);
+    }
+
+    public synchronized void add(Listed page) {
+        pages.add(page);
+    }
+
+    /** A large object's ETag is not the MD5 of its bytes. */
+    public synchronized void alias(String md5, String shown) {
+        shownByMd5.put(md5, shown);
+        md5ByShown.put(shown, md5);
+    }
+
+    public synchronized String shownEtag(String md5) {
+        return shownByMd5.getOrDefault(md5, md5);
+    }
+
+    public synchronized String md5Of(String shown) {
+        return md5ByShown.getOrDefault(shown, shown);
     }
 
     /** From now until {@link #healed}, a primary may lack what it has acknowledged. */
@@ -55,6 +90,13 @@ public final class History {
         writes.values().forEach(ofOneName -> violations.addAll(new ProtectionCheck(ofOneName, losses).violations()));
         unjudged.forEach(read -> judge(read).ifPresent(violations::add));
         unjudged.clear();
+        pages.forEach(page -> page.judge(writesTo(page.name())).ifPresent(violations::add));
+        pages.clear();
+        if (strong) {
+            writes.forEach((name, ofOneName) -> new LinearCheck(ofOneName, reads.getOrDefault(name, List.of()), maxSkew)
+                    .judge(name)
+                    .ifPresent(violations::add));
+        }
         return violations;
     }
 

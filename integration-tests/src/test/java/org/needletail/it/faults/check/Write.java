@@ -8,8 +8,13 @@ import org.needletail.testkit.Data;
  *
  * @param status {@link #NO_ANSWER} or {@link #ABANDONED}, if not the proxy's
  * @param life null if it sent no lifepoints
+ * @param condition the ETag that the object must have, {@link #IF_ABSENT}, or null for none
  */
-public record Write(int id, String name, Method method, int length, Life life, Span span, int status) {
+public record Write(
+        int id, String name, Method method, int length, Life life, Span span, int status, String condition) {
+    /** The condition that there is no such object. */
+    public static final String IF_ABSENT = "";
+
     public static final int NO_ANSWER = 0;
 
     /** The client went away in the middle of the body. */
@@ -44,7 +49,9 @@ public record Write(int id, String name, Method method, int length, Life life, S
 
     /** Any other write that fails may yet take effect, at any time. */
     boolean isRefused() {
-        return status == ABANDONED || (method == Method.PUT && status / 100 == 4);
+        return status == ABANDONED
+                || (method == Method.PUT && status / 100 == 4)
+                || (condition != null && (status == 409 || status == 412));
     }
 
     /** Whether it puts an end to the version before it. */
@@ -62,7 +69,7 @@ public record Write(int id, String name, Method method, int length, Life life, S
 
     @Override
     public String toString() {
-        return method + " #" + id + " " + name + " -> " + status + " (" + span + (life == null ? "" : ", " + life)
-                + ")";
+        return method + " #" + id + " " + name + (condition == null ? "" : " if '" + condition + "'") + " -> " + status
+                + " (" + span + (life == null ? "" : ", " + life) + ")";
     }
 }

@@ -29,7 +29,7 @@ final class Load implements AutoCloseable {
             results.add(clients.submit(() -> {
                 while (!stopping) {
                     String name = names.get(own.nextInt(names.size()));
-                    caller.perform(Operation.random(own, ids.incrementAndGet(), name, LIFEPOINT_PERCENT));
+                    caller.perform(Operation.randomOrConditional(own, ids.incrementAndGet(), name, LIFEPOINT_PERCENT));
                     done.release();
                 }
             }));

@@ -14,7 +14,7 @@ import org.needletail.node.disk.Folders;
 import org.needletail.testkit.Data;
 
 /**
- * Needs root, iproute2, nftables and loop devices. {@code -Dkills}, {@code -Drounds} and {@code -Dseed} make it longer or
+ * Needs root, iproute2, nftables and loop devices. {@code -Dkills}, {@code -Drounds}, {@code -Dcount} and {@code -Dseed} make it longer or
  * different. The files and logs of a run that fails stay in {@code target/faults}.
  */
 @Tag("root")
@@ -42,7 +42,8 @@ class ProcessesTest {
                 root.toString(),
                 System.getProperty("seed", "1"),
                 System.getProperty("kills", "4"),
-                System.getProperty("rounds", "1")));
+                System.getProperty("rounds", "1"),
+                System.getProperty("count", "40")));
 
         int status = new ProcessBuilder(command)
                 .redirectErrorStream(true)

@@ -13,11 +13,13 @@ import java.util.List;
 import java.util.Map;
 import java.util.Random;
 import java.util.TreeMap;
+import java.util.concurrent.Executors;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.needletail.it.faults.Blueprint;
 import org.needletail.it.faults.Caller;
+import org.needletail.it.faults.ContainerRaces;
 import org.needletail.it.faults.Inspector;
 import org.needletail.it.faults.check.History;
 import org.needletail.it.faults.check.Violation;
@@ -31,7 +33,7 @@ import org.needletail.testkit.Client;
 final class Rounds {
     private static final int PROXY = Blueprint.PROXIES.getFirst();
     private static final List<Integer> HOSTS =
-            Stream.concat(Blueprint.NODES.stream(), Stream.of(PROXY)).toList();
+            Stream.concat(Blueprint.NODES.stream(), Blueprint.PROXIES.stream()).toList();
     private static final List<String> SMALL_DEVICES = List.of("d11", "d12", "d21", "d32");
     private static final Duration LONGEST_REPAIR = Duration.ofMinutes(10);
 
@@ -52,15 +54,17 @@ final class Rounds {
     }
 
     private final Random random;
-    private final History history = new History(Duration.ZERO);
+    private final History history = new History(Duration.ZERO, true);
+    private final ContainerRaces races = new ContainerRaces();
+    private final List<Caller> callers;
     private final Map<Integer, Server> servers = new TreeMap<>();
     private final List<SmallDisk> smallDisks = new ArrayList<>();
     private final AtomicInteger ids = new AtomicInteger();
     private final Caller caller;
     private final Inspector inspector;
 
-    /** The arguments are a folder, a seed, the number of kills, and the number of rounds of each other fault. */
-    public static void main(String[] arguments) throws IOException, InterruptedException {
+    /** The arguments are a folder, a seed, the number of kills, the number of rounds of each other fault, and how far to count. */
+    public static void main(String[] arguments) throws Exception {
 
         List<Fault> faults = new ArrayList<>();
         for (Fault fault : Fault.values()) {
@@ -68,7 +72,8 @@ final class Rounds {
         }
         // In a long run the daemons have more to go through, and would leave a small machine no time for the load.
         int interval = Math.clamp(faults.size() / 5, 4, 40);
-        new Rounds(Path.of(arguments[0]), Long.parseLong(arguments[1]), interval).run(faults);
+        new Rounds(Path.of(arguments[0]), Long.parseLong(arguments[1]), interval)
+                .run(faults, Integer.parseInt(arguments[4]));
     }
 
     private Rounds(Path root, long seed, int interval) throws IOException {
@@ -79,11 +84,15 @@ final class Rounds {
         SMALL_DEVICES.forEach(
                 device -> smallDisks.add(SmallDisk.mount(blueprint.folderOf(device), root.resolve(device + ".img"))));
         HOSTS.forEach(host -> servers.put(host, new Server(host, blueprint)));
-        caller = new Caller(new Client(Namespaces.addressOf(PROXY)), history, InstantSource.system(), Duration.ZERO);
+        callers = Blueprint.PROXIES.stream()
+                .map(proxy -> new Caller(
+                        new Client(Namespaces.addressOf(proxy)), history, InstantSource.system(), Duration.ZERO))
+                .toList();
+        caller = callers.getFirst();
         inspector = new Inspector(blueprint, caller);
     }
 
-    private void run(List<Fault> faults) throws IOException, InterruptedException {
+    private void run(List<Fault> faults, int count) throws Exception {
         warmUp();
         long withoutFaults = acknowledgedPuts();
         Collections.shuffle(faults, random);
@@ -100,15 +109,30 @@ final class Rounds {
         System.out.println("every name reads as it should before repair");
         require(awaitRepair());
         require(history.judge());
+        require(races.judge(caller.client()));
+        for (String container : Blueprint.CONTAINERS) {
+            countWhileNodesDie(container + "/counter", count / Blueprint.CONTAINERS.size());
+        }
         System.out.printf("passed: %d names, %s%n", history.names().size(), tally());
+    }
+
+    private void countWhileNodesDie(String name, int goal) throws Exception {
+        try (var counter = new Counter(callers.stream().map(Caller::client).toList(), name, goal)) {
+            while (!counter.isDone()) {
+                counter.await(10);
+                end("KILL", List.of(Blueprint.NODES.get(random.nextInt(Blueprint.NODES.size()))));
+                counter.await(10);
+                startAll();
+            }
+        }
     }
 
     /** A node and the proxy stop in good order once, at which Java saves their classes for later starts. */
     private void warmUp() throws IOException, InterruptedException {
         startAll();
-        caller.client().login("test:tester", "only-for-faults");
+        callers.forEach(each -> each.client().login("test:tester", "only-for-faults"));
         caller.createContainers();
-        try (var load = new Load(List.of(caller), namesFor(0), random, ids)) {
+        try (var load = new Load(callers, namesFor(0), random, ids)) {
             load.await(30);
         }
         end("TERM", List.of(Blueprint.NODES.getFirst(), PROXY));
@@ -119,13 +143,20 @@ final class Rounds {
     private static List<String> namesFor(int round) {
         return IntStream.range(round / 2, round / 2 + 2)
                 .boxed()
-                .flatMap(number -> Blueprint.CONTAINERS.stream().map(container -> container + "/o" + number))
+                .flatMap(number -> Stream.concat(
+                                Blueprint.CONTAINERS.stream(),
+                                Stream.of(Blueprint.FEATURES.get(number % Blueprint.FEATURES.size())))
+                        .map(container -> container + "/o" + number))
                 .toList();
     }
 
     private String suffer(Fault fault, List<String> names) throws IOException, InterruptedException {
         List<Integer> hosts = victims(fault);
-        try (var load = new Load(List.of(caller), names, random, ids)) {
+        int id = ids.incrementAndGet();
+        try (var load = new Load(callers, names, random, ids);
+                var beside = Executors.newVirtualThreadPerTaskExecutor()) {
+            beside.execute(() -> races.play(
+                    id, callers.get(id % 2).client(), callers.get(1 - id % 2).client()));
             load.await(1 + random.nextInt(6));
             switch (fault) {
                 case KILL -> {

@@ -13,6 +13,7 @@ import java.util.Random;
 import java.util.SplittableRandom;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.needletail.it.faults.Blueprint;
 import org.needletail.it.faults.Operation;
 import org.needletail.it.faults.disk.DiskState;
 
@@ -28,11 +29,15 @@ final class Plan {
     private static final List<Integer> HOSTS =
             Stream.concat(NODES.stream(), PROXIES.stream()).toList();
     private static final int ROUNDS = 6;
+    private static final int DAY_MILLIS = 86_400_000;
 
     final List<Step> steps = new ArrayList<>();
 
     /** Every other seed has a cluster without them, as one taken over from Swift is. */
     final boolean lifepoints;
+
+    /** Whether the policies have strong consistency.  */
+    final boolean strong;
 
     /** How far the second proxy's clock is ahead. */
     final Duration proxySkew;
@@ -43,29 +48,47 @@ final class Plan {
 
     private final Random random;
     private final List<String> names;
+    /** With strong consistency, each seed also has one of the {@link Blueprint#FEATURES}. */
+    private final List<String> allNames = new ArrayList<>();
+
     private final int lifepointPercent;
     private int operations;
     private Step loss;
 
     /** Just these steps. */
-    Plan(List<Step> script) {
-        this(0);
+    Plan(List<Step> script, boolean strong) {
+        this(strong ? 1 : 0, strong);
         steps.clear();
         steps.addAll(script);
     }
 
     Plan(long seed) {
+        this(seed, false);
+    }
+
+    Plan(long seed, boolean strong) {
+        this.strong = strong;
         random = new Random(new SplittableRandom(seed).nextLong());
-        proxySkew = Duration.ofMillis(one(List.of(0, 0, 0, 30, -30, 2000)));
         lifepoints = seed % 2 == 0;
+        proxySkew = Duration.ofMillis(one(
+                !strong
+                        ? List.of(0, 0, 0, 30, -30, 2000)
+                        : lifepoints ? List.of(0) : List.of(30, -2000, DAY_MILLIS, -DAY_MILLIS)));
         lifepointPercent = lifepoints ? one(List.of(0, 25, 60)) : 0;
         if (lifepointPercent > 0) {
             repair.addFirst("health-processor");
         }
-        int each = 1 + random.nextInt(3);
+        if (strong) {
+            repair.add("account-replicator");
+        }
+        int each = strong ? 1 : 1 + random.nextInt(3);
         names = CONTAINERS.stream()
                 .flatMap(container -> IntStream.range(0, each).mapToObj(i -> container + "/o" + i))
                 .toList();
+        allNames.addAll(names);
+        if (strong) {
+            allNames.add(one(Blueprint.FEATURES) + "/o0");
+        }
         // Each seed leaves some kinds of fault out, and so goes deeper with the others.
         List<Runnable> faults = some(
                 List.<Runnable>of(
@@ -97,16 +120,19 @@ final class Plan {
 
     private void work() {
         List<Step.Call> calls = new ArrayList<>();
-        for (int count = random.nextInt(6); count > 0; count--) {
-            calls.add(
-                    new Step.Call(one(PROXIES), Operation.random(random, ++operations, one(names), lifepointPercent)));
+        for (int count = random.nextInt(strong ? 10 : 6); count > 0; count--) {
+            calls.add(new Step.Call(
+                    one(PROXIES),
+                    strong
+                            ? Operation.randomOrConditional(random, ++operations, one(allNames), lifepointPercent)
+                            : Operation.random(random, ++operations, one(names), lifepointPercent)));
         }
         List<Step.Pass> passes = new ArrayList<>();
         for (String daemon :
                 some(random.nextInt(8) == 0 ? OTHER_DAEMONS : repair, calls.isEmpty() ? 3 : random.nextInt(3))) {
             some(NODES, 1 + random.nextInt(NODES.size())).forEach(node -> passes.add(new Step.Pass(node, daemon)));
         }
-        steps.add(new Step.Work(calls, passes));
+        steps.add(new Step.Work(calls, passes, strong && random.nextInt(4) == 0 ? List.of(++operations) : List.of()));
     }
 
     private void rest() {

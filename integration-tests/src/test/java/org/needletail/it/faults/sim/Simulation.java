@@ -18,6 +18,7 @@ import java.util.concurrent.Future;
 import java.util.stream.Stream;
 import org.needletail.it.faults.Blueprint;
 import org.needletail.it.faults.Caller;
+import org.needletail.it.faults.ContainerRaces;
 import org.needletail.it.faults.Inspector;
 import org.needletail.it.faults.check.History;
 import org.needletail.it.faults.check.Violation;
@@ -49,7 +50,7 @@ final class Simulation implements AutoCloseable {
             disk_threads = 2
             """;
 
-    final History history = new History(Plan.MAX_SKEW);
+    final History history;
 
     private final Plan plan;
     private final Blueprint blueprint;
@@ -59,14 +60,19 @@ final class Simulation implements AutoCloseable {
     private final Map<Integer, Machine> machines = new TreeMap<>();
     private final Map<Integer, Caller> callers = new TreeMap<>();
     private final Inspector inspector;
+    private final ContainerRaces races = new ContainerRaces();
 
     /** The seed decides where names go, and what a power cut keeps. */
     Simulation(long seed, Plan plan, Path root) throws IOException {
         this.plan = plan;
+        history = new History(Plan.MAX_SKEW, plan.strong);
         luck = new Random(seed);
         int ports = Ports.freeRange();
         blueprint = new Blueprint(root, host -> new Endpoint("127.0.0.1", ports + 3 * host));
         blueprint.create(seed, SETTINGS, plan.lifepoints);
+        if (!plan.strong) {
+            blueprint.makeEventual();
+        }
         network = new Network(server -> (server.port() - ports) / 3);
         for (int host : Stream.concat(NODES.stream(), PROXIES.stream()).toList()) {
             machines.put(host, new Machine(host, blueprint, network, clock));
@@ -134,6 +140,11 @@ final class Simulation implements AutoCloseable {
         work.calls()
                 .forEach(call -> tasks.add(
                         Executors.callable(() -> callers.get(call.proxy()).perform(call.operation()))));
+        work.containerRaces()
+                .forEach(id -> tasks.add(Executors.callable(() -> races.play(
+                        id,
+                        callers.get(PROXIES.get(id % 2)).client(),
+                        callers.get(PROXIES.get(1 - id % 2)).client()))));
         work.passes()
                 .forEach(pass -> tasks.add(() -> {
                     machines.get(pass.node()).runOnce(pass.daemon());
@@ -198,7 +209,8 @@ final class Simulation implements AutoCloseable {
 
     private List<Violation> inspect(List<String> without) {
         without.forEach(device -> storageOf(device).set(device, DiskState.DEAD));
-        List<Violation> violations = inspector.afterFaults(history.names());
+        List<Violation> violations = new ArrayList<>(inspector.afterFaults(history.names()));
+        violations.addAll(races.judge(callers.get(PROXIES.getFirst()).client()));
         without.forEach(device -> storageOf(device).mend());
         return violations;
     }
@@ -218,6 +230,17 @@ final class Simulation implements AutoCloseable {
             }
             violations = inspector.afterRepair();
             if (violations.isEmpty()) {
+                if (plan.strong) {
+                    // A device that is new to a partition looks whether it has caught up at the end of its own pass.
+                    for (String daemon : List.of(
+                            "object-replicator",
+                            "object-reconstructor",
+                            "container-replicator",
+                            "account-replicator")) {
+                        runEverywhere(daemon);
+                    }
+                    violations = races.judge(callers.get(PROXIES.getFirst()).client());
+                }
                 history.healed(clock.instant());
                 break;
             }

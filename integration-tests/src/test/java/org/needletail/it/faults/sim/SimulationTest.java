@@ -19,16 +19,25 @@ import org.needletail.it.faults.check.Write;
 class SimulationTest {
     @TestFactory
     Stream<DynamicTest> noPromiseIsBrokenUnderFaults() {
+        return seeds(false);
+    }
+
+    @TestFactory
+    Stream<DynamicTest> withStrongConsistencyEachObjectIsLinearizable() {
+        return seeds(true);
+    }
+
+    private static Stream<DynamicTest> seeds(boolean strong) {
         long[] range = Arrays.stream(System.getProperty("seeds", "1-12").split("-", 2))
                 .mapToLong(Long::parseLong)
                 .toArray();
         return LongStream.rangeClosed(range[0], range[range.length - 1])
-                .mapToObj(seed -> DynamicTest.dynamicTest("seed " + seed, () -> check(seed)));
+                .mapToObj(seed -> DynamicTest.dynamicTest("seed " + seed, () -> check(seed, strong)));
     }
 
-    private static void check(long number) throws Exception {
+    private static void check(long number, boolean strong) throws Exception {
         Duration before = processorTime();
-        Seed seed = Seed.run(number, new Plan(number));
+        Seed seed = Seed.run(number, new Plan(number, strong));
         long acknowledged = seed.writes().stream().filter(Write::isAcknowledged).count();
         System.out.printf(
                 "seed %d: %d writes, %d acknowledged, %d violations, %d ms of processor time%n",
@@ -38,7 +47,8 @@ class SimulationTest {
                 seed.violations().size(),
                 processorTime().minus(before).toMillis());
         if (!seed.violations().isEmpty()) {
-            Path story = Files.createDirectories(Path.of("target/faults")).resolve("seed-" + number + ".txt");
+            Path story = Files.createDirectories(Path.of("target/faults"))
+                    .resolve((strong ? "strong-seed-" : "seed-") + number + ".txt");
             Files.write(story, seed.story());
             throw new AssertionError(seed.violations().getFirst() + "; see " + story);
         }

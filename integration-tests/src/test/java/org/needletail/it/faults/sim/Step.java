@@ -8,7 +8,11 @@ import org.needletail.it.faults.disk.DiskState;
 /** One step of a {@link Plan}. A fault waits for its moment in the next {@link Work}, and lasts until {@link Mend}. */
 sealed interface Step {
     /** Requests, by the proxy that each goes to, and passes of daemons. All run at once. */
-    record Work(List<Call> calls, List<Pass> passes) implements Step {}
+    record Work(List<Call> calls, List<Pass> passes, List<Integer> containerRaces) implements Step {
+        Work(List<Call> calls, List<Pass> passes) {
+            this(calls, passes, List.of());
+        }
+    }
 
     record Call(int proxy, Operation operation) {}
 

@@ -1,0 +1,113 @@
+package org.needletail.object.server;
+
+import java.io.IOException;
+import java.util.List;
+import org.needletail.cluster.wire.Reserver;
+import org.needletail.common.Timestamp;
+import org.needletail.diskfile.DiskFile;
+import org.needletail.diskfile.FileSelector;
+import org.needletail.diskfile.FolderState;
+import org.needletail.diskfile.StoredObject;
+import org.needletail.node.server.Backend;
+import org.needletail.transport.HttpError;
+import org.needletail.transport.Response;
+
+/** RESERVE and RELEASE: the node's side of {@link Reserver}. */
+record ObjectReserve(Reservations reservations, boolean mayBeProtected) {
+    Response reserve(ObjectRequest request) throws IOException {
+        Timestamp timestamp = Backend.requireTimestamp(request.http());
+        var claim = new Reservation(
+                idOf(request),
+                request.headers().get(Backend.INTENT, "PUT"),
+                request.headers().timestamp(Backend.BASE).map(Timestamp::ticks).orElse(Reservation.UNCONDITIONAL),
+                timestamp.ticks());
+        DiskFile file = request.folder();
+        if (claim.isPromise()) {
+            // So that a claim which is bound to fail revokes no other.
+            var _ = checkDisk(file, claim);
+        }
+        if (mayBeProtected && !claim.method.equals("PUT")) {
+            refuseIfProtected(request, claim, timestamp);
+        }
+        reservations.add(file, claim);
+        try {
+            long latest = checkDisk(file, claim);
+            if (claim.isUpdate()) {
+                requireBehindUploads(reservations.of(file), claim, latest);
+            }
+            if (claim.isPromise()) {
+                file.disk().run(() -> PromiseFiles.save(file, claim));
+            }
+        } catch (IOException | RuntimeException e) {
+            reservations.release(file, claim.id);
+            throw e;
+        }
+        claim.renew();
+        return Response.of(204);
+    }
+
+    Response release(ObjectRequest request) throws IOException {
+        reservations.release(request.folder(), idOf(request));
+        return Response.of(204);
+    }
+
+    private static String idOf(ObjectRequest request) {
+        String id = request.headers().get(Backend.RESERVATION, "");
+        if (id.isEmpty()) {
+            throw new HttpError(400, "A reservation needs an id.");
+        }
+        return id;
+    }
+
+    /** Before any node stores anything, so that one whose clock is fast cannot end a protection by itself. */
+    private static void refuseIfProtected(ObjectRequest request, Reservation claim, Timestamp timestamp)
+            throws IOException {
+        try (DiskFile.Lookup found = request.open(FileSelector.DURABLE)) {
+            StoredObject object = found.object();
+            if (object == null || !timestamp.isAfter(object.changedAt())) {
+                return;
+            }
+            if (!claim.isUpdate()) {
+                request.refuseIfProtected(object, timestamp);
+            } else if (request.isShortenedBy(object, timestamp)) {
+                throw request.protectedSince(object);
+            }
+        }
+    }
+
+    /** Gives the ticks of the latest file. */
+    private static long checkDisk(DiskFile file, Reservation claim) throws IOException {
+        FolderState state = file.disk().call(file::state);
+        if (state.version().ticks() > claim.base) {
+            throw new HttpError(412);
+        }
+        requirePast(state, claim.ticks);
+        return latestIn(state);
+    }
+
+    /** A POST is about the version that is there, so an upload that is under way must replace its metadata too. */
+    private static void requireBehindUploads(List<Reservation> others, Reservation update, long latest) {
+        long floor = others.stream()
+                .filter(other -> other.isPromise() || (other.isUpdate() && !other.id.equals(update.id)))
+                .mapToLong(other -> other.ticks)
+                .reduce(latest, Math::max);
+        if (others.stream()
+                .anyMatch(other -> other.isUpload() && floor + 1 < other.ticks && other.ticks < update.ticks)) {
+            throw new HttpError(Reservations.stale(floor).response().header(Backend.STAY_LOW, "true"));
+        }
+    }
+
+    private static long latestIn(FolderState state) {
+        return state.liveFiles().stream()
+                .mapToLong(each -> each.timestamp().ticks())
+                .max()
+                .orElse(0);
+    }
+
+    /** Answers 409 unless the ticks are past those of every file. */
+    static void requirePast(FolderState state, long ticks) {
+        if (latestIn(state) >= ticks) {
+            throw Reservations.stale(latestIn(state));
+        }
+    }
+}
