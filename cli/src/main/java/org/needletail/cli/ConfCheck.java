@@ -109,6 +109,12 @@ public final class ConfCheck {
                         swift.file() + ": policy " + policy.name() + " has the ec_type " + DiskCheck.OWN_CODE
                                 + ", with which Swift does not start");
             }
+            if (swift.policies().section(policy).keys().contains("consistency")) {
+                add(
+                        Verdict.OURS_ALONE,
+                        swift.file() + ": policy " + policy.name()
+                                + " sets consistency, with which Swift does not start; leave it out on Swift's hosts");
+            }
         }
         if (swift.nodeTls().isPresent()) {
             add(

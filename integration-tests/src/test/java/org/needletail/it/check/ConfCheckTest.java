@@ -193,6 +193,8 @@ class ConfCheckTest extends CheckFixture {
         Programs.Result handBack = run("--hand-back");
         assertThat(handBack.status()).isOne();
         assertThat(handBack.output()).contains("ours alone", "policy ec42", "Refused: 0. Ours alone: 1.");
+        cluster.edit("swift.conf", "name = rep3", "name = rep3\nconsistency = eventual");
+        assertThat(run("--hand-back").output()).contains("policy rep3 sets consistency", "Ours alone: 2.");
 
         cluster.edit("object-1.conf", "mount_check = false", "mount_check = flase");
         assertThat(run("--no-disks").status()).isOne();

@@ -355,4 +355,24 @@ class StrongContainersTest {
 
         assertThat(client.head("c").header("X-Storage-Policy")).isEqualTo("rep3");
     }
+
+    @Test
+    void totalsFromBeforeADeleteDoNotListTheContainerAgain() throws IOException {
+        client.put(container + "/o", NONE).expect(201);
+        cluster.runOnce("container-updater");
+        Device missing = new Cluster(cluster.etc(), cluster.clock())
+                .placeAccount("AUTH_test")
+                .primaries()
+                .getFirst();
+        cluster.unmount(missing);
+        client.delete(container + "/o").expect(204);
+        client.delete(container).expect(204);
+        cluster.mount(missing);
+
+        cluster.runOnce("account-replicator", TestCluster.nodeOf(missing));
+
+        for (int i = 0; i < 10; i++) {
+            client.get("").expect(204);
+        }
+    }
 }

@@ -258,7 +258,10 @@ class ConversionTest extends LifepointFixture {
         }
         assertHolds("o", LARGE);
 
-        Data.deleteTree(spot.folderOn(spot.primary(0)));
+        // That read has written the pointer back.
+        for (Device device : spot.holders()) {
+            Data.deleteTree(spot.folderOn(device));
+        }
         client.get(path("o")).expect(404);
         settle();
         assertThat(appearance("o")).isEqualTo(before);

@@ -5,7 +5,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.util.Arrays;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Random;
 import java.util.Set;
 import java.util.TreeMap;
@@ -29,6 +31,8 @@ class SwiftCompatibilityTest extends NodesTest {
 
     /** Each replica has its own time of creation, and each server its own way with errors' bodies. */
     private static final Set<String> OWN_HEADERS = Set.of(
+            Backend.ORDERS_WRITES,
+            Backend.STANDING,
             "Date",
             "Connection",
             "X-Timestamp",
@@ -48,6 +52,8 @@ class SwiftCompatibilityTest extends NodesTest {
     void reservedContainersDoToo() throws Exception {
         compare("/a/\0versions\0c", this::objectUpdate, "SELECT hash FROM container_info");
     }
+
+    private final Map<String, Integer> deletes = new HashMap<>();
 
     @Test
     void accountsAnswerAsSwiftsDoAndEitherSideReadsTheOthersFiles() throws Exception {
@@ -200,12 +206,15 @@ class SwiftCompatibilityTest extends NodesTest {
         return request;
     }
 
+    /** None is from before a delete that has been reported: Swift would take its totals, and list the container again. */
     private Request containerReport(String path) {
+        String container = path + "/" + pick(List.of("", "", "\0")) + name(4).replace('/', '-');
+        int deleted = deletes.merge(container, random.nextBoolean() ? -1 : random.nextInt(20), Math::max);
         return Replica.request(
                 "PUT",
-                path + "/" + pick(List.of("", "", "\0")) + name(4).replace('/', '-'),
+                container,
                 "X-Put-Timestamp: " + nodes.at(random.nextInt(20)),
-                "X-Delete-Timestamp: " + pick(List.of("0", nodes.at(random.nextInt(20)))),
+                "X-Delete-Timestamp: " + (deleted < 0 ? "0" : nodes.at(deleted)),
                 "X-Object-Count: " + random.nextInt(3),
                 "X-Bytes-Used: " + random.nextInt(100),
                 Backend.POLICY_INDEX + ": " + random.nextInt(2));

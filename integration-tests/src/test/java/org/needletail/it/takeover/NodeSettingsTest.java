@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Stream;
@@ -17,6 +18,7 @@ import org.needletail.common.Timestamp;
 import org.needletail.it.fixture.Rings;
 import org.needletail.it.fixture.Spot;
 import org.needletail.it.fixture.TestCluster;
+import org.needletail.node.disk.Folders;
 import org.needletail.ring.Ring;
 import org.needletail.testkit.Client;
 import org.needletail.testkit.Data;
@@ -81,9 +83,12 @@ class NodeSettingsTest {
             repair(replication);
             Path folder = cluster.root().resolve("node-" + node);
             var lost = Holdings.of(folder);
-            for (Path file : Data.filesBelow(folder)) {
-                Files.delete(file);
+            for (Path device : Folders.entries(folder)) {
+                for (Path entry : Folders.entries(device)) {
+                    Data.deleteTree(entry);
+                }
             }
+            cluster.clock().skip(Duration.ofSeconds(1));
 
             repair(replication);
 

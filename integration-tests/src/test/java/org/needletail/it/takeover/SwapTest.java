@@ -7,6 +7,8 @@ import static org.needletail.it.takeover.Software.SWIFT;
 import static org.needletail.testkit.Data.bytes;
 
 import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.List;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Tag;
@@ -37,6 +39,12 @@ class SwapTest {
         cluster.runOnce("object-replicator", NODES);
         cluster.runOnce("object-reconstructor", NODES);
         cluster.assertAuditorsQuarantineNothing(NODES);
+        // With strong consistency no upload is acknowledged before it is listed. Swift does not start with the setting.
+        Path conf = cluster.root().resolve("etc/swift.conf");
+        String asSwiftHadIt = Files.readString(conf);
+        Files.writeString(conf, asSwiftHadIt.replaceAll("(?m)^name = .*", "$0\nconsistency = eventual"));
+        cluster.runAll(NEEDLETAIL);
+        Files.writeString(conf, asSwiftHadIt);
         handOver(sets, SWIFT, "briefer");
 
         cluster.assertAuditorsQuarantineNothing(NODES);

@@ -26,11 +26,12 @@ record ObjectRemover(Layers layers, Policies policies) {
                 .withIf(everyPrimary, WriteOption.ALL_REPLICAS)
                 .withIf(everyPrimary, WriteOption.ON_PRIMARIES);
         if (!task.unconditional()) {
-            var _ = isStillDue(key, task.due());
+            // Once it has gone, the delete is only repeated for a primary that was away.
+            boolean isThere = isStillDue(key, task.due());
             requireExpiredOnNodes(key);
             options = options.onlyIf(new Precondition.ExpiresAt(task.due()))
                     .with(WriteOption.KEEP_EXPIRY_ENTRY)
-                    .with(WriteOption.ORDERED);
+                    .withIf(isThere, WriteOption.ORDERED);
         }
         try {
             layers.forClients().delete(key, options);
