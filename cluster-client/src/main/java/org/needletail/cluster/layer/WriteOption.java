@@ -8,6 +8,8 @@ public enum WriteOption {
     ORDERED,
     /** An ordered write fails rather than take a later timestamp. */
     KEEP_TIMESTAMP,
+    /** An ordered delete is made only if a quorum's clocks have reached {@link WriteOptions#time}. */
+    NOT_BEFORE_TIME,
     /** It passes on what has been decided already, so neither protection nor expiry stands in its way. */
     REPAIR,
     /** The cluster makes it on its own behalf, and not a client. */

@@ -57,6 +57,11 @@ public final class ObjectCodec {
                 .set(Backend.REPLICATION, yesIf(options.has(WriteOption.REPAIR)))
                 .set(Backend.OPEN_EXPIRED, yesIf(options.has(WriteOption.OPEN_EXPIRED)))
                 .set(Backend.ORDERED, yesIf(options.has(WriteOption.ORDERED)))
+                .set(
+                        Backend.NOT_BEFORE,
+                        options.has(WriteOption.NOT_BEFORE_TIME)
+                                ? Timestamp.of(options.time()).internal()
+                                : null)
                 .set(Backend.ALLOW_RESERVED_NAMES, yesIf(key.name().path().indexOf('\0') >= 0))
                 .set(Backend.CLEAN_EXPIRY_QUEUE, options.has(WriteOption.KEEP_EXPIRY_ENTRY) ? "no" : null);
         return switch (options.precondition()) {

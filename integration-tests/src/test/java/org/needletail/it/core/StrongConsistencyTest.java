@@ -151,6 +151,18 @@ class StrongConsistencyTest {
                         .expect(201);
             }
             client.delete(object + node + 0).expect(403);
+            for (int i = 0; i < 4; i++) {
+                String other = client.newContainer(policy);
+                client.post(other, "X-Versions-Enabled", "true").expect(204);
+                String id = client.put(other + "/o", new byte[0], "X-Copy-From", object + "-first")
+                        .expect(201)
+                        .header("X-Object-Version-Id");
+                assertThat(client.get(other).text()).isEqualTo("o\n");
+                assertThat(client.get("").text()).contains(other);
+                client.delete(other + "/o?version-id=" + id).expect(204);
+                client.delete(other).expect(204);
+            }
+            client.post("", "X-Account-Meta-Down", Integer.toString(node)).expect(204);
             cluster.start(node);
         }
     }
@@ -459,5 +471,18 @@ class StrongConsistencyTest {
             assertThat(status).isIn(201, 503);
             client.get(object).expect(status == 201 ? 200 : 404);
         }
+    }
+
+    @Test
+    void aHealthProcessorWithAFastClockDeletesNothingEarly() throws IOException {
+        put("kept", "Lifepoint", "[+1d] deletable=no, [] delete").expect(201);
+
+        for (int node = 1; node <= DevCluster.NODES; node++) {
+            cluster.skew(node, Duration.ofDays(3));
+            cluster.runOnce("health-processor", node);
+            cluster.skew(node, Duration.ZERO);
+        }
+
+        assertThat(client.get(object, "X-Newest", "true").expect(200).text()).isEqualTo("kept");
     }
 }

@@ -4,14 +4,20 @@ import java.io.IOException;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.InstantSource;
+import java.util.Collections;
+import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import org.needletail.cluster.Cluster;
+import org.needletail.cluster.Consistency;
 import org.needletail.cluster.Environment;
 import org.needletail.cluster.layer.ObjectInfo;
 import org.needletail.cluster.layer.ObjectKey;
 import org.needletail.cluster.layer.ObjectLayer;
+import org.needletail.cluster.layer.Precondition;
 import org.needletail.cluster.layer.QuorumHead;
 import org.needletail.cluster.layer.StoreException;
+import org.needletail.cluster.layer.WriteOption;
 import org.needletail.cluster.layer.WriteOptions;
 import org.needletail.common.Timestamp;
 import org.needletail.common.conf.Policy;
@@ -116,15 +122,32 @@ final class LifepointCheck {
             throw new IOException(
                     "it is due to be deleted, but a primary that may have newer lifepoints does not answer");
         }
-        Instant due = Retention.timelineIn(object.metadata()).lastChange();
+        Instant due = Collections.max(
+                List.of(Instant.EPOCH, Retention.timelineIn(object.metadata()).lastChange()));
         var time = new Timestamp(object.changedAt().ticks() + 1, 0);
         if (due.isAfter(time.toInstant().plus(LONGEST_UPLOAD))) {
             time = Timestamp.of(due.minus(LONGEST_UPLOAD));
         }
+
         // Its protection may have lasted to the very end, so the nodes are told that it is over.
+        Timestamp releasing = Offsets.releasing(time);
+        boolean isStrong = cluster.consistency(home.policy()) == Consistency.STRONG;
         try {
-            stored.delete(home, WriteOptions.at(Offsets.releasing(time)));
-        } catch (StoreException.NotFound | StoreException.Conflict overtaken) {
+            stored.delete(
+                    home,
+                    isStrong
+                            ? new WriteOptions(
+                                    releasing,
+                                    due,
+                                    new Precondition.Unchanged(object.version()),
+                                    Set.of(WriteOption.ORDERED, WriteOption.NOT_BEFORE_TIME))
+                            : WriteOptions.at(releasing));
+        } catch (StoreException.NotFound gone) {
+            return;
+        } catch (StoreException.Conflict overtaken) {
+            if (isStrong) {
+                throw new IOException("it is due to be deleted, but another write to it is under way", overtaken);
+            }
             return;
         }
         LOG.info("Deleted {}, as its lifepoint asks", home.name());

@@ -75,6 +75,10 @@ final class SnapshotReceiver {
                     piece.release();
                 }
             }
+            var _ = writing(disk, () -> {
+                out.force(false);
+                return true;
+            });
         } finally {
             disk.close(out);
         }

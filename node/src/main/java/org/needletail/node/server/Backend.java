@@ -110,6 +110,8 @@ public final class Backend {
     public static final String KEEP_TIMESTAMP = "X-Backend-Needletail-Keep-Timestamp";
     /** Ours: not every replica has agreed to this change, so one may hold what an earlier, failed one has left. */
     public static final String SOME_UNHEARD = "X-Backend-Needletail-Some-Unheard";
+    /** Ours: a node grants this reservation only if its own clock has reached that time. */
+    public static final String NOT_BEFORE = "X-Backend-Needletail-Not-Before";
     /** Ours: the reader of a listing needs no totals. */
     public static final String SETTINGS_ONLY = "X-Backend-Needletail-Settings-Only";
 

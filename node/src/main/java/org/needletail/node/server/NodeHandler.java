@@ -41,6 +41,7 @@ public final class NodeHandler implements Handler {
         Response response = server.respond(request).header(Backend.ORDERS_WRITES, "1");
         if (logRequests) {
             boolean routine = request.is("REPLICATE")
+                    || request.is("PULL")
                     || request.is("SSYNC")
                     || request.headers().has(Backend.REPLICATION);
             log.atLevel(routine ? org.slf4j.event.Level.DEBUG : org.slf4j.event.Level.INFO)

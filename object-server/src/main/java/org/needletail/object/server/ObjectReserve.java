@@ -21,6 +21,12 @@ record ObjectReserve(Reservations reservations, boolean mayBeProtected) {
                 request.headers().get(Backend.INTENT, "PUT"),
                 request.headers().timestamp(Backend.BASE).map(Timestamp::ticks).orElse(Reservation.UNCONDITIONAL),
                 timestamp.ticks());
+        if (request.headers()
+                .timestamp(Backend.NOT_BEFORE)
+                .filter(due -> due.toInstant().isAfter(request.clock().instant()))
+                .isPresent()) {
+            throw new HttpError(403, "By its nodes' clocks it is not due yet; check that the hosts' clocks agree.");
+        }
         DiskFile file = request.folder();
         if (claim.isPromise()) {
             // So that a claim which is bound to fail revokes no other.

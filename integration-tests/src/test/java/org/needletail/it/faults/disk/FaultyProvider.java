@@ -16,6 +16,7 @@ import java.nio.file.LinkOption;
 import java.nio.file.OpenOption;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
+import java.nio.file.attribute.BasicFileAttributeView;
 import java.nio.file.attribute.BasicFileAttributes;
 import java.nio.file.attribute.FileAttribute;
 import java.nio.file.attribute.FileAttributeView;
@@ -125,7 +126,7 @@ final class FaultyProvider extends FileSystemProvider {
 
     @Override
     public <V extends FileAttributeView> V getFileAttributeView(Path path, Class<V> type, LinkOption... options) {
-        if (type == FileOwnerAttributeView.class) {
+        if (type == FileOwnerAttributeView.class || type == BasicFileAttributeView.class) {
             return real.getFileAttributeView(unwrap(path), type, options);
         }
         if (type != UserDefinedFileAttributeView.class) {

@@ -1,5 +1,6 @@
 package org.needletail.it.faults.real;
 
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Random;
@@ -9,13 +10,15 @@ import java.util.concurrent.Future;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.locks.LockSupport;
 import org.needletail.it.faults.Caller;
 import org.needletail.it.faults.Operation;
 
-/** Clients that write and read without a pause, from when it is made until it is closed. */
+/** Clients that write and read , from when it is made until it is closed. */
 final class Load implements AutoCloseable {
     private static final int CLIENTS = 4;
     private static final int LIFEPOINT_PERCENT = 10;
+    private static final Duration SHORTEST_TURN = Duration.ofMillis(200);
 
     private final ExecutorService clients = Executors.newVirtualThreadPerTaskExecutor();
     private final List<Future<?>> results = new ArrayList<>();
@@ -29,8 +32,11 @@ final class Load implements AutoCloseable {
             results.add(clients.submit(() -> {
                 while (!stopping) {
                     String name = names.get(own.nextInt(names.size()));
+                    long began = System.nanoTime();
                     caller.perform(Operation.randomOrConditional(own, ids.incrementAndGet(), name, LIFEPOINT_PERCENT));
                     done.release();
+                    // Requests that fail at once would flood the checker with unknown outcomes.
+                    LockSupport.parkNanos(began + SHORTEST_TURN.toNanos() - System.nanoTime());
                 }
             }));
         }
