@@ -11,15 +11,20 @@ import java.util.List;
 import java.util.Map;
 import java.util.regex.MatchResult;
 import java.util.regex.Pattern;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
+import org.needletail.cluster.Cluster;
+import org.needletail.cluster.Placement;
 import org.needletail.common.Json;
 import org.needletail.it.fixture.Programs;
 import org.needletail.it.fixture.Spot;
 import org.needletail.it.fixture.SwiftPeer;
 import org.needletail.it.fixture.TestCluster;
+import org.needletail.lifepoints.LifepointQueue;
 import org.needletail.monitor.status.ClusterStatus;
+import org.needletail.ring.Device;
 import org.needletail.testkit.Client;
 
 /** The real {@code swift-recon} and {@code promtool}. */
@@ -48,7 +53,29 @@ class OutsideToolsTest {
 
     /** Stores an object of {@code ec42}, and takes away three of its disks. */
     private Spot loseTooMuch() throws IOException {
-        String path = cluster.client().newContainer("ec42") + "/object";
+        String container = cluster.client().newContainer("ec42");
+        var rings = new Cluster(cluster.etc(), cluster.clock());
+        List<Placement> listings = List.of(
+                rings.placeAccount(new LifepointQueue(rings.conf()).account()),
+                rings.placeAccount("AUTH_test"),
+                cluster.locateContainer(container));
+        // The devices that fail must leave each listing its quorum.
+        String path = IntStream.iterate(0, i -> i + 1)
+                .mapToObj(i -> container + "/object" + i)
+                .filter(name -> {
+                    List<String> failing = cluster.locate("ec42", name).placement().primaries().stream()
+                            .limit(3)
+                            .map(Device::name)
+                            .toList();
+                    return listings.stream()
+                            .allMatch(listing -> listing.primaries().stream()
+                                            .map(Device::name)
+                                            .filter(failing::contains)
+                                            .count()
+                                    < 2);
+                })
+                .findFirst()
+                .orElseThrow();
         cluster.client().put(path, new byte[5000]).expect(201);
         Spot spot = cluster.locate("ec42", path);
         await().until(() -> spot.holders().size() == 6);

@@ -29,8 +29,19 @@ final class ObjectDelete {
     }
 
     Response handle(ObjectRequest request) throws IOException {
+        Reservation claim;
+        try {
+            claim = request.reservation();
+        } catch (HttpError unreserved) {
+            // Others have granted it, and repair would bring the tombstone. It is stored, and only does not count.
+            store(request, null).close();
+            throw unreserved;
+        }
+        return store(request, claim);
+    }
+
+    private Response store(ObjectRequest request, @Nullable Reservation claim) throws IOException {
         Timestamp timestamp = Backend.requireTimestamp(request.http());
-        Reservation claim = request.reservation();
         try (ObjectLocks.Held lock = locks.toReplace(request.folder());
                 DiskFile.Lookup found = request.open(FileSelector.DURABLE)) {
             StoredObject object = found.object();
