@@ -81,8 +81,11 @@ public final class InfoCache {
         try {
             if (!entry.isVoid && now - entry.leasedAt >= LEASE_NANOS / 2) {
                 long asked = System.nanoTime();
-                ContainerInfo present =
-                        ask(key, ReadOption.LEASE, ReadOption.SETTINGS_ONLY).info();
+                InfoLookup answer = ask(key, ReadOption.LEASE, ReadOption.SETTINGS_ONLY);
+                if (answer.isUnknown() && now - entry.leasedAt < LEASE_NANOS) {
+                    return true;
+                }
+                ContainerInfo present = answer.info();
                 entry.isVoid = present == null || !present.isLeased() || !present.agreesWith(info, _ -> true);
                 entry.leasedAt = entry.isVoid ? entry.leasedAt : asked;
             }

@@ -120,6 +120,8 @@ abstract class LifepointFixture {
 
     /** Runs the action while those of a spot's primaries answer 507. */
     void without(Spot spot, Runnable action, int... primaries) throws IOException {
+        // The container's replicas may be on those devices too, so the proxy learns its settings first.
+        client.head(path("absent"));
         for (int index : primaries) {
             cluster.unmount(spot.primary(index));
         }
