@@ -7,6 +7,7 @@ import java.time.format.DateTimeFormatter;
 import java.util.HexFormat;
 import java.util.Locale;
 import java.util.Optional;
+import java.util.concurrent.ThreadLocalRandom;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -98,6 +99,11 @@ public record Timestamp(long ticks, long offset) implements Comparable<Timestamp
     /** Rounded up, as {@code Last-Modified} is. */
     public long ceilSeconds() {
         return Math.ceilDiv(ticks, TICKS_PER_SECOND);
+    }
+
+    /** A later one, by a random lead of up to a millisecond that doubles with each try. So a writer gets ahead even of a stream of others. */
+    public Timestamp overtake(int tries) {
+        return new Timestamp(ticks + 1 + ThreadLocalRandom.current().nextLong((TICKS_PER_SECOND / 1000) << tries), 0);
     }
 
     public boolean isAfter(Timestamp other) {

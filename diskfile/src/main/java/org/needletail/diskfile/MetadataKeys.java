@@ -21,6 +21,9 @@ public final class MetadataKeys {
 
     public static final String OWN_TRANSIENT_PREFIX = TRANSIENT_PREFIX + "Needletail-";
 
+    /** With an ordered POST's metadata: the version that it was for. A failed PUT may surface between the two. */
+    public static final String POSTED_TO = OWN_TRANSIENT_PREFIX + "Posted-To";
+
     public static final String LISTING_OVERRIDE_PREFIX = "X-Object-Sysmeta-Container-Update-Override-";
     public static final String EC_PREFIX = "X-Object-Sysmeta-Ec-";
     public static final String EC_ETAG = EC_PREFIX + "Etag";

@@ -33,10 +33,24 @@ public abstract class StoredObject implements AutoCloseable {
 
     public static Metadata merge(Metadata own, Metadata posted, ObjectGuard guard) {
         Metadata merged = own.select(MetadataKeys.CONTENT_TYPE::equals)
-                .setAll(posted)
+                .setAll(isForOlderData(posted, own) ? withTimesOf(posted, own) : posted)
                 .setAll(own.select(name -> OF_THE_DATA.contains(name) || name.startsWith(MetadataKeys.SYSTEM_PREFIX)));
         guard.merge(own, posted, merged);
         return merged;
+    }
+
+    private static boolean isForOlderData(Metadata posted, Metadata own) {
+        return posted.timestamp(MetadataKeys.POSTED_TO)
+                .filter(version -> version.ticks()
+                        < own.timestamp(MetadataKeys.TIMESTAMP).orElse(version).ticks())
+                .isPresent();
+    }
+
+    /** The content type goes by its own time, as the listing's row does. */
+    private static Metadata withTimesOf(Metadata posted, Metadata own) {
+        return own.copy()
+                .setAll(posted.select(
+                        Set.of(MetadataKeys.TIMESTAMP, MetadataKeys.CONTENT_TYPE, CONTENT_TYPE_TIMESTAMP)::contains));
     }
 
     public ObjectFile file() {

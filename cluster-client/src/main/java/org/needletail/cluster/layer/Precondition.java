@@ -19,6 +19,9 @@ public sealed interface Precondition {
     /** What the others of an ordered write come to: no data or tombstone is newer than this. Else it is a conflict. */
     record Unchanged(Timestamp version) implements Precondition {}
 
+    /** For an ordered update: its metadata is for this version, and for none that turns up later. */
+    record Amends(Timestamp version) implements Precondition {}
+
     /** For a delete: the object expires at this time. */
     record ExpiresAt(Timestamp time) implements Precondition {}
 }

@@ -2,7 +2,6 @@ package org.needletail.cluster.layer;
 
 import java.io.IOException;
 import java.util.Optional;
-import java.util.concurrent.ThreadLocalRandom;
 import org.jspecify.annotations.Nullable;
 import org.needletail.common.Timestamp;
 
@@ -139,10 +138,11 @@ public abstract sealed class StoreException extends IOException {
             this.staysLow = staysLow;
         }
 
-        /** A timestamp for the next try. The lead doubles with each, so that a write gets ahead even of a stream of others. */
+        /** A timestamp for the next try. */
         public Timestamp next(Timestamp refused, int tries) {
-            long lead = ThreadLocalRandom.current().nextLong((Timestamp.TICKS_PER_SECOND / 1000) << tries);
-            return new Timestamp(1 + (staysLow ? floor.ticks() : Math.max(floor.ticks(), refused.ticks()) + lead), 0);
+            return staysLow
+                    ? new Timestamp(floor.ticks() + 1, 0)
+                    : Timestamp.max(floor, refused).overtake(tries);
         }
 
         /** The timestamp to pass. */

@@ -55,9 +55,9 @@ public final class WriteOrdering extends ForwardingObjectLayer {
                 return next.update(key, metadata, attempt);
             }
             // A primary that lacks the object cannot take the update, and the read brings it up to date.
-            var _ = next.head(key, seeing);
+            Timestamp version = next.head(key, seeing).version();
             try {
-                return next.update(key, metadata, attempt);
+                return next.update(key, metadata, attempt.onlyIf(new Precondition.Amends(version)));
             } catch (StoreException.NotFound unconfirmed) {
                 var _ = next.head(key, seeing);
                 throw new StoreException.Unavailable("The object changed meanwhile.");
@@ -116,6 +116,10 @@ public final class WriteOrdering extends ForwardingObjectLayer {
             throw new StoreException.Unsupported(
                     "If-Match on a write needs strong consistency, which this policy lacks, so nothing was changed.");
         }
+        if (isConditional(options)) {
+            throw new StoreException.Unavailable(
+                    "A server that cannot order writes has just joined, so nothing was changed.");
+        }
         return options.without(WriteOption.ORDERED)
                 .withIf(cluster.consistency(key.policy()) == Consistency.STRONG, WriteOption.ON_PRIMARIES);
     }
@@ -136,7 +140,7 @@ public final class WriteOrdering extends ForwardingObjectLayer {
             throw condition instanceof Precondition.ExpiresAt ? absent : new StoreException.PreconditionFailed(null);
         }
         boolean holds = switch (condition) {
-            case Precondition.None _ -> true;
+            case Precondition.None _, Precondition.Amends _ -> true;
             case Precondition.Absent _ -> false;
             case Precondition.Matches matches -> matches.test().test(object);
             case Precondition.Unchanged(Timestamp version) -> !object.version().isAfter(version);

@@ -72,13 +72,16 @@ public final class Broadcast {
     }
 
     private boolean isVoted(Placement placement, List<Answer> answers, Predicate<Answer> counts) {
+        if (!byVote) {
+            return true;
+        }
         var votes = new Votes(placement.primaries());
         var slots = new BitSet();
-        for (Answer answer : byVote ? answers : List.<Answer>of()) {
+        for (Answer answer : answers) {
             votes.add(answer.slot, answer.response.headers());
             slots.set(answer.slot, counts.test(answer));
         }
-        return !byVote || votes.isQuorum(slots);
+        return votes.isQuorum(slots);
     }
 
     private static Response tombstoneAgreed(List<Answer> answers, int quorum) {

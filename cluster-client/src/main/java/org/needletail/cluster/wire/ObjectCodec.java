@@ -68,6 +68,7 @@ public final class ObjectCodec {
             case Precondition.None _ -> headers;
             case Precondition.Matches _ -> throw new IllegalArgumentException("no node can check this condition");
             case Precondition.Unchanged(Timestamp version) -> headers.set(Backend.BASE, version.internal());
+            case Precondition.Amends(Timestamp version) -> headers.set(MetadataKeys.POSTED_TO, version.internal());
             case Precondition.Absent _ -> headers.set(Http.IF_NONE_MATCH, "*");
             case Precondition.ExpiresAt(Timestamp time) -> headers.set(MetadataKeys.IF_DELETE_AT, time.normal());
         };

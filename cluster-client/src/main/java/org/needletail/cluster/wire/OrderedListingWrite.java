@@ -62,7 +62,7 @@ public record OrderedListingWrite(NodeClient nodes, Placement placement, String 
             Optional<Response> refusal = prepared.answers(status -> status / 100 == 4 && status != Reserver.BUSY)
                     .findFirst();
             if (prepared.floor().isPresent()) {
-                timestamp = new StoreException.Stale(prepared.floor().get()).next(timestamp, restamps++);
+                timestamp = Timestamp.max(prepared.floor().get(), timestamp).overtake(restamps++);
             } else if (refusal.isPresent()) {
                 return refusal;
             } else {

@@ -1,6 +1,7 @@
 package org.needletail.it.core;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.needletail.it.fixture.Races.atOnce;
 
 import io.netty.buffer.Unpooled;
 import java.io.IOException;
@@ -10,8 +11,6 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
 import java.util.Set;
-import java.util.function.IntFunction;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeEach;
@@ -31,7 +30,6 @@ import org.needletail.it.fixture.Spot;
 import org.needletail.it.fixture.TestCluster;
 import org.needletail.lifepoints.layer.StoredCopies;
 import org.needletail.node.server.Backend;
-import org.needletail.node.tasks.TaskGroup;
 import org.needletail.ring.Device;
 import org.needletail.testkit.Client;
 import org.needletail.testkit.Data;
@@ -48,7 +46,7 @@ class StrongConsistencyTest {
     String policy;
 
     @AutoClose
-    private final TestCluster cluster = TestCluster.started();
+    private final TestCluster cluster = TestCluster.create().withObjectMounts().startAll();
 
     private final Client client = cluster.client();
     private String object;
@@ -72,12 +70,21 @@ class StrongConsistencyTest {
         return spot.placement().primaries().subList(from, to);
     }
 
-    private int majority() {
-        return spot.placement().primaries().size() / 2 + 1;
+    private void storeADayAhead() throws IOException {
+        storeUnordered("early", Timestamp.of(cluster.clock().instant().plus(Duration.ofDays(1))));
     }
 
-    private static <T> List<T> atOnce(int count, IntFunction<T> work) {
-        return TaskGroup.map(IntStream.range(0, count).boxed().toList(), count, work::apply);
+    private void storeUnordered(String text, Timestamp timestamp) throws IOException {
+        cluster.withLayers(layers -> layers.stored()
+                .put(
+                        spot.key(),
+                        new Metadata().set("Content-Type", "a/b").set("X-Object-Meta-Of", text),
+                        ObjectData.of(Data.bytes(text)),
+                        WriteOptions.at(timestamp)));
+    }
+
+    private int majority() {
+        return spot.placement().primaries().size() / 2 + 1;
     }
 
     private Response toNode(Device device, String method, String... headers) {
@@ -99,13 +106,7 @@ class StrongConsistencyTest {
 
     @Test
     void aLaterWriteWinsThoughTheEarlierOneWasStampedADayAhead() throws IOException {
-        Timestamp tomorrow = Timestamp.of(cluster.clock().instant().plus(Duration.ofDays(1)));
-        cluster.withLayers(layers -> layers.stored()
-                .put(
-                        spot.key(),
-                        new Metadata().set("Content-Type", "a/b"),
-                        ObjectData.of(Data.bytes("early")),
-                        WriteOptions.at(tomorrow)));
+        storeADayAhead();
 
         put("later").expect(201);
         assertThat(client.get(object).text()).isEqualTo("later");
@@ -358,13 +359,7 @@ class StrongConsistencyTest {
 
     @Test
     void protectionThatARestampWouldVoidIsRefused() throws IOException {
-        Timestamp tomorrow = Timestamp.of(cluster.clock().instant().plus(Duration.ofDays(1)));
-        cluster.withLayers(layers -> layers.stored()
-                .put(
-                        spot.key(),
-                        new Metadata().set("Content-Type", "a/b"),
-                        ObjectData.of(Data.bytes("early")),
-                        WriteOptions.at(tomorrow)));
+        storeADayAhead();
 
         assertThat(put("brief", "Lifepoint", "[+1h] deletable=no").expect(503).text())
                 .contains("clocks");
@@ -484,5 +479,23 @@ class StrongConsistencyTest {
         }
 
         assertThat(client.get(object, "X-Newest", "true").expect(200).text()).isEqualTo("kept");
+    }
+
+    @Test
+    void aFailedPutThatSurfacesAfterAPostKeepsItsOwnMetadata() throws IOException {
+        put("old").expect(201);
+        Timestamp failed = Timestamp.of(cluster.clock().instant().plusSeconds(1));
+        cluster.clock().skip(Duration.ofSeconds(2));
+        client.post(object, "X-Object-Meta-Of", "post", "X-Object-Meta-Public", "yes")
+                .expect(202);
+
+        storeUnordered("failed", failed);
+
+        Reply read = client.get(object).expect(200);
+        assertThat(read.text()).isEqualTo("failed");
+        assertThat(read.header("X-Object-Meta-Of")).isEqualTo("failed");
+        assertThat(read.header("X-Object-Meta-Public")).isNull();
+        client.post(object, "X-Object-Meta-Of", "next").expect(202);
+        assertThat(client.head(object).header("X-Object-Meta-Of")).isEqualTo("next");
     }
 }

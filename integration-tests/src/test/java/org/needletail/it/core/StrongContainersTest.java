@@ -1,6 +1,7 @@
 package org.needletail.it.core;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.needletail.it.fixture.Races.atOnce;
 
 import io.netty.buffer.Unpooled;
 import java.io.IOException;
@@ -8,7 +9,6 @@ import java.nio.file.Files;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.locks.LockSupport;
-import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeEach;
@@ -24,7 +24,6 @@ import org.needletail.common.Metadata;
 import org.needletail.common.Timestamp;
 import org.needletail.it.fixture.TestCluster;
 import org.needletail.node.server.Backend;
-import org.needletail.node.tasks.TaskGroup;
 import org.needletail.ring.Device;
 import org.needletail.testkit.Client;
 import org.needletail.testkit.Data;
@@ -86,10 +85,6 @@ class StrongContainersTest {
 
     private static int anonymously(Client proxy, String path) {
         return proxy.get(path, "X-Auth-Token", null).status();
-    }
-
-    private static <T> List<T> atOnce(int count, IntFunction<T> work) {
-        return TaskGroup.map(IntStream.range(0, count).boxed().toList(), count, work::apply);
     }
 
     @Test

@@ -1,21 +1,23 @@
 package org.needletail.it.core;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.needletail.it.fixture.Races.atOnce;
 
 import io.netty.buffer.Unpooled;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.locks.LockSupport;
-import java.util.function.IntFunction;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 import org.needletail.common.Md5;
 import org.needletail.it.fixture.TestCluster;
-import org.needletail.node.tasks.TaskGroup;
 import org.needletail.testkit.Client;
 import org.needletail.testkit.Data;
 import org.needletail.testkit.Reply;
@@ -50,10 +52,6 @@ class StrongVersionsTest {
                 .valueStream()
                 .map(row -> row.path("hash").asText())
                 .toList();
-    }
-
-    private static <T> List<T> atOnce(int count, IntFunction<T> work) {
-        return TaskGroup.map(IntStream.range(0, count).boxed().toList(), count, work::apply);
     }
 
     @Test
@@ -126,5 +124,27 @@ class StrongVersionsTest {
             assertThat(upload.awaitAnswer().status()).isEqualTo(503);
         }
         assertThat(versions()).isEmpty();
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"X-Versions-Location", "X-History-Location"})
+    void racingOverwritesInTheArchiveModesLoseNoAcknowledgedCopy(String mode) {
+        String archive = client.newContainer("rep3");
+        String live = client.newContainer("rep3");
+        client.post(live, mode, archive).expect(204);
+
+        List<Integer> statuses =
+                atOnce(8, i -> client.put(live + "/o", Data.bytes("from " + i)).status());
+
+        assertThat(statuses).isSubsetOf(201, 503).contains(201);
+        List<String> kept = Stream.of(archive, live)
+                .flatMap(each -> client.get(each + "?format=json").json().valueStream())
+                .map(row -> row.path("hash").asText())
+                .toList();
+        assertThat(kept)
+                .containsExactlyInAnyOrderElementsOf(IntStream.range(0, 8)
+                        .filter(i -> statuses.get(i) == 201)
+                        .mapToObj(i -> etag("from " + i))
+                        .toList());
     }
 }

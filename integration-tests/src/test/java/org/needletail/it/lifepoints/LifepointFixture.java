@@ -32,7 +32,7 @@ abstract class LifepointFixture {
     static final byte[] SMALL = Data.random(900, 2);
 
     @AutoClose
-    final TestCluster cluster = TestCluster.started();
+    final TestCluster cluster = TestCluster.create().withObjectMounts().startAll();
 
     final Client client = cluster.client();
     String policy = "ec42";
@@ -120,8 +120,7 @@ abstract class LifepointFixture {
 
     /** Runs the action while those of a spot's primaries answer 507. */
     void without(Spot spot, Runnable action, int... primaries) throws IOException {
-        // The container's replicas may be on those devices too, so the proxy learns its settings first.
-        client.head(path("absent"));
+
         for (int index : primaries) {
             cluster.unmount(spot.primary(index));
         }

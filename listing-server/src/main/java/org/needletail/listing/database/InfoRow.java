@@ -59,9 +59,7 @@ public final class InfoRow {
                 lifetime,
                 // Swift leaves the status set when it merges a later PUT.
                 header.text("status", "").equals(DELETED) && !lifetime.outlivesDelete(),
-                fenceIn(header)
-                        .filter(fence -> fence.isAfter(lifetime.deletedAt()))
-                        .orElse(null),
+                fenceIn(header, lifetime).orElse(null),
                 header.timestamp("status_changed_at", Timestamp.ZERO),
                 header.policy(),
                 kind == DatabaseKind.ACCOUNT
@@ -76,10 +74,11 @@ public final class InfoRow {
                 Timestamp.tryParse(header.text("oldest_sync", "")));
     }
 
-    private static Optional<Timestamp> fenceIn(RowFields header) {
+    private static Optional<Timestamp> fenceIn(RowFields header, Lifetime lifetime) {
         return Optional.of(header.text("status", ""))
                 .filter(status -> status.startsWith(FENCED))
-                .flatMap(status -> Timestamp.tryParse(status.substring(FENCED.length())));
+                .flatMap(status -> Timestamp.tryParse(status.substring(FENCED.length())))
+                .filter(fence -> fence.isAfter(lifetime.deletedAt()));
     }
 
     /** Whether it is fenced or doomed. */
@@ -87,10 +86,7 @@ public final class InfoRow {
         RowFields header = ListingSql.one(
                 sql, "SELECT status, created_at, put_timestamp, delete_timestamp FROM " + kind.headerTable);
         Lifetime lifetime = Lifetime.from(header);
-        return lifetime.endsInDelete()
-                || fenceIn(header)
-                        .filter(fence -> fence.isAfter(lifetime.deletedAt()))
-                        .isPresent();
+        return lifetime.endsInDelete() || fenceIn(header, lifetime).isPresent();
     }
 
     /** See {@link DatabaseSummary#fence}. Null lifts it. */

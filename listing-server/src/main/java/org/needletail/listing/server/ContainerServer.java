@@ -9,11 +9,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.Set;
-import java.util.function.IntPredicate;
-import org.needletail.cluster.Cluster;
 import org.needletail.cluster.Environment;
-import org.needletail.cluster.Placement;
-import org.needletail.cluster.wire.Ballot;
 import org.needletail.cluster.wire.NodeClient;
 import org.needletail.cluster.wire.OrderedListingWrite;
 import org.needletail.cluster.wire.Target;
@@ -54,19 +50,19 @@ public final class ContainerServer {
 
     private final SwiftConf swift;
     private final InstantSource clock;
-    private final NodeClient nodes;
+
     private final MetadataRules metadata;
     private final ObjectUpdates objects;
 
-    private final Cluster cluster;
+    private final AccountReports reports;
     private final Ordering ordering;
 
     private ContainerServer(Section conf, ListingNode node) {
         Environment environment = node.environment();
-        cluster = environment.cluster();
         swift = environment.cluster().conf();
         clock = environment.clock();
-        nodes = new NodeClient(environment, conf, 3);
+        var nodes = new NodeClient(environment, conf, 3);
+        reports = new AccountReports(environment.cluster(), nodes);
         Set<String> alsoKept =
                 new HashSet<>(Set.of("X-Container-Read", "X-Container-Write", "X-Container-Sync-Key", SYNC_TO));
         if (conf.bool("allow_versions", false)) {
@@ -230,44 +226,16 @@ public final class ContainerServer {
         return report(request, address, accounts, outcome);
     }
 
-    /** Tells the account, and answers 404 only if it has gone. What fails here, the updater sends later. */
+    /** Answers 404 only if the account has gone. */
     private Response report(Request request, DatabaseAddress address, List<Target> accounts, Outcome outcome)
             throws IOException {
         if (outcome.status == 409) {
             return Response.of(409);
         }
-        Headers headers = outcome.report
-                .headers(outcome.policy)
-                .set(ContainerReport.OVERRIDE_DELETED, request.headers().get(ContainerReport.OVERRIDE_DELETED));
-        String path = "/" + address.account() + "/" + address.container();
-        boolean accountGone =
-                request.headers().has(Backend.ORDERED) ? !reportToQuorum(address, path, headers) : !accounts.isEmpty();
-        for (Target account : accounts) {
-            accountGone &= nodes.call(account, Request.of("PUT", path).withHeaders(headers))
-                            .status()
-                    == 404;
-        }
-        return accountGone
-                ? Response.of(404)
-                : Response.of(outcome.status)
-                        .header(Backend.POLICY_INDEX, request.is("PUT") ? Integer.toString(outcome.policy) : null);
-    }
-
-    /** False if the account has gone. Answers 503 unless its listing is sure to show the change. */
-    private boolean reportToQuorum(DatabaseAddress address, String path, Headers report) throws IOException {
-        Placement account = cluster.placeAccount(address.account());
-        IntPredicate isSuccess = status -> status / 100 == 2;
-        Ballot ballot = Ballot.ask(
-                nodes,
-                new Placement(path, account.ring(), account.partition(), account.primaries()),
-                _ -> true,
-                "PUT",
-                report,
-                so -> so.isQuorum(isSuccess));
-        if (!ballot.isQuorum(isSuccess) && !ballot.isQuorum(status -> status == 404)) {
-            throw new HttpError(503, "Too few of the account's replicas have heard of it.");
-        }
-        return ballot.isQuorum(isSuccess);
+        return reports.send(request, address, accounts, outcome.report.headers(outcome.policy))
+                ? Response.of(outcome.status)
+                        .header(Backend.POLICY_INDEX, request.is("PUT") ? Integer.toString(outcome.policy) : null)
+                : Response.of(404);
     }
 
     private Response read(Request request, DatabaseAddress address) throws IOException {

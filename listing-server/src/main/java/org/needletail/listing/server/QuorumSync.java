@@ -22,6 +22,7 @@ import org.needletail.common.conf.Policies;
 import org.needletail.listing.database.DatabaseSummary;
 import org.needletail.listing.database.ListingNode;
 import org.needletail.listing.replication.ListingPull;
+import org.needletail.node.disk.Disk;
 import org.needletail.node.server.Backend;
 import org.needletail.node.tasks.Fanout;
 import org.needletail.transport.Headers;
@@ -191,10 +192,9 @@ record QuorumSync(NodeClient nodes, ListingNode node) {
     }
 
     private List<Integer> othersThan(DatabaseAddress address, Placement placement) {
-        String name = address.database().location().disk().name();
+        Disk disk = address.database().location().disk();
         return IntStream.range(0, placement.primaries().size())
-                .filter(slot -> !(placement.primaries().get(slot).name().equals(name)
-                        && node.local().isLocal(placement.primaries().get(slot))))
+                .filter(slot -> !node.local().isOn(placement.primaries().get(slot), disk))
                 .boxed()
                 .collect(Collectors.toCollection(ArrayList::new));
     }

@@ -6,9 +6,11 @@ import java.io.IOException;
 import java.net.InetAddress;
 import java.net.NetworkInterface;
 import java.time.Duration;
+import java.util.List;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import org.needletail.common.conf.Section;
+import org.needletail.node.disk.Disk;
 import org.needletail.ring.Device;
 
 /** Tells which of a ring's devices belong to the server that a conf describes. */
@@ -58,5 +60,20 @@ public final class LocalDevices {
         } catch (IOException unresolvable) {
             return false;
         }
+    }
+
+    /** Whether the ring's device is this server's disk of that name. */
+    public boolean isOn(Device device, Disk disk) {
+        return device.name().equals(disk.name()) && isLocal(device);
+    }
+
+    /** The disk's place among the primaries, or -1. */
+    public int positionOf(Disk disk, List<Device> primaries) {
+        for (int position = 0; position < primaries.size(); position++) {
+            if (isOn(primaries.get(position), disk)) {
+                return position;
+            }
+        }
+        return -1;
     }
 }

@@ -7,6 +7,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.BiFunction;
 import java.util.function.Supplier;
@@ -40,6 +41,7 @@ public final class Voters {
     private final Map<Disk, VoterFile> files = new ConcurrentHashMap<>();
     private final Map<Disk, View> views = new ConcurrentHashMap<>();
     private final ReentrantLock asking = new ReentrantLock();
+    private final AtomicLong versions = new AtomicLong();
     private boolean isInUse;
 
     /** One device under one ring. {@code saved} is null while it is not known whether the ring is new. */
@@ -48,6 +50,7 @@ public final class Voters {
             Set<Long> assigned,
             VoterFile.@Nullable Saved saved,
             Map<Integer, Standing> voting,
+            long version,
             long millis) {
         List<Integer> catchingUp() {
             return assigned.stream()
@@ -84,8 +87,8 @@ public final class Voters {
     }
 
     /** Differs from the last call's if the device's file has changed, in any process. */
-    public int version(Disk disk) throws IOException {
-        return System.identityHashCode(view(disk).saved);
+    public long version(Disk disk) throws IOException {
+        return view(disk).version;
     }
 
     /** Makes sure that a data folder which a write is about to make is not taken for one that Swift has left. */
@@ -189,7 +192,7 @@ public final class Voters {
                 || !known.saved.equals(file.read())) {
             return null;
         }
-        var view = new View(known.ring, known.assigned, known.saved, known.voting, clock.millis());
+        var view = new View(known.ring, known.assigned, known.saved, known.voting, known.version, clock.millis());
         return views.replace(disk, known, view) ? view : views.get(disk);
     }
 
@@ -219,7 +222,7 @@ public final class Voters {
                     disk,
                     (_, now) -> now != null && now.saved != null
                             ? now
-                            : new View(ring, Set.of(), null, Map.of(), clock.millis()));
+                            : new View(ring, Set.of(), null, Map.of(), 0, clock.millis()));
         } finally {
             asking.unlock();
         }
@@ -254,6 +257,7 @@ public final class Voters {
                                 .collect(Collectors.toMap(
                                         partition -> partition,
                                         partition -> Standing.of(ring.primaries(partition), true))),
+                        known != null && saved.equals(known.saved) ? known.version : versions.incrementAndGet(),
                         clock.millis());
                 views.put(disk, view);
                 return view;
@@ -284,7 +288,7 @@ public final class Voters {
     }
 
     private Stream<Device> devicesOn(Disk disk, Ring ring) {
-        return ring.devices().stream().filter(device -> device.name().equals(disk.name()) && local.isLocal(device));
+        return ring.devices().stream().filter(device -> local.isOn(device, disk));
     }
 
     private VoterFile fileOf(Disk disk) {

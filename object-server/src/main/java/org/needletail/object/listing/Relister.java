@@ -89,11 +89,7 @@ public final class Relister {
         }
         Ring ring = cluster.objectRing(partition.policy());
         return partition.number() < ring.partitionCount()
-                && ring.primaries(partition.number()).stream()
-                        .limit(1)
-                        .anyMatch(
-                                device -> device.name().equals(partition.disk().name())
-                                        && node.local().isLocal(device));
+                && node.local().positionOf(partition.disk(), ring.primaries(partition.number())) == 0;
     }
 
     private void send(Partition partition, ListingUpdate row) throws IOException {

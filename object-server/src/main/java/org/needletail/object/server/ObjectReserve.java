@@ -7,6 +7,7 @@ import org.needletail.common.Timestamp;
 import org.needletail.diskfile.DiskFile;
 import org.needletail.diskfile.FileSelector;
 import org.needletail.diskfile.FolderState;
+import org.needletail.diskfile.MetadataKeys;
 import org.needletail.diskfile.StoredObject;
 import org.needletail.node.server.Backend;
 import org.needletail.transport.HttpError;
@@ -39,6 +40,7 @@ record ObjectReserve(Reservations reservations, boolean mayBeProtected) {
         try {
             long latest = checkDisk(file, claim);
             if (claim.isUpdate()) {
+                requireNoNewerData(request, latest);
                 requireBehindUploads(reservations.of(file), claim, latest);
             }
             if (claim.isPromise()) {
@@ -89,6 +91,18 @@ record ObjectReserve(Reservations reservations, boolean mayBeProtected) {
         }
         requirePast(state, claim.ticks);
         return latestIn(state);
+    }
+
+    /** A reader may have stored that very version again under a later timestamp, so the writer must look again. */
+    private static void requireNoNewerData(ObjectRequest request, long latest) throws IOException {
+        DiskFile file = request.folder();
+        Timestamp here = file.disk().call(file::state).version();
+        if (request.headers()
+                .timestamp(MetadataKeys.POSTED_TO)
+                .filter(seen -> seen.ticks() < here.ticks())
+                .isPresent()) {
+            throw Reservations.stale(latest);
+        }
     }
 
     /** A POST is about the version that is there, so an upload that is under way must replace its metadata too. */

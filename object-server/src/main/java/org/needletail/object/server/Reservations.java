@@ -40,7 +40,7 @@ final class Reservations {
     private final Map<Key, List<Reservation>> byObject = new ConcurrentHashMap<>();
 
     /** By device, the {@link Voters#version} at which its promises were last read. Catching up brings more. */
-    private final Map<Key, Integer> loaded = new ConcurrentHashMap<>();
+    private final Map<Key, Long> loaded = new ConcurrentHashMap<>();
 
     private final Map<Integer, Voters> voters;
     private final AtomicLong promisesKept = new AtomicLong();
@@ -55,7 +55,7 @@ final class Reservations {
         Disk disk = file.disk();
         Voters ofPolicy = voters.get(file.partition().policy().index());
         var device = new Key(disk.name(), ofPolicy == null ? "" : ofPolicy.folder());
-        Integer version = ofPolicy == null ? 0 : ofPolicy.version(disk);
+        Long version = ofPolicy == null ? 0 : ofPolicy.version(disk);
         if (!version.equals(loaded.get(device))) {
             disk.run(() -> PromiseFiles.load(
                     disk,

@@ -7,8 +7,6 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
-import org.needletail.cluster.Cluster;
-import org.needletail.cluster.Consistency;
 import org.needletail.cluster.layer.ContainerInfo;
 import org.needletail.cluster.layer.InfoCache;
 import org.needletail.cluster.layer.MetadataLimits;
@@ -58,7 +56,6 @@ final class ObjectController {
             "Authorization",
             "Cookie");
 
-    private final Cluster rings;
     private final SwiftConf cluster;
     private final ObjectLayer objects;
     private final InfoCache cache;
@@ -66,9 +63,10 @@ final class ObjectController {
     private final boolean opensExpired;
     private final ContentTypes contentTypes = new ContentTypes();
 
-    ObjectController(Cluster rings, Section conf, ObjectLayer objects, InfoCache cache, TimestampSource timestamps) {
-        this.rings = rings;
-        cluster = rings.conf();
+    ObjectController(
+            SwiftConf cluster, Section conf, ObjectLayer objects, InfoCache cache, TimestampSource timestamps) {
+
+        this.cluster = cluster;
         this.objects = objects;
         this.cache = cache;
         this.timestamps = timestamps;
@@ -152,7 +150,7 @@ final class ObjectController {
                 key,
                 metadata,
                 new ObjectData(request.body(), request.contentLength(), etag.isEmpty() ? null : etag, beforeCommit),
-                options.onlyIf(conditionOf(request, key)));
+                options.onlyIf(conditionOf(request)));
         return Response.of(result.superseded() ? 202 : 201)
                 .header(Http.ETAG, result.etag())
                 .header(
@@ -175,14 +173,14 @@ final class ObjectController {
     }
 
     private Response delete(Request request, ObjectKey key, WriteOptions options) throws IOException {
-        objects.delete(key, options.onlyIf(conditionOf(request, key)));
+        objects.delete(key, options.onlyIf(conditionOf(request)));
         return Response.of(204);
     }
 
-    private Precondition conditionOf(Request request, ObjectKey key) {
+    private static Precondition conditionOf(Request request) {
         Headers headers = request.headers();
         Optional<Timestamp> base = headers.timestamp(Backend.BASE);
-        if (base.isPresent() && rings.consistency(key.policy()) == Consistency.STRONG) {
+        if (base.isPresent()) {
             // Versioning has checked the client's condition against that version.
             return new Precondition.Unchanged(base.get());
         }

@@ -59,7 +59,7 @@ public final class ProxyCore implements Handler {
         info = new InfoController(conf, environment, capabilities, accountManagement, autocreate);
         accounts = new AccountController(limits, listings, autocreate);
         containers = new ContainerController(cluster, conf, listings, accounts);
-        objects = new ObjectController(cluster, conf, layers.forClients(), infoCache, timestamps);
+        objects = new ObjectController(cluster.conf(), conf, layers.forClients(), infoCache, timestamps);
     }
 
     @Override

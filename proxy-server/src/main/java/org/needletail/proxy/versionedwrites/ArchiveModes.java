@@ -137,16 +137,12 @@ final class ArchiveModes implements Handler {
             return next.handle(request);
         }
         Authorizer.check(request, path);
-        var archive = new VersionArchive(new VersionCopier(next, request, false), path, location);
-        if (request.is("DELETE") && !isHistory(settings)) {
-            Optional<Response> popped = archive.pop();
-            return popped.isPresent() ? popped.get() : next.handle(request);
+        boolean isGuarded = VersionedWrites.isStrong(context, path) && !VersionConditions.hasCondition(request);
+        var archive = new VersionArchive(new VersionCopier(next, request, false), path, location, isGuarded);
+        if (request.is("PUT")) {
+            return archive.overwrite();
         }
-        archive.pushCurrent();
-        if (request.is("DELETE")) {
-            archive.pushDeleteMarker(timestamps.next());
-        }
-        return next.handle(request);
+        return isHistory(settings) ? archive.deleteWithMarker(timestamps.next()) : archive.pop();
     }
 
     /** The archive container of one with these settings. Without {@code allowed}, only a container server's own counts. */

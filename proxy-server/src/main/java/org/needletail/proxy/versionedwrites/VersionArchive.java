@@ -17,12 +17,28 @@ import org.needletail.transport.HttpError;
 import org.needletail.transport.Query;
 import org.needletail.transport.Request;
 import org.needletail.transport.Response;
+import org.needletail.transport.stream.Body;
 
-/** One object's older copies in an archive container, named {@code <length in hex><name>/<timestamp>}. */
-record VersionArchive(VersionCopier mover, ApiPath object, String container) {
+/** One object's older copies in an archive container, named {@code <length in hex><name>/<timestamp>}.
+ *
+ * @param isGuarded whether a write fails rather than replace an object that has come since the look at it
+ */
+record VersionArchive(VersionCopier mover, ApiPath object, String container, boolean isGuarded) {
     private record Copy(ApiPath path, boolean isDeleteMarker) {}
 
-    void pushCurrent() throws IOException {
+    Response overwrite() throws IOException {
+        return replace(mover.parent(), pushCurrent());
+    }
+
+    Response deleteWithMarker(Timestamp now) throws IOException {
+        Response current = pushCurrent();
+        ApiPath marker = pathAt(now);
+        require(store(mover.deleteMarker(marker), marker));
+        return replace(mover.parent(), current);
+    }
+
+    /** Gives what it has found, without the body. */
+    private Response pushCurrent() throws IOException {
         try (Response current = mover.read("GET", object)) {
             if (exists(current)) {
                 mover.checkUnprotected(current);
@@ -32,11 +48,24 @@ record VersionArchive(VersionCopier mover, ApiPath object, String container) {
                     require(stored);
                 }
             }
+            return current.withBody(Body.empty());
         }
     }
 
-    void pushDeleteMarker(Timestamp now) throws IOException {
-        require(store(mover.deleteMarker(pathAt(now)), pathAt(now)));
+    private Response replace(Request write, Response seen) throws IOException {
+        if (!isGuarded) {
+            return Subrequests.call(mover.next(), write);
+        }
+        if (write.is("DELETE") && seen.status() == 404) {
+            return Response.of(404);
+        }
+        VersionConditions.requireUnchanged(write, seen);
+        Response response = Subrequests.call(mover.next(), write);
+        return response.status() == 409 || response.status() == 412
+                ? Response.text(
+                        503,
+                        "Another write came first, and would have left no copy in the archive; send this one again.")
+                : response;
     }
 
     private Response store(Request put, ApiPath copy) throws IOException {
@@ -57,42 +86,36 @@ record VersionArchive(VersionCopier mover, ApiPath object, String container) {
         }
     }
 
-    /** Puts the newest copy back in the object's place. Empty if the object is simply to be deleted. */
-    Optional<Response> pop() throws IOException {
-        try (Response current = mover.read("HEAD", object)) {
-            if (exists(current)) {
-                mover.checkUnprotected(current);
-            }
+    /** Puts the newest copy back in the object's place. Without one, the object is simply deleted. */
+    Response pop() throws IOException {
+        Response current = mover.read("HEAD", object).withoutBody();
+        if (exists(current)) {
+            mover.checkUnprotected(current);
         }
         for (Copy copy = before(null); copy != null; copy = before(copy)) {
             if (copy.isDeleteMarker) {
-                return undelete(copy);
+                // A marker, left from history mode, stands for absence: only when that is the present is it popped too.
+                return exists(current) ? replace(mover.parent(), current) : undelete(copy, current);
             }
-            if (restore(copy)) {
-                return Optional.of(mover.call("DELETE", copy.path));
+            if (restore(copy, current)) {
+                return mover.call("DELETE", copy.path);
             }
         }
-        return Optional.empty();
+        return replace(mover.parent(), current);
     }
 
-    /** A marker, left from history mode, stands for absence: only when that is the present is it popped too. */
-    private Optional<Response> undelete(Copy marker) throws IOException {
-        try (Response current = mover.read("HEAD", object)) {
-            if (exists(current)) {
-                return Optional.empty();
-            }
-        }
+    private Response undelete(Copy marker, Response current) throws IOException {
         for (Copy copy = before(marker); copy != null && !copy.isDeleteMarker; copy = before(copy)) {
-            if (restore(copy)) {
+            if (restore(copy, current)) {
                 var _ = exists(mover.call("DELETE", copy.path));
                 break;
             }
         }
-        return Optional.of(mover.call("DELETE", marker.path));
+        return mover.call("DELETE", marker.path);
     }
 
     /** False if the listing was behind, and the copy is gone. */
-    private boolean restore(Copy copy) throws IOException {
+    private boolean restore(Copy copy, Response current) throws IOException {
         try (Response source = mover.read("GET", copy.path)) {
             if (!exists(source)) {
                 return false;
@@ -100,7 +123,7 @@ record VersionArchive(VersionCopier mover, ApiPath object, String container) {
             // The copy is deleted afterwards, when a refusal would come too late for the object.
             Protection.checkOverwrite(source.headers());
             ArchiveLifepoints.takeOff(source.headers());
-            require(mover.write(source, object));
+            require(replace(mover.copyOf(source, object), current));
             return true;
         }
     }

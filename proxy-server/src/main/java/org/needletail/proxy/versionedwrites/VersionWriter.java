@@ -3,7 +3,6 @@ package org.needletail.proxy.versionedwrites;
 import java.io.IOException;
 import java.util.Objects;
 import java.util.Optional;
-import org.needletail.cluster.layer.StoreException;
 import org.needletail.common.Md5;
 import org.needletail.common.Timestamp;
 import org.needletail.common.TimestampSource;
@@ -75,7 +74,7 @@ final class VersionWriter {
             // The PUT is refused, say for If-None-Match, so it leaves no version.
             takeBack(version);
         }
-        return lostRace(linked);
+        return VersionConditions.lostRace(request, linked);
     }
 
     /** A refusal says that nothing has changed. */
@@ -90,46 +89,30 @@ final class VersionWriter {
     /** While versioning is suspended, the object may still be a link. */
     Response writeUnversioned() throws IOException {
         checkIfMatch(mover.read("HEAD", path).withoutBody());
-        return lostRace(next.handle(request));
+        return VersionConditions.lostRace(request, next.handle(request));
     }
 
     /** Turns {@code If-Match}, which is about the current version, into the condition that its link is not replaced meanwhile. */
     private void checkIfMatch(Response object) throws IOException {
-        String etags = request.headers().remove(Http.IF_MATCH);
-        if (etags == null || etags.isEmpty()) {
-            return;
+        String etags = VersionConditions.takeIfMatch(request);
+        if (!etags.isEmpty()) {
+            Optional<Version> version = object.status() == 404 ? Optional.empty() : linkedVersion(require(object));
+            VersionConditions.requireMatch(
+                    etags,
+                    require(
+                                    version.isEmpty()
+                                            ? object
+                                            : mover.read("HEAD", version.get().pathIn(hidden))
+                                                    .withoutBody())
+                            .headers());
+            VersionConditions.requireUnchanged(request, object);
         }
-        if (request.headers().has(Http.IF_NONE_MATCH) || request.headers().has(MetadataKeys.IF_DELETE_AT)) {
-            throw new HttpError(400, "A write takes only one condition.");
-        }
-        Optional<Version> version = object.status() == 404 ? Optional.empty() : linkedVersion(require(object));
-        Headers current = require(
-                        version.isEmpty()
-                                ? object
-                                : mover.read("HEAD", version.get().pathIn(hidden))
-                                        .withoutBody())
-                .headers();
-        if (!ConditionalHeaders.matches(
-                etags, current.get(MetadataKeys.LARGE_OBJECT_ETAG, Http.unquoteEtag(current.get(Http.ETAG, ""))))) {
-            throw new HttpError(412);
-        }
-        request.headers().set(Backend.BASE, object.headers().get(Backend.DATA_TIMESTAMP));
-    }
-
-    /** The client's condition may hold for the object that has come meanwhile too. */
-    private Response lostRace(Response response) {
-        if (response.status() != 412 || !request.headers().has(Backend.BASE)) {
-            return response;
-        }
-        response.close();
-        return Response.of(409);
     }
 
     /** Later than the object's last change, whatever this proxy's clock says, so that versions are listed in their order. */
     private Version nextVersion(Timestamp lastChange, TimestampSource timestamps) {
         Timestamp now = timestamps.next();
-        return versionAt(
-                now.ticks() > lastChange.ticks() ? now : new StoreException.Stale(lastChange).next(now, ID_SPREAD));
+        return versionAt(now.ticks() > lastChange.ticks() ? now : lastChange.overtake(ID_SPREAD));
     }
 
     /** Makes an older version the current one. */
@@ -186,7 +169,7 @@ final class VersionWriter {
         if (response.status() < 500) {
             takeBack(marker);
         }
-        return lostRace(response);
+        return VersionConditions.lostRace(request, response);
     }
 
     /** Removes a version for good, and first the link if it points there. */
@@ -211,7 +194,9 @@ final class VersionWriter {
             if (!current.equals(Optional.of(version))) {
                 return current;
             }
-            request.headers().set(Backend.BASE, object.headers().get(Backend.DATA_TIMESTAMP));
+            if (VersionedWrites.isStrong(context, path)) {
+                VersionConditions.requireUnchanged(request, object);
+            }
             Response unlinked = Subrequests.call(next, request);
             if (unlinked.status() != 409 && unlinked.status() != 412) {
                 require(unlinked);

@@ -134,7 +134,7 @@ final class Inventory {
             return Optional.empty();
         }
         List<Device> primaries = ring.primaries(partition.number());
-        int position = positionOf(partition, primaries);
+        int position = local.positionOf(partition.disk(), primaries);
         if (position >= 0 && postponed.test(partition)) {
             tally.holdBack(partition.number());
             return Optional.empty();
@@ -152,15 +152,5 @@ final class Inventory {
             tally.holdBack(partition.number());
             return Optional.empty();
         }
-    }
-
-    private int positionOf(Partition partition, List<Device> primaries) {
-        String name = partition.disk().name();
-        for (int position = 0; position < primaries.size(); position++) {
-            if (primaries.get(position).name().equals(name) && local.isLocal(primaries.get(position))) {
-                return position;
-            }
-        }
-        return -1;
     }
 }

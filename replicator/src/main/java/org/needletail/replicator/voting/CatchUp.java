@@ -74,10 +74,7 @@ public final class CatchUp {
     /** Enough voters to meet every majority, or all the others. They must have this ring, so that the old one has no quorum left. */
     private boolean hasCaughtUp(Disk disk, List<Device> primaries, int partition) {
         String ring = Standing.of(primaries, true).primaries();
-        int own = IntStream.range(0, primaries.size())
-                .filter(slot -> primaries.get(slot).name().equals(disk.name()) && local.isLocal(primaries.get(slot)))
-                .findFirst()
-                .orElseThrow();
+        int own = local.positionOf(disk, primaries);
         List<Standing> matched = IntStream.range(0, primaries.size())
                 .filter(other -> other != own)
                 .mapToObj(other -> compare(disk, primaries, own, other, partition))

@@ -69,17 +69,6 @@ record LinearCheck(List<Write> writes, List<Read> reads, Duration maxSkew) {
             boolean isPut = write.method() == Write.Method.PUT;
             calls.add(new Linearizability.Call(
                     write, began, ended, condition, isPut ? stateOf(write, place) : Linearizability.ABSENT));
-            if (isPut && ended == null) {
-                // A PUT that has failed may surface below a later POST, whose metadata then stays.
-                calls.add(new Linearizability.Call(
-                        write,
-                        began,
-                        null,
-                        condition
-                                .and(exists)
-                                .and(state -> writes.get(state & 0xFFFF).method() == Write.Method.POST),
-                        state -> stateOf(write, state & 0xFFFF)));
-            }
         }
         if (!write.deletedAt().equals(Instant.MAX)) {
             calls.add(new Linearizability.Call(
