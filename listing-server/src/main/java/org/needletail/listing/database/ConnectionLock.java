@@ -41,6 +41,11 @@ final class ConnectionLock {
         return wasClosed;
     }
 
+    /** Within a use of the connection. */
+    boolean isOpenAs(FileStamp stamp) {
+        return stamp.equals(opened);
+    }
+
     boolean isKnownSound(FileStamp stamp) {
         return stamp.equals(sound);
     }

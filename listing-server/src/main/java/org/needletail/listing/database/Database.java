@@ -5,6 +5,7 @@ import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.sql.SQLException;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
@@ -147,6 +148,21 @@ public final class Database {
         return access.inTurn(() -> {
             catchUp();
             return access.look(tables -> tables.reading(work));
+        });
+    }
+
+    /** Work on the rows that goes by the summary. */
+    @FunctionalInterface
+    public interface Summarised<T> {
+        T run(DatabaseSummary summary, Rows rows) throws SQLException;
+    }
+
+    /** The same, without the queries for the summary while the file is as it was. */
+    public <T> T readRows(Summarised<T> work) throws IOException {
+        return read(tables -> {
+            Remembered last = remembered;
+            return work.run(
+                    last != null && access.isOpenAs(last.stamp) ? last.summary : tables.summary(), tables.rows());
         });
     }
 

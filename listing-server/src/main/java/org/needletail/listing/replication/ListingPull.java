@@ -1,5 +1,6 @@
 package org.needletail.listing.replication;
 
+import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.databind.JsonNode;
@@ -33,9 +34,11 @@ import org.needletail.listing.rows.Row;
 import org.needletail.listing.rows.RowFields;
 import org.needletail.node.server.Backend;
 import org.needletail.node.voting.Standing;
+import org.needletail.transport.Headers;
 import org.needletail.transport.Http;
 import org.needletail.transport.Request;
 import org.needletail.transport.Response;
+import org.needletail.transport.stream.Body;
 
 /** Fetches what another replica of a listing has and this one lacks, and answers such questions. */
 public record ListingPull(NodeClient nodes, ListingNode node) {
@@ -48,6 +51,12 @@ public record ListingPull(NodeClient nodes, ListingNode node) {
 
     /** Ours: of what the asker has. If the other has the same, it answers 204. */
     private static final String DIGEST = "X-Backend-Needletail-Digest";
+
+    /** Ours: that digest covers the rows. */
+    private static final String WITH_ROWS = "X-Backend-Needletail-With-Rows";
+
+    /** The answer to a digest of other rows that came without a body. */
+    private static final int DIFFERS = 205;
 
     private static final int BATCH = 1000;
     private static final int MAX_BODY = 32 << 20;
@@ -77,6 +86,7 @@ public record ListingPull(NodeClient nodes, ListingNode node) {
             @Nullable String leaseHolder) {
         long deadline = System.nanoTime() + PATIENCE.toNanos();
         long goal = Long.MAX_VALUE;
+        boolean differs = false;
         Request request = Request.of(METHOD, path);
         Map<String, Long> reached = new HashMap<>();
         try {
@@ -84,16 +94,23 @@ public record ListingPull(NodeClient nodes, ListingNode node) {
                     System.nanoTime() - deadline < 0;
                     own = database.summaryIfAny(depth != Depth.SETTINGS).orElse(null)) {
                 boolean wantsRows = own != null && depth != Depth.SETTINGS;
-                if (own != null) {
+                if (own != null && differs) {
                     own.syncPoints().forEach((id, point) -> reached.merge(id, point, Math::max));
                 }
-                Request question = request.withBody(
-                        Json.write(own != null && wantsRows ? List.of(own.hash(), reached) : List.of()));
+                // Replicas mostly agree, so the first question has the digest alone.
+                Request question = wantsRows && differs
+                        ? request.withBody(
+                                Json.write(List.of(requireNonNull(own).hash(), reached)))
+                        : request.withHeaders(new Headers().set(Http.CONTENT_LENGTH, 0));
                 question.headers()
+                        .set(WITH_ROWS, wantsRows ? "true" : null)
                         .set(Backend.LEASE_HOLDER, leaseHolder)
-                        .set(Backend.ALLOW_RESERVED_NAMES, "true")
                         .set(DIGEST, own == null ? null : digestOf(own, wantsRows));
                 Response answer = nodes.ask(other, question).buffered(MAX_BODY);
+                if (answer.status() == DIFFERS && !differs) {
+                    differs = true;
+                    continue;
+                }
                 if (answer.status() != 200) {
                     return answer.status() == 204 ? answer.withStatus(200) : answer;
                 }
@@ -192,16 +209,22 @@ public record ListingPull(NodeClient nodes, ListingNode node) {
     }
 
     public static Response answer(Request request, Database database) throws IOException {
-        JsonNode asker = ReplicationEndpoint.readList(request);
-        DatabaseSummary own = asker.isEmpty() ? database.summaryWithoutPendingRows() : database.summary();
-        if (!asker.isEmpty() && database.isBehind()) {
+        boolean withRows = request.headers().has(WITH_ROWS);
+        DatabaseSummary own = withRows ? database.summary() : database.summaryWithoutPendingRows();
+        if (withRows && database.isBehind()) {
             return Response.of(507);
         }
-        if (digestOf(own, !asker.isEmpty()).equals(request.headers().get(DIGEST))) {
-            return Response.of(204);
+        if (digestOf(own, withRows).equals(request.headers().get(DIGEST))) {
+            return new Response(204, new Headers(), Body.empty());
         }
-        if (asker.isEmpty()
-                || own.hash().equals(asker.path(0).asText())
+        if (!withRows) {
+            return batchOf(own, List.of());
+        }
+        if (request.contentLength().orElse(0) == 0) {
+            return Response.of(DIFFERS);
+        }
+        JsonNode asker = ReplicationEndpoint.readList(request);
+        if (own.hash().equals(asker.path(0).asText())
                 || asker.path(1).path(own.id()).asLong(-1) >= own.lastRow()) {
             return batchOf(own, List.of());
         }

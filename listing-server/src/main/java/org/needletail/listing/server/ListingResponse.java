@@ -38,14 +38,8 @@ record ListingResponse(DatabaseSummary summary, List<ListedRow> entries) {
                         List.of()));
             }
             RowSelection selection = selection(request, database.location().kind(), maxLimit);
-            return Optional.of(database.read(tables -> {
-                DatabaseSummary summary = tables.summary();
-                return new ListingResponse(
-                        summary,
-                        summary.isDeleted()
-                                ? List.of()
-                                : tables.rows().list(selection, policy.orElse(summary.policy())));
-            }));
+            return Optional.of(database.readRows((summary, rows) -> new ListingResponse(
+                    summary, summary.isDeleted() ? List.of() : rows.list(selection, policy.orElse(summary.policy())))));
         } catch (DatabaseException e) {
             if (e.isMissing()) {
                 return Optional.empty();

@@ -2,6 +2,7 @@ package org.needletail.object.server;
 
 import java.io.IOException;
 import java.nio.channels.FileChannel;
+import java.nio.file.FileSystemException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
@@ -15,6 +16,7 @@ import org.needletail.common.Urls;
 import org.needletail.diskfile.DiskFile;
 import org.needletail.diskfile.Partition;
 import org.needletail.node.disk.Disk;
+import org.needletail.node.disk.DiskUnavailableException;
 import org.needletail.node.disk.DurableFiles;
 import org.needletail.node.disk.Folders;
 import org.needletail.node.server.Backend;
@@ -47,7 +49,12 @@ public final class PromiseFiles {
     }
 
     static void save(DiskFile file, Reservation promise) throws IOException {
-        save(file.disk(), path(file, promise));
+        try {
+            save(file.disk(), path(file, promise));
+        } catch (FileSystemException e) {
+            throw new DiskUnavailableException(
+                    "cannot write to device " + file.disk().name() + ": " + e, e);
+        }
     }
 
     private static void save(Disk disk, Path path) throws IOException {
