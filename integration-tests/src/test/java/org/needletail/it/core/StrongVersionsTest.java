@@ -128,7 +128,7 @@ class StrongVersionsTest {
 
     @ParameterizedTest
     @ValueSource(strings = {"X-Versions-Location", "X-History-Location"})
-    void racingOverwritesInTheArchiveModesLoseNoAcknowledgedCopy(String mode) {
+    void racingOverwritesInTheArchiveModesAllSucceedAndAreKept(String mode) {
         String archive = client.newContainer("rep3");
         String live = client.newContainer("rep3");
         client.post(live, mode, archive).expect(204);
@@ -136,15 +136,55 @@ class StrongVersionsTest {
         List<Integer> statuses =
                 atOnce(8, i -> client.put(live + "/o", Data.bytes("from " + i)).status());
 
-        assertThat(statuses).isSubsetOf(201, 503).contains(201);
+        assertThat(statuses).containsOnly(201);
         List<String> kept = Stream.of(archive, live)
                 .flatMap(each -> client.get(each + "?format=json").json().valueStream())
                 .map(row -> row.path("hash").asText())
                 .toList();
         assertThat(kept)
-                .containsExactlyInAnyOrderElementsOf(IntStream.range(0, 8)
-                        .filter(i -> statuses.get(i) == 201)
-                        .mapToObj(i -> etag("from " + i))
-                        .toList());
+                .containsExactlyInAnyOrderElementsOf(
+                        IntStream.range(0, 8).mapToObj(i -> etag("from " + i)).toList());
+    }
+
+    private String archivedIn(String mode, String archive) {
+        String live = client.newContainer("rep3");
+        client.post(live, mode, archive).expect(204);
+        client.put(live + "/o", Data.bytes("old")).expect(201);
+        client.put(live + "/o", Data.bytes("new")).expect(201);
+        return live + "/o";
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"X-Versions-Location", "X-History-Location"})
+    void aConditionThatFailsLeavesTheArchiveAlone(String mode) {
+        String archive = client.newContainer("rep3");
+        String live = archivedIn(mode, archive);
+
+        client.put(live, Data.bytes("other"), "If-None-Match", "*").expect(412);
+        client.delete(live, "X-If-Delete-At", "1999999999").expect(412);
+
+        assertThat(client.get(live).text()).isEqualTo("new");
+        assertThat(client.get(archive).text()).hasLineCount(1);
+    }
+
+    @Test
+    void aDeleteGoesBackPastTheCopyThatAFailedOverwriteLeft() {
+        String archive = client.newContainer("rep3");
+        String live = archivedIn("X-Versions-Location", archive);
+        client.put(live, Data.bytes("other"), "Etag", etag("wrong")).expect(422);
+
+        client.delete(live).expect(204);
+
+        assertThat(client.get(live).text()).isEqualTo("old");
+        assertThat(client.get(archive).text()).isEmpty();
+    }
+
+    @Test
+    void anEmptyConditionIsRefused() {
+        put("one").expect(201);
+        put("two", "If-Match", "").expect(400);
+        client.delete(object, "If-Match", "").expect(400);
+        put("", "X-Copy-From", object, "Destination-If-Match", "").expect(400);
+        assertThat(versions()).hasSize(1);
     }
 }

@@ -83,6 +83,11 @@ public final class UnsupportedRequests implements Handler {
         if (isSet(request.headers(), "Destination-If-Match") && !(uploads && isSet(request.headers(), "X-Copy-From"))) {
             throw new HttpError(400, "Only a copy takes Destination-If-Match.");
         }
+        for (String condition : List.of(Http.IF_MATCH, "Destination-If-Match")) {
+            if ("".equals(request.headers().get(condition))) {
+                throw new HttpError(400, condition + " is empty, so nothing was changed.");
+            }
+        }
         checkConditions(request.headers(), uploads, (uploads || deletes) && takesIfMatch);
         if (extracts) {
             require("bulk_upload", "extract-archive");

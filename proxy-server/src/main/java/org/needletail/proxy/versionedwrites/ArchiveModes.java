@@ -137,12 +137,12 @@ final class ArchiveModes implements Handler {
             return next.handle(request);
         }
         Authorizer.check(request, path);
-        boolean isGuarded = VersionedWrites.isStrong(context, path) && !VersionConditions.hasCondition(request);
-        var archive = new VersionArchive(new VersionCopier(next, request, false), path, location, isGuarded);
+        var archive = new VersionArchive(
+                new VersionCopier(next, request, false), path, location, VersionedWrites.isStrong(context, path));
         if (request.is("PUT")) {
             return archive.overwrite();
         }
-        return isHistory(settings) ? archive.deleteWithMarker(timestamps.next()) : archive.pop();
+        return isHistory(settings) ? archive.deleteWithMarker(timestamps) : archive.pop();
     }
 
     /** The archive container of one with these settings. Without {@code allowed}, only a container server's own counts. */

@@ -129,7 +129,8 @@ public final class VersionedWrites {
         if (!request.isRead() && !request.headers().get(Http.IF_MATCH, "").isEmpty()) {
             Authorizer.check(request, path);
             throw new HttpError(
-                    501, "If-Match is not supported on this write where versions are kept, so nothing was changed.");
+                    501,
+                    "Where versions are kept, If-Match needs the versioning API and strong consistency, and takes no version-id. Nothing was changed.");
         }
     }
 }
