@@ -35,6 +35,7 @@
     <module>lifecycle</module>
     <module>replica-gateway</module>
     <module>proxy-server</module>
+    <module>s3-api</module>
     <module>monitor</module>
     <module>console</module>
     <module>cli</module>
@@ -147,6 +148,11 @@
       <dependency>
         <groupId>org.needletail</groupId>
         <artifactId>proxy-server</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>org.needletail</groupId>
+        <artifactId>s3-api</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>

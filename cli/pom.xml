@@ -42,6 +42,10 @@
     </dependency>
     <dependency>
       <groupId>org.needletail</groupId>
+      <artifactId>s3-api</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>org.needletail</groupId>
       <artifactId>console</artifactId>
     </dependency>
     <dependency>

@@ -1,5 +1,6 @@
 package org.needletail.cli;
 
+import org.needletail.s3.S3Api;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
@@ -27,7 +28,7 @@ import org.needletail.replicator.pass.ObjectRepair;
 
 /** The four kinds of conf file. */
 enum ServerKind {
-    PROXY("proxy", 8080, ProxyService::new),
+    PROXY("proxy", 8080, (conf, environment) -> new ProxyService(conf, environment, S3Api::new)),
     OBJECT("object", 6200, ServerKind::objectService),
     CONTAINER("container", 6201, ServerKind::containerService),
     ACCOUNT("account", 6202, ServerKind::accountService);

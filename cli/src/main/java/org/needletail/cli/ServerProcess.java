@@ -1,5 +1,6 @@
 package org.needletail.cli;
 
+import org.needletail.s3.multipart.PartCollector;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
@@ -155,11 +156,11 @@ public final class ServerProcess implements AutoCloseable {
         LOG.info("{} listens on {}{}", name, address, server.tls().isPresent() ? ", with TLS" : "");
     }
 
-    /** Starts each daemon that has a section in its conf. */
+    /** Starts each daemon that has a section in its conf, and the one that S3 needs. */
     public void startDaemons() {
         for (ConfiguredService member : members) {
             member.daemons().stream()
-                    .filter(daemon -> member.conf().has(daemon.name()))
+                    .filter(daemon -> member.conf().has(daemon.name()) || daemon.name().equals(PartCollector.NAME))
                     .forEach(scheduler::start);
             member.server().ifPresent(server -> server.service().daemonsStarted());
             member.heartbeat().ifPresent(heartbeat -> scheduler.start(heartbeat, Duration.ZERO));

@@ -37,9 +37,7 @@ class ModulesTest {
             "lifecycle",
             "gateway",
             "monitor",
-            "proxy",
-            "console",
-            "cli");
+            "proxy", "s3", "console", "cli");
 
     private static final JavaClasses CODE = new ClassFileImporter()
             .withImportOption(new ImportOption.DoNotIncludeTests())
@@ -88,10 +86,8 @@ class ModulesTest {
                 .check(CODE);
     }
 
-    /** So there is no parser that could resolve an entity. */
-    @Test
-    void xmlIsOnlyWritten() {
-        ArchRuleDefinition.noClasses()
+    /** So no other parser could resolve an entity. */
+@Test void oneClassReadsXml() { ArchRuleDefinition.noClasses().that().doNotHaveSimpleName("XmlElement")
                 .should()
                 .dependOnClassesThat()
                 .resideInAnyPackage("javax.xml..", "org.xml..", "org.w3c.dom..", "..dataformat.xml..")
@@ -104,7 +100,7 @@ class ModulesTest {
     @Test
     void onlyFrontEndsServersAndWireCodecsKnowHttp() {
         List<String> frontEnds =
-                List.of("transport", "proxy", "console", "gateway.server", "monitor.node", "monitor.metrics");
+                List.of("transport", "proxy", "s3", "console", "gateway.server", "monitor.node", "monitor.metrics");
         List<String> nodeServers = List.of("node.server", "object", "listing");
         List<String> wireCodecs =
                 List.of("cluster.wire", "cluster.quorum", "cluster.upload", "cluster.download", "replicator.ssync");

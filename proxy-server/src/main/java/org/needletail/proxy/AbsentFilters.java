@@ -19,8 +19,7 @@ public final class AbsentFilters {
             "is for Keystone, whose tokens and roles Needletail cannot check; keep Swift's proxies";
     private static final String ENCRYPTION =
             "is for encryption, which Needletail can neither do nor undo; keep Swift's proxies";
-    private static final String S3 =
-            "is for the S3 API, which Needletail does not have; keep Swift's proxies for those clients";
+    
 
     private AbsentFilters() {}
 
@@ -47,7 +46,7 @@ public final class AbsentFilters {
         for (String name : Text.splitWords(line.text(SETTING, ""))) {
             if (conf.has("filter:" + name)) {
                 String filter = conf.filterOf(name);
-                if (FilterCatalog.find(filter).isEmpty()
+                if (!FilterCatalog.has(filter)
                         && !HARMLESS.containsKey(filter)
                         && knownLack(filter).isEmpty()) {
                     throw line.problemWithWord(SETTING, name, "names " + name + ", which " + whyRefused(filter));
@@ -65,9 +64,9 @@ public final class AbsentFilters {
     private static Optional<String> knownLack(String filter) {
         return Optional.ofNullable(
                 switch (filter) {
-                    case "keystoneauth", "keystonemiddleware.auth_token" -> KEYSTONE;
+                    case "keystoneauth", "s3token", "keystonemiddleware.auth_token" -> KEYSTONE;
                     case "encryption", "keymaster", "kms_keymaster", "kmip_keymaster" -> ENCRYPTION;
-                    case "s3api", "s3token" -> S3;
+                    
                     default -> null;
                 });
     }

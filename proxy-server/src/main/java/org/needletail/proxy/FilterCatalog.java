@@ -36,7 +36,12 @@ public final class FilterCatalog {
     /** The filters that learn who is asking. Each is an {@link Authentication}. */
     private static final List<String> AUTHENTICATING = List.of(TempAuth.NAME);
 
-    private FilterCatalog() {}
+    /** The other front end, which is built outside this module. */
+static final String S3 = "s3api";
+
+private FilterCatalog() {}
+
+static boolean has(String filter) { return filter.equals(S3) || find(filter).isPresent(); }
 
     public static boolean authenticates(String filter) {
         return AUTHENTICATING.contains(filter);

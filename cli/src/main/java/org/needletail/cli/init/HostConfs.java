@@ -17,7 +17,7 @@ record HostConfs(ClusterDescription cluster) {
 
     private static final String PIPELINE =
             "catch_errors gatekeeper healthcheck proxy_logging etag_quoter listing_formats bulk tempurl formpost"
-                    + " tempauth staticweb copy container_quotas account_quotas slo dlo versioned_writes symlink"
+                    + " s3api tempauth staticweb copy container_quotas account_quotas slo dlo versioned_writes symlink"
                     + " replica_gateway proxy-server";
 
     String swift(String prefix, String suffix) {

@@ -9,4 +9,7 @@ import org.needletail.common.Timestamp;
  * @param count of a container's objects
  */
 public record ListingEntry(
-        String name, Timestamp lastModified, long bytes, String etag, String contentType, long count) {}
+        String name, Timestamp lastModified, long bytes, String etag, String contentType, long count) {
+/** Whether it stands for all the names that start with this one. */
+public boolean isFolder() { return lastModified.equals(Timestamp.ZERO) && etag.isEmpty(); }
+}

@@ -1,5 +1,6 @@
 package org.needletail.cluster.layer;
 
+import org.jspecify.annotations.Nullable;
 import java.util.function.Predicate;
 import org.needletail.common.Timestamp;
 
@@ -19,8 +20,17 @@ public sealed interface Precondition {
     /** What the others of an ordered write come to: no data or tombstone is newer than this. Else it is a conflict. */
     record Unchanged(Timestamp version) implements Precondition {}
 
-    /** For an ordered update: its metadata is for this version, and for none that turns up later. */
-    record Amends(Timestamp version) implements Precondition {}
+    /**
+ * For an update: the object passes the test, and what it has under these names stays unless the update gives them.
+ */
+record Keeps(Predicate<String> names, Predicate<ObjectInfo> test) implements Precondition {}
+
+/**
+ * What an ordered update comes to: its metadata is for this version, and for none that turns up later.
+ *
+ * @param changedAt if set, no other update may have come since
+ */
+record Amends(Timestamp version, @Nullable Timestamp changedAt) implements Precondition {}
 
     /** For a delete: the object expires at this time. */
     record ExpiresAt(Timestamp time) implements Precondition {}

@@ -18,7 +18,9 @@ public enum ReadOption {
     POLL,
     /** The settings will be relied on for a moment, so others' changes wait. The reader forgets them when it makes one itself. */
     LEASE,
-    /** The totals of a container or an account may be older than usual. */
+    /** A listing gives the time of each object's data, which no update moves. */
+DATA_TIMES,
+/** The totals of a container or an account may be older than usual. */
     SETTINGS_ONLY;
 
     public boolean isIn(ReadOption... options) {

@@ -15,7 +15,7 @@ import java.time.InstantSource;
 import java.util.List;
 import org.needletail.common.Text;
 import org.needletail.gateway.chunk.KeyFiles;
-import org.needletail.gateway.chunk.Sha256;
+import org.needletail.common.Sha256;
 import org.needletail.gateway.messages.ChunkKind;
 import org.needletail.gateway.messages.ControlRequest;
 import org.needletail.gateway.messages.Operation;

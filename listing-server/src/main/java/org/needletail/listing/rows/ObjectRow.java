@@ -111,4 +111,6 @@ public record ObjectRow(
         entry.put("last_modified", times.metadata.iso());
         return entry;
     }
+
+@Override public Map<String, Object> listedByData() { Map<String, Object> entry = listed(); entry.put("last_modified", times.data.iso()); return entry; }
 }

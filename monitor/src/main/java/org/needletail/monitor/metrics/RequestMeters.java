@@ -1,5 +1,7 @@
 package org.needletail.monitor.metrics;
 
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.Map;
 import io.micrometer.core.instrument.Counter;
 import io.micrometer.core.instrument.Timer;
 import io.micrometer.core.instrument.distribution.HistogramSnapshot;
@@ -41,7 +43,9 @@ public final class RequestMeters {
     private final PrometheusMeterRegistry registry = new PrometheusMeterRegistry(PrometheusConfig.DEFAULT);
     private final List<OfMethod> meters = METHODS.stream().map(this::register).toList();
 
-    private record OfMethod(Timer latency, List<Counter> byClass) {}
+    private final Map<String, List<Counter>> byS3Operation = new ConcurrentHashMap<>();
+
+private record OfMethod(Timer latency, List<Counter> byClass) {}
 
     private OfMethod register(String method) {
         return new OfMethod(
@@ -66,10 +70,17 @@ public final class RequestMeters {
         int known = METHODS.indexOf(method);
         OfMethod of = known < 0 ? meters.getLast() : meters.get(known);
         of.latency.record(nanos, TimeUnit.NANOSECONDS);
-        of.byClass.get(Math.clamp(status / 100 - 2, 0, CLASSES.size() - 1)).increment();
+        of.byClass.get(classOf(status)).increment();
     }
 
-    long serverErrors() {
+    /** The operation is one of a fixed set of names. */
+void addS3(String operation, int status) {
+byS3Operation.computeIfAbsent(operation, _ -> CLASSES.stream().map(each -> counter("s3_requests", "S3 requests answered", "operation", operation, "status", each)).toList()).get(classOf(status)).increment();
+}
+
+private static int classOf(int status) { return Math.clamp(status / 100 - 2, 0, CLASSES.size() - 1); }
+
+long serverErrors() {
         return meters.stream()
                 .mapToLong(of -> (long) of.byClass.getLast().count())
                 .sum();

@@ -1,5 +1,6 @@
 package org.needletail.monitor.metrics;
 
+import org.needletail.node.server.Backend;
 import io.micrometer.core.instrument.Counter;
 import io.netty.buffer.ByteBuf;
 import java.io.IOException;
@@ -66,6 +67,8 @@ public final class Traffic implements Handler {
         Response response =
                 next.respond(request.isRead() ? request : request.withBody(new Flow(request.body(), received)));
         requests.add(request.method(), response.status(), now() - began);
+String operation = request.headers().get(Backend.S3_OPERATION);
+if (operation != null) { requests.addS3(operation, response.status()); }
         return response.withBody(new Flow(response.body(), sent));
     }
 

@@ -1,5 +1,8 @@
 package org.needletail.object.listing;
 
+import org.needletail.cluster.queue.PartsQueue;
+import java.util.stream.Stream;
+import org.needletail.common.conf.SwiftConf;
 import java.io.IOException;
 import java.time.Duration;
 import java.time.Instant;
@@ -32,7 +35,7 @@ import org.needletail.transport.Response;
 public final class ListingUpdater {
     private final NodeClient nodes;
     private final PendingUpdates pending;
-    private final ExpiryQueue expiry;
+    private final ExpiryQueue expiry; private final SwiftConf cluster;
     private final Duration patience;
     private final ObjectGuard guard;
     private final InstantSource clock;
@@ -43,7 +46,7 @@ public final class ListingUpdater {
         nodes = new NodeClient(environment, conf, 3);
         pending = new PendingUpdates(environment.cluster().conf().hasher());
         expiry = new ExpiryQueue(environment.cluster().conf(), conf);
-        guard = node.guard();
+        cluster = environment.cluster().conf(); guard = node.guard();
         clock = environment.clock();
         patience = conf.seconds("container_update_timeout", 1);
     }
@@ -92,8 +95,7 @@ public final class ListingUpdater {
             throws IOException {
         reschedule(partition, request, name, old.deleteAt(), deleteAt);
         Instant now = clock.instant();
-        ObjectName entry = guard.cleanUpEntry(old.metadata(), now).orElse(null);
-        if (entry != null) {
+        for (ObjectName entry : Stream.concat(guard.cleanUpEntry(old.metadata(), now).stream(), PartsQueue.hintFor(cluster, old.metadata()).stream()).toList()) {
             pending.save(partition.disk(), partition.policy(), ListingUpdate.enqueue(entry, Timestamp.of(now)));
         }
     }

@@ -1,5 +1,6 @@
 package org.needletail.proxy.core;
 
+import org.needletail.proxy.pipeline.SloHeaders;
 import static java.util.Objects.requireNonNullElse;
 
 import java.io.IOException;
@@ -136,8 +137,7 @@ final class ObjectController {
                 request.attribute(SettingsCheck.class).stream().toList()) {
             redirected.run();
         }
-        return new Metadata();
-    }
+        return request.attribute(ObjectData.Trailer.class).orElse(Metadata::new).get(); }
 
     private Response put(Request request, ObjectKey key, WriteOptions options, ObjectData.Trailer beforeCommit)
             throws IOException {
@@ -166,7 +166,7 @@ final class ObjectController {
         Metadata system = objects.update(
                 key,
                 metadata,
-                options.withIf(request.headers().isTrue(Backend.OPEN_EXPIRED), WriteOption.OPEN_EXPIRED));
+                options.withIf(request.headers().isTrue(Backend.OPEN_EXPIRED), WriteOption.OPEN_EXPIRED).onlyIf(new Precondition.Keeps(name -> name.startsWith(MetadataKeys.S3_TRANSIENT_PREFIX), _ -> true)));
         Response accepted = Response.of(202);
         accepted.headers().setAll(system);
         return accepted;
@@ -195,7 +195,7 @@ final class ObjectController {
         String etags = headers.get(Http.IF_MATCH, "");
         if (!etags.isEmpty()) {
             asked.add(new Precondition.Matches(object -> ConditionalHeaders.matches(
-                    etags, object.metadata().get(MetadataKeys.LARGE_OBJECT_ETAG, object.etag()))));
+                    etags, SloHeaders.conditionalEtag(headers, object.metadata(), object.etag()))));
         }
         if (asked.size() > 1) {
             throw new HttpError(400, "A write takes only one condition.");

@@ -1,5 +1,6 @@
 package org.needletail.proxy.edge;
 
+import org.needletail.node.server.Backend;
 import io.netty.buffer.ByteBuf;
 import java.io.IOException;
 import java.time.InstantSource;
@@ -91,8 +92,7 @@ public final class AccessLog implements Handler {
         }
 
         private String asText(long micros) {
-            return client() + ' ' + request + ' ' + response.status() + ' ' + received.count() + ' ' + sent + ' '
-                    + micros + " us";
+            return client() + ' ' + request + ' ' + response.status() + ' ' + received.count() + ' ' + sent + ' ' + micros + " us" + (operation().isEmpty() ? "" : " s3:" + operation());
         }
 
         private String asJson(long micros) {
@@ -105,11 +105,13 @@ public final class AccessLog implements Handler {
                     + ",\"received\":" + received.count()
                     + ",\"sent\":" + sent
                     + ",\"micros\":" + micros
-                    + ",\"user_agent\":\"" + header("User-Agent")
+                    + (operation().isEmpty() ? "" : ",\"s3_operation\":\"" + operation() + '"') + ",\"user_agent\":\"" + header("User-Agent")
                     + "\",\"forwarded_for\":\"" + header("X-Forwarded-For") + "\"}";
         }
 
-        private String client() {
+        private String operation() { return request.headers().get(Backend.S3_OPERATION, ""); }
+
+private String client() {
             return request.attributes().get(Conversation.class) instanceof Conversation from
                     ? from.client().getHostString()
                     : "-";

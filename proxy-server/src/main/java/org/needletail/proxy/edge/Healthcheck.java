@@ -1,5 +1,6 @@
 package org.needletail.proxy.edge;
 
+import org.needletail.proxy.pipeline.AwsSignatures;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -24,7 +25,7 @@ public final class Healthcheck implements Handler {
 
     @Override
     public Response handle(Request request) throws IOException {
-        if (!request.path().equals("/healthcheck")) {
+        if (!request.path().equals("/healthcheck") || AwsSignatures.areIn(request)) {
             return next.handle(request);
         }
         return disabledBy.filter(Files::exists).isPresent()

@@ -1,5 +1,6 @@
 package org.needletail.proxy.formpost;
 
+import org.needletail.transport.mime.Parameterized;
 import java.io.IOException;
 import java.util.List;
 import java.util.Objects;

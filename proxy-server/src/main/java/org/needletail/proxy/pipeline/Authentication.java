@@ -1,5 +1,9 @@
 package org.needletail.proxy.pipeline;
 
+import org.jspecify.annotations.Nullable;
+import org.needletail.transport.Request;
+import java.io.InterruptedIOException;
+import java.util.function.BooleanSupplier;
 import java.util.Collection;
 import java.util.Optional;
 import java.util.Set;
@@ -14,4 +18,12 @@ public interface Authentication {
 
     /** The accounts that it knows of. */
     Collection<String> accounts();
+
+Optional<SigningUser> signingUser(String accessKey);
+
+/** Runs the check of a signature. A failure is answered late, and holds back that client's next try of the same key. */
+boolean checkSignature(Request request, String accessKey, BooleanSupplier isRight) throws InterruptedIOException;
+
+/** What this user may do; for null, anyone. */
+Authorizer rightsOf(@Nullable SigningUser user, Request request);
 }

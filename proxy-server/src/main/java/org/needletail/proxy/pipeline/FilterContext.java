@@ -14,6 +14,7 @@ import org.needletail.transport.Request;
  *
  * @param conf the filter's own section
  * @param next the rest of the pipeline, which takes its sub-requests too
+ * @param auth the filter in that rest which learns who is asking
  */
 public record FilterContext(
         Section conf,
@@ -21,7 +22,7 @@ public record FilterContext(
         Environment environment,
         Layers layers,
         InfoCache infoCache,
-        Capabilities capabilities) {
+        Capabilities capabilities, Optional<Authentication> auth) {
     public Constraints constraints() {
         return environment.cluster().conf().constraints();
     }

@@ -1,5 +1,7 @@
 package org.needletail.proxy.pipeline;
 
+import org.needletail.node.server.Backend;
+import org.needletail.common.Metadata;
 import java.util.Optional;
 import org.needletail.common.ManifestSize;
 import org.needletail.diskfile.MetadataKeys;
@@ -15,7 +17,13 @@ public final class SloHeaders {
     /** The whole's ETag, as a note of a {@link ListedEtag} and as a field of a listing. */
     public static final String LISTED = "slo_etag";
 
-    private SloHeaders() {}
+    /** The same for the ETag that a multipart object has in S3. */
+public static final String LISTED_FOR_S3 = "s3_etag";
+
+/** On a PUT: its body is a manifest in the stored form, whose segments another filter has checked. */
+public static final String CHECKED = Backend.PREFIX + "Needletail-Manifest-Checked";
+
+private SloHeaders() {}
 
     public static boolean isManifest(Headers object) {
         return object.isTrue(MetadataKeys.STATIC_LARGE_OBJECT);
@@ -37,7 +45,7 @@ public final class SloHeaders {
         Optional<String> whole = isManifest(object) ? Optional.ofNullable(object.get(ETAG)) : Optional.empty();
         Optional<String> noted = new ListedEtag(object.get(ListedEtag.HEADER, "")).take(LISTED);
         return new ListedEtag(rowEtag)
-                .note(LISTED, whole.or(() -> noted).orElse(null))
+                .note(LISTED, whole.or(() -> noted).orElse(null)).note(LISTED_FOR_S3, new ListedEtag(object.get(ListedEtag.HEADER, "")).take(LISTED_FOR_S3).orElse(null))
                 .toString();
     }
 
@@ -47,4 +55,7 @@ public final class SloHeaders {
             put.set(Http.CONTENT_TYPE, ManifestSize.add(put.get(Http.CONTENT_TYPE, ""), put.get(SIZE, "")));
         }
     }
+
+/** What a write's {@code If-Match} is compared with. */
+public static String conditionalEtag(Headers request, Metadata object, String etag) { return Backend.conditionalEtag(request, object, object.get(ETAG, etag)); }
 }

@@ -1,5 +1,6 @@
 package org.needletail.proxy.pipeline;
 
+import org.needletail.cluster.layer.ObjectData;
 import java.io.IOException;
 import java.util.Set;
 import org.needletail.node.server.Backend;
@@ -27,8 +28,7 @@ public final class Subrequests {
                 path.path(),
                 Query.NONE,
                 parent.headers().select(INHERITED::contains),
-                Body.empty(),
-                parent.attributes());
+                Body.empty(), parent.attributes()).with(ObjectData.Trailer.class, null);
     }
 
     /** On the proxy's own behalf, reserved names included. Check the user's right to the whole operation first. */

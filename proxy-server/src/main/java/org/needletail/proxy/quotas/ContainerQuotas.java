@@ -1,5 +1,8 @@
 package org.needletail.proxy.quotas;
 
+import org.needletail.cluster.layer.ContainerInfo;
+import org.needletail.cluster.layer.UploadName;
+import org.needletail.cluster.layer.ContainerKey;
 import com.github.benmanes.caffeine.cache.Cache;
 import java.io.IOException;
 import java.util.List;
@@ -35,24 +38,28 @@ public final class ContainerQuotas implements Handler {
             Quota.checkSetting(request, BYTES, "bytes");
             Quota.checkSetting(request, COUNT, "count");
         } else if (path != null && path.isObject() && request.is("PUT")) {
-            return new MeteredUpload(
-                            request,
-                            path,
-                            charges(path, BYTES, () -> bytes(path)),
-                            charges(path, COUNT, () -> count(path)))
-                    .send(context.next());
+            ApiPath bucket = bucketOf(path);
+boolean isPart = !bucket.containerName().equals(path.container());
+return new MeteredUpload(request, path, charges(bucket, BYTES, () -> bytes(bucket)), isPart ? List.of() : charges(path, COUNT, () -> count(path))).send(context.next());
         }
         return context.next().handle(request);
     }
 
-    private List<Charge> charges(ApiPath path, String kind, Supplier<Optional<Quota>> quota) {
+    /** The parts of an S3 upload count towards its bucket. */
+private static ApiPath bucketOf(ApiPath object) {
+return object.toContainer(UploadName.ofStored(object.objectName()).map(UploadName::bucket).orElse(object.containerName()));
+}
+
+private static ContainerKey partsOf(ApiPath path) { return new ContainerKey(path.account(), path.container() + UploadName.CONTAINER_SUFFIX); }
+
+private List<Charge> charges(ApiPath path, String kind, Supplier<Optional<Quota>> quota) {
         return quota.get().stream()
                 .map(cached -> new Charge(
                         tallies.get(
                                 kind + path.toContainer(path.containerName()).path(), _ -> new PendingUsage()),
                         cached,
                         () -> {
-                            VersionedWrites.forgetTotals(context.infoCache(), path);
+                            VersionedWrites.forgetTotals(context.infoCache(), path); context.infoCache().forget(partsOf(path));
                             return quota.get();
                         }))
                 .toList();
@@ -61,10 +68,14 @@ public final class ContainerQuotas implements Handler {
     private Optional<Quota> bytes(ApiPath path) {
         return Quota.in(context.infoCache().get(path.key()).metadata(), BYTES, "X-Container-Bytes-Used")
                 .map(own -> new Quota(
-                        own.limit(), own.total() + VersionedWrites.bytesInVersions(context.infoCache(), path)));
+                        own.limit(), own.total() + VersionedWrites.bytesInVersions(context.infoCache(), path) + bytesInParts(path)));
     }
 
     private Optional<Quota> count(ApiPath path) {
         return Quota.in(context.infoCache().get(path.key()).metadata(), COUNT, "X-Container-Object-Count");
     }
+
+private long bytesInParts(ApiPath path) {
+return context.capabilities().all().containsKey("s3api") ? context.infoCache().get(partsOf(path)).metadata().number(ContainerInfo.BYTES_USED).orElse(0) : 0;
+}
 }

@@ -1,5 +1,8 @@
 package org.needletail.proxy.slo;
 
+import org.needletail.cluster.layer.UploadName;
+import java.util.Optional;
+import java.util.stream.Stream;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.security.DigestOutputStream;
@@ -49,7 +52,12 @@ record Manifest(List<Segment> segments) {
         return segments.stream().mapToLong(Segment::length).reduce(0, Math::addExact);
     }
 
-    String etag() {
+    /** The S3 upload that its first segment is a part of. */
+Optional<UploadName> upload(String account) {
+return segments.stream().limit(1).flatMap(first -> first instanceof Segment.Stored stored ? UploadName.ofSegment(account, stored.name()).stream() : Stream.empty()).findAny();
+}
+
+String etag() {
         MessageDigest md5 = Md5.start();
         segments.forEach(segment -> md5.update(Text.encode(segment.etagPart())));
         return Md5.finish(md5);

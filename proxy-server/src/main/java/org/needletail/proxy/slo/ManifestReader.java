@@ -1,5 +1,10 @@
 package org.needletail.proxy.slo;
 
+import org.needletail.cluster.queue.PartsQueue;
+import org.needletail.common.Urls;
+import org.needletail.cluster.layer.UploadName;
+import java.util.Optional;
+import org.needletail.proxy.symlink.Link;
 import java.io.IOException;
 import java.util.Set;
 import org.needletail.diskfile.MetadataKeys;
@@ -16,7 +21,7 @@ import org.needletail.transport.Response;
 import org.needletail.transport.stream.Body;
 
 /** Answers GET and HEAD for an object that may be a manifest. */
-record ManifestReader(Handler next, SloSettings settings) {
+record ManifestReader(Handler next, SloSettings settings, PartsQueue parts) {
     private static final String MANIFEST_ETAG = "X-Manifest-Etag";
     private static final Set<String> CONDITIONS =
             Set.of(Http.RANGE, Http.IF_MATCH, Http.IF_NONE_MATCH, Http.IF_MODIFIED_SINCE, Http.IF_UNMODIFIED_SINCE);
@@ -42,8 +47,11 @@ record ManifestReader(Handler next, SloSettings settings) {
             Manifest manifest = assembly.read(full, 1);
             String etag = manifest.etag();
             showEtag(full.headers(), etag);
-            Response answer = assembly.partsOf(manifest, 1).respond(request, full.headers(), etag);
-            return answer.withBody(answer.body().onClose(assembly::close));
+            Optional<UploadName> upload = isMultipartIn(path.account(), full.headers()) ? manifest.upload(path.account()) : Optional.empty();
+upload.ifPresent(assembly::trust);
+Response answer = assembly.partsOf(manifest, 1).respond(request, full.headers(), etag);
+Body bytes = answer.body().onClose(assembly::close);
+return answer.withBody(upload.map(name -> parts.whileReading(name, bytes)).orElse(bytes));
         } catch (IOException | RuntimeException e) {
             assembly.close();
             throw e;
@@ -76,7 +84,12 @@ record ManifestReader(Handler next, SloSettings settings) {
         }
     }
 
-    private static boolean hasManifest(Request request, Response response) {
+    /** Behind a link into another account, the segments' names would mean other objects. */
+private static boolean isMultipartIn(String account, Headers manifest) {
+return manifest.has(MetadataKeys.S3_ETAG) && ApiPath.parse(Urls.unquote(manifest.get(Link.FOLLOWED_TO, ""))).map(target -> target.account().equals(account)).orElse(true);
+}
+
+private static boolean hasManifest(Request request, Response response) {
         return request.is("GET") && response.status() == 200;
     }
 

@@ -1,5 +1,6 @@
 package org.needletail.proxy.slo;
 
+import org.needletail.cluster.layer.UploadName;
 import java.io.IOException;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -40,7 +41,10 @@ final class SloDownload implements AutoCloseable {
         this.settings = settings;
     }
 
-    /** Reads and closes a response whose body is a manifest. It takes the place of the last one at this depth. */
+    /** Whoever may read a multipart object may read its parts. */
+void trust(UploadName upload) { fetcher.trust(segment -> UploadName.ofStored(segment.objectName()).equals(Optional.of(upload))); }
+
+/** Reads and closes a response whose body is a manifest. It takes the place of the last one at this depth. */
     Manifest read(Response response, int depth) throws IOException {
         var spool = new Spool();
         Optional.ofNullable(inline.put(depth, spool)).ifPresent(Spool::close);

@@ -1,5 +1,7 @@
 package org.needletail.proxy.slo;
 
+import org.needletail.cluster.queue.PartsQueue;
+import java.util.List;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import java.io.IOException;
 import org.needletail.common.Text;
@@ -32,7 +34,7 @@ public final class StaticLargeObjects implements Handler {
         this.context = context;
         next = context.next();
         settings = SloSettings.from(context);
-        reader = new ManifestReader(next, settings);
+        reader = new ManifestReader(next, settings, new PartsQueue(context.environment(), context.layers().containers()));
         settings.announce(context.capabilities());
     }
 
@@ -48,7 +50,7 @@ public final class StaticLargeObjects implements Handler {
     private Response route(Request request) throws IOException {
         ApiPath path = context.apiPath(request).orElse(null);
         if (path != null && path.isContainer() && request.is("GET")) {
-            return JsonListing.rewrite(next.handle(request), SloHeaders.LISTED + "=", StaticLargeObjects::showEtag);
+            return JsonListing.rewrite(next.handle(request), SloHeaders.LISTED + "=", this::showEtag);
         }
         if (path == null || !path.isObject()) {
             return next.handle(request);
@@ -63,7 +65,7 @@ public final class StaticLargeObjects implements Handler {
         if (request.is("DELETE") && action.equals("delete")) {
             return new ManifestDeletion(context, request, path, settings).respond();
         }
-        if (request.headers().has(MetadataKeys.STATIC_LARGE_OBJECT)) {
+        if (request.headers().has(MetadataKeys.STATIC_LARGE_OBJECT) && !request.headers().has(SloHeaders.CHECKED)) {
             throw HttpError.html(
                     400,
                     "X-Static-Large-Object is a reserved header. To create a static large object add query param multipart-manifest=put.");
@@ -83,9 +85,10 @@ public final class StaticLargeObjects implements Handler {
         return new ManifestUpload(next, this, request, path, settings, memory).respond();
     }
 
-    private static void showEtag(ObjectNode row) {
-        var hash = new ListedEtag(row.path("hash").asText());
-        hash.take(SloHeaders.LISTED)
-                .ifPresent(etag -> row.put("hash", hash.toString()).put(SloHeaders.LISTED, Http.quoteEtag(etag)));
-    }
+    private void showEtag(ObjectNode row) {
+var hash = new ListedEtag(row.path("hash").asText());
+for (String note : context.capabilities().all().containsKey("s3api") ? List.of(SloHeaders.LISTED, SloHeaders.LISTED_FOR_S3) : List.of(SloHeaders.LISTED)) {
+hash.take(note).ifPresent(etag -> row.put("hash", hash.toString()).put(note, Http.quoteEtag(etag)));
+}
+}
 }

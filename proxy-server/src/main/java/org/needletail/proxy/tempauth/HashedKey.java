@@ -15,7 +15,8 @@ public record HashedKey(int iterations, String salt, String hash) {
     private static final String SCHEME = "pbkdf2-sha256:";
     private static final Pattern FORM = Pattern.compile(
             SCHEME + "([1-9]\\d{0,6}):((?:\\p{XDigit}{2})+):(\\p{XDigit}{64})", Pattern.CASE_INSENSITIVE);
-    static final int ITERATIONS = 600_000;
+    private static final Pattern MEANT = Pattern.compile("(?is)[\"']?pbkdf2.sha256.*");
+static final int ITERATIONS = 600_000;
     private static final int HASH_BITS = 256;
 
     public static HashedKey of(String key) {
@@ -27,7 +28,7 @@ public record HashedKey(int iterations, String salt, String hash) {
 
     /** Whether it is meant as a hash, be it damaged or not. */
     public static boolean isMeant(String stored) {
-        return stored.matches("(?is)[\"']?pbkdf2.sha256.*");
+        return MEANT.matcher(stored).matches();
     }
 
     public static Optional<HashedKey> parse(String stored) {

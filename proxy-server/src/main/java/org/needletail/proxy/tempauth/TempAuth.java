@@ -1,5 +1,11 @@
 package org.needletail.proxy.tempauth;
 
+import static java.util.Objects.requireNonNull;
+import org.needletail.proxy.pipeline.SigningUser;
+import org.needletail.common.Urls;
+import org.jspecify.annotations.Nullable;
+import java.io.InterruptedIOException;
+import java.util.function.BooleanSupplier;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.util.List;
@@ -31,7 +37,7 @@ public final class TempAuth implements Handler, Authentication {
     private final Resellers resellers;
     private final String tokenPrefix;
     private final Tokens tokens;
-    private final Login login;
+    private final Login login; private final Map<String, User> users; private final Authenticator authenticator;
     private final List<String> accounts;
 
     public TempAuth(FilterContext context) {
@@ -45,17 +51,14 @@ public final class TempAuth implements Handler, Authentication {
         allowOverrides = conf.bool("allow_overrides", true);
         resellers = new Resellers(conf);
         tokenPrefix = resellers.prefixes().getFirst();
-        Map<String, User> users = User.readAll(conf, resellers.prefixes());
+        users = User.readAll(conf, resellers.prefixes());
         tokens = new Tokens(
                 conf,
                 tokenPrefix,
                 users,
                 context.environment().cluster().conf().hasher(),
                 context.environment().clock());
-        login = new Login(
-                conf,
-                new Authenticator(users, balancers(conf), context.environment().clock(), Authenticator.SLEEP),
-                tokens);
+        authenticator = new Authenticator(users, balancers(conf), context.environment().clock(), Authenticator.SLEEP); login = new Login(conf, authenticator, tokens); context.capabilities().claimPath(authPrefix);
         accounts = users.keySet().stream()
                 .map(id -> tokenPrefix + id.substring(0, id.indexOf(':')))
                 .distinct()
@@ -81,9 +84,18 @@ public final class TempAuth implements Handler, Authentication {
         return accounts;
     }
 
-    @Override
-    public Response handle(Request request) throws IOException {
-        if (allowOverrides && request.attribute(Authorizer.class).isPresent()) {
+    @Override public Optional<SigningUser> signingUser(String accessKey) {
+return Optional.ofNullable(users.get(accessKey)).map(user -> new SigningUser(user.id(), Urls.unquote(user.storageUrl().substring(user.storageUrl().lastIndexOf('/') + 1)), HashedKey.isMeant(user.key()) ? null : user.key()));
+}
+
+@Override public boolean checkSignature(Request request, String accessKey, BooleanSupplier isRight) throws InterruptedIOException { return authenticator.checkSignature(request, accessKey, isRight); }
+
+@Override public Authorizer rightsOf(@Nullable SigningUser user, Request request) {
+return new AccessRules(user == null ? Set.of() : requireNonNull(users.get(user.id())).groups(), request.headers().get("Referer", ""), resellers, infoCache);
+}
+
+@Override public Response handle(Request request) throws IOException {
+        if (request.attribute(Authorizer.class).filter(given -> allowOverrides || given.isAuthenticated()).isPresent()) {
             // A filter in front has vouched for this request.
             return next.handle(request);
         }

@@ -1,5 +1,7 @@
 package org.needletail.proxy.versionedwrites;
 
+import org.needletail.transport.Headers;
+import org.needletail.proxy.symlink.Link;
 import java.util.Optional;
 import org.needletail.common.Timestamp;
 import org.needletail.common.Urls;
@@ -44,7 +46,12 @@ record Version(String object, Timestamp time) {
                 .flatMap(path -> ofStoredName(path.objectName().object()));
     }
 
-    /** What the stored names of all an object's versions start with. */
+    /** The version that the object at {@code path} is a link to, by its stored headers. */
+static Optional<Version> linkedBy(Headers object, ApiPath path, ApiPath hidden) {
+return Link.storedIn(object).filter(_ -> object.isTrue(Link.TO_VERSION)).flatMap(link -> at(link.location(path), hidden));
+}
+
+/** What the stored names of all an object's versions start with. */
     static String prefixOf(String object) {
         return RESERVED + object + RESERVED;
     }

@@ -1,5 +1,6 @@
 package org.needletail.proxy.versionedwrites;
 
+import org.needletail.proxy.pipeline.SloHeaders;
 import static java.util.Objects.requireNonNullElse;
 
 import org.needletail.diskfile.MetadataKeys;
@@ -28,20 +29,13 @@ final class VersionConditions {
         return request.headers().has(Http.IF_NONE_MATCH) || request.headers().has(MetadataKeys.IF_DELETE_AT);
     }
 
-    static void requireMatch(String etags, Headers object) {
-        if (!ConditionalHeaders.matches(
-                etags, object.get(MetadataKeys.LARGE_OBJECT_ETAG, Http.unquoteEtag(object.get(Http.ETAG, ""))))) {
-            throw new HttpError(412);
+    static void requireMatch(Request request, String etags, Headers object) { if (!ConditionalHeaders.matches(etags, SloHeaders.conditionalEtag(request.headers(), object, Http.unquoteEtag(object.get(Http.ETAG, ""))))) { throw new HttpError(412);
         }
     }
 
     /** The write is then made only while the object is as this read found it. It needs strong consistency. */
     static void requireUnchanged(Request write, Response read) {
-        if (read.status() == 404) {
-            write.headers().set(Http.IF_NONE_MATCH, "*");
-        } else {
-            write.headers().set(Backend.BASE, read.headers().get(Backend.DATA_TIMESTAMP));
-        }
+        write.headers().set(Backend.BASE, read.headers().get(read.status() == 404 ? Backend.CHANGED_AT : Backend.DATA_TIMESTAMP));
     }
 
     /** The client's condition may hold for the object that has come meanwhile too. */

@@ -51,10 +51,7 @@ record VersionCopier(Handler next, Request parent, boolean reservedNames) {
         }
     }
 
-    /** Stores what {@link #read} gave under another name. The answer is in memory. */
-    Response write(Response source, ApiPath path) throws IOException {
-        return Subrequests.call(next, copyOf(source, path));
-    }
+    
 
     Request copyOf(Response source, ApiPath path) {
         Request put = request("PUT", path).withBody(source.body());

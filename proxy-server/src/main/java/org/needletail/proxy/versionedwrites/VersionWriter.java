@@ -59,7 +59,7 @@ final class VersionWriter {
                 request,
                 path,
                 context.infoCache().get(path.key()).require());
-        Version version = nextVersion(keepUnversioned(), timestamps);
+        Version version = nextVersion(lookBeforeReplacing(true), timestamps);
         Request put = redirectedTo(version).with(SettingsCheck.class, settings);
         put.headers().set(Backend.TIMESTAMP, version.time().internal()).set(Backend.KEEP_TIMESTAMP, "true");
         boolean describesItself =
@@ -97,8 +97,7 @@ final class VersionWriter {
         String etags = VersionConditions.takeIfMatch(request);
         if (!etags.isEmpty()) {
             Optional<Version> version = object.status() == 404 ? Optional.empty() : linkedVersion(require(object));
-            VersionConditions.requireMatch(
-                    etags,
+            VersionConditions.requireMatch(request, etags,
                     require(
                                     version.isEmpty()
                                             ? object
@@ -124,7 +123,7 @@ final class VersionWriter {
                     400, "That version is a delete marker, which cannot be restored. DELETE the object instead.");
         }
         if (enabled) {
-            var _ = keepUnversioned();
+            var _ = lookBeforeReplacing(true);
         }
         return link(version, described, timestamps.next());
     }
@@ -155,10 +154,11 @@ final class VersionWriter {
         }
     }
 
-    /** Records the deletion as a version, and removes the link. */
-    Response delete(TimestampSource timestamps) throws IOException {
-        Version marker = nextVersion(keepUnversioned(), timestamps);
-        Request put = mover.deleteMarker(marker.pathIn(hidden));
+    /** Records the deletion as a version, and removes the link. With {@code asNull} the marker takes the place of an object without a version. */
+Response delete(TimestampSource timestamps, boolean asNull) throws IOException {
+Version marker = nextVersion(lookBeforeReplacing(!asNull), timestamps);
+Request put = mover.deleteMarker(marker.pathIn(hidden));
+if (asNull) { VersionHistory.markAsNull(put.headers(), Md5.OF_NOTHING); }
         put.headers().set(Backend.TIMESTAMP, marker.time().internal()).set(Backend.KEEP_TIMESTAMP, "true");
         require(Subrequests.call(next, put));
         request.headers().set(Backend.TIMESTAMP, marker.time().internal());
@@ -206,9 +206,9 @@ final class VersionWriter {
         throw new HttpError(409);
     }
 
-    /** An object from a time without versioning becomes a version before anything replaces it. Gives the time of its last change. */
-    private Timestamp keepUnversioned() throws IOException {
-        try (Response current = mover.read("GET", path)) {
+    /** With {@code keep}, an object from a time without versioning becomes a version. Gives the time of the last change. */
+private Timestamp lookBeforeReplacing(boolean keep) throws IOException {
+try (Response current = mover.read(keep ? "GET" : "HEAD", path)) {
             checkIfMatch(current);
             if (current.status() == 404) {
                 return current.headers().timestamp(Backend.CHANGED_AT).orElse(Timestamp.ZERO);
@@ -220,10 +220,13 @@ final class VersionWriter {
                 throw new HttpError(412);
             }
             mover.checkUnprotected(current);
-            if (!current.headers().isTrue(Link.TO_VERSION)) {
-                requireStored(mover.write(
-                        current, versionAt(VersionCopier.timeOf(current)).pathIn(hidden)));
-            }
+            if (keep && !current.headers().isTrue(Link.TO_VERSION)) {
+Request copy = mover.copyOf(current, versionAt(VersionCopier.timeOf(current)).pathIn(hidden));
+if (request.headers().has(VersionHistory.S3_RULES) || current.headers().has(MetadataKeys.S3_ACL)) {
+VersionHistory.markAsNull(copy.headers(), current.headers().get(Http.ETAG, ""));
+}
+requireStored(Subrequests.call(next, copy));
+}
             return VersionCopier.timeOf(current);
         }
     }
@@ -246,11 +249,11 @@ final class VersionWriter {
         return request.withPath(stored.path()).withHeaders(headers).with(Authorizer.class, forVersion);
     }
 
-    private Response link(Version version, Headers described, Timestamp time) throws IOException {
+    Response link(Version version, Headers described, Timestamp time) throws IOException {
         Request put = request.withBody(new byte[0]);
         String etag = described.get(Http.ETAG, "");
         put.headers()
-                .removeIf(name -> SloHeaders.isStored(name) || name.equals(MetadataKeys.DYNAMIC_LARGE_OBJECT))
+                .removeIf(name -> SloHeaders.isStored(name) || name.equals(MetadataKeys.S3_OWNS_PARTS) || name.equals(MetadataKeys.DYNAMIC_LARGE_OBJECT))
                 .set(Http.ETAG, null)
                 .set("X-Detect-Content-Type", null)
                 // The link lasts as its version does.
@@ -288,10 +291,7 @@ final class VersionWriter {
     }
 
     private Optional<Version> linkedVersion(Response object) {
-        return Link.storedIn(object.headers())
-                .filter(_ -> object.headers().isTrue(Link.TO_VERSION))
-                .flatMap(link -> Version.at(link.location(path), hidden));
-    }
+        return Version.linkedBy(object.headers(), path, hidden); }
 
     private Version versionAt(Timestamp time) {
         return new Version(path.objectName().object(), time);

@@ -14,7 +14,7 @@ import org.needletail.common.conf.Section;
 import org.needletail.gateway.chunk.ChunkName;
 import org.needletail.gateway.chunk.CopyKey;
 import org.needletail.gateway.chunk.KeyFiles;
-import org.needletail.gateway.chunk.Sha256;
+import org.needletail.common.Sha256;
 import org.needletail.gateway.chunk.Signer;
 import org.needletail.gateway.messages.ControlReply;
 import org.needletail.gateway.messages.ControlRequest;

@@ -1,27 +1,21 @@
 package org.needletail.gateway.drivers;
 
+import org.needletail.common.SignatureV4;
+import java.util.SortedMap;
 import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.util.Objects.requireNonNull;
 
 import java.io.IOException;
 import java.net.URI;
 import java.time.InstantSource;
-import java.time.ZoneOffset;
-import java.time.format.DateTimeFormatter;
 import java.util.Base64;
-import java.util.HexFormat;
-import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
-import org.needletail.common.Hmac;
 import org.needletail.common.Md5;
-import org.needletail.common.Text;
 import org.needletail.common.Urls;
 import org.needletail.gateway.chunk.ChunkName;
-import org.needletail.gateway.chunk.Sha256;
+import org.needletail.common.Sha256;
 import org.needletail.gateway.web.WebCall;
 
 /**
@@ -29,9 +23,7 @@ import org.needletail.gateway.web.WebCall;
  * the region and the credentials come from its settings alone.
  */
 final class S3Driver implements Driver {
-    private static final DateTimeFormatter TIME =
-            DateTimeFormatter.ofPattern("yyyyMMdd'T'HHmmss'Z'", Locale.ROOT).withZone(ZoneOffset.UTC);
-    private static final String ALGORITHM = "AWS4-HMAC-SHA256";
+    
     private static final Pattern ERROR_CODE = Pattern.compile("<Code>(\\w{1,64})</Code>");
 
     private final InstantSource clock;
@@ -85,7 +77,7 @@ final class S3Driver implements Driver {
     }
 
     private WebCall call(String method, ChunkName name, byte[]... body) throws IOException {
-        Map<String, String> headers = new TreeMap<>();
+        SortedMap<String, String> headers = new TreeMap<>();
         headers.put("host", host());
         if (body.length > 0) {
             // A bucket with Object Lock takes no PUT without a checksum.
@@ -94,8 +86,9 @@ final class S3Driver implements Driver {
                     Base64.getEncoder().encodeToString(Md5.start().digest(body[0])));
         }
         headers.put("x-amz-content-sha256", Sha256.hex(body.length == 0 ? new byte[0] : body[0]));
-        headers.put("x-amz-date", TIME.format(clock.instant()));
-        headers.put("authorization", authorization(method, bucket.getRawPath() + "/" + name, headers));
+        String time = SignatureV4.TIME.format(clock.instant());
+headers.put("x-amz-date", time);
+headers.put("authorization", new SignatureV4(secretKey, time.substring(0, 8), region).authorization(accessKey, method, bucket.getRawPath() + "/" + name, Map.of(), headers));
         headers.remove("host");
         if (body.length > 0) {
             headers.put("content-type", "application/octet-stream");
@@ -109,20 +102,5 @@ final class S3Driver implements Driver {
         return bucket.getHost() + (bucket.getPort() < 0 || bucket.getPort() == usual ? "" : ":" + bucket.getPort());
     }
 
-    private String authorization(String method, String path, Map<String, String> sorted) {
-        String time = requireNonNull(sorted.get("x-amz-date"));
-        String names = String.join(";", sorted.keySet());
-        var request = new StringBuilder(method + "\n" + path + "\n\n");
-        sorted.forEach((name, value) -> request.append(name + ":" + value + "\n"));
-        request.append("\n" + names + "\n" + sorted.get("x-amz-content-sha256"));
-        List<String> scope = List.of(time.substring(0, 8), region, "s3", "aws4_request");
-        byte[] key = Text.encode("AWS4" + secretKey);
-        for (String step : scope) {
-            key = Hmac.sha256(key, Text.encode(step));
-        }
-        String signed = String.join(
-                "\n", ALGORITHM, time, String.join("/", scope), Sha256.hex(Text.encode(request.toString())));
-        return ALGORITHM + " Credential=" + accessKey + "/" + String.join("/", scope) + ", SignedHeaders=" + names
-                + ", Signature=" + HexFormat.of().formatHex(Hmac.sha256(key, Text.encode(signed)));
-    }
+    
 }

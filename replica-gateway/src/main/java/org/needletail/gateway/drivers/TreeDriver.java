@@ -12,7 +12,7 @@ import org.needletail.gateway.chunk.BadChunkException;
 import org.needletail.gateway.chunk.ChunkCipher;
 import org.needletail.gateway.chunk.ChunkName;
 import org.needletail.gateway.chunk.CopyKey;
-import org.needletail.gateway.chunk.Sha256;
+import org.needletail.common.Sha256;
 import org.needletail.gateway.messages.Label;
 import org.needletail.gateway.messages.TreeRecord;
 import org.needletail.node.disk.DurableFiles;

@@ -16,7 +16,7 @@ import java.util.Set;
 import java.util.concurrent.TimeUnit;
 import org.needletail.common.Text;
 import org.needletail.gateway.chunk.ChunkName;
-import org.needletail.gateway.chunk.Sha256;
+import org.needletail.common.Sha256;
 import org.needletail.gateway.messages.Label;
 import org.needletail.node.disk.DurableFiles;
 import org.needletail.node.disk.Flock;

@@ -15,7 +15,7 @@ import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 import org.needletail.gateway.chunk.BufferPool;
 import org.needletail.gateway.chunk.ChunkName;
-import org.needletail.gateway.chunk.Sha256;
+import org.needletail.common.Sha256;
 import org.needletail.gateway.chunk.Signer;
 import org.needletail.gateway.messages.ControlReply;
 import org.needletail.gateway.messages.ControlRequest;

@@ -19,7 +19,7 @@ import org.needletail.common.Json;
 import org.needletail.common.conf.ConfFile;
 import org.needletail.gateway.chunk.ChunkName;
 import org.needletail.gateway.chunk.KeyFiles;
-import org.needletail.gateway.chunk.Sha256;
+import org.needletail.common.Sha256;
 import org.needletail.gateway.client.GatewayWriter;
 import org.needletail.gateway.messages.ChunkKind;
 import org.needletail.gateway.messages.ControlRequest;

@@ -1,4 +1,4 @@
-package org.needletail.gateway.chunk;
+package org.needletail.common;
 
 import java.security.GeneralSecurityException;
 import java.security.MessageDigest;

@@ -1,4 +1,4 @@
-package org.needletail.proxy.formpost;
+package org.needletail.transport.mime;
 
 import java.util.HashMap;
 import java.util.Map;
@@ -7,10 +7,10 @@ import java.util.regex.Pattern;
 import org.needletail.common.Text;
 
 /** A header's value with its parameters, such as {@code form-data; name="file"}. */
-record Parameterized(String value, Map<String, String> parameters) {
+public record Parameterized(String value, Map<String, String> parameters) {
     private static final Pattern PARAMETER = Pattern.compile(";\\s*+(\\w++)=(?:\"([^\"]*+)\"|([^;]*+))");
 
-    static Parameterized parse(String header) {
+    public static Parameterized parse(String header) {
         Map<String, String> parameters = new HashMap<>();
         for (Matcher found = PARAMETER.matcher(header); found.find(); ) {
             parameters.put(
@@ -21,7 +21,7 @@ record Parameterized(String value, Map<String, String> parameters) {
     }
 
     /** Empty if it is not there. */
-    String parameter(String name) {
+    public String parameter(String name) {
         return parameters.getOrDefault(name, "");
     }
 }

@@ -1,0 +1,15 @@
+package org.needletail.s3.auth;
+
+import org.needletail.proxy.pipeline.SigningUser;
+import org.jspecify.annotations.Nullable;
+import org.needletail.proxy.pipeline.Authorizer;
+/**
+ * Who has sent a request.
+ *
+ * @param user null if it is not signed
+ * @param rights what Swift's rules allow
+ * @param chunks null unless it is signed with version 4
+ */
+public record Caller(@Nullable SigningUser user, Authorizer rights, @Nullable ChunkSignatures chunks) {
+public @Nullable String id() { return user == null ? null : user.id(); }
+}
