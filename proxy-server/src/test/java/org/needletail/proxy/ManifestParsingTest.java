@@ -1,5 +1,7 @@
 package org.needletail.proxy;
 
+import java.util.Optional;
+import org.needletail.lifepoints.layer.Layers;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.needletail.testkit.Data.bytes;
@@ -65,7 +67,7 @@ class ManifestParsingTest {
                 _ -> Response.of(200, Response.JSON, bytes(stored)).header(MetadataKeys.STATIC_LARGE_OBJECT, "True");
         Section conf = CLUSTER.conf().section("filter:slo");
         var filter = new StaticLargeObjects(
-                new FilterContext(conf, storage, CLUSTER.memory.environment, null, null, new Capabilities()));
+                new FilterContext(conf, storage, CLUSTER.memory.environment, new Layers(CLUSTER.memory.environment, CLUSTER.memory.objects, CLUSTER.memory.containers), null, new Capabilities(), Optional.empty()));
 
         assertThatThrownBy(() -> filter.handle(Request.of("GET", "/v1/a/c/o")))
                 .isInstanceOf(IOException.class)

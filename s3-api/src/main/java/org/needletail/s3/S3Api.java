@@ -17,7 +17,7 @@ import org.needletail.proxy.pipeline.SigningUser;
 import org.needletail.transport.Http;
 import org.needletail.transport.Request;
 import org.needletail.s3.store.S3Store;
-import org.needletail.s3.wire.KnownHeaders;
+import org.needletail.s3.wire.UnbuiltHeaders;
 import org.needletail.proxy.pipeline.Authentication;
 import org.needletail.s3.wire.S3Request;
 import org.needletail.common.conf.ConfigException;
@@ -72,7 +72,7 @@ Response response;
 try {
 Caller caller = isPreflight ? signatures.anonymous(request) : signatures.verify(request);
 user = caller.user();
-KnownHeaders.check(request.headers(), isPreflight || request.http().isRead());
+UnbuiltHeaders.refuse(request.headers(), isPreflight || request.http().isRead());
 response = operation.action().serve(new S3Call(store, request, caller));
 } catch (IOException | RuntimeException e) {
 S3Error error = S3Error.of(e);

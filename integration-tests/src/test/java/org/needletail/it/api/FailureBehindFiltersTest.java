@@ -1,5 +1,6 @@
 package org.needletail.it.api;
 
+import java.util.Optional;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.util.ArrayList;
@@ -50,7 +51,7 @@ class FailureBehindFiltersTest {
             var capabilities = new Capabilities();
             capabilities.announce("symlink", Map.of());
             try (Response response = filter.apply(
-                            new FilterContext(conf, next, environment, layers, infoCache, capabilities))
+                            new FilterContext(conf, next, environment, layers, infoCache, capabilities, Optional.empty()))
                     .respond(request.with(Authorizer.class, Authorizer.TRUSTED))) {
                 return response.status();
             }

@@ -1,5 +1,6 @@
 package org.needletail.it.fuzz;
 
+import java.util.Optional;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -81,6 +82,6 @@ final class Inputs {
 
     static FilterContext filterContext(Path scratch, String settings, Handler next) throws IOException {
         return new FilterContext(
-                section(scratch, settings), next, offlineCluster(scratch), null, null, new Capabilities());
+                section(scratch, settings), next, offlineCluster(scratch), null, null, new Capabilities(), Optional.empty());
     }
 }

@@ -1,5 +1,7 @@
 package org.needletail.proxy.versionedwrites;
 
+import org.needletail.common.ObjectName;
+import org.needletail.cluster.layer.UploadName;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import java.io.IOException;
 import java.util.ArrayList;
@@ -104,7 +106,7 @@ record VersionArchive(VersionCopier mover, ApiPath object, String container, boo
         try (Response current = mover.read("GET", object)) {
             if (exists(current)) {
                 checkReplaceable(current);
-                ApiPath copy = pathAt(VersionCopier.timeOf(current));
+                keepParts(current.headers()); ApiPath copy = pathAt(VersionCopier.timeOf(current));
                 Response stored = store(mover.copyOf(current, copy), copy);
                 if (stored.status() != 403 || !isArchived(current, copy)) {
                     require(stored);
@@ -114,7 +116,16 @@ record VersionArchive(VersionCopier mover, ApiPath object, String container, boo
         }
     }
 
-    private Response replace(Request write, Response seen) throws IOException {
+    /** The part collector cannot know every container that was ever an archive. */
+private void keepParts(Headers current) throws IOException {
+Optional<UploadName> upload = UploadName.parse(current.get(MetadataKeys.S3_OWNS_PARTS, ""));
+if (upload.isPresent()) {
+ObjectName mark = upload.get().keepMark();
+require(Subrequests.call(mover.next(), mover.request("PUT", object.toObject(mark.container(), mark.object())).withBody(new byte[0])));
+}
+}
+
+private Response replace(Request write, Response seen) throws IOException {
         if (!isGuarded) {
             return Subrequests.call(mover.next(), write);
         }

@@ -1,5 +1,6 @@
 package org.needletail.s3.acl;
 
+import java.util.Comparator;
 import static java.util.Objects.requireNonNullElse;
 import org.needletail.transport.Response;
 import org.needletail.common.Json;
@@ -38,7 +39,7 @@ public Acl with(Grant more) { return grants.contains(more) ? this : new Acl(owne
 
 public Response toResponse() {
 XmlWriter xml = XmlWriter.of("AccessControlPolicy").addUser("Owner", owner).open("AccessControlList");
-for (Grant grant : grants) {
+for (Grant grant : grants.stream().sorted(Comparator.comparing(each -> !each.isToGroup())).toList()) {
 xml.open("Grant").open("Grantee", " xmlns:xsi=\"http://www.w3.org/2001/XMLSchema-instance\" xsi:type=\"" + (grant.isToGroup() ? "Group" : "CanonicalUser") + '"');
 if (grant.isToGroup()) { xml.add("URI", Grant.GROUP_URIS.get(grant.grantee())); } else { xml.add("ID", grant.grantee()).add("DisplayName", grant.grantee()); }
 xml.close().add("Permission", grant.permission()).close();

@@ -21,7 +21,7 @@ import org.needletail.transport.Headers;
 import org.needletail.common.Urls;
 import org.needletail.transport.Http;
 import org.needletail.s3.store.S3Store;
-import org.needletail.s3.wire.KnownHeaders;
+import org.needletail.s3.wire.UnbuiltHeaders;
 import org.needletail.transport.stream.BodyTooLargeException;
 import io.netty.util.ReferenceCountUtil;
 import org.needletail.s3.wire.S3Request;
@@ -75,7 +75,7 @@ caller = signatures.verifyForm(request, fields);
 limits = PostPolicy.parse(fields.get("policy", ""));
 limits.check(fields.copy().set("key", key).set("bucket", request.bucket()), store.context().environment().clock().instant());
 }
-KnownHeaders.check(sent, false);
+UnbuiltHeaders.refuse(sent, false);
 BucketAccess access = new S3Call(store, request, caller).access();
 access.requireWrite(key);
 try (S3Payload payload = S3Payload.ofFormFile(limited(file, limits), sent)) {

@@ -103,7 +103,7 @@ if (wanted.isEmpty() || !ATTRIBUTES.containsAll(wanted)) { throw S3Error.invalid
 S3Object object = S3Object.head(call, Permission.READ);
 if (object.failedCondition(asked, "").isPresent()) { return respond(call.request(), object, Optional.empty(), new Headers(), Optional.empty()); }
 XmlWriter xml = XmlWriter.of("GetObjectAttributesResponse").add("ETag", wanted.contains("ETag") ? object.etag() : null);
-object.checksum().filter(_ -> wanted.contains("Checksum")).ifPresent(checksum -> xml.open("Checksum").add(checksum.algorithm().element(), checksum.value().split("-", 2)[0]).add("ChecksumType", checksum.type()).close());
+object.checksum().filter(_ -> wanted.contains("Checksum")).ifPresent(checksum -> { checksum.showIn(xml.open("Checksum")); xml.close(); });
 if (wanted.contains("ObjectParts") && object.isMultipart()) { addParts(xml, StoredPart.allOf(object), asked); }
 return xml.add("StorageClass", wanted.contains("StorageClass") ? "STANDARD" : null).add("ObjectSize", wanted.contains("ObjectSize") ? object.size() : null).toResponse()
 .header(Http.LAST_MODIFIED, Http.date(object.lastModified().ceilSeconds())).header(S3Request.VERSION_ID, object.versionId());
