@@ -44,7 +44,7 @@ final class DevAccess {
         }
     }
 
-    /** Gives the line that logs a client in. */
+    /** Gives the lines that log clients in. A key that is kept as a hash cannot sign, so S3 then gets none. */
     String applyTo(DevCluster cluster) throws IOException {
         Path conf = cluster.proxyConf();
         String before = Text.read(conf);
@@ -58,8 +58,9 @@ final class DevAccess {
         }
         String bound = ConfFile.read(conf).defaults().text("bind_ip", "0.0.0.0");
         var proxy = new Endpoint(Set.of("0.0.0.0", "::").contains(bound) ? "127.0.0.1" : bound, cluster.port());
-        return "export ST_AUTH=http://" + proxy + "/auth/v1.0 ST_USER=test:tester ST_KEY="
-                + (SecretsCheck.isSample(testersKey(text)) ? testersKey(text) : "\"$" + KEY_VARIABLE + "\"");
+        String swift = "export ST_AUTH=http://" + proxy + "/auth/v1.0 ST_USER=test:tester ST_KEY=";
+String known = testersKey(text);
+return SecretsCheck.isSample(known) ? swift + known + "\nexport AWS_ENDPOINT_URL=http://" + proxy + " AWS_REGION=us-east-1 AWS_ACCESS_KEY_ID=test:tester AWS_SECRET_ACCESS_KEY=" + known : swift + "\"$" + KEY_VARIABLE + "\"";
     }
 
     /** Replaces the sample keys, and the hash that last replaced them. A hash that still fits stays, and so do its tokens. */

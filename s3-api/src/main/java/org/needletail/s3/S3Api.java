@@ -70,7 +70,7 @@ request.http().headers().set(Backend.S3_OPERATION, operation.name());
 SigningUser user = null;
 Response response;
 try {
-Caller caller = isPreflight ? signatures.anonymous(request) : signatures.verify(request);
+Caller caller = isPreflight || operation.isRefusal() ? signatures.anonymous(request) : signatures.verify(request);
 user = caller.user();
 UnbuiltHeaders.refuse(request.headers(), isPreflight || request.http().isRead());
 response = operation.action().serve(new S3Call(store, request, caller));

@@ -39,6 +39,8 @@ private static final Set<String> NOT_BUILT = Set.copyOf(Text.splitWords("""
 /** What else a write may have in its query. Any other may name an operation that is not known, and must not overwrite the object. */
 private static final Set<String> ON_WRITES = Set.of("x-id", "AWSAccessKeyId", "Expires", "Signature", "content-type", "content-md5");
 
+private static final String UNKNOWN = "Unknown";
+
 private enum Target { SERVICE, BUCKET, OBJECT }
 
 /** Serves one operation. */
@@ -46,7 +48,9 @@ private enum Target { SERVICE, BUCKET, OBJECT }
 interface Action { Response serve(S3Call call) throws IOException; }
 
 /** By AWS's name. */
-record Operation(String name, Action action) {}
+record Operation(String name, Action action) {
+/** Whoever sends it. */
+boolean isRefusal() { return name.equals(UNKNOWN); } }
 
 /** The method is {@code COPY} for a PUT that has a source. */
 private record Route(String method, Target target, String subresource) {}
@@ -127,5 +131,5 @@ default -> ON_WRITES.contains(parameter) || Text.lowerAscii(parameter).startsWit
 };
 }
 
-private static Operation refusal(S3Error error) { return new Operation("Unknown", _ -> { throw error; }); }
+private static Operation refusal(S3Error error) { return new Operation(UNKNOWN, _ -> { throw error; }); }
 }

@@ -38,7 +38,7 @@ static SignedV2 inQuery(S3Request request, Instant now) {
 Query query = request.query();
 OptionalLong expires = Text.parseLong(query.get("Expires", ""));
 if (expires.isEmpty() || !query.has("Signature")) { throw S3Code.AccessDenied.error("Query-string authentication requires the Signature, Expires and AWSAccessKeyId parameters."); }
-if (expires.getAsLong() <= now.getEpochSecond()) { throw SignatureVerifier.expired(); }
+if (expires.getAsLong() > Integer.MAX_VALUE) { throw S3Code.AccessDenied.error("Invalid date (should be seconds since epoch): " + expires.getAsLong()); } if (expires.getAsLong() <= now.getEpochSecond()) { throw SignatureVerifier.expired(); }
 return new SignedV2(query.get("AWSAccessKeyId", ""), query.get("Expires", ""), query.get("Signature", ""));
 }
 

@@ -40,8 +40,8 @@ S3Code malformed = S3Code.AuthorizationQueryParametersError;
 if (!require(query, "X-Amz-Algorithm", malformed).equals(SignatureV4.ALGORITHM)) { throw malformed.error("X-Amz-Algorithm only supports " + SignatureV4.ALGORITHM + "."); }
 String stamp = require(query, "X-Amz-Date", malformed);
 Instant time = parseTime(stamp).orElseThrow(() -> malformed.error("X-Amz-Date must be written yyyyMMdd'T'HHmmss'Z'."));
-long life = Text.parseLong(require(query, "X-Amz-Expires", malformed)).orElse(-1);
-if (life < 0 || life > MAX_LIFE_SECONDS) { throw malformed.error("X-Amz-Expires must be from 0 to " + MAX_LIFE_SECONDS + " seconds, which is a week."); }
+long life = Text.parseLong(require(query, "X-Amz-Expires", malformed)).orElseThrow(() -> malformed.error("X-Amz-Expires should be a number"));
+if (life < 0 || life > MAX_LIFE_SECONDS) { throw malformed.error("X-Amz-Expires must be " + (life < 0 ? "non-negative" : "less than " + MAX_LIFE_SECONDS + " seconds")); }
 if (!now.isBefore(time.plusSeconds(life))) { throw SignatureVerifier.expired(); }
 if (time.isAfter(now.plus(settings.maxSkew()))) { throw S3Code.AccessDenied.error("Request is not yet valid"); }
 SortedMap<String, String> headers = signedHeaders(request, require(query, "X-Amz-SignedHeaders", malformed));

@@ -28,7 +28,6 @@ import org.needletail.s3.store.BucketRegister;
 import org.needletail.s3.wire.XmlElement;
 import org.needletail.s3.store.S3Call;
 import org.needletail.s3.acl.Ownership;
-import org.jspecify.annotations.Nullable;
 import java.util.List;
 import org.needletail.s3.wire.S3Settings;
 import java.util.ArrayList;
@@ -44,27 +43,23 @@ private static final int MAX_LISTED = 10_000;
 
 private BucketOperations() {}
 
-/** For the caller's own account, or a bucket in it. With {@code s3_acl}, each of its users may. */
-private static Request inOwnAccount(S3Call call, String method, @Nullable String bucket) {
-SigningUser user = call.caller().user();
-if (user == null) { throw S3Error.accessDenied(); }
-ApiPath account = call.store().accountPath(user.account());
-ApiPath path = bucket == null ? account : account.toContainer(bucket);
-BucketAccess.require(call.store().settings().allUsersMakeBuckets() || BucketAccess.roleBy(call.caller().rights(), Request.of(method, path.path()), path).isPresent());
-return BucketAccess.subrequest(call.request(), call.caller(), method, path, asked -> Optional.of(Authorizer.Role.OWNER).filter(_ -> asked.equals(path)));
+/** With {@code s3_acl}, each of the account's users may. */
+private static boolean mayInOwnAccount(S3Call call, String method, ApiPath path) {return call.store().settings().allUsersMakeBuckets() || BucketAccess.roleBy(call.caller().rights(), Request.of(method, path.path()), path).isPresent(); }
+
+private static Request inOwnAccount(S3Call call, String method, String bucket) {SigningUser user = Optional.ofNullable(call.caller().user()).orElseThrow(S3Error::accessDenied); ApiPath path = call.store().accountPath(user.account()).toContainer(bucket); BucketAccess.require(mayInOwnAccount(call, method, path)); return BucketAccess.subrequest(call.request(), call.caller(), method, path, asked -> Optional.of(Authorizer.Role.OWNER).filter(_ -> asked.equals(path)));
 }
 
 public static Response list(S3Call call) throws IOException {
 S3Request request = call.request();
 S3Store store = call.store();
-var _ = inOwnAccount(call, "GET", null);
-SigningUser user = requireNonNull(call.caller().user());
+SigningUser user = Optional.ofNullable(call.caller().user()).orElseThrow(S3Error::accessDenied);
+// Whoever may not list the account has no buckets.
+boolean hasAny = mayInOwnAccount(call, "GET", store.accountPath(user.account())) && request.query().get("bucket-region", store.settings().location()).equals(store.settings().location());
 int limit = request.count("max-buckets", Integer.MAX_VALUE);
 if (limit == 0 || (limit > MAX_LISTED && request.query().has("max-buckets"))) { throw S3Error.invalidArgument("max-buckets", Integer.toString(limit), "It must be from 1 to " + MAX_LISTED + "."); }
-String region = store.settings().location();
 ListingCursor rows = store.list(ContainerKey.ofAccount(user.account()), ListQuery.ALL.withPrefix(request.text("prefix")).after(request.text("continuation-token")), MAX_LISTED);
 List<ListingEntry> buckets = new ArrayList<>();
-for (ListingEntry row = rows.next(); row != null && buckets.size() <= limit && request.query().get("bucket-region", region).equals(region); row = rows.next()) {
+for (ListingEntry row = hasAny ? rows.next() : null; row != null && buckets.size() <= limit; row = rows.next()) {
 if (store.settings().isBucketName(row.name()) && isShownTo(call, user, row.name())) { buckets.add(row); }
 }
 XmlWriter xml = XmlWriter.of("ListAllMyBucketsResult").addUser("Owner", user.id()).open("Buckets");

@@ -96,7 +96,7 @@ BucketAccess access = administered(call);
 if (!call.store().has("object_versioning")) { throw S3Error.notImplemented("In this proxy's conf, versioning"); }
 XmlElement configuration = XmlElement.parse(call.document(), "VersioningConfiguration").allowing("Status", "MfaDelete");
 if (!configuration.word("MfaDelete").orElse("Disabled").equals("Disabled")) { throw S3Error.notImplemented("MFA delete"); }
-String status = configuration.word("Status").filter(Set.of("Enabled", "Suspended")::contains).orElseThrow(() -> XmlElement.malformed("Status must be Enabled or Suspended"));
+String status = configuration.word("Status").filter(Set.of("Enabled", "Suspended")::contains).orElseThrow(() -> S3Code.MalformedXML.error("The XML you provided was not well-formed or did not validate against our published schema").with("Cause", "Status must be Enabled or Suspended."));
 return store(access, "X-Versions-Enabled", Boolean.toString(status.equals("Enabled")), 200);
 }
 

@@ -16,9 +16,10 @@ int asked = request.count("max-keys", most);
 return new ListingScope(request.text("prefix"), request.text("delimiter"), asked, Math.min(asked, most), request.nameEncoding(), request.query().get("encoding-type"));
 }
 
-XmlWriter begin(String root, Bucket bucket) {
-return XmlWriter.of(root).add("Name", bucket.name()).add("Prefix", shown.apply(prefix)).add("MaxKeys", maxKeys).add("Delimiter", delimiter.isEmpty() ? null : shown.apply(delimiter)).add("EncodingType", encoding);
-}
+XmlWriter begin(String root, Bucket bucket) {return XmlWriter.of(root).add("Name", bucket.name()).add("Prefix", shown.apply(prefix)); }
+
+/** Follows the markers, in the order that S3's schema has. */
+void addLimits(XmlWriter xml, boolean showsDelimiter, boolean isTruncated) {xml.add("MaxKeys", maxKeys).add("Delimiter", showsDelimiter ? shown.apply(delimiter) : null).add("EncodingType", encoding).add("IsTruncated", isTruncated); }
 
 Optional<String> folderOf(String key) { return S3Request.folderOf(key, prefix, delimiter); }
 

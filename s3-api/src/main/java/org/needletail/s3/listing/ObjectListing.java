@@ -44,8 +44,8 @@ var scope = ListingScope.of(call);
 String token = request.query().get("continuation-token", "");
 Page page = read(access, scope, token.isEmpty() ? request.text("start-after") : nameIn(token));
 String next = page.next();
-XmlWriter xml = scope.begin("ListBucketResult", access.bucket()).add("KeyCount", page.rows.size()).add("ContinuationToken", request.query().get("continuation-token"))
-.add("NextContinuationToken", next == null ? null : Base64.getUrlEncoder().encodeToString(Text.encode(next))).add("StartAfter", request.query().has("start-after") ? scope.shown().apply(request.text("start-after")) : null);
+XmlWriter xml = scope.begin("ListBucketResult", access.bucket())
+.add("NextContinuationToken", next == null ? null : Base64.getUrlEncoder().encodeToString(Text.encode(next))).add("ContinuationToken", request.query().get("continuation-token")).add("StartAfter", request.query().has("start-after") ? scope.shown().apply(request.text("start-after")) : null).add("KeyCount", page.rows.size());
 return finish(xml, access, scope, page, Text.isTrue(request.query().get("fetch-owner", "")) ? access.bucket().owner() : null);
 }
 
@@ -67,7 +67,7 @@ return new Page(rows, !rows.isEmpty() && cursor.peek() != null);
 }
 
 private static Response finish(XmlWriter xml, BucketAccess access, ListingScope scope, Page page, @Nullable String owner) {
-xml.add("IsTruncated", page.isTruncated);
+scope.addLimits(xml, !scope.delimiter().isEmpty(), page.isTruncated);
 VersionHistory history = access.history();
 for (ListingEntry row : page.rows) {
 if (!row.isFolder()) {

@@ -53,13 +53,13 @@ access.requireList();
 var scope = ListingScope.of(call);
 String keyMarker = request.text("key-marker");
 String idMarker = request.text("version-id-marker");
-if (!idMarker.isEmpty() && (keyMarker.isEmpty() || !idMarker.equals(S3Object.checkedId(idMarker)))) { throw S3Error.invalidArgument("version-id-marker", idMarker, "A version-id marker cannot be specified without a key marker."); }
+if (!idMarker.isEmpty() && request.query().has("key-marker")) { var _ = S3Object.checkedId(idMarker); } if (!idMarker.isEmpty() && keyMarker.isEmpty()) { throw S3Error.invalidArgument("version-id-marker", idMarker, "A version-id marker cannot be specified without a key marker."); }
 List<Line> lines = new ObjectVersionListing(access, scope, keyMarker, idMarker).read();
 List<Line> page = lines.subList(0, Math.min(lines.size(), scope.limit()));
 boolean isTruncated = !page.isEmpty() && lines.size() > page.size();
-XmlWriter xml = scope.begin("ListVersionsResult", access.bucket()).add("KeyMarker", scope.shown().apply(keyMarker)).add("VersionIdMarker", idMarker).add("IsTruncated", isTruncated);
+XmlWriter xml = scope.begin("ListVersionsResult", access.bucket()).add("KeyMarker", scope.shown().apply(keyMarker)).add("VersionIdMarker", idMarker);
 if (isTruncated) { xml.add("NextKeyMarker", scope.shown().apply(page.getLast().name)).add("NextVersionIdMarker", page.getLast().object == null ? null : page.getLast().position); }
-String owner = access.bucket().owner();
+scope.addLimits(xml, request.query().has("delimiter"), isTruncated); String owner = access.bucket().owner();
 for (Line line : page) {
 if (line.object != null) {
 xml.open(line.isMarker ? "DeleteMarker" : "Version").add("Key", scope.shown().apply(line.name)).add("VersionId", line.id).add("IsLatest", line.isLatest);

@@ -62,7 +62,8 @@ private UploadCompletion(S3Call call) throws IOException {
 request = call.request(); access = call.access(); store = call.store();
 name = OpenUpload.nameIn(call, access);
 // A checksum in the headers is the object's, and not this body's.
-wanted = parse(call.payload().readWhole(XmlElement.MAX_BYTES));
+byte[] document = call.payload().readWhole(XmlElement.MAX_BYTES);
+try { wanted = parse(document); } catch (S3Error malformed) { throw OpenUpload.find(access, name).isPresent() ? malformed : OpenUpload.missing(name.id()); }
 MessageDigest md5 = Md5.start();
 wanted.forEach(part -> md5.update(HexFormat.of().parseHex(part.etag)));
 etag = Md5.finish(md5) + "-" + wanted.size();

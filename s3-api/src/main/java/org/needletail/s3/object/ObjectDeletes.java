@@ -63,7 +63,7 @@ return xml.toResponse();
 private static Target target(XmlElement object) {
 if (object.find("LastModifiedTime").isPresent() || object.find("Size").isPresent()) { throw S3Error.notImplemented("A time or a size as the condition of a delete"); }
 String key = object.allowing("Key", "VersionId", "ETag").require("Key").text();
-if (key.isEmpty()) { throw XmlElement.malformed("a Key is empty"); }
+if (key.isEmpty()) { throw S3Code.UserKeyMustBeSpecified.error("A Key is empty."); }
 return new Target(key, object.word("VersionId").orElse(null), new Headers().set(Http.IF_MATCH, object.word("ETag").orElse(null)));
 }
 

@@ -1,5 +1,6 @@
 package org.needletail.s3.payload;
 
+import org.needletail.s3.wire.XmlElement;
 import org.needletail.s3.wire.S3Error;
 import org.needletail.s3.auth.ChunkSignatures;
 import org.needletail.s3.checksum.ObjectChecksum;
@@ -141,7 +142,7 @@ if (length.orElse(0) > limit) { throw new BodyTooLargeException(limit); }
 byte[] bytes = readAll(limit);
 if (md5 != null && !md5.equals(Md5.hex(bytes))) { throw md5Mismatch(); }
 return bytes;
-} catch (BodyTooLargeException e) { throw S3Code.MaxMessageLengthExceeded.error("The request's body is longer than " + limit + " bytes.");
+} catch (BodyTooLargeException e) { throw XmlElement.malformed("it is longer than " + limit + " bytes");
 } catch (HttpError e) { throwIfFailed(); throw e; }
 }
 

@@ -58,7 +58,7 @@ RequestTimeout(400),
 ServiceUnavailable(503),
 SignatureDoesNotMatch(403),
 SlowDown(503),
-UnresolvableGrantByEmailAddress(400),
+UnresolvableGrantByEmailAddress(400), UserKeyMustBeSpecified(400),
 XAmzContentSHA256Mismatch(400);
 
 final int status;

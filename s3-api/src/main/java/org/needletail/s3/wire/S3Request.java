@@ -38,11 +38,14 @@ public static final String STORAGE_POLICY = "X-Storage-Policy";
 /** The parameters of a URL that is signed with version 4. */
 public static final Set<String> PRESIGNING = Set.of("X-Amz-Algorithm", "X-Amz-Credential", "X-Amz-Date", "X-Amz-Expires", "X-Amz-SignedHeaders", "X-Amz-Signature");
 
+/** Version 2 covers these headers, so a URL may carry them. */
+private static final Set<String> PRESIGNED_BY_V2 = Set.of("content-md5", "content-type");
+
 public static S3Request of(Request http, String rawTarget, List<Map.Entry<String, String>> rawHeaders, S3Settings settings) {
 var headers = new Headers();
 rawHeaders.forEach(header -> headers.append(header.getKey(), header.getValue()));
 http.query().asMap().forEach((name, value) -> {
-if (Text.lowerAscii(name).startsWith("x-amz-") && !PRESIGNING.contains(name) && !headers.has(name)) { headers.set(name, value); }
+boolean isHeader = Text.lowerAscii(name).startsWith("x-amz-") || (PRESIGNED_BY_V2.contains(name) && http.query().has("AWSAccessKeyId")); if (isHeader && !PRESIGNING.contains(name) && !headers.has(name)) { headers.set(name, value); }
 });
 String target = rawTarget.startsWith("/") ? rawTarget : rawTarget.replaceFirst("^https?://[^/?]*", "");
 String path = http.path().startsWith("/") ? http.path().substring(1) : http.path();
