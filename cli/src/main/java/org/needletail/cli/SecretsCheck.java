@@ -19,7 +19,7 @@ import org.slf4j.LoggerFactory;
 /** Keeps a host's secrets from being no secret. */
 final class SecretsCheck {
     /** The keys in Swift's samples and guides, and in ours. */
-    private static final Pattern SAMPLE_KEY = Pattern.compile("admin|testing\\d?|a-long-random-key");
+    private static final Pattern SAMPLE_KEY = Pattern.compile("admin|testing(\\d|-s3)?|a-long-random-key");
 
     private SecretsCheck() {}
 

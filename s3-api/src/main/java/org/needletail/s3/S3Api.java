@@ -8,7 +8,7 @@ import org.needletail.proxy.pipeline.FilterContext;
 import org.needletail.node.daemon.Daemon;
 import org.needletail.s3.wire.S3Code;
 import java.io.IOException;
-import org.needletail.s3.auth.Caller;
+import org.needletail.s3.auth.Requester;
 import org.needletail.proxy.FilterCatalog;
 import org.needletail.s3.multipart.PartCollector;
 import org.needletail.transport.Handler;
@@ -70,10 +70,10 @@ request.http().headers().set(Backend.S3_OPERATION, operation.name());
 SigningUser user = null;
 Response response;
 try {
-Caller caller = isPreflight || operation.isRefusal() ? signatures.anonymous(request) : signatures.verify(request);
-user = caller.user();
+Requester requester = isPreflight || operation.isRefusal() ? signatures.anonymous(request) : signatures.verify(request);
+user = requester.user();
 UnbuiltHeaders.refuse(request.headers(), isPreflight || request.http().isRead());
-response = operation.action().serve(new S3Call(store, request, caller));
+response = operation.action().serve(new S3Call(store, request, requester));
 } catch (IOException | RuntimeException e) {
 S3Error error = S3Error.of(e);
 response = (error.code() == S3Code.SlowDown && settings.slowDownIs429() ? error.withStatus(429) : error).toResponse(request.id());

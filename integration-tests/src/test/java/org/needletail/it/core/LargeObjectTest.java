@@ -1,5 +1,9 @@
 package org.needletail.it.core;
 
+import java.util.List;
+import java.util.ArrayList;
+import java.time.InstantSource;
+import org.needletail.it.fixture.SignedClient;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.needletail.testkit.Data.MIB;
 
@@ -25,12 +29,13 @@ import org.needletail.transport.stream.Buffers;
 @Tag("swift")
 @Tag("full")
 class LargeObjectTest {
-    private static final int MEBIBYTES = 3 << 10;
+    private static final String CAPPED = "-Xmx256m -XX:MaxDirectMemorySize=256m -XX:+ExitOnOutOfMemoryError";
+private static final int MEBIBYTES = 3 << 10;
 
     @Test
     void threeGibibytesPassThroughAClusterWith256MibOfHeapAndOfDirectMemory(@TempDir Path dir) throws IOException {
         int port = Ports.freeRange();
-        try (var _ = new DevProcess(dir, port, "-Xmx256m -XX:MaxDirectMemorySize=256m -XX:+ExitOnOutOfMemoryError");
+        try (var _ = new DevProcess(dir, port, CAPPED);
                 Client client = new Client(port).login("test:tester", "testing")) {
             String object = client.newContainer("ec42") + "/big";
             MessageDigest sent = Md5.start();
@@ -45,16 +50,24 @@ class LargeObjectTest {
                 assertThat(upload.awaitAnswer().status()).isEqualTo(201);
             }
 
-            MessageDigest received = Md5.start();
-            try (Response response = client.open("GET", object, null)) {
-                for (ByteBuf piece = response.body().read();
-                        piece != null;
-                        piece = response.body().read()) {
-                    Buffers.feed(piece, received::update);
-                    piece.release();
-                }
-            }
-            assertThat(Md5.finish(received)).isEqualTo(Md5.finish(sent));
+            assertThat(md5Of(client.open("GET", object, null))).isEqualTo(Md5.finish(sent));
         }
     }
+
+
+@Test void soDoSixInS3sParts(@TempDir Path dir) throws IOException {
+ int port = Ports.freeRange();
+ try (var _ = new DevProcess(dir, port, CAPPED); var client = new Client(port)) {
+  var s3 = SignedClient.tester(client, InstantSource.system());
+  String object = s3.newBucket("X-Storage-Policy", "ec42") + "/big";
+  String upload = s3.beginUpload(object);
+  MessageDigest sent = Md5.start(); byte[] part = Data.random(96 * MIB); List<String> etags = new ArrayList<>();
+  for (int number = 1; number <= 64; number++) { ByteBuffer.wrap(part).putInt(number); sent.update(part); etags.add(s3.put(upload + "&partNumber=" + number, part).expect(200).header("ETag")); }
+  s3.complete(upload, etags).expect(200);
+  assertThat(md5Of(s3.open(object))).isEqualTo(Md5.finish(sent)); } }
+
+private static String md5Of(Response response) throws IOException {
+ MessageDigest received = Md5.start();
+ try (response) { for (ByteBuf piece = response.body().read(); piece != null; piece = response.body().read()) { Buffers.feed(piece, received::update); piece.release(); } }
+ return Md5.finish(received); }
 }

@@ -31,8 +31,8 @@ public record Blueprint(Path root, IntFunction<Endpoint> addresses) {
     /** Each has the policy of its name. */
     public static final List<String> CONTAINERS = List.of("rep3", "ec42");
 
-    /** With strong consistency only. In the first, versions are kept. The others hold large objects, static and dynamic. */
-    public static final List<String> FEATURES = List.of("versioned", "slo", "dlo");
+    /** With strong consistency only: containers with versions, with static or dynamic large objects, and with S3's clients. */
+    public static final List<String> FEATURES = List.of("versioned", "slo", "dlo", "s3-plain", "s3-versioned");
 
     public static final List<String> DEVICES = NODES.stream()
             .flatMap(node -> Stream.of(1, 2, 3).map(disk -> "d" + node + disk))
@@ -67,11 +67,14 @@ public record Blueprint(Path root, IntFunction<Endpoint> addresses) {
 
     private static final String PROXY = """
         [pipeline:main]
-        pipeline = catch_errors gatekeeper healthcheck listing_formats tempauth slo dlo lifepoints versioned_writes symlink proxy-server
+        pipeline = catch_errors gatekeeper healthcheck listing_formats s3api tempauth slo dlo lifepoints versioned_writes symlink proxy-server
         [filter:tempauth]
         use = egg:swift#tempauth
         user_test_tester = only-for-faults .admin
-        [filter:versioned_writes]
+        [filter:s3api]
+            use = egg:swift#s3api
+            min_segment_size = 1
+            [filter:versioned_writes]
             use = egg:swift#versioned_writes
             allow_object_versioning = true
             [app:proxy-server]

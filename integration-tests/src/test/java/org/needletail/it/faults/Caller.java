@@ -1,5 +1,6 @@
 package org.needletail.it.faults;
 
+import org.needletail.it.fixture.SignedClient;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import java.io.ByteArrayOutputStream;
@@ -35,19 +36,21 @@ import org.needletail.transport.Response;
  */
 public record Caller(Client client, History history, InstantSource clock, Duration skew) {
     private static final Duration FOR_EVER = Duration.ofDays(1000);
-    private static final String TAG = "X-Object-Meta-Write";
+    static final String TAG = "X-Object-Meta-Write";
 
     public void createContainers() {
         Blueprint.CONTAINERS.forEach(
                 name -> client.put(name, new byte[0], "X-Storage-Policy", name).expect(201));
         if (history.isStrong()) {
             Blueprint.FEATURES.forEach(name -> client.put(
-                            name, new byte[0], "X-Versions-Enabled", Boolean.toString(name.equals("versioned")))
+                            name, new byte[0], "X-Storage-Policy", name.equals("s3-plain") ? "ec42" : "rep3", "X-Versions-Enabled", Boolean.toString(name.endsWith("versioned")))
                     .expect(201));
         }
     }
 
-    public void perform(Operation operation) {
+    public SignedClient s3() { return new SignedClient(client, InstantSource.offset(clock, skew), "test:tester", "only-for-faults"); }
+
+public void perform(Operation operation) {
         switch (operation.kind()) {
             case PUT, ABANDONED_PUT -> write(operation, Write.Method.PUT, null);
             case POST -> write(operation, Write.Method.POST, null);
@@ -109,7 +112,7 @@ public record Caller(Client client, History history, InstantSource clock, Durati
                 .set(Http.CONTENT_LENGTH, operation.amount())
                 .set("Lifepoint", lifepoints == null ? null : lifepoints.header(began));
         String[] headers = Client.flatten(asked);
-        int status = operation.kind() == Operation.Kind.ABANDONED_PUT
+        int status = S3Writer.writesTo(operation.name()) ? new S3Writer(s3(), history).write(operation, body, asked) : operation.kind() == Operation.Kind.ABANDONED_PUT
                 ? abandon(operation.name(), body, headers)
                 : put && operation.isLarge()
                         ? putLarge(operation, body, asked)
@@ -182,7 +185,7 @@ public record Caller(Client client, History history, InstantSource clock, Durati
         var headers = new Headers();
         var bytes = new ByteArrayOutputStream();
         boolean whole = true;
-        try (Response response = client.open("GET", name, null, Client.flatten(asked))) {
+        try (Response response = S3Writer.writesTo(name) && promise == Read.Promise.INTEGRITY ? s3().open(name) : client.open("GET", name, null, Client.flatten(asked))) {
             status = response.status();
             headers = response.headers();
             for (ByteBuf piece = response.body().read();
@@ -199,7 +202,7 @@ public record Caller(Client client, History history, InstantSource clock, Durati
                 since(began),
                 status,
                 headers.get(Http.CONTENT_TYPE),
-                headers.get(TAG),
+                headers.get(headers.has(TAG) ? TAG : S3Writer.TAG),
                 history.md5Of(Http.unquoteEtag(headers.get(Http.ETAG, ""))),
                 status == 206 ? offset : 0,
                 ByteBuffer.wrap(bytes.toByteArray()),

@@ -1,5 +1,7 @@
 package org.needletail.it.monitor;
 
+import java.time.InstantSource;
+import org.needletail.it.fixture.SignedClient;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
@@ -30,7 +32,7 @@ class AccessLogTest {
             String id = client.put("c/\"\né?signature=secret", new byte[1234], "User-Agent", "a \"b\" \\ é")
                     .expect(201)
                     .header("X-Trans-Id");
-            for (int i = 0; i < 500; i++) {
+            SignedClient.tester(client, InstantSource.system()).get("absent/o").expect(404); for (int i = 0; i < 499; i++) {
                 client.get("/info").expect(200);
             }
 
@@ -40,12 +42,14 @@ class AccessLogTest {
             assertThat(put.path("path").asText()).isEqualTo("/v1/AUTH_test/c/%22%0A%C3%A9");
             assertThat(put.path("received").asLong()).isEqualTo(1234);
             assertThat(put.path("user_agent").asText()).isEqualTo("a %22b%22 %5C %C3%A9");
-            assertThat(entries(log).getLast().path("sent").asInt())
+            assertThat(entries(log).get(3).path("s3_operation").asText()).isEqualTo("GetObject");
+try (var console = new Client(files.port() + 2)) { assertThat(console.get("/metrics").text()).containsPattern("needletail_s3_requests_total\\{.*GetObject.* 1"); }
+assertThat(entries(log).getLast().path("sent").asInt())
                     .isEqualTo(client.get("/info").bytes().length);
             assertThat(Files.readString(log))
                     .containsPattern(
                             "(?m)^\\d{4}-\\d\\d-\\d\\dT\\d\\d:\\d\\d:\\d\\d\\.\\d{3}Z INFO  - ServerProcess: Its console listens on")
-                    .doesNotContain("=secret", client.token());
+                    .doesNotContain("=secret", "Signature", client.token());
             assertThat(dev.output()).contains("The console is at http://127.0.0.1:" + (files.port() + 2) + "/");
             assertThat(dev.output()).doesNotContain("LOGBACK");
         }

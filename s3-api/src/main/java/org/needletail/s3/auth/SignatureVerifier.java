@@ -35,7 +35,7 @@ private final Cache<List<String>, SignatureV4> signers = Caffeine.newBuilder().e
 
 public SignatureVerifier(Authentication users, S3Settings settings, InstantSource clock) { this.users = users; this.settings = settings; this.clock = clock; }
 
-public Caller verify(S3Request request) throws InterruptedIOException {
+public Requester verify(S3Request request) throws InterruptedIOException {
 String header = request.headers().get("Authorization", "");
 boolean isPresignedV4 = request.query().has("X-Amz-Credential");
 boolean isPresignedV2 = request.query().has("AWSAccessKeyId");
@@ -53,7 +53,7 @@ default -> throw words[0].startsWith("AWS4-") ? S3Error.notImplemented("This sig
 };
 }
 
-public Caller anonymous(S3Request request) { return new Caller(null, users.rightsOf(null, request.http()), null); }
+public Requester anonymous(S3Request request) { return new Requester(null, users.rightsOf(null, request.http()), null); }
 
 /** Whose a presigned URL claims to be, unchecked. A browser's preflight cannot carry the proof. */
 public Optional<SigningUser> claimedBy(S3Request request) {
@@ -61,34 +61,34 @@ return users.signingUser(request.query().get("AWSAccessKeyId", CredentialScope.a
 }
 
 /** The signature of a form is that of its policy. */
-public Caller verifyForm(S3Request request, Metadata fields) throws InterruptedIOException {
+public Requester verifyForm(S3Request request, Metadata fields) throws InterruptedIOException {
 String policy = fields.get("policy", "");
 if (fields.has("AWSAccessKeyId")) {
 String signature = field(fields, "signature");
-return callerOf(request, check(request, field(fields, "AWSAccessKeyId"), secret -> areEqual(SignedV2.sign(secret, policy), signature)), null);
+return requesterOf(request, check(request, field(fields, "AWSAccessKeyId"), secret -> areEqual(SignedV2.sign(secret, policy), signature)), null);
 }
 if (!field(fields, "x-amz-algorithm").equals(SignatureV4.ALGORITHM)) { throw S3Error.notImplemented("This signing algorithm"); }
 var scope = CredentialScope.parse(field(fields, "x-amz-credential"), field(fields, "x-amz-date"), settings.location(), S3Code.InvalidArgument);
 String signature = field(fields, "x-amz-signature");
-return callerOf(request, check(request, scope.accessKey(), secret -> areEqual(signerOf(secret, scope).sign(policy), signature)), null);
+return requesterOf(request, check(request, scope.accessKey(), secret -> areEqual(signerOf(secret, scope).sign(policy), signature)), null);
 }
 
 private static String field(Metadata fields, String name) {
 return Optional.ofNullable(fields.get(name)).orElseThrow(() -> S3Error.invalidArgument(name, "", "Bucket POST must contain a field named '" + name + "'."));
 }
 
-private Caller verify(S3Request request, SignedV4 signed) throws InterruptedIOException {
+private Requester verify(S3Request request, SignedV4 signed) throws InterruptedIOException {
 SigningUser user = check(request, signed.scope().accessKey(), secret -> signed.isBy(signerOf(secret, signed.scope()), request));
 if (!signed.headers().containsKey(Text.lowerAscii(S3Request.STORAGE_POLICY))) { request.headers().remove(S3Request.STORAGE_POLICY); }
-return callerOf(request, user, new ChunkSignatures(signerOf(requireNonNull(user.secret()), signed.scope()), signed.time(), signed.signature()));
+return requesterOf(request, user, new ChunkSignatures(signerOf(requireNonNull(user.secret()), signed.scope()), signed.time(), signed.signature()));
 }
 
-private Caller verify(S3Request request, SignedV2 signed) throws InterruptedIOException {
+private Requester verify(S3Request request, SignedV2 signed) throws InterruptedIOException {
 request.headers().remove(S3Request.STORAGE_POLICY);
-return callerOf(request, check(request, signed.accessKey(), secret -> signed.isBy(secret, request)), null);
+return requesterOf(request, check(request, signed.accessKey(), secret -> signed.isBy(secret, request)), null);
 }
 
-private Caller callerOf(S3Request request, SigningUser user, @Nullable ChunkSignatures chunks) { return new Caller(user, users.rightsOf(user, request.http()), chunks); }
+private Requester requesterOf(S3Request request, SigningUser user, @Nullable ChunkSignatures chunks) { return new Requester(user, users.rightsOf(user, request.http()), chunks); }
 
 private SignatureV4 signerOf(String secret, CredentialScope scope) { return signers.get(List.of(secret, scope.day()), _ -> new SignatureV4(secret, scope.day(), scope.region())); }
 

@@ -44,15 +44,15 @@ private static final int MAX_LISTED = 10_000;
 private BucketOperations() {}
 
 /** With {@code s3_acl}, each of the account's users may. */
-private static boolean mayInOwnAccount(S3Call call, String method, ApiPath path) {return call.store().settings().allUsersMakeBuckets() || BucketAccess.roleBy(call.caller().rights(), Request.of(method, path.path()), path).isPresent(); }
+private static boolean mayInOwnAccount(S3Call call, String method, ApiPath path) {return call.store().settings().allUsersMakeBuckets() || BucketAccess.roleBy(call.requester().rights(), Request.of(method, path.path()), path).isPresent(); }
 
-private static Request inOwnAccount(S3Call call, String method, String bucket) {SigningUser user = Optional.ofNullable(call.caller().user()).orElseThrow(S3Error::accessDenied); ApiPath path = call.store().accountPath(user.account()).toContainer(bucket); BucketAccess.require(mayInOwnAccount(call, method, path)); return BucketAccess.subrequest(call.request(), call.caller(), method, path, asked -> Optional.of(Authorizer.Role.OWNER).filter(_ -> asked.equals(path)));
+private static Request inOwnAccount(S3Call call, String method, String bucket) {SigningUser user = Optional.ofNullable(call.requester().user()).orElseThrow(S3Error::accessDenied); ApiPath path = call.store().accountPath(user.account()).toContainer(bucket); BucketAccess.require(mayInOwnAccount(call, method, path)); return BucketAccess.subrequest(call.request(), call.requester(), method, path, asked -> Optional.of(Authorizer.Role.OWNER).filter(_ -> asked.equals(path)));
 }
 
 public static Response list(S3Call call) throws IOException {
 S3Request request = call.request();
 S3Store store = call.store();
-SigningUser user = Optional.ofNullable(call.caller().user()).orElseThrow(S3Error::accessDenied);
+SigningUser user = Optional.ofNullable(call.requester().user()).orElseThrow(S3Error::accessDenied);
 // Whoever may not list the account has no buckets.
 boolean hasAny = mayInOwnAccount(call, "GET", store.accountPath(user.account())) && request.query().get("bucket-region", store.settings().location()).equals(store.settings().location());
 int limit = request.count("max-buckets", Integer.MAX_VALUE);
@@ -75,9 +75,9 @@ return !store.settings().listsOwnBucketsOnly() || store.findIn(user.account(), n
 public static Response create(S3Call call) throws IOException {
 S3Store store = call.store();
 String name = call.request().bucket();
-Optional<Bucket> existing = store.find(name, call.caller().user());
+Optional<Bucket> existing = store.find(name, call.requester().user());
 Request put = inOwnAccount(call, "PUT", name);
-SigningUser user = requireNonNull(call.caller().user());
+SigningUser user = requireNonNull(call.requester().user());
 put.headers().setAll(settingsFor(call, user));
 if (existing.isPresent()) { requireSame(call, user, existing.get(), put.headers()); }
 else {

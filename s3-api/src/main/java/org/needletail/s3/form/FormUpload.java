@@ -10,7 +10,7 @@ import org.needletail.s3.wire.S3Code;
 import java.io.IOException;
 import org.needletail.transport.stream.Body;
 import org.needletail.s3.object.S3Metadata;
-import org.needletail.s3.auth.Caller;
+import org.needletail.s3.auth.Requester;
 import java.time.Instant;
 import org.needletail.s3.store.Tags;
 import org.needletail.common.Text;
@@ -68,15 +68,15 @@ if (key.isEmpty()) { throw S3Error.invalidArgument("key", "", "Bucket POST must 
 Headers sent = asHeaders(fields);
 S3Request request = unsigned.request().about(key, sent);
 S3Store store = unsigned.store();
-Caller caller = signatures.anonymous(request);
+Requester requester = signatures.anonymous(request);
 var limits = new PostPolicy(Instant.MAX, List.of(), 0, Long.MAX_VALUE);
 if (fields.has("policy") || SIGNING.stream().anyMatch(fields::has)) {
-caller = signatures.verifyForm(request, fields);
+requester = signatures.verifyForm(request, fields);
 limits = PostPolicy.parse(fields.get("policy", ""));
 limits.check(fields.copy().set("key", key).set("bucket", request.bucket()), store.context().environment().clock().instant());
 }
 UnbuiltHeaders.refuse(sent, false);
-BucketAccess access = new S3Call(store, request, caller).access();
+BucketAccess access = new S3Call(store, request, requester).access();
 access.requireWrite(key);
 try (S3Payload payload = S3Payload.ofFormFile(limited(file, limits), sent)) {
 return answer(request, fields, ObjectWrites.store(access, key, S3Metadata.forNewObject(access, sent), new Headers(), payload, Metadata::new));

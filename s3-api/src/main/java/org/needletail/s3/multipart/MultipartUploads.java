@@ -57,7 +57,7 @@ if (algorithm.isEmpty() && sent.has(ObjectChecksum.TYPE_HEADER)) { throw S3Code.
 String type = algorithm.map(chosen -> ObjectChecksum.typeFor(chosen, sent.get(ObjectChecksum.TYPE_HEADER))).orElse(null);
 Headers marker = S3Metadata.forNewObject(access, sent);
 marker.set(OpenUpload.HAS_TYPE, "yes").set(OpenUpload.TYPE, marker.get(Http.CONTENT_TYPE)).set(Http.CONTENT_TYPE, "application/directory")
-.set(OpenUpload.INITIATOR, Urls.quote(requireNonNullElse(call.caller().id(), access.bucket().owner()))).set(OpenUpload.ALGORITHM, algorithm.map(ChecksumAlgorithm::name).orElse(null)).set(OpenUpload.CHECKSUM_TYPE, type);
+.set(OpenUpload.INITIATOR, Urls.quote(requireNonNullElse(call.requester().id(), access.bucket().owner()))).set(OpenUpload.ALGORITHM, algorithm.map(ChecksumAlgorithm::name).orElse(null)).set(OpenUpload.CHECKSUM_TYPE, type);
 var upload = new UploadName(access.bucket().path().account(), access.bucket().name(), key, UploadName.newId(store.timestamps().next()));
 makeContainer(store, access.bucket(), upload.container());
 store.parts().add(PartsQueue.Shelf.UPLOADS, upload);

@@ -57,7 +57,7 @@ return S3Object.open(call.access(), call.request().method(), call.key(), call.re
 private static Headers overridesIn(S3Call call) {
 var overrides = new Headers();
 for (String name : S3Metadata.STANDARD) { overrides.set(name, call.request().query().get("response-" + Text.lowerAscii(name))); }
-if (!overrides.asMap().isEmpty() && call.caller().user() == null) { throw S3Code.InvalidRequest.error("Request specific response headers cannot be used for anonymous GET requests."); }
+if (!overrides.asMap().isEmpty() && call.requester().user() == null) { throw S3Code.InvalidRequest.error("Request specific response headers cannot be used for anonymous GET requests."); }
 overrides.forEach(S3Metadata::requireOneLine);
 return overrides;
 }

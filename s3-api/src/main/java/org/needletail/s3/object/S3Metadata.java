@@ -77,7 +77,7 @@ Bucket bucket = access.bucket();
 Ownership ownership = bucket.ownership();
 boolean handsOver = AclReader.OWNERS_CONTROL.equals(sent.get(AclReader.CANNED));
 if (ownership == Ownership.BucketOwnerEnforced && AclReader.isIn(sent) && !handsOver) { throw Ownership.aclsAreOff(); }
-String writer = access.caller().id();
+String writer = access.requester().id();
 String owner = writer == null || ownership == Ownership.BucketOwnerEnforced || (ownership == Ownership.BucketOwnerPreferred && handsOver) ? bucket.owner() : writer;
 Acl plain = Acl.privateTo(owner);
 var stored = new Headers().set(MetadataKeys.S3_ACL, plain.toStored());

@@ -21,11 +21,11 @@ import org.needletail.transport.stream.Body;
 import org.needletail.proxy.pipeline.Subrequests;
 import org.jspecify.annotations.Nullable;
 import org.needletail.s3.acl.Ownership;
-import org.needletail.s3.auth.Caller;
+import org.needletail.s3.auth.Requester;
 import java.util.Optional;
 import org.needletail.transport.HttpError;
 /** What one caller may do with one bucket: all that Swift's rules allow, and all that an S3 ACL grants. */
-public record BucketAccess(S3Store store, S3Request request, Caller caller, Bucket bucket) {
+public record BucketAccess(S3Store store, S3Request request, Requester requester, Bucket bucket) {
 /** Within the length of a header between nodes. */
 private static final int MAX_SETTING = 8000;
 
@@ -42,8 +42,8 @@ return role.filter(Role::isOwner).or(() -> roleBy(own, asking, path)).or(() -> r
 }
 
 /** A request to the rest of the pipeline. Nothing of the client's headers is in it. */
-public static Request subrequest(S3Request request, Caller caller, String method, ApiPath path, Function<ApiPath, Optional<Authorizer.Role>> granted) {
-return new Request(method, path.path(), Query.NONE, new Headers().set(Http.TRANSACTION_ID, request.id()), Body.empty(), request.http().attributes()).with(Authorizer.class, new Granted(caller.rights(), granted));
+public static Request subrequest(S3Request request, Requester requester, String method, ApiPath path, Function<ApiPath, Optional<Authorizer.Role>> granted) {
+return new Request(method, path.path(), Query.NONE, new Headers().set(Http.TRANSACTION_ID, request.id()), Body.empty(), request.http().attributes()).with(Authorizer.class, new Granted(requester.rights(), granted));
 }
 
 /** By Swift's rules alone. */
@@ -51,14 +51,14 @@ public static Optional<Authorizer.Role> roleBy(Authorizer rights, Request asking
 try { return Optional.of(rights.authorize(asking, path)); } catch (HttpError refused) { return Optional.empty(); }
 }
 
-public boolean swiftAllows(String method, ApiPath path) { return roleBy(caller.rights(), Request.of(method, path.path()), path).isPresent(); }
+public boolean swiftAllows(String method, ApiPath path) { return roleBy(requester.rights(), Request.of(method, path.path()), path).isPresent(); }
 
 /** An owner of the account, or the user who made the bucket. */
 public boolean isOwner() {
-return roleBy(caller.rights(), Request.of("POST", bucket.path().path()), bucket.path()).filter(Authorizer.Role::isOwner).isPresent() || isMaker();
+return roleBy(requester.rights(), Request.of("POST", bucket.path().path()), bucket.path()).filter(Authorizer.Role::isOwner).isPresent() || isMaker();
 }
 
-private boolean isMaker() { return bucket.storedAcl().filter(acl -> acl.owner().equals(caller.id())).isPresent(); }
+private boolean isMaker() { return bucket.storedAcl().filter(acl -> acl.owner().equals(requester.id())).isPresent(); }
 
 /** By the bucket's ACL. */
 public boolean isGranted(Permission permission) { return isGranted(bucket.storedAcl(), permission) || isMaker(); }
@@ -68,7 +68,7 @@ public boolean isGranted(Optional<Acl> object, Permission permission) {
 return object.isEmpty() || bucket.ownership() == Ownership.BucketOwnerEnforced ? isMaker() : grants(object.get(), permission);
 }
 
-private boolean grants(Acl acl, Permission permission) { return bucket.ownership() != Ownership.BucketOwnerEnforced && acl.allows(caller.id(), permission); }
+private boolean grants(Acl acl, Permission permission) { return bucket.ownership() != Ownership.BucketOwnerEnforced && acl.allows(requester.id(), permission); }
 
 public boolean mayList() { return swiftAllows("GET", bucket.path()) || isGranted(Permission.READ); }
 
@@ -90,7 +90,7 @@ public static void require(boolean allowed) { if (!allowed) { throw S3Error.acce
 public VersionHistory history() { return VersionHistory.of(store.context(), bucket.path()); }
 
 /** For that path alone, once the caller's right to the operation has been checked. */
-public Request asOwner(String method, ApiPath path) { return subrequest(request, caller, method, path, asked -> Optional.of(Authorizer.Role.OWNER).filter(_ -> asked.equals(path))); }
+public Request asOwner(String method, ApiPath path) { return subrequest(request, requester, method, path, asked -> Optional.of(Authorizer.Role.OWNER).filter(_ -> asked.equals(path))); }
 
 /**
  * For an object, its versions and its parts. Where a link or a manifest leads from there takes the caller's own rights.
@@ -99,7 +99,7 @@ public Request asOwner(String method, ApiPath path) { return subrequest(request,
  */
 public Request onObject(String method, String key, @Nullable String versionId, boolean byGrant) {
 ApiPath path = bucket.object(key);
-Request sub = subrequest(request, caller, method, path, asked -> {
+Request sub = subrequest(request, requester, method, path, asked -> {
 if (asked.isObject() && asked.account().equals(path.account()) && method.equals("PUT") && UploadName.ofStored(asked.objectName()).filter(upload -> upload.bucket().equals(bucket.name()) && upload.key().equals(key)).isPresent()) { return Optional.of(Authorizer.Role.OWNER); }
 return Optional.of(Authorizer.Role.GUEST).filter(_ -> byGrant && (asked.equals(path) || (versionId != null && history().isVersionOf(key, asked))));
 });

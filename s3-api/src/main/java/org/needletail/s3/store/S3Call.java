@@ -4,12 +4,12 @@ import java.io.IOException;
 import org.needletail.s3.payload.S3Payload;
 import org.needletail.s3.wire.XmlElement;
 import org.needletail.s3.wire.S3Error;
-import org.needletail.s3.auth.Caller;
+import org.needletail.s3.auth.Requester;
 import org.needletail.s3.wire.S3Request;
 import org.needletail.common.Text;
 import org.needletail.s3.wire.S3Code;
 /** One request whose sender is known. */
-public record S3Call(S3Store store, S3Request request, Caller caller) {
+public record S3Call(S3Store store, S3Request request, Requester requester) {
 public static final String EXPECTED_OWNER = "X-Amz-Expected-Bucket-Owner";
 
 /** The request's bucket, which must exist. */
@@ -17,13 +17,13 @@ public BucketAccess access() throws IOException { return access(request.bucket()
 
 /** {@code ownerHeader} may say whose it must be. */
 public BucketAccess access(String name, String ownerHeader) throws IOException {
-Bucket bucket = store.find(name, caller.user()).orElseThrow(() -> S3Error.noSuchBucket(name));
+Bucket bucket = store.find(name, requester.user()).orElseThrow(() -> S3Error.noSuchBucket(name));
 String expected = request.headers().get(ownerHeader);
 BucketAccess.require(expected == null || expected.equals(bucket.owner()));
-return new BucketAccess(store, request, caller, bucket);
+return new BucketAccess(store, request, requester, bucket);
 }
 
-public S3Payload payload() { return S3Payload.of(request, caller.chunks()); }
+public S3Payload payload() { return S3Payload.of(request, requester.chunks()); }
 
 /** A short body, checked. */
 public byte[] document() throws IOException { return payload().checksummed(request.headers(), null).readWhole(XmlElement.MAX_BYTES); }

@@ -1,5 +1,7 @@
 package org.needletail.it.faults.sim;
 
+import org.needletail.it.faults.S3Writer;
+import java.util.Optional;
 import static org.needletail.it.faults.Blueprint.CONTAINERS;
 import static org.needletail.it.faults.Blueprint.DEVICES;
 import static org.needletail.it.faults.Blueprint.NODES;
@@ -118,7 +120,10 @@ final class Plan {
         heal();
     }
 
-    private void work() {
+    /** That of the S3 clients, if this seed has any. */
+Optional<String> bucket() { return allNames.stream().filter(S3Writer::writesTo).map(name -> name.split("/", 2)[0]).findAny(); }
+
+private void work() {
         List<Step.Call> calls = new ArrayList<>();
         for (int count = random.nextInt(strong ? 10 : 6); count > 0; count--) {
             calls.add(new Step.Call(
@@ -132,7 +137,7 @@ final class Plan {
                 some(random.nextInt(8) == 0 ? OTHER_DAEMONS : repair, calls.isEmpty() ? 3 : random.nextInt(3))) {
             some(NODES, 1 + random.nextInt(NODES.size())).forEach(node -> passes.add(new Step.Pass(node, daemon)));
         }
-        steps.add(new Step.Work(calls, passes, strong && random.nextInt(4) == 0 ? List.of(++operations) : List.of()));
+        if (bucket().isPresent()) { PROXIES.forEach(proxy -> passes.add(new Step.Pass(proxy, "part-collector"))); } steps.add(new Step.Work(calls, passes, strong && random.nextInt(4) == 0 ? List.of(++operations) : List.of()));
     }
 
     private void rest() {

@@ -10,6 +10,6 @@ import org.needletail.proxy.pipeline.Authorizer;
  * @param rights what Swift's rules allow
  * @param chunks null unless it is signed with version 4
  */
-public record Caller(@Nullable SigningUser user, Authorizer rights, @Nullable ChunkSignatures chunks) {
+public record Requester(@Nullable SigningUser user, Authorizer rights, @Nullable ChunkSignatures chunks) {
 public @Nullable String id() { return user == null ? null : user.id(); }
 }
