@@ -1,5 +1,6 @@
 package org.needletail.s3;
 
+import org.needletail.s3.store.BucketRegistrar;
 import org.needletail.s3.wire.S3Error;
 import org.needletail.s3.form.FormUpload;
 import org.needletail.node.Service;
@@ -36,7 +37,7 @@ private final S3Settings settings;
 private final S3Store store;
 private final SignatureVerifier signatures;
 private final S3Operations operations;
-private final Daemon collector;
+private final List<Daemon> daemons;
 
 public S3Api(FilterContext context) {
 this.context = context;
@@ -45,7 +46,7 @@ Authentication users = context.auth().orElseThrow(() -> new ConfigException("the
 store = S3Store.of(context, settings, users);
 signatures = new SignatureVerifier(users, settings, context.environment().clock());
 operations = new S3Operations(new FormUpload(signatures));
-collector = PartCollector.daemon(store);
+daemons = List.of(PartCollector.daemon(store), BucketRegistrar.daemon(store));
 context.capabilities().announce("s3api", settings.describe());
 }
 
@@ -91,7 +92,7 @@ catch (IOException | S3Error noBucket) {
 }
 }
 
-@Override public List<Daemon> daemons() { return List.of(collector); }
+@Override public List<Daemon> daemons() { return daemons; }
 
 @Override public void close() {
 // It holds only what the proxy does.

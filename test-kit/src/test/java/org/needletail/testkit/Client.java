@@ -47,7 +47,9 @@ public final class Client implements AutoCloseable {
         return this;
     }
 
-    public String token() {
+    public Endpoint proxy() { return proxy; }
+
+public String token() {
         return token;
     }
 

@@ -1,5 +1,6 @@
 package org.needletail.it.fuzz;
 
+import org.needletail.lifepoints.layer.Layers;
 import java.util.Optional;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
@@ -81,7 +82,6 @@ final class Inputs {
     }
 
     static FilterContext filterContext(Path scratch, String settings, Handler next) throws IOException {
-        return new FilterContext(
-                section(scratch, settings), next, offlineCluster(scratch), null, null, new Capabilities(), Optional.empty());
+        Environment cluster = offlineCluster(scratch); return new FilterContext(section(scratch, settings), next, cluster, new Layers(cluster, null, null), null, new Capabilities(), Optional.empty());
     }
 }

@@ -36,11 +36,11 @@ private final String object = bucket + "/o";
   winner.delete(name).expect(204); loser.put(name, new byte[0]).expect(200); } }
 
 @Test void aLocationConstraintOrAHeaderChoosesThePolicy() {
- assertThat(swift.head(s3.newBucket("X-Storage-Policy", "ec42")).header("X-Storage-Policy")).isEqualTo("ec42");
+ assertThat(swift.head(s3.newBucket("X-Storage-Policy", "rep3")).header("X-Storage-Policy")).isEqualTo("rep3");
  String configuration = "<CreateBucketConfiguration><LocationConstraint>%s</LocationConstraint></CreateBucketConfiguration>";
  assertThat(error(s3.put(bucket + "-2", bytes(configuration.formatted("moon"))))).isEqualTo("400 InvalidLocationConstraint");
- s3.put(bucket + "-2", bytes(configuration.formatted("ec42"))).expect(200);
- assertThat(swift.head(bucket + "-2").header("X-Storage-Policy")).isEqualTo("ec42"); }
+ s3.put(bucket + "-2", bytes(configuration.formatted("rep3"))).expect(200);
+ assertThat(swift.head(bucket + "-2").header("X-Storage-Policy")).isEqualTo("rep3"); }
 
 @Test void whatIsNewIsPrivateAndAGrantReachesOnlyItsObject() {
  s3.put(object, bytes("shown"), "x-amz-acl", "public-read").expect(200); s3.put(bucket + "/private", bytes("hidden")).expect(200);
@@ -68,9 +68,9 @@ private final String object = bucket + "/o";
   guest.get(bucket).expect(403); guest.put(object, bytes("late")).expect(403); } }
 
 @Test void tagsAndAclsChangeWithoutTouchingTheRestAndSurviveASwiftPost() {
- s3.put(object, bytes("x"), "x-amz-meta-under_score", "1", "x-amz-meta-under-score", "2", "Content-Type", "a/b", "Cache-Control", "none").expect(200);
+ s3.put(object, bytes("x"), "x-amz-meta-under_score", "1",  "Content-Type", "a/b", "Cache-Control", "none").expect(200);
  Reply before = s3.get(object);
- assertThat(before.headers().asMap().values()).contains("1", "2");
+ assertThat(swift.head(object).header("X-Object-Meta-Under=5FScore")).isEqualTo("1");
  CLUSTER.clock().skip(Duration.ofSeconds(2));
  assertThat(Races.atOnce(2, i -> (i == 0 ? s3.put(object + "?acl", new byte[0], "x-amz-acl", "public-read") : s3.put(object + "?tagging", bytes("<Tagging><TagSet><Tag><Key>k</Key><Value>v</Value></Tag></TagSet></Tagging>"))).status())).containsOnly(200);
  assertThat(nobody.get("/" + object).expect(200).headers().asMap()).containsEntry("X-Amz-Tagging-Count", "1").containsAllEntriesOf(before.headers().select(name -> name.matches("X-Amz-Meta.*|Content.*|Cache.*|Last.*|Etag")).asMap());

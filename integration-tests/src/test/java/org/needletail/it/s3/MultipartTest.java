@@ -84,7 +84,7 @@ void theObjectsChecksumFollowsFromThoseOfItsParts(String algorithm, String type,
  String aborted = s3.beginUpload(object); s3.putParts(aborted, PARTS); s3.delete(aborted).expect(204);
  String upload = s3.beginUpload(object); s3.putParts(upload, List.of(bytes("sent"), bytes("twice"), bytes("unused")));
  s3.complete(upload, s3.putParts(upload, PARTS)).expect(200);
- cluster.clock().skip(Duration.ofSeconds(3));
+ cluster.clock().skip(Duration.ofSeconds(3)); cluster.runOnce("container-updater"); cluster.runOnce("object-expirer");
  assertThat(partsLeft()).isEqualTo(2); assertThat(s3.get(object).text()).isEqualTo("123456789"); }
 
 @Test void anOpenUploadKeepsItsPartsUntilItsBucketGoes() {

@@ -1,5 +1,6 @@
 package org.needletail.it.s3;
 
+import org.needletail.it.fixture.Programs;
 import java.time.Duration;
 import org.junit.jupiter.api.AutoClose;
 import org.needletail.it.fixture.TestCluster;
@@ -67,8 +68,8 @@ private final String object = bucket + "/o";
    assertThat(stored.bytes()).isEmpty();
    assertThat(stored.headers().asMap().keySet()).noneMatch(name -> name.matches("X-(Symlink|Object-Manifest|Delete|Object-Meta).*|Lifepoint")); } }
  assertThat(error(s3.as("test2:tester2", "testing2").get(bucket + "/secret", "!X-Auth-Token", CLUSTER.client().token()))).isEqualTo("403 AccessDenied");
- String open = s3.newBucket("X-Container-Read", ".r:*", "!X-Storage-Policy", "ec42");
- assertThat(CLUSTER.client().head(open).headers().asMap()).doesNotContainKey("X-Container-Read").containsEntry("X-Storage-Policy", "rep3"); }
+ String open = s3.newBucket("X-Container-Read", ".r:*", "!X-Storage-Policy", "rep3");
+ assertThat(CLUSTER.client().head(open).headers().asMap()).doesNotContainKey("X-Container-Read").containsEntry("X-Storage-Policy", "ec42"); }
 
 @Test void whatIsNotBuiltIsRefused() {
  for (String name : List.of("x-amz-server-side-encryption", "x-amz-server-side-encryption-customer-key", "x-amz-object-lock-mode", "x-amz-object-lock-legal-hold", "x-amz-storage-class", "x-amz-checksum-md5")) { assertThat(error(s3.put(object, bytes("x"), name, "v"))).isEqualTo("501 NotImplemented"); }
@@ -112,11 +113,16 @@ void eachFormOfAwsChunkedIsDecodedAndChecked(String form, String transferEncodin
  assertThat(error(putChunked(object, form, transferEncoding, body -> body.replace("\n1234\r", "\n123\r")))).isEqualTo("400 IncompleteBody");
  if (form.endsWith("TRAILER")) { assertThat(error(putChunked(object, form, transferEncoding, body -> body.replaceFirst("x-amz-checksum.*\r\n", "")))).isEqualTo(form.startsWith("AWS4") ? "403 SignatureDoesNotMatch" : "400 MalformedTrailerError"); } }
 
-@Test void pathsAreNotNormalisedAndAHostCanNameTheBucket() {
+@Test void pathsAreNotNormalised() {
  List<String> keys = List.of("../o", "./o", "/o", "a/../o", "a//o", "o/", "\uFFFD", "😀");
- keys.forEach(key -> s3.put(key, bytes(key), "host", bucket + ".s3.test:80").expect(200));
+ keys.forEach(key -> s3.put(bucket + "/" + key, bytes(key)).expect(200));
  keys.forEach(key -> assertThat(s3.get(bucket + "/" + key).text()).isEqualTo(key));
- assertThat(texts(s3.get("?list-type=2", "host", bucket + ".s3.test"), "Key")).isEqualTo(keys); }
+ assertThat(texts(s3.get(bucket + "?list-type=2"), "Key")).isEqualTo(keys); }
+
+@Test void aHostCanNameTheBucket() {
+ s3.put(bucket + "/healthcheck", bytes("an object")).expect(200);
+ String host = bucket + ".s3.test:" + CLUSTER.port();
+ assertThat(Programs.run(Map.of(), CLUSTER.root(), "curl", "-fsS", "--noproxy", "*", "--resolve", host + ":127.0.0.1", "--aws-sigv4", "aws:amz:us-east-1:s3", "-H", "x-amz-content-sha256: UNSIGNED-PAYLOAD", "http://test%3Atester:testing@" + host + "/healthcheck")).isEqualTo("an object"); }
 
 @Test void xmlPastItsLimitsOrWithEntitiesIsRefused() {
  for (String xml : List.of("<!DOCTYPE a [<!ENTITY e \"x\">]><Tagging><TagSet>&e;</TagSet></Tagging>", "<Tagging>".repeat(100_000), "<Tagging><TagSet/>" + " ".repeat(5 << 20) + "</Tagging>")) { assertThat(error(s3.put(bucket + "?tagging", bytes(xml)))).isEqualTo("400 MalformedXML"); }

@@ -37,7 +37,7 @@ public final class VersionedWrites {
                                 "needs symlinks; put symlink after versioned_writes in the pipeline");
             }
             context.capabilities().announce("object_versioning", Map.of());
-            inner = new ObjectVersioning(context, timestamps)::respond;
+            inner = Failures.answering(new ObjectVersioning(context, timestamps))::respond;
         }
         return new ArchiveModes(context, inner, api, timestamps);
     }

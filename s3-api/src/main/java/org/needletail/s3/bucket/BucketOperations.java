@@ -97,7 +97,7 @@ private static void requireSame(S3Call call, SigningUser user, Bucket bucket, He
 S3Store store = call.store();
 String policy = asked.get(S3Request.STORAGE_POLICY);
 if (!bucket.path().account().equals(user.account()) || !bucket.acl().toStored().equals(asked.get(Bucket.ACL)) || (asked.has(Bucket.OWNERSHIP) && !bucket.ownership().name().equals(asked.get(Bucket.OWNERSHIP))) || (policy != null && !policy.equals(store.policyOf(bucket.info()).name()))) { throw taken(bucket.name()); }
-var _ = store.register().claim(user.account(), bucket.name());
+var _ = store.enrol(bucket);
 if (!store.settings().location().equals(S3Settings.FIRST_REGION)) { throw S3Code.BucketAlreadyOwnedByYou.error("You have a bucket of this name already.").with("BucketName", bucket.name()); }
 }
 
@@ -108,7 +108,7 @@ Headers sent = call.request().headers();
 Acl acl = call.store().aclReader(user.id(), user.id()).fromHeaders(sent);
 Optional<Ownership> ownership = Optional.ofNullable(sent.get("X-Amz-Object-Ownership")).map(name -> Ownership.named(name).orElseThrow(() -> S3Error.invalidArgument("x-amz-object-ownership", name, "There is no such setting.")));
 ownership.ifPresent(chosen -> BucketSettings.requireCompatible(chosen, acl));
-return new Headers().set(Bucket.ACL, BucketAccess.checkedSetting(acl.toStored())).set(Bucket.OWNERSHIP, ownership.map(Ownership::name).orElse(null)).set(S3Request.STORAGE_POLICY, policyFor(call).map(Policy::name).orElse(null));
+return new Headers().set(Bucket.REGISTERED, "true").set(Bucket.ACL, BucketAccess.checkedSetting(acl.toStored())).set(Bucket.OWNERSHIP, ownership.map(Ownership::name).orElse(null)).set(S3Request.STORAGE_POLICY, policyFor(call).map(Policy::name).orElse(null));
 }
 
 /** A location constraint is the region, a policy's name, or both with a colon between. */

@@ -1,5 +1,6 @@
 package org.needletail.s3.payload;
 
+import io.netty.buffer.Unpooled;
 import static java.util.Objects.requireNonNullElse;
 import static java.util.Objects.requireNonNull;
 import org.needletail.s3.wire.S3Error;
@@ -20,6 +21,7 @@ import org.needletail.common.Text;
 import io.netty.buffer.ByteBuf;
 /** Decodes {@code aws-chunked}. A chunk's bytes pass before its signature is known to be right, so they count only once the body has ended. */
 public final class AwsChunkedBody implements Body {
+private static final short CRLF = '\r' << 8 | '\n';
 private static final int MAX_LINE = 1024;
 private static final int MAX_TRAILER_LINES = 16;
 private static final Pattern HEAD = Pattern.compile("(\\p{XDigit}{1,15})(?:;chunk-signature=(\\p{XDigit}{64}))?");
@@ -53,7 +55,7 @@ return piece;
 
 private void nextChunk() throws IOException {
 if (inChunk) {
-if (!"".equals(line())) { throw incomplete("a chunk is not as long as it says"); }
+ByteBuf end = Unpooled.buffer(2); try { in.fill(end, 2); if (end.readableBytes() < 2 || end.getShort(0) != CRLF) { throw incomplete("a chunk is not as long as it says"); } } finally { end.release(); }
 checkSignature();
 }
 Matcher head = HEAD.matcher(requireNonNullElse(line(), ""));

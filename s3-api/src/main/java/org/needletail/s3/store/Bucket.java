@@ -19,6 +19,9 @@ import org.needletail.s3.acl.Permission;
 public record Bucket(ApiPath path, ContainerInfo info, String impliedOwner) {
 private static final String PREFIX = "X-Container-Sysmeta-S3Api-";
 public static final String ACL = PREFIX + "Acl";
+/** Says that its name belongs in the register. */
+public static final String REGISTERED = PREFIX + "Registered";
+
 public static final String OWNERSHIP = PREFIX + "Ownership";
 public static final String TAGS = PREFIX + "Tagging";
 public static final String CORS = PREFIX + "Cors";

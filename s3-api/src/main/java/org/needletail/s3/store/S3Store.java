@@ -1,5 +1,8 @@
 package org.needletail.s3.store;
 
+import org.needletail.cluster.layer.WriteOptions;
+import org.needletail.common.Metadata;
+import org.needletail.cluster.layer.WriteOption;
 import org.needletail.cluster.layer.InfoLookup;
 import org.needletail.proxy.pipeline.FilterContext;
 import org.needletail.s3.acl.Acl;
@@ -76,8 +79,17 @@ public AclReader aclReader(String owner, String bucketOwner) { return new AclRea
 public void makeReachable(Bucket bucket, Acl acl) throws IOException {
 String account = bucket.path().account();
 boolean reachesOut = acl.grants().stream().anyMatch(grant -> grant.isToGroup() || users.signingUser(grant.grantee()).filter(user -> !user.account().equals(account)).isPresent());
-if (reachesOut && !register.accountOf(bucket.name()).equals(Optional.of(account)) && !register.claim(account, bucket.name())) {
+if (reachesOut && !enrol(bucket)) {
 throw S3Code.BucketAlreadyExists.error("Another account has a bucket of this name, so nobody outside yours could reach this one.");
 }
 }
+
+/** Puts a bucket into the register, unless another account has its name. */
+public boolean enrol(Bucket bucket) throws IOException {
+ String account = bucket.path().account();
+ if (!register.accountOf(bucket.name()).equals(Optional.of(account)) && !register.claim(account, bucket.name())) { return false; }
+ if (bucket.setting(Bucket.REGISTERED) == null) {
+  containers().update(bucket.path().key(), new Metadata().set(Bucket.REGISTERED, "true"), WriteOptions.at(timestamps.next(), WriteOption.ORDERED));
+  context.infoCache().forget(bucket.path().key()); }
+ return true; }
 }
