@@ -59,8 +59,12 @@ final class DevAccess {
         String bound = ConfFile.read(conf).defaults().text("bind_ip", "0.0.0.0");
         var proxy = new Endpoint(Set.of("0.0.0.0", "::").contains(bound) ? "127.0.0.1" : bound, cluster.port());
         String known = testersKey(text);
-return "export ST_AUTH=http://" + proxy + "/auth/v1.0 ST_USER=test:tester ST_KEY=" + (SecretsCheck.isSample(known) ? known : "\"$" + KEY_VARIABLE + "\"")
- + (text.contains("user_test_s3 = testing-s3 ") ? "\nexport AWS_ENDPOINT_URL=http://" + proxy + " AWS_REGION=us-east-1 AWS_ACCESS_KEY_ID=test:s3 AWS_SECRET_ACCESS_KEY=testing-s3" : "");
+        return "export ST_AUTH=http://" + proxy + "/auth/v1.0 ST_USER=test:tester ST_KEY="
+                + (SecretsCheck.isSample(known) ? known : "\"$" + KEY_VARIABLE + "\"")
+                + (text.contains("user_test_s3 = testing-s3 ")
+                        ? "\nexport AWS_ENDPOINT_URL=http://" + proxy
+                                + " AWS_REGION=us-east-1 AWS_ACCESS_KEY_ID=test:s3 AWS_SECRET_ACCESS_KEY=testing-s3"
+                        : "");
     }
 
     /** Replaces the sample keys, and the hash that last replaced them. A hash that still fits stays, and so do its tokens. */

@@ -1,6 +1,5 @@
 package org.needletail.cli;
 
-import org.needletail.s3.S3Api;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
@@ -25,6 +24,7 @@ import org.needletail.reconstructor.ObjectReconstructor;
 import org.needletail.replicator.ObjectReplicator;
 import org.needletail.replicator.listing.DatabaseReplicator;
 import org.needletail.replicator.pass.ObjectRepair;
+import org.needletail.s3.S3Api;
 
 /** The four kinds of conf file. */
 enum ServerKind {

@@ -1,6 +1,5 @@
 package org.needletail.cli;
 
-import org.needletail.s3.multipart.PartCollector;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
@@ -26,6 +25,7 @@ import org.needletail.node.StorageService;
 import org.needletail.node.daemon.Daemon;
 import org.needletail.node.daemon.Scheduler;
 import org.needletail.node.reclaim.Unquarantine;
+import org.needletail.s3.multipart.PartCollector;
 import org.needletail.transport.Capacity;
 import org.needletail.transport.Endpoint;
 import org.needletail.transport.EventLoops;
@@ -160,7 +160,8 @@ public final class ServerProcess implements AutoCloseable {
     public void startDaemons() {
         for (ConfiguredService member : members) {
             member.daemons().stream()
-                    .filter(daemon -> member.conf().has(daemon.name()) || daemon.name().equals(PartCollector.NAME))
+                    .filter(daemon ->
+                            member.conf().has(daemon.name()) || daemon.name().equals(PartCollector.NAME))
                     .forEach(scheduler::start);
             member.server().ifPresent(server -> server.service().daemonsStarted());
             member.heartbeat().ifPresent(heartbeat -> scheduler.start(heartbeat, Duration.ZERO));

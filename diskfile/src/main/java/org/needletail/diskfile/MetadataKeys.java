@@ -37,24 +37,24 @@ public final class MetadataKeys {
     public static final String LARGE_OBJECT_ETAG = SYSTEM_PREFIX + "Slo-Etag";
 
     /** The S3 API's, in the spelling that Swift's own has. */
-public static final String S3_PREFIX = SYSTEM_PREFIX + "S3Api-";
+    public static final String S3_PREFIX = SYSTEM_PREFIX + "S3Api-";
 
-/** What S3 can change, and a Swift client's POST leaves alone. */
-public static final String S3_TRANSIENT_PREFIX = TRANSIENT_PREFIX + "S3Api-";
+    /** What S3 can change, and a Swift client's POST leaves alone. */
+    public static final String S3_TRANSIENT_PREFIX = TRANSIENT_PREFIX + "S3Api-";
 
-/** Every object that was written through S3 has it. */
-public static final String S3_ACL = S3_PREFIX + "Acl";
+    /** Every object that was written through S3 has it. */
+    public static final String S3_ACL = S3_PREFIX + "Acl";
 
-/** Of a multipart object. */
-public static final String S3_ETAG = S3_PREFIX + "Etag";
+    /** Of a multipart object. */
+    public static final String S3_ETAG = S3_PREFIX + "Etag";
 
-/** Of a multipart object: the upload whose parts go with it. */
-public static final String S3_OWNS_PARTS = S3_PREFIX + "Owns-Parts";
+    /** Of a multipart object: the upload whose parts go with it. */
+    public static final String S3_OWNS_PARTS = S3_PREFIX + "Owns-Parts";
 
-/** Marks such a part. */
-public static final String S3_PART = S3_PREFIX + "Part";
+    /** Marks such a part. */
+    public static final String S3_PART = S3_PREFIX + "Part";
 
-public static final String DELETE_AT = "X-Delete-At";
+    public static final String DELETE_AT = "X-Delete-At";
     public static final String IF_DELETE_AT = "X-If-Delete-At";
     public static final String STATIC_LARGE_OBJECT = "X-Static-Large-Object";
     public static final String DYNAMIC_LARGE_OBJECT = "X-Object-Manifest";
@@ -71,6 +71,10 @@ public static final String DELETE_AT = "X-Delete-At";
         return name.startsWith(USER_PREFIX) || name.startsWith(SYSTEM_PREFIX) || name.startsWith(TRANSIENT_PREFIX);
     }
 
-/** Whether the canonical name is one of the S3 API's, or of its forerunner's. */
-public static boolean isOfS3(String name) { return name.startsWith(S3_PREFIX) || name.startsWith(S3_TRANSIENT_PREFIX) || name.startsWith(SYSTEM_PREFIX + "Swift3-"); }
+    /** Whether the canonical name is one of the S3 API's, or of its forerunner's. */
+    public static boolean isOfS3(String name) {
+        return name.startsWith(S3_PREFIX)
+                || name.startsWith(S3_TRANSIENT_PREFIX)
+                || name.startsWith(SYSTEM_PREFIX + "Swift3-");
+    }
 }

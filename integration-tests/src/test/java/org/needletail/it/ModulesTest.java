@@ -37,7 +37,10 @@ class ModulesTest {
             "lifecycle",
             "gateway",
             "monitor",
-            "proxy", "s3", "console", "cli");
+            "proxy",
+            "s3",
+            "console",
+            "cli");
 
     private static final JavaClasses CODE = new ClassFileImporter()
             .withImportOption(new ImportOption.DoNotIncludeTests())
@@ -87,7 +90,11 @@ class ModulesTest {
     }
 
     /** So no other parser could resolve an entity. */
-@Test void oneClassReadsXml() { ArchRuleDefinition.noClasses().that().doNotHaveSimpleName("XmlElement")
+    @Test
+    void oneClassReadsXml() {
+        ArchRuleDefinition.noClasses()
+                .that()
+                .doNotHaveSimpleName("XmlElement")
                 .should()
                 .dependOnClassesThat()
                 .resideInAnyPackage("javax.xml..", "org.xml..", "org.w3c.dom..", "..dataformat.xml..")

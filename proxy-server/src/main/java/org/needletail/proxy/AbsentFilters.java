@@ -19,7 +19,6 @@ public final class AbsentFilters {
             "is for Keystone, whose tokens and roles Needletail cannot check; keep Swift's proxies";
     private static final String ENCRYPTION =
             "is for encryption, which Needletail can neither do nor undo; keep Swift's proxies";
-    
 
     private AbsentFilters() {}
 
@@ -66,7 +65,7 @@ public final class AbsentFilters {
                 switch (filter) {
                     case "keystoneauth", "s3token", "keystonemiddleware.auth_token" -> KEYSTONE;
                     case "encryption", "keymaster", "kms_keymaster", "kmip_keymaster" -> ENCRYPTION;
-                    
+
                     default -> null;
                 });
     }

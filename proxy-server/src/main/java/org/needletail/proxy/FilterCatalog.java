@@ -37,11 +37,13 @@ public final class FilterCatalog {
     private static final List<String> AUTHENTICATING = List.of(TempAuth.NAME);
 
     /** The other front end, which is built outside this module. */
-static final String S3 = "s3api";
+    static final String S3 = "s3api";
 
-private FilterCatalog() {}
+    private FilterCatalog() {}
 
-static boolean has(String filter) { return filter.equals(S3) || find(filter).isPresent(); }
+    static boolean has(String filter) {
+        return filter.equals(S3) || find(filter).isPresent();
+    }
 
     public static boolean authenticates(String filter) {
         return AUTHENTICATING.contains(filter);

@@ -1,8 +1,8 @@
 package org.needletail.proxy;
 
-import java.util.Optional;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.stream.Stream;
 import org.needletail.common.conf.ConfFile;
 import org.needletail.common.conf.Section;
@@ -71,17 +71,22 @@ final class PipelineLine {
         }
         placeQuotas(stages);
         placeLifepoints(conf, stages);
-        Optional<Stage> s3 = stages.stream().filter(stage -> stage.filter.equals(FilterCatalog.S3)).findFirst();
-stages.removeIf(stage -> stage.filter.equals(FilterCatalog.S3));
-// In front of all that makes sub-requests, and behind the access log where that comes first.
-int observers = (int) stages.stream().takeWhile(stage -> List.of("catch_errors", "gatekeeper", "healthcheck", "proxy_logging").contains(stage.filter)).count();
-stages.add(observers, new Stage(UNSUPPORTED, conf.section("filter:gatekeeper")));
-if (stages.stream().noneMatch(stage -> stage.filter.equals("listing_formats"))) {
-stages.add(observers, new Stage("listing_formats", conf.section("filter:listing_formats")));
-}
-// Wherever it is named: an S3 key may look like any path that a filter acts on.
-s3.ifPresent(stage -> stages.add(observers, stage));
-// Nothing may see a request before its internal headers are gone.
+        Optional<Stage> s3 = stages.stream()
+                .filter(stage -> stage.filter.equals(FilterCatalog.S3))
+                .findFirst();
+        stages.removeIf(stage -> stage.filter.equals(FilterCatalog.S3));
+        // In front of all that makes sub-requests, and behind the access log where that comes first.
+        int observers = (int) stages.stream()
+                .takeWhile(stage -> List.of("catch_errors", "gatekeeper", "healthcheck", "proxy_logging")
+                        .contains(stage.filter))
+                .count();
+        stages.add(observers, new Stage(UNSUPPORTED, conf.section("filter:gatekeeper")));
+        if (stages.stream().noneMatch(stage -> stage.filter.equals("listing_formats"))) {
+            stages.add(observers, new Stage("listing_formats", conf.section("filter:listing_formats")));
+        }
+        // Wherever it is named: an S3 key may look like any path that a filter acts on.
+        s3.ifPresent(stage -> stages.add(observers, stage));
+        // Nothing may see a request before its internal headers are gone.
         for (String outer : List.of("gatekeeper", "catch_errors")) {
             Stage stage = stages.stream()
                     .filter(other -> other.filter.equals(outer))

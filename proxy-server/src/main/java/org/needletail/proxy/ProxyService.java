@@ -1,9 +1,9 @@
 package org.needletail.proxy;
 
 import java.util.ArrayList;
-import java.util.function.Function;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Function;
 import org.needletail.cluster.Environment;
 import org.needletail.cluster.layer.InfoCache;
 import org.needletail.cluster.queue.ExpiryQueue;
@@ -23,14 +23,18 @@ import org.slf4j.LoggerFactory;
 
 /** What a proxy's conf runs. */
 public final class ProxyService implements Service {
-    private final Handler pipeline; private final List<Daemon> daemons = new ArrayList<>();
+    private final Handler pipeline;
+    private final List<Daemon> daemons = new ArrayList<>();
     private final Optional<Authentication> auth;
 
     /** {@code s3} builds the filter {@code s3api}. */
-public ProxyService(ConfFile conf, Environment environment, Function<FilterContext, Service> s3) { this(conf, environment, open(appOf(conf), environment), s3); }
+    public ProxyService(ConfFile conf, Environment environment, Function<FilterContext, Service> s3) {
+        this(conf, environment, open(appOf(conf), environment), s3);
+    }
 
     /** On other layers than the cluster's own. */
-    public ProxyService(ConfFile conf, Environment environment, Layers layers, Function<FilterContext, Service> s3) { Section app = appOf(conf);
+    public ProxyService(ConfFile conf, Environment environment, Layers layers, Function<FilterContext, Service> s3) {
+        Section app = appOf(conf);
         var cache = new InfoCache(layers.containers(), app, environment.clock());
         var capabilities = new Capabilities();
         Handler inner = new ProxyCore(environment, app, layers, cache, capabilities);
@@ -38,12 +42,21 @@ public ProxyService(ConfFile conf, Environment environment, Function<FilterConte
         for (PipelineLine.Stage stage : PipelineLine.stages(conf).reversed()) {
             // A filter gets refusals from behind it as responses, like any other answer.
             Handler behind = Failures.answering(inner);
-            var context = new FilterContext(stage.conf(), behind::respond, environment, layers, cache, capabilities, Optional.ofNullable(outermostAuth));
-if (stage.filter().equals(FilterCatalog.S3)) {
-Service service = s3.apply(context);
-daemons.addAll(service.daemons());
-inner = service.handler();
-} else { inner = FilterCatalog.find(stage.filter()).orElseThrow().apply(context); }
+            var context = new FilterContext(
+                    stage.conf(),
+                    behind::respond,
+                    environment,
+                    layers,
+                    cache,
+                    capabilities,
+                    Optional.ofNullable(outermostAuth));
+            if (stage.filter().equals(FilterCatalog.S3)) {
+                Service service = s3.apply(context);
+                daemons.addAll(service.daemons());
+                inner = service.handler();
+            } else {
+                inner = FilterCatalog.find(stage.filter()).orElseThrow().apply(context);
+            }
             if (inner instanceof Authentication found) {
                 outermostAuth = found;
             }

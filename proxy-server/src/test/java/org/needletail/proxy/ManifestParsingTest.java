@@ -1,18 +1,18 @@
 package org.needletail.proxy;
 
-import java.util.Optional;
-import org.needletail.lifepoints.layer.Layers;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.needletail.testkit.Data.bytes;
 
 import java.io.IOException;
+import java.util.Optional;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.needletail.common.conf.Section;
 import org.needletail.diskfile.MetadataKeys;
+import org.needletail.lifepoints.layer.Layers;
 import org.needletail.proxy.pipeline.Capabilities;
 import org.needletail.proxy.pipeline.FilterContext;
 import org.needletail.proxy.slo.StaticLargeObjects;
@@ -66,8 +66,14 @@ class ManifestParsingTest {
         Handler storage =
                 _ -> Response.of(200, Response.JSON, bytes(stored)).header(MetadataKeys.STATIC_LARGE_OBJECT, "True");
         Section conf = CLUSTER.conf().section("filter:slo");
-        var filter = new StaticLargeObjects(
-                new FilterContext(conf, storage, CLUSTER.memory.environment, new Layers(CLUSTER.memory.environment, CLUSTER.memory.objects, CLUSTER.memory.containers), null, new Capabilities(), Optional.empty()));
+        var filter = new StaticLargeObjects(new FilterContext(
+                conf,
+                storage,
+                CLUSTER.memory.environment,
+                new Layers(CLUSTER.memory.environment, CLUSTER.memory.objects, CLUSTER.memory.containers),
+                null,
+                new Capabilities(),
+                Optional.empty()));
 
         assertThatThrownBy(() -> filter.handle(Request.of("GET", "/v1/a/c/o")))
                 .isInstanceOf(IOException.class)

@@ -68,7 +68,12 @@ final class MemoryProxy implements TestStore {
         try {
             memory = new MemoryCluster(etc, confs.get("swift.conf"));
             var proxy = new ProxyService(
-                    conf(), memory.environment, new Layers(memory.environment, memory.objects, memory.containers), _ -> { throw new AssertionError("this module has no S3"); });
+                    conf(),
+                    memory.environment,
+                    new Layers(memory.environment, memory.objects, memory.containers),
+                    _ -> {
+                        throw new AssertionError("this module has no S3");
+                    });
             server = HttpServer.start(
                     loops,
                     new InetSocketAddress(InetAddress.getLoopbackAddress(), 0),

@@ -47,9 +47,11 @@ public final class Client implements AutoCloseable {
         return this;
     }
 
-    public Endpoint proxy() { return proxy; }
+    public Endpoint proxy() {
+        return proxy;
+    }
 
-public String token() {
+    public String token() {
         return token;
     }
 

@@ -64,7 +64,7 @@ final class Framing {
 
     private static void writeHeader(ByteBuf head, String name, String value) {
         // AWS's clients take the names of an object's metadata as they are spelled.
-writeOnOneLine(head, name.startsWith("X-Amz-") ? Text.lowerAscii(name) : name);
+        writeOnOneLine(head, name.startsWith("X-Amz-") ? Text.lowerAscii(name) : name);
         head.writeShort(':' << 8 | ' ');
         writeOnOneLine(head, value);
         head.writeShort(LINE_END);

@@ -71,7 +71,10 @@ public record Request(
 
     /** With the attribute set, or with null removed. */
     public <T> Request with(Class<T> type, @Nullable T value) {
-        if (value == null && !attributes.containsKey(type)) { return this; } Map<Class<?>, Object> changed = new HashMap<>(attributes);
+        if (value == null && !attributes.containsKey(type)) {
+            return this;
+        }
+        Map<Class<?>, Object> changed = new HashMap<>(attributes);
         if (value == null) {
             changed.remove(type);
         } else {

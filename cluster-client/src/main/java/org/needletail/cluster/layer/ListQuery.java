@@ -27,9 +27,11 @@ public record ListQuery(
         return new ListQuery(start, delimiter, path, marker, endMarker, limit, reverse, policy);
     }
 
-    public ListQuery withDelimiter(String text) { return new ListQuery(prefix, text, path, marker, endMarker, limit, reverse, policy); }
+    public ListQuery withDelimiter(String text) {
+        return new ListQuery(prefix, text, path, marker, endMarker, limit, reverse, policy);
+    }
 
-public ListQuery after(String name) {
+    public ListQuery after(String name) {
         return new ListQuery(prefix, delimiter, path, name, endMarker, limit, reverse, policy);
     }
 

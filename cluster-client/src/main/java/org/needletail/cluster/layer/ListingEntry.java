@@ -10,6 +10,8 @@ import org.needletail.common.Timestamp;
  */
 public record ListingEntry(
         String name, Timestamp lastModified, long bytes, String etag, String contentType, long count) {
-/** Whether it stands for all the names that start with this one. */
-public boolean isFolder() { return lastModified.equals(Timestamp.ZERO) && etag.isEmpty(); }
+    /** Whether it stands for all the names that start with this one. */
+    public boolean isFolder() {
+        return lastModified.equals(Timestamp.ZERO) && etag.isEmpty();
+    }
 }

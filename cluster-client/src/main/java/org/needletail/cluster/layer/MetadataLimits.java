@@ -1,12 +1,12 @@
 package org.needletail.cluster.layer;
 
-import org.needletail.diskfile.MetadataKeys;
 import java.util.Map;
 import java.util.function.Supplier;
 import org.needletail.common.Metadata;
 import org.needletail.common.ObjectName;
 import org.needletail.common.Text;
 import org.needletail.common.conf.Constraints;
+import org.needletail.diskfile.MetadataKeys;
 
 /** Holds an account's, container's or object's user metadata to the cluster's constraints. */
 public final class MetadataLimits {
@@ -21,8 +21,8 @@ public final class MetadataLimits {
         String prefix = "X-" + kind + "-Meta-";
         int count = 0;
         long size = 0;
-// S3 limits only the total.
-boolean itemsAreFree = headers.has(MetadataKeys.S3_ACL);
+        // S3 limits only the total.
+        boolean itemsAreFree = headers.has(MetadataKeys.S3_ACL);
         for (Map.Entry<String, String> header : headers.asMap().entrySet()) {
             String value = header.getValue();
             int valueLength = Text.byteLength(value);
@@ -34,12 +34,17 @@ boolean itemsAreFree = headers.has(MetadataKeys.S3_ACL);
             Supplier<String> shown = () -> Text.lowerAscii(prefix) + name;
             refuseIf(name.isEmpty(), () -> "Metadata name cannot be empty");
             refuseIf(!kind.equals("Object") && !(isText(name) && isText(value)), () -> "Metadata must be valid UTF-8");
-            refuseIf(!itemsAreFree && Text.byteLength(name) > limits.maxMetaNameLength(), () -> "Metadata name too long: " + shown.get());
-            refuseIf(!itemsAreFree && valueLength > limits.maxMetaValueLength(),
+            refuseIf(
+                    !itemsAreFree && Text.byteLength(name) > limits.maxMetaNameLength(),
+                    () -> "Metadata name too long: " + shown.get());
+            refuseIf(
+                    !itemsAreFree && valueLength > limits.maxMetaValueLength(),
                     () -> "Metadata value longer than " + limits.maxMetaValueLength() + ": " + shown.get());
             count++;
             size += Text.byteLength(name) + valueLength;
-            refuseIf(!itemsAreFree && count > limits.maxMetaCount(), () -> "Too many metadata items; max " + limits.maxMetaCount());
+            refuseIf(
+                    !itemsAreFree && count > limits.maxMetaCount(),
+                    () -> "Too many metadata items; max " + limits.maxMetaCount());
             refuseIf(
                     size > limits.maxMetaOverallSize(),
                     () -> "Total metadata too large; max " + limits.maxMetaOverallSize());
@@ -47,7 +52,8 @@ boolean itemsAreFree = headers.has(MetadataKeys.S3_ACL);
     }
 
     public static void checkName(ObjectName name, Constraints limits) throws StoreException.Invalid {
-        int length = Text.byteLength(UploadName.ofStored(name).map(UploadName::key).orElse(name.object()));
+        int length =
+                Text.byteLength(UploadName.ofStored(name).map(UploadName::key).orElse(name.object()));
         refuseIf(
                 length > limits.maxObjectNameLength(),
                 () -> "Object name length of " + length + " longer than " + limits.maxObjectNameLength());

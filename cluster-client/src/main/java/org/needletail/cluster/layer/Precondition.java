@@ -1,7 +1,7 @@
 package org.needletail.cluster.layer;
 
-import org.jspecify.annotations.Nullable;
 import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
 import org.needletail.common.Timestamp;
 
 /** What must hold for a write to be made. Unless consistency is strong, each node checks it for itself. */
@@ -21,16 +21,16 @@ public sealed interface Precondition {
     record Unchanged(Timestamp version) implements Precondition {}
 
     /**
- * For an update: the object passes the test, and what it has under these names stays unless the update gives them.
- */
-record Keeps(Predicate<String> names, Predicate<ObjectInfo> test) implements Precondition {}
+     * For an update: the object passes the test, and what it has under these names stays unless the update gives them.
+     */
+    record Keeps(Predicate<String> names, Predicate<ObjectInfo> test) implements Precondition {}
 
-/**
- * What an ordered update comes to: its metadata is for this version, and for none that turns up later.
- *
- * @param changedAt if set, no other update may have come since
- */
-record Amends(Timestamp version, @Nullable Timestamp changedAt) implements Precondition {}
+    /**
+     * What an ordered update comes to: its metadata is for this version, and for none that turns up later.
+     *
+     * @param changedAt if set, no other update may have come since
+     */
+    record Amends(Timestamp version, @Nullable Timestamp changedAt) implements Precondition {}
 
     /** For a delete: the object expires at this time. */
     record ExpiresAt(Timestamp time) implements Precondition {}

@@ -19,8 +19,8 @@ public enum ReadOption {
     /** The settings will be relied on for a moment, so others' changes wait. The reader forgets them when it makes one itself. */
     LEASE,
     /** A listing gives the time of each object's data, which no update moves. */
-DATA_TIMES,
-/** The totals of a container or an account may be older than usual. */
+    DATA_TIMES,
+    /** The totals of a container or an account may be older than usual. */
     SETTINGS_ONLY;
 
     public boolean isIn(ReadOption... options) {

@@ -48,26 +48,39 @@ public final class WriteOrdering extends ForwardingObjectLayer {
 
     @Override
     public Metadata update(ObjectKey key, Metadata metadata, WriteOptions options) throws IOException {
-        ReadOption[] seeing = options.has(WriteOption.OPEN_EXPIRED) ? new ReadOption[] {ReadOption.OPEN_EXPIRED} : new ReadOption[0];
-Precondition.Keeps keeps = options.precondition() instanceof Precondition.Keeps asked ? asked : new Precondition.Keeps(_ -> false, _ -> true);
-return inOrder(key, options.onlyIf(Precondition.NONE), attempt -> {
-if (!attempt.has(WriteOption.ORDERED) && options.precondition() instanceof Precondition.None) { return next.update(key, metadata, attempt); }
-// A primary that lacks the object cannot take the update, and the read brings it up to date.
-ObjectInfo seen = next.head(key, seeing);
-if (!keeps.test().test(seen)) { throw new StoreException.PreconditionFailed(null); }
-Metadata all = seen.metadata().select(keeps.names()).setAll(metadata);
-if (!attempt.has(WriteOption.ORDERED)) { return next.update(key, all, attempt); }
-boolean carries = all.asMap().keySet().stream().anyMatch(keeps.names());
-try {
-return next.update(key, all, attempt.onlyIf(new Precondition.Amends(seen.version(), carries ? seen.changedAt() : null)));
-} catch (StoreException.NotFound unconfirmed) {
-var _ = next.head(key, seeing);
-throw new StoreException.Unavailable("The object changed meanwhile.");
-}
-});
-}
+        ReadOption[] seeing =
+                options.has(WriteOption.OPEN_EXPIRED) ? new ReadOption[] {ReadOption.OPEN_EXPIRED} : new ReadOption[0];
+        Precondition.Keeps keeps = options.precondition() instanceof Precondition.Keeps asked
+                ? asked
+                : new Precondition.Keeps(_ -> false, _ -> true);
+        return inOrder(key, options.onlyIf(Precondition.NONE), attempt -> {
+            if (!attempt.has(WriteOption.ORDERED) && options.precondition() instanceof Precondition.None) {
+                return next.update(key, metadata, attempt);
+            }
+            // A primary that lacks the object cannot take the update, and the read brings it up to date.
+            ObjectInfo seen = next.head(key, seeing);
+            if (!keeps.test().test(seen)) {
+                throw new StoreException.PreconditionFailed(null);
+            }
+            Metadata all = seen.metadata().select(keeps.names()).setAll(metadata);
+            if (!attempt.has(WriteOption.ORDERED)) {
+                return next.update(key, all, attempt);
+            }
+            boolean carries = all.asMap().keySet().stream().anyMatch(keeps.names());
+            try {
+                return next.update(
+                        key,
+                        all,
+                        attempt.onlyIf(new Precondition.Amends(seen.version(), carries ? seen.changedAt() : null)));
+            } catch (StoreException.NotFound unconfirmed) {
+                var _ = next.head(key, seeing);
+                throw new StoreException.Unavailable("The object changed meanwhile.");
+            }
+        });
+    }
 
-@Override public void delete(ObjectKey key, WriteOptions options) throws IOException {
+    @Override
+    public void delete(ObjectKey key, WriteOptions options) throws IOException {
         var _ = inOrder(key, options, attempt -> {
             try {
                 next.delete(key, attempt);
@@ -135,7 +148,8 @@ throw new StoreException.Unavailable("The object changed meanwhile.");
                             ? new ReadOption[] {ReadOption.OPEN_EXPIRED}
                             : new ReadOption[0]);
         } catch (StoreException.NotFound absent) {
-            if (condition instanceof Precondition.Absent || condition.equals(new Precondition.Unchanged(absent.deletedAt()))) {
+            if (condition instanceof Precondition.Absent
+                    || condition.equals(new Precondition.Unchanged(absent.deletedAt()))) {
                 return new Precondition.Unchanged(absent.deletedAt());
             }
             throw condition instanceof Precondition.ExpiresAt ? absent : new StoreException.PreconditionFailed(null);

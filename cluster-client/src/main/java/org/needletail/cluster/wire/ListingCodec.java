@@ -49,7 +49,8 @@ public final class ListingCodec {
         Request request = Request.of(query == null ? "HEAD" : "GET", key.path());
         request.headers()
                 .set(Backend.NEWEST, ReadOption.NEWEST.isIn(options) ? "true" : null)
-                .set(Backend.DATA_TIMES, ReadOption.DATA_TIMES.isIn(options) ? "true" : null).set(Backend.SETTINGS_ONLY, ReadOption.SETTINGS_ONLY.isIn(options) ? "true" : null)
+                .set(Backend.DATA_TIMES, ReadOption.DATA_TIMES.isIn(options) ? "true" : null)
+                .set(Backend.SETTINGS_ONLY, ReadOption.SETTINGS_ONLY.isIn(options) ? "true" : null)
                 .set(
                         Backend.ALLOW_RESERVED_NAMES,
                         query == null || ReadOption.RESERVED_NAMES.isIn(options) ? "true" : null);

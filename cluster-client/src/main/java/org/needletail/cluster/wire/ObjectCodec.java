@@ -67,9 +67,12 @@ public final class ObjectCodec {
                 .set(Backend.CLEAN_EXPIRY_QUEUE, options.has(WriteOption.KEEP_EXPIRY_ENTRY) ? "no" : null);
         return switch (options.precondition()) {
             case Precondition.None _ -> headers;
-            case Precondition.Matches _, Precondition.Keeps _ -> throw new IllegalArgumentException("no node can check this condition");
+            case Precondition.Matches _, Precondition.Keeps _ ->
+                throw new IllegalArgumentException("no node can check this condition");
             case Precondition.Unchanged(Timestamp version) -> headers.set(Backend.BASE, version.internal());
-            case Precondition.Amends amends -> headers.set(MetadataKeys.POSTED_TO, amends.version().internal()).set(Backend.LAST_SEEN, Objects.toString(amends.changedAt(), null));
+            case Precondition.Amends amends ->
+                headers.set(MetadataKeys.POSTED_TO, amends.version().internal())
+                        .set(Backend.LAST_SEEN, Objects.toString(amends.changedAt(), null));
             case Precondition.Absent _ -> headers.set(Http.IF_NONE_MATCH, "*");
             case Precondition.ExpiresAt(Timestamp time) -> headers.set(MetadataKeys.IF_DELETE_AT, time.normal());
         };

@@ -1,11 +1,11 @@
 package org.needletail.it.api;
 
-import java.util.Optional;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.function.Function;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
@@ -50,8 +50,8 @@ class FailureBehindFiltersTest {
             var infoCache = new InfoCache(layers.containers(), conf, cluster.clock());
             var capabilities = new Capabilities();
             capabilities.announce("symlink", Map.of());
-            try (Response response = filter.apply(
-                            new FilterContext(conf, next, environment, layers, infoCache, capabilities, Optional.empty()))
+            try (Response response = filter.apply(new FilterContext(
+                            conf, next, environment, layers, infoCache, capabilities, Optional.empty()))
                     .respond(request.with(Authorizer.class, Authorizer.TRUSTED))) {
                 return response.status();
             }

@@ -1,9 +1,5 @@
 package org.needletail.it.core;
 
-import java.util.List;
-import java.util.ArrayList;
-import java.time.InstantSource;
-import org.needletail.it.fixture.SignedClient;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.needletail.testkit.Data.MIB;
 
@@ -13,12 +9,16 @@ import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
 import java.security.MessageDigest;
+import java.time.InstantSource;
+import java.util.ArrayList;
+import java.util.List;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.needletail.common.Md5;
 import org.needletail.it.fixture.DevProcess;
 import org.needletail.it.fixture.Ports;
+import org.needletail.it.fixture.SignedClient;
 import org.needletail.testkit.Client;
 import org.needletail.testkit.Data;
 import org.needletail.transport.Exchange;
@@ -30,7 +30,7 @@ import org.needletail.transport.stream.Buffers;
 @Tag("full")
 class LargeObjectTest {
     private static final String CAPPED = "-Xmx256m -XX:MaxDirectMemorySize=256m -XX:+ExitOnOutOfMemoryError";
-private static final int MEBIBYTES = 3 << 10;
+    private static final int MEBIBYTES = 3 << 10;
 
     @Test
     void threeGibibytesPassThroughAClusterWith256MibOfHeapAndOfDirectMemory(@TempDir Path dir) throws IOException {
@@ -54,20 +54,39 @@ private static final int MEBIBYTES = 3 << 10;
         }
     }
 
+    @Test
+    void soDoSixInS3sParts(@TempDir Path dir) throws IOException {
+        int port = Ports.freeRange();
+        try (var _ = new DevProcess(dir, port, CAPPED);
+                var client = new Client(port)) {
+            var s3 = SignedClient.tester(client, InstantSource.system());
+            String object = s3.newBucket("X-Storage-Policy", "ec42") + "/big";
+            String upload = s3.beginUpload(object);
+            MessageDigest sent = Md5.start();
+            byte[] part = Data.random(96 * MIB);
+            List<String> etags = new ArrayList<>();
+            for (int number = 1; number <= 64; number++) {
+                ByteBuffer.wrap(part).putInt(number);
+                sent.update(part);
+                etags.add(s3.put(upload + "&partNumber=" + number, part)
+                        .expect(200)
+                        .header("ETag"));
+            }
+            s3.complete(upload, etags).expect(200);
+            assertThat(md5Of(s3.open(object))).isEqualTo(Md5.finish(sent));
+        }
+    }
 
-@Test void soDoSixInS3sParts(@TempDir Path dir) throws IOException {
- int port = Ports.freeRange();
- try (var _ = new DevProcess(dir, port, CAPPED); var client = new Client(port)) {
-  var s3 = SignedClient.tester(client, InstantSource.system());
-  String object = s3.newBucket("X-Storage-Policy", "ec42") + "/big";
-  String upload = s3.beginUpload(object);
-  MessageDigest sent = Md5.start(); byte[] part = Data.random(96 * MIB); List<String> etags = new ArrayList<>();
-  for (int number = 1; number <= 64; number++) { ByteBuffer.wrap(part).putInt(number); sent.update(part); etags.add(s3.put(upload + "&partNumber=" + number, part).expect(200).header("ETag")); }
-  s3.complete(upload, etags).expect(200);
-  assertThat(md5Of(s3.open(object))).isEqualTo(Md5.finish(sent)); } }
-
-private static String md5Of(Response response) throws IOException {
- MessageDigest received = Md5.start();
- try (response) { for (ByteBuf piece = response.body().read(); piece != null; piece = response.body().read()) { Buffers.feed(piece, received::update); piece.release(); } }
- return Md5.finish(received); }
+    private static String md5Of(Response response) throws IOException {
+        MessageDigest received = Md5.start();
+        try (response) {
+            for (ByteBuf piece = response.body().read();
+                    piece != null;
+                    piece = response.body().read()) {
+                Buffers.feed(piece, received::update);
+                piece.release();
+            }
+        }
+        return Md5.finish(received);
+    }
 }

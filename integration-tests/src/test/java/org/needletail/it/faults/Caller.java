@@ -1,6 +1,5 @@
 package org.needletail.it.faults;
 
-import org.needletail.it.fixture.SignedClient;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import java.io.ByteArrayOutputStream;
@@ -20,6 +19,7 @@ import org.needletail.it.faults.check.Listed;
 import org.needletail.it.faults.check.Read;
 import org.needletail.it.faults.check.Span;
 import org.needletail.it.faults.check.Write;
+import org.needletail.it.fixture.SignedClient;
 import org.needletail.testkit.Client;
 import org.needletail.testkit.Data;
 import org.needletail.testkit.Reply;
@@ -43,14 +43,21 @@ public record Caller(Client client, History history, InstantSource clock, Durati
                 name -> client.put(name, new byte[0], "X-Storage-Policy", name).expect(201));
         if (history.isStrong()) {
             Blueprint.FEATURES.forEach(name -> client.put(
-                            name, new byte[0], "X-Storage-Policy", name.equals("s3-plain") ? "ec42" : "rep3", "X-Versions-Enabled", Boolean.toString(name.endsWith("versioned")))
+                            name,
+                            new byte[0],
+                            "X-Storage-Policy",
+                            name.equals("s3-plain") ? "ec42" : "rep3",
+                            "X-Versions-Enabled",
+                            Boolean.toString(name.endsWith("versioned")))
                     .expect(201));
         }
     }
 
-    public SignedClient s3() { return new SignedClient(client, InstantSource.offset(clock, skew), "test:tester", "only-for-faults"); }
+    public SignedClient s3() {
+        return new SignedClient(client, InstantSource.offset(clock, skew), "test:tester", "only-for-faults");
+    }
 
-public void perform(Operation operation) {
+    public void perform(Operation operation) {
         switch (operation.kind()) {
             case PUT, ABANDONED_PUT -> write(operation, Write.Method.PUT, null);
             case POST -> write(operation, Write.Method.POST, null);
@@ -112,11 +119,13 @@ public void perform(Operation operation) {
                 .set(Http.CONTENT_LENGTH, operation.amount())
                 .set("Lifepoint", lifepoints == null ? null : lifepoints.header(began));
         String[] headers = Client.flatten(asked);
-        int status = S3Writer.writesTo(operation.name()) ? new S3Writer(s3(), history).write(operation, body, asked) : operation.kind() == Operation.Kind.ABANDONED_PUT
-                ? abandon(operation.name(), body, headers)
-                : put && operation.isLarge()
-                        ? putLarge(operation, body, asked)
-                        : send(method, operation.name(), body, headers);
+        int status = S3Writer.writesTo(operation.name())
+                ? new S3Writer(s3(), history).write(operation, body, asked)
+                : operation.kind() == Operation.Kind.ABANDONED_PUT
+                        ? abandon(operation.name(), body, headers)
+                        : put && operation.isLarge()
+                                ? putLarge(operation, body, asked)
+                                : send(method, operation.name(), body, headers);
         history.add(new Write(
                 operation.id(),
                 operation.name(),
@@ -185,7 +194,9 @@ public void perform(Operation operation) {
         var headers = new Headers();
         var bytes = new ByteArrayOutputStream();
         boolean whole = true;
-        try (Response response = S3Writer.writesTo(name) && promise == Read.Promise.INTEGRITY ? s3().open(name) : client.open("GET", name, null, Client.flatten(asked))) {
+        try (Response response = S3Writer.writesTo(name) && promise == Read.Promise.INTEGRITY
+                ? s3().open(name)
+                : client.open("GET", name, null, Client.flatten(asked))) {
             status = response.status();
             headers = response.headers();
             for (ByteBuf piece = response.body().read();

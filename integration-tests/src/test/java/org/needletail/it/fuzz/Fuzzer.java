@@ -31,7 +31,9 @@ public final class Fuzzer implements AutoCloseable {
             target("pickle", _ -> new PickleTarget()),
             target("ranges", _ -> new RangeTarget()),
             target("ring", RingTarget::new),
-            target("s3-body", _ -> new S3BodyTarget()), target("s3-signature", S3SignatureTarget::new), target("ssync", SsyncTarget::new),
+            target("s3-body", _ -> new S3BodyTarget()),
+            target("s3-signature", S3SignatureTarget::new),
+            target("ssync", SsyncTarget::new),
             target("tar", TarTarget::new),
             target("values", _ -> new ValueTarget())));
 

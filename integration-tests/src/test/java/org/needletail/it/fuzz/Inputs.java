@@ -1,7 +1,5 @@
 package org.needletail.it.fuzz;
 
-import org.needletail.lifepoints.layer.Layers;
-import java.util.Optional;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -11,6 +9,7 @@ import java.time.Instant;
 import java.time.InstantSource;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Optional;
 import java.util.stream.Stream;
 import java.util.zip.GZIPOutputStream;
 import org.needletail.cluster.Cluster;
@@ -19,6 +18,7 @@ import org.needletail.common.Text;
 import org.needletail.common.conf.ConfFile;
 import org.needletail.common.conf.Section;
 import org.needletail.common.conf.SwiftConf;
+import org.needletail.lifepoints.layer.Layers;
 import org.needletail.proxy.pipeline.Capabilities;
 import org.needletail.proxy.pipeline.FilterContext;
 import org.needletail.transport.Handler;
@@ -82,6 +82,14 @@ final class Inputs {
     }
 
     static FilterContext filterContext(Path scratch, String settings, Handler next) throws IOException {
-        Environment cluster = offlineCluster(scratch); return new FilterContext(section(scratch, settings), next, cluster, new Layers(cluster, null, null), null, new Capabilities(), Optional.empty());
+        Environment cluster = offlineCluster(scratch);
+        return new FilterContext(
+                section(scratch, settings),
+                next,
+                cluster,
+                new Layers(cluster, null, null),
+                null,
+                new Capabilities(),
+                Optional.empty());
     }
 }

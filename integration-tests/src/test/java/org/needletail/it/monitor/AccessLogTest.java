@@ -1,7 +1,5 @@
 package org.needletail.it.monitor;
 
-import java.time.InstantSource;
-import org.needletail.it.fixture.SignedClient;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
@@ -9,10 +7,12 @@ import com.fasterxml.jackson.databind.JsonNode;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.InstantSource;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.needletail.common.Json;
 import org.needletail.it.fixture.DevProcess;
+import org.needletail.it.fixture.SignedClient;
 import org.needletail.it.fixture.TestCluster;
 import org.needletail.testkit.Client;
 
@@ -32,7 +32,8 @@ class AccessLogTest {
             String id = client.put("c/\"\né?signature=secret", new byte[1234], "User-Agent", "a \"b\" \\ é")
                     .expect(201)
                     .header("X-Trans-Id");
-            SignedClient.tester(client, InstantSource.system()).get("absent/o").expect(404); for (int i = 0; i < 499; i++) {
+            SignedClient.tester(client, InstantSource.system()).get("absent/o").expect(404);
+            for (int i = 0; i < 499; i++) {
                 client.get("/info").expect(200);
             }
 
@@ -43,8 +44,11 @@ class AccessLogTest {
             assertThat(put.path("received").asLong()).isEqualTo(1234);
             assertThat(put.path("user_agent").asText()).isEqualTo("a %22b%22 %5C %C3%A9");
             assertThat(entries(log).get(3).path("s3_operation").asText()).isEqualTo("GetObject");
-try (var console = new Client(files.port() + 2)) { assertThat(console.get("/metrics").text()).containsPattern("needletail_s3_requests_total\\{.*GetObject.* 1"); }
-assertThat(entries(log).getLast().path("sent").asInt())
+            try (var console = new Client(files.port() + 2)) {
+                assertThat(console.get("/metrics").text())
+                        .containsPattern("needletail_s3_requests_total\\{.*GetObject.* 1");
+            }
+            assertThat(entries(log).getLast().path("sent").asInt())
                     .isEqualTo(client.get("/info").bytes().length);
             assertThat(Files.readString(log))
                     .containsPattern(

@@ -9,10 +9,12 @@ public sealed interface ListedRow permits Row, ListedRow.Folder {
     /** As a JSON listing shows it, with the keys in Swift's order. */
     Map<String, Object> listed();
 
-/** The same, with the time of the data. */
-default Map<String, Object> listedByData() { return listed(); }
+    /** The same, with the time of the data. */
+    default Map<String, Object> listedByData() {
+        return listed();
+    }
 
-/** Stands for all the names that start with this one, which ends in the delimiter. */
+    /** Stands for all the names that start with this one, which ends in the delimiter. */
     record Folder(String name) implements ListedRow {
         @Override
         public Map<String, Object> listed() {

@@ -112,5 +112,10 @@ public record ObjectRow(
         return entry;
     }
 
-@Override public Map<String, Object> listedByData() { Map<String, Object> entry = listed(); entry.put("last_modified", times.data.iso()); return entry; }
+    @Override
+    public Map<String, Object> listedByData() {
+        Map<String, Object> entry = listed();
+        entry.put("last_modified", times.data.iso());
+        return entry;
+    }
 }

@@ -54,7 +54,12 @@ record ListingResponse(DatabaseSummary summary, List<ListedRow> entries) {
                 : Response.of(
                         200,
                         Response.JSON,
-                        Json.write(entries.stream().map(request.headers().has(Backend.DATA_TIMES) ? ListedRow::listedByData : ListedRow::listed).toList()));
+                        Json.write(entries.stream()
+                                .map(
+                                        request.headers().has(Backend.DATA_TIMES)
+                                                ? ListedRow::listedByData
+                                                : ListedRow::listed)
+                                .toList()));
         response.headers()
                 .setAll(headers)
                 .set(Backend.TIMESTAMP, summary.lifetime().createdAt().normal())

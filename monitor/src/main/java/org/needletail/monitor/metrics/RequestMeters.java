@@ -1,7 +1,5 @@
 package org.needletail.monitor.metrics;
 
-import java.util.concurrent.ConcurrentHashMap;
-import java.util.Map;
 import io.micrometer.core.instrument.Counter;
 import io.micrometer.core.instrument.Timer;
 import io.micrometer.core.instrument.distribution.HistogramSnapshot;
@@ -10,6 +8,8 @@ import io.micrometer.prometheusmetrics.PrometheusMeterRegistry;
 import java.time.Duration;
 import java.time.temporal.ChronoUnit;
 import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.LongStream;
 
@@ -45,7 +45,7 @@ public final class RequestMeters {
 
     private final Map<String, List<Counter>> byS3Operation = new ConcurrentHashMap<>();
 
-private record OfMethod(Timer latency, List<Counter> byClass) {}
+    private record OfMethod(Timer latency, List<Counter> byClass) {}
 
     private OfMethod register(String method) {
         return new OfMethod(
@@ -74,13 +74,23 @@ private record OfMethod(Timer latency, List<Counter> byClass) {}
     }
 
     /** The operation is one of a fixed set of names. */
-void addS3(String operation, int status) {
-byS3Operation.computeIfAbsent(operation, _ -> CLASSES.stream().map(each -> counter("s3_requests", "S3 requests answered", "operation", operation, "status", each)).toList()).get(classOf(status)).increment();
-}
+    void addS3(String operation, int status) {
+        byS3Operation
+                .computeIfAbsent(
+                        operation,
+                        _ -> CLASSES.stream()
+                                .map(each -> counter(
+                                        "s3_requests", "S3 requests answered", "operation", operation, "status", each))
+                                .toList())
+                .get(classOf(status))
+                .increment();
+    }
 
-private static int classOf(int status) { return Math.clamp(status / 100 - 2, 0, CLASSES.size() - 1); }
+    private static int classOf(int status) {
+        return Math.clamp(status / 100 - 2, 0, CLASSES.size() - 1);
+    }
 
-long serverErrors() {
+    long serverErrors() {
         return meters.stream()
                 .mapToLong(of -> (long) of.byClass.getLast().count())
                 .sum();

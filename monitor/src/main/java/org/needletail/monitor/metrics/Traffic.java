@@ -1,6 +1,5 @@
 package org.needletail.monitor.metrics;
 
-import org.needletail.node.server.Backend;
 import io.micrometer.core.instrument.Counter;
 import io.netty.buffer.ByteBuf;
 import java.io.IOException;
@@ -9,6 +8,7 @@ import java.util.Deque;
 import java.util.List;
 import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
+import org.needletail.node.server.Backend;
 import org.needletail.transport.Handler;
 import org.needletail.transport.Request;
 import org.needletail.transport.Response;
@@ -67,8 +67,10 @@ public final class Traffic implements Handler {
         Response response =
                 next.respond(request.isRead() ? request : request.withBody(new Flow(request.body(), received)));
         requests.add(request.method(), response.status(), now() - began);
-String operation = request.headers().get(Backend.S3_OPERATION);
-if (operation != null) { requests.addS3(operation, response.status()); }
+        String operation = request.headers().get(Backend.S3_OPERATION);
+        if (operation != null) {
+            requests.addS3(operation, response.status());
+        }
         return response.withBody(new Flow(response.body(), sent));
     }
 

@@ -116,15 +116,15 @@ public final class Backend {
     public static final String SETTINGS_ONLY = "X-Backend-Needletail-Settings-Only";
 
     /** Ours: a POST carries on metadata that it read at this time, so no other may come in between. */
-public static final String LAST_SEEN = "X-Backend-Needletail-Last-Seen";
+    public static final String LAST_SEEN = "X-Backend-Needletail-Last-Seen";
 
-/** Ours: a listing gives the time of each object's data, and not of its last POST. */
-public static final String DATA_TIMES = "X-Backend-Needletail-Data-Times";
+    /** Ours: a listing gives the time of each object's data, and not of its last POST. */
+    public static final String DATA_TIMES = "X-Backend-Needletail-Data-Times";
 
-/** Ours: the name of the S3 operation, which a proxy adds to a request for its log and its metrics. */
-public static final String S3_OPERATION = "X-Backend-Needletail-Operation";
+    /** Ours: the name of the S3 operation, which a proxy adds to a request for its log and its metrics. */
+    public static final String S3_OPERATION = "X-Backend-Needletail-Operation";
 
-private Backend() {}
+    private Backend() {}
 
     /** What the request's conditional headers are to be compared with. */
     public static String conditionalEtag(Headers request, Metadata metadata, String etag) {

@@ -1,8 +1,5 @@
 package org.needletail.object.listing;
 
-import org.needletail.cluster.queue.PartsQueue;
-import java.util.stream.Stream;
-import org.needletail.common.conf.SwiftConf;
 import java.io.IOException;
 import java.time.Duration;
 import java.time.Instant;
@@ -11,9 +8,11 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.needletail.cluster.Environment;
 import org.needletail.cluster.queue.ExpiryQueue;
+import org.needletail.cluster.queue.PartsQueue;
 import org.needletail.cluster.wire.ListingReceipts;
 import org.needletail.cluster.wire.NodeClient;
 import org.needletail.cluster.wire.Target;
@@ -22,6 +21,7 @@ import org.needletail.common.ObjectName;
 import org.needletail.common.Text;
 import org.needletail.common.Timestamp;
 import org.needletail.common.conf.Section;
+import org.needletail.common.conf.SwiftConf;
 import org.needletail.diskfile.DiskFile;
 import org.needletail.diskfile.ObjectGuard;
 import org.needletail.diskfile.Partition;
@@ -35,7 +35,8 @@ import org.needletail.transport.Response;
 public final class ListingUpdater {
     private final NodeClient nodes;
     private final PendingUpdates pending;
-    private final ExpiryQueue expiry; private final SwiftConf cluster;
+    private final ExpiryQueue expiry;
+    private final SwiftConf cluster;
     private final Duration patience;
     private final ObjectGuard guard;
     private final InstantSource clock;
@@ -46,7 +47,8 @@ public final class ListingUpdater {
         nodes = new NodeClient(environment, conf, 3);
         pending = new PendingUpdates(environment.cluster().conf().hasher());
         expiry = new ExpiryQueue(environment.cluster().conf(), conf);
-        cluster = environment.cluster().conf(); guard = node.guard();
+        cluster = environment.cluster().conf();
+        guard = node.guard();
         clock = environment.clock();
         patience = conf.seconds("container_update_timeout", 1);
     }
@@ -95,7 +97,10 @@ public final class ListingUpdater {
             throws IOException {
         reschedule(partition, request, name, old.deleteAt(), deleteAt);
         Instant now = clock.instant();
-        for (ObjectName entry : Stream.concat(guard.cleanUpEntry(old.metadata(), now).stream(), PartsQueue.hintFor(cluster, old.metadata()).stream()).toList()) {
+        for (ObjectName entry : Stream.concat(
+                        guard.cleanUpEntry(old.metadata(), now).stream(),
+                        PartsQueue.hintFor(cluster, old.metadata()).stream())
+                .toList()) {
             pending.save(partition.disk(), partition.policy(), ListingUpdate.enqueue(entry, Timestamp.of(now)));
         }
     }

@@ -1,8 +1,8 @@
 package org.needletail.object.server;
 
-import java.util.Optional;
 import java.io.IOException;
 import java.util.List;
+import java.util.Optional;
 import org.needletail.cluster.wire.Reserver;
 import org.needletail.common.Timestamp;
 import org.needletail.diskfile.DiskFile;
@@ -95,23 +95,31 @@ record ObjectReserve(Reservations reservations, boolean mayBeProtected) {
     }
 
     /**
- * The writer must look again if the object is not as it saw it. Even the same version may have been stored again
- * by a reader, under a later timestamp.
- */
-private void requireAsSeen(ObjectRequest request, Reservation update, long latest) throws IOException {
-DiskFile file = request.folder();
-Optional<Timestamp> lastSeen = request.headers().timestamp(Backend.LAST_SEEN);
-if (lastSeen.isPresent() && reservations.of(file).stream().anyMatch(other -> other.isUpdate() && other.isLive() && !other.id.equals(update.id))) {
-throw new HttpError(Reserver.BUSY);
-}
-FolderState state = file.disk().call(file::state);
-if (request.headers().timestamp(MetadataKeys.POSTED_TO).filter(seen -> seen.ticks() < state.version().ticks()).isPresent()
- || lastSeen.filter(seen -> state.metas().stream().anyMatch(meta -> seen.ticks() < meta.timestamp().ticks())).isPresent()) {
-throw Reservations.stale(latest);
-}
-}
+     * The writer must look again if the object is not as it saw it. Even the same version may have been stored again
+     * by a reader, under a later timestamp.
+     */
+    private void requireAsSeen(ObjectRequest request, Reservation update, long latest) throws IOException {
+        DiskFile file = request.folder();
+        Optional<Timestamp> lastSeen = request.headers().timestamp(Backend.LAST_SEEN);
+        if (lastSeen.isPresent()
+                && reservations.of(file).stream()
+                        .anyMatch(other -> other.isUpdate() && other.isLive() && !other.id.equals(update.id))) {
+            throw new HttpError(Reserver.BUSY);
+        }
+        FolderState state = file.disk().call(file::state);
+        if (request.headers()
+                        .timestamp(MetadataKeys.POSTED_TO)
+                        .filter(seen -> seen.ticks() < state.version().ticks())
+                        .isPresent()
+                || lastSeen.filter(seen -> state.metas().stream()
+                                .anyMatch(
+                                        meta -> seen.ticks() < meta.timestamp().ticks()))
+                        .isPresent()) {
+            throw Reservations.stale(latest);
+        }
+    }
 
-/** A POST is about the version that is there, so an upload that is under way must replace its metadata too. */
+    /** A POST is about the version that is there, so an upload that is under way must replace its metadata too. */
     private static void requireBehindUploads(List<Reservation> others, Reservation update, long latest) {
         long floor = others.stream()
                 .filter(other -> other.isPromise() || (other.isUpdate() && !other.id.equals(update.id)))

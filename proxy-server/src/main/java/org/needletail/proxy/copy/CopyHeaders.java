@@ -85,7 +85,8 @@ final class CopyHeaders {
                 && !name.startsWith(Backend.PREFIX)
                 && !name.startsWith(MetadataKeys.LISTING_OVERRIDE_PREFIX)
                 && !SloHeaders.isStored(name)
-                && !Link.isStored(name) && !MetadataKeys.isOfS3(name);
+                && !Link.isStored(name)
+                && !MetadataKeys.isOfS3(name);
     }
 
     /** What a success tells the client. */

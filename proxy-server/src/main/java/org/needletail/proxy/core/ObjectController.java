@@ -1,6 +1,5 @@
 package org.needletail.proxy.core;
 
-import org.needletail.proxy.pipeline.SloHeaders;
 import static java.util.Objects.requireNonNullElse;
 
 import java.io.IOException;
@@ -33,6 +32,7 @@ import org.needletail.proxy.pipeline.ApiPath;
 import org.needletail.proxy.pipeline.Authorizer;
 import org.needletail.proxy.pipeline.ExpiryHeaders;
 import org.needletail.proxy.pipeline.SettingsCheck;
+import org.needletail.proxy.pipeline.SloHeaders;
 import org.needletail.transport.Conversation;
 import org.needletail.transport.Headers;
 import org.needletail.transport.Http;
@@ -137,7 +137,8 @@ final class ObjectController {
                 request.attribute(SettingsCheck.class).stream().toList()) {
             redirected.run();
         }
-        return request.attribute(ObjectData.Trailer.class).orElse(Metadata::new).get(); }
+        return request.attribute(ObjectData.Trailer.class).orElse(Metadata::new).get();
+    }
 
     private Response put(Request request, ObjectKey key, WriteOptions options, ObjectData.Trailer beforeCommit)
             throws IOException {
@@ -166,7 +167,9 @@ final class ObjectController {
         Metadata system = objects.update(
                 key,
                 metadata,
-                options.withIf(request.headers().isTrue(Backend.OPEN_EXPIRED), WriteOption.OPEN_EXPIRED).onlyIf(new Precondition.Keeps(name -> name.startsWith(MetadataKeys.S3_TRANSIENT_PREFIX), _ -> true)));
+                options.withIf(request.headers().isTrue(Backend.OPEN_EXPIRED), WriteOption.OPEN_EXPIRED)
+                        .onlyIf(new Precondition.Keeps(
+                                name -> name.startsWith(MetadataKeys.S3_TRANSIENT_PREFIX), _ -> true)));
         Response accepted = Response.of(202);
         accepted.headers().setAll(system);
         return accepted;

@@ -49,7 +49,9 @@ public final class ProxyCore implements Handler {
         var timestamps = new TimestampSource(environment.clock());
         boolean autocreate = conf.bool("account_autocreate", false);
         var listings = new ListingRequests(layers.containers(), infoCache, timestamps);
-        limits = cluster.conf().constraints(); limits.validApiVersions().forEach(capabilities::claimPath); capabilities.claimPath("/info");
+        limits = cluster.conf().constraints();
+        limits.validApiVersions().forEach(capabilities::claimPath);
+        capabilities.claimPath("/info");
         ownerHeaders = Stream.concat(
                         conf.list("swift_owner_headers", OWNER_HEADERS).stream(), Stream.of(AccountAcl.HEADER))
                 .map(Headers::canonical)

@@ -22,7 +22,8 @@ public final class CrossDomain implements Handler {
                 %s
                 </cross-domain-policy>""".formatted(context.conf()
                 .text("cross_domain_policy", "<allow-access-from domain=\"*\" secure=\"false\" />"));
-        context.capabilities().claimPath("/crossdomain.xml"); context.capabilities().announce("crossdomain", Map.of());
+        context.capabilities().claimPath("/crossdomain.xml");
+        context.capabilities().announce("crossdomain", Map.of());
     }
 
     @Override

@@ -1,12 +1,12 @@
 package org.needletail.proxy.edge;
 
-import org.needletail.node.server.Backend;
 import io.netty.buffer.ByteBuf;
 import java.io.IOException;
 import java.time.InstantSource;
 import org.jspecify.annotations.Nullable;
 import org.needletail.common.Text;
 import org.needletail.common.Urls;
+import org.needletail.node.server.Backend;
 import org.needletail.proxy.pipeline.FilterContext;
 import org.needletail.transport.Conversation;
 import org.needletail.transport.Handler;
@@ -92,7 +92,8 @@ public final class AccessLog implements Handler {
         }
 
         private String asText(long micros) {
-            return client() + ' ' + request + ' ' + response.status() + ' ' + received.count() + ' ' + sent + ' ' + micros + " us" + (operation().isEmpty() ? "" : " s3:" + operation());
+            return client() + ' ' + request + ' ' + response.status() + ' ' + received.count() + ' ' + sent + ' '
+                    + micros + " us" + (operation().isEmpty() ? "" : " s3:" + operation());
         }
 
         private String asJson(long micros) {
@@ -105,13 +106,16 @@ public final class AccessLog implements Handler {
                     + ",\"received\":" + received.count()
                     + ",\"sent\":" + sent
                     + ",\"micros\":" + micros
-                    + (operation().isEmpty() ? "" : ",\"s3_operation\":\"" + operation() + '"') + ",\"user_agent\":\"" + header("User-Agent")
+                    + (operation().isEmpty() ? "" : ",\"s3_operation\":\"" + operation() + '"') + ",\"user_agent\":\""
+                    + header("User-Agent")
                     + "\",\"forwarded_for\":\"" + header("X-Forwarded-For") + "\"}";
         }
 
-        private String operation() { return request.headers().get(Backend.S3_OPERATION, ""); }
+        private String operation() {
+            return request.headers().get(Backend.S3_OPERATION, "");
+        }
 
-private String client() {
+        private String client() {
             return request.attributes().get(Conversation.class) instanceof Conversation from
                     ? from.client().getHostString()
                     : "-";

@@ -1,10 +1,10 @@
 package org.needletail.proxy.edge;
 
-import org.needletail.proxy.pipeline.AwsSignatures;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Optional;
+import org.needletail.proxy.pipeline.AwsSignatures;
 import org.needletail.proxy.pipeline.FilterContext;
 import org.needletail.transport.Handler;
 import org.needletail.transport.Request;

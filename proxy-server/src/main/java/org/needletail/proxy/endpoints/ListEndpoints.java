@@ -36,7 +36,8 @@ public final class ListEndpoints implements Handler {
         cluster = context.environment().cluster();
         String setting = context.conf().text("list_endpoints_path", "/endpoints/");
         root = setting.endsWith("/") ? setting : setting + "/";
-        context.capabilities().claimPath(root); context.capabilities().announce("list_endpoints", Map.of());
+        context.capabilities().claimPath(root);
+        context.capabilities().announce("list_endpoints", Map.of());
     }
 
     @Override

@@ -1,6 +1,5 @@
 package org.needletail.proxy.formpost;
 
-import org.needletail.transport.mime.Parameterized;
 import java.io.EOFException;
 import java.io.IOException;
 import java.util.Optional;
@@ -14,6 +13,7 @@ import org.needletail.transport.Request;
 import org.needletail.transport.Response;
 import org.needletail.transport.mime.MalformedMimeException;
 import org.needletail.transport.mime.MimeReader;
+import org.needletail.transport.mime.Parameterized;
 import org.needletail.transport.stream.BodyTooLargeException;
 
 /** {@code formpost}: takes a POST of {@code multipart/form-data} as a form with files to store. */

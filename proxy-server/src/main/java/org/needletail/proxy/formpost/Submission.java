@@ -1,6 +1,5 @@
 package org.needletail.proxy.formpost;
 
-import org.needletail.transport.mime.Parameterized;
 import java.io.IOException;
 import java.util.List;
 import java.util.Objects;
@@ -18,6 +17,7 @@ import org.needletail.transport.HttpError;
 import org.needletail.transport.Request;
 import org.needletail.transport.Response;
 import org.needletail.transport.mime.MimeReader;
+import org.needletail.transport.mime.Parameterized;
 import org.needletail.transport.stream.Body;
 
 /** One posted form. Each file is checked against the fields that came before it, and streamed to its object. */

@@ -1,12 +1,12 @@
 package org.needletail.proxy.pipeline;
 
-import org.jspecify.annotations.Nullable;
-import org.needletail.transport.Request;
 import java.io.InterruptedIOException;
-import java.util.function.BooleanSupplier;
 import java.util.Collection;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.BooleanSupplier;
+import org.jspecify.annotations.Nullable;
+import org.needletail.transport.Request;
 
 /** A filter that learns who is asking, as those outside the pipeline need it. */
 public interface Authentication {
@@ -19,11 +19,11 @@ public interface Authentication {
     /** The accounts that it knows of. */
     Collection<String> accounts();
 
-Optional<SigningUser> signingUser(String accessKey);
+    Optional<SigningUser> signingUser(String accessKey);
 
-/** Runs the check of a signature. A failure is answered late, and holds back that client's next try of the same key. */
-boolean checkSignature(Request request, String accessKey, BooleanSupplier isRight) throws InterruptedIOException;
+    /** Runs the check of a signature. A failure is answered late, and holds back that client's next try of the same key. */
+    boolean checkSignature(Request request, String accessKey, BooleanSupplier isRight) throws InterruptedIOException;
 
-/** What this user may do; for null, anyone. */
-Authorizer rightsOf(@Nullable SigningUser user, Request request);
+    /** What this user may do; for null, anyone. */
+    Authorizer rightsOf(@Nullable SigningUser user, Request request);
 }

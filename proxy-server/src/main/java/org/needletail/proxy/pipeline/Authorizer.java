@@ -42,9 +42,11 @@ public interface Authorizer {
     }
 
     /** Whether it stands for a user whom the filter that learns who is asking has itself checked. */
-default boolean isAuthenticated() { return false; }
+    default boolean isAuthenticated() {
+        return false;
+    }
 
-/** Whether the proxy makes this request on its own behalf. */
+    /** Whether the proxy makes this request on its own behalf. */
     static boolean isTrusted(Request request) {
         return request.attribute(Authorizer.class).equals(Optional.of(TRUSTED));
     }

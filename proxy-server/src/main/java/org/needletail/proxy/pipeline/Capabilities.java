@@ -1,10 +1,10 @@
 package org.needletail.proxy.pipeline;
 
-import java.util.HashSet;
-import java.util.Set;
 import java.util.Collections;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.Map;
+import java.util.Set;
 
 /** The sections of {@code /info}. Each filter announces its own while the pipeline is built. */
 public final class Capabilities {
@@ -12,7 +12,7 @@ public final class Capabilities {
 
     private final Set<String> claimed = new HashSet<>();
 
-public void announce(String name, Map<String, ?> values) {
+    public void announce(String name, Map<String, ?> values) {
         sections.put(name, values);
     }
 
@@ -20,8 +20,12 @@ public void announce(String name, Map<String, ?> values) {
         return Collections.unmodifiableMap(sections);
     }
 
-/** Notes that paths which start with the same name are not an S3 bucket's, unless the request is signed. */
-public void claimPath(String path) { claimed.add(path.replaceFirst("^/", "").split("/", 2)[0]); }
+    /** Notes that paths which start with the same name are not an S3 bucket's, unless the request is signed. */
+    public void claimPath(String path) {
+        claimed.add(path.replaceFirst("^/", "").split("/", 2)[0]);
+    }
 
-public boolean isClaimed(String firstName) { return claimed.contains(firstName); }
+    public boolean isClaimed(String firstName) {
+        return claimed.contains(firstName);
+    }
 }

@@ -22,7 +22,8 @@ public record FilterContext(
         Environment environment,
         Layers layers,
         InfoCache infoCache,
-        Capabilities capabilities, Optional<Authentication> auth) {
+        Capabilities capabilities,
+        Optional<Authentication> auth) {
     public Constraints constraints() {
         return environment.cluster().conf().constraints();
     }

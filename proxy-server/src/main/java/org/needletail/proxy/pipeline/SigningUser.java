@@ -1,12 +1,17 @@
 package org.needletail.proxy.pipeline;
 
 import org.jspecify.annotations.Nullable;
+
 /**
  * A user as an API with signed requests needs one.
  *
  * @param account the storage account that is the user's own
  * @param secret null if only its hash is known
  */
-public record SigningUser(String id, String account, @Nullable String secret) {
-@Override public String toString() { return id; }
+public record SigningUser(
+        String id, String account, @Nullable String secret) {
+    @Override
+    public String toString() {
+        return id;
+    }
 }

@@ -1,10 +1,10 @@
 package org.needletail.proxy.pipeline;
 
-import org.needletail.node.server.Backend;
-import org.needletail.common.Metadata;
 import java.util.Optional;
 import org.needletail.common.ManifestSize;
+import org.needletail.common.Metadata;
 import org.needletail.diskfile.MetadataKeys;
+import org.needletail.node.server.Backend;
 import org.needletail.transport.Headers;
 import org.needletail.transport.Http;
 
@@ -18,12 +18,12 @@ public final class SloHeaders {
     public static final String LISTED = "slo_etag";
 
     /** The same for the ETag that a multipart object has in S3. */
-public static final String LISTED_FOR_S3 = "s3_etag";
+    public static final String LISTED_FOR_S3 = "s3_etag";
 
-/** On a PUT: its body is a manifest in the stored form, whose segments another filter has checked. */
-public static final String CHECKED = Backend.PREFIX + "Needletail-Manifest-Checked";
+    /** On a PUT: its body is a manifest in the stored form, whose segments another filter has checked. */
+    public static final String CHECKED = Backend.PREFIX + "Needletail-Manifest-Checked";
 
-private SloHeaders() {}
+    private SloHeaders() {}
 
     public static boolean isManifest(Headers object) {
         return object.isTrue(MetadataKeys.STATIC_LARGE_OBJECT);
@@ -45,7 +45,12 @@ private SloHeaders() {}
         Optional<String> whole = isManifest(object) ? Optional.ofNullable(object.get(ETAG)) : Optional.empty();
         Optional<String> noted = new ListedEtag(object.get(ListedEtag.HEADER, "")).take(LISTED);
         return new ListedEtag(rowEtag)
-                .note(LISTED, whole.or(() -> noted).orElse(null)).note(LISTED_FOR_S3, new ListedEtag(object.get(ListedEtag.HEADER, "")).take(LISTED_FOR_S3).orElse(null))
+                .note(LISTED, whole.or(() -> noted).orElse(null))
+                .note(
+                        LISTED_FOR_S3,
+                        new ListedEtag(object.get(ListedEtag.HEADER, ""))
+                                .take(LISTED_FOR_S3)
+                                .orElse(null))
                 .toString();
     }
 
@@ -56,6 +61,8 @@ private SloHeaders() {}
         }
     }
 
-/** What a write's {@code If-Match} is compared with. */
-public static String conditionalEtag(Headers request, Metadata object, String etag) { return Backend.conditionalEtag(request, object, object.get(ETAG, etag)); }
+    /** What a write's {@code If-Match} is compared with. */
+    public static String conditionalEtag(Headers request, Metadata object, String etag) {
+        return Backend.conditionalEtag(request, object, object.get(ETAG, etag));
+    }
 }

@@ -1,8 +1,8 @@
 package org.needletail.proxy.pipeline;
 
-import org.needletail.cluster.layer.ObjectData;
 import java.io.IOException;
 import java.util.Set;
+import org.needletail.cluster.layer.ObjectData;
 import org.needletail.node.server.Backend;
 import org.needletail.transport.Handler;
 import org.needletail.transport.Http;
@@ -24,11 +24,13 @@ public final class Subrequests {
     /** With the parent's rights, and without its query, body or other headers. */
     public static Request of(Request parent, String method, ApiPath path) {
         return new Request(
-                method,
-                path.path(),
-                Query.NONE,
-                parent.headers().select(INHERITED::contains),
-                Body.empty(), parent.attributes()).with(ObjectData.Trailer.class, null);
+                        method,
+                        path.path(),
+                        Query.NONE,
+                        parent.headers().select(INHERITED::contains),
+                        Body.empty(),
+                        parent.attributes())
+                .with(ObjectData.Trailer.class, null);
     }
 
     /** On the proxy's own behalf, reserved names included. Check the user's right to the whole operation first. */

@@ -1,14 +1,14 @@
 package org.needletail.proxy.quotas;
 
-import org.needletail.cluster.layer.ContainerInfo;
-import org.needletail.cluster.layer.UploadName;
-import org.needletail.cluster.layer.ContainerKey;
 import com.github.benmanes.caffeine.cache.Cache;
 import java.io.IOException;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Supplier;
+import org.needletail.cluster.layer.ContainerInfo;
+import org.needletail.cluster.layer.ContainerKey;
+import org.needletail.cluster.layer.UploadName;
 import org.needletail.proxy.pipeline.ApiPath;
 import org.needletail.proxy.pipeline.FilterContext;
 import org.needletail.proxy.versionedwrites.VersionedWrites;
@@ -39,27 +39,36 @@ public final class ContainerQuotas implements Handler {
             Quota.checkSetting(request, COUNT, "count");
         } else if (path != null && path.isObject() && request.is("PUT")) {
             ApiPath bucket = bucketOf(path);
-boolean isPart = !bucket.containerName().equals(path.container());
-return new MeteredUpload(request, path, charges(bucket, BYTES, () -> bytes(bucket)), isPart ? List.of() : charges(path, COUNT, () -> count(path))).send(context.next());
+            boolean isPart = !bucket.containerName().equals(path.container());
+            return new MeteredUpload(
+                            request,
+                            path,
+                            charges(bucket, BYTES, () -> bytes(bucket)),
+                            isPart ? List.of() : charges(path, COUNT, () -> count(path)))
+                    .send(context.next());
         }
         return context.next().handle(request);
     }
 
     /** The parts of an S3 upload count towards its bucket. */
-private static ApiPath bucketOf(ApiPath object) {
-return object.toContainer(UploadName.ofStored(object.objectName()).map(UploadName::bucket).orElse(object.containerName()));
-}
+    private static ApiPath bucketOf(ApiPath object) {
+        return object.toContainer(
+                UploadName.ofStored(object.objectName()).map(UploadName::bucket).orElse(object.containerName()));
+    }
 
-private static ContainerKey partsOf(ApiPath path) { return new ContainerKey(path.account(), path.container() + UploadName.CONTAINER_SUFFIX); }
+    private static ContainerKey partsOf(ApiPath path) {
+        return new ContainerKey(path.account(), path.container() + UploadName.CONTAINER_SUFFIX);
+    }
 
-private List<Charge> charges(ApiPath path, String kind, Supplier<Optional<Quota>> quota) {
+    private List<Charge> charges(ApiPath path, String kind, Supplier<Optional<Quota>> quota) {
         return quota.get().stream()
                 .map(cached -> new Charge(
                         tallies.get(
                                 kind + path.toContainer(path.containerName()).path(), _ -> new PendingUsage()),
                         cached,
                         () -> {
-                            VersionedWrites.forgetTotals(context.infoCache(), path); context.infoCache().forget(partsOf(path));
+                            VersionedWrites.forgetTotals(context.infoCache(), path);
+                            context.infoCache().forget(partsOf(path));
                             return quota.get();
                         }))
                 .toList();
@@ -68,14 +77,21 @@ private List<Charge> charges(ApiPath path, String kind, Supplier<Optional<Quota>
     private Optional<Quota> bytes(ApiPath path) {
         return Quota.in(context.infoCache().get(path.key()).metadata(), BYTES, "X-Container-Bytes-Used")
                 .map(own -> new Quota(
-                        own.limit(), own.total() + VersionedWrites.bytesInVersions(context.infoCache(), path) + bytesInParts(path)));
+                        own.limit(),
+                        own.total() + VersionedWrites.bytesInVersions(context.infoCache(), path) + bytesInParts(path)));
     }
 
     private Optional<Quota> count(ApiPath path) {
         return Quota.in(context.infoCache().get(path.key()).metadata(), COUNT, "X-Container-Object-Count");
     }
 
-private long bytesInParts(ApiPath path) {
-return context.capabilities().all().containsKey("s3api") ? context.infoCache().get(partsOf(path)).metadata().number(ContainerInfo.BYTES_USED).orElse(0) : 0;
-}
+    private long bytesInParts(ApiPath path) {
+        return context.capabilities().all().containsKey("s3api")
+                ? context.infoCache()
+                        .get(partsOf(path))
+                        .metadata()
+                        .number(ContainerInfo.BYTES_USED)
+                        .orElse(0)
+                : 0;
+    }
 }

@@ -1,13 +1,13 @@
 package org.needletail.proxy.segments;
 
-import org.needletail.proxy.pipeline.Authorizer;
-import java.util.function.Predicate;
 import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 import org.needletail.proxy.pipeline.ApiPath;
+import org.needletail.proxy.pipeline.Authorizer;
 import org.needletail.proxy.pipeline.Subrequests;
 import org.needletail.transport.Handler;
 import org.needletail.transport.Headers;
@@ -27,7 +27,8 @@ public final class SegmentFetcher {
     private final DownloadBudget allowance;
     private final Instant deadline;
     private Instant nextTurn;
-    private long counted; private Predicate<ApiPath> trusted = _ -> false;
+    private long counted;
+    private Predicate<ApiPath> trusted = _ -> false;
 
     public SegmentFetcher(Handler next, Request download, DownloadBudget allowance) {
         this.next = next;
@@ -38,9 +39,11 @@ public final class SegmentFetcher {
     }
 
     /** These are fetched on the proxy's own behalf. */
-public void trust(Predicate<ApiPath> segments) { trusted = segments; }
+    public void trust(Predicate<ApiPath> segments) {
+        trusted = segments;
+    }
 
-/** A range of a segment, if it still has this ETag and size. The core checks the bytes themselves. */
+    /** A range of a segment, if it still has this ETag and size. The core checks the bytes themselves. */
     public Body open(ApiPath segment, String etag, long size, ByteRange range) throws IOException {
         if (size < allowance.underSize() && ++counted > allowance.free()) {
             awaitTurn();
@@ -66,7 +69,8 @@ public void trust(Predicate<ApiPath> segments) { trusted = segments; }
         }
         Request request = Subrequests.of(download, "GET", segment).withQuery(AS_STORED);
         request.headers().set(Http.RANGE, range == null ? null : range.rangeHeader());
-        Response response = next.respond(trusted.test(segment) ? request.with(Authorizer.class, Authorizer.TRUSTED) : request);
+        Response response =
+                next.respond(trusted.test(segment) ? request.with(Authorizer.class, Authorizer.TRUSTED) : request);
         if (!response.isSuccess()) {
             response.close();
             throw BrokenSegmentException.unreadable(segment, response.status());

@@ -1,8 +1,5 @@
 package org.needletail.proxy.slo;
 
-import org.needletail.cluster.layer.UploadName;
-import java.util.Optional;
-import java.util.stream.Stream;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.security.DigestOutputStream;
@@ -10,8 +7,11 @@ import java.security.MessageDigest;
 import java.util.Base64;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.function.Function;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+import org.needletail.cluster.layer.UploadName;
 import org.needletail.common.Json;
 import org.needletail.common.Md5;
 import org.needletail.common.Text;
@@ -53,11 +53,16 @@ record Manifest(List<Segment> segments) {
     }
 
     /** The S3 upload that its first segment is a part of. */
-Optional<UploadName> upload(String account) {
-return segments.stream().limit(1).flatMap(first -> first instanceof Segment.Stored stored ? UploadName.ofSegment(account, stored.name()).stream() : Stream.empty()).findAny();
-}
+    Optional<UploadName> upload(String account) {
+        return segments.stream()
+                .limit(1)
+                .flatMap(first -> first instanceof Segment.Stored stored
+                        ? UploadName.ofSegment(account, stored.name()).stream()
+                        : Stream.empty())
+                .findAny();
+    }
 
-String etag() {
+    String etag() {
         MessageDigest md5 = Md5.start();
         segments.forEach(segment -> md5.update(Text.encode(segment.etagPart())));
         return Md5.finish(md5);

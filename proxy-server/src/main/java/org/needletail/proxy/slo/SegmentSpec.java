@@ -1,11 +1,11 @@
 package org.needletail.proxy.slo;
 
-import org.needletail.diskfile.MetadataKeys;
 import java.time.Instant;
 import java.util.List;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import org.needletail.common.Timestamp;
+import org.needletail.diskfile.MetadataKeys;
 import org.needletail.proxy.pipeline.ApiPath;
 import org.needletail.proxy.pipeline.SloHeaders;
 import org.needletail.transport.Headers;
@@ -28,8 +28,10 @@ record SegmentSpec(
         if (ranges.isEmpty()) {
             faults.accept("Unsatisfiable Range");
         }
-        if (found.has(MetadataKeys.S3_PART)) { faults.accept("A part of an S3 object, which goes with it; copy the bytes instead."); }
-if (foundSize == 0 && !mayBeEmpty) {
+        if (found.has(MetadataKeys.S3_PART)) {
+            faults.accept("A part of an S3 object, which goes with it; copy the bytes instead.");
+        }
+        if (foundSize == 0 && !mayBeEmpty) {
             faults.accept("Too small; each segment must be at least 1 byte.");
         }
         if (!found.has(Http.CONTENT_LENGTH) || (size != null && size != foundSize)) {

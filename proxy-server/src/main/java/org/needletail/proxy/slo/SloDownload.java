@@ -1,6 +1,5 @@
 package org.needletail.proxy.slo;
 
-import org.needletail.cluster.layer.UploadName;
 import java.io.IOException;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -9,6 +8,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import org.needletail.cluster.layer.UploadName;
 import org.needletail.proxy.pipeline.ApiPath;
 import org.needletail.proxy.pipeline.SloHeaders;
 import org.needletail.proxy.segments.BrokenSegmentException;
@@ -42,9 +42,11 @@ final class SloDownload implements AutoCloseable {
     }
 
     /** Whoever may read a multipart object may read its parts. */
-void trust(UploadName upload) { fetcher.trust(segment -> UploadName.ofStored(segment.objectName()).equals(Optional.of(upload))); }
+    void trust(UploadName upload) {
+        fetcher.trust(segment -> UploadName.ofStored(segment.objectName()).equals(Optional.of(upload)));
+    }
 
-/** Reads and closes a response whose body is a manifest. It takes the place of the last one at this depth. */
+    /** Reads and closes a response whose body is a manifest. It takes the place of the last one at this depth. */
     Manifest read(Response response, int depth) throws IOException {
         var spool = new Spool();
         Optional.ofNullable(inline.put(depth, spool)).ifPresent(Spool::close);

@@ -1,9 +1,9 @@
 package org.needletail.proxy.slo;
 
-import org.needletail.cluster.queue.PartsQueue;
-import java.util.List;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import java.io.IOException;
+import java.util.List;
+import org.needletail.cluster.queue.PartsQueue;
 import org.needletail.common.Text;
 import org.needletail.diskfile.MetadataKeys;
 import org.needletail.proxy.core.ContentTypes;
@@ -34,7 +34,10 @@ public final class StaticLargeObjects implements Handler {
         this.context = context;
         next = context.next();
         settings = SloSettings.from(context);
-        reader = new ManifestReader(next, settings, new PartsQueue(context.environment(), context.layers().containers()));
+        reader = new ManifestReader(
+                next,
+                settings,
+                new PartsQueue(context.environment(), context.layers().containers()));
         settings.announce(context.capabilities());
     }
 
@@ -65,7 +68,8 @@ public final class StaticLargeObjects implements Handler {
         if (request.is("DELETE") && action.equals("delete")) {
             return new ManifestDeletion(context, request, path, settings).respond();
         }
-        if (request.headers().has(MetadataKeys.STATIC_LARGE_OBJECT) && !request.headers().has(SloHeaders.CHECKED)) {
+        if (request.headers().has(MetadataKeys.STATIC_LARGE_OBJECT)
+                && !request.headers().has(SloHeaders.CHECKED)) {
             throw HttpError.html(
                     400,
                     "X-Static-Large-Object is a reserved header. To create a static large object add query param multipart-manifest=put.");
@@ -86,9 +90,11 @@ public final class StaticLargeObjects implements Handler {
     }
 
     private void showEtag(ObjectNode row) {
-var hash = new ListedEtag(row.path("hash").asText());
-for (String note : context.capabilities().all().containsKey("s3api") ? List.of(SloHeaders.LISTED, SloHeaders.LISTED_FOR_S3) : List.of(SloHeaders.LISTED)) {
-hash.take(note).ifPresent(etag -> row.put("hash", hash.toString()).put(note, Http.quoteEtag(etag)));
-}
-}
+        var hash = new ListedEtag(row.path("hash").asText());
+        for (String note : context.capabilities().all().containsKey("s3api")
+                ? List.of(SloHeaders.LISTED, SloHeaders.LISTED_FOR_S3)
+                : List.of(SloHeaders.LISTED)) {
+            hash.take(note).ifPresent(etag -> row.put("hash", hash.toString()).put(note, Http.quoteEtag(etag)));
+        }
+    }
 }

@@ -111,18 +111,23 @@ public record Link(
 
     /** Moves a link's notes from the hash of a container's row into fields of their own. */
     static void showIn(ObjectNode row, ApiPath container) {
-var hash = new ListedEtag(row.path("hash").asText());
-takeFrom(hash).ifPresent(link -> {
-if (link.pin != null) { row.put("symlink_etag", link.pin.etag).put("symlink_bytes", link.pin.bytes); }
-row.put("hash", hash.toString()).put("symlink_path", link.location(container));
-});
-}
+        var hash = new ListedEtag(row.path("hash").asText());
+        takeFrom(hash).ifPresent(link -> {
+            if (link.pin != null) {
+                row.put("symlink_etag", link.pin.etag).put("symlink_bytes", link.pin.bytes);
+            }
+            row.put("hash", hash.toString()).put("symlink_path", link.location(container));
+        });
+    }
 
-/** Removes a link's notes from a listed hash. */
-public static Optional<Link> takeFrom(ListedEtag hash) {
-return hash.take(NOTE).map(target -> {
-long bytes = Text.parseLong(hash.take(NOTE + "_bytes").orElse("")).orElse(0);
-return new Link(target, hash.take(NOTE + "_account").orElse(null), hash.take(NOTE + "_etag").map(etag -> new Pin(etag, bytes)).orElse(null));
-});
-}
+    /** Removes a link's notes from a listed hash. */
+    public static Optional<Link> takeFrom(ListedEtag hash) {
+        return hash.take(NOTE).map(target -> {
+            long bytes = Text.parseLong(hash.take(NOTE + "_bytes").orElse("")).orElse(0);
+            return new Link(
+                    target,
+                    hash.take(NOTE + "_account").orElse(null),
+                    hash.take(NOTE + "_etag").map(etag -> new Pin(etag, bytes)).orElse(null));
+        });
+    }
 }

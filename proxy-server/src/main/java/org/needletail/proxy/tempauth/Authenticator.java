@@ -1,6 +1,5 @@
 package org.needletail.proxy.tempauth;
 
-import java.util.function.BooleanSupplier;
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import java.io.InterruptedIOException;
@@ -12,6 +11,7 @@ import java.util.Optional;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
+import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 import org.needletail.common.Text;
 import org.needletail.transport.Conversation;
@@ -28,7 +28,8 @@ final class Authenticator {
 
     static final Pause SLEEP = (start, length) -> Thread.sleep(length.minusNanos(System.nanoTime() - start));
 
-    private static final int MAX_WAIT_SECONDS = 10; private static final Duration SIGNATURE_DELAY = Duration.ofSeconds(1);
+    private static final int MAX_WAIT_SECONDS = 10;
+    private static final Duration SIGNATURE_DELAY = Duration.ofSeconds(1);
 
     private final Map<String, User> users;
     private final List<String> balancers;
@@ -55,45 +56,59 @@ final class Authenticator {
 
     /** Empty if the name or the key is wrong. Answers 503 in its place while too many are. */
     Optional<User> authenticate(Request request, String id, String key) throws InterruptedIOException {
-return inTurn(request, id, beforeWaiting -> check(users.get(id), key, beforeWaiting));
-}
+        return inTurn(request, id, beforeWaiting -> check(users.get(id), key, beforeWaiting));
+    }
 
-/** A client sends many signed requests at once, so they take turns only while one of them has failed. */
-boolean checkSignature(Request request, String id, BooleanSupplier isRight) throws InterruptedIOException {
-if (attempts.getIfPresent(List.of(clientOf(request), id)) instanceof Semaphore turn && turn.availablePermits() == 0) {
-return inTurn(request, id, beforeWaiting -> isRight.getAsBoolean() || failLate(beforeWaiting));
-}
-return isRight.getAsBoolean() || inTurn(request, id, this::failLate);
-}
+    /** A client sends many signed requests at once, so they take turns only while one of them has failed. */
+    boolean checkSignature(Request request, String id, BooleanSupplier isRight) throws InterruptedIOException {
+        if (attempts.getIfPresent(List.of(clientOf(request), id)) instanceof Semaphore turn
+                && turn.availablePermits() == 0) {
+            return inTurn(request, id, beforeWaiting -> isRight.getAsBoolean() || failLate(beforeWaiting));
+        }
+        return isRight.getAsBoolean() || inTurn(request, id, this::failLate);
+    }
 
-private boolean failLate(Runnable beforeWaiting) throws InterruptedException {
-beforeWaiting.run();
-pause.until(System.nanoTime(), SIGNATURE_DELAY);
-return false;
-}
+    private boolean failLate(Runnable beforeWaiting) throws InterruptedException {
+        beforeWaiting.run();
+        pause.until(System.nanoTime(), SIGNATURE_DELAY);
+        return false;
+    }
 
-private interface Attempt<T> { T make(Runnable beforeWaiting) throws InterruptedException; }
+    private interface Attempt<T> {
+        T make(Runnable beforeWaiting) throws InterruptedException;
+    }
 
-private String clientOf(Request request) {
-String peer = request.attribute(Conversation.class).map(open -> open.client().getHostString()).orElse("");
-// The last entry is the balancer's own. A client can write those before it.
-List<String> forwarded = Text.splitCommas(request.headers().get("X-Forwarded-For", ""));
-return balancers.contains(peer) && !forwarded.isEmpty() ? forwarded.getLast() : peer;
-}
+    private String clientOf(Request request) {
+        String peer = request.attribute(Conversation.class)
+                .map(open -> open.client().getHostString())
+                .orElse("");
+        // The last entry is the balancer's own. A client can write those before it.
+        List<String> forwarded = Text.splitCommas(request.headers().get("X-Forwarded-For", ""));
+        return balancers.contains(peer) && !forwarded.isEmpty() ? forwarded.getLast() : peer;
+    }
 
-private <T> T inTurn(Request request, String id, Attempt<T> work) throws InterruptedIOException {
-Runnable beforeWaiting = () -> request.attribute(Conversation.class).ifPresent(Conversation::setAside);
-Semaphore attempt = attempts.get(List.of(clientOf(request), id), _ -> new Semaphore(1, true));
-try {
-if (!attempt.tryAcquire(0, TimeUnit.SECONDS)) {
-beforeWaiting.run();
-if (!attempt.tryAcquire(MAX_WAIT_SECONDS, TimeUnit.SECONDS)) { throw crowded(); }
-}
-try { return work.make(beforeWaiting); } finally { attempt.release(); }
-} catch (InterruptedException e) { Thread.currentThread().interrupt(); throw new InterruptedIOException(); }
-}
+    private <T> T inTurn(Request request, String id, Attempt<T> work) throws InterruptedIOException {
+        Runnable beforeWaiting = () -> request.attribute(Conversation.class).ifPresent(Conversation::setAside);
+        Semaphore attempt = attempts.get(List.of(clientOf(request), id), _ -> new Semaphore(1, true));
+        try {
+            if (!attempt.tryAcquire(0, TimeUnit.SECONDS)) {
+                beforeWaiting.run();
+                if (!attempt.tryAcquire(MAX_WAIT_SECONDS, TimeUnit.SECONDS)) {
+                    throw crowded();
+                }
+            }
+            try {
+                return work.make(beforeWaiting);
+            } finally {
+                attempt.release();
+            }
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+            throw new InterruptedIOException();
+        }
+    }
 
-private Optional<User> check(@Nullable User user, String key, Runnable beforeWaiting) throws InterruptedException {
+    private Optional<User> check(@Nullable User user, String key, Runnable beforeWaiting) throws InterruptedException {
         long start = System.nanoTime();
         if (user != null && keys.knows(user, key)) {
             return Optional.of(user);

@@ -16,7 +16,7 @@ public record HashedKey(int iterations, String salt, String hash) {
     private static final Pattern FORM = Pattern.compile(
             SCHEME + "([1-9]\\d{0,6}):((?:\\p{XDigit}{2})+):(\\p{XDigit}{64})", Pattern.CASE_INSENSITIVE);
     private static final Pattern MEANT = Pattern.compile("(?is)[\"']?pbkdf2.sha256.*");
-static final int ITERATIONS = 600_000;
+    static final int ITERATIONS = 600_000;
     private static final int HASH_BITS = 256;
 
     public static HashedKey of(String key) {

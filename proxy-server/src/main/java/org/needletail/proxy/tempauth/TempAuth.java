@@ -1,25 +1,26 @@
 package org.needletail.proxy.tempauth;
 
 import static java.util.Objects.requireNonNull;
-import org.needletail.proxy.pipeline.SigningUser;
-import org.needletail.common.Urls;
-import org.jspecify.annotations.Nullable;
-import java.io.InterruptedIOException;
-import java.util.function.BooleanSupplier;
+
 import java.io.IOException;
+import java.io.InterruptedIOException;
 import java.net.InetAddress;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.BooleanSupplier;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 import org.needletail.cluster.layer.InfoCache;
+import org.needletail.common.Urls;
 import org.needletail.common.conf.Section;
 import org.needletail.proxy.pipeline.ApiPath;
 import org.needletail.proxy.pipeline.Authentication;
 import org.needletail.proxy.pipeline.Authorizer;
 import org.needletail.proxy.pipeline.FilterContext;
+import org.needletail.proxy.pipeline.SigningUser;
 import org.needletail.transport.Handler;
 import org.needletail.transport.Headers;
 import org.needletail.transport.HttpError;
@@ -37,7 +38,9 @@ public final class TempAuth implements Handler, Authentication {
     private final Resellers resellers;
     private final String tokenPrefix;
     private final Tokens tokens;
-    private final Login login; private final Map<String, User> users; private final Authenticator authenticator;
+    private final Login login;
+    private final Map<String, User> users;
+    private final Authenticator authenticator;
     private final List<String> accounts;
 
     public TempAuth(FilterContext context) {
@@ -58,7 +61,10 @@ public final class TempAuth implements Handler, Authentication {
                 users,
                 context.environment().cluster().conf().hasher(),
                 context.environment().clock());
-        authenticator = new Authenticator(users, balancers(conf), context.environment().clock(), Authenticator.SLEEP); login = new Login(conf, authenticator, tokens); context.capabilities().claimPath(authPrefix);
+        authenticator =
+                new Authenticator(users, balancers(conf), context.environment().clock(), Authenticator.SLEEP);
+        login = new Login(conf, authenticator, tokens);
+        context.capabilities().claimPath(authPrefix);
         accounts = users.keySet().stream()
                 .map(id -> tokenPrefix + id.substring(0, id.indexOf(':')))
                 .distinct()
@@ -84,18 +90,36 @@ public final class TempAuth implements Handler, Authentication {
         return accounts;
     }
 
-    @Override public Optional<SigningUser> signingUser(String accessKey) {
-return Optional.ofNullable(users.get(accessKey)).map(user -> new SigningUser(user.id(), Urls.unquote(user.storageUrl().substring(user.storageUrl().lastIndexOf('/') + 1)), HashedKey.isMeant(user.key()) ? null : user.key()));
-}
+    @Override
+    public Optional<SigningUser> signingUser(String accessKey) {
+        return Optional.ofNullable(users.get(accessKey))
+                .map(user -> new SigningUser(
+                        user.id(),
+                        Urls.unquote(
+                                user.storageUrl().substring(user.storageUrl().lastIndexOf('/') + 1)),
+                        HashedKey.isMeant(user.key()) ? null : user.key()));
+    }
 
-@Override public boolean checkSignature(Request request, String accessKey, BooleanSupplier isRight) throws InterruptedIOException { return authenticator.checkSignature(request, accessKey, isRight); }
+    @Override
+    public boolean checkSignature(Request request, String accessKey, BooleanSupplier isRight)
+            throws InterruptedIOException {
+        return authenticator.checkSignature(request, accessKey, isRight);
+    }
 
-@Override public Authorizer rightsOf(@Nullable SigningUser user, Request request) {
-return new AccessRules(user == null ? Set.of() : requireNonNull(users.get(user.id())).groups(), request.headers().get("Referer", ""), resellers, infoCache);
-}
+    @Override
+    public Authorizer rightsOf(@Nullable SigningUser user, Request request) {
+        return new AccessRules(
+                user == null ? Set.of() : requireNonNull(users.get(user.id())).groups(),
+                request.headers().get("Referer", ""),
+                resellers,
+                infoCache);
+    }
 
-@Override public Response handle(Request request) throws IOException {
-        if (request.attribute(Authorizer.class).filter(given -> allowOverrides || given.isAuthenticated()).isPresent()) {
+    @Override
+    public Response handle(Request request) throws IOException {
+        if (request.attribute(Authorizer.class)
+                .filter(given -> allowOverrides || given.isAuthenticated())
+                .isPresent()) {
             // A filter in front has vouched for this request.
             return next.handle(request);
         }

@@ -1,8 +1,8 @@
 package org.needletail.proxy.versionedwrites;
 
+import java.io.IOException;
 import java.util.Optional;
 import java.util.function.Supplier;
-import java.io.IOException;
 import org.jspecify.annotations.Nullable;
 import org.needletail.common.Metadata;
 import org.needletail.common.TimestampSource;
@@ -51,10 +51,13 @@ final class ObjectVersioning implements Handler {
             VersionedWrites.refuseIfMatch(request, path);
         }
         if (hidden != null && request.headers().has(VersionHistory.S3_RULES)) {
-Optional<Response> answer = byS3Rules(request, path, id, hidden, enabled);
-if (answer.isPresent()) { return answer.get(); }
-}
-if (!id.isEmpty()) { return byId(request, path, id, hidden, enabled);
+            Optional<Response> answer = byS3Rules(request, path, id, hidden, enabled);
+            if (answer.isPresent()) {
+                return answer.get();
+            }
+        }
+        if (!id.isEmpty()) {
+            return byId(request, path, id, hidden, enabled);
         }
         if (hidden == null) {
             return next.handle(request);
@@ -70,17 +73,27 @@ if (!id.isEmpty()) { return byId(request, path, id, hidden, enabled);
     }
 
     /** Empty where they are Swift's. */
-private Optional<Response> byS3Rules(Request request, ApiPath path, String id, ApiPath hidden, boolean enabled) throws IOException {
-Supplier<VersionStack> stack = () -> new VersionStack(context, request, path, hidden, timestamps);
-if (id.equals(Version.NULL_ID)) { return Optional.of(request.isRead() ? stack.get().readNull() : stack.get().removeNull()); }
-if (!id.isEmpty() && request.is("DELETE")) {
-return Optional.of(stack.get().remove(Version.withId(path.objectName().object(), id).orElseThrow(() -> new HttpError(400))));
-}
-if (enabled || request.isRead()) { return Optional.empty(); }
-return Optional.of(stack.get().replaceNull(write -> write.is("PUT") ? unversioned(write, path, hidden) : writer(write, path, hidden).delete(timestamps, true)));
-}
+    private Optional<Response> byS3Rules(Request request, ApiPath path, String id, ApiPath hidden, boolean enabled)
+            throws IOException {
+        Supplier<VersionStack> stack = () -> new VersionStack(context, request, path, hidden, timestamps);
+        if (id.equals(Version.NULL_ID)) {
+            return Optional.of(
+                    request.isRead() ? stack.get().readNull() : stack.get().removeNull());
+        }
+        if (!id.isEmpty() && request.is("DELETE")) {
+            return Optional.of(stack.get()
+                    .remove(Version.withId(path.objectName().object(), id).orElseThrow(() -> new HttpError(400))));
+        }
+        if (enabled || request.isRead()) {
+            return Optional.empty();
+        }
+        return Optional.of(stack.get()
+                .replaceNull(write -> write.is("PUT")
+                        ? unversioned(write, path, hidden)
+                        : writer(write, path, hidden).delete(timestamps, true)));
+    }
 
-private Response unversioned(Request request, ApiPath path, ApiPath hidden) throws IOException {
+    private Response unversioned(Request request, ApiPath path, ApiPath hidden) throws IOException {
         return request.headers().has(Http.IF_MATCH)
                 ? writer(request, path, hidden).writeUnversioned()
                 : next.handle(request);

@@ -1,11 +1,11 @@
 package org.needletail.proxy.versionedwrites;
 
-import org.needletail.transport.Headers;
-import org.needletail.proxy.symlink.Link;
 import java.util.Optional;
 import org.needletail.common.Timestamp;
 import org.needletail.common.Urls;
 import org.needletail.proxy.pipeline.ApiPath;
+import org.needletail.proxy.symlink.Link;
+import org.needletail.transport.Headers;
 import org.needletail.transport.Request;
 
 /** One version of an object. It is stored as {@code NUL name NUL inverted-time}, so that the newest is listed first. */
@@ -47,11 +47,13 @@ record Version(String object, Timestamp time) {
     }
 
     /** The version that the object at {@code path} is a link to, by its stored headers. */
-static Optional<Version> linkedBy(Headers object, ApiPath path, ApiPath hidden) {
-return Link.storedIn(object).filter(_ -> object.isTrue(Link.TO_VERSION)).flatMap(link -> at(link.location(path), hidden));
-}
+    static Optional<Version> linkedBy(Headers object, ApiPath path, ApiPath hidden) {
+        return Link.storedIn(object)
+                .filter(_ -> object.isTrue(Link.TO_VERSION))
+                .flatMap(link -> at(link.location(path), hidden));
+    }
 
-/** What the stored names of all an object's versions start with. */
+    /** What the stored names of all an object's versions start with. */
     static String prefixOf(String object) {
         return RESERVED + object + RESERVED;
     }

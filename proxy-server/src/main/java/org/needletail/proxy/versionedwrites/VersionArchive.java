@@ -1,7 +1,5 @@
 package org.needletail.proxy.versionedwrites;
 
-import org.needletail.common.ObjectName;
-import org.needletail.cluster.layer.UploadName;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import java.io.IOException;
 import java.util.ArrayList;
@@ -10,7 +8,9 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
+import org.needletail.cluster.layer.UploadName;
 import org.needletail.cluster.wire.Reserver;
+import org.needletail.common.ObjectName;
 import org.needletail.common.Text;
 import org.needletail.common.Timestamp;
 import org.needletail.common.TimestampSource;
@@ -106,7 +106,8 @@ record VersionArchive(VersionCopier mover, ApiPath object, String container, boo
         try (Response current = mover.read("GET", object)) {
             if (exists(current)) {
                 checkReplaceable(current);
-                keepParts(current.headers()); ApiPath copy = pathAt(VersionCopier.timeOf(current));
+                keepParts(current.headers());
+                ApiPath copy = pathAt(VersionCopier.timeOf(current));
                 Response stored = store(mover.copyOf(current, copy), copy);
                 if (stored.status() != 403 || !isArchived(current, copy)) {
                     require(stored);
@@ -117,15 +118,18 @@ record VersionArchive(VersionCopier mover, ApiPath object, String container, boo
     }
 
     /** The part collector cannot know every container that was ever an archive. */
-private void keepParts(Headers current) throws IOException {
-Optional<UploadName> upload = UploadName.parse(current.get(MetadataKeys.S3_OWNS_PARTS, ""));
-if (upload.isPresent()) {
-ObjectName mark = upload.get().keepMark();
-require(Subrequests.call(mover.next(), mover.request("PUT", object.toObject(mark.container(), mark.object())).withBody(new byte[0])));
-}
-}
+    private void keepParts(Headers current) throws IOException {
+        Optional<UploadName> upload = UploadName.parse(current.get(MetadataKeys.S3_OWNS_PARTS, ""));
+        if (upload.isPresent()) {
+            ObjectName mark = upload.get().keepMark();
+            require(Subrequests.call(
+                    mover.next(),
+                    mover.request("PUT", object.toObject(mark.container(), mark.object()))
+                            .withBody(new byte[0])));
+        }
+    }
 
-private Response replace(Request write, Response seen) throws IOException {
+    private Response replace(Request write, Response seen) throws IOException {
         if (!isGuarded) {
             return Subrequests.call(mover.next(), write);
         }

@@ -1,10 +1,10 @@
 package org.needletail.proxy.versionedwrites;
 
-import org.needletail.proxy.pipeline.SloHeaders;
 import static java.util.Objects.requireNonNullElse;
 
 import org.needletail.diskfile.MetadataKeys;
 import org.needletail.node.server.Backend;
+import org.needletail.proxy.pipeline.SloHeaders;
 import org.needletail.transport.Headers;
 import org.needletail.transport.Http;
 import org.needletail.transport.HttpError;
@@ -29,13 +29,20 @@ final class VersionConditions {
         return request.headers().has(Http.IF_NONE_MATCH) || request.headers().has(MetadataKeys.IF_DELETE_AT);
     }
 
-    static void requireMatch(Request request, String etags, Headers object) { if (!ConditionalHeaders.matches(etags, SloHeaders.conditionalEtag(request.headers(), object, Http.unquoteEtag(object.get(Http.ETAG, ""))))) { throw new HttpError(412);
+    static void requireMatch(Request request, String etags, Headers object) {
+        if (!ConditionalHeaders.matches(
+                etags,
+                SloHeaders.conditionalEtag(request.headers(), object, Http.unquoteEtag(object.get(Http.ETAG, ""))))) {
+            throw new HttpError(412);
         }
     }
 
     /** The write is then made only while the object is as this read found it. It needs strong consistency. */
     static void requireUnchanged(Request write, Response read) {
-        write.headers().set(Backend.BASE, read.headers().get(read.status() == 404 ? Backend.CHANGED_AT : Backend.DATA_TIMESTAMP));
+        write.headers()
+                .set(
+                        Backend.BASE,
+                        read.headers().get(read.status() == 404 ? Backend.CHANGED_AT : Backend.DATA_TIMESTAMP));
     }
 
     /** The client's condition may hold for the object that has come meanwhile too. */

@@ -51,8 +51,6 @@ record VersionCopier(Handler next, Request parent, boolean reservedNames) {
         }
     }
 
-    
-
     Request copyOf(Response source, ApiPath path) {
         Request put = request("PUT", path).withBody(source.body());
         Headers headers = put.headers()

@@ -62,7 +62,12 @@ record VersionListing(VersionCopier mover, ApiPath container, ApiPath hidden, in
                 if (row.has("subdir")) {
                     subdirs.add(ListingMerge.nameOf(row).split(Version.RESERVED, -1)[1]);
                 }
-                Version.ofStoredName(row.path(NAME).asText()).ifPresent(version -> { row.put("hash", new ListedEtag(row.path("hash").asText()).note(VersionHistory.NULL_NOTE, null).toString());
+                Version.ofStoredName(row.path(NAME).asText()).ifPresent(version -> {
+                    row.put(
+                            "hash",
+                            new ListedEtag(row.path("hash").asText())
+                                    .note(VersionHistory.NULL_NOTE, null)
+                                    .toString());
                     boolean isMarker = row.path("content_type").asText().equals(VersionCopier.DELETE_MARKER);
                     boolean latest = current.containsKey(version) || (isMarker && withLatest.add(version.object()));
                     rows.add(row.put(IS_LATEST, latest)

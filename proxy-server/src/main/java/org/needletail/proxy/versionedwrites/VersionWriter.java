@@ -97,7 +97,9 @@ final class VersionWriter {
         String etags = VersionConditions.takeIfMatch(request);
         if (!etags.isEmpty()) {
             Optional<Version> version = object.status() == 404 ? Optional.empty() : linkedVersion(require(object));
-            VersionConditions.requireMatch(request, etags,
+            VersionConditions.requireMatch(
+                    request,
+                    etags,
                     require(
                                     version.isEmpty()
                                             ? object
@@ -155,10 +157,12 @@ final class VersionWriter {
     }
 
     /** Records the deletion as a version, and removes the link. With {@code asNull} the marker takes the place of an object without a version. */
-Response delete(TimestampSource timestamps, boolean asNull) throws IOException {
-Version marker = nextVersion(lookBeforeReplacing(!asNull), timestamps);
-Request put = mover.deleteMarker(marker.pathIn(hidden));
-if (asNull) { VersionHistory.markAsNull(put.headers(), Md5.OF_NOTHING); }
+    Response delete(TimestampSource timestamps, boolean asNull) throws IOException {
+        Version marker = nextVersion(lookBeforeReplacing(!asNull), timestamps);
+        Request put = mover.deleteMarker(marker.pathIn(hidden));
+        if (asNull) {
+            VersionHistory.markAsNull(put.headers(), Md5.OF_NOTHING);
+        }
         put.headers().set(Backend.TIMESTAMP, marker.time().internal()).set(Backend.KEEP_TIMESTAMP, "true");
         require(Subrequests.call(next, put));
         request.headers().set(Backend.TIMESTAMP, marker.time().internal());
@@ -207,8 +211,8 @@ if (asNull) { VersionHistory.markAsNull(put.headers(), Md5.OF_NOTHING); }
     }
 
     /** With {@code keep}, an object from a time without versioning becomes a version. Gives the time of the last change. */
-private Timestamp lookBeforeReplacing(boolean keep) throws IOException {
-try (Response current = mover.read(keep ? "GET" : "HEAD", path)) {
+    private Timestamp lookBeforeReplacing(boolean keep) throws IOException {
+        try (Response current = mover.read(keep ? "GET" : "HEAD", path)) {
             checkIfMatch(current);
             if (current.status() == 404) {
                 return current.headers().timestamp(Backend.CHANGED_AT).orElse(Timestamp.ZERO);
@@ -221,12 +225,14 @@ try (Response current = mover.read(keep ? "GET" : "HEAD", path)) {
             }
             mover.checkUnprotected(current);
             if (keep && !current.headers().isTrue(Link.TO_VERSION)) {
-Request copy = mover.copyOf(current, versionAt(VersionCopier.timeOf(current)).pathIn(hidden));
-if (request.headers().has(VersionHistory.S3_RULES) || current.headers().has(MetadataKeys.S3_ACL)) {
-VersionHistory.markAsNull(copy.headers(), current.headers().get(Http.ETAG, ""));
-}
-requireStored(Subrequests.call(next, copy));
-}
+                Request copy = mover.copyOf(
+                        current, versionAt(VersionCopier.timeOf(current)).pathIn(hidden));
+                if (request.headers().has(VersionHistory.S3_RULES)
+                        || current.headers().has(MetadataKeys.S3_ACL)) {
+                    VersionHistory.markAsNull(copy.headers(), current.headers().get(Http.ETAG, ""));
+                }
+                requireStored(Subrequests.call(next, copy));
+            }
             return VersionCopier.timeOf(current);
         }
     }
@@ -253,7 +259,9 @@ requireStored(Subrequests.call(next, copy));
         Request put = request.withBody(new byte[0]);
         String etag = described.get(Http.ETAG, "");
         put.headers()
-                .removeIf(name -> SloHeaders.isStored(name) || name.equals(MetadataKeys.S3_OWNS_PARTS) || name.equals(MetadataKeys.DYNAMIC_LARGE_OBJECT))
+                .removeIf(name -> SloHeaders.isStored(name)
+                        || name.equals(MetadataKeys.S3_OWNS_PARTS)
+                        || name.equals(MetadataKeys.DYNAMIC_LARGE_OBJECT))
                 .set(Http.ETAG, null)
                 .set("X-Detect-Content-Type", null)
                 // The link lasts as its version does.
@@ -291,7 +299,8 @@ requireStored(Subrequests.call(next, copy));
     }
 
     private Optional<Version> linkedVersion(Response object) {
-        return Version.linkedBy(object.headers(), path, hidden); }
+        return Version.linkedBy(object.headers(), path, hidden);
+    }
 
     private Version versionAt(Timestamp time) {
         return new Version(path.objectName().object(), time);

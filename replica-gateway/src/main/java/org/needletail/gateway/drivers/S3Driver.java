@@ -1,7 +1,5 @@
 package org.needletail.gateway.drivers;
 
-import org.needletail.common.SignatureV4;
-import java.util.SortedMap;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.io.IOException;
@@ -9,13 +7,15 @@ import java.net.URI;
 import java.time.InstantSource;
 import java.util.Base64;
 import java.util.Map;
+import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 import org.needletail.common.Md5;
+import org.needletail.common.Sha256;
+import org.needletail.common.SignatureV4;
 import org.needletail.common.Urls;
 import org.needletail.gateway.chunk.ChunkName;
-import org.needletail.common.Sha256;
 import org.needletail.gateway.web.WebCall;
 
 /**
@@ -23,7 +23,7 @@ import org.needletail.gateway.web.WebCall;
  * the region and the credentials come from its settings alone.
  */
 final class S3Driver implements Driver {
-    
+
     private static final Pattern ERROR_CODE = Pattern.compile("<Code>(\\w{1,64})</Code>");
 
     private final InstantSource clock;
@@ -87,8 +87,11 @@ final class S3Driver implements Driver {
         }
         headers.put("x-amz-content-sha256", Sha256.hex(body.length == 0 ? new byte[0] : body[0]));
         String time = SignatureV4.TIME.format(clock.instant());
-headers.put("x-amz-date", time);
-headers.put("authorization", new SignatureV4(secretKey, time.substring(0, 8), region).authorization(accessKey, method, bucket.getRawPath() + "/" + name, Map.of(), headers));
+        headers.put("x-amz-date", time);
+        headers.put(
+                "authorization",
+                new SignatureV4(secretKey, time.substring(0, 8), region)
+                        .authorization(accessKey, method, bucket.getRawPath() + "/" + name, Map.of(), headers));
         headers.remove("host");
         if (body.length > 0) {
             headers.put("content-type", "application/octet-stream");
@@ -101,6 +104,4 @@ headers.put("authorization", new SignatureV4(secretKey, time.substring(0, 8), re
         int usual = bucket.getScheme().equals("https") ? 443 : 80;
         return bucket.getHost() + (bucket.getPort() < 0 || bucket.getPort() == usual ? "" : ":" + bucket.getPort());
     }
-
-    
 }

@@ -8,8 +8,8 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
-import org.needletail.common.Text;
 import org.needletail.common.Sha256;
+import org.needletail.common.Text;
 import org.needletail.node.disk.DurableFiles;
 import org.needletail.node.disk.Folders;
 

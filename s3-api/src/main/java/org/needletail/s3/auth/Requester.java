@@ -1,8 +1,9 @@
 package org.needletail.s3.auth;
 
-import org.needletail.proxy.pipeline.SigningUser;
 import org.jspecify.annotations.Nullable;
 import org.needletail.proxy.pipeline.Authorizer;
+import org.needletail.proxy.pipeline.SigningUser;
+
 /**
  * Who has sent a request.
  *
@@ -10,6 +11,11 @@ import org.needletail.proxy.pipeline.Authorizer;
  * @param rights what Swift's rules allow
  * @param chunks null unless it is signed with version 4
  */
-public record Requester(@Nullable SigningUser user, Authorizer rights, @Nullable ChunkSignatures chunks) {
-public @Nullable String id() { return user == null ? null : user.id(); }
+public record Requester(
+        @Nullable SigningUser user,
+        Authorizer rights,
+        @Nullable ChunkSignatures chunks) {
+    public @Nullable String id() {
+        return user == null ? null : user.id();
+    }
 }

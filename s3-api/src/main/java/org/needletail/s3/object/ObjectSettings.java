@@ -1,68 +1,99 @@
 package org.needletail.s3.object;
 
-import org.needletail.transport.Response;
-import org.needletail.transport.Http;
-import org.needletail.cluster.layer.WriteOption;
-import org.needletail.s3.store.S3Store;
-import org.needletail.s3.acl.Acl;
-import org.needletail.proxy.symlink.Link;
-import org.needletail.lifepoints.Retention;
-import org.needletail.s3.wire.S3Request;
-import org.needletail.s3.wire.S3Error;
-import org.needletail.common.Metadata;
-import org.needletail.s3.acl.Permission;
-import org.needletail.s3.wire.S3Code;
-import org.needletail.cluster.layer.Precondition;
 import java.io.IOException;
-import org.needletail.cluster.layer.StoreException;
-import org.needletail.s3.store.S3Call;
-import org.needletail.s3.acl.Ownership;
 import org.needletail.cluster.layer.MetadataLimits;
-import org.needletail.s3.store.Bucket;
-import org.needletail.diskfile.MetadataKeys;
-import org.needletail.s3.store.Tags;
+import org.needletail.cluster.layer.Precondition;
+import org.needletail.cluster.layer.StoreException;
+import org.needletail.cluster.layer.WriteOption;
 import org.needletail.cluster.layer.WriteOptions;
+import org.needletail.common.Metadata;
+import org.needletail.diskfile.MetadataKeys;
+import org.needletail.lifepoints.Retention;
+import org.needletail.proxy.symlink.Link;
+import org.needletail.s3.acl.Acl;
+import org.needletail.s3.acl.Ownership;
+import org.needletail.s3.acl.Permission;
+import org.needletail.s3.store.Bucket;
+import org.needletail.s3.store.S3Call;
+import org.needletail.s3.store.S3Store;
+import org.needletail.s3.store.Tags;
+import org.needletail.s3.wire.S3Code;
+import org.needletail.s3.wire.S3Error;
+import org.needletail.s3.wire.S3Request;
+import org.needletail.transport.Http;
+import org.needletail.transport.Response;
+
 /** An object's ACL and tags, which change without a new version. */
 public final class ObjectSettings {
-private ObjectSettings() {}
+    private ObjectSettings() {}
 
-public static Response getAcl(S3Call call) throws IOException {
-S3Object object = S3Object.head(call, Permission.READ_ACP);
-return object.acl().toResponse().header(S3Request.VERSION_ID, object.versionId());
-}
+    public static Response getAcl(S3Call call) throws IOException {
+        S3Object object = S3Object.head(call, Permission.READ_ACP);
+        return object.acl().toResponse().header(S3Request.VERSION_ID, object.versionId());
+    }
 
-public static Response putAcl(S3Call call) throws IOException {
-S3Object object = S3Object.head(call, Permission.WRITE_ACP);
-Bucket bucket = object.access().bucket();
-if (bucket.ownership() == Ownership.BucketOwnerEnforced) { throw Ownership.aclsAreOff(); }
-Acl acl = call.store().aclReader(object.acl().owner(), bucket.owner()).fromRequest(call.request().headers(), call.document());
-call.store().makeReachable(bucket, acl);
-return change(object, S3Metadata.GRANTS, acl.toStored(), 200);
-}
+    public static Response putAcl(S3Call call) throws IOException {
+        S3Object object = S3Object.head(call, Permission.WRITE_ACP);
+        Bucket bucket = object.access().bucket();
+        if (bucket.ownership() == Ownership.BucketOwnerEnforced) {
+            throw Ownership.aclsAreOff();
+        }
+        Acl acl = call.store()
+                .aclReader(object.acl().owner(), bucket.owner())
+                .fromRequest(call.request().headers(), call.document());
+        call.store().makeReachable(bucket, acl);
+        return change(object, S3Metadata.GRANTS, acl.toStored(), 200);
+    }
 
-public static Response getTags(S3Call call) throws IOException {
-S3Object object = S3Object.head(call, Permission.READ);
-return Tags.parse(object.stored().get(S3Metadata.TAGS)).toResponse().header(S3Request.VERSION_ID, object.versionId());
-}
+    public static Response getTags(S3Call call) throws IOException {
+        S3Object object = S3Object.head(call, Permission.READ);
+        return Tags.parse(object.stored().get(S3Metadata.TAGS))
+                .toResponse()
+                .header(S3Request.VERSION_ID, object.versionId());
+    }
 
-public static Response putTags(S3Call call) throws IOException {
-S3Object object = S3Object.head(call, Permission.WRITE);
-return change(object, S3Metadata.TAGS, Tags.fromXml(call.document(), Tags.MAX_ON_OBJECT).toStored(), 200);
-}
+    public static Response putTags(S3Call call) throws IOException {
+        S3Object object = S3Object.head(call, Permission.WRITE);
+        return change(
+                object,
+                S3Metadata.TAGS,
+                Tags.fromXml(call.document(), Tags.MAX_ON_OBJECT).toStored(),
+                200);
+    }
 
-public static Response deleteTags(S3Call call) throws IOException { return change(S3Object.head(call, Permission.WRITE), S3Metadata.TAGS, Tags.parse(null).toStored(), 204); }
+    public static Response deleteTags(S3Call call) throws IOException {
+        return change(
+                S3Object.head(call, Permission.WRITE),
+                S3Metadata.TAGS,
+                Tags.parse(null).toStored(),
+                204);
+    }
 
-/** Of the version whose ACL allowed it, and of no other. The nodes carry the type and the lifepoints on by themselves. */
-private static Response change(S3Object object, String name, String value, int status) throws IOException {
-S3Store store = object.access().store();
-if (object.stored().has(Link.FOLLOWED_TO) && object.version().isEmpty()) { throw S3Error.notImplemented("Changing the ACL or the tags of a symlink"); }
-var changed = new Metadata().set(name, value);
-MetadataLimits.check(changed, "Object", store.context().constraints());
-var keeping = new Precondition.Keeps(kept -> !kept.equals(Http.CONTENT_TYPE) && !kept.equals(Retention.HEADER) && !kept.startsWith(MetadataKeys.SYSTEM_PREFIX), object::isStoredAs);
-try {
-var _ = store.objects().update(store.keyOf(object.name()), changed, WriteOptions.at(store.timestamps().next(), WriteOption.ORDERED).onlyIf(keeping));
-} catch (StoreException.NotFound deleted) { throw S3Error.noSuchKey(object.key());
-} catch (StoreException.PreconditionFailed replaced) { throw S3Code.OperationAborted.error("The object was replaced meanwhile; try again."); }
-return S3Request.empty(status).header(S3Request.VERSION_ID, object.versionId());
-}
+    /** Of the version whose ACL allowed it, and of no other. The nodes carry the type and the lifepoints on by themselves. */
+    private static Response change(S3Object object, String name, String value, int status) throws IOException {
+        S3Store store = object.access().store();
+        if (object.stored().has(Link.FOLLOWED_TO) && object.version().isEmpty()) {
+            throw S3Error.notImplemented("Changing the ACL or the tags of a symlink");
+        }
+        var changed = new Metadata().set(name, value);
+        MetadataLimits.check(changed, "Object", store.context().constraints());
+        var keeping = new Precondition.Keeps(
+                kept -> !kept.equals(Http.CONTENT_TYPE)
+                        && !kept.equals(Retention.HEADER)
+                        && !kept.startsWith(MetadataKeys.SYSTEM_PREFIX),
+                object::isStoredAs);
+        try {
+            var _ = store.objects()
+                    .update(
+                            store.keyOf(object.name()),
+                            changed,
+                            WriteOptions.at(store.timestamps().next(), WriteOption.ORDERED)
+                                    .onlyIf(keeping));
+        } catch (StoreException.NotFound deleted) {
+            throw S3Error.noSuchKey(object.key());
+        } catch (StoreException.PreconditionFailed replaced) {
+            throw S3Code.OperationAborted.error("The object was replaced meanwhile; try again.");
+        }
+        return S3Request.empty(status).header(S3Request.VERSION_ID, object.versionId());
+    }
 }

@@ -1,7 +1,5 @@
 package org.needletail.it.faults.sim;
 
-import org.needletail.it.faults.S3Writer;
-import java.util.Optional;
 import static org.needletail.it.faults.Blueprint.CONTAINERS;
 import static org.needletail.it.faults.Blueprint.DEVICES;
 import static org.needletail.it.faults.Blueprint.NODES;
@@ -11,12 +9,14 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
+import java.util.Optional;
 import java.util.Random;
 import java.util.SplittableRandom;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.needletail.it.faults.Blueprint;
 import org.needletail.it.faults.Operation;
+import org.needletail.it.faults.S3Writer;
 import org.needletail.it.faults.disk.DiskState;
 
 /**
@@ -121,9 +121,14 @@ final class Plan {
     }
 
     /** That of the S3 clients, if this seed has any. */
-Optional<String> bucket() { return allNames.stream().filter(S3Writer::writesTo).map(name -> name.split("/", 2)[0]).findAny(); }
+    Optional<String> bucket() {
+        return allNames.stream()
+                .filter(S3Writer::writesTo)
+                .map(name -> name.split("/", 2)[0])
+                .findAny();
+    }
 
-private void work() {
+    private void work() {
         List<Step.Call> calls = new ArrayList<>();
         for (int count = random.nextInt(strong ? 10 : 6); count > 0; count--) {
             calls.add(new Step.Call(
@@ -137,7 +142,10 @@ private void work() {
                 some(random.nextInt(8) == 0 ? OTHER_DAEMONS : repair, calls.isEmpty() ? 3 : random.nextInt(3))) {
             some(NODES, 1 + random.nextInt(NODES.size())).forEach(node -> passes.add(new Step.Pass(node, daemon)));
         }
-        if (bucket().isPresent()) { PROXIES.forEach(proxy -> passes.add(new Step.Pass(proxy, "part-collector"))); } steps.add(new Step.Work(calls, passes, strong && random.nextInt(4) == 0 ? List.of(++operations) : List.of()));
+        if (bucket().isPresent()) {
+            PROXIES.forEach(proxy -> passes.add(new Step.Pass(proxy, "part-collector")));
+        }
+        steps.add(new Step.Work(calls, passes, strong && random.nextInt(4) == 0 ? List.of(++operations) : List.of()));
     }
 
     private void rest() {

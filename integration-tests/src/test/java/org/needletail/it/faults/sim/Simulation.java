@@ -1,7 +1,5 @@
 package org.needletail.it.faults.sim;
 
-import org.needletail.cluster.queue.PartsQueue;
-import org.needletail.it.faults.check.PartsCheck;
 import static org.needletail.it.faults.Blueprint.NODES;
 import static org.needletail.it.faults.Blueprint.PROXIES;
 
@@ -18,11 +16,13 @@ import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import java.util.stream.Stream;
+import org.needletail.cluster.queue.PartsQueue;
 import org.needletail.it.faults.Blueprint;
 import org.needletail.it.faults.Caller;
 import org.needletail.it.faults.ContainerRaces;
 import org.needletail.it.faults.Inspector;
 import org.needletail.it.faults.check.History;
+import org.needletail.it.faults.check.PartsCheck;
 import org.needletail.it.faults.check.Violation;
 import org.needletail.it.faults.disk.DiskState;
 import org.needletail.it.faults.disk.Luck;
@@ -100,22 +100,38 @@ final class Simulation implements AutoCloseable {
             List<Violation> violations = new ArrayList<>(take(step));
             violations.addAll(history.judge());
             if (!violations.isEmpty()) {
-                return violations; } } return plan.bucket().isPresent() && plan.steps.getLast() instanceof Step.Heal ? checkParts(plan.bucket().get()) : List.of(); }
+                return violations;
+            }
+        }
+        return plan.bucket().isPresent() && plan.steps.getLast() instanceof Step.Heal
+                ? checkParts(plan.bucket().get())
+                : List.of();
+    }
 
-/** The collector takes no part that an object needs, and in the end all the others. */
-private List<Violation> checkParts(String bucket) throws IOException, InterruptedException {
- var check = new PartsCheck(callers.get(PROXIES.getFirst()).s3(), bucket, blueprint.devices());
- check.abortUploads(); collectParts();
- List<Violation> violations = heal();
- if (!violations.isEmpty()) { return violations; }
- check.deleteVersions(); collectParts();
- return check.orphans(); }
+    /** The collector takes no part that an object needs, and in the end all the others. */
+    private List<Violation> checkParts(String bucket) throws IOException, InterruptedException {
+        var check = new PartsCheck(callers.get(PROXIES.getFirst()).s3(), bucket, blueprint.devices());
+        check.abortUploads();
+        collectParts();
+        List<Violation> violations = heal();
+        if (!violations.isEmpty()) {
+            return violations;
+        }
+        check.deleteVersions();
+        collectParts();
+        return check.orphans();
+    }
 
-/** On the proxy whose clock is ahead, since it need not wait for the other's rows to age. */
-private void collectParts() throws InterruptedException {
- for (int pass = 0; pass < 3; pass++) { machines.get(plan.proxySkew.isNegative() ? PROXIES.getFirst() : PROXIES.getLast()).runOnce("part-collector"); clock.skip(PartsQueue.GRACE.plusSeconds(1)); } }
+    /** On the proxy whose clock is ahead, since it need not wait for the other's rows to age. */
+    private void collectParts() throws InterruptedException {
+        for (int pass = 0; pass < 3; pass++) {
+            machines.get(plan.proxySkew.isNegative() ? PROXIES.getFirst() : PROXIES.getLast())
+                    .runOnce("part-collector");
+            clock.skip(PartsQueue.GRACE.plusSeconds(1));
+        }
+    }
 
-private List<Violation> take(Step step) throws IOException, InterruptedException {
+    private List<Violation> take(Step step) throws IOException, InterruptedException {
         switch (step) {
             case Step.Work work -> work(work);
             case Step.Crash crash -> machines.get(crash.witness()).storage.after(crash.after(), () -> crash(crash));
