@@ -61,8 +61,8 @@ final class Authenticator {
 
     /** A client sends many signed requests at once, so they take turns only while one of them has failed. */
     boolean checkSignature(Request request, String id, BooleanSupplier isRight) throws InterruptedIOException {
-        if (attempts.getIfPresent(List.of(clientOf(request), id)) instanceof Semaphore turn
-                && turn.availablePermits() == 0) {
+        Semaphore turn = attempts.getIfPresent(List.of(clientOf(request), id));
+        if (turn != null && turn.availablePermits() == 0) {
             return inTurn(request, id, beforeWaiting -> isRight.getAsBoolean() || failLate(beforeWaiting));
         }
         return isRight.getAsBoolean() || inTurn(request, id, this::failLate);

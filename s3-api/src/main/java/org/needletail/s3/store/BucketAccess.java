@@ -103,7 +103,7 @@ public record BucketAccess(S3Store store, S3Request request, Requester requester
 
     /** By an object's own ACL, if it has one. */
     public boolean isGranted(Optional<Acl> object, Permission permission) {
-        return object.isEmpty() || bucket.ownership() == Ownership.BucketOwnerEnforced
+        return (object.isEmpty() || bucket.ownership() == Ownership.BucketOwnerEnforced)
                 ? isMaker()
                 : grants(object.get(), permission);
     }
