@@ -25,7 +25,7 @@ import org.needletail.node.StorageService;
 import org.needletail.node.daemon.Daemon;
 import org.needletail.node.daemon.Scheduler;
 import org.needletail.node.reclaim.Unquarantine;
-import org.needletail.s3.multipart.PartCollector;
+import org.needletail.s3.S3Api;
 import org.needletail.transport.Capacity;
 import org.needletail.transport.Endpoint;
 import org.needletail.transport.EventLoops;
@@ -156,12 +156,11 @@ public final class ServerProcess implements AutoCloseable {
         LOG.info("{} listens on {}{}", name, address, server.tls().isPresent() ? ", with TLS" : "");
     }
 
-    /** Starts each daemon that has a section in its conf, and the one that S3 needs. */
+    /** Starts each daemon that has a section in its conf, and those that S3 needs. */
     public void startDaemons() {
         for (ConfiguredService member : members) {
             member.daemons().stream()
-                    .filter(daemon ->
-                            member.conf().has(daemon.name()) || daemon.name().equals(PartCollector.NAME))
+                    .filter(daemon -> member.conf().has(daemon.name()) || S3Api.DAEMONS.contains(daemon.name()))
                     .forEach(scheduler::start);
             member.server().ifPresent(server -> server.service().daemonsStarted());
             member.heartbeat().ifPresent(heartbeat -> scheduler.start(heartbeat, Duration.ZERO));

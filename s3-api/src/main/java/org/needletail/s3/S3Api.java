@@ -2,6 +2,7 @@ package org.needletail.s3;
 
 import java.io.IOException;
 import java.util.List;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import org.needletail.common.conf.ConfigException;
 import org.needletail.node.Service;
@@ -33,6 +34,9 @@ import org.needletail.transport.Response;
 
 /** {@code s3api}: serves the requests that are S3's, and passes on the rest. */
 public final class S3Api implements Service {
+    /** They need no section in the conf. */
+    public static final Set<String> DAEMONS = Set.of(PartCollector.NAME, BucketRegistrar.NAME);
+
     private final FilterContext context;
     private final S3Settings settings;
     private final S3Store store;

@@ -9,6 +9,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import org.needletail.common.Text;
+import org.needletail.s3.bucket.BucketCreation;
 import org.needletail.s3.bucket.BucketOperations;
 import org.needletail.s3.bucket.BucketSettings;
 import org.needletail.s3.form.FormUpload;
@@ -41,6 +42,8 @@ final class S3Operations {
     private static final Set<String> ON_WRITES =
             Set.of("x-id", "AWSAccessKeyId", "Expires", "Signature", "content-type", "content-md5");
 
+    private static final Set<String> CONDITIONAL =
+            Set.of("PutObject", "CopyObject", "DeleteObject", "CompleteMultipartUpload");
     private static final String UNKNOWN = "Unknown";
 
     private enum Target {
@@ -71,7 +74,7 @@ final class S3Operations {
 
     S3Operations(FormUpload forms) {
         add("ListBuckets", "GET", Target.SERVICE, "", BucketOperations::list);
-        add("CreateBucket", "PUT", Target.BUCKET, "", BucketOperations::create);
+        add("CreateBucket", "PUT", Target.BUCKET, "", BucketCreation::create);
         add("HeadBucket", "HEAD", Target.BUCKET, "", BucketOperations::head);
         add("DeleteBucket", "DELETE", Target.BUCKET, "", BucketOperations::delete);
         add("GetBucketLocation", "GET", Target.BUCKET, "location", BucketOperations::location);
@@ -150,6 +153,15 @@ final class S3Operations {
         Operation operation = request.http().is("COPY")
                 ? null
                 : routes.get(new Route(copies ? "COPY" : request.method(), target, subresource));
+        if (operation != null
+                && !request.http().isRead()
+                && !CONDITIONAL.contains(operation.name())
+                && !request.headers()
+                        .select(name -> name.startsWith("If-"))
+                        .asMap()
+                        .isEmpty()) {
+            return refusal(S3Error.notImplemented("A condition on " + operation.name()));
+        }
         return operation != null
                 ? operation
                 : refusal(S3Code.MethodNotAllowed.error("The specified method is not allowed against this resource.")

@@ -2,6 +2,7 @@ package org.needletail.cluster.quorum;
 
 import java.io.IOException;
 import java.util.Optional;
+import java.util.stream.Stream;
 import org.needletail.cluster.Cluster;
 import org.needletail.cluster.Consistency;
 import org.needletail.cluster.layer.ForwardingObjectLayer;
@@ -48,8 +49,12 @@ public final class WriteOrdering extends ForwardingObjectLayer {
 
     @Override
     public Metadata update(ObjectKey key, Metadata metadata, WriteOptions options) throws IOException {
-        ReadOption[] seeing =
-                options.has(WriteOption.OPEN_EXPIRED) ? new ReadOption[] {ReadOption.OPEN_EXPIRED} : new ReadOption[0];
+        // Without a quorum to rely on, one stale replica could bring back what an update carries on.
+        ReadOption[] seeing = Stream.of(ReadOption.OPEN_EXPIRED, ReadOption.NEWEST)
+                .filter(option -> option == ReadOption.NEWEST
+                        ? cluster.consistency(key.policy()) != Consistency.STRONG
+                        : options.has(WriteOption.OPEN_EXPIRED))
+                .toArray(ReadOption[]::new);
         Precondition.Keeps keeps = options.precondition() instanceof Precondition.Keeps asked
                 ? asked
                 : new Precondition.Keeps(_ -> false, _ -> true);

@@ -10,9 +10,15 @@ import java.time.Duration;
 import java.util.List;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
+import org.needletail.common.Md5;
+import org.needletail.common.Metadata;
+import org.needletail.common.Timestamp;
 import org.needletail.it.fixture.Races;
 import org.needletail.it.fixture.SignedClient;
 import org.needletail.it.fixture.TestCluster;
+import org.needletail.proxy.pipeline.ApiPath;
+import org.needletail.proxy.pipeline.ListedEtag;
+import org.needletail.proxy.versionedwrites.VersionHistory;
 import org.needletail.testkit.Client;
 import org.needletail.testkit.Reply;
 
@@ -184,5 +190,92 @@ class BucketsTest {
         assertThat(error(s3.complete(upload, s3.putParts(upload, List.of(bytes("other"))))))
                 .isEqualTo("403 AccessDenied");
         assertThat(s3.get(object).text()).isEqualTo("kept");
+    }
+
+    @Test
+    void ofUsersWhoRaceToCreateABucketOnlyOneIsToldThatItIsTheirs() {
+        for (int round = 0; round < 10; round++) {
+            String name = bucket + round;
+            List<Integer> statuses = Races.atOnce(
+                    2,
+                    i -> (i == 0
+                                    ? s3.put(name, new byte[0])
+                                    : s3.as("test:s3", "testing-s3").put(name, new byte[0], "x-amz-acl", "public-read"))
+                            .status());
+            assertThat(statuses).containsExactlyInAnyOrder(200, 409);
+            nobody.get("/" + name).expect(statuses.getFirst() == 200 ? 403 : 200);
+        }
+        assertThat(Races.atOnce(4, _ -> s3.put(bucket + "-same", new byte[0]).status()))
+                .containsOnly(200);
+    }
+
+    @Test
+    void whoeverLosesTheAccountsGrantLosesTheBucketsThatTheyMade() {
+        SignedClient member = s3.as("test:tester3", "testing3");
+        swift.post("", "X-Account-Access-Control", "{\"read-write\":[\"test:tester3\"]}")
+                .expect(204);
+        String own = member.newBucket();
+        member.put(own + "/o", bytes("x")).expect(200);
+        swift.post("", "X-Account-Access-Control", "{}").expect(204);
+        for (String target : List.of(own, own + "/o", own + "?acl", own + "/o?acl")) {
+            member.get(target).expect(403);
+        }
+    }
+
+    @Test
+    void aGuestOfSwiftsListsNeitherOwnsNorSharesWhatTheyWrite() {
+        SignedClient guest = s3.as("test:tester3", "testing3");
+        swift.put(bucket + "-drop", new byte[0], "X-Container-Write", "test:tester3")
+                .expect(201);
+        guest.put(bucket + "-drop/o", bytes("x"), "x-amz-acl", "public-read").expect(403);
+        guest.put(bucket + "-drop/o", bytes("x")).expect(200);
+        guest.get(bucket + "-drop/o").expect(403);
+        guest.put(bucket + "-drop/o?acl", new byte[0], "x-amz-acl", "public-read")
+                .expect(403);
+    }
+
+    @Test
+    void aConditionThatAnOperationLacksIsRefused() {
+        s3.call("POST", object + "?uploads", new byte[0], "If-None-Match", "*").expect(501);
+        s3.call("POST", bucket + "?delete", new byte[0], "If-Match", "x").expect(501);
+        s3.call("POST", bucket, new byte[0], "If-None-Match", "*").expect(501);
+    }
+
+    @Test
+    void aRefusedWriteLeavesNoVersionAndTheCopyThatACrashLeavesIsNotShown() throws IOException {
+        s3.put(object, bytes("old"), "x-amz-acl", "public-read").expect(200);
+        s3.setVersioning(bucket, "Enabled");
+        s3.put(object, bytes("new"), "Content-MD5", "1B2M2Y8AsgTpgAmY7PhCfg==").expect(400);
+        assertThat(swift.get(bucket + "?versions&format=json").json()).hasSize(1);
+        Timestamp written =
+                Timestamp.tryParse(swift.head(object).header("X-Timestamp")).orElseThrow();
+        String copy = new VersionHistory(
+                        null, ApiPath.parse("/v1/AUTH_test/" + bucket).orElseThrow(), 1)
+                .pathOf("o", written)
+                .path()
+                .substring("/v1/AUTH_test/".length());
+        CLUSTER.putBelowTheProxy(
+                "ec42",
+                copy,
+                bytes("old"),
+                new Metadata()
+                        .set(VersionHistory.WAS_NULL, "true")
+                        .set(ListedEtag.HEADER, Md5.hex(bytes("old")) + "; s3_null=1"));
+        assertThat(swift.get(bucket + "?versions&format=json").json()).hasSize(2);
+        assertThat(texts(s3.get(bucket + "?versions"), "VersionId")).containsExactly("null");
+        s3.get(object + "?versionId=" + written.normal()).expect(404);
+        s3.delete(object + "?versionId=null").expect(204);
+        s3.get(object).expect(404);
+        s3.delete(bucket).expect(204);
+    }
+
+    @Test
+    void removingAVersionThatNeverWasBringsNothingBack() {
+        s3.setVersioning(bucket, "Enabled");
+        s3.put(object, bytes("first")).expect(200);
+        swift.delete(object + "?version-id=" + s3.put(object, bytes("second")).header("X-Amz-Version-Id"))
+                .expect(204);
+        s3.delete(object + "?versionId=9999999999.00000").expect(204);
+        s3.get(object).expect(404);
     }
 }

@@ -237,4 +237,13 @@ class MultipartTest {
                     .expect(401);
         }
     }
+
+    @Test
+    void deletingABucketLeavesTheSegmentsThatSwiftHasMade() {
+        String segment = bucket + "+segments/k/" + "a".repeat(48) + "/1";
+        swift.put(bucket + "+segments", new byte[0]).expect(201);
+        swift.put(segment, bytes("shared")).expect(201);
+        s3.delete(bucket).expect(204);
+        assertThat(partsLeft()).isEqualTo(1);
+    }
 }

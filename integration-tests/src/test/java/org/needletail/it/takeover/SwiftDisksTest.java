@@ -99,7 +99,11 @@ class SwiftDisksTest {
         client.post(path, "Content-Type", "second/type").expect(202);
         client.post(path, "X-Object-Meta-Later", "yes").expect(202);
 
-        assertThat(storedMetadata(spot)).hasSizeGreaterThan(1).isEqualTo(swifts);
+        List<Map<String, String>> ours = storedMetadata(spot);
+        // With strong consistency a POST also names the version that it is for, which Swift passes over.
+        assertThat(ours.getLast().remove("X-Object-Transient-Sysmeta-Needletail-Posted-To"))
+                .isNotEmpty();
+        assertThat(ours).hasSizeGreaterThan(1).isEqualTo(swifts);
     }
 
     @Test

@@ -2,6 +2,7 @@ package org.needletail.proxy.quotas;
 
 import com.github.benmanes.caffeine.cache.Cache;
 import java.io.IOException;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -39,12 +40,11 @@ public final class ContainerQuotas implements Handler {
             Quota.checkSetting(request, COUNT, "count");
         } else if (path != null && path.isObject() && request.is("PUT")) {
             ApiPath bucket = bucketOf(path);
-            boolean isPart = !bucket.containerName().equals(path.container());
-            return new MeteredUpload(
-                            request,
-                            path,
-                            charges(bucket, BYTES, () -> bytes(bucket)),
-                            isPart ? List.of() : charges(path, COUNT, () -> count(path)))
+            List<Charge> bytes = new ArrayList<>(charges(path, BYTES, () -> bytes(path)));
+            if (!bucket.containerName().equals(path.container())) {
+                bytes.addAll(charges(bucket, BYTES, () -> bytes(bucket)));
+            }
+            return new MeteredUpload(request, path, bytes, charges(path, COUNT, () -> count(path)))
                     .send(context.next());
         }
         return context.next().handle(request);

@@ -80,9 +80,10 @@ final class ObjectVersioning implements Handler {
             return Optional.of(
                     request.isRead() ? stack.get().readNull() : stack.get().removeNull());
         }
-        if (!id.isEmpty() && request.is("DELETE")) {
-            return Optional.of(stack.get()
-                    .remove(Version.withId(path.objectName().object(), id).orElseThrow(() -> new HttpError(400))));
+        if (!id.isEmpty() && (request.isRead() || request.is("DELETE"))) {
+            Version version = Version.withId(path.objectName().object(), id).orElseThrow(() -> new HttpError(400));
+            return Optional.of(
+                    request.isRead() ? stack.get().read(version) : stack.get().remove(version));
         }
         if (enabled || request.isRead()) {
             return Optional.empty();

@@ -3,10 +3,12 @@ package org.needletail.proxy.versionedwrites;
 import java.util.Optional;
 import org.needletail.common.Timestamp;
 import org.needletail.common.Urls;
+import org.needletail.node.server.Backend;
 import org.needletail.proxy.pipeline.ApiPath;
 import org.needletail.proxy.symlink.Link;
 import org.needletail.transport.Headers;
 import org.needletail.transport.Request;
+import org.needletail.transport.Response;
 
 /** One version of an object. It is stored as {@code NUL name NUL inverted-time}, so that the newest is listed first. */
 record Version(String object, Timestamp time) {
@@ -77,5 +79,22 @@ record Version(String object, Timestamp time) {
 
     private static Timestamp invert(Timestamp time) {
         return new Timestamp(LAST_TICK - time.ticks(), 0);
+    }
+
+    /** Whether this answer is of an object that is no link to a version. */
+    static boolean isUnversioned(Response stored) {
+        return stored.isSuccess() && !stored.headers().isTrue(Link.TO_VERSION);
+    }
+
+    /** Where S3 keeps such an object once it is replaced. A write that fails may leave the copy beside it, and S3 does not show that. */
+    static Version copyOf(ApiPath object, Response stored) {
+        return new Version(
+                object.objectName().object(),
+                new Timestamp(
+                        stored.headers()
+                                .timestamp(Backend.DATA_TIMESTAMP)
+                                .orElseThrow()
+                                .ticks(),
+                        0));
     }
 }

@@ -11,7 +11,6 @@ import org.needletail.proxy.pipeline.ApiPath;
 import org.needletail.proxy.pipeline.Authorizer;
 import org.needletail.proxy.pipeline.FilterContext;
 import org.needletail.proxy.pipeline.Subrequests;
-import org.needletail.proxy.symlink.Link;
 import org.needletail.transport.Handler;
 import org.needletail.transport.Http;
 import org.needletail.transport.HttpError;
@@ -49,7 +48,7 @@ final class VersionStack {
     /** The answer has the id under which the version is stored. */
     Response readNull() throws IOException {
         var reader = new VersionReader(context.next(), request, path);
-        if (isUnversioned(current())) {
+        if (Version.isUnversioned(current())) {
             return reader.unversioned();
         }
         Optional<Version> stored = newestNull();
@@ -58,9 +57,29 @@ final class VersionStack {
                 : reader.stored(stored.get().pathIn(hidden), stored.get().id());
     }
 
+    Response read(Version version) throws IOException {
+        Response stored = new VersionReader(context.next(), request, path).stored(version.pathIn(hidden), version.id());
+        try {
+            if (stored.headers().has(VersionHistory.WAS_NULL) && isCopyOf(current(), version)) {
+                stored.close();
+                return Response.of(404);
+            }
+            return stored;
+        } catch (RuntimeException e) {
+            stored.close();
+            throw e;
+        }
+    }
+
+    private boolean isCopyOf(Response current, Version version) {
+        return Version.isUnversioned(current) && version.equals(Version.copyOf(path, current));
+    }
+
     /** A PUT or DELETE while versioning is suspended. It takes the place of the version {@code null}. */
     Response replaceNull(Handler write) throws IOException {
-        Optional<Version> old = newestNull();
+        Response current = current();
+        Optional<Version> old =
+                newestNull().filter(stored -> !Version.isUnversioned(current) || isCopyOf(current, stored));
         Response response = write.handle(request);
         if (old.isPresent() && (response.isSuccess() || response.headers().has(Version.ID_HEADER))) {
             // If it stays, as for its protection, it is listed under its timestamp.
@@ -73,12 +92,17 @@ final class VersionStack {
         Subrequests.authorize(request, "DELETE", new Version(object, Timestamp.ZERO).pathIn(hidden));
         for (int round = 0; round < MAX_ROUNDS; round++) {
             Response current = current();
-            if (!isUnversioned(current)) {
+            if (!Version.isUnversioned(current)) {
                 Optional<Version> stored = newestNull();
                 return stored.isEmpty() ? Response.of(204) : remove(stored.get());
             }
             mover.checkUnprotected(current);
-            Optional<VersionHistory.StoredVersion> below = history.first(object, _ -> true);
+            ApiPath copy = Version.copyOf(path, current).pathIn(hidden);
+            if (head(copy).isSuccess()) {
+                var _ = known(mover.call("DELETE", copy));
+            }
+            Optional<VersionHistory.StoredVersion> below =
+                    history.first(object, other -> !isCopyOf(current, other.version()));
             if (uncover(below, current)) {
                 if (below.isPresent() && !exists(below.get().version())) {
                     stepBackFrom(below.get().version());
@@ -100,7 +124,9 @@ final class VersionStack {
             var _ = known(mover.call("DELETE", stored));
         }
         // Whoever has removed a later version meanwhile may have linked this one.
-        stepBackFrom(version);
+        if (target.isSuccess() || current().isSuccess()) {
+            stepBackFrom(version);
+        }
         return Response.of(204)
                 .header(
                         Backend.CONTENT_TYPE,
@@ -162,10 +188,6 @@ final class VersionStack {
 
     private Optional<Version> newestNull() throws IOException {
         return history.first(object, VersionHistory.StoredVersion::wasNull).map(VersionHistory.StoredVersion::version);
-    }
-
-    private static boolean isUnversioned(Response current) {
-        return current.isSuccess() && !current.headers().isTrue(Link.TO_VERSION);
     }
 
     private boolean exists(Version version) {

@@ -59,7 +59,8 @@ final class VersionWriter {
                 request,
                 path,
                 context.infoCache().get(path.key()).require());
-        Version version = nextVersion(lookBeforeReplacing(true), timestamps);
+        Response seen = lookBeforeReplacing();
+        Version version = nextVersion(seen, timestamps);
         Request put = redirectedTo(version).with(SettingsCheck.class, settings);
         put.headers().set(Backend.TIMESTAMP, version.time().internal()).set(Backend.KEEP_TIMESTAMP, "true");
         boolean describesItself =
@@ -69,6 +70,12 @@ final class VersionWriter {
                 describesItself ? put.headers().set(Http.ETAG, stored.headers().get(Http.ETAG)) : head(version);
         String type = described.get(Http.CONTENT_TYPE, "").split(";", 2)[0];
         described.set(Http.CONTENT_TYPE, type.isEmpty() ? "application/octet-stream" : type);
+        try {
+            keepIfUnversioned(seen);
+        } catch (HttpError refused) {
+            takeBack(version);
+            throw refused;
+        }
         Response linked = link(version, described, version.time());
         if (linked.status() / 100 == 4) {
             // The PUT is refused, say for If-None-Match, so it leaves no version.
@@ -111,7 +118,10 @@ final class VersionWriter {
     }
 
     /** Later than the object's last change, whatever this proxy's clock says, so that versions are listed in their order. */
-    private Version nextVersion(Timestamp lastChange, TimestampSource timestamps) {
+    private Version nextVersion(Response seen, TimestampSource timestamps) {
+        Timestamp lastChange = seen.isSuccess()
+                ? VersionCopier.timeOf(seen)
+                : seen.headers().timestamp(Backend.CHANGED_AT).orElse(Timestamp.ZERO);
         Timestamp now = timestamps.next();
         return versionAt(now.ticks() > lastChange.ticks() ? now : lastChange.overtake(ID_SPREAD));
     }
@@ -125,7 +135,7 @@ final class VersionWriter {
                     400, "That version is a delete marker, which cannot be restored. DELETE the object instead.");
         }
         if (enabled) {
-            var _ = lookBeforeReplacing(true);
+            keepIfUnversioned(lookBeforeReplacing());
         }
         return link(version, described, timestamps.next());
     }
@@ -158,7 +168,11 @@ final class VersionWriter {
 
     /** Records the deletion as a version, and removes the link. With {@code asNull} the marker takes the place of an object without a version. */
     Response delete(TimestampSource timestamps, boolean asNull) throws IOException {
-        Version marker = nextVersion(lookBeforeReplacing(!asNull), timestamps);
+        Response seen = lookBeforeReplacing();
+        if (!asNull) {
+            keepIfUnversioned(seen);
+        }
+        Version marker = nextVersion(seen, timestamps);
         Request put = mover.deleteMarker(marker.pathIn(hidden));
         if (asNull) {
             VersionHistory.markAsNull(put.headers(), Md5.OF_NOTHING);
@@ -210,13 +224,11 @@ final class VersionWriter {
         throw new HttpError(409);
     }
 
-    /** With {@code keep}, an object from a time without versioning becomes a version. Gives the time of the last change. */
-    private Timestamp lookBeforeReplacing(boolean keep) throws IOException {
-        try (Response current = mover.read(keep ? "GET" : "HEAD", path)) {
-            checkIfMatch(current);
-            if (current.status() == 404) {
-                return current.headers().timestamp(Backend.CHANGED_AT).orElse(Timestamp.ZERO);
-            }
+    /** Refuses a write that may not replace what is there. */
+    private Response lookBeforeReplacing() throws IOException {
+        Response current = mover.read("HEAD", path).withoutBody();
+        checkIfMatch(current);
+        if (current.status() != 404) {
             require(current);
             // The link's PUT would refuse too, but a version that is protected could not be taken back then.
             if (request.is("PUT")
@@ -224,16 +236,28 @@ final class VersionWriter {
                 throw new HttpError(412);
             }
             mover.checkUnprotected(current);
-            if (keep && !current.headers().isTrue(Link.TO_VERSION)) {
-                Request copy = mover.copyOf(
-                        current, versionAt(VersionCopier.timeOf(current)).pathIn(hidden));
-                if (request.headers().has(VersionHistory.S3_RULES)
-                        || current.headers().has(MetadataKeys.S3_ACL)) {
-                    VersionHistory.markAsNull(copy.headers(), current.headers().get(Http.ETAG, ""));
-                }
-                requireStored(Subrequests.call(next, copy));
+        }
+        return current;
+    }
+
+    /** An object from a time without versioning becomes a version before anything replaces it. */
+    private void keepIfUnversioned(Response seen) throws IOException {
+        if (!Version.isUnversioned(seen)) {
+            return;
+        }
+        try (Response current = mover.read("GET", path)) {
+            if (current.status() == 404 || !Version.isUnversioned(require(current))) {
+                return;
             }
-            return VersionCopier.timeOf(current);
+            boolean isOfS3 = request.headers().has(VersionHistory.S3_RULES)
+                    || current.headers().has(MetadataKeys.S3_ACL);
+            Request copy = mover.copyOf(
+                    current,
+                    (isOfS3 ? Version.copyOf(path, current) : versionAt(VersionCopier.timeOf(current))).pathIn(hidden));
+            if (isOfS3) {
+                VersionHistory.markAsNull(copy.headers(), current.headers().get(Http.ETAG, ""));
+            }
+            requireStored(Subrequests.call(next, copy));
         }
     }
 

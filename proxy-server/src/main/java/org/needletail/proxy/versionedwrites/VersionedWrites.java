@@ -133,4 +133,9 @@ public final class VersionedWrites {
                     "Where versions are kept, If-Match needs the versioning API and strong consistency, and takes no version-id. Nothing was changed.");
         }
     }
+
+    /** Whether a container with these settings copies what is replaced to an archive, as the older modes do. */
+    public static boolean archives(Metadata settings) {
+        return ArchiveModes.locationIn(settings, true).isPresent();
+    }
 }

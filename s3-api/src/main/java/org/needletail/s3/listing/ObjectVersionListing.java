@@ -61,7 +61,7 @@ public final class ObjectVersionListing {
             }
         } else {
             ListingEntry own = access.store()
-                    .list(access.bucket().path().key(), ListQuery.ALL.withPrefix(keyMarker), 1)
+                    .list(access.bucket().path().key(), ListQuery.ALL.withPrefix(keyMarker), 1, ReadOption.DATA_TIMES)
                     .next();
             addStored(keyMarker, own != null && own.name().equals(keyMarker) ? own : null, time.isEmpty());
         }
@@ -157,6 +157,14 @@ public final class ObjectVersionListing {
         for (VersionHistory.StoredVersion version = stored.peek();
                 version != null && version.object().equals(key) && lines.size() <= scope.limit();
                 version = stored.peek()) {
+            // A write that failed has left this copy of the object.
+            if (own != null
+                    && linked.isEmpty()
+                    && version.wasNull()
+                    && version.time().ticks() == own.lastModified().ticks()) {
+                stored.next();
+                continue;
+            }
             boolean isNull = version.wasNull() && !hasNull;
             boolean isLatest = own == null ? isTop && version.isMarker() : linked.equals(Optional.of(version.time()));
             lines.add(new Line(

@@ -183,7 +183,13 @@ public final class MultipartUploads {
                             new ObjectName(parts.account(), requireNonNull(parts.container()), row.name()))
                     .orElse(null);
             if (upload != null && !upload.equals(last)) {
-                discard(store, upload);
+                // The marker comes first. The parts of an upload that Swift has completed may serve other manifests.
+                if (upload.marker().object().equals(row.name())
+                        || store.parts()
+                                .addedAt(PartsQueue.Shelf.UPLOADS, upload)
+                                .isPresent()) {
+                    discard(store, upload);
+                }
                 last = upload;
             }
         }

@@ -15,6 +15,7 @@ import org.needletail.node.tasks.TaskGroup;
 import org.needletail.proxy.pipeline.Subrequests;
 import org.needletail.proxy.symlink.Link;
 import org.needletail.proxy.versionedwrites.VersionHistory;
+import org.needletail.proxy.versionedwrites.VersionedWrites;
 import org.needletail.s3.payload.S3Payload;
 import org.needletail.s3.store.Bucket;
 import org.needletail.s3.store.BucketAccess;
@@ -131,8 +132,10 @@ public final class ObjectDeletes {
         Request delete = access.onObject(
                 "DELETE", target.key, id, id != null || !access.swiftAllows("DELETE", bucket.object(target.key)));
         ObjectWrites.addConditions(target.conditions, delete);
-        Optional<UploadName> adopted =
-                id == null && bucket.keepsVersions() ? Optional.empty() : adoptParts(access, target.key, id);
+        Optional<UploadName> adopted = (id == null && bucket.keepsVersions())
+                        || VersionedWrites.archives(bucket.info().metadata())
+                ? Optional.empty()
+                : adoptParts(access, target.key, id);
         Response response = Subrequests.call(access.store().context().next(), delete);
         if (!response.isSuccess() && response.status() != 404) {
             throw ObjectWrites.refusal(access, target.key, target.conditions, response);

@@ -100,6 +100,16 @@ public final class S3Metadata {
         if (ownership == Ownership.BucketOwnerEnforced && AclReader.isIn(sent) && !handsOver) {
             throw Ownership.aclsAreOff();
         }
+        if (!access.mayOwnObjects()) {
+            BucketAccess.require(!AclReader.isIn(sent) || handsOver || "private".equals(sent.get(AclReader.CANNED)));
+            return new Headers()
+                    .set(
+                            MetadataKeys.S3_ACL,
+                            Acl.privateTo(bucket.storedAcl()
+                                            .map(Acl::owner)
+                                            .orElse(bucket.path().account()))
+                                    .toStored());
+        }
         String writer = access.requester().id();
         String owner = writer == null
                         || ownership == Ownership.BucketOwnerEnforced

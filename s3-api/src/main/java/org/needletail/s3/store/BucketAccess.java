@@ -91,9 +91,23 @@ public record BucketAccess(S3Store store, S3Request request, Requester requester
     }
 
     private boolean isMaker() {
+        return isNamedAsOwner() && !hasLapsed();
+    }
+
+    private boolean isNamedAsOwner() {
         return bucket.storedAcl()
                 .filter(acl -> acl.owner().equals(requester.id()))
                 .isPresent();
+    }
+
+    /** Whoever has made a bucket loses all in it with the right to make buckets in that account. */
+    private boolean hasLapsed() {
+        return isNamedAsOwner() && !store.settings().allUsersMakeBuckets() && !swiftAllows("PUT", bucket.path());
+    }
+
+    /** Swift's lists let a guest write, but neither own what is written nor share it. */
+    public boolean mayOwnObjects() {
+        return isOwner() || isGranted(Permission.WRITE);
     }
 
     /** By the bucket's ACL. */
@@ -109,7 +123,8 @@ public record BucketAccess(S3Store store, S3Request request, Requester requester
     }
 
     private boolean grants(Acl acl, Permission permission) {
-        return bucket.ownership() != Ownership.BucketOwnerEnforced && acl.allows(requester.id(), permission);
+        return bucket.ownership() != Ownership.BucketOwnerEnforced
+                && acl.allows(hasLapsed() ? null : requester.id(), permission);
     }
 
     public boolean mayList() {

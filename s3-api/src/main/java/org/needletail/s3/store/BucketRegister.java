@@ -27,6 +27,7 @@ import org.needletail.common.Urls;
 import org.needletail.diskfile.MetadataKeys;
 import org.needletail.proxy.pipeline.FilterContext;
 import org.needletail.s3.wire.S3Code;
+import org.needletail.s3.wire.S3Error;
 import org.needletail.transport.Http;
 
 /**
@@ -35,6 +36,7 @@ import org.needletail.transport.Http;
  */
 public final class BucketRegister {
     private static final String ACCOUNT = MetadataKeys.USER_PREFIX + "Account";
+    private static final String WISH = MetadataKeys.USER_PREFIX + "Wish";
     private static final int MAX_ROUNDS = 8;
 
     private final Cluster cluster;
@@ -47,8 +49,8 @@ public final class BucketRegister {
             .maximumSize(10_000)
             .build();
 
-    /** One name's entry as it was read. */
-    public record Registration(String account, Timestamp version) {}
+    /** One name's entry as it was read. {@code wish} stands for the settings that it was created with, and may be empty. */
+    public record Registration(String account, String wish, Timestamp version) {}
 
     BucketRegister(FilterContext context) {
         cluster = context.environment().cluster();
@@ -72,28 +74,43 @@ public final class BucketRegister {
     }
 
     /** For a container that exists. False if another account has the name. It always writes, so that a {@link #release} under way fails. */
-    public boolean claim(String account, String bucket) throws IOException {
-        for (int round = 0; round < MAX_ROUNDS && !isMixed(bucket); round++) {
+    boolean claim(String account, String bucket) throws IOException {
+        for (int round = 0; round < MAX_ROUNDS; round++) {
             Registration present = read(bucket).orElse(null);
             if (present != null && !present.account.equals(account) && exists(present.account, bucket)) {
                 return false;
             }
-            try {
+            if (replace(present, account, bucket, "")) {
+                return true;
+            }
+            Reserver.backOff(round);
+        }
+        throw contended();
+    }
+
+    /** False if the entry is no longer that one, which is null for none. */
+    public boolean replace(@Nullable Registration present, String account, String bucket, String wish)
+            throws IOException {
+        try {
+            if (!isMixed(bucket)) {
                 var _ = objects.put(
                         keyOf(bucket),
-                        new Metadata().set(Http.CONTENT_TYPE, "text/plain").set(ACCOUNT, Urls.quote(account)),
+                        new Metadata()
+                                .set(Http.CONTENT_TYPE, "text/plain")
+                                .set(ACCOUNT, Urls.quote(account))
+                                .set(WISH, wish.isEmpty() ? null : wish),
                         ObjectData.of(new byte[0]),
                         replacing(bucket, present));
-                recent.invalidate(bucket);
-                return true;
-            } catch (StoreException.PreconditionFailed | StoreException.Conflict lost) {
-                Reserver.backOff(round);
             }
+            recent.invalidate(bucket);
+            return true;
+        } catch (StoreException.PreconditionFailed | StoreException.Conflict lost) {
+            return false;
         }
-        if (!isMixed(bucket)) {
-            throw S3Code.OperationAborted.error("Another operation on this bucket's name is under way; try again.");
-        }
-        return true;
+    }
+
+    public static S3Error contended() {
+        return S3Code.OperationAborted.error("Another operation on this bucket's name is under way; try again.");
     }
 
     public Optional<Registration> read(String bucket) throws IOException {
@@ -102,7 +119,9 @@ public final class BucketRegister {
                     ? Optional.empty()
                     : Optional.of(objects.head(keyOf(bucket)))
                             .map(entry -> new Registration(
-                                    Urls.unquote(entry.metadata().get(ACCOUNT, "")), entry.version()));
+                                    Urls.unquote(entry.metadata().get(ACCOUNT, "")),
+                                    entry.metadata().get(WISH, ""),
+                                    entry.version()));
         } catch (StoreException.NotFound none) {
             return Optional.empty();
         }

@@ -14,7 +14,7 @@ import org.needletail.node.daemon.Daemon;
 
 /** Puts back what the register lacks: buckets that were restored from off site, or made while the cluster was mixed. */
 public final class BucketRegistrar {
-    private static final String NAME = "bucket-registrar";
+    public static final String NAME = "bucket-registrar";
     /** So many containers of each account are looked at in a pass. */
     private static final int SWEPT = 200;
 

@@ -55,10 +55,7 @@ public record S3Store(
 
     /** In the user's own account first, and then in the register. */
     public Optional<Bucket> find(String name, @Nullable SigningUser user) throws IOException {
-        if (!settings.isBucketName(name)) {
-            throw S3Code.InvalidBucketName.error("The specified bucket is not valid.")
-                    .with("BucketName", name);
-        }
+        var _ = checkedName(name);
         Optional<Bucket> own = user == null ? Optional.empty() : findIn(user.account(), name, user.id());
         if (own.isPresent()) {
             return own;
@@ -147,5 +144,13 @@ public record S3Store(
             context.infoCache().forget(bucket.path().key());
         }
         return true;
+    }
+
+    public String checkedName(String bucket) {
+        if (!settings.isBucketName(bucket)) {
+            throw S3Code.InvalidBucketName.error("The specified bucket is not valid.")
+                    .with("BucketName", bucket);
+        }
+        return bucket;
     }
 }
