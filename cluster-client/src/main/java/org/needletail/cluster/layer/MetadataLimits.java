@@ -10,6 +10,9 @@ import org.needletail.diskfile.MetadataKeys;
 
 /** Holds an account's, container's or object's user metadata to the cluster's constraints. */
 public final class MetadataLimits {
+    /** By so many bytes a version's reserved name is longer than its object's. */
+    private static final int VERSION_SUFFIX = 18;
+
     private MetadataLimits() {}
 
     /**
@@ -51,9 +54,11 @@ public final class MetadataLimits {
         }
     }
 
+    /** A part or a version is judged by the name of its object. */
     public static void checkName(ObjectName name, Constraints limits) throws StoreException.Invalid {
         int length =
-                Text.byteLength(UploadName.ofStored(name).map(UploadName::key).orElse(name.object()));
+                Text.byteLength(UploadName.ofStored(name).map(UploadName::key).orElse(name.object()))
+                        - (name.object().startsWith("\0") ? VERSION_SUFFIX : 0);
         refuseIf(
                 length > limits.maxObjectNameLength(),
                 () -> "Object name length of " + length + " longer than " + limits.maxObjectNameLength());

@@ -1,7 +1,10 @@
 package org.needletail.it.s3;
 
+import java.time.Instant;
+import org.needletail.transport.Http;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.needletail.it.fixture.SignedClient.error;
+import static org.needletail.it.fixture.SignedClient.text;
 import static org.needletail.it.fixture.SignedClient.texts;
 import static org.needletail.testkit.Data.bytes;
 
@@ -277,5 +280,25 @@ class BucketsTest {
                 .expect(204);
         s3.delete(object + "?versionId=9999999999.00000").expect(204);
         s3.get(object).expect(404);
+    }
+
+    @Test
+    void aTimeIsNeverInTheFutureAndTheLongestKeyHasVersions() {
+        s3.setVersioning(bucket, "Enabled");
+        String longest = bucket + "/" + "k".repeat(1024);
+        s3.put(longest, bytes("x")).expect(200);
+        assertThat(Instant.parse(text(s3.get(bucket), "LastModified")))
+                .isBeforeOrEqualTo(CLUSTER.clock().instant());
+        assertThat(Http.parseDate(s3.get(longest).header("Last-Modified")))
+                .hasValue(Instant.parse(text(s3.get(bucket), "LastModified")).getEpochSecond());
+        s3.delete(longest).expect(204);
+        assertThat(error(s3.put(longest + "k", bytes("x")))).isEqualTo("400 KeyTooLongError");
+    }
+
+    @Test
+    void theProxysOwnPathsAreNoBucketNames() {
+        for (String name : List.of("info", "healthcheck", "auth", "endpoints", "v1.0")) {
+            assertThat(error(s3.put(name, new byte[0]))).isEqualTo("400 InvalidBucketName");
+        }
     }
 }

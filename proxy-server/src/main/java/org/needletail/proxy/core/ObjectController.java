@@ -152,12 +152,11 @@ final class ObjectController {
                 metadata,
                 new ObjectData(request.body(), request.contentLength(), etag.isEmpty() ? null : etag, beforeCommit),
                 options.onlyIf(conditionOf(request)));
+        Timestamp written = requireNonNullElse(result.restampedTo(), options.timestamp());
         return Response.of(result.superseded() ? 202 : 201)
                 .header(Http.ETAG, result.etag())
-                .header(
-                        Http.LAST_MODIFIED,
-                        Http.date(requireNonNullElse(result.restampedTo(), options.timestamp())
-                                .ceilSeconds()));
+                .header(Backend.DATA_TIMESTAMP, written.internal())
+                .header(Http.LAST_MODIFIED, Http.date(written.ceilSeconds()));
     }
 
     /** The answer has the object's system metadata, by which filters know a link. */

@@ -17,6 +17,7 @@ public final class Healthcheck implements Handler {
 
     public Healthcheck(FilterContext context) {
         next = context.next();
+        context.capabilities().claimPath("/healthcheck");
         disabledBy = context.conf()
                 .find("disable_path")
                 .filter(path -> !path.isEmpty())

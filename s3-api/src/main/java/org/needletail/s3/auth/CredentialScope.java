@@ -19,8 +19,7 @@ record CredentialScope(String accessKey, String day, String region) {
         }
         if (!parts.group(3).equals(region)) {
             throw malformed
-                    .error("The authorization header is malformed; the region '" + parts.group(3)
-                            + "' is wrong; expecting '" + region + "'")
+                    .error("The region '" + parts.group(3) + "' is wrong; expecting '" + region + "'")
                     .with("Region", region)
                     .header("X-Amz-Bucket-Region", region);
         }

@@ -54,6 +54,10 @@ public final class BucketCreation {
         path = store.accountPath(user.account())
                 .toContainer(store.checkedName(call.request().bucket()));
         BucketAccess.require(BucketOperations.mayInOwnAccount(call, "PUT", path));
+        if (store.context().capabilities().isClaimed(path.containerName())) {
+            throw S3Code.InvalidBucketName.error(
+                    "The proxy itself serves /" + path.containerName() + "; choose another name.");
+        }
         settings = settingsFor(call, user);
         policy = policyFor(call);
     }
@@ -115,7 +119,7 @@ public final class BucketCreation {
         if (hasMadeContainer) {
             Subrequests.call(store.context().next(), request("DELETE")).close();
         }
-        throw taken(path.containerName());
+        throw taken("Another account has a bucket of this name.");
     }
 
     /** Creating a bucket again never changes it. {@code isAsWished} is null unless its settings are still on their way. */
@@ -128,7 +132,7 @@ public final class BucketCreation {
                                 .equals(settings.get(
                                         Bucket.OWNERSHIP, bucket.ownership().name()));
         if (!isSame || !policy.orElse(store.policyOf(bucket.info())).equals(store.policyOf(bucket.info()))) {
-            throw taken(bucket.name());
+            throw taken("The bucket exists with another owner, ACL or storage policy, and is left as it is.");
         }
     }
 
@@ -154,14 +158,15 @@ public final class BucketCreation {
     private Response send(Request request) throws IOException {
         Response response = Subrequests.call(store.context().next(), request);
         if (!response.isSuccess()) {
-            throw response.status() == 409 ? taken(path.containerName()) : S3Error.of(response);
+            throw response.status() == 409
+                    ? taken("The bucket exists in another storage policy.")
+                    : S3Error.of(response);
         }
         return response;
     }
 
-    private static S3Error taken(String name) {
-        return S3Code.BucketAlreadyExists.error("A bucket of this name exists, with another owner or other settings.")
-                .with("BucketName", name);
+    private S3Error taken(String cause) {
+        return S3Code.BucketAlreadyExists.error(cause).with("BucketName", path.containerName());
     }
 
     private static Headers settingsFor(S3Call call, SigningUser user) throws IOException {
@@ -205,7 +210,8 @@ public final class BucketCreation {
                 .filter(name -> !name.isEmpty())
                 .map(name -> known.byName(name)
                         .orElseThrow(() -> S3Code.InvalidLocationConstraint.error(
-                                        "It must be " + region + ", or the name of a storage policy.")
+                                        "There is no region or storage policy " + name + ". The region is " + region
+                                                + ", and /info lists the policies.")
                                 .with("LocationConstraint", name)))
                 .distinct()
                 .toList();

@@ -1,7 +1,6 @@
 package org.needletail.s3.object;
 
 import java.io.IOException;
-import java.time.Instant;
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
@@ -143,10 +142,7 @@ public final class ObjectWrites {
         if (etag == null) {
             throw S3Code.ServiceUnavailable.error("The key has a write with a later time; check the proxies' clocks.");
         }
-        Timestamp time = VersionHistory.parseId(versionId)
-                .orElseGet(() -> Timestamp.of(
-                        Instant.ofEpochSecond(Http.parseDate(response.headers().get(Http.LAST_MODIFIED))
-                                .orElse(0))));
+        Timestamp time = response.headers().timestamp(Backend.DATA_TIMESTAMP).orElseThrow();
         return new Written(Http.unquoteEtag(etag), versionId.isEmpty() ? null : versionId, time, payload.checksum());
     }
 

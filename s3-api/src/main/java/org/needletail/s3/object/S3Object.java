@@ -217,7 +217,7 @@ public record S3Object(BucketAccess access, String key, Response response) imple
 
     /** 304 or 412, by HTTP's order of the four conditions. {@code prefix} stands before their names. */
     OptionalInt failedCondition(Headers asked, String prefix) {
-        long modified = lastModified().ceilSeconds();
+        long modified = lastModified().toInstant().getEpochSecond();
         String match = asked.get(prefix + Http.IF_MATCH);
         if (match != null
                 ? !ConditionalHeaders.matches(match, etag())

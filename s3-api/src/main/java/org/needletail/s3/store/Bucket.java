@@ -57,9 +57,9 @@ public record Bucket(ApiPath path, ContainerInfo info, String impliedOwner) {
     public Acl shownAcl() {
         Acl acl = acl();
         for (Permission permission : List.of(Permission.READ, Permission.WRITE)) {
-            if (ContainerAcl.parse(info.metadata()
-                            .get(permission == Permission.READ ? ContainerAcl.READ : ContainerAcl.WRITE, ""))
-                    .admitsReferrer("")) {
+            var list = ContainerAcl.parse(
+                    info.metadata().get(permission == Permission.READ ? ContainerAcl.READ : ContainerAcl.WRITE, ""));
+            if (list.admitsReferrer("") && (permission == Permission.WRITE || list.listsForReferrers())) {
                 acl = acl.with(new Grant(Grant.ALL_USERS, permission));
             }
         }

@@ -148,7 +148,10 @@ public record S3Store(
 
     public String checkedName(String bucket) {
         if (!settings.isBucketName(bucket)) {
-            throw S3Code.InvalidBucketName.error("The specified bucket is not valid.")
+            throw S3Code.InvalidBucketName.error(
+                            settings.dnsNames()
+                                    ? "A bucket's name has 3 to 63 lower-case letters, digits, dots and dashes, and starts and ends with a letter or a digit."
+                                    : "A bucket's name has 3 to 255 letters, digits, dots, dashes and underscores.")
                     .with("BucketName", bucket);
         }
         return bucket;

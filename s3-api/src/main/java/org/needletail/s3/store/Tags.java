@@ -20,6 +20,7 @@ import org.needletail.transport.Response;
 public record Tags(SortedMap<String, String> byKey) {
     public static final int MAX_ON_OBJECT = 10;
     public static final int MAX_ON_BUCKET = 50;
+    private static final int MAX_STORED = 8000;
     public static final String HEADER = "X-Amz-Tagging";
 
     public static Tags parse(@Nullable String stored) {
@@ -62,6 +63,10 @@ public record Tags(SortedMap<String, String> byKey) {
         }
         if (tags.size() > limit) {
             throw S3Code.InvalidTag.error("There cannot be more than " + limit + " tags.");
+        }
+        if (Json.writeString(tags).length() > MAX_STORED) {
+            throw S3Code.InvalidTag.error("The tags take more than " + MAX_STORED
+                    + " bytes as JSON, where a character beyond ASCII takes 6.");
         }
         return new Tags(tags);
     }

@@ -31,7 +31,11 @@ public final class UnbuiltHeaders {
                             || (!isRead
                                     && ON_WRITES.matcher(name).lookingAt()
                                     && !HARMLESS.contains(name + ": " + Text.lowerAscii(value))))) {
-                throw S3Error.notImplemented("The header " + name).with("Header", name);
+                throw S3Error.notImplemented(
+                                name.equals("x-amz-storage-class")
+                                        ? "The storage class " + value
+                                        : "The header " + name)
+                        .with("Header", name);
             }
         });
     }

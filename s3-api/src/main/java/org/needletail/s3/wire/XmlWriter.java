@@ -1,6 +1,5 @@
 package org.needletail.s3.wire;
 
-import java.time.Instant;
 import java.time.ZoneOffset;
 import java.time.format.DateTimeFormatter;
 import java.util.ArrayDeque;
@@ -48,15 +47,12 @@ public final class XmlWriter {
         return this;
     }
 
-    /** Adds nothing for null. A timestamp is rounded up to a second, as in {@code Last-Modified}. */
+    /** Adds nothing for null. A timestamp is rounded down to a second: a later one would hide a fresh edit from a sync. */
     public XmlWriter add(String element, @Nullable Object value) {
         return value == null
                 ? this
                 : open(element)
-                        .text(
-                                value instanceof Timestamp time
-                                        ? TIME.format(Instant.ofEpochSecond(time.ceilSeconds()))
-                                        : value.toString())
+                        .text(value instanceof Timestamp time ? TIME.format(time.toInstant()) : value.toString())
                         .close();
     }
 
