@@ -152,7 +152,7 @@ class ConfCheckTest extends CheckFixture {
         beginPartPowerIncrease("object.ring.gz");
         cluster.edit("swift.conf", "name = ec42", "name = ec42\nec_duplication_factor = 2")
                 .edit("swift.conf", "jerasure_rs_vand", "shss")
-                .edit("proxy.conf", " tempauth ", " authtoken keystoneauth ")
+                .edit("proxy.conf", " s3api tempauth ", " authtoken keystoneauth ")
                 .edit("object-2.conf", "interval = 15", "interval = soon")
                 .edit("object-2.conf", "files_per_second = 2000", "files_per_second = -1\nbytes_per_secnod = 1");
 

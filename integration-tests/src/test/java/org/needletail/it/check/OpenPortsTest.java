@@ -53,7 +53,7 @@ class OpenPortsTest extends CheckFixture {
 
     @Test
     void aProxyWithoutAuthLeavesLoopbackOnlyIfItsOwnConfSaysSo() {
-        cluster.edit("proxy.conf", " tempauth ", " ");
+        cluster.edit("proxy.conf", " s3api tempauth ", " ");
         open("proxy.conf");
 
         cluster.edit("proxy.conf", "bind_ip = 127.0.0.1", "bind_ip = 0.0.0.0")

@@ -89,7 +89,7 @@ class ConsolePortTest {
 
     @Test
     void withoutTempauthThereAreMetricsButNobodyGetsIn() {
-        cluster.edit("proxy.conf", " tempauth ", " ").startAll();
+        cluster.edit("proxy.conf", " s3api tempauth ", " ").startAll();
 
         assertThat(form("/login", "user=admin:admin&key=admin").expect(403).text())
                 .contains("no tempauth");

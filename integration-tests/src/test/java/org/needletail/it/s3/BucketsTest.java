@@ -1,7 +1,5 @@
 package org.needletail.it.s3;
 
-import java.time.Instant;
-import org.needletail.transport.Http;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.needletail.it.fixture.SignedClient.error;
 import static org.needletail.it.fixture.SignedClient.text;
@@ -10,6 +8,7 @@ import static org.needletail.testkit.Data.bytes;
 
 import java.io.IOException;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.List;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
@@ -24,6 +23,7 @@ import org.needletail.proxy.pipeline.ListedEtag;
 import org.needletail.proxy.versionedwrites.VersionHistory;
 import org.needletail.testkit.Client;
 import org.needletail.testkit.Reply;
+import org.needletail.transport.Http;
 
 class BucketsTest {
     @AutoClose

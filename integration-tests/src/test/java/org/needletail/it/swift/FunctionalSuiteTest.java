@@ -22,7 +22,7 @@ class FunctionalSuiteTest {
     /** Where Swift's S3 tests ask for what AWS does not do. */
     private static final List<String> NOT_AS_AT_AWS = List.of(
             // An owner may create a bucket again in us-east-1.
-            "test_put_bucket_error",
+            "(test_put_bucket_error and not test_put_bucket_error_)",
             // Several ranges count as none.
             "test_get_object_range",
             // If-None-Match: * and If-Match are honoured, not refused.
