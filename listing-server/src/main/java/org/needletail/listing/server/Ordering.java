@@ -4,10 +4,12 @@ import java.io.IOException;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import org.needletail.cluster.wire.NodeClient;
 import org.needletail.cluster.wire.OrderedListingWrite;
 import org.needletail.cluster.wire.Reserver;
 import org.needletail.common.Timestamp;
+import org.needletail.listing.database.DatabaseSummary;
 import org.needletail.listing.database.ListingNode;
 import org.needletail.listing.replication.ListingPull;
 import org.needletail.node.server.Backend;
@@ -47,8 +49,18 @@ final class Ordering {
 
     private Response read(Router.Method read, Request request, DatabaseAddress address) throws IOException {
         leases.grant(request, address.database().location());
-        boolean isCaughtUp = sync.beforeRead(request, address);
-        return read.handle(request, address).header(Backend.CAUGHT_UP, isCaughtUp ? "true" : null);
+        if (!request.headers().has(Backend.ORDERED)) {
+            return read.handle(request, address);
+        }
+        Optional<DatabaseSummary> own = address.database().summaryIfAny(request.is("GET"));
+        boolean isCaughtUp = own.isPresent() && sync.beforeRead(request, address, own.get());
+        Response response = read.handle(request, address);
+        if (own.isEmpty() && response.isSuccess()) {
+            // It is being fetched, and may have no rows yet.
+            response.close();
+            throw QuorumSync.unsure();
+        }
+        return response.header(Backend.CAUGHT_UP, isCaughtUp ? "true" : null);
     }
 
     private Response write(Router.Method write, Request request, DatabaseAddress address) throws IOException {

@@ -59,11 +59,8 @@ record QuorumSync(NodeClient nodes, ListingNode node) {
     }
 
     /** For a read. Tells whether the answer can be relied on alone, and answers 503 if it would have to be and cannot. */
-    boolean beforeRead(Request request, DatabaseAddress address) throws IOException {
-        DatabaseSummary own = request.headers().has(Backend.ORDERED)
-                ? address.database().summaryIfAny(request.is("GET")).orElse(null)
-                : null;
-        if (own == null || !isStrong(address, own.policy())) {
+    boolean beforeRead(Request request, DatabaseAddress address, DatabaseSummary own) throws IOException {
+        if (!isStrong(address, own.policy())) {
             return false;
         }
         Result result = run(
