@@ -16,6 +16,7 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.OptionalLong;
 import java.util.Set;
+import java.util.regex.Pattern;
 
 /**
  * Converts between bytes and strings without loss. Header values are usually UTF-8 but may be any bytes, so a byte
@@ -28,6 +29,8 @@ public final class Text {
     private static final int MAX_FILE = 16 << 20;
     private static final int ESCAPE = 0xDC00;
     private static final Set<String> TRUE = Set.of("true", "1", "yes", "on", "t", "y");
+
+    private static final Pattern SPACES = Pattern.compile("\\s+");
 
     private Text() {}
 
@@ -151,7 +154,7 @@ public final class Text {
 
     /** The items of a list that white space separates. */
     public static List<String> splitWords(String list) {
-        return list.isBlank() ? List.of() : List.of(list.strip().split("\\s+", -1));
+        return list.isBlank() ? List.of() : List.of(SPACES.split(list.strip(), -1));
     }
 
     private static int compareCodePoints(String left, String right) {

@@ -15,6 +15,13 @@ public final class Urls {
 
     /** Encodes everything but letters, digits, {@code _.-~} and the ASCII characters in {@code safe}. */
     public static String quote(String text, String safe) {
+        int plain = 0;
+        while (plain < text.length() && text.charAt(plain) < 0x80 && isUnreserved((byte) text.charAt(plain))) {
+            plain++;
+        }
+        if (plain == text.length()) {
+            return text;
+        }
         var quoted = new StringBuilder(text.length() + 16);
         for (byte b : Text.encode(text)) {
             if (isUnreserved(b) || (b > 0 && safe.indexOf(b) >= 0)) {

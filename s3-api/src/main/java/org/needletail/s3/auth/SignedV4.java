@@ -8,7 +8,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.SortedMap;
 import java.util.TreeMap;
-import java.util.stream.Stream;
+import java.util.function.Predicate;
 import org.needletail.common.SignatureV4;
 import org.needletail.common.Text;
 import org.needletail.common.Urls;
@@ -115,12 +115,11 @@ record SignedV4(
     boolean isBy(SignatureV4 signer, S3Request request) {
         Map<String, String> query = new HashMap<>(request.query().asMap());
         query.remove("X-Amz-Signature");
-        return Stream.of(request.rawPath(), Urls.quote(request.http().path()))
-                .distinct()
-                .anyMatch(path -> SignatureVerifier.areEqual(
-                        signer.signRequest(
-                                time,
-                                SignatureV4.canonicalRequest(request.method(), path, query, headers, payloadHash)),
-                        signature));
+        Predicate<String> fits = path -> SignatureVerifier.areEqual(
+                signer.signRequest(
+                        time, SignatureV4.canonicalRequest(request.method(), path, query, headers, payloadHash)),
+                signature);
+        return fits.test(request.rawPath())
+                || fits.test(Urls.quote(request.http().path()));
     }
 }

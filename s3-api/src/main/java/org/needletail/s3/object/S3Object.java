@@ -171,7 +171,9 @@ public record S3Object(BucketAccess access, String key, Response response) imple
 
     /** Empty unless it is stored as a version. */
     Optional<Timestamp> version() {
-        return VersionHistory.parseId(stored().get(VersionHistory.ID_HEADER, ""));
+        return Optional.ofNullable(stored().get(VersionHistory.ID_HEADER))
+                .filter(id -> !id.equals(NULL_ID))
+                .flatMap(VersionHistory::parseId);
     }
 
     /** Null in a bucket that has never kept versions. */

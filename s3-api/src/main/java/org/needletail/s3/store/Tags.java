@@ -1,10 +1,9 @@
 package org.needletail.s3.store;
 
-import static java.util.Objects.requireNonNullElse;
-
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.SortedMap;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
@@ -25,7 +24,8 @@ public record Tags(SortedMap<String, String> byKey) {
 
     public static Tags parse(@Nullable String stored) {
         SortedMap<String, String> tags = new TreeMap<>();
-        Json.read(requireNonNullElse(stored, ""))
+        Optional.ofNullable(stored)
+                .flatMap(Json::read)
                 .ifPresent(json -> json.forEachEntry((key, value) -> tags.put(key, value.asText())));
         return new Tags(tags);
     }

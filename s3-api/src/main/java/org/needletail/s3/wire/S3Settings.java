@@ -7,6 +7,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 import org.needletail.common.Text;
 import org.needletail.common.conf.Section;
 
@@ -28,10 +29,9 @@ public record S3Settings(
         List<String> preflightOrigins,
         boolean slowDownIs429) {
     public static final String FIRST_REGION = "us-east-1";
-    private static final Pattern DNS_NAME =
-            Pattern.compile("(?!\\d+\\.\\d+\\.\\d+\\.\\d+$)(?!.*(\\.[.-]|-\\.))[a-z0-9][a-z0-9.-]{1,61}[a-z0-9]");
-    private static final Pattern OLDER_NAME =
-            Pattern.compile("(?!\\d+\\.\\d+\\.\\d+\\.\\d+$)[A-Za-z0-9][\\w.-]{1,253}[\\w-]");
+    private static final Pattern DNS_NAME = Pattern.compile("[a-z0-9][a-z0-9.-]{1,61}[a-z0-9]");
+    private static final Pattern OLDER_NAME = Pattern.compile("[A-Za-z0-9][\\w.-]{1,253}[\\w-]");
+    private static final Pattern ADDRESS = Pattern.compile("\\d+(\\.\\d+){3}");
 
     public static S3Settings from(Section conf) {
         // They are about Swift's own pipeline and logs, or make no difference here.
@@ -63,7 +63,10 @@ public record S3Settings(
 
     public boolean isBucketName(String name) {
         return name.length() <= 255
-                && (dnsNames ? DNS_NAME : OLDER_NAME).matcher(name).matches();
+                && (dnsNames ? DNS_NAME : OLDER_NAME).matcher(name).matches()
+                && (name.indexOf('.') < 0
+                        || !(ADDRESS.matcher(name).matches()
+                                || (dnsNames && Stream.of("..", ".-", "-.").anyMatch(name::contains))));
     }
 
     /** The bucket that a {@code Host} header names, if it is a virtual host. */
