@@ -96,7 +96,7 @@ public final class BucketCreation {
         if (existing.isPresent() && !(hasMadeContainer && isUndecided)) {
             requireSame(
                     existing.get(),
-                    isUndecided || existing.get().storedAcl().isPresent()
+                    (isUndecided || existing.get().storedAcl().isPresent())
                             ? null
                             : requireNonNull(entry).wish().equals(wish));
             return (!isUndecided || store.register().replace(entry, user.account(), name, wish))
