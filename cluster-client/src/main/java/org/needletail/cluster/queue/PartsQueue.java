@@ -7,13 +7,16 @@ import java.time.Instant;
 import java.time.InstantSource;
 import java.util.ArrayList;
 import java.util.Comparator;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import org.needletail.cluster.Environment;
 import org.needletail.cluster.layer.ContainerKey;
 import org.needletail.cluster.layer.ContainerLayer;
 import org.needletail.cluster.layer.ListQuery;
+import org.needletail.cluster.layer.ListingCursor;
 import org.needletail.cluster.layer.ListingEntry;
 import org.needletail.cluster.layer.StoreException;
 import org.needletail.cluster.layer.UploadName;
@@ -47,7 +50,9 @@ public final class PartsQueue {
         /** Since when no object has been known to need any. */
         UNUSED,
         /** When a long download last went on. */
-        READING;
+        READING,
+        /** By their own names, the parts and markers whose write has not been seen to succeed. A node that dies may keep one without listing it. */
+        UNCONFIRMED;
 
         public String container() {
             return Text.lowerAscii(name());
@@ -114,6 +119,42 @@ public final class PartsQueue {
                 .filter(found -> found.name().equals(row.object()))
                 .map(ListingEntry::lastModified)
                 .max(Comparator.naturalOrder());
+    }
+
+    public void announce(ObjectName stored) throws IOException {
+        containers.putRow(unconfirmed(stored), timestamps.next());
+    }
+
+    /** For one that this process has announced. */
+    public void confirm(ObjectName stored) throws IOException {
+        containers.deleteRow(unconfirmed(stored), timestamps.next());
+    }
+
+    /** With when each was announced. */
+    public Map<ObjectName, Timestamp> unconfirmedOf(UploadName upload) throws IOException {
+        ObjectName prefix = unconfirmed(upload.marker());
+        var rows = new ListingCursor(
+                containers,
+                ContainerKey.of(prefix),
+                ListQuery.ALL
+                        .withPrefix(prefix.object())
+                        .limitedTo(Math.min(1000, cluster.constraints().containerListingLimit())));
+        Map<ObjectName, Timestamp> found = new HashMap<>();
+        for (ListingEntry row = rows.next(); row != null; row = rows.next()) {
+            if (uploadOf(row).equals(Optional.of(upload))) {
+                found.put(ObjectName.parse("/" + row.name()).orElseThrow(), row.lastModified());
+            }
+        }
+        return found;
+    }
+
+    public void forget(ObjectName stored, Timestamp announcedAt) throws IOException {
+        containers.deleteRow(unconfirmed(stored), new Timestamp(announcedAt.ticks() + 1, 0));
+    }
+
+    private ObjectName unconfirmed(ObjectName stored) {
+        return new ObjectName(
+                account(cluster), Shelf.UNCONFIRMED.container(), stored.path().substring(1));
     }
 
     /** The same bytes. The upload's parts stay for as long as they are being read. */

@@ -3,6 +3,7 @@ package org.needletail.diskfile.swift;
 import java.io.IOException;
 import java.nio.file.NoSuchFileException;
 import org.needletail.diskfile.DamagedFileException;
+import org.needletail.diskfile.FolderState;
 import org.needletail.diskfile.ObjectFile;
 import org.needletail.diskfile.Quarantine;
 import org.needletail.diskfile.StoredBytes;
@@ -31,7 +32,8 @@ final class ObjectCheck {
             return true;
         }
         boolean damaged = false;
-        for (ObjectFile file : disk.call(folder::state).liveFiles()) {
+        FolderState state = disk.call(folder::state);
+        for (ObjectFile file : state.liveFiles()) {
             try {
                 Object key = disk.call(() -> folder.keyOf(file));
                 if (!isReadable(() -> check(folder, file, progress))) {
@@ -42,6 +44,10 @@ final class ObjectCheck {
             } catch (DamagedFileException quarantined) {
                 damaged = true;
             }
+        }
+        // Removals are not synced, so a power cut can bring back what has been replaced.
+        if (!damaged && !state.obsolete().isEmpty()) {
+            disk.run(folder::removeObsolete);
         }
         return damaged;
     }

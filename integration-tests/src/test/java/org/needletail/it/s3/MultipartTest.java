@@ -17,9 +17,17 @@ import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.needletail.cluster.layer.ObjectData;
+import org.needletail.cluster.layer.UploadName;
+import org.needletail.cluster.layer.WriteOption;
+import org.needletail.cluster.layer.WriteOptions;
 import org.needletail.common.Md5;
+import org.needletail.common.Metadata;
+import org.needletail.common.ObjectName;
+import org.needletail.common.Timestamp;
 import org.needletail.it.fixture.Races;
 import org.needletail.it.fixture.SignedClient;
+import org.needletail.it.fixture.Spot;
 import org.needletail.it.fixture.TestCluster;
 import org.needletail.testkit.Client;
 import org.needletail.testkit.Data;
@@ -245,5 +253,29 @@ class MultipartTest {
         swift.put(segment, bytes("shared")).expect(201);
         s3.delete(bucket).expect(204);
         assertThat(partsLeft()).isEqualTo(1);
+    }
+
+    @Test
+    void aPartThatItsNodesKeptWithoutListingItGoesToo() throws IOException {
+        String upload = s3.beginUpload(object);
+        ObjectName part =
+                new UploadName("AUTH_test", bucket, "o", upload.substring(upload.indexOf('=') + 1)).newAttempt(1);
+        Spot spot = cluster.locate("ec42", part.container() + "/" + part.object());
+        cluster.withLayers(layers -> {
+            layers.containers()
+                    .putRow(
+                            new ObjectName(".parts", "unconfirmed", part.path().substring(1)),
+                            Timestamp.of(cluster.clock().instant()));
+            layers.stored()
+                    .put(
+                            spot.key(),
+                            new Metadata().set("Content-Type", "a/b"),
+                            ObjectData.of(bytes("dark")),
+                            WriteOptions.at(Timestamp.of(cluster.clock().instant()), WriteOption.UNLISTED));
+        });
+        s3.delete(upload).expect(204);
+        assertThat(spot.holders()).isNotEmpty();
+        assertThat(partsLeft()).isZero();
+        assertThat(spot.holders()).isEmpty();
     }
 }

@@ -96,6 +96,10 @@ final class VoterFile {
         }
         try (Flock _ = Flock.take(file.resolveSibling(".lock"), Flock.EXCLUSIVE).orElseThrow()) {
             after = change.apply(read());
+            if (after.holdsData) {
+                // Or a power cut could take the new folder back, which would pass for a loss.
+                DurableFiles.sync(disk.root());
+            }
             DurableFiles.write(disk.root(), DurableFiles.parent(file), file, Json.write(after));
             stamp = stampOfFile();
         } catch (IOException e) {

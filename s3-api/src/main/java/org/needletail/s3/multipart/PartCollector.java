@@ -6,6 +6,7 @@ import java.io.IOException;
 import java.time.Duration;
 import java.time.InstantSource;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import org.needletail.cluster.layer.ContainerKey;
 import org.needletail.cluster.layer.ListQuery;
@@ -130,8 +131,13 @@ public final class PartCollector {
     }
 
     private void remove(UploadName upload, List<ObjectName> garbage) throws IOException {
+        Map<ObjectName, Timestamp> unconfirmed = queue.unconfirmedOf(upload);
         for (ObjectName part : garbage) {
             OpenUpload.remove(store, part);
+            Timestamp announcedAt = unconfirmed.get(part);
+            if (announcedAt != null) {
+                queue.forget(part, announcedAt);
+            }
         }
         if (store.findIn(upload.account(), upload.bucket(), "").isEmpty()) {
             MultipartUploads.removeContainerIfEmpty(store, upload.container());

@@ -1,7 +1,6 @@
 package org.needletail.s3.multipart;
 
 import java.io.IOException;
-import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
@@ -63,17 +62,24 @@ record PartSurvey(boolean isInUse, List<ObjectName> garbage, boolean hasListedVe
             deletedAt = absent.deletedAt();
         }
         Set<ObjectName> needed = neededParts(store, upload, bucket, policy);
+        Set<ObjectName> unconfirmed = store.parts().unconfirmedOf(upload).keySet();
+        if (marker.isPresent() && unconfirmed.contains(upload.marker())) {
+            // Its client never learnt of it. Any parts wait until nobody can complete it.
+            return new PartSurvey(false, List.of(upload.marker()), false);
+        }
         if (marker.isPresent()) {
             if (needed.isEmpty() && deletedAt.equals(Timestamp.ZERO)) {
                 return ALL_NEEDED;
             }
             OpenUpload.remove(store, upload.marker());
         }
-        List<ObjectName> garbage = new ArrayList<>();
+        Set<ObjectName> garbage = new HashSet<>(unconfirmed);
         OpenUpload.forEachPart(store, upload, (row, _) -> garbage.add(upload.named(row.name())));
         garbage.removeAll(needed);
         return new PartSurvey(
-                !needed.isEmpty(), garbage, hasVersions && store.consistencyOf(policy) != Consistency.STRONG);
+                !needed.isEmpty(),
+                List.copyOf(garbage),
+                hasVersions && store.consistencyOf(policy) != Consistency.STRONG);
     }
 
     /** An object becomes a version before it is replaced, so the versions are listed second. */

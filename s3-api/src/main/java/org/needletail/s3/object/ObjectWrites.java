@@ -4,6 +4,7 @@ import java.io.IOException;
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
+import org.needletail.cluster.Consistency;
 import org.needletail.cluster.layer.ObjectData;
 import org.needletail.common.Metadata;
 import org.needletail.common.ObjectName;
@@ -16,6 +17,7 @@ import org.needletail.s3.checksum.ObjectChecksum;
 import org.needletail.s3.payload.S3Payload;
 import org.needletail.s3.store.BucketAccess;
 import org.needletail.s3.store.S3Call;
+import org.needletail.s3.store.S3Store;
 import org.needletail.s3.wire.S3Code;
 import org.needletail.s3.wire.S3Error;
 import org.needletail.s3.wire.S3Request;
@@ -102,9 +104,25 @@ public final class ObjectWrites {
                         .toObject(name.container(), name.object())
                         .path());
         put.headers().setAll(metadata);
+        S3Store store = access.store();
+        // Elsewhere a row may outlast its removal, and would condemn an upload that is open.
+        boolean isTracked = store.consistencyOf(store.context()
+                        .environment()
+                        .cluster()
+                        .conf()
+                        .policies()
+                        .byIndex(0)
+                        .orElseThrow())
+                == Consistency.STRONG;
+        if (isTracked) {
+            store.parts().announce(name);
+        }
         Response response = send(access, put, payload, beforeCommit);
         if (!response.isSuccess()) {
             throw response.status() == 422 ? S3Payload.md5Mismatch() : S3Error.of(response);
+        }
+        if (isTracked) {
+            store.parts().confirm(name);
         }
         return written(response, payload, "");
     }

@@ -44,10 +44,11 @@ public record PartsCheck(SignedClient s3, String bucket, List<Path> devices) {
         return violations;
     }
 
-    /** An archive that was never committed is reclaimed by its node. */
+    /** An archive that was never committed is reclaimed by its node, and what is in quarantine is the operator's. */
     private static boolean isCommitted(Path file) {
         String name = Folders.nameOf(file);
         return name.endsWith(".data")
+                && !file.toString().contains("/quarantined/")
                 && (!name.contains("#")
                         || Files.exists(file.resolveSibling(name.substring(0, name.indexOf('#')) + ".durable")));
     }

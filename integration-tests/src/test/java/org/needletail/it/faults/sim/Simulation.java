@@ -119,6 +119,7 @@ final class Simulation implements AutoCloseable {
         }
         check.deleteVersions();
         collectParts();
+        runEverywhere("object-auditor");
         return check.orphans();
     }
 
