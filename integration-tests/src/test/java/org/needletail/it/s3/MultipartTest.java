@@ -8,6 +8,8 @@ import static org.needletail.testkit.Data.bytes;
 
 import io.netty.buffer.ByteBuf;
 import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.HexFormat;
@@ -17,6 +19,7 @@ import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 import org.needletail.cluster.layer.ObjectData;
 import org.needletail.cluster.layer.UploadName;
 import org.needletail.cluster.layer.WriteOption;
@@ -277,5 +280,27 @@ class MultipartTest {
         assertThat(spot.holders()).isNotEmpty();
         assertThat(partsLeft()).isZero();
         assertThat(spot.holders()).isEmpty();
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"Suspended", "Enabled"})
+    void aCompletionIsAcknowledgedOnlyOnceItIsListedAlsoWhenRetried(String versioning) throws IOException {
+        s3.setVersioning(bucket, versioning);
+        String upload = s3.beginUpload(object, "x-amz-meta-colour", "red", "x-amz-tagging", "k=v");
+        List<String> etags = s3.putParts(upload, PARTS);
+        String etag = text(s3.complete(upload, etags).expect(200), "ETag");
+        // As if no replica had taken the row.
+        for (Path file : cluster.filesIn("containers")) {
+            if (file.endsWith(cluster.hashOf("/AUTH_test/" + bucket) + ".db.pending")) {
+                Files.write(file, new byte[0]);
+            }
+        }
+        assertThat(texts(s3.get(bucket), "Key")).isEmpty();
+        s3.complete(upload, etags).expect(200);
+        assertThat(text(s3.get(bucket), "ETag")).isEqualTo(etag);
+        assertThat(text(s3.get(bucket), "Size")).isEqualTo("9");
+        assertThat(s3.get(object).headers().asMap())
+                .containsEntry("X-Amz-Meta-Colour", "red")
+                .containsEntry("X-Amz-Tagging-Count", "1");
     }
 }

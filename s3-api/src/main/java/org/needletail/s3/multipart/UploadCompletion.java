@@ -24,6 +24,7 @@ import org.needletail.proxy.pipeline.ListedEtag;
 import org.needletail.proxy.pipeline.SloHeaders;
 import org.needletail.s3.checksum.ChecksumAlgorithm;
 import org.needletail.s3.checksum.ObjectChecksum;
+import org.needletail.s3.object.ObjectSettings;
 import org.needletail.s3.object.ObjectWrites;
 import org.needletail.s3.object.S3Metadata;
 import org.needletail.s3.object.S3Object;
@@ -140,14 +141,18 @@ public final class UploadCompletion {
     }
 
     /** By a request whose answer was lost, or one that ran beside this. */
-    private Optional<ObjectWrites.Written> completedEarlier() {
+    private Optional<ObjectWrites.Written> completedEarlier() throws IOException {
         Response head =
                 access.send(access.onObject("HEAD", name.key(), null, true)).withoutBody();
-        return Optional.of(new S3Object(access, name.key(), head))
+        Optional<ObjectWrites.Written> found = Optional.of(new S3Object(access, name.key(), head))
                 .filter(object -> head.isSuccess()
                         && name.id().equals(head.headers().get(S3Metadata.UPLOAD_ID))
                         && object.etag().equals(etag))
                 .map(object -> new ObjectWrites.Written(etag, object.versionId(), Timestamp.ZERO, object.checksum()));
+        if (found.isPresent()) {
+            ObjectSettings.requireListed(access, name.key());
+        }
+        return found;
     }
 
     private ObjectWrites.Written assemble() throws IOException {

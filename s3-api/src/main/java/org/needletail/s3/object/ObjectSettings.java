@@ -14,6 +14,7 @@ import org.needletail.s3.acl.Acl;
 import org.needletail.s3.acl.Ownership;
 import org.needletail.s3.acl.Permission;
 import org.needletail.s3.store.Bucket;
+import org.needletail.s3.store.BucketAccess;
 import org.needletail.s3.store.S3Call;
 import org.needletail.s3.store.S3Store;
 import org.needletail.s3.store.Tags;
@@ -69,7 +70,7 @@ public final class ObjectSettings {
                 204);
     }
 
-    /** Of the version whose ACL allowed it, and of no other. The nodes carry the type and the lifepoints on by themselves. */
+    /** Of the version whose ACL allowed it, and of no other.  */
     private static Response change(S3Object object, String name, String value, int status) throws IOException {
         S3Store store = object.access().store();
         if (object.stored().has(Link.FOLLOWED_TO) && object.version().isEmpty()) {
@@ -77,11 +78,7 @@ public final class ObjectSettings {
         }
         var changed = new Metadata().set(name, value);
         MetadataLimits.check(changed, "Object", store.context().constraints());
-        var keeping = new Precondition.Keeps(
-                kept -> !kept.equals(Http.CONTENT_TYPE)
-                        && !kept.equals(Retention.HEADER)
-                        && !kept.startsWith(MetadataKeys.SYSTEM_PREFIX),
-                object::isStoredAs);
+        var keeping = new Precondition.Keeps(ObjectSettings::isCarried, object::isStoredAs);
         try {
             var _ = store.objects()
                     .update(
@@ -95,5 +92,27 @@ public final class ObjectSettings {
             throw S3Code.OperationAborted.error("The object was replaced meanwhile; try again.");
         }
         return S3Request.empty(status).header(S3Request.VERSION_ID, object.versionId());
+    }
+
+    /** The nodes carry the type and the lifepoints on by themselves. */
+    private static boolean isCarried(String name) {
+        return !name.equals(Http.CONTENT_TYPE)
+                && !name.equals(Retention.HEADER)
+                && !name.startsWith(MetadataKeys.SYSTEM_PREFIX);
+    }
+
+    /** A write that failed may be readable and not yet listed. An update that changes nothing is acknowledged only once it is. */
+    public static void requireListed(BucketAccess access, String key) throws IOException {
+        S3Store store = access.store();
+        try {
+            var _ = store.objects()
+                    .update(
+                            store.keyOf(access.bucket().object(key).objectName()),
+                            new Metadata(),
+                            WriteOptions.at(store.timestamps().next(), WriteOption.ORDERED)
+                                    .onlyIf(new Precondition.Keeps(ObjectSettings::isCarried, _ -> true)));
+        } catch (StoreException.NotFound deleted) {
+            throw S3Error.noSuchKey(key);
+        }
     }
 }
