@@ -74,10 +74,13 @@ class S3TakeoverTest {
                         "inline")
                 .expect(200);
         s3.putInParts(bucket + "/parts", PARTS, "x-amz-meta-colour", "red", "Content-Type", "c/d");
-        cluster.client()
-                .put(bucket + "/by-swift", bytes("swift"), "X-Object-Meta-Api", "swift")
-                .expect(201);
-        if (withAcls) {
+        if (!withAcls) {
+            // With s3_acl, Swift lets nobody read through S3 what has no ACL.
+            cluster.client()
+                    .put(bucket + "/by-swift", bytes("swift"), "X-Object-Meta-Api", "swift")
+                    .expect(201);
+        } else {
+            s3.put(bucket + "/shared", bytes("shared"), "Content-Type", "a/b").expect(200);
             s3.put(
                             bucket + "?acl",
                             new byte[0],
@@ -87,7 +90,7 @@ class S3TakeoverTest {
                             "id=test:tester")
                     .expect(200);
             s3.put(
-                            bucket + "/parts?acl",
+                            bucket + "/shared?acl",
                             new byte[0],
                             "x-amz-grant-read",
                             "id=test:tester3",
@@ -140,7 +143,7 @@ class S3TakeoverTest {
                     Boolean.toString(guest.get(bucket + "/" + target).status() == 200));
         }
         if (withAcls) {
-            for (String target : List.of(bucket, bucket + "/é plain", bucket + "/parts")) {
+            for (String target : List.of(bucket, bucket + "/shared", bucket + "/parts")) {
                 Reply acl = s3.get(target + "?acl").expect(200);
                 seen.put(target + " ACL", texts(acl, "ID") + " " + texts(acl, "Permission"));
             }
