@@ -54,7 +54,11 @@ class S3TakeoverTest {
         s3.complete(open, etags).expect(200);
         assertThat(s3.get("theirs/later").text() + s3.get("theirs/later").header("X-Amz-Meta-Begun"))
                 .isEqualTo("123456789by swift");
-        store("ours", false);
+        store("ours", withAcls);
+        if (withAcls) {
+            // Swift's proxies do not see the grants that we put on objects.
+            s3.put("ours/shared?acl", new byte[0], "x-amz-acl", "private").expect(200);
+        }
         Map<String, String> ours = view("ours", false);
         cluster.settleListings();
         cluster.runAll(Software.SWIFT);
