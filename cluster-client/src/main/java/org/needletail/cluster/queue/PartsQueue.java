@@ -75,9 +75,8 @@ public final class PartsQueue {
         return cluster.constraints().autoCreateAccountPrefix() + "parts";
     }
 
-    private static ObjectName entry(SwiftConf cluster, Shelf shelf, UploadName upload) {
-        return new ObjectName(
-                account(cluster), shelf.container(), upload.marker().path().substring(1));
+    private static ObjectName entry(SwiftConf cluster, Shelf shelf, ObjectName stored) {
+        return new ObjectName(account(cluster), shelf.container(), stored.path().substring(1));
     }
 
     public static Optional<UploadName> uploadOf(ListingEntry row) {
@@ -88,21 +87,21 @@ public final class PartsQueue {
     public static Optional<ObjectName> hintFor(SwiftConf cluster, Metadata replaced) {
         return Optional.ofNullable(replaced.get(MetadataKeys.S3_OWNS_PARTS))
                 .flatMap(UploadName::parse)
-                .map(upload -> entry(cluster, Shelf.HINTS, upload));
+                .map(upload -> entry(cluster, Shelf.HINTS, upload.marker()));
     }
 
     public void add(Shelf shelf, UploadName upload) throws IOException {
-        containers.putRow(entry(cluster, shelf, upload), timestamps.next());
+        containers.putRow(entry(cluster, shelf, upload.marker()), timestamps.next());
     }
 
     /** Unless it has been added again since that time. */
     public void remove(Shelf shelf, UploadName upload, Timestamp addedAt) throws IOException {
-        containers.deleteRow(entry(cluster, shelf, upload), new Timestamp(addedAt.ticks() + 1, 0));
+        containers.deleteRow(entry(cluster, shelf, upload.marker()), new Timestamp(addedAt.ticks() + 1, 0));
     }
 
     /** By the latest of all the replicas that answer. */
     public Optional<Timestamp> addedAt(Shelf shelf, UploadName upload) throws IOException {
-        ObjectName row = entry(cluster, shelf, upload);
+        ObjectName row = entry(cluster, shelf, upload.marker());
         List<ContainerLayer.Replica> replicas = containers.askPrimaries(
                 ContainerKey.of(row), ListQuery.ALL.withPrefix(row.object()).limitedTo(1));
         if (replicas.stream()
@@ -153,8 +152,7 @@ public final class PartsQueue {
     }
 
     private ObjectName unconfirmed(ObjectName stored) {
-        return new ObjectName(
-                account(cluster), Shelf.UNCONFIRMED.container(), stored.path().substring(1));
+        return entry(cluster, Shelf.UNCONFIRMED, stored);
     }
 
     /** The same bytes. The upload's parts stay for as long as they are being read. */

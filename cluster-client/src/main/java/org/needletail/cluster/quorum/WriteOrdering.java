@@ -1,8 +1,9 @@
 package org.needletail.cluster.quorum;
 
 import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Optional;
-import java.util.stream.Stream;
 import org.needletail.cluster.Cluster;
 import org.needletail.cluster.Consistency;
 import org.needletail.cluster.layer.ForwardingObjectLayer;
@@ -49,12 +50,7 @@ public final class WriteOrdering extends ForwardingObjectLayer {
 
     @Override
     public Metadata update(ObjectKey key, Metadata metadata, WriteOptions options) throws IOException {
-        // Without a quorum to rely on, one stale replica could bring back what an update carries on.
-        ReadOption[] seeing = Stream.of(ReadOption.OPEN_EXPIRED, ReadOption.NEWEST)
-                .filter(option -> option == ReadOption.NEWEST
-                        ? cluster.consistency(key.policy()) != Consistency.STRONG
-                        : options.has(WriteOption.OPEN_EXPIRED))
-                .toArray(ReadOption[]::new);
+        ReadOption[] seeing = readBeforeUpdate(key, options);
         Precondition.Keeps keeps = options.precondition() instanceof Precondition.Keeps asked
                 ? asked
                 : new Precondition.Keeps(_ -> false, _ -> true);
@@ -97,6 +93,18 @@ public final class WriteOrdering extends ForwardingObjectLayer {
             }
             return true;
         });
+    }
+
+    private ReadOption[] readBeforeUpdate(ObjectKey key, WriteOptions update) {
+        List<ReadOption> options = new ArrayList<>();
+        if (update.has(WriteOption.OPEN_EXPIRED)) {
+            options.add(ReadOption.OPEN_EXPIRED);
+        }
+        // Without a quorum to rely on, one stale replica could bring back what an update carries on.
+        if (cluster.consistency(key.policy()) != Consistency.STRONG) {
+            options.add(ReadOption.NEWEST);
+        }
+        return options.toArray(ReadOption[]::new);
     }
 
     private <T> T inOrder(ObjectKey key, WriteOptions asked, Attempt<T> write) throws IOException {

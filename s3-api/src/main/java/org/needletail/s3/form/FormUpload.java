@@ -101,6 +101,7 @@ public record FormUpload(SignatureVerifier signatures) {
         UnbuiltHeaders.refuse(sent, false);
         BucketAccess access = new S3Call(store, request, requester).access();
         access.requireWrite(key);
+        // The request's own headers may name an expected owner too.
         var _ = new S3Call(store, unsigned.request(), requester).access();
         try (S3Payload payload = S3Payload.ofFormFile(limited(file, limits), sent)) {
             return answer(

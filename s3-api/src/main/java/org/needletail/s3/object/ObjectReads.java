@@ -44,8 +44,7 @@ public final class ObjectReads {
             if (range.isPresent()
                     && unless != null
                     && !unless.equals(Http.quoteEtag(object.etag()))
-                    && !unless.equals(
-                            Http.date(object.lastModified().toInstant().getEpochSecond()))) {
+                    && !unless.equals(Http.date(object.lastModified()))) {
                 object.close();
                 object = open(call, null);
                 range = Optional.empty();
@@ -149,9 +148,7 @@ public final class ObjectReads {
         Headers headers = S3Metadata.show(object.stored())
                 .setAll(overrides)
                 .set(Http.ETAG, Http.quoteEtag(object.etag()))
-                .set(
-                        Http.LAST_MODIFIED,
-                        Http.date(object.lastModified().toInstant().getEpochSecond()))
+                .set(Http.LAST_MODIFIED, Http.date(object.lastModified()))
                 .set(S3Request.VERSION_ID, object.versionId());
         OptionalInt failed = object.failedCondition(request.headers(), "");
         if (failed.isPresent()) {
@@ -196,9 +193,7 @@ public final class ObjectReads {
         return xml.add("StorageClass", wanted.contains("StorageClass") ? "STANDARD" : null)
                 .add("ObjectSize", wanted.contains("ObjectSize") ? object.size() : null)
                 .toResponse()
-                .header(
-                        Http.LAST_MODIFIED,
-                        Http.date(object.lastModified().toInstant().getEpochSecond()))
+                .header(Http.LAST_MODIFIED, Http.date(object.lastModified()))
                 .header(S3Request.VERSION_ID, object.versionId());
     }
 

@@ -186,9 +186,13 @@ public record S3Object(BucketAccess access, String key, Response response) imple
                         .orElse(NULL_ID);
     }
 
-    /** Neither tags nor an ACL move it. */
-    Timestamp lastModified() {
-        return version().or(() -> stored().timestamp(Backend.DATA_TIMESTAMP)).orElse(Timestamp.ZERO);
+    /** In whole seconds since the epoch, rounded down. Neither tags nor an ACL move it. */
+    long lastModified() {
+        return version()
+                .or(() -> stored().timestamp(Backend.DATA_TIMESTAMP))
+                .orElse(Timestamp.ZERO)
+                .toInstant()
+                .getEpochSecond();
     }
 
     public Optional<ObjectChecksum> checksum() {
@@ -219,7 +223,7 @@ public record S3Object(BucketAccess access, String key, Response response) imple
 
     /** 304 or 412, by HTTP's order of the four conditions. {@code prefix} stands before their names. */
     OptionalInt failedCondition(Headers asked, String prefix) {
-        long modified = lastModified().toInstant().getEpochSecond();
+        long modified = lastModified();
         String match = asked.get(prefix + Http.IF_MATCH);
         if (match != null
                 ? !ConditionalHeaders.matches(match, etag())
