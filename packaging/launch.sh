@@ -33,7 +33,7 @@ if [[ ${1:-} == restore || (${1:-} == once && ${2:-} != offsite-sync) ]]; then
   options+=(-XX:Tier4InvocationThreshold=50000 -XX:Tier4MinInvocationThreshold=6000 -XX:Tier4CompileThreshold=150000)
   [[ ${JAVA_OPTS:-}${JAVA_TOOL_OPTIONS:-} == *Use*GC* ]] || options+=(-XX:+UseSerialGC)
 fi
-if [[ ${1:-} == dev || ${1:-} == serve ]]; then
+if [[ ${1:-} =~ ^(dev|serve|start)$ ]]; then
   # Bodies are off the heap, which stays small. With few cores the simplest collector costs the least time and memory.
   if [[ ${JAVA_OPTS:-}${JAVA_TOOL_OPTIONS:-} != *Use*GC* && $(getconf _NPROCESSORS_ONLN) -le 4 ]]; then
     # Off-site blocks do pass through it, and a heap that shrank after each few would fault its pages in anew.
@@ -46,7 +46,7 @@ if [[ ${1:-} == restore || ${1:-} == gateway || ${2:-} == offsite-sync ]]; then
   # Blocks are large and short-lived, which G1 answers with one marking cycle after another.
   [[ ${JAVA_OPTS:-}${JAVA_TOOL_OPTIONS:-} == *Use*GC* ]] || options+=(-XX:+UseSerialGC -XX:MaxHeapFreeRatio=90)
 fi
-if [[ ${1:-} =~ ^(dev|serve|once|gateway|restore)$ ]]; then
+if [[ ${1:-} =~ ^(dev|serve|start|once|gateway|restore)$ ]]; then
   # The kernels, the cipher and the hashes are many times slower until they are compiled, so they go first.
   options+=(-XX:CompileCommand=quiet)
   for classes in org.needletail.erasure.{Vector\*,Md5Vectors} com.sun.crypto.provider.{G\*,CounterMode} \

@@ -4,6 +4,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.InstantSource;
 import java.util.List;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import org.needletail.cluster.Cluster;
 import org.needletail.cluster.Environment;
@@ -36,9 +37,7 @@ final class ClusterAdminClient implements AutoCloseable {
         Logs.divertWarnings(_ -> {});
         conf = given != null
                 ? given
-                : USUAL.stream()
-                        .filter(Files::exists)
-                        .findFirst()
+                : usualConf()
                         .orElseThrow(() -> new ConfigException("there is neither " + USUAL.getFirst() + " nor "
                                 + USUAL.getLast() + "; give the path of a proxy's conf"));
         ConfFile file = ConfFile.read(conf);
@@ -53,6 +52,10 @@ final class ClusterAdminClient implements AutoCloseable {
         http = new HttpClient(loops);
         environment = new Environment(cluster, http, InstantSource.system());
         nodes = new NodeClient(environment, app, 10);
+    }
+
+    static Optional<Path> usualConf() {
+        return USUAL.stream().filter(Files::exists).findFirst();
     }
 
     ClusterInspector inspector() {

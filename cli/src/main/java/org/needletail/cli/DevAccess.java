@@ -36,7 +36,7 @@ final class DevAccess {
         }
     }
 
-    private static InetAddress addressOf(String listen) {
+    static InetAddress addressOf(String listen) {
         try {
             return InetAddress.ofLiteral(listen);
         } catch (IllegalArgumentException e) {

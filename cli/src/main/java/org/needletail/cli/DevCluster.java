@@ -162,7 +162,10 @@ public record DevCluster(Path root, int port) {
                 draft.resolve("swift.conf"),
                 "swift",
                 Map.of("PREFIX", ClusterFolder.secret(), "SUFFIX", ClusterFolder.secret()));
-        write(draft.resolve("proxy.conf"), "proxy", Map.of("PORT", Integer.toString(port)));
+        write(
+                draft.resolve("proxy.conf"),
+                "proxy",
+                Map.of("PORT", Integer.toString(port), "SEAL", ClusterFolder.secret()));
         for (ServerKind kind : STORAGE) {
             for (int node = 1; node <= NODES; node++) {
                 write(

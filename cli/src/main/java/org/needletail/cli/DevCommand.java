@@ -60,7 +60,7 @@ final class DevCommand implements Callable<Integer> {
             GatewayCommand.start(offsite.gatewayConf());
             confs.add(offsite.senderConf());
         }
-        ServeCommand.serveUntilSignalled(confs, !noDaemons, () -> {
+        ServeCommand.serveUntilSignalled(confs, !noDaemons, _ -> {
             System.err.println("The cluster is up. It logs to " + log + ", and stops on Ctrl-C.");
             cluster.consoleAddress()
                     .ifPresent(url -> System.err.println("The console is at " + url + ", for the user admin:admin."));

@@ -12,11 +12,15 @@ import picocli.CommandLine.ScopeType;
 /** {@code needletail}. A mistake gets one line on standard error, and an exit status of 1, or 2 for wrong usage. */
 @Command(
         name = "needletail",
-        description = "An erasure-coding object store with OpenStack Swift's API and formats.",
+        description = "An erasure-coding object store with the S3 API, and OpenStack Swift's API and formats.",
         versionProvider = Main.Version.class,
         footerHeading = "%nExamples:%n",
-        footer = {"  needletail dev", "  needletail init --help"},
+        footer = {"  needletail start data", "  needletail init --help"},
         subcommands = {
+            StartCommand.class,
+            UserCommand.class,
+            KeyCommand.class,
+            AccountCommand.class,
             DevCommand.class,
             InitCommand.class,
             ServeCommand.class,

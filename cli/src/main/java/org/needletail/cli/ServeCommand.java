@@ -1,11 +1,15 @@
 package org.needletail.cli;
 
+import java.lang.invoke.MethodHandleProxies;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.MethodType;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.InstantSource;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.Callable;
+import java.util.function.Consumer;
 import org.slf4j.LoggerFactory;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -31,19 +35,41 @@ final class ServeCommand implements Callable<Integer> {
     @Override
     public Integer call() throws InterruptedException {
         Logs.toConsole(confs.getFirst());
-        serveUntilSignalled(confs, !noDaemons, () -> {});
+        serveUntilSignalled(confs, !noDaemons, _ -> {});
         return 0;
     }
 
-    static void serveUntilSignalled(List<Path> confs, boolean daemons, Runnable whenReady) throws InterruptedException {
+    static void serveUntilSignalled(List<Path> confs, boolean daemons, Consumer<ServerProcess> whenReady)
+            throws InterruptedException {
         var host = new ServerProcess(confs, InstantSource.system());
         Runtime.getRuntime().addShutdownHook(new Thread(() -> stop(host)));
         host.listen();
         if (daemons) {
             host.startDaemons();
         }
-        whenReady.run();
+        onHangUp(host::reload);
+        whenReady.accept(host);
         Thread.currentThread().join();
+    }
+
+    /** Java has no other way to hear of a signal, and its compiler warns of any mention of this one. */
+    private static void onHangUp(Runnable action) {
+        try {
+            Class<?> signal = Class.forName("sun.misc.Signal");
+            Class<?> handler = Class.forName("sun.misc.SignalHandler");
+            Object listener = MethodHandleProxies.asInterfaceInstance(
+                    handler,
+                    MethodHandles.dropArguments(
+                            MethodHandles.publicLookup()
+                                    .findVirtual(Runnable.class, "run", MethodType.methodType(void.class))
+                                    .bindTo(action),
+                            0,
+                            signal));
+            signal.getMethod("handle", signal, handler)
+                    .invoke(null, signal.getConstructor(String.class).newInstance("HUP"), listener);
+        } catch (ReflectiveOperationException e) {
+            throw new IllegalStateException("this Java cannot hear SIGHUP", e);
+        }
     }
 
     private static void stop(ServerProcess host) {

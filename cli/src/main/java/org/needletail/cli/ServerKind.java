@@ -102,6 +102,11 @@ enum ServerKind {
                 throw e;
             }
         }
+        if (service instanceof ProxyService proxy) {
+            proxy.admin()
+                    .ifPresent(
+                            api -> StatusCommand.addReports(api, conf.path(), environment, conf.section(appSection())));
+        }
         if (service instanceof ProxyService proxy && conf.has(Console.SECTION)) {
             return new Console(conf, conf.section(appSection()), environment, proxy);
         }

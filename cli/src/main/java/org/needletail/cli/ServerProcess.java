@@ -9,6 +9,7 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.function.Function;
 import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
@@ -20,11 +21,14 @@ import org.needletail.common.conf.Finding;
 import org.needletail.common.conf.Section;
 import org.needletail.common.conf.SwiftConf;
 import org.needletail.console.Console;
+import org.needletail.listing.upkeep.ContainerUpdater;
 import org.needletail.monitor.node.MonitoredNode;
 import org.needletail.node.StorageService;
 import org.needletail.node.daemon.Daemon;
 import org.needletail.node.daemon.Scheduler;
 import org.needletail.node.reclaim.Unquarantine;
+import org.needletail.proxy.ProxyService;
+import org.needletail.proxy.admin.AdminApi;
 import org.needletail.s3.S3Api;
 import org.needletail.transport.Capacity;
 import org.needletail.transport.Endpoint;
@@ -32,6 +36,7 @@ import org.needletail.transport.EventLoops;
 import org.needletail.transport.Handler;
 import org.needletail.transport.HttpClient;
 import org.needletail.transport.HttpServer;
+import org.needletail.transport.tls.Tls;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -160,11 +165,50 @@ public final class ServerProcess implements AutoCloseable {
     public void startDaemons() {
         for (ConfiguredService member : members) {
             member.daemons().stream()
-                    .filter(daemon -> member.conf().has(daemon.name()) || S3Api.DAEMONS.contains(daemon.name()))
+                    .filter(daemon -> member.conf()
+                                    .has(
+                                            daemon.name().equals(ContainerUpdater.REPORTER)
+                                                    ? ContainerUpdater.NAME
+                                                    : daemon.name())
+                            || S3Api.DAEMONS.contains(daemon.name()))
                     .forEach(scheduler::start);
             member.server().ifPresent(server -> server.service().daemonsStarted());
             member.heartbeat().ifPresent(heartbeat -> scheduler.start(heartbeat, Duration.ZERO));
         }
+    }
+
+    /** Reads the certificates and the confs' users again. Where that fails, what is in use stays. */
+    public void reload() {
+        for (ConfiguredService member : members) {
+            member.server().ifPresent(server -> {
+                try {
+                    server.tls().ifPresent(Tls::reload);
+                    if (server.kind() == ServerKind.PROXY) {
+                        ConfFile conf = ConfFile.read(member.conf().path());
+                        SecretsCheck.checkProxy(conf, server.address());
+                        proxyOf(server).reloadUsers(conf);
+                    }
+                    LOG.info(
+                            "Reloaded the certificates and users of {}",
+                            member.conf().path());
+                } catch (ConfigException e) {
+                    LOG.error("Not reloaded: {}", e.getMessage());
+                }
+            });
+        }
+    }
+
+    /** That of the first proxy, if it has users. */
+    public Optional<AdminApi> admin() {
+        return members.stream()
+                .flatMap(member -> member.server().stream())
+                .filter(server -> server.kind() == ServerKind.PROXY)
+                .findFirst()
+                .flatMap(server -> proxyOf(server).admin());
+    }
+
+    private static ProxyService proxyOf(ConfiguredService.Server server) {
+        return server.service() instanceof Console console ? console.proxy() : (ProxyService) server.service();
     }
 
     /** One pass of a daemon, for each conf of its kind in turn. Tells how many things it had to skip. */

@@ -1,14 +1,22 @@
 package org.needletail.cli;
 
 import java.io.IOException;
+import java.io.InterruptedIOException;
 import java.nio.file.Path;
+import java.util.Map;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
+import org.needletail.cluster.Environment;
+import org.needletail.cluster.wire.NodeClient;
 import org.needletail.common.Json;
+import org.needletail.common.conf.Section;
 import org.needletail.monitor.JsonDocuments;
+import org.needletail.monitor.status.ClusterInspector;
 import org.needletail.monitor.status.ClusterStatus;
 import org.needletail.monitor.status.LostObjects;
 import org.needletail.monitor.text.StatusText;
+import org.needletail.proxy.admin.AdminApi;
+import org.needletail.transport.Response;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
@@ -25,7 +33,11 @@ import picocli.CommandLine.Parameters;
             "  needletail status --json | jq .problems"
         })
 final class StatusCommand implements Callable<Integer> {
-    @Parameters(arity = "0..1", paramLabel = "PROXY_CONF", description = ClusterAdminClient.CONF_HELP)
+    @Parameters(
+            arity = "0..1",
+            paramLabel = "PROXY_CONF",
+            description = ClusterAdminClient.CONF_HELP
+                    + " Without those, it asks $AWS_ENDPOINT_URL with an administrator's keys.")
     @Nullable
     Path conf;
 
@@ -40,15 +52,48 @@ final class StatusCommand implements Callable<Integer> {
 
     @Override
     public Integer call() throws IOException, InterruptedException {
+        if (conf == null
+                && AdminSession.isInEnvironment()
+                && ClusterAdminClient.usualConf().isEmpty()) {
+            var session = new AdminSession();
+            return lost
+                    ? print(JsonDocuments.read(session.call("GET", "lost", Map.of()), LostObjects.Listing.class))
+                    : print(JsonDocuments.read(session.call("GET", "status", Map.of()), ClusterStatus.class));
+        }
         try (var admin = new ClusterAdminClient(conf)) {
             admin.losses().spotCheck();
-            if (lost) {
-                return print(admin.losses().list());
-            }
-            ClusterStatus status = admin.inspector().inspect();
-            System.out.println(json ? Json.writeString(JsonDocuments.tree(status)) : StatusText.of(status, devices));
-            return status.ok() ? 0 : 1;
+            return lost ? print(admin.losses().list()) : print(admin.inspector().inspect());
         }
+    }
+
+    /** Lets a proxy's admin API say the same. */
+    static void addReports(AdminApi api, Path conf, Environment environment, Section app) {
+        api.addReport(
+                "status",
+                _ -> checked(
+                        environment,
+                        _ -> new ClusterInspector(conf, environment, new NodeClient(environment, app, 10)).inspect()));
+        api.addReport("lost", _ -> checked(environment, LostObjects::list));
+    }
+
+    private interface Report {
+        Object make(LostObjects losses) throws IOException, InterruptedException;
+    }
+
+    private static Response checked(Environment environment, Report report) throws IOException {
+        try {
+            var losses = new LostObjects(environment);
+            losses.spotCheck();
+            return JsonDocuments.response(report.make(losses));
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+            throw new InterruptedIOException();
+        }
+    }
+
+    private int print(ClusterStatus status) {
+        System.out.println(json ? Json.writeString(JsonDocuments.tree(status)) : StatusText.of(status, devices));
+        return status.ok() ? 0 : 1;
     }
 
     private int print(LostObjects.Listing listing) {

@@ -51,9 +51,11 @@ public final class Console implements Service {
                     new Sessions(
                             proxy.auth(), traffic, environment.cluster().conf().policies()),
                     new StorageBrowser(traffic, new Locator(environment, nodes)),
-                    new ConsoleMetrics(metricsToken, address.getAddress().isLoopbackAddress(), traffic, status),
+                    new ConsoleMetrics(
+                            metricsToken, address.getAddress().isLoopbackAddress(), traffic, status, proxy.admin()),
                     traffic,
-                    status);
+                    status,
+                    new DownloadLog());
         };
     }
 
@@ -71,6 +73,10 @@ public final class Console implements Service {
             throw section.problem(IP, "is '" + ip + "', which is no address; write one of this host's, or 0.0.0.0");
         }
         return address;
+    }
+
+    public ProxyService proxy() {
+        return proxy;
     }
 
     public InetSocketAddress address() {

@@ -2,12 +2,15 @@ package org.needletail.console;
 
 import java.io.IOException;
 import java.security.MessageDigest;
+import java.util.Optional;
 import org.needletail.common.Text;
 import org.needletail.monitor.metrics.Scrape;
 import org.needletail.monitor.metrics.Traffic;
 import org.needletail.monitor.status.ClusterStatus;
 import org.needletail.monitor.status.StatusCache;
 import org.needletail.monitor.status.StatusMetrics;
+import org.needletail.proxy.admin.AccountUsage;
+import org.needletail.proxy.admin.AdminApi;
 import org.needletail.transport.Http;
 import org.needletail.transport.Request;
 import org.needletail.transport.Response;
@@ -17,7 +20,7 @@ import org.needletail.transport.Response;
  *
  * @param token empty if none is set, which will do only for a console that is {@code local}, on loopback
  */
-record ConsoleMetrics(String token, boolean local, Traffic traffic, StatusCache status) {
+record ConsoleMetrics(String token, boolean local, Traffic traffic, StatusCache status, Optional<AdminApi> admin) {
     static final String TOKEN = "metrics_token";
 
     Response answer(Request request) throws IOException {
@@ -38,6 +41,35 @@ record ConsoleMetrics(String token, boolean local, Traffic traffic, StatusCache 
         return Scrape.answer(scrape -> {
             traffic.addTo(scrape);
             new StatusMetrics(scrape).add(cluster);
+            admin.ifPresent(api -> addUsage(api, scrape));
         });
+    }
+
+    private static void addUsage(AdminApi admin, Scrape scrape) {
+        try {
+            for (AccountUsage each : admin.usage()) {
+                scrape.gauge(
+                        "account_used_bytes",
+                        "What an account holds",
+                        (double) each.bytes(),
+                        "account",
+                        each.account());
+                scrape.gauge(
+                        "account_objects",
+                        "How many objects an account holds",
+                        (double) each.objects(),
+                        "account",
+                        each.account());
+                Optional.ofNullable(each.quotaBytes())
+                        .ifPresent(quota -> scrape.gauge(
+                                "account_quota_bytes",
+                                "What an account may hold",
+                                quota.doubleValue(),
+                                "account",
+                                each.account()));
+            }
+        } catch (IOException unknown) {
+            // What is unknown has no series.
+        }
     }
 }

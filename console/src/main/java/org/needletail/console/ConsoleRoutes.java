@@ -7,6 +7,7 @@ import org.needletail.monitor.JsonDocuments;
 import org.needletail.monitor.metrics.Scrape;
 import org.needletail.monitor.metrics.Traffic;
 import org.needletail.monitor.status.StatusCache;
+import org.needletail.proxy.admin.AdminApi;
 import org.needletail.transport.Handler;
 import org.needletail.transport.Query;
 import org.needletail.transport.Request;
@@ -14,7 +15,12 @@ import org.needletail.transport.Response;
 
 /** Everything on the console's port. Only {@code /metrics} is public; the rest is between the pages and this server. */
 record ConsoleRoutes(
-        Sessions sessions, StorageBrowser storage, ConsoleMetrics metrics, Traffic traffic, StatusCache status)
+        Sessions sessions,
+        StorageBrowser storage,
+        ConsoleMetrics metrics,
+        Traffic traffic,
+        StatusCache status,
+        DownloadLog downloads)
         implements Handler {
     /** Only the console's own files load, and the browser refuses to make markup from a string. */
     private static final String PAGE_POLICY = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self';"
@@ -24,6 +30,7 @@ record ConsoleRoutes(
     /** Should a browser show any other answer as a page, it has no origin and runs nothing. */
     private static final String DATA_POLICY = "default-src 'none'; frame-ancestors 'none'; sandbox allow-downloads";
 
+    private static final String ADMIN = "/api/admin/";
     private static final int MAX_FORM = 32 << 10;
 
     @Override
@@ -45,8 +52,9 @@ record ConsoleRoutes(
             // A form, since a link could carry the token only in its address, and a script could not stream to a file.
             case "POST /download" -> {
                 Query form = form(request);
-                yield storage.download(
-                        sessions.admit(request, form.get("token", "")), Query.parse(form.get("name", "")));
+                Query object = Query.parse(form.get("name", ""));
+                yield downloads.watch(
+                        object.get("id", ""), storage.download(sessions.admit(request, form.get("token", "")), object));
             }
             default ->
                 request.path().startsWith("/api/")
@@ -56,6 +64,10 @@ record ConsoleRoutes(
     }
 
     private Response api(Request request, ApiClient visitor) throws IOException {
+        if (request.path().startsWith(ADMIN)) {
+            return admin(request, visitor);
+        }
+        var parts = new PartUploads(traffic);
         return switch (request.method() + " " + request.path()) {
             case "GET /api/session" -> sessions.describe();
             case "GET /api/status" -> JsonDocuments.response(status.get());
@@ -67,9 +79,22 @@ record ConsoleRoutes(
             }
             case "GET /api/headers" -> storage.headers(visitor, request.query());
             case "GET /api/location" -> storage.locate(request.query());
-            case "PUT /api/storage" -> storage.put(visitor, request);
+            case "GET /api/download" ->
+                JsonDocuments.response(downloads.stateOf(request.query().get("id", "")));
+            case "PUT /api/storage" ->
+                request.query().has("upload") ? parts.put(visitor, request) : storage.put(visitor, request);
+            case "DELETE /api/storage" ->
+                request.query().has("upload")
+                        ? parts.abort(visitor, request.query())
+                        : storage.delete(visitor, request.query());
             default -> Response.text(404, "The console has no such call.");
         };
+    }
+
+    private Response admin(Request request, ApiClient visitor) throws IOException {
+        return traffic.respond(
+                visitor.request(request.method(), AdminApi.ROOT + request.path().substring(ADMIN.length()))
+                        .withBody(request.body().readAll(MAX_FORM)));
     }
 
     private static Query form(Request request) throws IOException {

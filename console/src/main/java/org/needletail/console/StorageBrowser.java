@@ -78,6 +78,11 @@ record StorageBrowser(Handler api, Locator locator) {
         }
     }
 
+    Response delete(ApiClient visitor, Query query) throws IOException {
+        succeed(visitor.request("DELETE", "/v1/" + objectIn(query))).close();
+        return Response.of(204);
+    }
+
     /** Whatever the object claims to be, it leaves as bytes to be saved. */
     Response download(ApiClient visitor, Query query) throws IOException {
         String name = objectIn(query);

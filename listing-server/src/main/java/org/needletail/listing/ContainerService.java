@@ -24,11 +24,11 @@ public final class ContainerService extends ListingService {
     public ContainerService(ConfFile conf, Environment environment, Function<ListingNode, List<Daemon>> more) {
         super(DatabaseKind.CONTAINER, conf, environment, DEFAULT_PORT);
         handler = ContainerServer.handler(server, node);
-        daemons = Stream.concat(
-                        more.apply(node).stream(),
-                        Stream.of(
-                                DatabaseAuditor.daemon(conf, environment, databases()),
-                                ContainerUpdater.daemon(conf, node)))
+        daemons = Stream.of(
+                        more.apply(node),
+                        List.of(DatabaseAuditor.daemon(conf, environment, databases())),
+                        ContainerUpdater.daemons(conf, node))
+                .flatMap(List::stream)
                 .toList();
     }
 

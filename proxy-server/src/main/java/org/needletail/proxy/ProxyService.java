@@ -9,15 +9,18 @@ import org.needletail.cluster.layer.InfoCache;
 import org.needletail.cluster.queue.ExpiryQueue;
 import org.needletail.cluster.wire.NodeClient;
 import org.needletail.common.conf.ConfFile;
+import org.needletail.common.conf.ConfigException;
 import org.needletail.common.conf.Section;
 import org.needletail.lifepoints.layer.Layers;
 import org.needletail.node.Service;
 import org.needletail.node.daemon.Daemon;
+import org.needletail.proxy.admin.AdminApi;
 import org.needletail.proxy.core.ProxyCore;
 import org.needletail.proxy.pipeline.Authentication;
 import org.needletail.proxy.pipeline.Capabilities;
 import org.needletail.proxy.pipeline.Failures;
 import org.needletail.proxy.pipeline.FilterContext;
+import org.needletail.proxy.tempauth.TempAuth;
 import org.needletail.transport.Handler;
 import org.slf4j.LoggerFactory;
 
@@ -26,6 +29,9 @@ public final class ProxyService implements Service {
     private final Handler pipeline;
     private final List<Daemon> daemons = new ArrayList<>();
     private final Optional<Authentication> auth;
+    private final Optional<AdminApi> admin;
+    /** Innermost first. */
+    private final List<TempAuth> tempAuths = new ArrayList<>();
 
     /** {@code s3} builds the filter {@code s3api}. */
     public ProxyService(ConfFile conf, Environment environment, Function<FilterContext, Service> s3) {
@@ -39,6 +45,7 @@ public final class ProxyService implements Service {
         var capabilities = new Capabilities();
         Handler inner = new ProxyCore(environment, app, layers, cache, capabilities);
         Authentication outermostAuth = null;
+        AdminApi admin = null;
         for (PipelineLine.Stage stage : PipelineLine.stages(conf).reversed()) {
             // A filter gets refusals from behind it as responses, like any other answer.
             Handler behind = Failures.answering(inner);
@@ -60,8 +67,14 @@ public final class ProxyService implements Service {
             if (inner instanceof Authentication found) {
                 outermostAuth = found;
             }
+            if (inner instanceof TempAuth users) {
+                admin = new AdminApi(context, users);
+                inner = admin;
+                tempAuths.add(users);
+            }
         }
         pipeline = inner;
+        this.admin = Optional.ofNullable(admin);
         auth = Optional.ofNullable(outermostAuth);
         if (auth.isEmpty()) {
             LoggerFactory.getLogger(ProxyService.class)
@@ -81,6 +94,23 @@ public final class ProxyService implements Service {
                 environment,
                 new NodeClient(environment, app, 10),
                 new ExpiryQueue(environment.cluster().conf(), app));
+    }
+
+    public Optional<AdminApi> admin() {
+        return admin;
+    }
+
+    /** Takes up the users that the conf has now. */
+    public void reloadUsers(ConfFile conf) {
+        List<PipelineLine.Stage> stages = PipelineLine.stages(conf).reversed().stream()
+                .filter(stage -> stage.filter().equals(TempAuth.NAME))
+                .toList();
+        if (stages.size() != tempAuths.size()) {
+            throw new ConfigException(conf.path() + " has another pipeline, which takes a restart");
+        }
+        for (int i = 0; i < stages.size(); i++) {
+            tempAuths.get(i).reload(stages.get(i).conf());
+        }
     }
 
     public Optional<Authentication> auth() {

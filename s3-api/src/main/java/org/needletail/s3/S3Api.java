@@ -4,6 +4,7 @@ import java.io.IOException;
 import java.util.List;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
+import org.needletail.common.Urls;
 import org.needletail.common.conf.ConfigException;
 import org.needletail.node.Service;
 import org.needletail.node.daemon.Daemon;
@@ -12,6 +13,7 @@ import org.needletail.proxy.FilterCatalog;
 import org.needletail.proxy.pipeline.Authentication;
 import org.needletail.proxy.pipeline.AwsSignatures;
 import org.needletail.proxy.pipeline.FilterContext;
+import org.needletail.proxy.pipeline.S3OnBehalf;
 import org.needletail.proxy.pipeline.SigningUser;
 import org.needletail.s3.auth.Requester;
 import org.needletail.s3.auth.SignatureVerifier;
@@ -62,6 +64,13 @@ public final class S3Api implements Service {
     @Override
     public Handler handler() {
         return request -> {
+            if (request.attribute(S3OnBehalf.class).isPresent()) {
+                return serve(S3Request.of(
+                        request,
+                        Urls.quote(request.path()),
+                        List.copyOf(request.headers().asMap().entrySet()),
+                        settings));
+            }
             Conversation client =
                     isS3(request) ? request.attribute(Conversation.class).orElse(null) : null;
             return client == null

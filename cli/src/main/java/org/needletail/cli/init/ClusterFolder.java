@@ -16,6 +16,7 @@ import org.needletail.common.conf.Policy;
 import org.needletail.common.conf.SwiftConf;
 import org.needletail.node.disk.Folders;
 import org.needletail.proxy.tempauth.HashedKey;
+import org.needletail.proxy.users.UserDirectory;
 import org.needletail.ring.Ring;
 import org.needletail.transport.Endpoint;
 import org.needletail.transport.tls.Authority;
@@ -89,7 +90,10 @@ public final class ClusterFolder {
             outcome.warnings.addAll(new FirstRings(cluster, draft.folder(), progress).write());
             write(draft, "ca", Authority.create(Instant.now()).identity());
             String key = secret();
-            draft.write(USERS, "user_admin_admin = " + HashedKey.of(key) + " .admin .reseller_admin\n");
+            draft.write(
+                    USERS,
+                    "user_admin_admin = " + HashedKey.of(key) + " .admin .reseller_admin\n" + UserDirectory.SEALING_KEY
+                            + " = " + secret() + "\n");
             String front = Stream.concat(
                             cluster.names.stream(),
                             cluster.hosts.stream()

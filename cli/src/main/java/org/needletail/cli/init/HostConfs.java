@@ -7,15 +7,15 @@ import java.util.Map;
 import org.needletail.common.conf.SwiftConf;
 
 /** The text of the confs. They name only what differs from the defaults, and find their files beside them. */
-record HostConfs(ClusterDescription cluster) {
+public record HostConfs(ClusterDescription cluster) {
     static final Map<String, Integer> STORAGE_PORTS = Map.of("object", 6200, "container", 6201, "account", 6202);
 
-    private static final Map<String, List<String>> DAEMONS = Map.of(
+    public static final Map<String, List<String>> DAEMONS = Map.of(
             "object", List.of("replicator", "reconstructor", "updater", "auditor"),
             "container", List.of("replicator", "updater", "auditor"),
             "account", List.of("replicator", "auditor", "reaper"));
 
-    private static final String PIPELINE =
+    public static final String PIPELINE =
             "catch_errors gatekeeper healthcheck proxy_logging etag_quoter listing_formats bulk tempurl formpost"
                     + " s3api tempauth staticweb copy container_quotas account_quotas slo dlo versioned_writes symlink"
                     + " replica_gateway proxy-server";
@@ -28,17 +28,7 @@ record HostConfs(ClusterDescription cluster) {
             swift_hash_path_suffix = %s
             """.formatted(prefix, suffix));
         for (int index = 0; index < cluster.policies.size(); index++) {
-            RedundancyScheme policy = cluster.policies.get(index);
-            text.append("\n[storage-policy:" + index + "]\nname = " + policy.name() + "\n")
-                    .append(index == 0 ? "default = yes\n" : "");
-            if (policy.coded()) {
-                text.append("""
-                    policy_type = erasure_coding
-                    ec_type = %s
-                    ec_num_data_fragments = %s
-                    ec_num_parity_fragments = %s
-                    """.formatted(RedundancyScheme.EC_TYPE, policy.needed(), policy.width() - policy.needed()));
-            }
+            text.append(cluster.policies.get(index).section(index, index == 0));
         }
         return text.append(
                         cluster.nodeTls

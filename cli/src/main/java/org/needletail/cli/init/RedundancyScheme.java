@@ -13,13 +13,13 @@ import org.needletail.erasure.ErasureCodec;
  *
  * @param coded whether those are fragments, and not replicas
  */
-record RedundancyScheme(String name, int width, int needed, boolean coded) {
+public record RedundancyScheme(String name, int width, int needed, boolean coded) {
     static final List<String> SETTINGS = List.of("replicas", "erasure");
     static final String EC_TYPE = "isa_l_rs_cauchy";
 
     private static final Pattern CODE = Pattern.compile("([1-9]\\d{0,2})\\h*\\+\\h*([1-9]\\d{0,2})");
 
-    static RedundancyScheme replicas(String name, int count) {
+    public static RedundancyScheme replicas(String name, int count) {
         return new RedundancyScheme(name, count, 1, false);
     }
 
@@ -57,5 +57,14 @@ record RedundancyScheme(String name, int width, int needed, boolean coded) {
 
     int writeQuorum() {
         return coded ? needed + 1 : Quorum.of(width);
+    }
+
+    /** Its part of {@code swift.conf}. */
+    public String section(int index, boolean isDefault) {
+        return "\n[storage-policy:" + index + "]\nname = " + name + "\n" + (isDefault ? "default = yes\n" : "")
+                + (coded
+                        ? "policy_type = erasure_coding\nec_type = " + EC_TYPE + "\nec_num_data_fragments = " + needed
+                                + "\nec_num_parity_fragments = " + (width - needed) + "\n"
+                        : "");
     }
 }

@@ -9,16 +9,16 @@ import org.needletail.node.disk.DurableFiles;
 import org.needletail.node.disk.Folders;
 
 /** A private folder that is filled under another name, and appears whole or not at all. */
-final class StagingFolder implements AutoCloseable {
+public final class StagingFolder implements AutoCloseable {
     private final Path target;
     private final Path folder;
 
-    StagingFolder(Path target) throws IOException {
+    public StagingFolder(Path target) throws IOException {
         this.target = target;
         folder = Files.createTempDirectory(Files.createDirectories(DurableFiles.parent(target)), ".init-");
     }
 
-    Path folder() {
+    public Path folder() {
         return folder;
     }
 
@@ -31,7 +31,7 @@ final class StagingFolder implements AutoCloseable {
     }
 
     /** The rename fails if the target has come to hold anything. */
-    void publish() throws IOException {
+    public void publish() throws IOException {
         for (Path file : Folders.entries(folder)) {
             // A ring holds no secret, keeps its mode through a rebalance, and must then be readable wherever it is
             // copied.

@@ -5,12 +5,13 @@ import { field, html } from "./dom.js";
 import { objectPage } from "./object.js";
 import { logIn, logOut, session } from "./server.js";
 import { storagePage } from "./storage.js";
+import { usersPage } from "./users.js";
 import { span } from "./words.js";
 
 const REFRESH_MS = 2000;
 const SILENCE_MS = 8000;
 const STALE_MS = 60_000;
-const PAGES = new Map([["storage", storagePage], ["object", objectPage]]);
+const PAGES = new Map([["storage", storagePage], ["object", objectPage], ["users", usersPage]]);
 const byId = (id) => document.getElementById(id);
 
 const pause = (ms) => new Promise((wake) => setTimeout(wake, ms));
@@ -19,6 +20,7 @@ const pause = (ms) => new Promise((wake) => setTimeout(wake, ms));
 class Visit {
   #troubles = new Map();
   #heardAt = 0;
+  #ended = new AbortController();
 
   /** Runs the task, and shows its error until a task of the same name succeeds. */
   async attempt(name, task) {
@@ -31,6 +33,15 @@ class Visit {
     }
     const text = [...new Set(this.#troubles.values())].join(" ");
     if (this === visit && byId("trouble").textContent !== text) byId("trouble").textContent = text;
+  }
+
+  /** Listens to the window for as long as the visit lasts. */
+  on(type, listener) {
+    addEventListener(type, listener, { signal: this.#ended.signal });
+  }
+
+  end() {
+    this.#ended.abort();
   }
 
   /** A slow task rests longer, so that watching cannot burden the cluster. */
@@ -92,7 +103,7 @@ function loginPage() {
   return html("form", { class: "card login", method: "post", onsubmit },
     html("img", { src: "icon.svg", alt: "", width: 56, height: 56 }),
     html("h1", {}, "Needletail"),
-    html("p", { class: "muted" }, "Log in as a reseller administrator."),
+    html("p", { class: "muted" }, "Log in as an administrator."),
     field("User", user), field("Key", key), refusal,
     html("button", { class: "primary" }, "Log in"));
 }
@@ -100,12 +111,13 @@ function loginPage() {
 function show() {
   const [, page, query] = location.hash.match(/^#\/(\w*)\??(.*)/) ?? [];
   const who = session();
+  visit?.end();
   visit = new Visit();
   byId("trouble").textContent = "";
   byId("bar").hidden = !who;
   byId("who").textContent = who?.user ?? "";
-  byId("to-cluster").ariaCurrent = PAGES.has(page) ? null : "page";
-  byId("to-storage").ariaCurrent = PAGES.has(page) ? "page" : null;
+  const section = !PAGES.has(page) ? "cluster" : page === "users" ? page : "storage";
+  for (const each of ["cluster", "storage", "users"]) byId(`to-${each}`).ariaCurrent = each === section ? "page" : null;
   const build = who ? (PAGES.get(page) ?? clusterPage) : loginPage;
   const main = document.querySelector("main");
   main.replaceChildren(build(visit, Object.fromEntries(new URLSearchParams(query))));

@@ -63,3 +63,11 @@ export const table = (headings, body) =>
 export const row = (...cells) => html("tr", {}, cells.map((cell) => html("td", {}, cell)));
 
 export const progress = (label, value, max) => html("progress", { "aria-label": label, value, max });
+
+export function inlineForm(action, button, ...fields) {
+  const onsubmit = (event) => {
+    event.preventDefault();
+    action();
+  };
+  return html("form", { class: "inline", onsubmit }, fields, html("button", {}, button));
+}

@@ -56,10 +56,11 @@ function timeline(object, policy) {
       html("b", {}, period.delete ? "Deleted" : (period.layout ?? policy)),
       html("span", {},
         inForce && badge("quiet", "now"),
-        !period.delete && (period.deletable ? "may be deleted" : "protected from deletion"),
+        !period.delete && (period.deletable ? (object.allows_delete ? "may be deleted" : "its Allow header forbids a DELETE") : "protected from deletion"),
         !period.delete && period.until === Infinity && ", for ever"));
   };
-  return card("Lifepoints", object.lifepoints.length ? "" : "none are set", html("ol", { class: "timeline" }, periodsOf(object).map(stretch)));
+  return card("Lifepoints", object.lifepoints.length ? "" : "none are set", html("ol", { class: "timeline" }, periodsOf(object).map(stretch)),
+    object.warnings.map((text) => html("p", { class: "refusal" }, name(text))));
 }
 
 /** The headers are what a client gets, so for a manifest or a symlink they describe what it leads to. */

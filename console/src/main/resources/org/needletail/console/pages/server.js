@@ -38,6 +38,14 @@ export async function get(what, parameters = {}) {
   return response.json();
 }
 
+export const remove = (parameters) => send(`api/storage?${encode(parameters)}`, { method: "DELETE", headers: { "X-Auth-Token": session().token } });
+
+/** A call of the admin API. Gives null for an answer without a body. */
+export async function admin(method, path, fields) {
+  const response = await send(`api/admin/${path}`, { method, headers: { "X-Auth-Token": session().token }, body: fields && JSON.stringify(fields) });
+  return response.status === 204 ? null : response.json();
+}
+
 /** Not by fetch, which tells nothing of an upload's progress. */
 export function put(parameters, { file, headers = {}, onProgress } = {}) {
   return new Promise((resolve, reject) => {
@@ -49,7 +57,7 @@ export function put(parameters, { file, headers = {}, onProgress } = {}) {
     request.upload.onprogress = (event) => onProgress?.(event.loaded);
     request.onloadend = () =>
       request.status >= 200 && request.status < 300
-        ? resolve(request.status)
+        ? resolve(request.responseText)
         : reject(failure(request.status, request.responseText));
     request.send(file);
   });
@@ -58,10 +66,17 @@ export function put(parameters, { file, headers = {}, onProgress } = {}) {
 /** The browser streams the answer to a file. A refusal would replace the page, so the object is looked at first. */
 export async function download(object) {
   await get("readable", object);
+  const id = crypto.getRandomValues(new Uint32Array(2)).join("-");
   const form = html("form", { method: "post", action: "download", hidden: true },
     html("input", { type: "hidden", name: "token", value: session().token }),
-    html("input", { type: "hidden", name: "name", value: encode(object) }));
+    html("input", { type: "hidden", name: "name", value: encode({ ...object, id }) }));
   document.querySelector("main").append(form);
   form.submit();
   form.remove();
+  // The browser tells a page nothing of how a download went, but the proxy does.
+  for (let state, looks = 0; state !== "done"; looks++) {
+    await new Promise((wake) => setTimeout(wake, 1000));
+    state = await get("download", { id }).catch(() => "broken");
+    if (state === "broken" || (state === "unknown" && looks > 30)) throw new Error(`The download of ${object.object} broke off.`);
+  }
 }

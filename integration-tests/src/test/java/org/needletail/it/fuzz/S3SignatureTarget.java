@@ -22,6 +22,7 @@ import org.needletail.common.Text;
 import org.needletail.common.Urls;
 import org.needletail.proxy.pipeline.Authentication;
 import org.needletail.proxy.pipeline.Authorizer;
+import org.needletail.proxy.pipeline.KeyLimits;
 import org.needletail.proxy.pipeline.SigningUser;
 import org.needletail.s3.auth.SignatureVerifier;
 import org.needletail.s3.wire.S3Error;
@@ -110,7 +111,7 @@ final class S3SignatureTarget implements FuzzTarget, Authentication {
 
     @Override
     public Optional<SigningUser> signingUser(String accessKey) {
-        return Optional.of(new SigningUser("a:b", "AUTH_a", "secret"))
+        return Optional.of(new SigningUser("a:b", "a:b", "AUTH_a", "secret", KeyLimits.NONE))
                 .filter(user -> user.id().equals(accessKey));
     }
 
@@ -137,5 +138,15 @@ final class S3SignatureTarget implements FuzzTarget, Authentication {
     @Override
     public Collection<String> accounts() {
         return List.of();
+    }
+
+    @Override
+    public Optional<String> accountOf(String id) {
+        return Optional.empty();
+    }
+
+    @Override
+    public Optional<SigningUser> holderOf(String token) {
+        return Optional.empty();
     }
 }

@@ -103,4 +103,9 @@ public final class ClientView extends ForwardingObjectLayer {
     private static boolean isStored(String name) {
         return name.startsWith(MetadataKeys.OWN_SYSTEM_PREFIX) || name.startsWith(MetadataKeys.OWN_TRANSIENT_PREFIX);
     }
+
+    /** Whether a stored object's {@code Allow}, if it has one, lets a client delete it. */
+    public static boolean allowsDelete(Metadata stored) {
+        return !stored.has(STORED_ALLOW) || allowsDelete(stored.get(STORED_ALLOW, ""));
+    }
 }

@@ -9,6 +9,7 @@ import java.sql.SQLException;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 import org.needletail.listing.rows.Row;
@@ -43,6 +44,7 @@ public final class Database {
     private final PendingLog pending;
     private final ConnectionLock access;
     private final GroupCommit appends;
+    private final AtomicBoolean touched = new AtomicBoolean();
     private volatile long pendingSize;
     private volatile boolean isBehind;
     private volatile @Nullable Remembered remembered;
@@ -54,6 +56,11 @@ public final class Database {
         pending = new PendingLog(location.kind(), home.file());
         access = new ConnectionLock(location, home, connections);
         appends = new GroupCommit(location, this::append);
+    }
+
+    /** Whether this process has written to it since the last call. */
+    boolean takeTouched() {
+        return touched.getAndSet(false);
     }
 
     public DatabaseLocation location() {
@@ -168,10 +175,12 @@ public final class Database {
 
     /** One transaction, which is rolled back if the work throws. */
     public <T> T write(Tables.Work<T> work) throws IOException {
-        return access.inTurn(() -> home.locked(() -> {
+        T result = access.inTurn(() -> home.locked(() -> {
             mergePending();
             return access.change(work);
         }));
+        touched.set(true);
+        return result;
     }
 
     public void change(Tables.Change change) throws IOException {
@@ -183,7 +192,9 @@ public final class Database {
 
     /** The quick way to store one row. */
     public void add(Row row) throws IOException {
-        if (appends.commit(PendingLog.encode(row)) && pendingSize >= MERGE_AT && !access.isInUse()) {
+        boolean led = appends.commit(PendingLog.encode(row));
+        touched.set(true);
+        if (led && pendingSize >= MERGE_AT && !access.isInUse()) {
             var _ = read(_ -> true);
         }
     }

@@ -76,4 +76,9 @@ public final class Databases implements AutoCloseable {
         }
         return hashes;
     }
+
+    /** Those that this process has written to since the last call. */
+    public List<Database> takeTouched() {
+        return known.asMap().values().stream().filter(Database::takeTouched).toList();
+    }
 }

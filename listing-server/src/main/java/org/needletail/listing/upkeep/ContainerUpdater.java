@@ -24,6 +24,7 @@ import org.needletail.listing.rows.ContainerReport;
 import org.needletail.node.daemon.Daemon;
 import org.needletail.node.daemon.RateLimiter;
 import org.needletail.node.tasks.Fanout;
+import org.needletail.node.tasks.TaskGroup;
 import org.needletail.ring.Device;
 import org.needletail.transport.Request;
 import org.slf4j.Logger;
@@ -32,7 +33,10 @@ import org.slf4j.LoggerFactory;
 /** Tells each container's account of its totals, its creation and its deletion. */
 public final class ContainerUpdater {
     private static final Logger LOG = LoggerFactory.getLogger(ContainerUpdater.class);
-    private static final String NAME = "container-updater";
+    public static final String REPORTER = "container-reporter";
+    public static final String NAME = "container-updater";
+
+    private static final int CONCURRENCY = 4;
 
     private final Cluster cluster;
     private final InstantSource clock;
@@ -54,21 +58,53 @@ public final class ContainerUpdater {
         suppression = conf.seconds("account_suppression_time", 60);
     }
 
-    public static Daemon daemon(ConfFile file, ListingNode node) {
+    /** One goes over all containers. The other reports those that have just changed, so that quotas and usage follow within seconds. */
+    public static List<Daemon> daemons(ConfFile file, ListingNode node) {
         Environment environment = node.environment();
         Databases databases = node.databases();
         Section conf = file.section(NAME);
         var updater = new ContainerUpdater(conf, environment);
-        var sweep = new DatabaseSweep(NAME, conf, databases, conf.integer("concurrency", 4, 1, 1024));
-        return new Daemon(NAME, conf.seconds("interval", 300), () -> {
-            var own = new OwnDevices(environment.cluster().containerRing(), node.local());
-            sweep.run(node::isInService, database -> {
-                // A handoff knows only some of the rows, and its totals would overwrite the primaries' true ones.
-                if (own.isEmpty() || own.primaryIndex(database.location()) >= 0) {
-                    updater.update(database);
-                }
-            });
-        });
+        var sweep = new DatabaseSweep(NAME, conf, databases, conf.integer("concurrency", CONCURRENCY, 1, 1024));
+        return List.of(
+                new Daemon(
+                        NAME,
+                        conf.seconds("interval", 300),
+                        () -> sweep.run(node::isInService, updater.onPrimaries(node))),
+                new Daemon(REPORTER, conf.seconds("report_interval", 2), () -> updater.reportTouched(node)));
+    }
+
+    private void reportTouched(ListingNode node) throws IOException {
+        List<Database> touched = node.databases().takeTouched();
+        if (touched.isEmpty()) {
+            return;
+        }
+        DatabaseSweep.Visitor update = onPrimaries(node);
+        try (var reports = new TaskGroup(CONCURRENCY)) {
+            for (Database database : touched) {
+                reports.start(() -> {
+                    try {
+                        if (node.isInService(database.location().disk())) {
+                            update.visit(database);
+                        }
+                    } catch (IOException e) {
+                        LOG.debug("{} is left to {}: {}", database.location(), NAME, e.getMessage());
+                    } catch (InterruptedException stopping) {
+                        Thread.currentThread().interrupt();
+                    }
+                });
+            }
+            reports.finish();
+        }
+    }
+
+    /** A handoff knows only some of the rows, and its totals would overwrite the primaries' true ones. */
+    private DatabaseSweep.Visitor onPrimaries(ListingNode node) {
+        var own = new OwnDevices(cluster.containerRing(), node.local());
+        return database -> {
+            if (own.isEmpty() || own.primaryIndex(database.location()) >= 0) {
+                update(database);
+            }
+        };
     }
 
     private void update(Database database) throws IOException, InterruptedException {

@@ -64,6 +64,8 @@ public record Location(
      *
      * @param dataFragments how many of the fragments are data; null for replicas
      * @param lifepoints empty if it has none
+     * @param warnings what is wrong with those
+     * @param allowsDelete false if its {@code Allow} header lacks {@code DELETE}
      */
     public record Details(
             long bytes,
@@ -72,7 +74,9 @@ public record Location(
             long written,
             @Nullable Long deleteAt,
             @Nullable Integer dataFragments,
-            List<Period> lifepoints) {}
+            List<Period> lifepoints,
+            List<String> warnings,
+            boolean allowsDelete) {}
 
     /**
      * A stretch of the object's life, from the end of the one before.

@@ -24,6 +24,7 @@ import org.needletail.common.conf.Policies;
 import org.needletail.common.conf.Policy;
 import org.needletail.lifepoints.Pointer;
 import org.needletail.lifepoints.Retention;
+import org.needletail.lifepoints.layer.ClientView;
 import org.needletail.lifepoints.layer.Layers;
 import org.needletail.lifepoints.timeline.Timeline;
 import org.needletail.monitor.locate.Location.Place;
@@ -125,16 +126,21 @@ public final class Locator {
                 body.scheme().map(ErasureScheme::dataFragments).orElse(null),
                 hasLifepoints
                         ? Retention.timelineIn(object.metadata()).periods().stream()
-                                .map(this::period)
+                                .map(period -> period(period, object.length()))
                                 .toList()
-                        : List.of());
+                        : List.of(),
+                cluster.layoutLimits()
+                        .map(Retention.timelineIn(object.metadata())::warnings)
+                        .orElse(List.of()),
+                ClientView.allowsDelete(object.metadata()));
     }
 
-    private Location.Period period(Timeline.Period period) {
+    private Location.Period period(Timeline.Period period, long length) {
         return new Location.Period(
                 period.end().equals(Instant.MAX) ? null : period.end().getEpochSecond(),
                 cluster.layoutLimits()
-                        .flatMap(period.terms()::layout)
+                        .flatMap(
+                                limits -> period.terms().layout(limits).map(layout -> limits.forLength(layout, length)))
                         .map(layout -> layout.policy().name())
                         .orElse(null),
                 period.terms().deletable(),

@@ -10,10 +10,10 @@ import org.jspecify.annotations.Nullable;
 import org.needletail.common.Text;
 
 /** Rows of text in aligned columns. */
-final class Table {
+public final class Table {
     private final List<List<String>> rows = new ArrayList<>();
 
-    Table(String... headings) {
+    public Table(String... headings) {
         rows.add(List.of(headings));
     }
 
@@ -23,7 +23,7 @@ final class Table {
     }
 
     /** Null is shown as a dash. */
-    void add(@Nullable Object... cells) {
+    public void add(@Nullable Object... cells) {
         rows.add(Arrays.stream(cells)
                 .map(cell -> cell instanceof Enum<?> word
                         ? Text.lowerAscii(word.name())

@@ -7,6 +7,7 @@ import org.jspecify.annotations.Nullable;
 import org.needletail.common.Text;
 import org.needletail.common.Urls;
 import org.needletail.node.server.Backend;
+import org.needletail.proxy.pipeline.AuditNote;
 import org.needletail.proxy.pipeline.FilterContext;
 import org.needletail.transport.Conversation;
 import org.needletail.transport.Handler;
@@ -54,8 +55,9 @@ public final class AccessLog implements Handler {
         }
         long start = System.nanoTime();
         var received = new CountedBody(request.body());
-        Response response = next.respond(request.withBody(received));
-        return response.withBody(new Entry(request, response, received, start));
+        Request noted = request.with(AuditNote.class, new AuditNote());
+        Response response = next.respond(noted.withBody(received));
+        return response.withBody(new Entry(noted, response, received, start));
     }
 
     /** The response's body, which logs when it is closed. */
@@ -93,7 +95,7 @@ public final class AccessLog implements Handler {
 
         private String asText(long micros) {
             return client() + ' ' + request + ' ' + response.status() + ' ' + received.count() + ' ' + sent + ' '
-                    + micros + " us" + (operation().isEmpty() ? "" : " s3:" + operation());
+                    + micros + " us" + (operation().isEmpty() ? "" : " s3:" + operation()) + audit();
         }
 
         private String asJson(long micros) {
@@ -106,9 +108,21 @@ public final class AccessLog implements Handler {
                     + ",\"received\":" + received.count()
                     + ",\"sent\":" + sent
                     + ",\"micros\":" + micros
-                    + (operation().isEmpty() ? "" : ",\"s3_operation\":\"" + operation() + '"') + ",\"user_agent\":\""
+                    + (operation().isEmpty() ? "" : ",\"s3_operation\":\"" + operation() + '"') + audit()
+                    + ",\"user_agent\":\""
                     + header("User-Agent")
                     + "\",\"forwarded_for\":\"" + header("X-Forwarded-For") + "\"}";
+        }
+
+        private String audit() {
+            var text = new StringBuilder();
+            AuditNote.of(request)
+                    .fields()
+                    .forEach((name, value) -> text.append(
+                            json
+                                    ? ",\"" + name + "\":\"" + Urls.quote(value, ":/=,") + '"'
+                                    : " " + name + "=" + Urls.quote(value, ":/=,")));
+            return text.toString();
         }
 
         private String operation() {

@@ -19,7 +19,14 @@ public interface Authentication {
     /** The accounts that it knows of. */
     Collection<String> accounts();
 
+    /** Empty unless that key may be used now. */
     Optional<SigningUser> signingUser(String accessKey);
+
+    /** Empty unless the token is valid. */
+    Optional<SigningUser> holderOf(String token);
+
+    /** The storage account of the user with this id. */
+    Optional<String> accountOf(String id);
 
     /** Runs the check of a signature. A failure is answered late, and holds back that client's next try of the same key. */
     boolean checkSignature(Request request, String accessKey, BooleanSupplier isRight) throws InterruptedIOException;

@@ -62,4 +62,9 @@ public interface Authorizer {
                 .map(authorizer -> authorizer.authorize(request, path))
                 .orElse(Role.GUEST);
     }
+
+    /** Whether the caller would be an owner of this path, if the key had no limits. */
+    default boolean isOwnerButForLimits(ApiPath path) {
+        return false;
+    }
 }

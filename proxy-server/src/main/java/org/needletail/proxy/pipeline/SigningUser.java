@@ -9,7 +9,11 @@ import org.jspecify.annotations.Nullable;
  * @param secret null if only its hash is known
  */
 public record SigningUser(
-        String id, String account, @Nullable String secret) {
+        String id,
+        String accessKey,
+        String account,
+        @Nullable String secret,
+        KeyLimits limits) {
     @Override
     public String toString() {
         return id;

@@ -23,7 +23,7 @@ record AccountLimit(
         String total,
         @Nullable Policy policy) {
     /** Swift's older form, kept as plain metadata. It holds where {@code X-Account-Quota-Bytes} is not set. */
-    private static final String PLAIN = "X-Account-Meta-Quota-Bytes";
+    static final String PLAIN = "X-Account-Meta-Quota-Bytes";
 
     /** How the headers of all limits begin, but for the plain one. */
     static final String PREFIX = "X-Account-Quota-";

@@ -2,13 +2,13 @@ package org.needletail.proxy.quotas;
 
 import com.github.benmanes.caffeine.cache.Cache;
 import java.io.IOException;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import org.needletail.cluster.layer.InfoLookup;
 import org.needletail.common.Metadata;
-import org.needletail.common.Transaction;
 import org.needletail.common.conf.Policy;
 import org.needletail.proxy.pipeline.ApiPath;
 import org.needletail.proxy.pipeline.Authorizer;
@@ -20,6 +20,9 @@ import org.needletail.transport.Response;
 
 /** {@code account_quotas}: holds uploads to the limits that a reseller has set. It does not bind resellers. */
 public final class AccountQuotas implements Handler {
+    /** An account's totals show an upload within this time: containers report in seconds, and the totals are cached for five. */
+    private static final Duration TOTALS_LAG = Duration.ofSeconds(15);
+
     private final FilterContext context;
     private final List<AccountLimit> limits;
     private final Cache<String, PendingUsage> tallies = PendingUsage.newCache();
@@ -48,6 +51,18 @@ public final class AccountQuotas implements Handler {
                     .send(context.next());
         }
         return context.next().handle(request);
+    }
+
+    /** The limit on all its bytes, from an account's metadata. */
+    public static Optional<Long> limitOfBytes(Metadata account) {
+        return AccountLimit.all(List.of()).getFirst().in(account).map(Quota::limit);
+    }
+
+    /** What sets that limit, or if it is empty removes it. */
+    public static Metadata settingOfBytes(String limit) {
+        return new Metadata()
+                .set(AccountLimit.all(List.of()).getFirst().stored(), limit)
+                .set(AccountLimit.PLAIN, "");
     }
 
     private Response account(Request request) throws IOException {
@@ -84,10 +99,6 @@ public final class AccountQuotas implements Handler {
                 .isPresent();
     }
 
-    /**
-     * An account's totals come minutes late, so no recount could tell what has been deleted or overwritten meanwhile. Each
-     * client's request therefore has tallies of its own, which add up the files of an archive or a form.
-     */
     private List<Charge> charges(Metadata account, ApiPath path, boolean ofBytes) {
         List<Charge> charges = new ArrayList<>();
         for (AccountLimit limit : limits) {
@@ -95,9 +106,14 @@ public final class AccountQuotas implements Handler {
                 limit.in(account)
                         .filter(_ -> covers(limit, path))
                         .ifPresent(quota -> charges.add(new Charge(
-                                tallies.get(limit.stored() + " " + Transaction.currentId(), _ -> new PendingUsage()),
+                                tallies.get(
+                                        limit.stored() + " " + path.account(),
+                                        _ -> new PendingUsage(
+                                                context.environment().clock(), TOTALS_LAG)),
                                 quota,
-                                Optional::empty)));
+                                () -> limit.in(context.infoCache()
+                                        .account(path.account())
+                                        .metadata()))));
             }
         }
         return charges;

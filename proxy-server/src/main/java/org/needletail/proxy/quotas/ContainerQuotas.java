@@ -2,6 +2,7 @@ package org.needletail.proxy.quotas;
 
 import com.github.benmanes.caffeine.cache.Cache;
 import java.io.IOException;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -64,7 +65,8 @@ public final class ContainerQuotas implements Handler {
         return quota.get().stream()
                 .map(cached -> new Charge(
                         tallies.get(
-                                kind + path.toContainer(path.containerName()).path(), _ -> new PendingUsage()),
+                                kind + path.toContainer(path.containerName()).path(),
+                                _ -> new PendingUsage(context.environment().clock(), Duration.ZERO)),
                         cached,
                         () -> {
                             VersionedWrites.forgetTotals(context.infoCache(), path);

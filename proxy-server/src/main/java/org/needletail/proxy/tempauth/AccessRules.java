@@ -3,10 +3,13 @@ package org.needletail.proxy.tempauth;
 import java.util.Optional;
 import java.util.Set;
 import org.needletail.cluster.layer.InfoCache;
+import org.needletail.cluster.layer.UploadName;
 import org.needletail.proxy.acl.AccountAcl;
 import org.needletail.proxy.acl.ContainerAcl;
 import org.needletail.proxy.pipeline.ApiPath;
 import org.needletail.proxy.pipeline.Authorizer;
+import org.needletail.proxy.pipeline.KeyLimits;
+import org.needletail.proxy.versionedwrites.VersionHistory;
 import org.needletail.transport.HttpError;
 import org.needletail.transport.Request;
 import org.needletail.transport.Response;
@@ -17,14 +20,18 @@ import org.needletail.transport.Response;
  * @param groups none for a caller without a token
  * @param referer of the client's own request, which counts for its sub-requests too
  */
-record AccessRules(Set<String> groups, String referer, Resellers resellers, InfoCache infoCache) implements Authorizer {
+record AccessRules(Set<String> groups, KeyLimits limits, String referer, Resellers resellers, InfoCache infoCache)
+        implements Authorizer {
     @Override
     public Role authorize(Request request, ApiPath path) {
         return resellers
                 .prefixOf(path.account())
+                .filter(_ -> isWithinLimits(request, path))
                 .flatMap(prefix -> byGroup(request, path, prefix)
                         .or(() -> byContainerList(request, path))
                         .or(() -> byAccountList(request, path)))
+                // An owner sees and sets temporary URL keys and ACLs, which would outreach a limited key.
+                .map(role -> limits.equals(KeyLimits.NONE) ? role : Role.GUEST)
                 .orElseThrow(() ->
                         isAnonymous() ? Authorizer.unauthorized(path.account(), Response.of(401)) : new HttpError(403));
     }
@@ -36,7 +43,29 @@ record AccessRules(Set<String> groups, String referer, Resellers resellers, Info
 
     @Override
     public boolean isReseller() {
-        return groups.contains(".reseller_admin");
+        return groups.contains(User.ADMINS);
+    }
+
+    @Override
+    public boolean isOwnerButForLimits(ApiPath path) {
+        return resellers
+                .prefixOf(path.account())
+                .flatMap(prefix -> byGroup(Request.of("POST", path.path()), path, prefix))
+                .filter(Role::isOwner)
+                .isPresent();
+    }
+
+    private boolean isWithinLimits(Request request, ApiPath path) {
+        if (limits.equals(KeyLimits.NONE) || request.is("OPTIONS")) {
+            return true;
+        }
+        if (path.isAccount()) {
+            return request.isRead() && limits.buckets().isEmpty();
+        }
+        // An archive is written with the proxy's own rights.
+        return limits.allows(request.isRead(), VersionHistory.visibleName(UploadName.bucketOf(path.containerName())))
+                && !request.headers().has("X-Versions-Location")
+                && !request.headers().has("X-History-Location");
     }
 
     private Optional<Role> byGroup(Request request, ApiPath path, String prefix) {

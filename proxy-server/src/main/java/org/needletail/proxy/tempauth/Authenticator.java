@@ -6,7 +6,6 @@ import java.io.InterruptedIOException;
 import java.time.Duration;
 import java.time.InstantSource;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
@@ -14,6 +13,7 @@ import java.util.concurrent.TimeoutException;
 import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 import org.needletail.common.Text;
+import org.needletail.proxy.pipeline.AuditNote;
 import org.needletail.transport.Conversation;
 import org.needletail.transport.HttpError;
 import org.needletail.transport.Request;
@@ -31,7 +31,7 @@ final class Authenticator {
     private static final int MAX_WAIT_SECONDS = 10;
     private static final Duration SIGNATURE_DELAY = Duration.ofSeconds(1);
 
-    private final Map<String, User> users;
+    private final UserLookup users;
     private final List<String> balancers;
     private final KeyCheck keys = new KeyCheck();
     private final LoginDelay delay;
@@ -42,11 +42,11 @@ final class Authenticator {
             Caffeine.newBuilder().executor(Runnable::run).weakValues().build();
 
     /** {@code balancers} are the addresses whose {@code X-Forwarded-For} is believed. */
-    Authenticator(Map<String, User> users, List<String> balancers, InstantSource clock, Pause pause) {
+    Authenticator(UserLookup users, List<String> balancers, InstantSource clock, Pause pause) {
         this.balancers = balancers;
         this.users = users;
         this.pause = pause;
-        int mostIterations = users.values().stream()
+        int mostIterations = users.inConf().values().stream()
                 .flatMap(user -> HashedKey.parse(user.key()).stream())
                 .mapToInt(HashedKey::iterations)
                 .max()
@@ -56,7 +56,21 @@ final class Authenticator {
 
     /** Empty if the name or the key is wrong. Answers 503 in its place while too many are. */
     Optional<User> authenticate(Request request, String id, String key) throws InterruptedIOException {
-        return inTurn(request, id, beforeWaiting -> check(users.get(id), key, beforeWaiting));
+        List<User> named = users.byName(id);
+        User user = named.stream()
+                .filter(each -> keys.knows(each, key))
+                .findAny()
+                .orElse(named.isEmpty() ? null : named.getFirst());
+        AuditNote note = AuditNote.of(request);
+        // A name that is nobody's may be a key in the wrong field, and is not logged.
+        note.setEvent("login-failed");
+        note.setSender(user == null ? "" : user.id(), "");
+        Optional<User> accepted = inTurn(request, id, beforeWaiting -> check(user, key, beforeWaiting));
+        accepted.ifPresent(known -> {
+            note.setEvent("login");
+            note.setSender(known.id(), known.accessKey());
+        });
+        return accepted;
     }
 
     /** A client sends many signed requests at once, so they take turns only while one of them has failed. */

@@ -1,16 +1,12 @@
 package org.needletail.proxy.tempauth;
 
-import static java.util.Objects.requireNonNull;
-
 import java.nio.ByteBuffer;
 import java.security.MessageDigest;
 import java.time.Duration;
 import java.time.InstantSource;
 import java.util.Arrays;
 import java.util.Base64;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Stream;
 import org.needletail.common.Hmac;
@@ -19,7 +15,7 @@ import org.needletail.common.Text;
 import org.needletail.common.conf.Section;
 
 /**
- * Tokens that any proxy of the cluster can check by itself: {@code PREFIXtk}, then the expiry, the user and a signature.
+ * Tokens that any proxy of the cluster can check by itself: {@code PREFIXtk}, then the expiry, the access key and a signature.
  * The signing key comes from the cluster's secrets and the user's own key, so changing that key ends its tokens. So
  * does removing the {@code fernet_key_*} that was active at the login, as in Swift.
  */
@@ -29,23 +25,18 @@ final class Tokens {
     private static final String ACTIVE_KEY = "active_fernet_key_id";
 
     private final String prefix;
-    private final Map<String, User> users;
-
-    /** By user. The first signs, and all are accepted. */
-    private final Map<String, List<byte[]>> signingKeys = new HashMap<>();
+    private final UserLookup users;
+    private final PathHasher secrets;
+    private final List<String> salts;
 
     private final InstantSource clock;
 
-    Tokens(Section conf, String resellerPrefix, Map<String, User> users, PathHasher secrets, InstantSource clock) {
+    Tokens(Section conf, String resellerPrefix, UserLookup users, PathHasher secrets, InstantSource clock) {
         this.prefix = resellerPrefix + "tk";
         this.users = users;
         this.clock = clock;
-        List<String> salts = salts(conf);
-        users.forEach((id, user) -> signingKeys.put(
-                id,
-                salts.stream()
-                        .map(salt -> secrets.deriveKey("token\0" + id + "\0" + user.key() + salt))
-                        .toList()));
+        this.secrets = secrets;
+        salts = salts(conf);
     }
 
     /** What each rotated key adds to a signing key, the active one's first. With none active, that adds nothing. */
@@ -64,7 +55,7 @@ final class Tokens {
     }
 
     String issue(User user, Duration life) {
-        byte[] id = Text.encode(user.id());
+        byte[] id = Text.encode(user.accessKey());
         byte[] claim = ByteBuffer.allocate(Long.BYTES + id.length)
                 .putLong(clock.millis() + life.toMillis())
                 .put(id)
@@ -84,7 +75,7 @@ final class Tokens {
         }
         byte[] claim = Arrays.copyOf(bytes, bytes.length - SIGNATURE_LENGTH);
         byte[] signature = Arrays.copyOfRange(bytes, claim.length, bytes.length);
-        return Optional.ofNullable(users.get(Text.decode(Arrays.copyOfRange(claim, Long.BYTES, claim.length))))
+        return users.byAccessKey(Text.decode(Arrays.copyOfRange(claim, Long.BYTES, claim.length)))
                 .filter(user ->
                         keysOf(user).stream().anyMatch(key -> MessageDigest.isEqual(Hmac.sha256(key, claim), signature))
                                 && clock.millis() < ByteBuffer.wrap(claim).getLong());
@@ -101,7 +92,10 @@ final class Tokens {
         }
     }
 
+    /** The first signs, and all are accepted. */
     private List<byte[]> keysOf(User user) {
-        return requireNonNull(signingKeys.get(user.id()));
+        return salts.stream()
+                .map(salt -> secrets.deriveKey("token\0" + user.accessKey() + "\0" + user.key() + salt))
+                .toList();
     }
 }

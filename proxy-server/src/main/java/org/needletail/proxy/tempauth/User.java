@@ -10,15 +10,47 @@ import java.util.Set;
 import org.needletail.common.Text;
 import org.needletail.common.Urls;
 import org.needletail.common.conf.Section;
+import org.needletail.proxy.pipeline.KeyLimits;
+import org.needletail.proxy.users.StoredKey;
+import org.needletail.proxy.users.StoredUser;
 
 /**
- * One {@code user_ACCOUNT_NAME = KEY [GROUP...] [URL]} line.
+ * A user with one key: a {@code user_ACCOUNT_NAME = KEY [GROUP...] [URL]} line, or a key from the roster.
  *
  * @param id {@code account:name}
  * @param storageUrl may hold {@code $HOST}
  * @param groups the account, the id, the groups named, and for an admin the storage accounts that it owns
  */
-record User(String id, String key, String storageUrl, Set<String> groups) {
+record User(String id, String accessKey, String key, String storageUrl, Set<String> groups, KeyLimits limits) {
+    static final String ADMINS = ".reseller_admin";
+
+    /** In a conf, the id is the access key too. */
+    User(String id, String key, String storageUrl, Set<String> groups) {
+        this(id, id, key, storageUrl, groups, KeyLimits.NONE);
+    }
+
+    /** A limited key administers nothing. */
+    static User of(StoredUser user, StoredKey key, List<String> resellerPrefixes) {
+        Set<String> groups = new HashSet<>(List.of(user.account(), user.id()));
+        if (user.role() != StoredUser.Role.MEMBER) {
+            resellerPrefixes.forEach(prefix -> groups.add(prefix + user.account()));
+        }
+        if (user.role() == StoredUser.Role.ADMIN && key.limits().equals(KeyLimits.NONE)) {
+            groups.add(ADMINS);
+        }
+        return new User(
+                user.id(),
+                key.accessKey(),
+                key.secret(),
+                "$HOST/v1/" + resellerPrefixes.getFirst() + user.account(),
+                groups,
+                key.limits());
+    }
+
+    String storageAccount() {
+        return Urls.unquote(storageUrl.substring(storageUrl.lastIndexOf('/') + 1));
+    }
+
     static Map<String, User> readAll(Section conf, List<String> resellerPrefixes) {
         Map<String, User> users = new HashMap<>();
         for (String setting : conf.keys()) {

@@ -165,4 +165,11 @@ public record VersionHistory(ContainerLayer layer, ApiPath container, int pageSi
                                 .note(NULL_NOTE, "1")
                                 .toString());
     }
+
+    /** The container itself, or the one whose versions it holds. */
+    public static String visibleName(String container) {
+        return container.startsWith(Version.CONTAINER_PREFIX)
+                ? container.substring(Version.CONTAINER_PREFIX.length())
+                : container;
+    }
 }

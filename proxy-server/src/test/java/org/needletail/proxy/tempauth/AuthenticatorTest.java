@@ -46,7 +46,11 @@ class AuthenticatorTest {
     private static final InstantSource CLOCK = InstantSource.fixed(Instant.EPOCH);
 
     private final List<Duration> pauses = new ArrayList<>();
-    private final Authenticator logins = new Authenticator(USERS, List.of(), CLOCK, (_, length) -> pauses.add(length));
+    private final Authenticator logins = new Authenticator(
+            new UserLookup(USERS, Optional.empty(), List.of("AUTH_"), CLOCK),
+            List.of(),
+            CLOCK,
+            (_, length) -> pauses.add(length));
 
     private Optional<User> login(String id, String key) throws IOException {
         return logins.authenticate(Request.of("GET", "/auth/v1.0"), id, key);
@@ -84,10 +88,11 @@ class AuthenticatorTest {
     void failuresThatAreHeldBackLeaveTheServerToOthers() throws Exception {
         var held = new Semaphore(0);
         var release = new Semaphore(0);
-        var slow = new Authenticator(USERS, List.of(), CLOCK, (_, _) -> {
-            held.release();
-            release.acquire();
-        });
+        var slow = new Authenticator(
+                new UserLookup(USERS, Optional.empty(), List.of("AUTH_"), CLOCK), List.of(), CLOCK, (_, _) -> {
+                    held.release();
+                    release.acquire();
+                });
         Handler login = request -> Response.of(
                 slow.authenticate(
                                         request,
@@ -115,10 +120,11 @@ class AuthenticatorTest {
     void aClientsNextKeyForANameIsNotLookedAtUntilItsFailureIsAnswered() throws Exception {
         var held = new Semaphore(0);
         var release = new Semaphore(0);
-        var slow = new Authenticator(USERS, List.of(), CLOCK, (_, _) -> {
-            held.release();
-            release.acquire();
-        });
+        var slow = new Authenticator(
+                new UserLookup(USERS, Optional.empty(), List.of("AUTH_"), CLOCK), List.of(), CLOCK, (_, _) -> {
+                    held.release();
+                    release.acquire();
+                });
         Request request = Request.of("GET", "/auth/v1.0");
         Thread.startVirtualThread(new FutureTask<>(() -> slow.authenticate(request, "a:plain", "wrong")));
         held.acquire();
@@ -139,10 +145,11 @@ class AuthenticatorTest {
         var held = new Semaphore(0);
         var release = new Semaphore(0);
         // A request that came by no connection has the empty address.
-        var slow = new Authenticator(USERS, List.of(""), CLOCK, (_, _) -> {
-            held.release();
-            release.acquire();
-        });
+        var slow = new Authenticator(
+                new UserLookup(USERS, Optional.empty(), List.of("AUTH_"), CLOCK), List.of(""), CLOCK, (_, _) -> {
+                    held.release();
+                    release.acquire();
+                });
         Function<String, Request> from =
                 chain -> Request.of("GET", "/auth/v1.0").withHeaders(new Headers().set("X-Forwarded-For", chain));
         Thread.startVirtualThread(

@@ -2,6 +2,7 @@ package org.needletail.s3.auth;
 
 import org.jspecify.annotations.Nullable;
 import org.needletail.proxy.pipeline.Authorizer;
+import org.needletail.proxy.pipeline.KeyLimits;
 import org.needletail.proxy.pipeline.SigningUser;
 
 /**
@@ -17,5 +18,14 @@ public record Requester(
         @Nullable ChunkSignatures chunks) {
     public @Nullable String id() {
         return user == null ? null : user.id();
+    }
+
+    /** As far as the limits of its key go. */
+    public boolean mayUse(String bucket, boolean isRead) {
+        return user == null || user.limits().allows(isRead, bucket);
+    }
+
+    public boolean isLimited() {
+        return user != null && !user.limits().equals(KeyLimits.NONE);
     }
 }

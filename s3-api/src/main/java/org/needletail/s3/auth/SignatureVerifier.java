@@ -19,6 +19,7 @@ import org.needletail.common.Metadata;
 import org.needletail.common.SignatureV4;
 import org.needletail.common.Text;
 import org.needletail.proxy.pipeline.Authentication;
+import org.needletail.proxy.pipeline.S3OnBehalf;
 import org.needletail.proxy.pipeline.SigningUser;
 import org.needletail.s3.wire.S3Code;
 import org.needletail.s3.wire.S3Error;
@@ -43,6 +44,14 @@ public final class SignatureVerifier {
     }
 
     public Requester verify(S3Request request) throws InterruptedIOException {
+        Optional<S3OnBehalf> own = request.http().attribute(S3OnBehalf.class);
+        if (own.isPresent()) {
+            SigningUser holder = users.holderOf(own.get().token()).orElseThrow(S3Error::accessDenied);
+            return requesterOf(
+                    request,
+                    new SigningUser(holder.id(), holder.accessKey(), own.get().account(), null, holder.limits()),
+                    null);
+        }
         String header = request.headers().get("Authorization", "");
         boolean isPresignedV4 = request.query().has("X-Amz-Credential");
         boolean isPresignedV2 = request.query().has("AWSAccessKeyId");
@@ -160,7 +169,7 @@ public final class SignatureVerifier {
         throw secret.isPresent()
                 ? mismatch()
                 : S3Code.InvalidAccessKeyId.error(
-                                "The access key is not known. It is ACCOUNT:USER, of a user whose key is in the proxy's conf as it is, and not as a hash.")
+                                "The access key is not known, is no longer valid, or is in the proxy's conf only as a hash.")
                         .with("AWSAccessKeyId", accessKey);
     }
 

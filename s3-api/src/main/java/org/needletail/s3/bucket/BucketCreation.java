@@ -53,7 +53,8 @@ public final class BucketCreation {
         user = Optional.ofNullable(call.requester().user()).orElseThrow(S3Error::accessDenied);
         path = store.accountPath(user.account())
                 .toContainer(store.checkedName(call.request().bucket()));
-        BucketAccess.require(BucketOperations.mayInOwnAccount(call, "PUT", path));
+        BucketAccess.require(call.requester().mayUse(path.containerName(), false)
+                && BucketOperations.mayInOwnAccount(call, "PUT", path));
         if (store.context().capabilities().isClaimed(path.containerName())) {
             throw S3Code.InvalidBucketName.error(
                     "The proxy itself serves /" + path.containerName() + "; choose another name.");

@@ -45,7 +45,9 @@ public final class BucketOperations {
         S3Store store = call.store();
         SigningUser user = Optional.ofNullable(call.requester().user()).orElseThrow(S3Error::accessDenied);
         // Whoever may not list the account has no buckets.
-        boolean hasAny = mayInOwnAccount(call, "GET", store.accountPath(user.account()))
+        ApiPath account = store.accountPath(user.account());
+        boolean hasAny = (mayInOwnAccount(call, "GET", account)
+                        || call.requester().rights().isOwnerButForLimits(account))
                 && request.query()
                         .get("bucket-region", store.settings().location())
                         .equals(store.settings().location());
@@ -62,7 +64,9 @@ public final class BucketOperations {
         for (ListingEntry row = hasAny ? rows.next() : null;
                 row != null && buckets.size() <= limit;
                 row = rows.next()) {
-            if (store.settings().isBucketName(row.name()) && isShownTo(call, user, row.name())) {
+            if (store.settings().isBucketName(row.name())
+                    && call.requester().mayUse(row.name(), true)
+                    && isShownTo(call, user, row.name())) {
                 buckets.add(row);
             }
         }

@@ -84,10 +84,16 @@ public record BucketAccess(S3Store store, S3Request request, Requester requester
 
     /** An owner of the account, or the user who made the bucket. */
     public boolean isOwner() {
-        return roleBy(requester.rights(), Request.of("POST", bucket.path().path()), bucket.path())
+        return isLimitedOwner()
+                || roleBy(requester.rights(), Request.of("POST", bucket.path().path()), bucket.path())
                         .filter(Authorizer.Role::isOwner)
                         .isPresent()
                 || isMaker();
+    }
+
+    /** Swift's rules make a guest of every limited key. Here its limits have been checked already. */
+    private boolean isLimitedOwner() {
+        return requester.isLimited() && requester.rights().isOwnerButForLimits(bucket.path());
     }
 
     private boolean isMaker() {
@@ -102,7 +108,10 @@ public record BucketAccess(S3Store store, S3Request request, Requester requester
 
     /** Whoever has made a bucket loses all in it with the right to make buckets in that account. */
     private boolean hasLapsed() {
-        return isNamedAsOwner() && !store.settings().allUsersMakeBuckets() && !swiftAllows("PUT", bucket.path());
+        return isNamedAsOwner()
+                && !store.settings().allUsersMakeBuckets()
+                && !isLimitedOwner()
+                && !swiftAllows("PUT", bucket.path());
     }
 
     /** Swift's lists let a guest write, but neither own what is written nor share it. */

@@ -18,8 +18,9 @@ public record S3Call(S3Store store, S3Request request, Requester requester) {
         return access(request.bucket(), EXPECTED_OWNER);
     }
 
-    /** {@code ownerHeader} may say whose it must be. */
+    /** {@code ownerHeader} may say whose it must be. With any other than the usual one, the bucket is a copy's source, and only read. */
     public BucketAccess access(String name, String ownerHeader) throws IOException {
+        BucketAccess.require(requester.mayUse(name, request.http().isRead() || !ownerHeader.equals(EXPECTED_OWNER)));
         Bucket bucket = store.find(name, requester.user()).orElseThrow(() -> S3Error.noSuchBucket(name));
         String expected = request.headers().get(ownerHeader);
         BucketAccess.require(expected == null || expected.equals(bucket.owner()));

@@ -111,7 +111,7 @@ public record S3Store(
     }
 
     public AclReader aclReader(String owner, String bucketOwner) {
-        return new AclReader(owner, bucketOwner, id -> users.signingUser(id).isPresent());
+        return new AclReader(owner, bucketOwner, id -> users.accountOf(id).isPresent());
     }
 
     /** Those outside the account find a bucket only by the register, so an ACL that names them puts it there. */
@@ -119,8 +119,8 @@ public record S3Store(
         String account = bucket.path().account();
         boolean reachesOut = acl.grants().stream()
                 .anyMatch(grant -> grant.isToGroup()
-                        || users.signingUser(grant.grantee())
-                                .filter(user -> !user.account().equals(account))
+                        || users.accountOf(grant.grantee())
+                                .filter(other -> !other.equals(account))
                                 .isPresent());
         if (reachesOut && !enrol(bucket)) {
             throw S3Code.BucketAlreadyExists.error(

@@ -20,6 +20,7 @@ import java.time.Instant;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.function.Supplier;
 import javax.net.ssl.SSLException;
 import org.jspecify.annotations.Nullable;
 import org.needletail.common.conf.Section;
@@ -34,12 +35,19 @@ public final class Tls {
     private static final String KEY_FILE = "key_file";
     private static final String NEWEST = "TLSv1.3";
 
-    private final SslContext answering;
-    private final @Nullable SslContext calling;
+    private final Supplier<Contexts> source;
+    private volatile Contexts contexts;
 
-    private Tls(SslContext answering, @Nullable SslContext calling) {
-        this.answering = answering;
-        this.calling = calling;
+    private record Contexts(SslContext answering, @Nullable SslContext calling) {}
+
+    private Tls(Supplier<Contexts> source) {
+        this.source = source;
+        contexts = source.get();
+    }
+
+    /** Reads the files again, for the connections to come. If it throws, nothing has changed. */
+    public void reload() {
+        contexts = source.get();
     }
 
     /** For a server that anyone may call, from Swift's {@code cert_file} and {@code key_file}. Empty without them. */
@@ -50,19 +58,29 @@ public final class Tls {
             }
             return Optional.empty();
         }
-        List<X509Certificate> chain = read(conf, CERT_FILE, Pem::certificates);
-        var answering = SslContextBuilder.forServer(keyFor(conf, chain), chain).protocols(NEWEST, "TLSv1.2");
-        return Optional.of(new Tls(build(conf, answering), null));
+        return Optional.of(new Tls(() -> {
+            List<X509Certificate> chain = read(conf, CERT_FILE, Pem::certificates);
+            return new Contexts(
+                    build(
+                            conf,
+                            SslContextBuilder.forServer(keyFor(conf, chain), chain)
+                                    .protocols(NEWEST, "TLSv1.2")),
+                    null);
+        }));
     }
 
     /** For nodes, which answer and call only those whom the authority in {@code ca_file} has certified. */
     public static Tls betweenNodes(Section conf) {
+        return new Tls(() -> contextsOfNode(conf));
+    }
+
+    private static Contexts contextsOfNode(Section conf) {
         List<X509Certificate> trusted = read(conf, "ca_file", Pem::certificates);
         List<X509Certificate> chain = read(conf, CERT_FILE, Pem::certificates);
         PrivateKey key = keyFor(conf, chain);
         var answering = SslContextBuilder.forServer(key, chain).clientAuth(ClientAuth.REQUIRE);
         var calling = SslContextBuilder.forClient().keyManager(key, chain).endpointIdentificationAlgorithm("HTTPS");
-        return new Tls(
+        return new Contexts(
                 build(conf, answering.trustManager(trusted).protocols(NEWEST)),
                 build(conf, calling.trustManager(trusted).protocols(NEWEST)));
     }
@@ -74,7 +92,7 @@ public final class Tls {
         }
         Instant expiry = identity.certificate().getNotAfter().toInstant();
         if (expiry.isBefore(Instant.now().plus(Duration.ofDays(14)))) {
-            LOG.warn("{} is valid only until {}; replace it, and restart", conf.path(CERT_FILE, ""), expiry);
+            LOG.warn("{} is valid only until {}; replace it, and send SIGHUP", conf.path(CERT_FILE, ""), expiry);
         }
         return identity.key();
     }
@@ -98,19 +116,19 @@ public final class Tls {
 
     /** Encrypts an accepted connection. Its other handlers are added after this. */
     public void answer(Channel channel, Duration timeout) {
-        install(channel, answering.newHandler(channel.alloc()), timeout);
+        install(channel, contexts.answering.newHandler(channel.alloc()), timeout);
     }
 
     /** Encrypts a connection that is about to be made. Its other handlers are added after this. */
     public void call(Channel channel, String host, int port, Duration timeout) {
-        SslContext context = requireNonNull(calling, "this is for a server alone");
+        SslContext context = requireNonNull(contexts.calling, "this is for a server alone");
         install(channel, context.newHandler(channel.alloc(), host, port), timeout);
     }
 
     private void install(Channel channel, SslHandler handler, Duration timeout) {
         handler.setHandshakeTimeoutMillis(Math.max(1, timeout.toMillis()));
         // Between nodes a failure is a mistake to mend. A public port sees them all day.
-        channel.pipeline().addLast(handler, new Failures(calling == null ? Level.DEBUG : Level.WARN));
+        channel.pipeline().addLast(handler, new Failures(contexts.calling == null ? Level.DEBUG : Level.WARN));
     }
 
     private interface PemReader<T> {

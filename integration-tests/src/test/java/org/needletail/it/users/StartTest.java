@@ -1,0 +1,215 @@
+package org.needletail.it.users;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+import static org.needletail.it.fixture.SignedClient.texts;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.InstantSource;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.needletail.common.Json;
+import org.needletail.it.fixture.Ports;
+import org.needletail.it.fixture.Programs;
+import org.needletail.it.fixture.SignedClient;
+import org.needletail.node.disk.Folders;
+import org.needletail.testkit.Client;
+import org.needletail.testkit.Data;
+import org.needletail.transport.tls.Authority;
+import org.needletail.transport.tls.Identity;
+
+@Tag("swift")
+@Tag("full")
+class StartTest {
+    private static final String[] SIX = {"a", "b", "c", "d", "e", "f"};
+    private static final Duration PATIENCE = Duration.ofMinutes(3);
+
+    @TempDir
+    Path dir;
+
+    private final int port = Ports.freeRange();
+
+    @AutoClose
+    private final Client client = new Client(port);
+
+    private final SignedClient s3 =
+            new SignedClient(client, InstantSource.system(), StoreProcess.ACCESS_KEY, StoreProcess.SECRET);
+
+    private void empty(String... folders) {
+        for (String folder : folders) {
+            await().ignoreExceptions().untilAsserted(() -> {
+                for (Path entry : Folders.entries(dir.resolve(folder))) {
+                    Data.deleteTree(entry);
+                }
+            });
+        }
+    }
+
+    private void assertServes(int objects) {
+        await().atMost(Duration.ofSeconds(20)).ignoreExceptions().untilAsserted(() -> {
+            assertThat(texts(s3.get("bucket"), "Key")).hasSize(objects);
+            for (int i = 0; i < objects; i++) {
+                assertThat(s3.get("bucket/" + i).bytes()).isEqualTo(Data.random(1000 + i));
+            }
+        });
+    }
+
+    private void awaitRepair(StoreProcess store, int objects) {
+        await().atMost(PATIENCE).pollInterval(Duration.ofSeconds(3)).untilAsserted(() -> {
+            for (String folder : SIX) {
+                assertThat(Data.filesBelow(dir.resolve(folder)))
+                        .filteredOn(file -> file.toString().matches(".*/objects-1/.*\\.data"))
+                        .hasSize(objects);
+            }
+            Programs.Result status = store.needletail("status", "--json");
+            assertThat(status.status()).as(status.output()).isZero();
+            assertThat(Json.read(status.output()).orElseThrow().findValues("catching_up"))
+                    .isNotEmpty()
+                    .allMatch(count -> count.asInt() == 0);
+        });
+    }
+
+    @Test
+    void anyTwoOfSixFoldersCanBeEmptiedRunningOrStoppedAndTheOthersMoved() throws IOException {
+        try (var store = new StoreProcess(dir, port, SIX)) {
+            assertThat(store.output())
+                    .contains("4+2 erasure coding on 6 folders: the data survives the loss of any 2.", "share a disk")
+                    .doesNotContain(StoreProcess.SECRET);
+            s3.put("bucket", new byte[0]).expect(200);
+            IntStream.range(0, 20)
+                    .forEach(i -> s3.put("bucket/" + i, Data.random(1000 + i)).expect(200));
+            awaitRepair(store, 20);
+            empty("a", "b");
+            assertServes(20);
+            await().atMost(Duration.ofSeconds(20))
+                    .untilAsserted(() -> s3.put("bucket/20", Data.random(1020)).expect(200));
+            awaitRepair(store, 21);
+        }
+        empty("c", "d");
+        Files.move(dir.resolve("a"), dir.resolve("moved"));
+        Files.move(dir.resolve("e"), dir.resolve("a"));
+        Files.move(dir.resolve("moved"), dir.resolve("e"));
+        try (var store = new StoreProcess(dir, port, "f", "e", "d", "c", "b", "a")) {
+            assertServes(21);
+            awaitRepair(store, 21);
+        }
+    }
+
+    @Test
+    void oneFolderIsAStoreWhoseCommandsManageUsersAndWhoseLogSaysWhoDidWhat() throws IOException {
+        try (var store = new StoreProcess(dir, port, "one")) {
+            JsonNode key = Json.read(store.needletail("user", "add", "acme:ana", "--json")
+                            .output())
+                    .orElseThrow();
+            String access = key.path("access_key").asText();
+            SignedClient ana = s3.as(access, key.path("secret_key").asText());
+            ana.put("bucket", new byte[0]).expect(200);
+            ana.put("bucket/o", new byte[1234]).expect(200);
+            assertThat(store.needletail("account", "quota", "acme", "5MB").output())
+                    .contains("5,000,000");
+            await().atMost(Duration.ofSeconds(20))
+                    .untilAsserted(
+                            () -> assertThat(store.needletail("account", "list").output())
+                                    .containsPattern("acme +1 +1 "));
+            ana.delete("bucket/o").expect(204);
+            assertThat(store.needletail("key", "list", "acme:ana").output()).contains(access);
+            assertThat(store.needletail("key", "revoke", access).status()).isZero();
+            ana.get("bucket").expect(403);
+            assertThat(store.needletail("user", "remove", "admin:admin").output())
+                    .contains("no administrator");
+            assertThat(store.needletail("key", "create", "admin:admin", "--conf", "one/settings/proxy.conf")
+                            .output())
+                    .contains("secret_key");
+            assertThat(store.output())
+                    .contains(
+                            "s3:DeleteObject user=acme:ana key=" + access,
+                            "user=admin:admin key=first event=login",
+                            "event=user-add:role=owner,key=" + access,
+                            "event=key-revoke",
+                            "event=quota-set:bytes=5000000")
+                    .doesNotContain(ana.secret(), StoreProcess.SECRET);
+        }
+    }
+
+    @Test
+    void aFolderThatWillNotDoIsRefusedByNameBeforeAnythingIsWritten() throws IOException {
+        Files.writeString(Files.createDirectory(dir.resolve("photos")).resolve("cat.jpg"), "");
+        assertThat(StoreProcess.refusal(dir, port, "new", "photos"))
+                .contains("photos holds other files, such as cat.jpg");
+        assertThat(StoreProcess.refusal(dir, port, "new", "new/inner")).contains("lies in the other");
+        assertThat(StoreProcess.refusal(dir, port, "new", "--protection", "4+2"))
+                .contains("needs 6 folders");
+        new StoreProcess(dir, port, "theirs").close();
+        try (var _ = new StoreProcess(dir, port, "ours")) {
+            assertThat(StoreProcess.refusal(dir, port + 20, "ours")).contains("ours is in use");
+        }
+        assertThat(StoreProcess.refusal(dir, port, "ours", "theirs")).contains("theirs belongs to another store");
+        assertThat(StoreProcess.refusal(dir, port, "ours", "new")).contains("takes no more");
+        assertThat(dir.resolve("new")).doesNotExist();
+    }
+
+    @Test
+    void anUnmountedDiskIsNotFilledInItsPlaceAndIsTakenBackOnceMounted() throws IOException {
+        Stream.of("disk", "c").forEach(name -> Programs.run(Map.of(), dir, "mkdir", name));
+        Runnable mount = () -> Programs.run(Map.of(), dir, "mount", "--bind", "disk", "c");
+        Runnable unmount = () -> Programs.attempt(Map.of(), dir, "umount", "-l", "c");
+        try {
+            mount.run();
+            new StoreProcess(dir, port, "a", "b", "c").close();
+            unmount.run();
+            assertThat(StoreProcess.refusal(dir, port, "c")).contains("is not mounted");
+            try (var store = new StoreProcess(dir, port, "a", "b", "c")) {
+                s3.put("bucket", new byte[0]).expect(200);
+                assertThat(store.output()).contains("is not mounted");
+                assertThat(dir.resolve("c")).isEmptyDirectory();
+                mount.run();
+                await().atMost(PATIENCE)
+                        .until(() -> Data.filesBelow(dir.resolve("disk")).stream()
+                                        .filter(file -> file.toString().matches(".*/containers/.*\\.db"))
+                                        .count()
+                                > 0);
+            }
+        } finally {
+            unmount.run();
+        }
+    }
+
+    @Test
+    void itMakesACertificateOrTakesOneAndReadsThatAgainOnSighup() throws IOException {
+        String[] fetch = {
+            "curl", "-fsS", "--noproxy", "*", "--cacert", "ca.pem", "https://127.0.0.1:" + port + "/healthcheck"
+        };
+        try (var store = new StoreProcess(dir, port, "one", "--tls")) {
+            assertThat(store.output())
+                    .contains("AWS_CA_BUNDLE='" + dir.toRealPath().resolve("one/settings/ca.pem"));
+            Programs.run(Map.of(), dir.resolve("one/settings"), fetch);
+        }
+        certify();
+        try (var store = new StoreProcess(dir, port, "one", "--cert", "own.pem", "--key", "own.key")) {
+            Programs.run(Map.of(), dir, fetch);
+            certify();
+            assertThat(Programs.attempt(Map.of(), dir, fetch).status()).isNotZero();
+            store.hangUp();
+            await().atMost(Duration.ofSeconds(20)).untilAsserted(() -> Programs.run(Map.of(), dir, fetch));
+        }
+    }
+
+    private void certify() throws IOException {
+        var authority = Authority.create(Instant.now());
+        Identity server = authority.server("own", List.of("127.0.0.1"), Instant.now());
+        Files.writeString(dir.resolve("ca.pem"), authority.identity().certificatePem());
+        Files.writeString(dir.resolve("own.pem"), server.certificatePem());
+        Files.writeString(dir.resolve("own.key"), server.keyPem());
+    }
+}

@@ -1,0 +1,91 @@
+package org.needletail.proxy.admin;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import java.io.IOException;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.ConcurrentHashMap;
+import org.needletail.common.Json;
+import org.needletail.common.TimestampSource;
+import org.needletail.proxy.pipeline.Authorizer;
+import org.needletail.proxy.pipeline.FilterContext;
+import org.needletail.proxy.tempauth.TempAuth;
+import org.needletail.transport.Handler;
+import org.needletail.transport.HttpError;
+import org.needletail.transport.Request;
+import org.needletail.transport.Response;
+
+/** Serves {@code /_admin/} to administrators, and passes on the rest. */
+public final class AdminApi implements Handler {
+    /** No bucket can have this name. */
+    public static final String ROOT = "/_admin/";
+
+    private final TempAuth auth;
+    private final UserRoutes users;
+    private final AccountRoutes accounts;
+    private final Map<String, Handler> reports = new ConcurrentHashMap<>();
+
+    public AdminApi(FilterContext context, TempAuth auth) {
+        this.auth = auth;
+        accounts = new AccountRoutes(
+                context, auth, new TimestampSource(context.environment().clock()));
+        users = new UserRoutes(auth, accounts, context.environment().clock());
+        context.capabilities().claimPath(ROOT);
+    }
+
+    /** Adds something to GET. */
+    public void addReport(String name, Handler report) {
+        reports.put(name, report);
+    }
+
+    public List<AccountUsage> usage() throws IOException {
+        return accounts.usage();
+    }
+
+    @Override
+    public Response handle(Request request) throws IOException {
+        if (!request.path().startsWith(ROOT)) {
+            return auth.handle(request);
+        }
+        if (request.path().equals(ROOT + "login")) {
+            return auth.handle(request.withPath(auth.loginPath()));
+        }
+        Authorizer sender = auth.rightsByToken(request);
+        if (!sender.isReseller()) {
+            throw sender.isAnonymous()
+                    ? new HttpError(401, "Log in at " + ROOT + "login, and send the X-Auth-Token.")
+                    : new HttpError(403, "This takes an administrator's key, without limits.");
+        }
+        return serve(request);
+    }
+
+    /** For a request whose sender is known to be an administrator. */
+    public Response serve(Request request) throws IOException {
+        String[] steps = request.path().substring(ROOT.length()).split("/", -1);
+        String name = steps.length > 1 ? steps[1] : "";
+        if (steps.length > 1) {
+            steps[1] = "*";
+        }
+        String route = String.join("/", steps);
+        return switch (request.method() + " " + route) {
+            case "GET users" -> users.list();
+            case "PUT users/*" -> users.add(request, name);
+            case "POST users/*" -> users.update(request, name);
+            case "DELETE users/*" -> users.remove(request, name);
+            case "POST users/*/keys" -> users.addKey(request, name);
+            case "DELETE keys/*" -> users.revoke(request, name);
+            case "GET accounts" -> accounts.list();
+            case "POST accounts/*" -> accounts.setQuota(request, name);
+            case "DELETE accounts/*" -> accounts.remove(request, name);
+            default ->
+                Optional.ofNullable(request.is("GET") ? reports.get(route) : null)
+                        .orElseThrow(() -> new HttpError(404, "The admin API has no such call."))
+                        .handle(request);
+        };
+    }
+
+    static Response json(int status, JsonNode document) {
+        return Response.of(status, Response.JSON, Json.write(document)).header("Cache-Control", "no-store");
+    }
+}

@@ -1,0 +1,38 @@
+package org.needletail.proxy.pipeline;
+
+import java.util.LinkedHashMap;
+import java.util.Map;
+import org.needletail.transport.Request;
+
+/** What the access log is to say of a request beyond its path. Sub-requests share it. */
+public final class AuditNote {
+    private volatile String user = "";
+    private volatile String key = "";
+    private volatile String event = "";
+
+    /** One that nobody reads, if the pipeline has no access log. */
+    public static AuditNote of(Request request) {
+        return request.attribute(AuditNote.class).orElseGet(AuditNote::new);
+    }
+
+    /** {@code accessKey} names a key, and is no secret. */
+    public void setSender(String id, String accessKey) {
+        user = id;
+        key = accessKey;
+    }
+
+    /** A login, or an administrative change. */
+    public void setEvent(String what) {
+        event = what;
+    }
+
+    /** Those that are known, by their names in the log. */
+    public Map<String, String> fields() {
+        Map<String, String> fields = new LinkedHashMap<>();
+        fields.put("user", user);
+        fields.put("key", key);
+        fields.put("event", event);
+        fields.values().removeIf(String::isEmpty);
+        return fields;
+    }
+}
