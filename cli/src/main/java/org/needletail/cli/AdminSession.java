@@ -46,6 +46,13 @@ final class AdminSession {
     @Option(names = "--json", description = "Prints JSON.")
     boolean json;
 
+    /** The environment names another service, or another key than an administrator's. */
+    static final class NotAdmitted extends IOException {
+        NotAdmitted(String message) {
+            super(message);
+        }
+    }
+
     static boolean isInEnvironment() {
         return !System.getenv().getOrDefault(ENDPOINT, "").isEmpty();
     }
@@ -93,6 +100,12 @@ final class AdminSession {
             throw new ConfigException("AWS_CA_BUNDLE names " + authorities + ", which " + e.getMessage(), e);
         }
         try (HttpClient http = builder.build()) {
+            // A login shows the secret, which may be that of another service.
+            if (!http.send(request(endpoint, "").build(), HttpResponse.BodyHandlers.ofString())
+                    .body()
+                    .contains(AdminApi.ROOT + "login")) {
+                throw new NotAdmitted(endpoint + " is not Needletail's admin API");
+            }
             HttpResponse<byte[]> login = http.send(
                     request(endpoint, "login")
                             .header("X-Auth-User", variable("AWS_ACCESS_KEY_ID"))
@@ -101,11 +114,11 @@ final class AdminSession {
                     HttpResponse.BodyHandlers.ofByteArray());
             String token = login.headers()
                     .firstValue("X-Auth-Token")
-                    .orElseThrow(() -> new ConfigException(
-                            login.statusCode() == 401
-                                    ? endpoint + " does not know that AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY"
-                                    : endpoint + " answers a login with " + login.statusCode()
-                                            + "; check that it is Needletail, and its status"));
+                    .orElseThrow(() -> login.statusCode() == 401
+                            ? new NotAdmitted(
+                                    endpoint + " does not know that AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY")
+                            : new IOException(endpoint + " answers a login with " + Statuses.line(login.statusCode())
+                                    + "; see its status, by a proxy's conf"));
             HttpResponse<byte[]> answer = http.send(
                     request(endpoint, path)
                             .header("X-Auth-Token", token)
@@ -115,6 +128,9 @@ final class AdminSession {
                                             fields.isEmpty() ? new byte[0] : Json.write(fields)))
                             .build(),
                     HttpResponse.BodyHandlers.ofByteArray());
+            if (answer.statusCode() == 403) {
+                throw new NotAdmitted("AWS_ACCESS_KEY_ID is not an administrator's key without limits");
+            }
             return read(answer.statusCode(), answer.body());
         } catch (ConnectException e) {
             throw new IOException("nothing answers at " + endpoint, e);

@@ -93,6 +93,7 @@ final class StartCommand implements Callable<Integer> {
 
     @Override
     public Integer call() throws IOException, InterruptedException {
+        Logs.divertWarnings(_ -> {});
         FrontDoor door = door();
         Map<String, String> firstKey = firstKey();
         var store = new LocalStore(folders, protection, door, replaceDisks);

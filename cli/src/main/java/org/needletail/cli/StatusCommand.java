@@ -1,5 +1,6 @@
 package org.needletail.cli;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.nio.file.Path;
@@ -37,7 +38,7 @@ final class StatusCommand implements Callable<Integer> {
             arity = "0..1",
             paramLabel = "PROXY_CONF",
             description = ClusterAdminClient.CONF_HELP
-                    + " Without those, it asks $AWS_ENDPOINT_URL with an administrator's keys.")
+                    + " Before those, it tries $AWS_ENDPOINT_URL with an administrator's keys.")
     @Nullable
     Path conf;
 
@@ -52,13 +53,16 @@ final class StatusCommand implements Callable<Integer> {
 
     @Override
     public Integer call() throws IOException, InterruptedException {
-        if (conf == null
-                && AdminSession.isInEnvironment()
-                && ClusterAdminClient.usualConf().isEmpty()) {
-            var session = new AdminSession();
-            return lost
-                    ? print(JsonDocuments.read(session.call("GET", "lost", Map.of()), LostObjects.Listing.class))
-                    : print(JsonDocuments.read(session.call("GET", "status", Map.of()), ClusterStatus.class));
+        if (conf == null && AdminSession.isInEnvironment()) {
+            try {
+                JsonNode answer = new AdminSession().call("GET", lost ? "lost" : "status", Map.of());
+                return lost
+                        ? print(JsonDocuments.read(answer, LostObjects.Listing.class))
+                        : print(JsonDocuments.read(answer, ClusterStatus.class));
+            } catch (AdminSession.NotAdmitted e) {
+                conf = ClusterAdminClient.usualConf().orElseThrow(() -> e);
+                System.err.println("needletail: going by " + conf + ", since " + e.getMessage());
+            }
         }
         try (var admin = new ClusterAdminClient(conf)) {
             admin.losses().spotCheck();

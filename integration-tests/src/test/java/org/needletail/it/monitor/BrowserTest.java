@@ -8,11 +8,13 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.locks.LockSupport;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.assertj.core.api.InstanceOfAssertFactories;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.AfterEach;
@@ -20,7 +22,9 @@ import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.needletail.common.Json;
 import org.needletail.common.Urls;
+import org.needletail.it.fixture.SignedClient;
 import org.needletail.it.fixture.Spot;
 import org.needletail.it.fixture.TestCluster;
 import org.needletail.node.disk.Folders;
@@ -299,5 +303,110 @@ class BrowserTest {
         browser.run("window.fetch = window.working");
         browser.find("#lost a").click();
         browser.sees("#summary .bad", "unreadable, with 3 fragments");
+    }
+
+    @Test
+    void usersKeysAndQuotasAreManagedAndASecretIsShownOnce() throws IOException {
+        logIn("#/users");
+        browser.sees("td", "test:tester");
+        browser.tabTo("New user");
+        browser.type("acme:ana", Keys.ENTER);
+        browser.sees("h2", "New key of acme:ana");
+        String access = browser.texts("#access-key").getFirst();
+        String secret = browser.texts("#secret-key").getFirst();
+        var ana = new SignedClient(client, cluster.clock(), access, secret);
+        String bucket = ana.newBucket();
+        browser.screenshot("users");
+        browser.find("[aria-label='Quota of acme in GiB']").sendKeys("2", Keys.ENTER);
+        browser.sees("td", "2 GiB");
+        assertThat(browser.texts("body").getFirst()).doesNotContain(secret);
+        browser.choose("Revoke " + access);
+        browser.answer(true);
+        await().atMost(Duration.ofMinutes(1)).until(() -> !browser.texts("code").contains(access));
+        ana.get(bucket).expect(403);
+    }
+
+    @Test
+    void aLargeFileGoesUpInPartsWhileAnotherPageIsShownAndAFailureStaysInSight(@TempDir Path folder)
+            throws IOException {
+        byte[] content = Data.random(65 * Data.MIB);
+        client.put("files", new byte[0]).expect(201);
+        logIn("#/storage?account=AUTH_test&container=files");
+        browser.tabTo("New folder");
+        browser.type("2027", Keys.ENTER);
+        browser.sees("h1", "2027/");
+        browser.find("input[type=file]")
+                .sendKeys(Files.write(folder.resolve("large"), content).toString());
+        assertThat(browser.run("return dispatchEvent(new Event('beforeunload', {cancelable: true}))"))
+                .as("may be left unasked")
+                .isEqualTo(false);
+        browser.run("location.hash = '#/'");
+        browser.sees(".uploads", "stored");
+        assertThat(client.get("files/2027/large").bytes()).isEqualTo(content);
+        assertThat(client.get("files/2027/large?multipart-manifest=get").json()).hasSize(2);
+        browser.run("location.hash = '#/storage?account=AUTH_test&container=files&prefix=2027/'");
+        browser.sees("td", "large");
+        browser.resize(380, 800);
+        assertThat(
+                        browser.run(
+                                "return document.querySelector('[aria-label=\"Download large\"]').getBoundingClientRect().right < 380"))
+                .isEqualTo(true);
+        browser.resize(1360, 900);
+        browser.choose("Delete large");
+        browser.answer(true);
+        await().until(() -> client.head("files/2027/large").status() == 404);
+        client.post("files", "X-Container-Meta-Quota-Count", "0").expect(204);
+        browser.find("input[type=file]")
+                .sendKeys(Files.write(folder.resolve("small"), new byte[1]).toString());
+        browser.run("location.hash = '#/users'");
+        browser.sees(".uploads .bad", "413");
+        client.post("files", "X-Remove-Container-Meta-Quota-Count", "x").expect(204);
+        browser.choose("Try again");
+        await().until(() -> client.head("files/2027/small").status() == 200);
+    }
+
+    @Test
+    void mistakesAreNamedAndBackKeepsTheFilter() {
+        client.put("taken", new byte[0], "X-Storage-Policy", "rep3").expect(201);
+        logIn("#/storage?account=AUTH_tset");
+        browser.sees(".empty", "No such account");
+        browser.run("location.hash = '#/storage?account=AUTH_test'");
+        browser.sees("option", "ec42");
+        browser.tabTo("New container");
+        browser.type("taken", Keys.ENTER);
+        browser.sees("#trouble", "exists already");
+        browser.find("input[type=search]").sendKeys("ta");
+        browser.choose("taken");
+        browser.sees("h1", "taken");
+        browser.run("history.back()");
+        browser.sees("h1", "AUTH_test");
+        assertThat(browser.find("input[type=search]").getDomProperty("value")).isEqualTo("ta");
+    }
+
+    @Test
+    void aDownloadThatBreaksIsReported() {
+        client.put("parts", new byte[0]).expect(201);
+        Stream.of("1", "2")
+                .forEach(name ->
+                        client.put("parts/" + name, new byte[2 * Data.MIB]).expect(201));
+        client.put(
+                        "parts/whole?multipart-manifest=put",
+                        Json.write(List.of(Map.of("path", "parts/1"), Map.of("path", "parts/2"))))
+                .expect(201);
+        client.delete("parts/2").expect(204);
+        logIn(pageOf("parts", "whole"));
+        browser.choose("Download");
+        browser.sees("#trouble", "broke off");
+    }
+
+    @Test
+    void theTimelineShowsWhatHoldsAndNotJustWhatWasAskedFor() {
+        client.put("papers", new byte[0]).expect(201);
+        client.put("papers/small", new byte[10], "Lifepoint", "[] reps=5:2, colour=red", "Allow", "GET, HEAD")
+                .expect(201);
+        logIn(pageOf("papers", "small"));
+        browser.sees(".timeline", "Allow header forbids");
+        browser.sees(".refusal", "colour");
+        assertThat(browser.texts(".timeline b")).containsExactly("reps=3");
     }
 }
