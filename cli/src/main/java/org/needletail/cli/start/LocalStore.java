@@ -1,5 +1,11 @@
 package org.needletail.cli.start;
 
+import java.util.stream.IntStream;
+import java.net.InetAddress;
+import java.util.HashSet;
+import java.util.Set;
+import java.net.ServerSocket;
+import org.needletail.console.Console;
 import java.io.IOException;
 import java.nio.file.AccessDeniedException;
 import java.nio.file.Files;
@@ -26,7 +32,7 @@ public final class LocalStore implements AutoCloseable {
     private static final int STORAGE_OFFSET = 3;
 
     private final List<Flock> locks = new ArrayList<>();
-    private final Path work;
+    private final Set<Path> locked = new HashSet<>(); private final Path work;
     private final StoreSettings settings;
     private final StoreDisks disks;
 
@@ -52,7 +58,7 @@ public final class LocalStore implements AutoCloseable {
                                     ? StoreProtection.usualFor(found.size())
                                     : StoreProtection.parse(protection, found.size()),
                             door.port() + STORAGE_OFFSET);
-            settings.copyInto(work);
+            requireFreePorts(door, settings); settings.copyInto(work);
             Files.writeString(confs().getFirst(), door.writeConf(work, settings));
             for (String server : StoreConfs.SERVERS) {
                 Files.writeString(
@@ -94,10 +100,17 @@ public final class LocalStore implements AutoCloseable {
             throw new AccessDeniedException(folder.toString());
         }
         locks.add(Flock.take(folder, Flock.EXCLUSIVE | Flock.NO_WAIT)
-                .orElseThrow(() -> new ConfigException(folder + " is in use by another process; stop that first")));
+                .orElseThrow(() -> new ConfigException(folder + " is in use by another process; stop that first"))); locked.add(folder);
     }
 
-    /** Empty for a new store. */
+    private static void requireFreePorts(FrontDoor door, StoreSettings settings) {
+ IntStream.of(door.port(), door.port() + Console.USUAL_OFFSET).forEach(port -> requireFree(door.address(), port));
+ IntStream.range(0, StoreConfs.SERVERS.size()).forEach(server -> requireFree(InetAddress.ofLiteral(StoreConfs.LOOPBACK), settings.firstStoragePort + server)); }
+
+private static void requireFree(InetAddress address, int port) {
+ try { new ServerSocket(port, 1, address).close(); } catch (IOException e) { throw new ConfigException("port " + port + " of " + address.getHostAddress() + " cannot be used (" + e.getMessage() + "); stop what is listening there, or choose another --port or --listen", e); } }
+
+/** Empty for a new store. */
     private static Optional<StoreSettings> settingsIn(List<StoreFolder> found, @Nullable String protection) {
         List<StoreFolder> used =
                 found.stream().filter(folder -> folder.store() != null).toList();
@@ -154,6 +167,7 @@ public final class LocalStore implements AutoCloseable {
     /** The first writes to the folders. Gives the warnings. */
     public List<String> placeDisks(boolean replaceDisks) throws IOException {
         disks.place(replaceDisks);
+for (Path made : disks.inUse()) { if (!locked.contains(made)) { lock(made); } }
         var remembered = new Mounts();
         remembered.load(hostMemory());
         Map<Object, List<Path>> byDevice = new LinkedHashMap<>();
