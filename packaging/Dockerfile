@@ -8,6 +8,6 @@ ENV LANG=C.UTF-8
 USER needletail
 WORKDIR /data
 VOLUME /data
-EXPOSE 8080
+EXPOSE 8080 8082
 ENTRYPOINT ["needletail"]
-CMD ["dev", "--listen", "0.0.0.0"]
+CMD ["start", "/data/store", "--listen", "0.0.0.0"]

@@ -24,9 +24,6 @@ import org.needletail.common.Urls;
 import org.needletail.common.conf.ConfigException;
 import org.needletail.gateway.web.PrivateCa;
 import org.needletail.proxy.admin.AdminApi;
-import org.needletail.proxy.pipeline.Failures;
-import org.needletail.transport.Request;
-import org.needletail.transport.Response;
 import org.needletail.transport.Statuses;
 import picocli.CommandLine.Option;
 
@@ -81,10 +78,8 @@ final class AdminSession {
     }
 
     static JsonNode callDirectly(AdminApi api, String method, String path, Map<String, ?> fields) throws IOException {
-        try (Response answer = Failures.answering(api::serve)
-                .respond(Request.of(method, AdminApi.ROOT + path).withBody(Json.write(fields)))) {
-            return read(answer.status(), answer.body().readAll(Integer.MAX_VALUE));
-        }
+        AdminApi.Answer answer = api.call(method, path, Json.write(fields));
+        return read(answer.status(), answer.text());
     }
 
     private static JsonNode callEndpoint(String method, String path, Map<String, ?> fields) throws IOException {
@@ -131,7 +126,7 @@ final class AdminSession {
             if (answer.statusCode() == 403) {
                 throw new NotAdmitted("AWS_ACCESS_KEY_ID is not an administrator's key without limits");
             }
-            return read(answer.statusCode(), answer.body());
+            return read(answer.statusCode(), Text.decode(answer.body()));
         } catch (ConnectException e) {
             throw new IOException("nothing answers at " + endpoint, e);
         } catch (SSLHandshakeException e) {
@@ -156,14 +151,14 @@ final class AdminSession {
                 .orElseThrow(() -> new ConfigException("export " + name + ", or give a proxy's conf with --conf"));
     }
 
-    private static JsonNode read(int status, byte[] body) throws IOException {
+    private static JsonNode read(int status, String text) throws IOException {
         if (status / 100 != 2) {
-            String text = Text.decode(body);
+
             throw new IOException(
                     text.isBlank() || text.startsWith("<")
                             ? "the cluster answers " + Statuses.line(status)
                             : text.strip());
         }
-        return Json.read(body).orElse(MissingNode.getInstance());
+        return Json.read(text).orElse(MissingNode.getInstance());
     }
 }

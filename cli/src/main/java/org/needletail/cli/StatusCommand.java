@@ -17,7 +17,6 @@ import org.needletail.monitor.status.ClusterStatus;
 import org.needletail.monitor.status.LostObjects;
 import org.needletail.monitor.text.StatusText;
 import org.needletail.proxy.admin.AdminApi;
-import org.needletail.transport.Response;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
@@ -74,21 +73,21 @@ final class StatusCommand implements Callable<Integer> {
     static void addReports(AdminApi api, Path conf, Environment environment, Section app) {
         api.addReport(
                 "status",
-                _ -> checked(
+                () -> checked(
                         environment,
                         _ -> new ClusterInspector(conf, environment, new NodeClient(environment, app, 10)).inspect()));
-        api.addReport("lost", _ -> checked(environment, LostObjects::list));
+        api.addReport("lost", () -> checked(environment, LostObjects::list));
     }
 
     private interface Report {
         Object make(LostObjects losses) throws IOException, InterruptedException;
     }
 
-    private static Response checked(Environment environment, Report report) throws IOException {
+    private static JsonNode checked(Environment environment, Report report) throws IOException {
         try {
             var losses = new LostObjects(environment);
             losses.spotCheck();
-            return JsonDocuments.response(report.make(losses));
+            return JsonDocuments.tree(report.make(losses));
         } catch (InterruptedException e) {
             Thread.currentThread().interrupt();
             throw new InterruptedIOException();

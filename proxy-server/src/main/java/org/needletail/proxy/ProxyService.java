@@ -1,7 +1,9 @@
 package org.needletail.proxy;
 
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.function.Function;
 import org.needletail.cluster.Environment;
@@ -20,7 +22,7 @@ import org.needletail.proxy.pipeline.Authentication;
 import org.needletail.proxy.pipeline.Capabilities;
 import org.needletail.proxy.pipeline.Failures;
 import org.needletail.proxy.pipeline.FilterContext;
-import org.needletail.proxy.tempauth.TempAuth;
+import org.needletail.proxy.users.UserSource;
 import org.needletail.transport.Handler;
 import org.slf4j.LoggerFactory;
 
@@ -30,8 +32,10 @@ public final class ProxyService implements Service {
     private final List<Daemon> daemons = new ArrayList<>();
     private final Optional<Authentication> auth;
     private final Optional<AdminApi> admin;
-    /** Innermost first. */
-    private final List<TempAuth> tempAuths = new ArrayList<>();
+    /** By their places in the pipeline. */
+    private final Map<Integer, UserSource> userSources = new HashMap<>();
+
+    private final List<String> filters;
 
     /** {@code s3} builds the filter {@code s3api}. */
     public ProxyService(ConfFile conf, Environment environment, Function<FilterContext, Service> s3) {
@@ -46,7 +50,10 @@ public final class ProxyService implements Service {
         Handler inner = new ProxyCore(environment, app, layers, cache, capabilities);
         Authentication outermostAuth = null;
         AdminApi admin = null;
-        for (PipelineLine.Stage stage : PipelineLine.stages(conf).reversed()) {
+        List<PipelineLine.Stage> stages = PipelineLine.stages(conf);
+        filters = filtersOf(stages);
+        for (int place = stages.size() - 1; place >= 0; place--) {
+            PipelineLine.Stage stage = stages.get(place);
             // A filter gets refusals from behind it as responses, like any other answer.
             Handler behind = Failures.answering(inner);
             var context = new FilterContext(
@@ -67,10 +74,10 @@ public final class ProxyService implements Service {
             if (inner instanceof Authentication found) {
                 outermostAuth = found;
             }
-            if (inner instanceof TempAuth users) {
-                admin = new AdminApi(context, users);
+            if (inner instanceof UserSource users) {
+                admin = new AdminApi(context, users, inner);
                 inner = admin;
-                tempAuths.add(users);
+                userSources.put(place, users);
             }
         }
         pipeline = inner;
@@ -102,15 +109,15 @@ public final class ProxyService implements Service {
 
     /** Takes up the users that the conf has now. */
     public void reloadUsers(ConfFile conf) {
-        List<PipelineLine.Stage> stages = PipelineLine.stages(conf).reversed().stream()
-                .filter(stage -> stage.filter().equals(TempAuth.NAME))
-                .toList();
-        if (stages.size() != tempAuths.size()) {
+        List<PipelineLine.Stage> stages = PipelineLine.stages(conf);
+        if (!filtersOf(stages).equals(filters)) {
             throw new ConfigException(conf.path() + " has another pipeline, which takes a restart");
         }
-        for (int i = 0; i < stages.size(); i++) {
-            tempAuths.get(i).reload(stages.get(i).conf());
-        }
+        userSources.forEach((place, users) -> users.reload(stages.get(place).conf()));
+    }
+
+    private static List<String> filtersOf(List<PipelineLine.Stage> stages) {
+        return stages.stream().map(PipelineLine.Stage::filter).toList();
     }
 
     public Optional<Authentication> auth() {

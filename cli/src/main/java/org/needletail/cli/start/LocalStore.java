@@ -1,26 +1,26 @@
 package org.needletail.cli.start;
 
-import java.util.stream.IntStream;
-import java.net.InetAddress;
-import java.util.HashSet;
-import java.util.Set;
-import java.net.ServerSocket;
-import org.needletail.console.Console;
 import java.io.IOException;
+import java.net.InetAddress;
+import java.net.ServerSocket;
 import java.nio.file.AccessDeniedException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.Set;
 import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.needletail.common.conf.ConfigException;
+import org.needletail.console.Console;
 import org.needletail.monitor.HumanUnits;
 import org.needletail.node.daemon.Daemon;
 import org.needletail.node.disk.Flock;
@@ -32,7 +32,8 @@ public final class LocalStore implements AutoCloseable {
     private static final int STORAGE_OFFSET = 3;
 
     private final List<Flock> locks = new ArrayList<>();
-    private final Set<Path> locked = new HashSet<>(); private final Path work;
+    private final Set<Path> locked = new HashSet<>();
+    private final Path work;
     private final StoreSettings settings;
     private final StoreDisks disks;
 
@@ -58,7 +59,8 @@ public final class LocalStore implements AutoCloseable {
                                     ? StoreProtection.usualFor(found.size())
                                     : StoreProtection.parse(protection, found.size()),
                             door.port() + STORAGE_OFFSET);
-            requireFreePorts(door, settings); settings.copyInto(work);
+            requireFreePorts(door, settings);
+            settings.copyInto(work);
             Files.writeString(confs().getFirst(), door.writeConf(work, settings));
             for (String server : StoreConfs.SERVERS) {
                 Files.writeString(
@@ -100,17 +102,30 @@ public final class LocalStore implements AutoCloseable {
             throw new AccessDeniedException(folder.toString());
         }
         locks.add(Flock.take(folder, Flock.EXCLUSIVE | Flock.NO_WAIT)
-                .orElseThrow(() -> new ConfigException(folder + " is in use by another process; stop that first"))); locked.add(folder);
+                .orElseThrow(() -> new ConfigException(folder + " is in use by another process; stop that first")));
+        locked.add(folder);
     }
 
     private static void requireFreePorts(FrontDoor door, StoreSettings settings) {
- IntStream.of(door.port(), door.port() + Console.USUAL_OFFSET).forEach(port -> requireFree(door.address(), port));
- IntStream.range(0, StoreConfs.SERVERS.size()).forEach(server -> requireFree(InetAddress.ofLiteral(StoreConfs.LOOPBACK), settings.firstStoragePort + server)); }
+        IntStream.of(door.port(), door.port() + Console.USUAL_OFFSET)
+                .forEach(port -> requireFree(door.address(), port));
+        IntStream.range(0, StoreConfs.SERVERS.size())
+                .forEach(server ->
+                        requireFree(InetAddress.ofLiteral(StoreConfs.LOOPBACK), settings.firstStoragePort + server));
+    }
 
-private static void requireFree(InetAddress address, int port) {
- try { new ServerSocket(port, 1, address).close(); } catch (IOException e) { throw new ConfigException("port " + port + " of " + address.getHostAddress() + " cannot be used (" + e.getMessage() + "); stop what is listening there, or choose another --port or --listen", e); } }
+    private static void requireFree(InetAddress address, int port) {
+        try {
+            new ServerSocket(port, 1, address).close();
+        } catch (IOException e) {
+            throw new ConfigException(
+                    "port " + port + " of " + address.getHostAddress() + " cannot be used (" + e.getMessage()
+                            + "); stop what is listening there, or choose another --port or --listen",
+                    e);
+        }
+    }
 
-/** Empty for a new store. */
+    /** Empty for a new store. */
     private static Optional<StoreSettings> settingsIn(List<StoreFolder> found, @Nullable String protection) {
         List<StoreFolder> used =
                 found.stream().filter(folder -> folder.store() != null).toList();
@@ -167,7 +182,11 @@ private static void requireFree(InetAddress address, int port) {
     /** The first writes to the folders. Gives the warnings. */
     public List<String> placeDisks(boolean replaceDisks) throws IOException {
         disks.place(replaceDisks);
-for (Path made : disks.inUse()) { if (!locked.contains(made)) { lock(made); } }
+        for (Path made : disks.inUse()) {
+            if (!locked.contains(made)) {
+                lock(made);
+            }
+        }
         var remembered = new Mounts();
         remembered.load(hostMemory());
         Map<Object, List<Path>> byDevice = new LinkedHashMap<>();

@@ -30,7 +30,7 @@ class DeployPageTest {
         desk(LOGIN + "swift post -H 'X-Storage-Policy: triple' triple");
         store("before");
         assertStoragePortsWantANodesCertificate();
-
+        assertUsersOutliveTheProxyAndFollowItsConf();
         lab.destroy("store2");
         Result status = status();
         assertThat(status.status()).as(status.output()).isEqualTo(1);
@@ -92,6 +92,24 @@ class DeployPageTest {
                             .as(journal)
                             .hasSize(servers);
                 });
+    }
+
+    private void assertUsersOutliveTheProxyAndFollowItsConf() throws IOException {
+        String secret = desk(DEPLOY.under("Add users")).replaceFirst("(?s).*secret_key\\W+(\\w+).*", "$1");
+        lab.destroy("proxy1");
+        lab.powerOn("proxy1", "10.0.0.10");
+        desk(INSTALL.substring(0, INSTALL.indexOf("for host")) + "deploy proxy1");
+        awaitListening("proxy1", 1);
+        desk(LOGIN + "ST_USER=acme:ana ST_KEY=" + secret + " swift stat");
+
+        String asBo = LOGIN + "ST_USER=acme:bo ST_KEY=a-key-of-bo swift stat";
+        assertThat(lab.attempt(Lab.DESK, asBo).output()).contains("401");
+        lab.run(
+                "proxy1",
+                "sed -i '/^sealing_key/a user_acme_bo = a-key-of-bo .admin' /etc/swift/proxy-server.conf; systemctl reload needletail");
+        await().pollInterval(Duration.ofSeconds(1))
+                .atMost(Duration.ofMinutes(1))
+                .untilAsserted(() -> desk(asBo));
     }
 
     private void assertStoragePortsWantANodesCertificate() {

@@ -33,6 +33,7 @@ class InContainerTest extends ClusterScenarios {
                 .withFileFromPath("Dockerfile", Programs.PROJECT.resolve("packaging/Dockerfile"))
                 .withFileFromPath("target/" + tarball.getFileName(), tarball));
         container
+                .withCommand("dev", "--listen", "0.0.0.0")
                 .withEnv("NEEDLETAIL_KEY", KEY)
                 .withExposedPorts(PORT)
                 .waitingFor(Wait.forLogMessage("export ST_AUTH=.*\\n", 1).withStartupTimeout(START_UP))

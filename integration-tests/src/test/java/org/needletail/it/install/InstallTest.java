@@ -3,7 +3,9 @@ package org.needletail.it.install;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -11,6 +13,7 @@ import org.junit.jupiter.api.io.TempDir;
 import org.needletail.it.fixture.Ports;
 import org.needletail.it.fixture.Programs;
 import org.needletail.it.fixture.Programs.Result;
+import org.needletail.it.fixture.S3Programs;
 
 /** Follows {@code docs/install.md}, and then stores and serves a file. */
 @Tag("swift")
@@ -25,6 +28,51 @@ class InstallTest {
             swift download box sent -o fetched
             cmp sent fetched
             """;
+
+    private static final List<String> README = new Page("../README.md").blocksUnder("");
+    private static final String AWS = "export AWS_EC2_METADATA_DISABLED=true NO_PROXY='*' no_proxy='*' PATH=$PATH:"
+            + Path.of(S3Programs.pathOf("aws")).getParent() + "\nunset AWS_CA_BUNDLE\n";
+
+    /** The README's first command, with these flags, and its next ones once the store is ready. */
+    private static String firstScreen(String flags) {
+        return "trap 'kill $!; wait' EXIT\n" + AWS + "exec " + README.get(0).replaceFirst("#.*\n", flags)
+                + " > start.out 2> start.log &\n"
+                + "until grep -qs '^# Ready' start.out; do kill -0 $! || { cat start.log; exit 1; }; sleep 0.2; done\nsource start.out\n"
+                + README.get(1)
+                + "swift download docs README.md -o - | cmp - README.md\naws s3 cp s3://docs/LICENSE - | cmp - LICENSE\n";
+    }
+
+    @Test
+    void theReadmeWorksInTheTarballWithoutJava() throws IOException {
+        Path tarball = Packages.tarball();
+        try (var lab = new Lab()) {
+            lab.powerOn(HOST, "10.0.0.10");
+            lab.give(HOST, tarball);
+            assertThat(lab.attempt(HOST, "java -version").status()).isNotZero();
+            lab.run(HOST, "tar -xzf needletail-*.tar.gz; cd needletail-*/\n" + firstScreen(""));
+        }
+    }
+
+    @Test
+    void fromTheDebAStoreRunsAsAServiceAndKeepsItsKeysOutOfTheJournal() throws IOException {
+        Path deb = Packages.deb();
+        try (var lab = new Lab()) {
+            lab.powerOn(HOST, "10.0.0.10", "d1", "d2", "d3");
+            lab.give(HOST, deb);
+            lab.run(HOST, INSTALL.under("From the .deb") + INSTALL.under("A store as a service"));
+            assertThat(lab.run(HOST, """
+      timeout 120 sh -c 'until grep -qs "^# Ready" /var/lib/needletail/admin.env; do sleep 0.2; done' || cat journal
+      source /var/lib/needletail/admin.env
+      """ + STORE_AND_FETCH + """
+      systemctl reload needletail-store
+      timeout 60 sh -c 'until grep -q Reloaded journal; do sleep 0.2; done'
+      echo "keys in the journal: $(grep -c "$ST_KEY" journal)"
+      stat -c '%a %U' /var/lib/needletail/admin.env
+      head -1 /var/lib/needletail/admin.env
+      """))
+                    .contains("keys in the journal: 0", "600 needletail", "3 copies on 3 folders");
+        }
+    }
 
     /** Starts a command that runs {@code dev}, and takes the login that it prints. */
     private static String inBackground(String dev) {
@@ -63,7 +111,7 @@ class InstallTest {
             lab.powerOn(HOST, "10.0.0.10", "d1");
             lab.give(HOST, deb);
             assertThat(lab.run(HOST, INSTALL.under("From the .deb"))).matches(VERSION);
-            assertThat(lab.run(HOST, "systemd-analyze verify --man=no needletail.service"))
+            assertThat(lab.run(HOST, "systemd-analyze verify --man=no needletail.service needletail-store.service"))
                     .doesNotContain("needletail");
             assertThat(lab.run(HOST, """
                     set +e; source /usr/share/bash-completion/completions/needletail
@@ -87,7 +135,7 @@ class InstallTest {
     }
 
     @Test
-    void fromACloneItBuildsItselfAndServes(@TempDir Path dir) {
+    void theReadmeWorksInAFreshClone(@TempDir Path dir) throws IOException {
         // A repository of the files as they are now, whether or not they have been committed.
         Programs.run(Map.of("PROJECT", Programs.PROJECT.toString()), dir, "bash", "-ec", """
                 git init -q --bare origin.git
@@ -97,12 +145,13 @@ class InstallTest {
                 """);
 
         Programs.run(
-                Map.of(),
-                dir,
+                Map.of("XDG_STATE_HOME", dir.toString()),
+                dir.resolve("clone"),
                 "bash",
                 "-ec",
-                "trap 'kill $!; wait' EXIT\n" + inBackground("exec clone/needletail dev --port " + Ports.freeRange())
-                        + STORE_AND_FETCH);
+                firstScreen("--port " + Ports.freeRange()));
+        assertThat(Files.readString(Programs.PROJECT.resolve(".ci/run")).replace(" -B -ntp", ""))
+                .contains(README.get(2).replaceFirst(" *#.*\n", ""));
 
         assertThat(dir.resolve("clone/cli/target/needletail.jar")).exists();
         assertThat(dir.resolve("clone/packaging/target")).doesNotExist();

@@ -359,7 +359,7 @@ class BrowserTest {
         browser.find("input[type=file]")
                 .sendKeys(Files.write(folder.resolve("small"), new byte[1]).toString());
         browser.run("location.hash = '#/users'");
-        browser.sees(".uploads .bad", "413");
+        browser.sees(".uploads .bad", "exceeds quota");
         client.post("files", "X-Remove-Container-Meta-Quota-Count", "x").expect(204);
         browser.choose("Try again");
         await().until(() -> client.head("files/2027/small").status() == 200);

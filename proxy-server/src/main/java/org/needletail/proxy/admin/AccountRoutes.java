@@ -24,15 +24,15 @@ import org.needletail.node.tasks.TaskGroup;
 import org.needletail.proxy.pipeline.AuditNote;
 import org.needletail.proxy.pipeline.FilterContext;
 import org.needletail.proxy.quotas.AccountQuotas;
-import org.needletail.proxy.tempauth.TempAuth;
 import org.needletail.proxy.users.Roster;
 import org.needletail.proxy.users.UserDirectory;
+import org.needletail.proxy.users.UserSource;
 import org.needletail.transport.HttpError;
 import org.needletail.transport.Request;
 import org.needletail.transport.Response;
 
 /** Accounts, by the name that stands before the colon of their users' ids. */
-record AccountRoutes(FilterContext context, TempAuth auth, TimestampSource timestamps) {
+record AccountRoutes(FilterContext context, UserSource auth, TimestampSource timestamps) {
     private static final int CONCURRENCY = 8;
 
     private ContainerLayer layer() {

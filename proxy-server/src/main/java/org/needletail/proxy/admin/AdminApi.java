@@ -7,10 +7,12 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
 import org.needletail.common.Json;
+import org.needletail.common.Text;
 import org.needletail.common.TimestampSource;
 import org.needletail.proxy.pipeline.Authorizer;
+import org.needletail.proxy.pipeline.Failures;
 import org.needletail.proxy.pipeline.FilterContext;
-import org.needletail.proxy.tempauth.TempAuth;
+import org.needletail.proxy.users.UserSource;
 import org.needletail.transport.Handler;
 import org.needletail.transport.HttpError;
 import org.needletail.transport.Request;
@@ -21,12 +23,15 @@ public final class AdminApi implements Handler {
     /** No bucket can have this name. */
     public static final String ROOT = "/_admin/";
 
-    private final TempAuth auth;
+    private final UserSource auth;
+    private final Handler next;
     private final UserRoutes users;
     private final AccountRoutes accounts;
-    private final Map<String, Handler> reports = new ConcurrentHashMap<>();
+    private final Map<String, Report> reports = new ConcurrentHashMap<>();
 
-    public AdminApi(FilterContext context, TempAuth auth) {
+    /** {@code next} is the filter {@code auth}. */
+    public AdminApi(FilterContext context, UserSource auth, Handler next) {
+        this.next = next;
         this.auth = auth;
         accounts = new AccountRoutes(
                 context, auth, new TimestampSource(context.environment().clock()));
@@ -34,8 +39,15 @@ public final class AdminApi implements Handler {
         context.capabilities().claimPath(ROOT);
     }
 
-    /** Adds something to GET. */
-    public void addReport(String name, Handler report) {
+    /** Something to GET. */
+    public interface Report {
+        JsonNode make() throws IOException;
+    }
+
+    /** The status and the body of a response. */
+    public record Answer(int status, String text) {}
+
+    public void addReport(String name, Report report) {
         reports.put(name, report);
     }
 
@@ -46,10 +58,10 @@ public final class AdminApi implements Handler {
     @Override
     public Response handle(Request request) throws IOException {
         if (!request.path().startsWith(ROOT)) {
-            return auth.handle(request);
+            return next.handle(request);
         }
         if (request.path().equals(ROOT + "login")) {
-            return auth.handle(request.withPath(auth.loginPath()));
+            return next.handle(request.withPath(auth.loginPath()));
         }
         Authorizer sender = auth.rightsByToken(request);
         if (!sender.isReseller()) {
@@ -58,6 +70,14 @@ public final class AdminApi implements Handler {
                     : new HttpError(403, "This takes an administrator's key, without limits.");
         }
         return serve(request);
+    }
+
+    /** For a command in this process, which has the proxy's conf and so needs no key. */
+    public Answer call(String method, String path, byte[] json) throws IOException {
+        try (Response answer = Failures.answering(this::serve)
+                .respond(Request.of(method, ROOT + path).withBody(json))) {
+            return new Answer(answer.status(), Text.decode(answer.body().readAll(Integer.MAX_VALUE)));
+        }
     }
 
     /** For a request whose sender is known to be an administrator. */
@@ -79,9 +99,11 @@ public final class AdminApi implements Handler {
             case "POST accounts/*" -> accounts.setQuota(request, name);
             case "DELETE accounts/*" -> accounts.remove(request, name);
             default ->
-                Optional.ofNullable(request.is("GET") ? reports.get(route) : null)
-                        .orElseThrow(() -> new HttpError(404, "The admin API has no such call."))
-                        .handle(request);
+                json(
+                        200,
+                        Optional.ofNullable(request.is("GET") ? reports.get(route) : null)
+                                .orElseThrow(() -> new HttpError(404, "The admin API has no such call."))
+                                .make());
         };
     }
 

@@ -15,22 +15,22 @@ import org.needletail.common.Text;
 import org.needletail.common.Urls;
 import org.needletail.proxy.pipeline.AuditNote;
 import org.needletail.proxy.pipeline.KeyLimits;
-import org.needletail.proxy.tempauth.TempAuth;
 import org.needletail.proxy.users.Roster;
 import org.needletail.proxy.users.StoredKey;
 import org.needletail.proxy.users.StoredUser;
 import org.needletail.proxy.users.UserDirectory;
+import org.needletail.proxy.users.UserSource;
 import org.needletail.transport.HttpError;
 import org.needletail.transport.Request;
 import org.needletail.transport.Response;
 
 /** Users and their keys. */
-record UserRoutes(TempAuth auth, AccountRoutes accounts, InstantSource clock) {
+record UserRoutes(UserSource auth, AccountRoutes accounts, InstantSource clock) {
     private static final String ID = "[A-Za-z0-9][\\w.@-]{0,63}:[A-Za-z0-9][\\w.@-]{0,63}";
     private static final List<String> KEY_FIELDS =
             List.of("access_key", "secret_key", "expires", "read_only", "buckets");
 
-    static UserDirectory directoryOf(TempAuth auth) {
+    static UserDirectory directoryOf(UserSource auth) {
         return auth.directory()
                 .orElseThrow(() -> new HttpError(
                         501,

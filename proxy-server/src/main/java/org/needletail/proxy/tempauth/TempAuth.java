@@ -16,13 +16,13 @@ import org.jspecify.annotations.Nullable;
 import org.needletail.common.conf.Section;
 import org.needletail.proxy.pipeline.ApiPath;
 import org.needletail.proxy.pipeline.AuditNote;
-import org.needletail.proxy.pipeline.Authentication;
 import org.needletail.proxy.pipeline.Authorizer;
 import org.needletail.proxy.pipeline.FilterContext;
 import org.needletail.proxy.pipeline.KeyLimits;
 import org.needletail.proxy.pipeline.SigningUser;
 import org.needletail.proxy.users.StoredUser;
 import org.needletail.proxy.users.UserDirectory;
+import org.needletail.proxy.users.UserSource;
 import org.needletail.transport.Handler;
 import org.needletail.transport.Headers;
 import org.needletail.transport.HttpError;
@@ -31,7 +31,7 @@ import org.needletail.transport.Response;
 import org.slf4j.LoggerFactory;
 
 /** {@code tempauth}: logs users in, and attaches to every other request what its tokens allow. */
-public final class TempAuth implements Handler, Authentication {
+public final class TempAuth implements Handler, UserSource {
     public static final String NAME = "tempauth";
 
     private final FilterContext context;
@@ -70,21 +70,22 @@ public final class TempAuth implements Handler, Authentication {
         return new Logins(users, tokens, authenticator, new Login(conf, authenticator, tokens));
     }
 
-    /** Takes up this section's users. If it throws, the present ones stay. */
+    @Override
     public void reload(Section conf) {
         logins = loginsIn(conf);
     }
 
+    @Override
     public Optional<UserDirectory> directory() {
         return directory;
     }
 
-    /** Of the storage accounts of the users that the cluster keeps. */
+    @Override
     public String accountPrefix() {
         return tokenPrefix;
     }
 
-    /** They have no keys here. */
+    @Override
     public List<StoredUser> usersInConf() {
         return logins.users.inConf().values().stream()
                 .map(user -> new StoredUser(
@@ -172,6 +173,7 @@ public final class TempAuth implements Handler, Authentication {
     }
 
     /** A service's token adds its groups to the user's, and counts for nothing alone. */
+    @Override
     public Authorizer rightsByToken(Request request) {
         Headers headers = request.headers();
         String token = headers.get("X-Auth-Token", headers.get("X-Storage-Token", ""));
