@@ -75,7 +75,7 @@ record AccountRoutes(FilterContext context, UserSource auth, TimestampSource tim
         Metadata totals;
         try {
             totals = layer().head(keyOf(account)).metadata();
-        } catch (StoreException.NotFound unused) {
+        } catch (StoreException.NotFound _) {
             totals = new Metadata();
         }
         return new AccountUsage(

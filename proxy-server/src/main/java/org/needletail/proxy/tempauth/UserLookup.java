@@ -45,8 +45,9 @@ record UserLookup(
         User own = inConf.get(id);
         return own != null
                 ? Optional.of(own.storageAccount())
-                : stored(reading -> Stream.ofNullable(reading.roster().users().get(id))
+                : stored(reading -> Optional.ofNullable(reading.roster().users().get(id))
                                 .map(user -> resellerPrefixes.getFirst() + user.account())
+                                .stream()
                                 .toList())
                         .stream()
                         .findAny();
