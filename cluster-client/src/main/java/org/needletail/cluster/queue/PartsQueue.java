@@ -6,6 +6,7 @@ import java.time.Duration;
 import java.time.Instant;
 import java.time.InstantSource;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
@@ -155,8 +156,8 @@ public final class PartsQueue {
         return entry(cluster, Shelf.UNCONFIRMED, stored);
     }
 
-    /** The same bytes. The upload's parts stay for as long as they are being read. */
-    public Body whileReading(UploadName upload, Body download) {
+    /** The same bytes. The parts of these uploads, which may change as it goes on, stay for as long as they are being read. */
+    public Body whileReading(Collection<UploadName> uploads, Body download) {
         return new Body() {
             private Instant renewAt = clock.instant().plus(RENEWAL);
 
@@ -165,10 +166,12 @@ public final class PartsQueue {
                 Instant now = clock.instant();
                 if (now.isAfter(renewAt)) {
                     try {
-                        add(Shelf.READING, upload);
+                        for (UploadName upload : uploads) {
+                            add(Shelf.READING, upload);
+                        }
                         renewAt = now.plus(RENEWAL);
                     } catch (StoreException e) {
-                        LOG.warn("Cannot note that {} is being read: {}", upload, e.getMessage());
+                        LOG.warn("Cannot note that {} is being read: {}", uploads, e.getMessage());
                         renewAt = now.plus(RENEWAL.dividedBy(10));
                     }
                 }

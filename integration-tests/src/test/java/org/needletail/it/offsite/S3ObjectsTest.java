@@ -51,4 +51,33 @@ class S3ObjectsTest {
             scene.client.get("bucket+segments").expect(204);
         }
     }
+
+    @Test
+    void anArchivedMultipartObjectKeepsItsPartsAfterARestore() throws Exception {
+        try (var scene = Scene.started();
+                var nobody = new Client(scene.cluster.port())) {
+            var s3 = SignedClient.tester(nobody, scene.cluster.clock());
+            scene.copiedContainer("archive");
+            scene.copiedContainer("bucket");
+            scene.client.post("bucket", "X-History-Location", "archive").expect(204);
+            s3.putInParts("bucket/o", List.of(Data.bytes("old")));
+            scene.put("bucket/o", "new");
+            scene.sync();
+
+            scene.loseSite();
+            scene.restoreAll();
+            scene.cluster.runOnce("container-updater");
+            scene.client.delete("bucket/o").expect(204);
+            scene.cluster.runOnce("object-updater");
+            for (int pass = 0; pass < 3; pass++) {
+                scene.cluster.runOnce("part-collector", TestCluster.PROXY);
+                scene.cluster.clock().skip(Duration.ofHours(7));
+            }
+
+            String archived =
+                    scene.client.get("archive").text().lines().findFirst().orElseThrow();
+            assertThat(scene.client.get("archive/" + archived).expect(200).text())
+                    .isEqualTo("old");
+        }
+    }
 }

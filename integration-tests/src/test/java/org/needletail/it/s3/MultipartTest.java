@@ -14,6 +14,7 @@ import java.time.Duration;
 import java.util.Collections;
 import java.util.HexFormat;
 import java.util.List;
+import java.util.Map;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
@@ -24,6 +25,7 @@ import org.needletail.cluster.layer.ObjectData;
 import org.needletail.cluster.layer.UploadName;
 import org.needletail.cluster.layer.WriteOption;
 import org.needletail.cluster.layer.WriteOptions;
+import org.needletail.common.Json;
 import org.needletail.common.Md5;
 import org.needletail.common.Metadata;
 import org.needletail.common.ObjectName;
@@ -246,6 +248,20 @@ class MultipartTest {
                                     .asText()
                                     .substring(1))
                     .expect(401);
+        }
+    }
+
+    @Test
+    void aGuestReadsAManifestWhoseSegmentIsAMultipartObject() {
+        s3.putInParts(object, PARTS);
+        swift.put(bucket + "/twice?multipart-manifest=put", Json.write(Collections.nCopies(2, Map.of("path", object))))
+                .expect(201);
+        swift.post(bucket, "X-Container-Read", ".r:*").expect(204);
+        try (var nobody = new Client(cluster.port())) {
+            assertThat(nobody.get("/v1/AUTH_test/" + bucket + "/twice")
+                            .expect(200)
+                            .text())
+                    .isEqualTo("123456789123456789");
         }
     }
 

@@ -1,17 +1,13 @@
 package org.needletail.proxy.slo;
 
 import java.io.IOException;
-import java.util.Optional;
 import java.util.Set;
-import org.needletail.cluster.layer.UploadName;
 import org.needletail.cluster.queue.PartsQueue;
-import org.needletail.common.Urls;
 import org.needletail.diskfile.MetadataKeys;
 import org.needletail.node.server.Backend;
 import org.needletail.proxy.pipeline.ApiPath;
 import org.needletail.proxy.pipeline.SloHeaders;
 import org.needletail.proxy.spool.Spool;
-import org.needletail.proxy.symlink.Link;
 import org.needletail.transport.Handler;
 import org.needletail.transport.Headers;
 import org.needletail.transport.Http;
@@ -47,13 +43,10 @@ record ManifestReader(Handler next, SloSettings settings, PartsQueue parts) {
             Manifest manifest = assembly.read(full, 1);
             String etag = manifest.etag();
             showEtag(full.headers(), etag);
-            Optional<UploadName> upload =
-                    isMultipartIn(path.account(), full.headers()) ? manifest.upload(path.account()) : Optional.empty();
-            upload.ifPresent(assembly::trust);
+
             Response answer = assembly.partsOf(manifest, 1).respond(request, full.headers(), etag);
             Body bytes = answer.body().onClose(assembly::close);
-            return answer.withBody(
-                    upload.map(name -> parts.whileReading(name, bytes)).orElse(bytes));
+            return answer.withBody(parts.whileReading(assembly.uploads(), bytes));
         } catch (IOException | RuntimeException e) {
             assembly.close();
             throw e;
@@ -84,14 +77,6 @@ record ManifestReader(Handler next, SloSettings settings, PartsQueue parts) {
             json.close();
             throw e;
         }
-    }
-
-    /** Behind a link into another account, the segments' names would mean other objects. */
-    private static boolean isMultipartIn(String account, Headers manifest) {
-        return manifest.has(MetadataKeys.S3_ETAG)
-                && ApiPath.parse(Urls.unquote(manifest.get(Link.FOLLOWED_TO, "")))
-                        .map(target -> target.account().equals(account))
-                        .orElse(true);
     }
 
     private static boolean hasManifest(Request request, Response response) {

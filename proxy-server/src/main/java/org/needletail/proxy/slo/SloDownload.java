@@ -3,19 +3,24 @@ package org.needletail.proxy.slo;
 import java.io.IOException;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.Deque;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import org.needletail.cluster.layer.UploadName;
+import org.needletail.common.Urls;
+import org.needletail.diskfile.MetadataKeys;
 import org.needletail.proxy.pipeline.ApiPath;
 import org.needletail.proxy.pipeline.SloHeaders;
 import org.needletail.proxy.segments.BrokenSegmentException;
 import org.needletail.proxy.segments.SegmentFetcher;
 import org.needletail.proxy.segments.SegmentedSource;
 import org.needletail.proxy.spool.Spool;
+import org.needletail.proxy.symlink.Link;
 import org.needletail.transport.Handler;
+import org.needletail.transport.Headers;
 import org.needletail.transport.Request;
 import org.needletail.transport.Response;
 import org.needletail.transport.stream.Body;
@@ -33,24 +38,43 @@ final class SloDownload implements AutoCloseable {
     /** The inline data of the manifest that is in use at each depth. */
     private final Map<Integer, Spool> inline = new HashMap<>();
 
+    /** The multipart object that is in use at each depth. Whoever may read one may read its parts. */
+    private final Map<Integer, UploadName> uploads = new HashMap<>();
+
     private record Nested(ApiPath path, String etag, Manifest manifest) {}
 
     SloDownload(Handler next, Request request, ApiPath top, SloSettings settings) {
         this.fetcher = new SegmentFetcher(next, request, settings.allowance());
         this.top = top;
         this.settings = settings;
+        fetcher.trust(segment -> UploadName.ofStored(segment.objectName())
+                .filter(uploads::containsValue)
+                .isPresent());
     }
 
-    /** Whoever may read a multipart object may read its parts. */
-    void trust(UploadName upload) {
-        fetcher.trust(segment -> UploadName.ofStored(segment.objectName()).equals(Optional.of(upload)));
+    /** A live view. */
+    Collection<UploadName> uploads() {
+        return uploads.values();
     }
 
     /** Reads and closes a response whose body is a manifest. It takes the place of the last one at this depth. */
     Manifest read(Response response, int depth) throws IOException {
         var spool = new Spool();
         Optional.ofNullable(inline.put(depth, spool)).ifPresent(Spool::close);
-        return Manifest.read(response, settings, spool);
+        Manifest manifest = Manifest.read(response, settings, spool);
+        uploads.remove(depth);
+        if (isOwnMultipart(response.headers())) {
+            manifest.upload(top.account()).ifPresent(upload -> uploads.put(depth, upload));
+        }
+        return manifest;
+    }
+
+    /** Behind a link into another account, the segments' names would mean other objects. */
+    private boolean isOwnMultipart(Headers manifest) {
+        return manifest.has(MetadataKeys.S3_ETAG)
+                && ApiPath.parse(Urls.unquote(manifest.get(Link.FOLLOWED_TO, "")))
+                        .map(target -> target.account().equals(top.account()))
+                        .orElse(true);
     }
 
     SegmentedSource<Segment> partsOf(Manifest manifest, int depth) {
