@@ -2,9 +2,8 @@
 services:
   needletail:
     build: .
-        command: [dev, --listen, 0.0.0.0]
+    command: [dev, --listen, 0.0.0.0]
     init: true
-
     environment:
       NEEDLETAIL_KEY: "${NEEDLETAIL_KEY:?set NEEDLETAIL_KEY to a key of your own}"
     ports:

@@ -41,8 +41,14 @@ final class ServeCommand implements Callable<Integer> {
 
     static void serveUntilSignalled(List<Path> confs, boolean daemons, Consumer<ServerProcess> whenReady)
             throws InterruptedException {
+        serveUntilSignalled(confs, daemons, whenReady, () -> {});
+    }
+
+    static void serveUntilSignalled(
+            List<Path> confs, boolean daemons, Consumer<ServerProcess> whenReady, Runnable whenStopped)
+            throws InterruptedException {
         var host = new ServerProcess(confs, InstantSource.system());
-        Runtime.getRuntime().addShutdownHook(new Thread(() -> stop(host)));
+        Runtime.getRuntime().addShutdownHook(new Thread(() -> stop(host, whenStopped)));
         host.listen();
         if (daemons) {
             host.startDaemons();
@@ -72,10 +78,11 @@ final class ServeCommand implements Callable<Integer> {
         }
     }
 
-    private static void stop(ServerProcess host) {
+    private static void stop(ServerProcess host, Runnable whenStopped) {
         Thread stopping = Thread.ofPlatform().daemon().name("stop").start(() -> {
             host.drain(DRAIN_TIMEOUT);
             host.close();
+            whenStopped.run();
             // This line also flushes those of the last requests.
             LoggerFactory.getLogger(ServeCommand.class).info("Stopped");
         });

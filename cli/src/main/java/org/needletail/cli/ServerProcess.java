@@ -36,7 +36,6 @@ import org.needletail.transport.EventLoops;
 import org.needletail.transport.Handler;
 import org.needletail.transport.HttpClient;
 import org.needletail.transport.HttpServer;
-import org.needletail.transport.tls.Tls;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -48,6 +47,7 @@ public final class ServerProcess implements AutoCloseable {
     private final HttpClient http;
     private final InstantSource clock;
     private final Scheduler scheduler;
+    private final Map<Path, Environment> environments = new HashMap<>();
     private final List<ConfiguredService> members = new ArrayList<>();
     private final List<HttpServer> proxies = new ArrayList<>();
     private final List<HttpServer> nodes = new ArrayList<>();
@@ -62,7 +62,7 @@ public final class ServerProcess implements AutoCloseable {
         this.clock = clock;
         scheduler = new Scheduler(clock);
         http = new HttpClient(loops, route);
-        Map<Path, Environment> environments = new HashMap<>();
+
         try {
             for (Path path : confs) {
                 ConfFile conf = ConfFile.read(path);
@@ -179,22 +179,29 @@ public final class ServerProcess implements AutoCloseable {
 
     /** Reads the certificates and the confs' users again. Where that fails, what is in use stays. */
     public void reload() {
+        environments.forEach((folder, environment) -> environment
+                .cluster()
+                .nodeTls()
+                .ifPresent(tls -> reload("the node's certificate", folder, tls::reload)));
         for (ConfiguredService member : members) {
-            member.server().ifPresent(server -> {
-                try {
-                    server.tls().ifPresent(Tls::reload);
-                    if (server.kind() == ServerKind.PROXY) {
-                        ConfFile conf = ConfFile.read(member.conf().path());
-                        SecretsCheck.checkProxy(conf, server.address());
-                        proxyOf(server).reloadUsers(conf);
-                    }
-                    LOG.info(
-                            "Reloaded the certificates and users of {}",
-                            member.conf().path());
-                } catch (ConfigException e) {
-                    LOG.error("Not reloaded: {}", e.getMessage());
-                }
+            Path path = member.conf().path();
+            member.server().filter(server -> server.kind() == ServerKind.PROXY).ifPresent(proxy -> {
+                proxy.tls().ifPresent(tls -> reload("the certificate", path, tls::reload));
+                reload("the users", path, () -> {
+                    ConfFile conf = ConfFile.read(path);
+                    SecretsCheck.checkProxy(conf, proxy.address());
+                    proxyOf(proxy).reloadUsers(conf);
+                });
             });
+        }
+    }
+
+    private static void reload(String what, Path source, Runnable read) {
+        try {
+            read.run();
+            LOG.info("Reloaded {} of {}", what, source);
+        } catch (ConfigException e) {
+            LOG.error("Did not reload {}: {}", what, e.getMessage());
         }
     }
 

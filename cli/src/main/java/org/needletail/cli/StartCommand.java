@@ -6,8 +6,6 @@ import com.fasterxml.jackson.databind.JsonNode;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.nio.file.Path;
-import java.time.Duration;
-import java.time.InstantSource;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -18,7 +16,6 @@ import org.needletail.cli.start.LocalStore;
 import org.needletail.common.conf.ConfigException;
 import org.needletail.console.Console;
 import org.needletail.node.daemon.Daemon;
-import org.needletail.node.daemon.Scheduler;
 import org.needletail.proxy.admin.AdminApi;
 import org.needletail.proxy.users.StoredKey;
 import org.slf4j.LoggerFactory;
@@ -96,25 +93,28 @@ final class StartCommand implements Callable<Integer> {
         Logs.divertWarnings(_ -> {});
         FrontDoor door = door();
         Map<String, String> firstKey = firstKey();
-        var store = new LocalStore(folders, protection, door, replaceDisks);
-        Runtime.getRuntime()
-                .addShutdownHook(new Thread(() -> Daemon.attempt("start", "its temporary folder", store::close)));
-        Logs.toConsole(store.confs().getFirst());
-        var keeper = new Scheduler(InstantSource.system());
-        List<String> warnings = store.placeDisks(replaceDisks);
-        keeper.start(store.keeper(), Duration.ofSeconds(1));
-        ServeCommand.serveUntilSignalled(store.confs(), true, host -> {
-            warnings.forEach(
-                    warning -> LoggerFactory.getLogger(StartCommand.class).warn("{}.", warning));
-            String login = login(host.admin().orElseThrow(), firstKey, door)
-                    + (door.hasOwnCertificate()
-                            ? "export AWS_CA_BUNDLE=" + quoted(store.authority()) + " OS_CACERT="
-                                    + quoted(store.authority()) + "\n"
-                            : "");
-            System.out.print("# " + store.protection().describe() + "\n" + login + "# Ready at " + door.url(0)
-                    + ". The console is at " + door.url(Console.USUAL_OFFSET) + ", for " + ADMIN + ".\n");
-        });
+        try (var store = new LocalStore(folders, protection, door, replaceDisks)) {
+            Logs.toConsole(store.confs().getFirst());
+            List<String> warnings = store.placeDisks();
+            ServeCommand.serveUntilSignalled(
+                    store.confs(),
+                    true,
+                    host -> {
+                        warnings.forEach(warning ->
+                                LoggerFactory.getLogger(StartCommand.class).warn("{}.", warning));
+                        announce(store, door, login(host.admin().orElseThrow(), firstKey, door));
+                    },
+                    () -> Daemon.attempt("start", "its temporary folder", store::close));
+        }
         return 0;
+    }
+
+    private static void announce(LocalStore store, FrontDoor door, String login) {
+        String trust = door.hasOwnCertificate()
+                ? "export AWS_CA_BUNDLE=" + quoted(store.authority()) + " OS_CACERT=" + quoted(store.authority()) + "\n"
+                : "";
+        System.out.print("# " + store.protection().describe() + "\n" + login + trust + "# Ready at " + door.url(0)
+                + ". The console is at " + door.url(Console.USUAL_OFFSET) + ", for " + ADMIN + ".\n");
     }
 
     private FrontDoor door() {

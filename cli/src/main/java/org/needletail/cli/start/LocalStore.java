@@ -7,6 +7,7 @@ import java.nio.file.AccessDeniedException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.time.InstantSource;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
@@ -23,6 +24,7 @@ import org.needletail.common.conf.ConfigException;
 import org.needletail.console.Console;
 import org.needletail.monitor.HumanUnits;
 import org.needletail.node.daemon.Daemon;
+import org.needletail.node.daemon.Scheduler;
 import org.needletail.node.disk.Flock;
 import org.needletail.node.disk.Folders;
 
@@ -31,15 +33,20 @@ public final class LocalStore implements AutoCloseable {
     /** The console's port lies between. */
     private static final int STORAGE_OFFSET = 3;
 
+    private static final Duration KEEPER_INTERVAL = Duration.ofSeconds(1);
+
     private final List<Flock> locks = new ArrayList<>();
     private final Set<Path> locked = new HashSet<>();
     private final Path work;
     private final StoreSettings settings;
     private final StoreDisks disks;
+    private final boolean replaceDisks;
+    private final Scheduler keeper = new Scheduler(InstantSource.system());
 
     /** Throws {@link ConfigException} before anything is written, if a folder will not do. {@code protection} is null for the usual. */
     public LocalStore(List<Path> given, @Nullable String protection, FrontDoor door, boolean replaceDisks)
             throws IOException {
+        this.replaceDisks = replaceDisks;
         work = Files.createTempDirectory("needletail-store-");
         try {
             // Those who clean the temporary folder pass over what is locked.
@@ -74,6 +81,8 @@ public final class LocalStore implements AutoCloseable {
     }
 
     private List<StoreFolder> inspect(List<Path> given) throws IOException {
+        var mounts = new Mounts();
+        given.forEach(folder -> mounts.load(folder.resolve(StoreFolder.MOUNTS)));
         List<StoreFolder> found = new ArrayList<>();
         for (Path each : given) {
             Path path = Files.exists(each)
@@ -86,6 +95,13 @@ public final class LocalStore implements AutoCloseable {
                     .ifPresent(other -> {
                         throw new ConfigException(each + " and " + other + " are one folder, or one lies in the other");
                     });
+            if (!replaceDisks
+                    && !Files.exists(path.resolve(StoreSettings.FOLDER))
+                    && mounts.missingAbove(path.toString(), Mounts.of(path)).isPresent()) {
+                // A bare mount point need not be ours to read or write.
+                found.add(new StoreFolder(path, null, 0, null, null));
+                continue;
+            }
             if (Files.isDirectory(path)) {
                 lock(path);
             }
@@ -179,8 +195,8 @@ public final class LocalStore implements AutoCloseable {
                 StoreFolder.MOUNTS);
     }
 
-    /** The first writes to the folders. Gives the warnings. */
-    public List<String> placeDisks(boolean replaceDisks) throws IOException {
+    /** The first writes to the folders. From then on one that is emptied or mounted is taken back. Gives the warnings. */
+    public List<String> placeDisks() throws IOException {
         disks.place(replaceDisks);
         for (Path made : disks.inUse()) {
             if (!locked.contains(made)) {
@@ -206,12 +222,8 @@ public final class LocalStore implements AutoCloseable {
         } catch (IOException e) {
             warnings.add(hostMemory() + " cannot be written, so a start with no disk mounted would make a new store");
         }
+        keeper.start(new Daemon("folder-keeper", KEEPER_INTERVAL, disks::keep), KEEPER_INTERVAL);
         return warnings;
-    }
-
-    /** It takes back a folder that has been emptied or mounted. */
-    public Daemon keeper() {
-        return new Daemon("folder-keeper", Duration.ofSeconds(1), disks::keep);
     }
 
     /** The proxy's comes first. */
@@ -230,7 +242,8 @@ public final class LocalStore implements AutoCloseable {
     }
 
     @Override
-    public void close() throws IOException {
+    public synchronized void close() throws IOException {
+        keeper.close();
         locks.forEach(Flock::close);
         locks.clear();
         for (Path folder : List.of(work.resolve("devices"), work)) {

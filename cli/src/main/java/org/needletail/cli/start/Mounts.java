@@ -56,10 +56,12 @@ final class Mounts {
         remembered.setProperty(name, mount.toString());
     }
 
+    Optional<Path> formerOf(String name) {
+        return Optional.ofNullable(remembered.getProperty(name)).map(Path::of);
+    }
+
     /** The mount point that this name had, if it lies below the present one, which then only shows through. */
     Optional<Path> missingAbove(String name, Path present) {
-        return Optional.ofNullable(remembered.getProperty(name))
-                .map(Path::of)
-                .filter(former -> former.startsWith(present) && !former.equals(present));
+        return formerOf(name).filter(former -> former.startsWith(present) && !former.equals(present));
     }
 }

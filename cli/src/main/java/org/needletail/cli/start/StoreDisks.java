@@ -5,8 +5,11 @@ import static java.util.Objects.requireNonNull;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
 import java.nio.file.attribute.PosixFilePermissions;
 import java.util.ArrayList;
+import java.util.Collections;
+import java.util.Comparator;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -73,16 +76,19 @@ final class StoreDisks {
         SortedSet<Integer> missing = IntStream.rangeClosed(1, settings.protection.disks())
                 .boxed()
                 .collect(Collectors.toCollection(TreeSet::new));
+        // Of two that hold one disk, the one in use stays so.
         found.stream()
+                .sorted(Comparator.comparing(folder -> !before.containsKey(folder.path())))
                 .filter(folder -> settings.id.equals(folder.store()) && missing.remove(folder.disk()))
                 .forEach(folder -> placed.put(folder.path(), folder.disk()));
         for (StoreFolder folder : found) {
             try {
                 if (!placed.containsKey(folder.path())) {
-                    objectionTo(folder, missing, trustBlanks)
-                            .ifPresentOrElse(
-                                    warnings::add,
-                                    () -> placed.put(folder.path(), take(missing, before.get(folder.path()))));
+                    Optional<String> objection = objectionTo(folder, missing, trustBlanks);
+                    objection.ifPresent(warnings::add);
+                    if (objection.isEmpty()) {
+                        placed.put(folder.path(), take(missing, folder.path(), before.get(folder.path())));
+                    }
                 }
                 if (placed.containsKey(folder.path())) {
                     furnish(folder, requireNonNull(placed.get(folder.path())));
@@ -99,10 +105,25 @@ final class StoreDisks {
         warned = warnings;
     }
 
-    private static int take(SortedSet<Integer> missing, @Nullable Integer former) {
-        int disk = former != null && missing.contains(former) ? former : missing.first();
+    /** Not the number of a disk that is only unmounted, which would come back older than its replacement. */
+    private int take(SortedSet<Integer> missing, Path folder, @Nullable Integer former) throws IOException {
+        Optional<Path> present = Optional.of(Mounts.of(folder));
+        int disk = Collections.min(
+                missing,
+                Comparator.<Integer, Boolean>comparing(each -> !each.equals(former))
+                        .thenComparing(each -> !mountOf(each).equals(present))
+                        .thenComparing(each ->
+                                mountOf(each).filter(this::hasVacantFolder).isPresent()));
         missing.remove(disk);
         return disk;
+    }
+
+    private Optional<Path> mountOf(int disk) {
+        return mounts.formerOf(StoreConfs.deviceName(disk));
+    }
+
+    private boolean hasVacantFolder(Path mount) {
+        return folders.stream().anyMatch(folder -> folder.startsWith(mount) && !placed.containsKey(folder));
     }
 
     private Optional<String> objectionTo(StoreFolder folder, Set<Integer> missing, boolean trustBlanks)
@@ -134,11 +155,16 @@ final class StoreDisks {
             DurableFiles.sync(folder.path());
             LOG.info("{} is now {}", folder.path(), StoreConfs.deviceName(disk));
         }
-        mounts.put(StoreConfs.deviceName(disk), Mounts.of(folder.path()));
+        Path mount = Mounts.of(folder.path());
+        mounts.put(StoreConfs.deviceName(disk), mount);
+        mounts.put(folder.path().toString(), mount);
         Path link = devices.resolve(StoreConfs.deviceName(disk));
         if (!Files.isSymbolicLink(link) || !Files.readSymbolicLink(link).equals(data)) {
-            Files.deleteIfExists(link);
-            Files.createSymbolicLink(link, data);
+            // In one step: a write that found no link would make a folder in its place.
+            Files.move(
+                    Files.createSymbolicLink(DurableFiles.temporaryIn(DurableFiles.parent(devices)), data),
+                    link,
+                    StandardCopyOption.ATOMIC_MOVE);
         }
         if (!Files.exists(folder.path().resolve(StoreFolder.MOUNTS))) {
             mounts.save(folder.path().resolve(StoreFolder.MOUNTS));

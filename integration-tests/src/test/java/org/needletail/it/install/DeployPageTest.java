@@ -110,6 +110,7 @@ class DeployPageTest {
         await().pollInterval(Duration.ofSeconds(1))
                 .atMost(Duration.ofMinutes(1))
                 .untilAsserted(() -> desk(asBo));
+        assertThat(lab.run("proxy1", "cat journal")).contains("Reloaded the node's certificate", "event=user-add");
     }
 
     private void assertStoragePortsWantANodesCertificate() {

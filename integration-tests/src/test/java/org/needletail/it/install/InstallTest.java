@@ -65,7 +65,7 @@ class InstallTest {
       source /var/lib/needletail/admin.env
       """ + STORE_AND_FETCH + """
       systemctl reload needletail-store
-      timeout 60 sh -c 'until grep -q Reloaded journal; do sleep 0.2; done'
+      timeout 60 sh -c 'until grep -q "Reloaded the users" journal; do sleep 0.2; done'
       echo "keys in the journal: $(grep -c "$ST_KEY" journal)"
       stat -c '%a %U' /var/lib/needletail/admin.env
       head -1 /var/lib/needletail/admin.env

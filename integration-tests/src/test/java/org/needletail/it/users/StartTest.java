@@ -1,16 +1,24 @@
 package org.needletail.it.users;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 import static org.needletail.it.fixture.SignedClient.texts;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import java.io.BufferedReader;
 import java.io.IOException;
+import java.io.InputStreamReader;
+import java.net.InetAddress;
+import java.net.Socket;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.InstantSource;
+import java.util.Base64;
+import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
@@ -20,6 +28,7 @@ import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.needletail.common.Json;
+import org.needletail.common.Md5;
 import org.needletail.it.fixture.Ports;
 import org.needletail.it.fixture.Programs;
 import org.needletail.it.fixture.SignedClient;
@@ -123,6 +132,14 @@ class StartTest {
                             () -> assertThat(store.needletail("account", "list").output())
                                     .containsPattern("acme +1 +1 "));
             ana.delete("bucket/o").expect(204);
+            byte[] several = Data.bytes("<Delete><Object><Key>one of many</Key></Object></Delete>");
+            ana.call(
+                            "POST",
+                            "bucket?delete",
+                            several,
+                            "Content-MD5",
+                            Base64.getEncoder().encodeToString(HexFormat.of().parseHex(Md5.hex(several))))
+                    .expect(200);
             assertThat(store.needletail("key", "list", "acme:ana").output()).contains(access);
             assertThat(store.needletail("key", "revoke", access).status()).isZero();
             ana.get("bucket").expect(403);
@@ -131,11 +148,14 @@ class StartTest {
             assertThat(store.needletail("key", "create", "admin:admin", "--conf", "one/settings/proxy.conf")
                             .output())
                     .contains("secret_key");
+            store.needletail("user", "list");
             assertThat(store.output())
                     .contains(
                             "s3:DeleteObject user=acme:ana key=" + access,
                             "user=admin:admin key=first event=login",
                             "event=user-add:role=owner,key=" + access,
+                            "deleted /v1/AUTH_acme/bucket/one%20of%20many user=acme:ana",
+                            "conf POST /_admin/users/admin%3Aadmin/keys login=",
                             "event=key-revoke",
                             "event=quota-set:bytes=5000000")
                     .doesNotContain(ana.secret(), StoreProcess.SECRET);
@@ -186,6 +206,54 @@ class StartTest {
     }
 
     @Test
+    void aReplacementDoesNotTakeTheNumberOfADiskThatIsOnlyUnmounted() throws IOException {
+        Programs.run(
+                Map.of(),
+                dir,
+                "bash",
+                "-ec",
+                "mkdir a b disk-a disk-b blank; mount --bind disk-a a; mount --bind disk-b b");
+        try {
+            new StoreProcess(dir, port, "a", "b", "c").close();
+            Programs.run(Map.of(), dir, "bash", "-ec", "umount a b; mount --bind blank b");
+            try (var store = new StoreProcess(dir, port, "a", "b", "c")) {
+                assertThat(store.output()).contains("b is now disk-2", "disk-1 is in none of the folders");
+            }
+        } finally {
+            Programs.attempt(Map.of(), dir, "umount", "-l", "a", "b");
+        }
+    }
+
+    @Test
+    void anUploadUnderWayEndsWellThoughTheStoreIsStopped() throws IOException {
+        try (var store = new StoreProcess(dir, port, "one");
+                var socket = new Socket(InetAddress.getLoopbackAddress(), port)) {
+            s3.put("bucket", new byte[0]).expect(200);
+            String token = client.login("admin:admin", StoreProcess.SECRET).token();
+            socket.getOutputStream()
+                    .write(Data.bytes("PUT /v1/AUTH_admin/bucket/o HTTP/1.1\r\nHost: x\r\nX-Auth-Token: " + token
+                            + "\r\nContent-Length: 4\r\nExpect: 100-continue\r\n\r\n"));
+            var answers = new BufferedReader(new InputStreamReader(socket.getInputStream(), StandardCharsets.US_ASCII));
+            assertThat(answers.readLine()).contains("100");
+            store.signal("TERM");
+            await().pollDelay(Duration.ofSeconds(1))
+                    .untilAsserted(() -> assertThatThrownBy(
+                                    () -> new Socket(InetAddress.getLoopbackAddress(), port).close())
+                            .isInstanceOf(IOException.class));
+            socket.getOutputStream().write(Data.bytes("late"));
+            assertThat(answers.lines().filter(line -> line.startsWith("HTTP/")).findFirst())
+                    .hasValue("HTTP/1.1 201 Created");
+        }
+        try (var _ = new StoreProcess(dir, port, "one");
+                var again = new Client(port)) {
+            assertThat(again.login("admin:admin", StoreProcess.SECRET)
+                            .get("bucket/o")
+                            .text())
+                    .isEqualTo("late");
+        }
+    }
+
+    @Test
     void itMakesACertificateOrTakesOneAndReadsThatAgainOnSighup() throws IOException {
         String[] fetch = {
             "curl", "-fsS", "--noproxy", "*", "--cacert", "ca.pem", "https://127.0.0.1:" + port + "/healthcheck"
@@ -200,7 +268,7 @@ class StartTest {
             Programs.run(Map.of(), dir, fetch);
             certify();
             assertThat(Programs.attempt(Map.of(), dir, fetch).status()).isNotZero();
-            store.hangUp();
+            store.signal("HUP");
             await().atMost(Duration.ofSeconds(20)).untilAsserted(() -> Programs.run(Map.of(), dir, fetch));
         }
     }

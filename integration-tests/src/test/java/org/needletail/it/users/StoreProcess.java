@@ -80,8 +80,8 @@ final class StoreProcess implements AutoCloseable {
                         .toArray(String[]::new));
     }
 
-    void hangUp() {
-        Programs.run(Map.of(), dir, "kill", "-HUP", Long.toString(process.pid()));
+    void signal(String name) {
+        Programs.run(Map.of(), dir, "kill", "-" + name, Long.toString(process.pid()));
     }
 
     String output() throws IOException {

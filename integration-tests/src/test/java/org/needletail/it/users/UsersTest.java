@@ -120,6 +120,11 @@ class UsersTest {
         String version = limited.putInParts("own/o", List.of(bytes("parts"))).header("X-Amz-Version-Id");
         assertThat(limited.get("own/o?versionId=" + version).text()).isEqualTo("parts");
         assertThat(texts(limited.get(""), "Name")).containsExactly("own");
+        limited.put("own/open", new byte[0], "x-amz-acl", "private").expect(200);
+        for (String target : List.of("own", "own?acl", "own/open", "own/open?acl")) {
+            limited.put(target, new byte[0], "x-amz-acl", "public-read").expect(403);
+        }
+        limited.delete("own?ownershipControls").expect(403);
         limited.get("private/o").expect(403);
         limited.put("other", new byte[0]).expect(403);
         limited.put("own/copy", new byte[0], "x-amz-copy-source", "private/o").expect(403);
@@ -149,6 +154,7 @@ class UsersTest {
             call("PUT", "users/acme:bo", json).expect(400);
         }
         call("PUT", "users/.hidden:bo", "{}").expect(400);
+        call("PUT", "users/AUTH_acme:bo", "{}").expect(400);
     }
 
     @Test

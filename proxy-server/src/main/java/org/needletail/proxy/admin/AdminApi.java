@@ -2,6 +2,7 @@ package org.needletail.proxy.admin;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import java.io.IOException;
+import java.time.InstantSource;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -9,9 +10,13 @@ import java.util.concurrent.ConcurrentHashMap;
 import org.needletail.common.Json;
 import org.needletail.common.Text;
 import org.needletail.common.TimestampSource;
+import org.needletail.common.Urls;
+import org.needletail.node.daemon.Daemon;
+import org.needletail.proxy.pipeline.AuditNote;
 import org.needletail.proxy.pipeline.Authorizer;
 import org.needletail.proxy.pipeline.Failures;
 import org.needletail.proxy.pipeline.FilterContext;
+import org.needletail.proxy.users.Roster;
 import org.needletail.proxy.users.UserSource;
 import org.needletail.transport.Handler;
 import org.needletail.transport.HttpError;
@@ -25,6 +30,7 @@ public final class AdminApi implements Handler {
 
     private final UserSource auth;
     private final Handler next;
+    private final InstantSource clock;
     private final UserRoutes users;
     private final AccountRoutes accounts;
     private final Map<String, Report> reports = new ConcurrentHashMap<>();
@@ -32,10 +38,10 @@ public final class AdminApi implements Handler {
     /** {@code next} is the filter {@code auth}. */
     public AdminApi(FilterContext context, UserSource auth, Handler next) {
         this.next = next;
+        clock = context.environment().clock();
         this.auth = auth;
-        accounts = new AccountRoutes(
-                context, auth, new TimestampSource(context.environment().clock()));
-        users = new UserRoutes(auth, accounts, context.environment().clock());
+        accounts = new AccountRoutes(context, auth, new TimestampSource(clock));
+        users = new UserRoutes(auth, accounts, clock);
         context.capabilities().claimPath(ROOT);
     }
 
@@ -74,14 +80,28 @@ public final class AdminApi implements Handler {
 
     /** For a command in this process, which has the proxy's conf and so needs no key. */
     public Answer call(String method, String path, byte[] json) throws IOException {
-        try (Response answer = Failures.answering(this::serve)
-                .respond(Request.of(method, ROOT + path).withBody(json))) {
+        AuditNote note = AuditNote.unread();
+        Request request = Request.of(method, ROOT + path).withBody(json).with(AuditNote.class, note);
+        try (Response answer = Failures.answering(this::serve).respond(request)) {
+            if (answer.isSuccess() && !note.event().isEmpty()) {
+                record(request, note);
+            }
             return new Answer(answer.status(), Text.decode(answer.body().readAll(Integer.MAX_VALUE)));
         }
     }
 
+    /** The change is made, so a failure here must not hide its answer. */
+    private void record(Request request, AuditNote note) {
+        var change = new Roster.DirectChange(
+                clock.millis(),
+                "conf " + request + " login=" + Urls.quote(System.getProperty("user.name")) + " event=" + note.event());
+        auth.directory()
+                .ifPresent(directory ->
+                        Daemon.attempt("audit", request, () -> directory.change(roster -> roster.noting(change))));
+    }
+
     /** For a request whose sender is known to be an administrator. */
-    public Response serve(Request request) throws IOException {
+    private Response serve(Request request) throws IOException {
         String[] steps = request.path().substring(ROOT.length()).split("/", -1);
         String name = steps.length > 1 ? steps[1] : "";
         if (steps.length > 1) {

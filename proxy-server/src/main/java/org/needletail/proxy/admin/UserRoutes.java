@@ -11,6 +11,7 @@ import java.util.Locale;
 import java.util.Optional;
 import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
+import org.needletail.cluster.layer.StoreException;
 import org.needletail.common.Text;
 import org.needletail.common.Urls;
 import org.needletail.proxy.pipeline.AuditNote;
@@ -23,6 +24,7 @@ import org.needletail.proxy.users.UserSource;
 import org.needletail.transport.HttpError;
 import org.needletail.transport.Request;
 import org.needletail.transport.Response;
+import org.slf4j.LoggerFactory;
 
 /** Users and their keys. */
 record UserRoutes(UserSource auth, AccountRoutes accounts, InstantSource clock) {
@@ -78,6 +80,9 @@ record UserRoutes(UserSource auth, AccountRoutes accounts, InstantSource clock) 
                     400,
                     "A user is ACCOUNT:NAME, each of up to 64 letters, digits and ._@- that start with a letter or a digit.");
         }
+        if (!auth.accountPrefix().isEmpty() && id.startsWith(auth.accountPrefix())) {
+            throw new HttpError(400, "Name the account without " + auth.accountPrefix() + ".");
+        }
         var sent = AdminRequest.of(
                 request, Stream.concat(Stream.of("role"), KEY_FIELDS.stream()).toArray(String[]::new));
         var role = StoredUser.Role.valueOf(sent.text("role", "member|owner|admin", "member, owner or admin")
@@ -93,7 +98,13 @@ record UserRoutes(UserSource auth, AccountRoutes accounts, InstantSource clock) 
             }
             return withNew(key, user, roster);
         });
-        accounts.create(user.account());
+        try {
+            accounts.create(user.account());
+        } catch (StoreException e) {
+            // The secret can be shown only now.
+            LoggerFactory.getLogger(UserRoutes.class)
+                    .warn("The account {} will be made by its first write: {}", user.account(), e.getMessage());
+        }
         return created(id, key);
     }
 

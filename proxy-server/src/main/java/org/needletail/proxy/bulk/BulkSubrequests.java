@@ -4,6 +4,7 @@ import java.util.Optional;
 import java.util.Set;
 import org.needletail.common.Text;
 import org.needletail.proxy.pipeline.ApiPath;
+import org.needletail.proxy.pipeline.AuditNote;
 import org.needletail.proxy.pipeline.Subrequests;
 import org.needletail.transport.Handler;
 import org.needletail.transport.Headers;
@@ -37,6 +38,9 @@ record BulkSubrequests(Handler next, Request parent) {
         Request request = Subrequests.of(parent, method, path).withBody(body);
         request.headers().setAll(headers).setAll(parent.headers().select(TOKENS::contains));
         try (Response response = next.respond(request)) {
+            if (request.is("DELETE") && response.isSuccess()) {
+                AuditNote.of(parent).deleted(path.path());
+            }
             return response.status();
         }
     }

@@ -3,6 +3,7 @@ package org.needletail.proxy.edge;
 import io.netty.buffer.ByteBuf;
 import java.io.IOException;
 import java.time.InstantSource;
+import java.time.temporal.ChronoUnit;
 import org.jspecify.annotations.Nullable;
 import org.needletail.common.Text;
 import org.needletail.common.Urls;
@@ -55,9 +56,37 @@ public final class AccessLog implements Handler {
         }
         long start = System.nanoTime();
         var received = new CountedBody(request.body());
-        Request noted = request.with(AuditNote.class, new AuditNote());
+        Request noted = request.with(AuditNote.class, new AuditNote((note, path) -> logDelete(request, note, path)));
         Response response = next.respond(noted.withBody(received));
         return response.withBody(new Entry(noted, response, received, start));
+    }
+
+    private void logDelete(Request request, AuditNote note, String path) {
+        log.info(
+                json
+                        ? jsonOpening(request) + "\",\"deleted\":\"" + Urls.quote(path) + '"' + audit(note) + '}'
+                        : client(request) + " deleted " + Urls.quote(path) + audit(note));
+    }
+
+    private String jsonOpening(Request request) {
+        return "{\"time\":\"" + clock.instant().truncatedTo(ChronoUnit.MILLIS) + "\",\"trans_id\":\""
+                + request.headers().get(Http.TRANSACTION_ID, "") + "\",\"client\":\"" + client(request);
+    }
+
+    private String audit(AuditNote note) {
+        var text = new StringBuilder();
+        note.fields()
+                .forEach((name, value) -> text.append(
+                        json
+                                ? ",\"" + name + "\":\"" + Urls.quote(value, ":/=,") + '"'
+                                : " " + name + "=" + Urls.quote(value, ":/=,")));
+        return text.toString();
+    }
+
+    private static String client(Request request) {
+        return request.attributes().get(Conversation.class) instanceof Conversation from
+                ? from.client().getHostString()
+                : "-";
     }
 
     /** The response's body, which logs when it is closed. */
@@ -94,45 +123,28 @@ public final class AccessLog implements Handler {
         }
 
         private String asText(long micros) {
-            return client() + ' ' + request + ' ' + response.status() + ' ' + received.count() + ' ' + sent + ' '
-                    + micros + " us" + (operation().isEmpty() ? "" : " s3:" + operation()) + audit();
+            return client(request) + ' ' + request + ' ' + response.status() + ' ' + received.count() + ' ' + sent + ' '
+                    + micros + " us" + (operation().isEmpty() ? "" : " s3:" + operation())
+                    + audit(AuditNote.of(request));
         }
 
         private String asJson(long micros) {
-            return "{\"time\":\"" + clock.instant().truncatedTo(java.time.temporal.ChronoUnit.MILLIS)
-                    + "\",\"trans_id\":\"" + request.headers().get(Http.TRANSACTION_ID, "")
-                    + "\",\"client\":\"" + client()
+            return jsonOpening(request)
                     + "\",\"method\":\"" + Urls.quote(request.method())
                     + "\",\"path\":\"" + Urls.quote(request.path())
                     + "\",\"status\":" + response.status()
                     + ",\"received\":" + received.count()
                     + ",\"sent\":" + sent
                     + ",\"micros\":" + micros
-                    + (operation().isEmpty() ? "" : ",\"s3_operation\":\"" + operation() + '"') + audit()
+                    + (operation().isEmpty() ? "" : ",\"s3_operation\":\"" + operation() + '"')
+                    + audit(AuditNote.of(request))
                     + ",\"user_agent\":\""
                     + header("User-Agent")
                     + "\",\"forwarded_for\":\"" + header("X-Forwarded-For") + "\"}";
         }
 
-        private String audit() {
-            var text = new StringBuilder();
-            AuditNote.of(request)
-                    .fields()
-                    .forEach((name, value) -> text.append(
-                            json
-                                    ? ",\"" + name + "\":\"" + Urls.quote(value, ":/=,") + '"'
-                                    : " " + name + "=" + Urls.quote(value, ":/=,")));
-            return text.toString();
-        }
-
         private String operation() {
             return request.headers().get(Backend.S3_OPERATION, "");
-        }
-
-        private String client() {
-            return request.attributes().get(Conversation.class) instanceof Conversation from
-                    ? from.client().getHostString()
-                    : "-";
         }
 
         private String header(String name) {

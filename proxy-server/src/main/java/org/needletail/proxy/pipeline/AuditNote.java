@@ -2,17 +2,28 @@ package org.needletail.proxy.pipeline;
 
 import java.util.LinkedHashMap;
 import java.util.Map;
+import java.util.function.BiConsumer;
 import org.needletail.transport.Request;
 
 /** What the access log is to say of a request beyond its path. Sub-requests share it. */
 public final class AuditNote {
+    private final BiConsumer<AuditNote, String> deleteLog;
     private volatile String user = "";
     private volatile String key = "";
     private volatile String event = "";
 
+    /** {@code deleteLog} gets the path of each object that the request deletes beside its own. */
+    public AuditNote(BiConsumer<AuditNote, String> deleteLog) {
+        this.deleteLog = deleteLog;
+    }
+
+    public static AuditNote unread() {
+        return new AuditNote((_, _) -> {});
+    }
+
     /** One that nobody reads, if the pipeline has no access log. */
     public static AuditNote of(Request request) {
-        return request.attribute(AuditNote.class).orElseGet(AuditNote::new);
+        return request.attribute(AuditNote.class).orElseGet(AuditNote::unread);
     }
 
     /** {@code accessKey} names a key, and is no secret. */
@@ -24,6 +35,15 @@ public final class AuditNote {
     /** A login, or an administrative change. */
     public void setEvent(String what) {
         event = what;
+    }
+
+    public String event() {
+        return event;
+    }
+
+    /** For a request that deletes several. */
+    public void deleted(String path) {
+        deleteLog.accept(this, path);
     }
 
     /** Those that are known, by their names in the log. */

@@ -14,6 +14,7 @@ import org.needletail.common.Text;
 import org.needletail.diskfile.MetadataKeys;
 import org.needletail.node.server.Backend;
 import org.needletail.proxy.pipeline.ApiPath;
+import org.needletail.proxy.pipeline.AuditNote;
 import org.needletail.proxy.pipeline.Authorizer;
 import org.needletail.proxy.pipeline.FilterContext;
 import org.needletail.proxy.pipeline.Protection;
@@ -188,6 +189,9 @@ final class ManifestDeletion implements BulkJob {
             batches.remove().close();
             // Only through the manifests can another try find what is left.
             return report.failures() == 0;
+        }
+        if (answer.status() / 100 == 2) {
+            AuditNote.of(request).deleted(answer.subject().path());
         }
         if (answer.status() / 100 == 2 || answer.status() == 404) {
             report.count(answer.status() == 404 ? NOT_FOUND : DELETED);

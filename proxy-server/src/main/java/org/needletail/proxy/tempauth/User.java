@@ -31,7 +31,11 @@ record User(String id, String accessKey, String key, String storageUrl, Set<Stri
 
     /** A limited key administers nothing. */
     static User of(StoredUser user, StoredKey key, List<String> resellerPrefixes) {
-        Set<String> groups = new HashSet<>(List.of(user.account(), user.id()));
+        Set<String> groups = new HashSet<>(List.of(user.id()));
+        // A group with the name of a storage account owns that account.
+        if (resellerPrefixes.stream().noneMatch(user.account()::startsWith)) {
+            groups.add(user.account());
+        }
         if (user.role() != StoredUser.Role.MEMBER) {
             resellerPrefixes.forEach(prefix -> groups.add(prefix + user.account()));
         }

@@ -3,7 +3,9 @@ package org.needletail.proxy.users;
 import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicReference;
@@ -26,6 +28,7 @@ import org.needletail.common.Timestamp;
 import org.needletail.common.TimestampSource;
 import org.needletail.proxy.pipeline.FilterContext;
 import org.needletail.transport.Http;
+import org.slf4j.LoggerFactory;
 
 /**
  * Reads and changes the roster. A proxy relies on what it has read for {@link #LEASE}, and while its users are busy reads again in the background.
@@ -46,6 +49,10 @@ public final class UserDirectory {
     private final RosterCipher cipher;
     private final AtomicReference<Reading> latest;
     private final AtomicBoolean isFollowing = new AtomicBoolean();
+
+    /** Far enough back for what was changed while this proxy was down. */
+    private final Instant logsFrom;
+
     private volatile long usedAt;
 
     /**
@@ -65,6 +72,7 @@ public final class UserDirectory {
         objects = context.layers().forClients();
         timestamps = new TimestampSource(context.environment().clock());
         cipher = new RosterCipher(sealingKey);
+        logsFrom = context.environment().clock().instant().minus(Duration.ofDays(1));
         latest =
                 new AtomicReference<>(new Reading(Roster.empty(), Map.of(), null, System.nanoTime() - LEASE.toNanos()));
     }
@@ -106,8 +114,19 @@ public final class UserDirectory {
     public Reading read() throws IOException {
         long askedAt = System.nanoTime();
         Reading reading = fetch(latest.get(), askedAt);
-        latest.updateAndGet(other -> other.askedAt - askedAt > 0 ? other : reading);
+        Reading before = latest.getAndUpdate(other -> other.askedAt - askedAt > 0 ? other : reading);
+        if (before.askedAt - askedAt <= 0 && !Objects.equals(before.version, reading.version)) {
+            logDirectChanges(before.roster, reading.roster);
+        }
         return reading;
+    }
+
+    private void logDirectChanges(Roster before, Roster now) {
+        now.directChanges().stream()
+                .filter(change -> change.time() > logsFrom.toEpochMilli()
+                        && !before.directChanges().contains(change))
+                .forEach(change -> LoggerFactory.getLogger("needletail.proxy-server")
+                        .info("{} at {}", change.text(), Instant.ofEpochMilli(change.time())));
     }
 
     private Reading fetch(Reading known, long askedAt) throws IOException {

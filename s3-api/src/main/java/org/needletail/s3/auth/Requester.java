@@ -4,6 +4,8 @@ import org.jspecify.annotations.Nullable;
 import org.needletail.proxy.pipeline.Authorizer;
 import org.needletail.proxy.pipeline.KeyLimits;
 import org.needletail.proxy.pipeline.SigningUser;
+import org.needletail.s3.acl.Acl;
+import org.needletail.s3.wire.S3Code;
 
 /**
  * Who has sent a request.
@@ -23,6 +25,14 @@ public record Requester(
     /** As far as the limits of its key go. */
     public boolean mayUse(String bucket, boolean isRead) {
         return user == null || user.limits().allows(isRead, bucket);
+    }
+
+    /** What a limited key granted would outlast its limits, its expiry and its revocation. */
+    public Acl requireMayGrant(Acl acl) {
+        if (isLimited() && acl.grantsToOthers()) {
+            throw S3Code.AccessDenied.error("A key with limits cannot give access to others.");
+        }
+        return acl;
     }
 
     public boolean isLimited() {

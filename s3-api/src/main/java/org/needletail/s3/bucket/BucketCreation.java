@@ -172,7 +172,8 @@ public final class BucketCreation {
 
     private static Headers settingsFor(S3Call call, SigningUser user) throws IOException {
         Headers sent = call.request().headers();
-        Acl acl = call.store().aclReader(user.id(), user.id()).fromHeaders(sent);
+        Acl acl = call.requester()
+                .requireMayGrant(call.store().aclReader(user.id(), user.id()).fromHeaders(sent));
         Optional<Ownership> ownership = Optional.ofNullable(sent.get("X-Amz-Object-Ownership"))
                 .map(name -> Ownership.named(name)
                         .orElseThrow(() ->

@@ -58,6 +58,7 @@ public final class BucketSettings {
     /** As in Swift, it takes the place of the container's own lists, so that private means private. */
     public static Response putAcl(S3Call call) throws IOException {
         BucketAccess access = owned(call, Permission.WRITE_ACP);
+        BucketAccess.require(!call.requester().isLimited());
         Bucket bucket = access.bucket();
         if (bucket.ownership() == Ownership.BucketOwnerEnforced) {
             throw Ownership.aclsAreOff();
@@ -92,7 +93,7 @@ public final class BucketSettings {
 
     public static Response putOwnership(S3Call call) throws IOException {
         BucketAccess access = call.access();
-        BucketAccess.require(access.isOwner());
+        BucketAccess.require(access.isOwner() && !call.requester().isLimited());
         Ownership ownership = Ownership.named(XmlElement.parse(call.document(), "OwnershipControls")
                         .require("Rule")
                         .require("ObjectOwnership")
@@ -112,7 +113,7 @@ public final class BucketSettings {
 
     public static Response deleteOwnership(S3Call call) throws IOException {
         BucketAccess access = call.access();
-        BucketAccess.require(access.isOwner());
+        BucketAccess.require(access.isOwner() && !call.requester().isLimited());
         return store(access, Bucket.OWNERSHIP, "", 204);
     }
 

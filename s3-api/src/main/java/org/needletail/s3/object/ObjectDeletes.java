@@ -12,6 +12,7 @@ import org.needletail.common.Transaction;
 import org.needletail.diskfile.MetadataKeys;
 import org.needletail.node.server.Backend;
 import org.needletail.node.tasks.TaskGroup;
+import org.needletail.proxy.pipeline.AuditNote;
 import org.needletail.proxy.pipeline.Subrequests;
 import org.needletail.proxy.symlink.Link;
 import org.needletail.proxy.versionedwrites.VersionHistory;
@@ -97,6 +98,8 @@ public final class ObjectDeletes {
         try {
             var _ = call.checkedKey(target.key);
             Deleted deleted = delete(access, target);
+            AuditNote.of(call.request().http())
+                    .deleted(access.bucket().object(target.key).path());
             return xml -> {
                 if (!isQuiet) {
                     xml.open("Deleted")

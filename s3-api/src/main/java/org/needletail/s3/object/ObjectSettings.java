@@ -1,12 +1,15 @@
 package org.needletail.s3.object;
 
 import java.io.IOException;
+import java.util.function.Predicate;
 import org.needletail.cluster.layer.MetadataLimits;
+import org.needletail.cluster.layer.ObjectInfo;
 import org.needletail.cluster.layer.Precondition;
 import org.needletail.cluster.layer.StoreException;
 import org.needletail.cluster.layer.WriteOption;
 import org.needletail.cluster.layer.WriteOptions;
 import org.needletail.common.Metadata;
+import org.needletail.common.ObjectName;
 import org.needletail.diskfile.MetadataKeys;
 import org.needletail.lifepoints.Retention;
 import org.needletail.proxy.symlink.Link;
@@ -42,7 +45,7 @@ public final class ObjectSettings {
         Acl acl = call.store()
                 .aclReader(object.acl().owner(), bucket.owner())
                 .fromRequest(call.request().headers(), call.document());
-        call.store().makeReachable(bucket, acl);
+        call.store().makeReachable(bucket, call.requester().requireMayGrant(acl));
         return change(object, S3Metadata.GRANTS, acl.toStored(), 200);
     }
 
@@ -70,7 +73,7 @@ public final class ObjectSettings {
                 204);
     }
 
-    /** Of the version whose ACL allowed it, and of no other.  */
+    /** Of the version whose ACL allowed it, and of no other. */
     private static Response change(S3Object object, String name, String value, int status) throws IOException {
         S3Store store = object.access().store();
         if (object.stored().has(Link.FOLLOWED_TO) && object.version().isEmpty()) {
@@ -78,16 +81,8 @@ public final class ObjectSettings {
         }
         var changed = new Metadata().set(name, value);
         MetadataLimits.check(changed, "Object", store.context().constraints());
-        var keeping = new Precondition.Keeps(ObjectSettings::isCarried, object::isStoredAs);
         try {
-            var _ = store.objects()
-                    .update(
-                            store.keyOf(object.name()),
-                            changed,
-                            WriteOptions.at(store.timestamps().next(), WriteOption.ORDERED)
-                                    .onlyIf(keeping));
-        } catch (StoreException.NotFound deleted) {
-            throw S3Error.noSuchKey(object.key());
+            update(store, object.name(), object.key(), changed, object::isStoredAs);
         } catch (StoreException.PreconditionFailed replaced) {
             throw S3Code.OperationAborted.error("The object was replaced meanwhile; try again.");
         }
@@ -103,14 +98,19 @@ public final class ObjectSettings {
 
     /** A write that failed may be readable and not yet listed. An update that changes nothing is acknowledged only once it is. */
     public static void requireListed(BucketAccess access, String key) throws IOException {
-        S3Store store = access.store();
+        update(access.store(), access.bucket().object(key).objectName(), key, new Metadata(), _ -> true);
+    }
+
+    private static void update(
+            S3Store store, ObjectName name, String key, Metadata changed, Predicate<ObjectInfo> condition)
+            throws IOException {
         try {
             var _ = store.objects()
                     .update(
-                            store.keyOf(access.bucket().object(key).objectName()),
-                            new Metadata(),
+                            store.keyOf(name),
+                            changed,
                             WriteOptions.at(store.timestamps().next(), WriteOption.ORDERED)
-                                    .onlyIf(new Precondition.Keeps(ObjectSettings::isCarried, _ -> true)));
+                                    .onlyIf(new Precondition.Keeps(ObjectSettings::isCarried, condition)));
         } catch (StoreException.NotFound deleted) {
             throw S3Error.noSuchKey(key);
         }

@@ -122,7 +122,8 @@ public final class S3Metadata {
             return stored;
         }
         Acl acl = access.store().aclReader(owner, bucket.owner()).fromHeaders(sent);
-        access.store().makeReachable(bucket, acl);
+        access.store()
+                .makeReachable(bucket, handsOver ? acl : access.requester().requireMayGrant(acl));
         return stored.set(GRANTS, acl.equals(plain) ? null : acl.toStored());
     }
 
