@@ -23,7 +23,11 @@ import picocli.CommandLine.Parameters;
 final class AccountCommand {
     private static final Pattern SIZE = Pattern.compile("(?i)(\\d{1,19}(?:\\.\\d{1,9})?) ?(?:([KMGTP])(i?))?B?");
 
-    @Command(name = "list", description = "Lists the accounts, with their usage and quotas.")
+    @Command(
+            name = "list",
+            description = "Lists the accounts, with their usage and quotas.",
+            footerHeading = "%nExamples:%n",
+            footer = "  needletail account list")
     int list(@Mixin AdminSession session) throws IOException {
         return session.print("GET", "accounts", Map.of(), accounts -> {
             var table = new Table("ACCOUNT", "CONTAINERS", "OBJECTS", "USED", "QUOTA");
@@ -39,7 +43,11 @@ final class AccountCommand {
         });
     }
 
-    @Command(name = "quota", description = "Sets how much an account may hold.")
+    @Command(
+            name = "quota",
+            description = "Sets how much an account may hold.",
+            footerHeading = "%nExamples:%n",
+            footer = "  needletail account quota acme 500GiB")
     int quota(
             @Parameters(paramLabel = "ACCOUNT") String account,
             @Parameters(paramLabel = "SIZE", description = "Such as 5MB or 2TiB, or none.") String size,
@@ -69,7 +77,11 @@ final class AccountCommand {
                 .longValue();
     }
 
-    @Command(name = "remove", description = "Removes an account that has no users left.")
+    @Command(
+            name = "remove",
+            description = "Removes an account that has no users left.",
+            footerHeading = "%nExamples:%n",
+            footer = "  needletail account remove acme")
     int remove(
             @Parameters(paramLabel = "ACCOUNT") String account,
             @Option(names = "--with-data", description = "Also deletes its containers and objects, for good.")

@@ -96,9 +96,7 @@ final class AdminSession {
         }
         try (HttpClient http = builder.build()) {
             // A login shows the secret, which may be that of another service.
-            if (!http.send(request(endpoint, "").build(), HttpResponse.BodyHandlers.ofString())
-                    .body()
-                    .contains(AdminApi.ROOT + "login")) {
+            if (!greeting(http, endpoint).contains(AdminApi.ROOT + "login")) {
                 throw new NotAdmitted(endpoint + " is not Needletail's admin API");
             }
             HttpResponse<byte[]> login = http.send(
@@ -137,6 +135,18 @@ final class AdminSession {
         } catch (InterruptedException e) {
             Thread.currentThread().interrupt();
             throw new InterruptedIOException();
+        }
+    }
+
+    private static String greeting(HttpClient http, String endpoint) throws IOException, InterruptedException {
+        try {
+            return http.send(request(endpoint, "").build(), HttpResponse.BodyHandlers.ofString())
+                    .body();
+        } catch (ConnectException | SSLHandshakeException e) {
+            throw e;
+        } catch (IOException e) {
+            throw new IOException(
+                    endpoint + " gives no answer (" + e.getMessage() + "); check whether it takes http or https", e);
         }
     }
 

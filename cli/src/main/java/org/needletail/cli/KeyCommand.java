@@ -26,13 +26,21 @@ import picocli.CommandLine.Parameters;
             "  needletail key revoke NT7Q2M4XW3ZJ5K6RBVHD"
         })
 final class KeyCommand {
-    @Command(name = "create", description = "Gives a user another key, and prints it.")
+    @Command(
+            name = "create",
+            description = "Gives a user another key, and prints it.",
+            footerHeading = "%nExamples:%n",
+            footer = "  needletail key create acme:ana --read-only --expires 90d")
     int create(@Parameters(paramLabel = "ACCOUNT:NAME") String user, @Mixin AdminSession session, @Mixin KeyOptions key)
             throws IOException {
         return session.print("POST", "users/" + user + "/keys", key.fields(), KeyOptions::describeNew);
     }
 
-    @Command(name = "list", description = "Lists the keys, without their secrets.")
+    @Command(
+            name = "list",
+            description = "Lists the keys, without their secrets.",
+            footerHeading = "%nExamples:%n",
+            footer = "  needletail key list acme:ana")
     int list(
             @Parameters(arity = "0..1", paramLabel = "ACCOUNT:NAME") @Nullable String only, @Mixin AdminSession session)
             throws IOException {
@@ -67,7 +75,11 @@ final class KeyCommand {
         return seconds.isNumber() ? Instant.ofEpochSecond(seconds.asLong()) : null;
     }
 
-    @Command(name = "revoke", description = "Ends a key and its tokens on every proxy.")
+    @Command(
+            name = "revoke",
+            description = "Ends a key and its tokens on every proxy.",
+            footerHeading = "%nExamples:%n",
+            footer = "  needletail key revoke NT7Q2M4XW3ZJ5K6RBVHD")
     int revoke(@Parameters(paramLabel = "ACCESS_KEY") String accessKey, @Mixin AdminSession session)
             throws IOException {
         return session.print("DELETE", "keys/" + accessKey, Map.of(), _ -> accessKey + " is revoked.");

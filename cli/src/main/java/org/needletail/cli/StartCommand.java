@@ -6,6 +6,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.nio.file.Path;
+import java.security.cert.X509Certificate;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -18,6 +19,8 @@ import org.needletail.console.Console;
 import org.needletail.node.daemon.Daemon;
 import org.needletail.proxy.admin.AdminApi;
 import org.needletail.proxy.users.StoredKey;
+import org.needletail.transport.tls.Identity;
+import org.needletail.transport.tls.Pem;
 import org.slf4j.LoggerFactory;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -122,6 +125,9 @@ final class StartCommand implements Callable<Integer> {
         if ((certificate == null) != (key == null) || (certificate != null && Boolean.FALSE.equals(tls))) {
             throw new ConfigException("give --cert and --key together, and not with --no-tls");
         }
+        if (certificate != null && key != null) {
+            requirePair(certificate, key);
+        }
         if (port < 1 || port > 65_530) {
             throw new ConfigException("--port " + port + " is out of range; choose one up to 65530");
         }
@@ -138,6 +144,19 @@ final class StartCommand implements Callable<Integer> {
                 requireNonNullElse(tls, certificate != null || !address.isLoopbackAddress()),
                 certificate,
                 key);
+    }
+
+    private static void requirePair(Path certificate, Path key) {
+        String blamed = "--cert names " + certificate;
+        try {
+            X509Certificate first = Pem.certificates(certificate).getFirst();
+            blamed = "--key names " + key;
+            if (!new Identity(first, Pem.privateKey(key)).isPair()) {
+                throw new ConfigException(blamed + ", which is not the key of the first certificate in " + certificate);
+            }
+        } catch (IOException e) {
+            throw new ConfigException(blamed + ", which " + e.getMessage(), e);
+        }
     }
 
     private static Map<String, String> firstKey() {

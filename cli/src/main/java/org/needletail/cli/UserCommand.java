@@ -15,7 +15,11 @@ import picocli.CommandLine.Parameters;
         footerHeading = "%nExamples:%n",
         footer = {"  needletail user add acme:ana", "  needletail user disable acme:ana"})
 final class UserCommand {
-    @Command(name = "add", description = "Makes a user with one key, and prints the key.")
+    @Command(
+            name = "add",
+            description = "Makes a user with one key, and prints the key.",
+            footerHeading = "%nExamples:%n",
+            footer = "  needletail user add acme:ana")
     int add(
             @Parameters(paramLabel = "ACCOUNT:NAME") String user,
             @Mixin AdminSession session,
@@ -33,7 +37,11 @@ final class UserCommand {
         return session.print("PUT", "users/" + user, fields, KeyOptions::describeNew);
     }
 
-    @Command(name = "list", description = "Lists the users, with those in the proxy's conf.")
+    @Command(
+            name = "list",
+            description = "Lists the users, with those in the proxy's conf.",
+            footerHeading = "%nExamples:%n",
+            footer = "  needletail user list")
     int list(@Mixin AdminSession session) throws IOException {
         return session.print("GET", "users", Map.of(), users -> {
             var table = new Table("USER", "ROLE", "STATE", "KEYS", "KEPT IN");
@@ -49,17 +57,29 @@ final class UserCommand {
         });
     }
 
-    @Command(name = "disable", description = "Stops a user's keys and tokens on every proxy.")
+    @Command(
+            name = "disable",
+            description = "Stops a user's keys and tokens on every proxy.",
+            footerHeading = "%nExamples:%n",
+            footer = "  needletail user disable acme:ana")
     int disable(@Parameters(paramLabel = "ACCOUNT:NAME") String user, @Mixin AdminSession session) throws IOException {
         return session.print("POST", "users/" + user, Map.of("disabled", true), _ -> user + " is disabled.");
     }
 
-    @Command(name = "enable", description = "Lets a disabled user in again.")
+    @Command(
+            name = "enable",
+            description = "Lets a disabled user in again.",
+            footerHeading = "%nExamples:%n",
+            footer = "  needletail user enable acme:ana")
     int enable(@Parameters(paramLabel = "ACCOUNT:NAME") String user, @Mixin AdminSession session) throws IOException {
         return session.print("POST", "users/" + user, Map.of("disabled", false), _ -> user + " is enabled.");
     }
 
-    @Command(name = "remove", description = "Removes a user and the user's keys. The account and its data stay.")
+    @Command(
+            name = "remove",
+            description = "Removes a user and the user's keys. The account and its data stay.",
+            footerHeading = "%nExamples:%n",
+            footer = "  needletail user remove acme:ana")
     int remove(@Parameters(paramLabel = "ACCOUNT:NAME") String user, @Mixin AdminSession session) throws IOException {
         return session.print("DELETE", "users/" + user, Map.of(), _ -> user + " is removed.");
     }

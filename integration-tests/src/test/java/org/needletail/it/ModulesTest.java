@@ -181,4 +181,15 @@ class ModulesTest {
                         .filter(name -> !name.equals("package-info")))
                 .doesNotHaveDuplicates();
     }
+
+    /** {@code java.io.File} goes round the simulation's disks, whose power cuts would then undo what had been synced. */
+    @Test
+    void noFolderIsMadeBehindTheFileSystemsBack() {
+        ArchRuleDefinition.noClasses()
+                .should()
+                .callMethod(java.io.File.class, "mkdir")
+                .orShould()
+                .callMethod(java.io.File.class, "mkdirs")
+                .check(CODE);
+    }
 }

@@ -102,6 +102,15 @@ public final class LocalStore implements AutoCloseable {
                 found.add(new StoreFolder(path, null, 0, null, null));
                 continue;
             }
+            if (!Files.exists(path) && each.toString().matches(".*[*?\\[].*")) {
+                throw new ConfigException("no folder matches " + each);
+            }
+            if (!Files.exists(path)
+                    && !mounts.isEmpty()
+                    && mounts.formerOf(path.toString()).isEmpty()) {
+                throw new ConfigException(
+                        each + " does not exist; correct its name, or make it if it is to replace a lost folder");
+            }
             if (Files.isDirectory(path)) {
                 lock(path);
             }

@@ -56,6 +56,10 @@ final class Mounts {
         remembered.setProperty(name, mount.toString());
     }
 
+    boolean isEmpty() {
+        return remembered.isEmpty();
+    }
+
     Optional<Path> formerOf(String name) {
         return Optional.ofNullable(remembered.getProperty(name)).map(Path::of);
     }

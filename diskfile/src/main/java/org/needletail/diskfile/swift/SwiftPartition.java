@@ -45,7 +45,7 @@ record SwiftPartition(SwiftDiskFormat format, Disk disk, Policy policy, int numb
     /** Swift's rsync makes the partition's folder, but not the one above it, which a new disk lacks. */
     @Override
     public void expectRsync() {
-        var _ = DurableFiles.parent(folder()).toFile().mkdir();
+        DurableFiles.offerFolder(DurableFiles.parent(folder()));
     }
 
     public Path hashesFile() {

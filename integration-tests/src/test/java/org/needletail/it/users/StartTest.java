@@ -141,6 +141,7 @@ class StartTest {
                             Base64.getEncoder().encodeToString(HexFormat.of().parseHex(Md5.hex(several))))
                     .expect(200);
             assertThat(store.needletail("key", "list", "acme:ana").output()).contains(access);
+            assertThat(store.needletail("key", "revoke", ana.secret()).status()).isOne();
             assertThat(store.needletail("key", "revoke", access).status()).isZero();
             ana.get("bucket").expect(403);
             assertThat(store.needletail("user", "remove", "admin:admin").output())
@@ -156,7 +157,8 @@ class StartTest {
                             "event=user-add:role=owner,key=" + access,
                             "deleted /v1/AUTH_acme/bucket/one%20of%20many user=acme:ana",
                             "conf POST /_admin/users/admin%3Aadmin/keys login=",
-                            "event=key-revoke",
+                            "event=key-revoke:key=" + access,
+                            "s3:ListObjects key=" + access,
                             "event=quota-set:bytes=5000000")
                     .doesNotContain(ana.secret(), StoreProcess.SECRET);
         }
@@ -175,7 +177,12 @@ class StartTest {
             assertThat(StoreProcess.refusal(dir, port + 20, "ours")).contains("ours is in use");
         }
         assertThat(StoreProcess.refusal(dir, port, "ours", "theirs")).contains("theirs belongs to another store");
-        assertThat(StoreProcess.refusal(dir, port, "ours", "new")).contains("takes no more");
+        assertThat(StoreProcess.refusal(dir, port, "ours", "new")).contains("new does not exist");
+        Files.createDirectory(dir.resolve("blank"));
+        assertThat(StoreProcess.refusal(dir, port, "ours", "blank")).contains("takes no more");
+        assertThat(StoreProcess.refusal(dir, port, "disk[1-6]")).contains("no folder matches");
+        assertThat(StoreProcess.refusal(dir, port, "new", "--cert", "no.pem", "--key", "no.key"))
+                .contains("--cert names no.pem");
         assertThat(dir.resolve("new")).doesNotExist();
     }
 

@@ -95,7 +95,7 @@ final class SnapshotReceiver {
 
     /** Swift may answer a {@code sync} with an rsync, which does not make the folder that it writes to. */
     void expectRsync(DatabaseLocation location) throws IOException {
-        var _ = location.disk().call(() -> location.tmp().toFile().mkdir());
+        location.disk().run(() -> DurableFiles.offerFolder(location.tmp()));
     }
 
     /**

@@ -196,7 +196,9 @@ public final class ClusterInspector {
             rings.add(count.as(
                     policy.name(),
                     RepairSummary.of(ring, folder, probes),
-                    new ServingTolerance(ring, folder, redundancy, probes, isLost).count(),
+                    new ServingTolerance(ring, folder, redundancy, probes, isLost)
+                            .count()
+                            .serving(),
                     true));
         }
         for (var listing : List.of(
@@ -206,11 +208,14 @@ public final class ClusterInspector {
                     (int) ring.replicaCount(),
                     null,
                     policies.anyAsksForStrongConsistency() ? ifAsked : Consistency.EVENTUAL);
+            ServingTolerance.Tolerance tolerance =
+                    new ServingTolerance(ring, listing.getKey(), redundancy, probes, isLost).count();
             rings.add(new CopyCount(ring, Optional.empty(), redundancy, isLost, Map.of(), Map.of())
+                    .relyingOn(tolerance.fewestVoters())
                     .as(
                             listing.getKey(),
                             RepairSummary.of(ring, listing.getKey(), probes),
-                            new ServingTolerance(ring, listing.getKey(), redundancy, probes, isLost).count(),
+                            tolerance.serving(),
                             false));
         }
         return rings;

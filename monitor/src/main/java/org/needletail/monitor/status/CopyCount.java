@@ -111,6 +111,12 @@ final class CopyCount {
                 .orElse(redundancy.copies() - 1);
     }
 
+    /** For replicas that are not compared: only so many are known to be whole. */
+    CopyCount relyingOn(int whole) {
+        spare = Math.min(spare, Math.max(0, whole - 1));
+        return this;
+    }
+
     /** In how many partitions each device is behind. */
     Map<Device, Integer> behind() {
         return behind;

@@ -19,7 +19,10 @@ import org.needletail.transport.Endpoint;
 /** Works out how many more devices the worst partition of a ring can lose, and still take every kind of request. */
 record ServingTolerance(
         Ring ring, String folder, Redundancy redundancy, Map<Endpoint, Probe> probes, Predicate<Device> isLost) {
-    ClusterStatus.Serving count() {
+    /** {@code fewestVoters} is of the primaries that are up and have caught up, in the worst partition. */
+    record Tolerance(ClusterStatus.Serving serving, int fewestVoters) {}
+
+    Tolerance count() {
         Set<Integer> troubled = new HashSet<>();
         Map<Device, Set<Integer>> catchingUp = new HashMap<>();
         for (Device device : ring.devices()) {
@@ -40,6 +43,7 @@ record ServingTolerance(
                 .flatMapToLong(device -> LongStream.of(ring.assignmentsOf(device)))
                 .forEach(each -> troubled.add(Ring.partitionIn(each)));
         int spare = spare(redundancy.copies(), redundancy.copies(), redundancy.copies());
+        int fewestVoters = redundancy.copies();
         for (int partition : troubled) {
             List<Device> primaries = ring.primaries(partition);
             List<Device> up = primaries.stream().filter(isLost.negate()).toList();
@@ -47,9 +51,12 @@ record ServingTolerance(
                     .filter(device -> !requireNonNull(catchingUp.get(device)).contains(partition))
                     .count();
             spare = Math.min(spare, spare(primaries.size(), up.size(), voters));
+            fewestVoters = Math.min(fewestVoters, voters);
         }
-        return new ClusterStatus.Serving(
-                Text.lowerAscii(redundancy.consistency().name()), spare, waiting);
+        return new Tolerance(
+                new ClusterStatus.Serving(
+                        Text.lowerAscii(redundancy.consistency().name()), spare, waiting),
+                fewestVoters);
     }
 
     /** Handoffs take the place of primaries for writes, but for the majority that strong consistency needs. */

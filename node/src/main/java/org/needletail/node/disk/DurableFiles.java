@@ -13,6 +13,7 @@ import java.nio.file.StandardCopyOption;
 import java.nio.file.StandardOpenOption;
 import java.util.HexFormat;
 import java.util.concurrent.ThreadLocalRandom;
+import org.slf4j.LoggerFactory;
 
 /** Puts files in place so that they, and every folder on the way to them, survive a power cut. */
 public final class DurableFiles {
@@ -123,6 +124,17 @@ public final class DurableFiles {
             if (!Files.isDirectory(folder)) {
                 throw e;
             }
+        }
+    }
+
+    /** Makes a folder that another program may need. If that fails, the other finds out. */
+    public static void offerFolder(Path folder) {
+        try {
+            if (!Files.isDirectory(folder)) {
+                Files.createDirectory(folder);
+            }
+        } catch (IOException e) {
+            LoggerFactory.getLogger(DurableFiles.class).debug("Cannot make {}: {}", folder, e.toString());
         }
     }
 

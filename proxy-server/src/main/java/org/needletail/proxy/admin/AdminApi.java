@@ -17,6 +17,7 @@ import org.needletail.proxy.pipeline.Authorizer;
 import org.needletail.proxy.pipeline.Failures;
 import org.needletail.proxy.pipeline.FilterContext;
 import org.needletail.proxy.users.Roster;
+import org.needletail.proxy.users.StoredKey;
 import org.needletail.proxy.users.UserSource;
 import org.needletail.transport.Handler;
 import org.needletail.transport.HttpError;
@@ -27,6 +28,8 @@ import org.needletail.transport.Response;
 public final class AdminApi implements Handler {
     /** No bucket can have this name. */
     public static final String ROOT = "/_admin/";
+
+    private static final String KEYS = ROOT + "keys/";
 
     private final UserSource auth;
     private final Handler next;
@@ -65,6 +68,11 @@ public final class AdminApi implements Handler {
     public Response handle(Request request) throws IOException {
         if (!request.path().startsWith(ROOT)) {
             return next.handle(request);
+        }
+        // People paste the secret by mistake.
+        if (request.path().startsWith(KEYS)
+                && !StoredKey.isGenerated(request.path().substring(KEYS.length()))) {
+            AuditNote.of(request).replacePath(KEYS + "-");
         }
         if (request.path().equals(ROOT + "login")) {
             return next.handle(request.withPath(auth.loginPath()));

@@ -174,6 +174,7 @@ record UserRoutes(UserSource auth, AccountRoutes accounts, InstantSource clock) 
         return restrict(roster -> {
             StoredUser user = Optional.ofNullable(roster.holders().get(accessKey))
                     .orElseThrow(() -> new HttpError(404, "There is no such access key."));
+            AuditNote.of(request).setEvent("key-revoke:key=" + accessKey);
             return roster.with(user.withKeys(user.keys().stream()
                     .filter(key -> !key.accessKey().equals(accessKey))
                     .toList()));

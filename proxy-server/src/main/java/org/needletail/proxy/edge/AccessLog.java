@@ -123,7 +123,8 @@ public final class AccessLog implements Handler {
         }
 
         private String asText(long micros) {
-            return client(request) + ' ' + request + ' ' + response.status() + ' ' + received.count() + ' ' + sent + ' '
+            return client(request) + ' ' + AuditNote.of(request).shown(request) + ' ' + response.status() + ' '
+                    + received.count() + ' ' + sent + ' '
                     + micros + " us" + (operation().isEmpty() ? "" : " s3:" + operation())
                     + audit(AuditNote.of(request));
         }
@@ -131,7 +132,8 @@ public final class AccessLog implements Handler {
         private String asJson(long micros) {
             return jsonOpening(request)
                     + "\",\"method\":\"" + Urls.quote(request.method())
-                    + "\",\"path\":\"" + Urls.quote(request.path())
+                    + "\",\"path\":\""
+                    + Urls.quote(AuditNote.of(request).shown(request).path())
                     + "\",\"status\":" + response.status()
                     + ",\"received\":" + received.count()
                     + ",\"sent\":" + sent

@@ -3,6 +3,7 @@ package org.needletail.proxy.pipeline;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.function.BiConsumer;
+import org.jspecify.annotations.Nullable;
 import org.needletail.transport.Request;
 
 /** What the access log is to say of a request beyond its path. Sub-requests share it. */
@@ -11,6 +12,7 @@ public final class AuditNote {
     private volatile String user = "";
     private volatile String key = "";
     private volatile String event = "";
+    private volatile @Nullable String path;
 
     /** {@code deleteLog} gets the path of each object that the request deletes beside its own. */
     public AuditNote(BiConsumer<AuditNote, String> deleteLog) {
@@ -35,6 +37,16 @@ public final class AuditNote {
     /** A login, or an administrative change. */
     public void setEvent(String what) {
         event = what;
+    }
+
+    /** For a path that may hold a secret. */
+    public void replacePath(String shown) {
+        path = shown;
+    }
+
+    public Request shown(Request request) {
+        String replaced = path;
+        return replaced == null ? request : request.withPath(replaced);
     }
 
     public String event() {

@@ -23,6 +23,11 @@ public record StoredKey(
         return "NT" + random(CAPITALS, 18);
     }
 
+    /** Whether it has the form of those, and so is no secret. */
+    public static boolean isGenerated(String accessKey) {
+        return accessKey.matches("NT[A-Z2-7]{18}");
+    }
+
     public static String newSecret() {
         return random(LETTERS, 40);
     }

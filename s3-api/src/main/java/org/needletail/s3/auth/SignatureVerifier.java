@@ -18,9 +18,11 @@ import org.jspecify.annotations.Nullable;
 import org.needletail.common.Metadata;
 import org.needletail.common.SignatureV4;
 import org.needletail.common.Text;
+import org.needletail.proxy.pipeline.AuditNote;
 import org.needletail.proxy.pipeline.Authentication;
 import org.needletail.proxy.pipeline.S3OnBehalf;
 import org.needletail.proxy.pipeline.SigningUser;
+import org.needletail.proxy.users.StoredKey;
 import org.needletail.s3.wire.S3Code;
 import org.needletail.s3.wire.S3Error;
 import org.needletail.s3.wire.S3Request;
@@ -165,6 +167,9 @@ public final class SignatureVerifier {
         if (users.checkSignature(
                 request.http(), accessKey, () -> secret.filter(isBySecret).isPresent())) {
             return user.orElseThrow();
+        }
+        if (user.isPresent() || StoredKey.isGenerated(accessKey)) {
+            AuditNote.of(request.http()).setSender("", accessKey);
         }
         throw secret.isPresent()
                 ? mismatch()
