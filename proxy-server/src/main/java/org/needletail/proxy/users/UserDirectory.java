@@ -80,6 +80,12 @@ public final class UserDirectory {
     /** Empty if the filter has no sealing key. */
     public static Optional<UserDirectory> of(FilterContext context) {
         String key = context.conf().text(SEALING_KEY, "");
+        if (key.lines().count() > 1) {
+            throw context.conf()
+                    .problem(
+                            SEALING_KEY,
+                            "runs on into the indented line below it; remove the space at the start of that line");
+        }
         if (!key.isEmpty() && key.length() < MIN_KEY_LENGTH) {
             throw context.conf().problem(SEALING_KEY, "is too short; use the output of 'openssl rand -hex 16'");
         }
