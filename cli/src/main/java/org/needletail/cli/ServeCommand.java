@@ -1,8 +1,5 @@
 package org.needletail.cli;
 
-import java.lang.invoke.MethodHandleProxies;
-import java.lang.invoke.MethodHandles;
-import java.lang.invoke.MethodType;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.InstantSource;
@@ -53,29 +50,9 @@ final class ServeCommand implements Callable<Integer> {
         if (daemons) {
             host.startDaemons();
         }
-        onHangUp(host::reload);
+        HangUpSignal.handle(host::reload);
         whenReady.accept(host);
         Thread.currentThread().join();
-    }
-
-    /** Java has no other way to hear of a signal, and its compiler warns of any mention of this one. */
-    private static void onHangUp(Runnable action) {
-        try {
-            Class<?> signal = Class.forName("sun.misc.Signal");
-            Class<?> handler = Class.forName("sun.misc.SignalHandler");
-            Object listener = MethodHandleProxies.asInterfaceInstance(
-                    handler,
-                    MethodHandles.dropArguments(
-                            MethodHandles.publicLookup()
-                                    .findVirtual(Runnable.class, "run", MethodType.methodType(void.class))
-                                    .bindTo(action),
-                            0,
-                            signal));
-            signal.getMethod("handle", signal, handler)
-                    .invoke(null, signal.getConstructor(String.class).newInstance("HUP"), listener);
-        } catch (ReflectiveOperationException e) {
-            throw new IllegalStateException("this Java cannot hear SIGHUP", e);
-        }
     }
 
     private static void stop(ServerProcess host, Runnable whenStopped) {

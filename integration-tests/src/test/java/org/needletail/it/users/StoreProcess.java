@@ -12,7 +12,7 @@ import java.util.stream.Stream;
 import org.needletail.common.Text;
 import org.needletail.it.fixture.Programs;
 
-/** {@code ./needletail start}, as a process of its own, with keys that the test knows. */
+/** {@code ./needletail start}, as a process of its own under {@code nohup}, with keys that the test knows. */
 final class StoreProcess implements AutoCloseable {
     static final String ACCESS_KEY = "first";
     static final String SECRET = "a-secret-of-the-test";
@@ -44,7 +44,8 @@ final class StoreProcess implements AutoCloseable {
 
     private static String[] command(int port, String... arguments) {
         return Stream.concat(
-                        Stream.of(Programs.LAUNCHER, "start", "--port", Integer.toString(port)), Stream.of(arguments))
+                        Stream.of("nohup", Programs.LAUNCHER, "start", "--port", Integer.toString(port)),
+                        Stream.of(arguments))
                 .toArray(String[]::new);
     }
 
