@@ -88,7 +88,7 @@
   </build>
 
   <profiles>
-    <!-- Has the packages built first, and tells the tests where they are. -->
+    <!-- Has the packages built first. -->
     <profile>
       <id>packages</id>
       <activation>
@@ -105,15 +105,6 @@
           <scope>test</scope>
         </dependency>
       </dependencies>
-      <build>
-        <plugins>
-          <plugin>
-            <artifactId>maven-surefire-plugin</artifactId>
-            <configuration>
-                </configuration>
-          </plugin>
-        </plugins>
-      </build>
     </profile>
   </profiles>
 </project>

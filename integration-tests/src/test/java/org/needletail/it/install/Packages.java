@@ -7,11 +7,12 @@ import java.io.UncheckedIOException;
 import java.nio.file.Path;
 import java.util.List;
 import org.junit.jupiter.api.Assumptions;
+import org.needletail.it.fixture.Programs;
 import org.needletail.node.disk.Folders;
 
 /** What {@code mvn package} has built. */
 final class Packages {
-    private static final String FOLDER = System.getProperty("needletail.packages");
+    private static final Path FOLDER = Programs.PROJECT.resolve("packaging/target");
 
     private Packages() {}
 
@@ -24,9 +25,10 @@ final class Packages {
     }
 
     private static Path only(String ending) {
-        Assumptions.assumeTrue(FOLDER != null, "-Dneedletail.unpackaged leaves the packages out");
+        Assumptions.assumeTrue(
+                System.getProperty("needletail.unpackaged") == null, "-Dneedletail.unpackaged leaves the packages out");
         try {
-            List<Path> found = Folders.entries(Path.of(FOLDER)).stream()
+            List<Path> found = Folders.entries(FOLDER).stream()
                     .filter(file -> file.toString().endsWith(ending))
                     .toList();
             assertThat(found)

@@ -402,11 +402,11 @@ class BrowserTest {
     @Test
     void theTimelineShowsWhatHoldsAndNotJustWhatWasAskedFor() {
         client.put("papers", new byte[0]).expect(201);
-        client.put("papers/small", new byte[10], "Lifepoint", "[] reps=5:2, colour=red", "Allow", "GET, HEAD")
+        client.put("papers/small", new byte[10], "Lifepoint", "[] reps=5:2, [soon] reps=2", "Allow", "GET, HEAD")
                 .expect(201);
         logIn(pageOf("papers", "small"));
         browser.sees(".timeline", "Allow header forbids");
-        browser.sees(".refusal", "colour");
+        browser.sees(".refusal", "invalid");
         assertThat(browser.texts(".timeline b")).containsExactly("reps=3");
     }
 }
