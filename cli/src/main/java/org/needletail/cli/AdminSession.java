@@ -11,8 +11,6 @@ import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
 import java.nio.file.Path;
 import java.time.Duration;
-import java.time.InstantSource;
-import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Function;
@@ -66,14 +64,8 @@ final class AdminSession {
         if (conf == null) {
             return callEndpoint(method, path, fields);
         }
-        Logs.divertWarnings(_ -> {});
-        try (var proxy = new ServerProcess(List.of(conf), InstantSource.system())) {
-            return callDirectly(
-                    proxy.admin()
-                            .orElseThrow(() -> new ConfigException(conf + " is not the conf of a proxy with tempauth")),
-                    method,
-                    path,
-                    fields);
+        try (var cluster = new ClusterAdminClient(conf)) {
+            return callDirectly(cluster.adminApi(), method, path, fields);
         }
     }
 

@@ -15,6 +15,9 @@ import org.needletail.common.conf.Section;
 import org.needletail.monitor.locate.Locator;
 import org.needletail.monitor.status.ClusterInspector;
 import org.needletail.monitor.status.LostObjects;
+import org.needletail.proxy.ProxyService;
+import org.needletail.proxy.admin.AdminApi;
+import org.needletail.s3.S3Api;
 import org.needletail.transport.EventLoops;
 import org.needletail.transport.HttpClient;
 
@@ -60,6 +63,15 @@ final class ClusterAdminClient implements AutoCloseable {
 
     ClusterInspector inspector() {
         return new ClusterInspector(conf, environment, nodes);
+    }
+
+    /** That of a proxy with this conf, which does not listen. */
+    AdminApi adminApi() {
+        ConfFile file = ConfFile.read(conf);
+        return Optional.of(file)
+                .filter(_ -> file.has(ServerKind.PROXY.appSection()))
+                .flatMap(_ -> new ProxyService(file, environment, S3Api::new).admin())
+                .orElseThrow(() -> new ConfigException(conf + " is not the conf of a proxy with tempauth"));
     }
 
     LostObjects losses() {
