@@ -514,4 +514,23 @@ class StatusTest {
                 Stream.concat(Stream.of(Programs.LAUNCHER), Stream.of(arguments))
                         .toArray(String[]::new));
     }
+
+    @Test
+    void aDeviceThatIsCatchingUpIsAProblemAndItsListingsDoNotCount() throws Exception {
+        String container = client.newContainer("rep3");
+        Device emptied = cluster.locateContainer(container).primaries().getFirst();
+        cluster.wipe(emptied);
+        cluster.clock().skip(Duration.ofSeconds(2));
+        client.put(container + "/o", new byte[1]).expect(201);
+
+        ClusterStatus status = watch.status();
+        assertThat(problemsIn(status)).anyMatch(problem -> problem.matches("containers: .* still catching up.*"));
+        assertThat(ring(status, "containers").spare()).isOne();
+
+        for (int pass = 0; pass < 2; pass++) {
+            cluster.runOnce("container-replicator");
+        }
+        assertThat(ring(watch.status(), "containers").spare()).isEqualTo(2);
+        assertThat(problemsIn(watch.status())).noneMatch(problem -> problem.startsWith("containers"));
+    }
 }

@@ -81,11 +81,8 @@ class StartTest {
                         .filteredOn(file -> file.toString().matches(".*/objects-1/.*\\.data"))
                         .hasSize(objects);
             }
-            Programs.Result status = store.needletail("status", "--json");
+            Programs.Result status = store.needletail("status");
             assertThat(status.status()).as(status.output()).isZero();
-            assertThat(Json.read(status.output()).orElseThrow().findValues("catching_up"))
-                    .isNotEmpty()
-                    .allMatch(count -> count.asInt() == 0);
         });
     }
 

@@ -160,6 +160,10 @@ final class Problems {
         if (ring.serving().spare() < 0 && ring.spare() >= 0 && ring.lacking() > 0) {
             found.add(ring.name() + ": some partitions have no quorum of primaries, so their requests get 503");
         }
+        if (ring.serving().catchingUp() > 0) {
+            found.add(ring.name() + ": in " + HumanUnits.count(ring.serving().catchingUp(), "partition")
+                    + " a primary is still catching up, and counts toward no quorum");
+        }
         ClusterStatus.Sync sync = ring.sync();
         if (sync.outOfSync() > 0 && ring.compared() < ring.partitions()) {
             found.add(ring.name() + ": repair left at least " + HumanUnits.number(sync.outOfSync())

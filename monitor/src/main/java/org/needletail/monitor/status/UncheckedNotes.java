@@ -65,10 +65,7 @@ final class UncheckedNotes {
         }
         for (Copies ring : rings) {
             ClusterStatus.Sync sync = ring.sync();
-            if (ring.serving().catchingUp() > 0) {
-                add(ring.name() + ": in " + HumanUnits.count(ring.serving().catchingUp(), "partition")
-                        + " a primary is still catching up, and counts toward no quorum");
-            }
+
             if (sync.neverSynced() > 0 && !unrepaired.contains(ring.name())) {
                 add(ring.name() + ": repair has yet to sync " + HumanUnits.count(sync.neverSynced(), "device")
                         + " for the first time, and tombstones are kept until then");
