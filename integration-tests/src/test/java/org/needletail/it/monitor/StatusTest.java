@@ -99,10 +99,13 @@ class StatusTest {
 
         cluster.runOnce("object-reconstructor");
         ClusterStatus healed = watch.status();
-        assertThat(problemsIn(healed)).isEmpty();
         assertThat(healed.repair().found()).isPositive();
         assertThat(healed.repair().waiting()).isZero();
         assertThat(healed.repair().reporting()).isEqualTo(4);
+
+        // The node was away when the policy was first used, and its next pass finds that it has caught up.
+        cluster.runOnce("object-reconstructor");
+        assertThat(problemsIn(watch.status())).isEmpty();
     }
 
     @Test
@@ -519,7 +522,7 @@ class StatusTest {
     void aDeviceThatIsCatchingUpIsAProblemAndItsListingsDoNotCount() throws Exception {
         String container = client.newContainer("rep3");
         Device emptied = cluster.locateContainer(container).primaries().getFirst();
-        cluster.wipe(emptied);
+        Data.deleteTree(cluster.folderOf(emptied).resolve("containers"));
         cluster.clock().skip(Duration.ofSeconds(2));
         client.put(container + "/o", new byte[1]).expect(201);
 
