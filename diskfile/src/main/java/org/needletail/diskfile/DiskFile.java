@@ -85,6 +85,9 @@ public interface DiskFile {
     /** Makes what has just been seen here durable, before another acts on it. Its writer may not have got that far. */
     void sync() throws IOException;
 
+    /** Whether a write that has failed, or whose process was killed, may have left something that {@link #sync} has yet to make durable. Any thread may ask. */
+    boolean mayBeUnsynced() throws IOException;
+
     /** Removes the chosen files, while no write can come between, and tells what is left. */
     FolderState remove(Choice choice) throws IOException;
 

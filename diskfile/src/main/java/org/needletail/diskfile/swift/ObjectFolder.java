@@ -25,6 +25,7 @@ import org.needletail.diskfile.ObjectFile;
 import org.needletail.diskfile.PendingFile;
 import org.needletail.diskfile.Quarantine;
 import org.needletail.diskfile.StoredBytes;
+import org.needletail.node.disk.Disk;
 import org.needletail.node.disk.DiskUnavailableException;
 import org.needletail.node.disk.DurableFiles;
 import org.needletail.node.disk.Flock;
@@ -169,33 +170,51 @@ record ObjectFolder(SwiftPartition partition, String hash) implements DiskFile {
     @Override
     public void commit(Timestamp version) throws IOException {
         try {
-            partition.change(suffix(), () -> {
-                FolderState state = state();
-                if (state.data().stream().anyMatch(file -> file.timestamp().equals(version))) {
-                    try (FileChannel marker = FileChannel.open(
-                            path().resolve(ObjectFile.durableName(version)),
-                            StandardOpenOption.CREATE,
-                            StandardOpenOption.WRITE)) {
-                        marker.force(true);
-                    }
-                } else if (version.isAfter(
-                        Timestamp.max(state.deletedAt(), requireNonNullElse(state.durable(), Timestamp.ZERO)))) {
-                    throw new NoSuchFileException(path().toString(), null, "the archive went before its commit");
-                }
-            });
-            DurableFiles.sync(path());
+            changeDurably(
+                    () -> {
+                        FolderState state = state();
+                        if (state.data().stream()
+                                .anyMatch(file -> file.timestamp().equals(version))) {
+                            try (FileChannel marker = FileChannel.open(
+                                    path().resolve(ObjectFile.durableName(version)),
+                                    StandardOpenOption.CREATE,
+                                    StandardOpenOption.WRITE)) {
+                                marker.force(true);
+                            }
+                        } else if (version.isAfter(Timestamp.max(
+                                state.deletedAt(), requireNonNullElse(state.durable(), Timestamp.ZERO)))) {
+                            throw new NoSuchFileException(
+                                    path().toString(), null, "the archive went before its commit");
+                        }
+                    },
+                    path());
         } catch (FileSystemException e) {
             throw new DiskUnavailableException("cannot commit in " + path() + ": " + e, e);
         }
         removeObsolete();
     }
 
+    /** Adds a file, and syncs the folders from this one up to {@code top}. */
+    void changeDurably(Disk.Action change, Path top) throws IOException {
+        partition.format().unsynced.change(this, () -> {
+            partition.change(suffix(), change);
+            DurableFiles.syncFolders(top, path());
+        });
+    }
+
+    @Override
+    public boolean mayBeUnsynced() throws IOException {
+        return partition.format().unsynced.includes(this);
+    }
+
     @Override
     public void sync() throws IOException {
         try {
-            if (Files.isDirectory(path())) {
-                DurableFiles.syncFolders(disk().root(), path());
-            }
+            partition.format().unsynced.sync(this, () -> {
+                if (Files.isDirectory(path())) {
+                    DurableFiles.syncFolders(disk().root(), path());
+                }
+            });
         } catch (NoSuchFileException handedOver) {
             // Whoever has it now has vouched for it.
         } catch (IOException e) {

@@ -35,6 +35,7 @@ public final class SwiftDiskFormat implements DiskFormat {
     final Reclaimer reclaimer;
     final SuffixHasher hasher;
     final SummaryCache summaries;
+    final UnsyncedObjects unsynced = new UnsyncedObjects();
     final AddedChecksums addedChecksums = new AddedChecksums();
 
     public SwiftDiskFormat(Setup setup) {

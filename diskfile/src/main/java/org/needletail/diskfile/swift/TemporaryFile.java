@@ -103,9 +103,12 @@ final class TemporaryFile implements PendingFile {
                 file.force(true);
             }
             lastCheck.run();
-            folder.partition().change(folder.suffix(), putInPlace);
-            channel = null;
-            DurableFiles.syncFolders(folder.disk().root(), folder.path());
+            folder.changeDurably(
+                    () -> {
+                        putInPlace.run();
+                        channel = null;
+                    },
+                    folder.disk().root());
             folder.removeObsolete();
         });
     }

@@ -59,7 +59,7 @@ final class ObjectGet {
     /** A linearizable read counts on this answer: what it tells of must be durable, and no promise may exclude it unmentioned. */
     private Response vouch(ObjectRequest request, Response answer, long promisesKeptBefore) throws IOException {
         DiskFile file = request.folder();
-        if (locks.isHeld(file)) {
+        if (locks.isHeld(file) || file.mayBeUnsynced()) {
             request.sync();
         }
         Timestamp version = ObjectCodec.version(answer.headers());

@@ -50,6 +50,16 @@ class VouchingTest {
     }
 
     @Test
+    void whenItAnswersALinearizableRead() throws Exception {
+        assertKept(name -> node.head(PARTITION + name, Backend.ORDERED, "true").status() == 200);
+    }
+
+    @Test
+    void whenItAnswersALinearizableReadAfterBeingKilledInTheWrite() throws Exception {
+        assertKept(name -> node.head(PARTITION + name, Backend.ORDERED, "true").status() == 200, true);
+    }
+
+    @Test
     void whenItTellsAHandoffThatItsCopyIsNotWanted() throws Exception {
         assertKept(name -> {
             String hash = SwiftConf.read(blueprint.etc()).hasher().hash(name);
@@ -61,6 +71,10 @@ class VouchingTest {
     }
 
     private void assertKept(Predicate<String> saysItHas) throws Exception {
+        assertKept(saysItHas, false);
+    }
+
+    private void assertKept(Predicate<String> saysItHas, boolean restarts) throws Exception {
         int ports = Ports.freeRange();
         blueprint = new Blueprint(root, host -> new Endpoint("127.0.0.1", ports + 3 * host));
         blueprint.create(1, "", true);
@@ -76,17 +90,18 @@ class VouchingTest {
                 boolean failed = put(name, STORED) != 201;
                 machine.storage.springTraps();
                 machine.storage.mend();
+                if (failed && restarts) {
+                    machine.kill();
+                    machine.start();
+                }
                 if (failed && saysItHas.test(name)) {
                     failedButThere.add(name);
+                    machine.cutPower(Luck.NONE);
+                    machine.start();
+                    node.head(PARTITION + name).expect(200);
                 }
             }
-
-            machine.cutPower(Luck.NONE);
-            machine.start();
-
-            assertThat(failedButThere)
-                    .isNotEmpty()
-                    .allSatisfy(name -> node.head(PARTITION + name).expect(200));
+            assertThat(failedButThere).isNotEmpty();
         }
     }
 
