@@ -38,7 +38,10 @@ if [[ ${1:-} =~ ^(dev|serve|start)$ ]]; then
   if [[ ${JAVA_OPTS:-}${JAVA_TOOL_OPTIONS:-} != *Use*GC* && $(getconf _NPROCESSORS_ONLN) -le 4 ]]; then
     # Off-site blocks do pass through it, and a heap that shrank after each few would fault its pages in anew.
     options+=(-XX:+UseSerialGC -XX:NewRatio=1 -XX:MaxHeapFreeRatio=90)
-    [[ ${JAVA_OPTS:-}${JAVA_TOOL_OPTIONS:-} =~ -Xmx[0-9]{1,2}[mM] ]] || options+=(-Xms96m)
+    heap=(-Xms96m)
+    # A store on one host shares its memory with whatever else runs there.
+    [[ $1 != start ]] || heap=(-Xms64m -XX:NewSize=40m)
+    [[ ${JAVA_OPTS:-}${JAVA_TOOL_OPTIONS:-} =~ -Xmx[0-9]{1,2}[mM] ]] || options+=("${heap[@]}")
   fi
   options+=(-XX:+UseCompactObjectHeaders -XX:TrimNativeHeapInterval=10000)
 fi

@@ -11,6 +11,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.SortedMap;
 import java.util.TreeMap;
+import java.util.concurrent.Future;
 import java.util.stream.Collectors;
 import org.needletail.cli.init.ClusterFolder;
 import org.needletail.cli.init.RedundancyScheme;
@@ -20,6 +21,7 @@ import org.needletail.common.Text;
 import org.needletail.common.conf.ConfFile;
 import org.needletail.common.conf.Section;
 import org.needletail.node.disk.Folders;
+import org.needletail.node.tasks.TaskGroup;
 import org.needletail.ring.Device;
 import org.needletail.ring.builder.RingBuilder;
 import org.needletail.transport.tls.Authority;
@@ -96,9 +98,24 @@ final class StoreSettings {
                         ClusterFolder.secret()));
         Files.writeString(draft.resolve("swift.conf"), StoreConfs.swift(protection));
         Files.writeString(draft.resolve(StoreConfs.FOR_COMMANDS), StoreConfs.forCommands(sealingKey));
+        try (var certificates = new TaskGroup(1)) {
+            Future<Path> written = certificates.submit(() -> certify(draft));
+            buildRings(draft, protection, firstStoragePort);
+            certificates.finish();
+            return new StoreSettings(
+                    filesIn(TaskGroup.resultOf(written)),
+                    ConfFile.read(draft.resolve(OWN)).defaults());
+        }
+    }
+
+    private static Path certify(Path draft) throws IOException {
         var authority = Authority.create(Instant.now());
         write(draft, "ca", authority.identity());
         write(draft, "node", authority.node("node", List.of(StoreConfs.LOOPBACK), Instant.now()));
+        return draft;
+    }
+
+    private static void buildRings(Path draft, StoreProtection protection, int firstStoragePort) throws IOException {
         List<RedundancyScheme> policies = protection.policies();
         for (int index = 0; index < policies.size(); index++) {
             buildRing(
@@ -117,8 +134,6 @@ final class StoreSettings {
                     protection.disks(),
                     firstStoragePort + StoreConfs.SERVERS.indexOf(server));
         }
-        return new StoreSettings(
-                filesIn(draft), ConfFile.read(draft.resolve(OWN)).defaults());
     }
 
     static void write(Path folder, String name, Identity identity) throws IOException {

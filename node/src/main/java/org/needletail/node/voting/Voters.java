@@ -2,6 +2,7 @@ package org.needletail.node.voting;
 
 import java.io.IOException;
 import java.time.InstantSource;
+import java.util.BitSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -43,19 +44,18 @@ public final class Voters {
     private final ReentrantLock asking = new ReentrantLock();
     private final AtomicLong versions = new AtomicLong();
     private boolean isInUse;
+    private volatile @Nullable Standings standings;
+
+    /** By partition. All the devices share them. */
+    private record Standings(Ring ring, Map<Integer, Standing> ofVoters) {}
 
     /** One device under one ring. {@code saved} is null while it is not known whether the ring is new. */
     private record View(
-            Ring ring,
-            Set<Long> assigned,
-            VoterFile.@Nullable Saved saved,
-            Map<Integer, Standing> voting,
-            long version,
-            long millis) {
+            Ring ring, Set<Long> assigned, VoterFile.@Nullable Saved saved, BitSet voting, long version, long millis) {
         List<Integer> catchingUp() {
             return assigned.stream()
                     .map(Ring::partitionIn)
-                    .filter(each -> !voting.containsKey(each))
+                    .filter(each -> !voting.get(each))
                     .distinct()
                     .sorted()
                     .toList();
@@ -79,11 +79,19 @@ public final class Voters {
 
     public Standing standing(Disk disk, int partition) throws IOException {
         View view = view(disk);
-        Standing voter = view.voting.get(partition);
-        return voter != null
-                ? voter
+        return view.voting.get(partition)
+                ? voterIn(view.ring, partition)
                 : Standing.of(
                         partition < view.ring.partitionCount() ? view.ring.primaries(partition) : List.of(), false);
+    }
+
+    private Standing voterIn(Ring ring, int partition) {
+        Standings known = standings;
+        if (known == null || !known.ring.equals(ring)) {
+            known = new Standings(ring, new ConcurrentHashMap<>());
+            standings = known;
+        }
+        return known.ofVoters.computeIfAbsent(partition, _ -> Standing.of(ring.primaries(partition), true));
     }
 
     /** Differs from the last call's if the device's file has changed, in any process. */
@@ -222,7 +230,7 @@ public final class Voters {
                     disk,
                     (_, now) -> now != null && now.saved != null
                             ? now
-                            : new View(ring, Set.of(), null, Map.of(), 0, clock.millis()));
+                            : new View(ring, Set.of(), null, new BitSet(), 0, clock.millis()));
         } finally {
             asking.unlock();
         }
@@ -247,16 +255,13 @@ public final class Voters {
                             .toList());
                     return before != null && after.equals(before) ? before : after;
                 });
+                var voting = new BitSet();
+                saved.assignments().forEach(each -> voting.set(Ring.partitionIn(each)));
                 var view = new View(
                         ring,
                         assigned,
                         saved,
-                        saved.assignments().stream()
-                                .map(Ring::partitionIn)
-                                .distinct()
-                                .collect(Collectors.toMap(
-                                        partition -> partition,
-                                        partition -> Standing.of(ring.primaries(partition), true))),
+                        voting,
                         known != null && saved.equals(known.saved) ? known.version : versions.incrementAndGet(),
                         clock.millis());
                 views.put(disk, view);
