@@ -297,6 +297,8 @@ class StatusTest {
         assertThat(drive(status, leaving).state()).isEqualTo(State.DRAINING);
         assertThat(problemsIn(status)).anyMatch(problem -> problem.contains("still holds data on " + leaving.name()));
 
+        // The new primary may have had its first pass before it got the object.
+        cluster.runOnce("object-replicator");
         cluster.runOnce("object-replicator");
         assertThat(problemsIn(watch.status())).isEmpty();
     }
