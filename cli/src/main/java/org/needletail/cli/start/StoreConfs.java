@@ -9,7 +9,10 @@ import org.needletail.cli.init.ClusterFolder;
 import org.needletail.cli.init.HostConfs;
 import org.needletail.cli.init.RedundancyScheme;
 
-/** The text of a store's confs. They find their files beside them. */
+/**
+ * The text of a store's confs. They find their files beside them. They wait long for a connection, since on loopback a
+ * slow one only means that the host is busy.
+ */
 final class StoreConfs {
     static final String LOOPBACK = "127.0.0.1";
     /** In the order of their ports. */
@@ -40,6 +43,7 @@ final class StoreConfs {
  bind_ip = %s
  bind_port = %s
  swift_dir = .
+ conn_timeout = 10
  devices = devices
  mount_check = false
  log_requests = false
@@ -60,6 +64,7 @@ final class StoreConfs {
         return """
  [DEFAULT]
  swift_dir = .
+ conn_timeout = 10
  %s
  [pipeline:main]
  pipeline = %s
