@@ -21,6 +21,10 @@
       <artifactId>node</artifactId>
     </dependency>
     <dependency>
+      <groupId>org.rocksdb</groupId>
+      <artifactId>rocksdbjni</artifactId>
+    </dependency>
+    <dependency>
       <groupId>org.needletail</groupId>
       <artifactId>leak-check</artifactId>
     </dependency>

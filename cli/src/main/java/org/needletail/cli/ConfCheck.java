@@ -20,6 +20,7 @@ import org.needletail.cluster.Environment;
 import org.needletail.common.ProgressListener;
 import org.needletail.common.conf.ConfFile;
 import org.needletail.common.conf.ConfigException;
+import org.needletail.common.conf.DiskFormatName;
 import org.needletail.common.conf.ErrorCollector;
 import org.needletail.common.conf.Finding;
 import org.needletail.common.conf.Finding.Verdict;
@@ -109,11 +110,13 @@ public final class ConfCheck {
                         swift.file() + ": policy " + policy.name() + " has the ec_type " + DiskCheck.OWN_CODE
                                 + ", with which Swift does not start");
             }
-            if (swift.policies().section(policy).keys().contains("consistency")) {
-                add(
-                        Verdict.OURS_ALONE,
-                        swift.file() + ": policy " + policy.name()
-                                + " sets consistency, with which Swift does not start; leave it out on Swift's hosts");
+            for (String own : List.of("consistency", DiskFormatName.SETTING)) {
+                if (swift.policies().section(policy).keys().contains(own)) {
+                    add(
+                            Verdict.OURS_ALONE,
+                            swift.file() + ": policy " + policy.name() + " sets " + own
+                                    + ", with which Swift does not start; leave it out on Swift's hosts");
+                }
             }
         }
         if (swift.nodeTls().isPresent()) {

@@ -2,6 +2,7 @@ package org.needletail.cli;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
 
 import java.io.IOException;
 import java.io.InputStream;
@@ -19,10 +20,13 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 import org.needletail.cli.init.ClusterFolder;
 import org.needletail.common.conf.ConfFile;
 import org.needletail.common.conf.ConfigException;
+import org.needletail.common.conf.DiskFormatName;
 import org.needletail.common.conf.ErasureScheme;
+import org.needletail.common.conf.Policies;
 import org.needletail.common.conf.Policy;
 import org.needletail.common.conf.Section;
 import org.needletail.common.conf.SwiftConf;
@@ -43,8 +47,13 @@ public record DevCluster(Path root, int port) {
     private static final List<ServerKind> STORAGE =
             List.of(ServerKind.OBJECT, ServerKind.CONTAINER, ServerKind.ACCOUNT);
 
-    /** Creates whatever is missing, and leaves what is there as it is. Throws {@link ConfigException} if it cannot run. */
-    public static DevCluster prepare(Path dir, OptionalInt wantedPort) throws IOException {
+    /**
+     * Creates whatever is missing, and leaves what is there as it is. Throws {@link ConfigException} if it cannot run.
+     *
+     * @param format null for {@code needletail}, or for what the folder has
+     */
+    public static DevCluster prepare(Path dir, OptionalInt wantedPort, @Nullable DiskFormatName format)
+            throws IOException {
         Path root = dir.toAbsolutePath().normalize();
         if (Files.exists(root) && !Files.isDirectory(root)) {
             throw new ConfigException(root + " is a file; give --dir a folder");
@@ -53,7 +62,9 @@ public record DevCluster(Path root, int port) {
         var cluster = new DevCluster(root, isNew ? wantedPort.orElse(DEFAULT_PORT) : existingPort(root, wantedPort));
         cluster.checkPorts(isNew);
         if (isNew) {
-            cluster.create();
+            cluster.create(requireNonNullElse(format, DiskFormatName.NEEDLETAIL));
+        } else if (format != null) {
+            cluster.requireFormat(format);
         }
         for (int node = 1; node <= NODES; node++) {
             for (int device = 1; device <= DEVICES_PER_NODE; device++) {
@@ -61,6 +72,18 @@ public record DevCluster(Path root, int port) {
             }
         }
         return cluster;
+    }
+
+    private void requireFormat(DiskFormatName format) {
+        Policies policies = SwiftConf.read(root.resolve("etc")).policies();
+        for (Policy policy : policies.all()) {
+            if (policies.diskFormat(policy) != format) {
+                throw policies.section(policy)
+                        .problem(
+                                DiskFormatName.SETTING,
+                                "is not " + format.word() + "; change it there, or use a new --dir");
+            }
+        }
     }
 
     private static int existingPort(Path root, OptionalInt wanted) throws IOException {
@@ -146,7 +169,7 @@ public record DevCluster(Path root, int port) {
     }
 
     /** Written beside {@code etc} and then renamed, so that an interrupted start leaves no half cluster. */
-    private void create() throws IOException {
+    private void create(DiskFormatName format) throws IOException {
         Path draft = Files.createTempDirectory(Files.createDirectories(root), "etc-");
         try {
             Files.setAttribute(draft, "user:needletail.probe", new byte[] {1});
@@ -161,7 +184,7 @@ public record DevCluster(Path root, int port) {
         write(
                 draft.resolve("swift.conf"),
                 "swift",
-                Map.of("PREFIX", ClusterFolder.secret(), "SUFFIX", ClusterFolder.secret()));
+                Map.of("PREFIX", ClusterFolder.secret(), "SUFFIX", ClusterFolder.secret(), "FORMAT", format.word()));
         write(
                 draft.resolve("proxy.conf"),
                 "proxy",

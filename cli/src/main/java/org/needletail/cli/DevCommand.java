@@ -7,6 +7,8 @@ import java.util.List;
 import java.util.OptionalInt;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
+import org.needletail.common.conf.ConfigException;
+import org.needletail.common.conf.DiskFormatName;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 
@@ -38,6 +40,13 @@ final class DevCommand implements Callable<Integer> {
     @Nullable
     String listen;
 
+    @Option(
+            names = "--disk-format",
+            paramLabel = "FORMAT",
+            description = "For a new DIR: needletail or swift. Default: needletail.")
+    @Nullable
+    String format;
+
     @Option(names = "--no-daemons", description = "Runs the servers alone.")
     boolean noDaemons;
 
@@ -49,7 +58,14 @@ final class DevCommand implements Callable<Integer> {
     @Override
     public Integer call() throws IOException, InterruptedException {
         var access = new DevAccess(listen, System.getenv(DevAccess.KEY_VARIABLE));
-        DevCluster cluster = DevCluster.prepare(dir, port == null ? OptionalInt.empty() : OptionalInt.of(port));
+        DevCluster cluster = DevCluster.prepare(
+                dir,
+                port == null ? OptionalInt.empty() : OptionalInt.of(port),
+                format == null
+                        ? null
+                        : DiskFormatName.parse(format)
+                                .orElseThrow(() -> new ConfigException(
+                                        "--disk-format is '" + format + "'; write swift or needletail")));
 
         Path log = cluster.root().resolve("needletail.log");
         Logs.toFile(cluster.proxyConf(), log);
@@ -60,12 +76,18 @@ final class DevCommand implements Callable<Integer> {
             GatewayCommand.start(offsite.gatewayConf());
             confs.add(offsite.senderConf());
         }
-        ServeCommand.serveUntilSignalled(confs, !noDaemons, _ -> {
-            System.err.println("The cluster is up. It logs to " + log + ", and stops on Ctrl-C.");
-            cluster.consoleAddress()
-                    .ifPresent(url -> System.err.println("The console is at " + url + ", for the user admin:admin."));
-            System.out.println(login);
-        });
+        ServeCommand.serveUntilSignalled(
+                confs,
+                !noDaemons,
+                ServeCommand.Reach.SOCKETS,
+                _ -> {
+                    System.err.println("The cluster is up. It logs to " + log + ", and stops on Ctrl-C.");
+                    cluster.consoleAddress()
+                            .ifPresent(url ->
+                                    System.err.println("The console is at " + url + ", for the user admin:admin."));
+                    System.out.println(login);
+                },
+                () -> {});
         return 0;
     }
 }

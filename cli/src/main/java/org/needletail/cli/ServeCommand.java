@@ -32,21 +32,25 @@ final class ServeCommand implements Callable<Integer> {
     @Override
     public Integer call() throws InterruptedException {
         Logs.toConsole(confs.getFirst());
-        serveUntilSignalled(confs, !noDaemons, _ -> {});
+        serveUntilSignalled(confs, !noDaemons, Reach.CALLS, _ -> {}, () -> {});
         return 0;
     }
 
-    static void serveUntilSignalled(List<Path> confs, boolean daemons, Consumer<ServerProcess> whenReady)
-            throws InterruptedException {
-        serveUntilSignalled(confs, daemons, whenReady, () -> {});
+    /** How the servers of one process reach each other. */
+    enum Reach {
+        CALLS,
+        SOCKETS
     }
 
     static void serveUntilSignalled(
-            List<Path> confs, boolean daemons, Consumer<ServerProcess> whenReady, Runnable whenStopped)
+            List<Path> confs, boolean daemons, Reach reach, Consumer<ServerProcess> whenReady, Runnable whenStopped)
             throws InterruptedException {
         var host = new ServerProcess(confs, InstantSource.system());
         Runtime.getRuntime().addShutdownHook(new Thread(() -> stop(host, whenStopped)));
         host.listen();
+        if (reach == Reach.CALLS) {
+            host.callOwnServers();
+        }
         if (daemons) {
             host.startDaemons();
         }

@@ -8,7 +8,7 @@ import org.needletail.cluster.Environment;
 import org.needletail.common.conf.ConfFile;
 import org.needletail.common.conf.ConfigException;
 import org.needletail.console.Console;
-import org.needletail.diskfile.swift.SwiftDiskFormat;
+import org.needletail.diskfile.records.RecordFormat;
 import org.needletail.lifecycle.reaper.AccountReaper;
 import org.needletail.lifepoints.LifepointGuard;
 import org.needletail.lifepoints.health.HealthProcessor;
@@ -61,8 +61,14 @@ enum ServerKind {
         var node = ObjectNode.open(
                 conf,
                 environment,
-                SwiftDiskFormat::new,
+                RecordFormat::new,
                 new LifepointGuard(environment.cluster().conf()));
+        return objectService(conf, node);
+    }
+
+    /** With daemons of its own. */
+    static ObjectService objectService(ConfFile conf, ObjectNode node) {
+        Environment environment = node.environment();
         var repair = new ObjectRepair(
                 conf, node, List.of(new ObjectReplicator(), new ObjectReconstructor(conf, environment)));
         return new ObjectService(conf, node, repair, HealthProcessor.daemons(conf, environment, node.store()));

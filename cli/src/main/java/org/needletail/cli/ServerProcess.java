@@ -10,9 +10,10 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.OptionalLong;
 import java.util.function.Function;
 import java.util.function.UnaryOperator;
-import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 import org.needletail.cluster.Cluster;
 import org.needletail.cluster.Environment;
 import org.needletail.common.conf.ConfFile;
@@ -23,10 +24,10 @@ import org.needletail.common.conf.SwiftConf;
 import org.needletail.console.Console;
 import org.needletail.listing.upkeep.ContainerUpdater;
 import org.needletail.monitor.node.MonitoredNode;
-import org.needletail.node.StorageService;
 import org.needletail.node.daemon.Daemon;
 import org.needletail.node.daemon.Scheduler;
 import org.needletail.node.reclaim.Unquarantine;
+import org.needletail.object.ObjectService;
 import org.needletail.proxy.ProxyService;
 import org.needletail.proxy.admin.AdminApi;
 import org.needletail.s3.S3Api;
@@ -36,6 +37,7 @@ import org.needletail.transport.EventLoops;
 import org.needletail.transport.Handler;
 import org.needletail.transport.HttpClient;
 import org.needletail.transport.HttpServer;
+import org.needletail.transport.LocalServers;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -44,6 +46,7 @@ public final class ServerProcess implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(ServerProcess.class);
 
     private final EventLoops loops = new EventLoops();
+    private final LocalServers local = new LocalServers();
     private final HttpClient http;
     private final InstantSource clock;
     private final Scheduler scheduler;
@@ -61,7 +64,7 @@ public final class ServerProcess implements AutoCloseable {
     public ServerProcess(List<Path> confs, InstantSource clock, UnaryOperator<Endpoint> route) {
         this.clock = clock;
         scheduler = new Scheduler(clock);
-        http = new HttpClient(loops, route);
+        http = new HttpClient(loops, route, local);
 
         try {
             for (Path path : confs) {
@@ -111,17 +114,32 @@ public final class ServerProcess implements AutoCloseable {
         for (boolean front : List.of(false, true)) {
             members.forEach(member -> member.server()
                     .filter(server -> (server.kind() == ServerKind.PROXY) == front)
-                    .ifPresent(server -> listen(member.conf(), server)));
+                    .ifPresent(server -> listen(member, server)));
         }
     }
 
-    private void listen(ConfFile conf, ConfiguredService.Server server) {
+    /** After {@link #listen}: from now on this process reaches its own storage servers by a call, and not by a socket. */
+    public void callOwnServers() {
+        members.stream()
+                .flatMap(member -> member.server().stream())
+                .filter(server -> server.kind() != ServerKind.PROXY)
+                .forEach(server -> local.add(
+                        server.address(),
+                        server.clientTimeout(),
+                        server.service().handler()));
+    }
+
+    private void listen(ConfiguredService member, ConfiguredService.Server server) {
+        ConfFile conf = member.conf();
+        Handler handler = server.service().handler();
         String name = "The " + server.kind().word() + " server of " + conf.path();
         listen(
                 server,
                 name,
                 server.address(),
-                server.service().handler(),
+                ForwardedCommands.of(member)
+                        .map(commands -> commands.before(handler))
+                        .orElse(handler),
                 conf.section(server.kind().appSection()),
                 "bind_port");
         if (server.service() instanceof Console console) {
@@ -161,7 +179,7 @@ public final class ServerProcess implements AutoCloseable {
         LOG.info("{} listens on {}{}", name, address, server.tls().isPresent() ? ", with TLS" : "");
     }
 
-    /** Starts each daemon that has a section in its conf, and those that S3 needs. */
+    /** Starts each daemon that has a section in its conf, and those that S3 and the disk formats need. */
     public void startDaemons() {
         for (ConfiguredService member : members) {
             member.daemons().stream()
@@ -170,7 +188,8 @@ public final class ServerProcess implements AutoCloseable {
                                             daemon.name().equals(ContainerUpdater.REPORTER)
                                                     ? ContainerUpdater.NAME
                                                     : daemon.name())
-                            || S3Api.DAEMONS.contains(daemon.name()))
+                            || S3Api.DAEMONS.contains(daemon.name())
+                            || ObjectService.ALWAYS_RUN.contains(daemon.name()))
                     .forEach(scheduler::start);
             member.server().ifPresent(server -> server.service().daemonsStarted());
             member.heartbeat().ifPresent(heartbeat -> scheduler.start(heartbeat, Duration.ZERO));
@@ -222,32 +241,41 @@ public final class ServerProcess implements AutoCloseable {
     public long runOnce(String name) throws IOException, InterruptedException {
         List<Daemon> all =
                 members.stream().flatMap(member -> member.daemons().stream()).toList();
-        List<Daemon> named =
-                all.stream().filter(daemon -> daemon.name().equals(name)).toList();
-        if (named.isEmpty()) {
+        if (all.stream().noneMatch(daemon -> daemon.name().equals(name))) {
             throw new ConfigException("these confs have no daemon '" + name + "'; they have "
                     + all.stream().map(Daemon::name).distinct().toList());
         }
         long skipped = 0;
-        for (Daemon daemon : named) {
-            daemon.runPass(clock);
-            skipped += daemon.status().orElseThrow().skipped();
+        for (ConfiguredService member : members) {
+            ForwardedCommands server = runningElsewhere(member);
+            OptionalLong forwarded = server == null ? OptionalLong.empty() : server.once(name);
+            skipped += forwarded.orElse(0);
+            for (Daemon daemon : forwarded.isPresent() ? List.<Daemon>of() : member.daemons()) {
+                skipped += daemon.name().equals(name) ? daemon.runPass(clock).skipped() : 0;
+            }
         }
         return skipped;
     }
 
+    /** Null unless another process may be serving that conf's objects. */
+    private @Nullable ForwardedCommands runningElsewhere(ConfiguredService member) {
+        return nodes.isEmpty() ? ForwardedCommands.of(member).orElse(null) : null;
+    }
+
     /** Goes over the devices of each storage server in turn. */
     public void unquarantine(Unquarantine run) throws IOException {
-        List<StorageService> servers = members.stream()
-                .flatMap(member -> member.server().stream())
-                .flatMap(server ->
-                        server.service() instanceof MonitoredNode node ? Stream.of(node.storage()) : Stream.empty())
-                .toList();
-        if (servers.isEmpty()) {
-            throw new ConfigException("these confs have no devices; name an object, container or account server's");
+        boolean any = false;
+        for (ConfiguredService member : members) {
+            if (member.server().map(ConfiguredService.Server::service).orElse(null) instanceof MonitoredNode node) {
+                any = true;
+                ForwardedCommands server = runningElsewhere(member);
+                if (server == null || !server.unquarantine(run)) {
+                    node.storage().unquarantine(run);
+                }
+            }
         }
-        for (StorageService server : servers) {
-            server.unquarantine(run);
+        if (!any) {
+            throw new ConfigException("these confs have no devices; name an object, container or account server's");
         }
     }
 
@@ -262,11 +290,15 @@ public final class ServerProcess implements AutoCloseable {
                 }
             }
             scheduler.close();
+            if (servers == proxies && !local.drain(Duration.ofNanos(deadline - System.nanoTime()))) {
+                LOG.warn("Breaking the calls within this process that did not end in time");
+            }
         }
     }
 
     @Override
     public void close() {
+        var _ = local.drain(Duration.ZERO);
         proxies.forEach(HttpServer::close);
         nodes.forEach(HttpServer::close);
         scheduler.close();

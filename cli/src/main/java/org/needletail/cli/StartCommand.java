@@ -102,6 +102,7 @@ final class StartCommand implements Callable<Integer> {
             ServeCommand.serveUntilSignalled(
                     store.confs(),
                     true,
+                    ServeCommand.Reach.CALLS,
                     host -> {
                         warnings.forEach(warning ->
                                 LoggerFactory.getLogger(StartCommand.class).warn("{}.", warning));

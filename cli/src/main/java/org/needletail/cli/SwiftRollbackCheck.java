@@ -46,6 +46,7 @@ final class SwiftRollbackCheck {
                     found.add(path + ": there is no bind_port, without which Swift does not start; set it");
                 }
                 permissions.inspect(app, swiftDir, kind == ServerKind.PROXY ? List.of() : devices(app));
+
                 if (swift.policies().layouts().isPresent()) {
                     found.add(swift.file()
                             + ": [lifepoints] is on, and Swift would ignore protection and serve pointers;"

@@ -8,9 +8,19 @@ import java.util.HexFormat;
 public final class Md5 {
     public static final String OF_NOTHING = "d41d8cd98f00b204e9800998ecf8427e";
 
+    private static final MessageDigest BLANK = find();
+
     private Md5() {}
 
     public static MessageDigest start() {
+        try {
+            return (MessageDigest) BLANK.clone();
+        } catch (CloneNotSupportedException e) {
+            throw new IllegalStateException("this Java cannot copy an MD5", e);
+        }
+    }
+
+    private static MessageDigest find() {
         try {
             return MessageDigest.getInstance("MD5");
         } catch (NoSuchAlgorithmException e) {

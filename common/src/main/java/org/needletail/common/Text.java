@@ -11,7 +11,7 @@ import java.nio.CharBuffer;
 import java.nio.charset.CharsetDecoder;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.Arrays;
+import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.OptionalLong;
@@ -146,10 +146,13 @@ public final class Text {
         if (list.isEmpty()) {
             return List.of();
         }
-        return Arrays.stream(list.split(",", -1))
-                .map(String::strip)
-                .filter(item -> !item.isEmpty())
-                .toList();
+        List<String> items = new ArrayList<>(2);
+        for (String item : list.split(",", -1)) {
+            if (!item.isBlank()) {
+                items.add(item.strip());
+            }
+        }
+        return items;
     }
 
     /** The items of a list that white space separates. */
@@ -165,5 +168,15 @@ public final class Text {
             }
         }
         return Integer.compare(left.length(), right.length());
+    }
+
+    /** Whether it is one to {@code max} digits, and nothing else. */
+    public static boolean isDigits(String text, int max) {
+        for (int i = 0; i < text.length(); i++) {
+            if (text.charAt(i) < '0' || text.charAt(i) > '9') {
+                return false;
+            }
+        }
+        return !text.isEmpty() && text.length() <= max;
     }
 }

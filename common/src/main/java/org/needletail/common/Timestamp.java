@@ -78,8 +78,14 @@ public record Timestamp(long ticks, long offset) implements Comparable<Timestamp
 
     /** The form that clients see, without the offset. */
     public String normal() {
-        String digits = pad(Long.toString(ticks), 15);
-        return digits.substring(0, 10) + '.' + digits.substring(10);
+        char[] text = new char[16];
+        long rest = ticks;
+        for (int i = text.length - 1; i >= 0; i -= i == 11 ? 2 : 1) {
+            text[i] = (char) ('0' + rest % 10);
+            rest /= 10;
+        }
+        text[10] = '.';
+        return new String(text);
     }
 
     /** The form on disks and between nodes, which sorts as the timestamps do. */
@@ -118,10 +124,6 @@ public record Timestamp(long ticks, long offset) implements Comparable<Timestamp
     @Override
     public String toString() {
         return internal();
-    }
-
-    private static String pad(String digits, int width) {
-        return "0".repeat(width - digits.length()) + digits;
     }
 
     /** Whether the offset is one of Needletail's own, which lie far above the few that Swift gives out. */

@@ -29,6 +29,9 @@ public final class TimestampChain {
 
     /** The timestamps that are spelled out, at least one; or throws {@link IllegalArgumentException}. */
     public static List<Timestamp> decode(String text) {
+        if (text.indexOf('+') < 0 && text.indexOf('-') < 0) {
+            return List.of(Timestamp.parse(text));
+        }
         List<Timestamp> chain = new ArrayList<>(3);
         for (String part : BEFORE_SIGN.split(text, 3)) {
             if (chain.isEmpty()) {

@@ -47,6 +47,12 @@ public final class Transaction {
 
     /** Runs part of the current request on a virtual thread of its own. */
     public static void fork(Runnable task) {
-        Thread.startVirtualThread(carry(task));
+        String id = currentId();
+        Thread.startVirtualThread(() -> {
+            if (id != null) {
+                enter(id);
+            }
+            task.run();
+        });
     }
 }

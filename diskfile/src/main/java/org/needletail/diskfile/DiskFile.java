@@ -76,7 +76,7 @@ public interface DiskFile {
         }
     }
 
-    /** Makes an archive's version the object's own, for good, and only then removes what it replaces. */
+    /** Makes an archive's version the object's own, for good, and only then removes what it replaces. Any thread may call this. */
     void commit(Timestamp version) throws IOException;
 
     /** Whether the archive is so new that its commit may still come. */
@@ -96,4 +96,7 @@ public interface DiskFile {
 
     /** Takes in a file that has passed {@link DiskFormat#verifySetAside}. The file itself stays where it is. */
     void putBack(Path path, ObjectFile file) throws IOException;
+
+    /** Stores it as its policy's {@code disk_format} has it, if it came before that was changed. */
+    default void convert() throws IOException {}
 }

@@ -9,9 +9,7 @@ import org.needletail.common.Timestamp;
 @FunctionalInterface
 public interface FileSelector {
     /** The committed version. Nothing else is ever given unasked. */
-    FileSelector DURABLE = state -> state.data().stream()
-            .filter(file -> file.timestamp().equals(state.durable()))
-            .findFirst();
+    FileSelector DURABLE = state -> Optional.ofNullable(state.committed());
 
     Optional<ObjectFile> choose(FolderState state);
 

@@ -26,6 +26,8 @@ public record FolderState(
         @Nullable ObjectFile tombstone,
         List<ObjectFile> obsolete,
         List<String> strays) {
+    private static final FolderState NOTHING = new FolderState(List.of(), null, List.of(), null, List.of(), List.of());
+
     private static final Comparator<ObjectFile> NEWEST_FIRST = Comparator.comparing(ObjectFile::timestamp)
             .thenComparing(ObjectFile::contentTypeTimeOrZero)
             .thenComparingInt(ObjectFile::fragmentIndex)
@@ -33,6 +35,9 @@ public record FolderState(
             .reversed();
 
     public static FolderState of(List<String> names, boolean erasureCoded) {
+        if (names.isEmpty()) {
+            return NOTHING;
+        }
         List<ObjectFile> files = new ArrayList<>();
         List<String> strays = new ArrayList<>();
         names.forEach(name -> ObjectFile.parse(name, erasureCoded).ifPresentOrElse(files::add, () -> strays.add(name)));
@@ -42,16 +47,15 @@ public record FolderState(
         // A marker without an archive replaces nothing: what it would replace may be all that is left.
         ObjectFile commit = first(
                 files, file -> file.marksDurable() && isAfter(file, tombstone) && hasData(files, file.timestamp()));
-        List<ObjectFile> data = files.stream()
-                .filter(file -> file.kind() == ObjectFile.Kind.DATA
+        List<ObjectFile> data = all(
+                files,
+                file -> file.kind() == ObjectFile.Kind.DATA
                         && isAfter(file, tombstone)
-                        && (commit == null || !isAfter(commit, file)))
-                .toList();
+                        && (commit == null || !isAfter(commit, file)));
         Timestamp durable = commit == null ? null : commit.timestamp();
-        List<ObjectFile> metas = liveMetas(files.stream()
-                .filter(file ->
-                        file.kind() == ObjectFile.Kind.META && isAfter(file, tombstone) && isAfter(file, commit))
-                .toList());
+        List<ObjectFile> metas = liveMetas(all(
+                files,
+                file -> file.kind() == ObjectFile.Kind.META && isAfter(file, tombstone) && isAfter(file, commit)));
         ObjectFile liveTombstone = commit == null ? tombstone : null;
 
         files.removeIf(file -> data.contains(file)
@@ -62,9 +66,11 @@ public record FolderState(
     }
 
     private static boolean hasData(List<ObjectFile> files, Timestamp version) {
-        return files.stream()
-                .anyMatch(file ->
-                        file.kind() == ObjectFile.Kind.DATA && file.timestamp().equals(version));
+        return first(
+                        files,
+                        file -> file.kind() == ObjectFile.Kind.DATA
+                                && file.timestamp().equals(version))
+                != null;
     }
 
     private static List<ObjectFile> liveMetas(List<ObjectFile> newestFirst) {
@@ -83,12 +89,33 @@ public record FolderState(
     }
 
     private static @Nullable ObjectFile first(List<ObjectFile> files, Predicate<ObjectFile> test) {
-        return files.stream().filter(test).findFirst().orElse(null);
+        for (ObjectFile file : files) {
+            if (test.test(file)) {
+                return file;
+            }
+        }
+        return null;
+    }
+
+    /** Every request comes through here several times, which streams would make costly. */
+    private static List<ObjectFile> all(List<ObjectFile> files, Predicate<ObjectFile> test) {
+        List<ObjectFile> found = new ArrayList<>(0);
+        for (ObjectFile file : files) {
+            if (test.test(file)) {
+                found.add(file);
+            }
+        }
+        return found;
+    }
+
+    /** The committed version's first data file; null if there is none. */
+    public @Nullable ObjectFile committed() {
+        return first(data, file -> file.timestamp().equals(durable));
     }
 
     /** The metas that apply to this data file. */
     public List<ObjectFile> metasFor(ObjectFile dataFile) {
-        return metas.stream().filter(meta -> isAfter(meta, dataFile)).toList();
+        return all(metas, meta -> isAfter(meta, dataFile));
     }
 
     /** The metas, the data and the tombstone. */
@@ -109,7 +136,7 @@ public record FolderState(
     /** What is kept for the consistency window only: a tombstone, uncommitted archives, and metas without data. */
     public List<ObjectFile> transientFiles() {
         List<ObjectFile> files = new ArrayList<>(durable == null ? metas : List.of());
-        data.stream().filter(file -> !file.timestamp().equals(durable)).forEach(files::add);
+        files.addAll(all(data, file -> !file.timestamp().equals(durable)));
         if (tombstone != null) {
             files.add(tombstone);
         }

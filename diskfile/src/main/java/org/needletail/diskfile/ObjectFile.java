@@ -2,9 +2,8 @@ package org.needletail.diskfile;
 
 import java.util.List;
 import java.util.Optional;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
+import org.needletail.common.Text;
 import org.needletail.common.Timestamp;
 import org.needletail.common.TimestampChain;
 
@@ -25,7 +24,7 @@ public record ObjectFile(
     public static final int NO_INDEX = -1;
     public static final int MAX_INDEX = 999;
 
-    private static final Pattern ARCHIVE = Pattern.compile("([^#]+)#(\\d{1,3})(#d)?");
+    private static final String COMMITTED = "#d";
 
     /** A file's part in the object. */
     public enum Kind {
@@ -88,15 +87,18 @@ public record ObjectFile(
                     false));
         }
         if (kind == Kind.DATA && erasureCoded) {
-            Matcher parts = ARCHIVE.matcher(stem);
-            return parts.matches()
+            boolean isCommitted = stem.endsWith(COMMITTED);
+            int split = stem.indexOf('#');
+            int end = stem.length() - (isCommitted ? COMMITTED.length() : 0);
+            String index = split < 0 || split >= end ? "" : stem.substring(split + 1, end);
+            return Text.isDigits(index, 3)
                     ? Optional.of(new ObjectFile(
                             name,
                             kind,
-                            Timestamp.parse(parts.group(1)),
+                            Timestamp.parse(stem.substring(0, split)),
                             null,
-                            Integer.parseInt(parts.group(2)),
-                            parts.group(3) != null))
+                            Integer.parseInt(index),
+                            isCommitted))
                     : Optional.empty();
         }
         if (kind == Kind.DURABLE && !erasureCoded) {

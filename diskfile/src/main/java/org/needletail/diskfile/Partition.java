@@ -1,5 +1,6 @@
 package org.needletail.diskfile;
 
+import java.io.Closeable;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
@@ -8,7 +9,6 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import org.needletail.common.conf.Policy;
 import org.needletail.node.disk.Disk;
-import org.needletail.node.disk.Flock;
 
 /** One partition of one policy on one device. Methods that throw {@link IOException} block, and belong on the disk's threads. */
 public interface Partition {
@@ -74,7 +74,7 @@ public interface Partition {
      * Held by whoever receives into this partition or reverts it, so that two nodes cannot each remove a copy because the
      * other has it. Empty if it is taken.
      */
-    Optional<Flock> tryLockForRepair() throws IOException;
+    Optional<Closeable> tryLockForRepair() throws IOException;
 
     /** The caller holds {@link #tryLockForRepair}. */
     void removeIfEmpty() throws IOException;

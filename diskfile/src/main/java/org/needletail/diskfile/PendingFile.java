@@ -2,6 +2,7 @@ package org.needletail.diskfile;
 
 import io.netty.buffer.ByteBuf;
 import java.io.IOException;
+import java.util.Objects;
 import org.needletail.node.disk.Disk;
 import org.needletail.node.disk.DiskUnavailableException;
 
@@ -35,4 +36,12 @@ public interface PendingFile extends AutoCloseable {
 
     @Override
     void close() throws IOException;
+
+    /** Throws {@link NameTakenException} unless the two describe the same bytes. */
+    static void requireSameBytes(FileMetadata stored, FileMetadata arriving) {
+        if (!Objects.equals(
+                stored.values().get(MetadataKeys.ETAG), arriving.values().get(MetadataKeys.ETAG))) {
+            throw new NameTakenException();
+        }
+    }
 }

@@ -45,8 +45,14 @@ public final class Quarantine {
 
     /** Moves the file into a new folder whose name starts with the label. */
     public static void move(Disk disk, Policy policy, String label, Path file, String reason) throws IOException {
+        moveAs(disk, policy, label, file, file.getFileName(), reason);
+    }
+
+    /** The same, under another name. */
+    public static void moveAs(Disk disk, Policy policy, String label, Path file, Path name, String reason)
+            throws IOException {
         Path folder = newFolderIn(areaOf(disk, policy), label);
-        DurableFiles.rename(file, folder.resolve(file.getFileName()));
+        DurableFiles.rename(file, folder.resolve(name));
         LOG.error("Quarantined {} to {}, because {}", file, folder, reason);
     }
 

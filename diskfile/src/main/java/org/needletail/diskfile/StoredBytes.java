@@ -23,6 +23,9 @@ public interface StoredBytes extends RangeSource {
     /** For a reader that checks each fragment's CRC32 itself. Tells whether the check is now left to it. */
     boolean leaveCheckToReader();
 
+    /** Reads all the bytes, and holds them to their MD5. A copy without block checksums gets them. */
+    void audit(Progress progress) throws IOException, InterruptedException;
+
     /** All the bytes, held to their MD5 whatever other checksums they have. */
     Body checkedByMd5();
 }

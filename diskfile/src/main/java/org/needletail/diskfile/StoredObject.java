@@ -1,6 +1,7 @@
 package org.needletail.diskfile;
 
 import java.io.IOException;
+import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
@@ -29,6 +30,21 @@ public abstract class StoredObject implements AutoCloseable {
         this.guard = guard;
         this.metadata = posted == null ? own.values() : merge(own.values(), posted, guard);
         this.length = own.values().number(MetadataKeys.CONTENT_LENGTH).orElseThrow();
+    }
+
+    /** The newest POST's metadata, with the newest content type that is newer than the data's own. See {@link FolderState#metas}. */
+    public static @Nullable Metadata posted(ObjectFile data, List<Metadata> metas) {
+        if (metas.isEmpty()) {
+            return null;
+        }
+        Metadata newest = metas.getFirst().copy();
+        Metadata typed = metas.getLast();
+        boolean retyped =
+                typed.timestamp(CONTENT_TYPE_TIMESTAMP).orElse(Timestamp.ZERO).isAfter(data.timestamp());
+        for (String name : List.of(MetadataKeys.CONTENT_TYPE, CONTENT_TYPE_TIMESTAMP)) {
+            newest.set(name, retyped ? typed.get(name) : null);
+        }
+        return newest;
     }
 
     public static Metadata merge(Metadata own, Metadata posted, ObjectGuard guard) {

@@ -24,22 +24,7 @@ public record SuffixHash(@Nullable String shared, Map<Integer, String> byIndex) 
         var shared = new StringBuilder();
         Map<Integer, StringBuilder> archives = new TreeMap<>();
         for (FolderState object : objects) {
-            Timestamp version = object.durable();
-            List<ObjectFile> metas = version == null ? List.of() : object.metas();
-            if (!metas.isEmpty()) {
-                shared.append(metas.getFirst().timestamp().internal()).append(".meta");
-            }
-            if (object.tombstone() != null) {
-                shared.append(object.deletedAt().internal()).append(".ts");
-            }
-            if (version != null) {
-                shared.append(version.internal()).append(erasureCoded ? ".durable" : ".data");
-                Timestamp typed =
-                        metas.isEmpty() ? Timestamp.ZERO : metas.getLast().contentTypeTimeOrZero();
-                if (typed.isAfter(version)) {
-                    shared.append(typed.internal()).append("_ctype");
-                }
-            }
+            shared.append(sharedText(object, erasureCoded));
             if (erasureCoded) {
                 object.data()
                         .forEach(file -> archives.computeIfAbsent(file.fragmentIndex(), _ -> new StringBuilder())
@@ -49,6 +34,27 @@ public record SuffixHash(@Nullable String shared, Map<Integer, String> byIndex) 
         Map<Integer, String> byIndex = new TreeMap<>();
         archives.forEach((index, text) -> byIndex.put(index, md5(text)));
         return new SuffixHash(erasureCoded && shared.isEmpty() ? null : md5(shared), byIndex);
+    }
+
+    /** What every node should have alike of one object. */
+    public static String sharedText(FolderState object, boolean erasureCoded) {
+        var shared = new StringBuilder();
+        Timestamp version = object.durable();
+        List<ObjectFile> metas = version == null ? List.of() : object.metas();
+        if (!metas.isEmpty()) {
+            shared.append(metas.getFirst().timestamp().internal()).append(".meta");
+        }
+        if (object.tombstone() != null) {
+            shared.append(object.deletedAt().internal()).append(".ts");
+        }
+        if (version != null) {
+            shared.append(version.internal()).append(erasureCoded ? ".durable" : ".data");
+            Timestamp typed = metas.isEmpty() ? Timestamp.ZERO : metas.getLast().contentTypeTimeOrZero();
+            if (typed.isAfter(version)) {
+                shared.append(typed.internal()).append("_ctype");
+            }
+        }
+        return shared.toString();
     }
 
     static String md5(StringBuilder text) {

@@ -3,8 +3,10 @@ package org.needletail.erasure;
 import java.lang.foreign.MemorySegment;
 import java.util.Arrays;
 import java.util.BitSet;
+import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -12,10 +14,16 @@ import org.jspecify.annotations.Nullable;
  * one for each policy: it holds the tables and the decode matrices. No output may overlap an input.
  */
 public final class ErasureCodec {
+    private static final int MAX_REMEMBERED = 256;
+
     private final EcType type;
     private final int k;
     private final int m;
     private final LinearCode code;
+
+    /** Every write asks several times, about nearly the same few sets. */
+    private final Map<BitSet, Boolean> surviving = new ConcurrentHashMap<>();
+
     private final RegionProduct parity;
     private final DecodeMatrixCache recoveries;
 
@@ -92,6 +100,20 @@ public final class ErasureCodec {
 
     /** The write quorum: whether these fragments still decode after any one of them is lost. */
     public boolean survivesOneLoss(BitSet stored) {
+        if (stored.cardinality() <= k) {
+            return false;
+        }
+        Boolean known = surviving.get(stored);
+        if (known == null) {
+            known = worksOutToSurvive(stored);
+            if (surviving.size() < MAX_REMEMBERED) {
+                surviving.put((BitSet) stored.clone(), known);
+            }
+        }
+        return known;
+    }
+
+    private boolean worksOutToSurvive(BitSet stored) {
         // Losing a fragment outside one set of sources leaves that set whole.
         return code.sources(stored)
                 .map(sources -> sources.stream().allMatch(lost -> {

@@ -4,9 +4,11 @@ import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import org.needletail.common.conf.ConfFile;
 import org.needletail.node.StorageService;
 import org.needletail.node.daemon.Daemon;
+import org.needletail.node.disk.DiskWalks;
 import org.needletail.node.disk.Disks;
 import org.needletail.node.disk.HashCheck;
 import org.needletail.node.reclaim.RepairBacklog;
@@ -19,17 +21,22 @@ import org.needletail.object.listing.ObjectUpdater;
 import org.needletail.object.listing.Relister;
 import org.needletail.object.replication.RepairEndpoints;
 import org.needletail.object.server.ObjectServer;
+import org.needletail.object.store.ObjectConverter;
 import org.needletail.object.store.ObjectNode;
 import org.needletail.object.store.ObjectStore;
 import org.needletail.transport.Handler;
 
 /** What an object server's conf runs. */
 public final class ObjectService implements StorageService {
+    public static final String COMPACTOR = "object-compactor";
+
+    /** They run whether or not the conf has a section for them. */
+    public static final Set<String> ALWAYS_RUN = Set.of(COMPACTOR, ObjectConverter.NAME);
+
     private final ObjectNode node;
     private final Repairer repairer;
     private final List<Daemon> daemons = new ArrayList<>();
     private final Handler handler;
-    private volatile boolean repeating;
 
     /** {@code more} are the daemons of other modules that work on this node's devices. */
     public ObjectService(ConfFile conf, ObjectNode node, Repairer repairer, List<Daemon> more) {
@@ -39,9 +46,24 @@ public final class ObjectService implements StorageService {
         var auditor = new ObjectAuditor(
                 node.store(), repairer::replace, new Relister(node), conf.section(ObjectAuditor.NAME));
         daemons.addAll(repairer.daemons());
-        daemons.add(new Daemon(ObjectAuditor.NAME, auditor.interval(), () -> auditor.run(repeating)));
+        daemons.add(new Daemon(ObjectAuditor.NAME, auditor.interval(), () -> auditor.run(Daemon.isRepeated())));
         daemons.add(new ObjectUpdater(conf, node).daemon());
+        daemons.add(ObjectConverter.daemon(node.store(), conf));
+        var compactions = new DiskWalks(COMPACTOR);
+        daemons.add(new Daemon(
+                COMPACTOR,
+                conf.section(COMPACTOR).seconds("interval", 30),
+                () -> compactions.run(disks().available(), node.store().format()::compact)));
         daemons.addAll(more);
+    }
+
+    public ObjectNode node() {
+        return node;
+    }
+
+    /** Whether no other process can reach its objects while it runs. */
+    public boolean isExclusive() throws IOException {
+        return disks().available().stream().anyMatch(node.store().format()::isExclusive);
     }
 
     public ObjectStore store() {
@@ -85,13 +107,14 @@ public final class ObjectService implements StorageService {
 
     @Override
     public void daemonsStarted() {
-        repeating = true;
+
         repairer.daemonsStarted();
     }
 
     @Override
     public void close() {
         repairer.close();
+        node.store().format().close();
         disks().close();
     }
 

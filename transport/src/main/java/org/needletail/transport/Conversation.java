@@ -16,11 +16,8 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import org.needletail.transport.stream.Body;
 
-/**
- * The connection behind a request that came over the network, as an attribute of that request. Reading the body sends
- * a plain {@code 100 Continue} if one is expected; the two-phase commit needs more than that.
- */
-public final class Conversation {
+/** The connection behind a request that came over the network, as an attribute of that request. */
+public final class Conversation implements InterimAnswers {
     private static final Duration MAX_DISCARD_LAG = Duration.ofSeconds(30);
 
     private final Wire wire;
@@ -91,24 +88,29 @@ public final class Conversation {
         admission.finish(wire);
     }
 
-    /** Lets the first body pause so many times longer than a client may. */
+    @Override
     public void allowPauses(int factor) {
         bodyTimeout = timeout.multipliedBy(factor);
     }
 
-    /** Sends the expected {@code 100 Continue} now, with these headers. Does nothing if none is owed. */
+    @Override
     public void sendContinue(Headers headers) throws ClientGoneException {
         if (continueOwed) {
-            continueOwed = false;
-            try {
-                wire.send(timeout, Framing.head("HTTP/1.1 100 Continue", headers));
-            } catch (IOException e) {
-                throw new ClientGoneException(e);
-            }
+            sendUnasked(headers);
         }
     }
 
-    /** After the body has been read to its end: sends another {@code 100 Continue}, and gives the body that follows. */
+    @Override
+    public void sendUnasked(Headers headers) throws ClientGoneException {
+        continueOwed = false;
+        try {
+            wire.send(timeout, Framing.head("HTTP/1.1 100 Continue", headers));
+        } catch (IOException e) {
+            throw new ClientGoneException(e);
+        }
+    }
+
+    @Override
     public Body nextBody() throws ClientGoneException {
         if (!incoming.isComplete()) {
             throw new IllegalStateException("the first body has not ended");

@@ -9,6 +9,7 @@ import io.netty.handler.codec.http.HttpDecoderConfig;
 import io.netty.handler.codec.http.HttpHeaders;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.atomic.AtomicBoolean;
 import org.needletail.common.Text;
 import org.needletail.transport.stream.Buffers;
 
@@ -38,6 +39,35 @@ final class Framing {
                 .forEachRemaining(
                         header -> headers.append(text(header.getKey()).replace('_', '-'), text(header.getValue())));
         return headers;
+    }
+
+    /** As {@link #headers} would find them after {@link #head}, so that a node in this process stores what any other does. */
+    static Headers asReceived(Headers sent) {
+        var changes = new AtomicBoolean();
+        sent.forEach((name, value) -> {
+            if (name.indexOf('_') >= 0 || !value.equals(onOneLine(value))) {
+                changes.setPlain(true);
+            }
+        });
+        if (!changes.getPlain()) {
+            return sent.copy();
+        }
+        var received = new Headers();
+        sent.forEach((name, value) -> received.append(name.replace('_', '-'), onOneLine(value)));
+        return received;
+    }
+
+    private static String onOneLine(String value) {
+        String line = value.replace('\r', ' ').replace('\n', ' ');
+        int start = 0;
+        int end = line.length();
+        while (start < end && (line.charAt(start) == ' ' || line.charAt(start) == '\t')) {
+            start++;
+        }
+        while (start < end && (line.charAt(end - 1) == ' ' || line.charAt(end - 1) == '\t')) {
+            end--;
+        }
+        return line.substring(start, end);
     }
 
     /** Netty gives each byte as one character. */

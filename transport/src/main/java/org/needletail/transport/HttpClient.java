@@ -28,13 +28,14 @@ import org.jspecify.annotations.Nullable;
 import org.needletail.transport.stream.Buffers;
 import org.needletail.transport.tls.Tls;
 
-/** Calls other servers over kept-alive connections. */
+/** Calls other servers over kept-alive connections, and those of {@link LocalServers} without one. */
 public final class HttpClient implements AutoCloseable {
     private static final int MAX_IDLE_PER_SERVER = 256;
 
     private final EventLoops loops;
     private final UnaryOperator<Endpoint> route;
     private final @Nullable Tls tls;
+    private final LocalServers local;
     private final ConcurrentMap<Endpoint, Deque<ClientConnection>> idle = new ConcurrentHashMap<>();
     private final ConcurrentMap<Tls, HttpClient> encrypting = new ConcurrentHashMap<>();
 
@@ -47,10 +48,15 @@ public final class HttpClient implements AutoCloseable {
 
     /** {@code route} tells where to connect for a server, so that a test can put a faulty link between. */
     public HttpClient(EventLoops loops, UnaryOperator<Endpoint> route) {
-        this(loops, route, null);
+        this(loops, route, new LocalServers());
     }
 
-    private HttpClient(EventLoops loops, UnaryOperator<Endpoint> route, @Nullable Tls tls) {
+    public HttpClient(EventLoops loops, UnaryOperator<Endpoint> route, LocalServers local) {
+        this(loops, route, local, null);
+    }
+
+    private HttpClient(EventLoops loops, UnaryOperator<Endpoint> route, LocalServers local, @Nullable Tls tls) {
+        this.local = local;
         this.loops = loops;
         this.route = route;
         this.tls = tls;
@@ -60,13 +66,13 @@ public final class HttpClient implements AutoCloseable {
     public HttpClient over(Tls wanted) {
         return wanted.equals(tls)
                 ? this
-                : encrypting.computeIfAbsent(wanted, _ -> new HttpClient(loops, route, wanted));
+                : encrypting.computeIfAbsent(wanted, _ -> new HttpClient(loops, route, local, wanted));
     }
 
     /** Sends the request with its body, which is chunked if the headers say so. The caller closes the response. */
     public Response send(Endpoint server, Request request, Timeouts timeouts) throws IOException {
         if (!request.isChunked() && request.contentLength().orElse(0) == 0) {
-            return open(server, request, timeouts).takeResponse();
+            return finalAnswer(open(server, request, timeouts));
         }
         Exchange exchange = start(server, request, timeouts);
         try {
@@ -76,30 +82,53 @@ public final class HttpClient implements AutoCloseable {
                 exchange.write(piece);
             }
             exchange.endBody(Unpooled.EMPTY_BUFFER);
-            return exchange.takeResponse();
+            return finalAnswer(answered(exchange));
         } catch (IOException | RuntimeException e) {
             exchange.close();
             throw e;
         }
     }
 
+    /** Closing it closes the exchange. */
+    private static Response finalAnswer(Exchange exchange) throws IOException {
+        if (exchange.answer().status() == 100) {
+            exchange.close();
+            throw new IOException("the server sent a 100 Continue that was not asked for");
+        }
+        return exchange.answer();
+    }
+
     /** Sends the request's head, and waits for the first answer, which may be {@code 100 Continue}. */
     public Exchange open(Endpoint server, Request request, Timeouts timeouts) throws IOException {
+        return open(server, request, null, timeouts);
+    }
+
+    /** The same, with all of a chunked body, unless that is null. The caller keeps the buffer. */
+    public Exchange open(Endpoint server, Request request, @Nullable ByteBuf whole, Timeouts timeouts)
+            throws IOException {
+        Exchange call = local.call(server, request, whole, timeouts.step());
+        if (call != null) {
+            return answered(call);
+        }
         ClientConnection reused = takeIdle(server);
         if (reused != null) {
             try {
-                return answered(begin(reused, server, request, timeouts));
+                return answered(begin(reused, server, request, whole, timeouts));
             } catch (EOFException closedMeanwhile) {
-                // The server dropped the idle connection just as it was taken up. No body was sent, so start again.
+                // The server dropped the idle connection just as it was taken up, so start again.
             }
         }
-        return answered(begin(connect(server, timeouts), server, request, timeouts));
+        return answered(begin(connect(server, timeouts), server, request, whole, timeouts));
     }
 
     /** Sends the request's head, and leaves the rest to the caller. */
     public Exchange start(Endpoint server, Request request, Timeouts timeouts) throws IOException {
+        Exchange call = local.call(server, request, null, timeouts.step());
+        if (call != null) {
+            return call;
+        }
         ClientConnection reused = takeIdle(server);
-        return begin(reused != null ? reused : connect(server, timeouts), server, request, timeouts);
+        return begin(reused != null ? reused : connect(server, timeouts), server, request, null, timeouts);
     }
 
     private static Exchange answered(Exchange exchange) throws IOException {
@@ -107,10 +136,11 @@ public final class HttpClient implements AutoCloseable {
         return exchange;
     }
 
-    private Exchange begin(ClientConnection connection, Endpoint server, Request request, Timeouts timeouts)
+    private Exchange begin(
+            ClientConnection connection, Endpoint server, Request request, @Nullable ByteBuf whole, Timeouts timeouts)
             throws IOException {
-        var exchange = new Exchange(connection, request, timeouts.step(), () -> keep(server, connection));
-        exchange.sendHead(server);
+        var exchange = new SocketExchange(connection, request, timeouts.step(), () -> keep(server, connection));
+        exchange.sendHead(server, whole == null ? null : whole.retainedDuplicate());
         return exchange;
     }
 

@@ -31,7 +31,9 @@ public record Request(
     }
 
     public boolean isChunked() {
-        return Text.lowerAscii(headers.get(Http.TRANSFER_ENCODING, "")).endsWith("chunked");
+        String coding = headers.get(Http.TRANSFER_ENCODING);
+        return coding != null
+                && (coding.equals("chunked") || Text.lowerAscii(coding).endsWith("chunked"));
     }
 
     /** Empty for a chunked body, or if none was declared. */

@@ -72,7 +72,7 @@ final class ResponseWriter {
     }
 
     /** The last piece is given only once the body has ended well, since that is when some bodies check themselves. */
-    private static ByteBuf readPart(Response response, long left) throws IOException {
+    static ByteBuf readPart(Response response, long left) throws IOException {
         ByteBuf piece = read(response);
         if (piece == null) {
             throw broken(new EOFException("the body is " + left + " bytes shorter than declared"));
@@ -99,7 +99,7 @@ final class ResponseWriter {
         return false;
     }
 
-    private static @Nullable ByteBuf read(Response response) throws IOException {
+    static @Nullable ByteBuf read(Response response) throws IOException {
         try {
             return response.body().read();
         } catch (IOException e) {

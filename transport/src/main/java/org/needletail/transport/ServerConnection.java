@@ -104,7 +104,7 @@ final class ServerConnection implements Runnable {
                 target.length == 2 ? Query.parse(target[1]) : Query.NONE,
                 headers,
                 conversation.body(),
-                Map.of(Conversation.class, conversation));
+                Map.of(Conversation.class, conversation, InterimAnswers.class, conversation));
         Response refusal = refuseFraming(head, headers);
         boolean keepAlive;
         boolean open;

@@ -17,7 +17,10 @@ import org.needletail.common.ProgressListener;
 import org.needletail.common.Urls;
 import org.needletail.common.conf.Policy;
 import org.needletail.common.conf.SwiftConf;
+import org.needletail.diskfile.FileMetadata;
+import org.needletail.diskfile.FormatFile;
 import org.needletail.diskfile.ObjectFile;
+import org.needletail.diskfile.records.RecordInspection;
 import org.needletail.diskfile.swift.FileInspection;
 import org.needletail.listing.database.DatabaseKind;
 import org.needletail.listing.inspect.DatabaseInspection;
@@ -55,7 +58,10 @@ final class DeviceWalk {
                     swift.policies()
                             .byIndex(name.group(1) == null ? 0 : Integer.parseInt(name.group(1)))
                             .ifPresentOrElse(
-                                    policy -> walk(folder, file -> inspectObject(file, policy)),
+                                    policy -> {
+                                        walk(folder, file -> inspectObject(file, policy));
+                                        records(folder, policy);
+                                    },
                                     () -> tally.add(Trait.UNKNOWN_POLICY, folder.toString()));
                 }
             }
@@ -63,6 +69,34 @@ final class DeviceWalk {
             unreadable(device, e);
         }
         return files;
+    }
+
+    private void records(Path folder, Policy policy) {
+        try {
+            if (FormatFile.read(folder).isEmpty()) {
+                return;
+            }
+            tally.add(Trait.RECORDS, folder.toString());
+            RecordInspection.walk(DurableFiles.parent(folder), policy, new RecordInspection.Inspector() {
+                @Override
+                public void inspect(String hash, String name, FileMetadata metadata) {
+                    files++;
+                    judge(
+                            new FileInspection(metadata, false),
+                            folder.resolve(hash).resolve(name),
+                            policy);
+                }
+
+                @Override
+                public void unreadable(String hash, String name, IOException cause) {
+                    tally.add(
+                            Trait.UNREADABLE,
+                            "the record " + hash + "/" + name + " of " + folder + " (" + cause.getMessage() + ")");
+                }
+            });
+        } catch (IOException e) {
+            unreadable(folder, e);
+        }
     }
 
     long databases(Path device, DatabaseKind kind) {
@@ -84,7 +118,10 @@ final class DeviceWalk {
             tally.add(Trait.STRAY, file.toString());
             return;
         }
-        FileInspection found = FileInspection.of(file);
+        judge(FileInspection.of(file), file, policy);
+    }
+
+    private void judge(FileInspection found, Path file, Policy policy) {
         checkName(found.metadata().name(), file);
         ObjectFileCheck.traitsOf(found, policy)
                 .forEach(trait -> tally.add(trait, Urls.quote(found.metadata().name())));

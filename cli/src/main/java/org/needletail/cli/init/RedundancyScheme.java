@@ -62,6 +62,7 @@ public record RedundancyScheme(String name, int width, int needed, boolean coded
     /** Its part of {@code swift.conf}. */
     public String section(int index, boolean isDefault) {
         return "\n[storage-policy:" + index + "]\nname = " + name + "\n" + (isDefault ? "default = yes\n" : "")
+                + "disk_format = needletail\n"
                 + (coded
                         ? "policy_type = erasure_coding\nec_type = " + EC_TYPE + "\nec_num_data_fragments = " + needed
                                 + "\nec_num_parity_fragments = " + (width - needed) + "\n"

@@ -4,6 +4,7 @@ import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Supplier;
 import org.needletail.cluster.Cluster;
 import org.needletail.cluster.Consistency;
 import org.needletail.cluster.layer.ForwardingObjectLayer;
@@ -16,6 +17,7 @@ import org.needletail.cluster.layer.ReadOption;
 import org.needletail.cluster.layer.StoreException;
 import org.needletail.cluster.layer.WriteOption;
 import org.needletail.cluster.layer.WriteOptions;
+import org.needletail.cluster.upload.SmallBody;
 import org.needletail.common.Metadata;
 import org.needletail.common.Timestamp;
 import org.needletail.diskfile.MetadataKeys;
@@ -40,8 +42,15 @@ public final class WriteOrdering extends ForwardingObjectLayer {
 
     @Override
     public PutResult put(ObjectKey key, Metadata metadata, ObjectData data, WriteOptions options) throws IOException {
+        return SmallBody.suits(cluster, key, data, options)
+                ? SmallBody.readFor(data, attempts -> put(key, metadata, attempts, options))
+                : put(key, metadata, () -> data, options);
+    }
+
+    private PutResult put(ObjectKey key, Metadata metadata, Supplier<ObjectData> data, WriteOptions options)
+            throws IOException {
         return inOrder(key, options, attempt -> {
-            PutResult result = next.put(key, metadata, data, attempt);
+            PutResult result = next.put(key, metadata, data.get(), attempt);
             return attempt.timestamp().equals(options.timestamp()) || result.restampedTo() != null
                     ? result
                     : new PutResult(result.etag(), result.superseded(), attempt.timestamp());

@@ -26,6 +26,7 @@ final class NodeUpload implements AutoCloseable {
     private final Exchange exchange;
     private final String boundary;
     private final boolean twoPhase;
+    private final boolean isWhole;
     private boolean opened;
     private volatile boolean failed;
 
@@ -37,6 +38,7 @@ final class NodeUpload implements AutoCloseable {
         this.exchange = exchange;
         this.boundary = request.headers().get(PutProtocol.BOUNDARY, "");
         this.twoPhase = request.headers().has(PutProtocol.WANT_COMMIT);
+        this.isWhole = request.headers().has(PutProtocol.WHOLE);
     }
 
     /**
@@ -58,14 +60,19 @@ final class NodeUpload implements AutoCloseable {
 
     /** Offers the slot to its primary and then to handoffs, until one takes it or gives a reason that settles it. */
     static Outcome connect(
-            NodeClient nodes, Placement placement, Placement.Handoffs handoffs, int slot, Request request) {
+            NodeClient nodes,
+            Placement placement,
+            Placement.Handoffs handoffs,
+            int slot,
+            Request request,
+            @Nullable ByteBuf whole) {
         Device primary = placement.primaries().get(slot);
         boolean witnessed = false;
         for (Device device = primary; device != null; device = handoffs.next()) {
             boolean onPrimary = device.equals(primary);
             Target target = Target.of(device, placement.partition());
             try {
-                Exchange exchange = nodes.openUpload(target, request);
+                Exchange exchange = nodes.openUpload(target, request, whole);
                 var upload = new NodeUpload(nodes, slot, target, request, exchange);
                 int status = exchange.answer().status();
                 if (status == 100 && upload.isUnderstood(exchange.answer().headers())) {
@@ -99,7 +106,8 @@ final class NodeUpload implements AutoCloseable {
     }
 
     private boolean isUnderstood(Headers answer) {
-        return answer.isTrue(PutProtocol.CAN_FOOTER) && (!twoPhase || answer.isTrue(PutProtocol.CAN_COMMIT));
+        return isWhole
+                || (answer.isTrue(PutProtocol.CAN_FOOTER) && (!twoPhase || answer.isTrue(PutProtocol.CAN_COMMIT)));
     }
 
     int slot() {
@@ -139,8 +147,23 @@ final class NodeUpload implements AutoCloseable {
     }
 
     void sendCommit() {
+        endWith(isWhole ? PutProtocol.bytes(PutProtocol.COMMIT) : PutProtocol.commit(boundary));
+    }
+
+    /** Has the node remove an archive that was sent before all had agreed to take it, and waits until it has. */
+    boolean withdraw() {
+        try (exchange) {
+            if (isWhole && awaitLanding()) {
+                endWith(PutProtocol.bytes(PutProtocol.WITHDRAW));
+                return await(204);
+            }
+            return false;
+        }
+    }
+
+    private void endWith(ByteBuf secondBody) {
         try {
-            exchange.endBody(PutProtocol.commit(boundary));
+            exchange.endBody(secondBody);
         } catch (IOException e) {
             fail(e);
         }

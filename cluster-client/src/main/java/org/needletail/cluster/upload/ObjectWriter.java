@@ -1,5 +1,6 @@
 package org.needletail.cluster.upload;
 
+import io.netty.buffer.ByteBuf;
 import java.io.IOException;
 import java.security.SecureRandom;
 import java.util.List;
@@ -44,17 +45,27 @@ public final class ObjectWriter {
         Encoder encoder = policy.isErasureCoded()
                 ? new ArchiveEncoder(ArchiveLayout.of(cluster, policy))
                 : new ReplicaEncoder(redundancy.copies());
-        String boundary = PutProtocol.newBoundary(random);
-        for (Headers headers : slotHeaders) {
-            headers.set(Http.TRANSFER_ENCODING, "chunked")
-                    .set(Http.EXPECT, "100-continue")
-                    .set(Backend.CHECKSUMMED, "yes")
-                    .set(PutProtocol.BOUNDARY, boundary)
-                    .set(PutProtocol.WANT_FOOTER, "yes")
-                    .set(PutProtocol.WANT_COMMIT, policy.isErasureCoded() ? "yes" : null);
-            data.length().ifPresent(length -> headers.set(PutProtocol.STORED_LENGTH, encoder.storedLength(length)));
+        ByteBuf whole = data.body() instanceof SmallBody small && SmallBody.suits(cluster, key, data, options)
+                ? small.bytes()
+                : null;
+        Headers protocol = new Headers()
+                .set(Http.TRANSFER_ENCODING, "chunked")
+                .set(Backend.CHECKSUMMED, "yes")
+                .set(PutProtocol.WANT_COMMIT, policy.isErasureCoded() ? "yes" : null);
+        if (whole != null) {
+            protocol.set(PutProtocol.WHOLE, "yes");
+        } else {
+            protocol.set(Http.EXPECT, "100-continue")
+                    .set(PutProtocol.BOUNDARY, PutProtocol.newBoundary(random))
+                    .set(PutProtocol.WANT_FOOTER, "yes");
         }
+        data.length().ifPresent(length -> protocol.set(PutProtocol.STORED_LENGTH, encoder.storedLength(length)));
+        slotHeaders.forEach(headers -> headers.setAll(protocol));
         try (var upload = new Upload(nodes, redundancy, key, options, placement, receipts)) {
+            if (whole != null) {
+                String etag = upload.sendWhole(slotHeaders, data, whole, encoder);
+                return new ObjectLayer.PutResult(etag, upload.commit());
+            }
             upload.connect(slotHeaders);
             if (upload.isOvertaken()) {
                 return new ObjectLayer.PutResult(null, true);

@@ -2,6 +2,7 @@ package org.needletail.cluster.upload;
 
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
+import io.netty.util.ReferenceCountUtil;
 import java.io.IOException;
 import java.security.MessageDigest;
 import java.time.Duration;
@@ -13,6 +14,8 @@ import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.OptionalLong;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
+import java.util.function.IntFunction;
 import org.jspecify.annotations.Nullable;
 import org.needletail.cluster.Placement;
 import org.needletail.cluster.Redundancy;
@@ -86,6 +89,46 @@ final class Upload implements AutoCloseable {
 
     /** Finds a node for each slot. It waits for all, since a slot that is skipped is protection lost. */
     void connect(List<Headers> slotHeaders) throws IOException {
+        connect(slotHeaders, _ -> null);
+    }
+
+    /** In place of {@link #connect} and {@link #stream}, for a body of one segment. Gives the ETag. */
+    String sendWhole(List<Headers> slotHeaders, ObjectData source, ByteBuf bytes, Encoder encoder) throws IOException {
+        MessageDigest md5 = Md5.start();
+        Buffers.feed(bytes, md5::update);
+        String etag = Md5.finish(md5);
+        source.verify(bytes.readableBytes(), etag);
+        Headers trailer = trailerOf(source);
+        ByteBuf[] archives = encoder.encode(bytes);
+        try {
+            List<Headers> footers = encoder.footers(etag, bytes.readableBytes());
+            for (int slot = 0; slot < archives.length; slot++) {
+                slotHeaders.get(slot).setAll(trailer).setAll(footers.get(slot));
+            }
+            connect(slotHeaders, slot -> archives[slot].retain());
+            return etag;
+        } catch (StoreException refused) {
+            withdraw();
+            throw refused;
+        } finally {
+            Buffers.releaseAll(archives);
+        }
+    }
+
+    private void withdraw() throws IOException {
+        try (var withdrawals = new Fanout<Boolean>(_ -> {})) {
+            uploads.forEach(upload -> withdrawals.start(upload::withdraw));
+            uploads.clear();
+            var _ = withdrawals.gather(_ -> true, nodes.afterQuorum());
+        }
+    }
+
+    private static Headers trailerOf(ObjectData source) throws IOException {
+        return source.trailer().get().selectInto(new Headers(), MetadataKeys::isMetadata);
+    }
+
+    /** Takes over what {@code wholeBodies} gives for each slot. */
+    private void connect(List<Headers> slotHeaders, IntFunction<@Nullable ByteBuf> wholeBodies) throws IOException {
         Placement.Handoffs handoffs = placement.handoffs();
         boolean exists = false;
         boolean isProtected = false;
@@ -95,7 +138,14 @@ final class Upload implements AutoCloseable {
             for (int i = 0; i < slotHeaders.size(); i++) {
                 int slot = i;
                 Request request = Request.of("PUT", placement.path()).withHeaders(slotHeaders.get(slot));
-                offers.start(() -> NodeUpload.connect(nodes, placement, handoffs, slot, request));
+                ByteBuf whole = wholeBodies.apply(slot);
+                offers.start(() -> {
+                    try {
+                        return NodeUpload.connect(nodes, placement, handoffs, slot, request, whole);
+                    } finally {
+                        ReferenceCountUtil.release(whole);
+                    }
+                });
             }
             for (NodeUpload.Outcome outcome = offers.next(); outcome != null; outcome = offers.next()) {
                 Optional.ofNullable(outcome.upload()).ifPresent(uploads::add);
@@ -161,7 +211,7 @@ final class Upload implements AutoCloseable {
             }
             String etag = Md5.finish(md5);
             source.verify(length, etag);
-            Headers trailer = source.trailer().get().selectInto(new Headers(), MetadataKeys::isMetadata);
+            Headers trailer = trailerOf(source);
             List<Headers> footers = encoder.footers(etag, length).stream()
                     .map(footer -> trailer.copy().setAll(footer))
                     .toList();
@@ -215,10 +265,7 @@ final class Upload implements AutoCloseable {
         try (var landings = new Fanout<OptionalInt>(_ -> {});
                 var commits = new Fanout<OptionalInt>(_ -> {})) {
             for (NodeUpload upload : uploads) {
-                var landed = new CompletableFuture<Boolean>();
-                if (isTwoPhase()) {
-                    landings.start(() -> slotIf(upload, landed.join()));
-                }
+                Consumer<@Nullable OptionalInt> landed = landings.expect();
                 commits.start(() -> slotIf(upload, finish(upload, landed, decision)));
             }
             uploads.clear();
@@ -233,11 +280,17 @@ final class Upload implements AutoCloseable {
         }
     }
 
-    private boolean finish(NodeUpload upload, CompletableFuture<Boolean> landed, CompletableFuture<Boolean> decision) {
+    private boolean finish(
+            NodeUpload upload, Consumer<@Nullable OptionalInt> landed, CompletableFuture<Boolean> decision) {
         try (upload) {
             if (isTwoPhase()) {
-                landed.complete(upload.awaitLanding());
-                if (!upload.isAlive() || !decision.join()) {
+                boolean hasLanded = false;
+                try {
+                    hasLanded = upload.awaitLanding();
+                } finally {
+                    landed.accept(slotIf(upload, hasLanded));
+                }
+                if (!hasLanded || !decision.join()) {
                     return false;
                 }
                 upload.sendCommit();
@@ -246,8 +299,6 @@ final class Upload implements AutoCloseable {
             created.ifPresent(receipts::add);
             created.ifPresent(answer -> votes.add(upload.slot(), answer.headers()));
             return created.isPresent();
-        } finally {
-            landed.complete(false);
         }
     }
 
@@ -260,8 +311,9 @@ final class Upload implements AutoCloseable {
     }
 
     private BitSet aliveSlots() {
-        return slots(
-                uploads.stream().map(upload -> slotIf(upload, upload.isAlive())).toList());
+        var slots = (BitSet) overtaken.clone();
+        uploads.forEach(upload -> slots.set(upload.slot(), upload.isAlive() || overtaken.get(upload.slot())));
+        return slots;
     }
 
     private BitSet slots(List<OptionalInt> successes) {

@@ -1,5 +1,6 @@
 package org.needletail.cluster.wire;
 
+import io.netty.buffer.ByteBuf;
 import java.io.IOException;
 import java.net.SocketTimeoutException;
 import java.time.Duration;
@@ -99,10 +100,11 @@ public final class NodeClient {
         return watched(target, () -> http.open(target.server(), addressed(target, request), timeouts));
     }
 
-    /** Like {@link #open}, for an upload. What becomes of its body is told by the next two. */
-    public Exchange openUpload(Target target, Request request) throws IOException {
+    /** Like {@link #open}, for an upload, perhaps with its whole body. What becomes of its body is told by the next two. */
+    public Exchange openUpload(Target target, Request request, @Nullable ByteBuf whole) throws IOException {
         uploadStalls.refuseIfStalled(target);
-        Exchange exchange = open(target, request);
+        Exchange exchange =
+                watched(target, () -> http.open(target.server(), addressed(target, request), whole, timeouts));
         note(target, exchange.answer());
         return exchange;
     }

@@ -22,6 +22,15 @@ public final class PutProtocol {
     public static final String WANT_COMMIT = "X-Backend-Obj-Multiphase-Commit";
     public static final String CAN_FOOTER = "X-Obj-Metadata-Footer";
     public static final String CAN_COMMIT = "X-Obj-Multiphase-Commit";
+    /**
+     * Ours: the archive follows the head at once, with no MIME, and its footer is among the headers. The two answers come
+     * all the same. The second body is {@link #COMMIT} or {@link #WITHDRAW}.
+     */
+    public static final String WHOLE = "X-Backend-Needletail-Whole";
+
+    public static final String COMMIT = "commit";
+    public static final String WITHDRAW = "withdraw";
+
     public static final String DOCUMENT = "X-Document";
     public static final String COMMIT_DOCUMENT = "put commit";
     public static final String FOOTER_MD5 = "Content-MD5";
@@ -50,7 +59,7 @@ public final class PutProtocol {
         return bytes(DOCUMENT + ": " + COMMIT_DOCUMENT + "\r\n\r\nput_commit_confirmation\r\n--" + boundary + "--");
     }
 
-    private static ByteBuf bytes(String ascii) {
+    public static ByteBuf bytes(String ascii) {
         return Buffers.allocate(ascii.length()).writeBytes(ascii.getBytes(US_ASCII));
     }
 }

@@ -1,7 +1,7 @@
 package org.needletail.cluster.wire;
 
+import java.util.ArrayList;
 import java.util.List;
-import java.util.stream.IntStream;
 import org.needletail.cluster.Placement;
 import org.needletail.cluster.Quorum;
 import org.needletail.common.Text;
@@ -68,14 +68,15 @@ public enum UpdateRoute {
             return List.of();
         }
         long number = request.number(partition).orElse(-1);
-        List<Endpoint> endpoints = servers.stream()
-                .flatMap(server -> Endpoint.parse(server).stream())
-                .toList();
+        List<Endpoint> endpoints = new ArrayList<>(servers.size());
+        servers.forEach(server -> Endpoint.parse(server).ifPresent(endpoints::add));
         if (endpoints.size() != names.size() || number < 0 || number > Integer.MAX_VALUE) {
             throw new HttpError(400, hosts + ", " + devices + " and " + partition + " do not name replicas");
         }
-        return IntStream.range(0, names.size())
-                .mapToObj(i -> new Target(endpoints.get(i), names.get(i), (int) number))
-                .toList();
+        List<Target> targets = new ArrayList<>(names.size());
+        for (int i = 0; i < names.size(); i++) {
+            targets.add(new Target(endpoints.get(i), names.get(i), (int) number));
+        }
+        return targets;
     }
 }

@@ -24,6 +24,7 @@ public final class Policies {
     private final Map<Integer, Section> sections = new HashMap<>();
 
     private final Set<Integer> strong = new HashSet<>();
+    private final Map<Integer, DiskFormatName> formats = new HashMap<>();
     private final Optional<LayoutLimits> layouts;
 
     private Policies(Optional<LayoutLimits> layouts) {
@@ -126,6 +127,12 @@ public final class Policies {
             case "eventual" -> {}
             default -> throw section.problem("consistency", "is '" + consistency + "'; write strong or eventual");
         }
+        String format = section.text(DiskFormatName.SETTING, DiskFormatName.SWIFT.word());
+        formats.put(
+                policy.index(),
+                DiskFormatName.parse(format)
+                        .orElseThrow(() -> section.problem(
+                                DiskFormatName.SETTING, "is '" + format + "'; write swift or needletail")));
         byIndex.put(policy.index(), policy);
         sections.put(policy.index(), section);
     }
@@ -168,5 +175,10 @@ public final class Policies {
     /** Accounts, and the ring of containers, then have it too. */
     public boolean anyAsksForStrongConsistency() {
         return !strong.isEmpty();
+    }
+
+    /** A layout's bodies are always files. */
+    public DiskFormatName diskFormat(Policy policy) {
+        return formats.getOrDefault(policy.index(), DiskFormatName.SWIFT);
     }
 }

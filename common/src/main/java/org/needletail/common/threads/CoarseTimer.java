@@ -1,9 +1,12 @@
 package org.needletail.common.threads;
 
+import java.io.InterruptedIOException;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.BooleanSupplier;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
 
 /**
@@ -28,6 +31,47 @@ public final class CoarseTimer {
         WAITING.add(new Entry(System.nanoTime() + DELAY_NANOS, task));
         if (IDLE.get() && IDLE.getAndSet(false)) {
             LockSupport.unpark(THREAD);
+        }
+    }
+
+    /** Parks this thread until the condition holds, or else until that {@link System#nanoTime}. Whoever makes it hold unparks the thread. */
+    public static boolean parkUntil(BooleanSupplier condition, long deadline) throws InterruptedIOException {
+        Alarm alarm = null;
+        try {
+            while (!condition.getAsBoolean()) {
+                long left = deadline - System.nanoTime();
+                if (Thread.currentThread().isInterrupted()) {
+                    throw new InterruptedIOException();
+                }
+                if (left <= 0) {
+                    return false;
+                }
+                if (alarm == null && left > AT_MOST_NANOS) {
+                    alarm = new Alarm();
+                    run(alarm);
+                }
+                if (alarm != null && alarm.sleeper != null) {
+                    LockSupport.park();
+                } else {
+                    LockSupport.parkNanos(left);
+                }
+            }
+            return true;
+        } finally {
+            if (alarm != null) {
+                alarm.sleeper = null;
+            }
+        }
+    }
+
+    private static final class Alarm implements Runnable {
+        volatile @Nullable Thread sleeper = Thread.currentThread();
+
+        @Override
+        public void run() {
+            Thread thread = sleeper;
+            sleeper = null;
+            LockSupport.unpark(thread);
         }
     }
 

@@ -78,7 +78,7 @@ final class FileBytes implements StoredBytes {
         return blocks == null && object.length() > 0;
     }
 
-    /** Reads all the bytes, and holds them to their MD5. A copy without block checksums gets them. */
+    @Override
     public void audit(Progress progress) throws IOException, InterruptedException {
         if (lacksChecksums()) {
             var _ = addChecksums(progress);
@@ -89,7 +89,7 @@ final class FileBytes implements StoredBytes {
 
     @Override
     public void addChecksums() throws IOException {
-        folder.partition().format().addedChecksums.addTo(this);
+        folder.format().addedChecksums.addTo(this);
     }
 
     String addChecksums(Progress progress) throws IOException, InterruptedException {

@@ -2,11 +2,13 @@ package org.needletail.diskfile.swift;
 
 import java.io.IOException;
 import java.nio.file.NoSuchFileException;
+import java.util.List;
 import org.needletail.diskfile.DamagedFileException;
 import org.needletail.diskfile.FolderState;
 import org.needletail.diskfile.ObjectFile;
 import org.needletail.diskfile.Quarantine;
 import org.needletail.diskfile.StoredBytes;
+import org.needletail.diskfile.StoredObject;
 import org.needletail.node.daemon.Daemon;
 import org.needletail.node.disk.Disk;
 import org.needletail.node.disk.MediaErrors;
@@ -33,11 +35,14 @@ final class ObjectCheck {
         }
         boolean damaged = false;
         FolderState state = disk.call(folder::state);
+        var quarantine = new FolderQuarantine(folder);
+        List<ObjectFile> onDisk = disk.call(() -> folder.filesAmong(state.liveFiles()));
         for (ObjectFile file : state.liveFiles()) {
             try {
-                Object key = disk.call(() -> folder.keyOf(file));
+                Object key = onDisk.contains(file) ? disk.call(() -> quarantine.keyOf(file)) : null;
                 if (!isReadable(() -> check(folder, file, progress))) {
-                    throw disk.call(() -> folder.quarantine(file, key, UNREADABLE));
+                    throw disk.call(() ->
+                            key == null ? folder.quarantine(file, UNREADABLE) : quarantine.add(file, key, UNREADABLE));
                 }
             } catch (NoSuchFileException replaced) {
                 // By a newer write.
@@ -53,9 +58,9 @@ final class ObjectCheck {
     }
 
     private static void statAll(ObjectFolder folder) throws IOException {
-        for (ObjectFile file : folder.state().liveFiles()) {
+        for (ObjectFile file : folder.filesAmong(folder.state().liveFiles())) {
             try {
-                var _ = folder.keyOf(file);
+                var _ = new FolderQuarantine(folder).keyOf(file);
             } catch (NoSuchFileException replaced) {
                 // By a newer write.
             }
@@ -83,7 +88,7 @@ final class ObjectCheck {
             folder.disk().call(() -> folder.checkName(file));
             return;
         }
-        try (DataFile object = folder.disk().call(() -> {
+        try (StoredObject object = folder.disk().call(() -> {
             PageCache.drop(folder.path().resolve(file.name()));
             return folder.openChecked(file);
         })) {

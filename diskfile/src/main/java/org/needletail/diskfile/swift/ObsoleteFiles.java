@@ -3,9 +3,7 @@ package org.needletail.diskfile.swift;
 import static java.util.Objects.requireNonNullElse;
 
 import java.io.IOException;
-import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
-import java.nio.file.Path;
 import java.util.Comparator;
 import java.util.Optional;
 import java.util.stream.Stream;
@@ -32,14 +30,14 @@ final class ObsoleteFiles {
         for (ObjectFile file : state.obsolete()) {
             keep |= file.kind() == ObjectFile.Kind.DATA && isProtected(folder, state, file);
         }
+        if (!keep) {
+            folder.delete(state.obsolete());
+            return;
+        }
+        folder.turnIntoFiles(state.obsolete());
         for (ObjectFile file : state.obsolete()) {
-            Path path = folder.path().resolve(file.name());
             try {
-                if (keep) {
-                    Quarantine.protectedFile(folder, path);
-                } else {
-                    Files.delete(path);
-                }
+                Quarantine.protectedFile(folder, folder.path().resolve(file.name()));
             } catch (NoSuchFileException cleared) {
                 // By another thread.
             }
@@ -78,9 +76,7 @@ final class ObsoleteFiles {
     /** Empty for a file that has gone, or that cannot say what it is. */
     private static Metadata read(ObjectFolder folder, ObjectFile file) throws IOException {
         try {
-            return MetadataStore.read(folder.path().resolve(file.name()))
-                    .metadata()
-                    .values();
+            return folder.readMetadata(file).values();
         } catch (NoSuchFileException | DamagedFileException e) {
             return new Metadata();
         }

@@ -18,6 +18,7 @@ import org.needletail.common.conf.Policy;
 import org.needletail.diskfile.FolderState;
 import org.needletail.diskfile.ObjectFile;
 import org.needletail.diskfile.ReclaimTimes;
+import org.needletail.node.disk.Disk;
 import org.needletail.node.disk.Folders;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -49,8 +50,7 @@ final class Reclaimer {
 
     /** Whether the file is so new that its commit may still come. */
     public boolean awaitsCommit(ObjectFolder folder, ObjectFile file) throws IOException {
-        return !isUntouchedSince(
-                folder.path().resolve(file.name()), clock.instant().minus(commitWindow));
+        return !isBefore(() -> folder.storedAt(file), clock.instant().minus(commitWindow));
     }
 
     /** Quarantines strays, removes what is replaced or due, and tells what is left. The caller hashes that. */
@@ -81,7 +81,7 @@ final class Reclaimer {
             if (strays.contains(name)
                     && (!RSYNC_TEMPORARY.matcher(name).matches()
                             || isUntouchedSince(file, clock.instant().minus(reclaimAge)))) {
-                var _ = folder.quarantine(file, "its name means nothing");
+                var _ = new FolderQuarantine(folder).add(file, "its name means nothing");
             }
         }
     }
@@ -104,14 +104,17 @@ final class Reclaimer {
     private boolean mayBeCommitted(ObjectFolder folder, FolderState state) throws IOException {
         Duration wait = Collections.max(List.of(reclaimAge, commitWindow));
         return !state.data().isEmpty()
-                && !isUntouchedSince(folder.path(), clock.instant().minus(wait));
+                && !isBefore(folder::modifiedAt, clock.instant().minus(wait));
     }
 
     static boolean isUntouchedSince(Path file, Instant time) throws IOException {
+        return isBefore(
+                () -> Files.getLastModifiedTime(file, LinkOption.NOFOLLOW_LINKS).toInstant(), time);
+    }
+
+    private static boolean isBefore(Disk.Task<Instant> changedAt, Instant time) throws IOException {
         try {
-            return Files.getLastModifiedTime(file, LinkOption.NOFOLLOW_LINKS)
-                    .toInstant()
-                    .isBefore(time);
+            return changedAt.call().isBefore(time);
         } catch (NoSuchFileException gone) {
             return false;
         }

@@ -12,6 +12,7 @@ import org.needletail.common.Text;
 import org.needletail.common.conf.Policy;
 import org.needletail.diskfile.DamagedFileException;
 import org.needletail.diskfile.DiskFormat;
+import org.needletail.diskfile.FormatFile;
 import org.needletail.diskfile.MetadataKeys;
 import org.needletail.diskfile.ObjectFile;
 import org.needletail.diskfile.Partition;
@@ -46,7 +47,7 @@ public final class SwiftDiskFormat implements DiskFormat {
     }
 
     @Override
-    public Partition partition(Disk disk, Policy policy, int number) {
+    public SwiftPartition partition(Disk disk, Policy policy, int number) {
         return new SwiftPartition(this, disk, policy, number);
     }
 
@@ -59,7 +60,7 @@ public final class SwiftDiskFormat implements DiskFormat {
             long number = Text.parseLong(name).orElse(-1);
             if (number >= 0 && number <= Integer.MAX_VALUE && name.equals(Long.toString(number))) {
                 partitions.add(partition(disk, policy, (int) number));
-            } else if (!name.startsWith("auditor_status_")) {
+            } else if (!name.startsWith("auditor_status_") && !name.equals(FormatFile.NAME)) {
                 Quarantine.stray(disk, policy, entry);
             }
         }
@@ -106,7 +107,8 @@ public final class SwiftDiskFormat implements DiskFormat {
         return new HashCheck(
                 setup.hasher(),
                 OBJECTS + "(-\\d+)?",
-                file -> FileInspection.of(file).metadata().name());
+                file -> FileInspection.of(file).metadata().name(),
+                folder -> FormatFile.read(folder).map(found -> found.fits(setup.hasher())));
     }
 
     @Override

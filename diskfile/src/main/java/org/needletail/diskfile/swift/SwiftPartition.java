@@ -2,6 +2,7 @@ package org.needletail.diskfile.swift;
 
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
+import java.io.Closeable;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
@@ -32,7 +33,7 @@ import org.needletail.node.disk.Flock;
 import org.needletail.node.disk.Folders;
 
 /** A partition's folder. */
-record SwiftPartition(SwiftDiskFormat format, Disk disk, Policy policy, int number) implements Partition {
+public record SwiftPartition(SwiftDiskFormat format, Disk disk, Policy policy, int number) implements Partition {
     private static final String LOCK = ".lock";
     private static final String REPAIR_LOCK = ".lock-replication";
     private static final String INVALIDATIONS = "hashes.invalid";
@@ -40,6 +41,10 @@ record SwiftPartition(SwiftDiskFormat format, Disk disk, Policy policy, int numb
 
     public Path folder() {
         return disk.root().resolve(policy.qualify("objects") + "/" + number);
+    }
+
+    Path objectFolder(String suffix, String hash) {
+        return disk.root().resolve(policy.qualify("objects") + "/" + number + "/" + suffix + "/" + hash);
     }
 
     /** Swift's rsync makes the partition's folder, but not the one above it, which a new disk lacks. */
@@ -198,14 +203,25 @@ record SwiftPartition(SwiftDiskFormat format, Disk disk, Policy policy, int numb
         DurableFiles.sync(folder());
     }
 
+    /** For a partition whose hashes are kept elsewhere from now on, so that these would go stale unnoticed. */
+    public void discardHashes() throws IOException {
+        if (Files.exists(hashesFile()) || Files.exists(marksFile())) {
+            try (Flock _ = lockOutChanges()) {
+                forgetHashes();
+                Files.deleteIfExists(marksFile());
+            }
+        }
+    }
+
     /** Waits for the changes under way, and holds off all others, the holder's own too. */
     public Flock lockOutChanges() throws IOException {
         return Flock.take(folder().resolve(LOCK), Flock.EXCLUSIVE).orElseThrow();
     }
 
     @Override
-    public Optional<Flock> tryLockForRepair() throws IOException {
-        return Flock.take(folder().resolve(REPAIR_LOCK), Flock.EXCLUSIVE | Flock.NO_WAIT);
+    public Optional<Closeable> tryLockForRepair() throws IOException {
+        return Flock.take(folder().resolve(REPAIR_LOCK), Flock.EXCLUSIVE | Flock.NO_WAIT)
+                .map(Closeable.class::cast);
     }
 
     /** Removes the partition if only bookkeeping is left. The caller holds {@link #tryLockForRepair}. */

@@ -6,16 +6,13 @@ import io.netty.buffer.ByteBuf;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
-import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
-import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 import org.needletail.diskfile.FileMetadata;
-import org.needletail.diskfile.MetadataKeys;
 import org.needletail.diskfile.PendingFile;
 import org.needletail.node.disk.Disk;
 import org.needletail.node.disk.DiskUnavailableException;
@@ -81,19 +78,7 @@ final class TemporaryFile implements PendingFile {
 
     @Override
     public void publishUnlessTaken(String name, FileMetadata metadata, Disk.Action lastCheck) throws IOException {
-        Path target = folder.path().resolve(name);
-        publish(metadata, lastCheck, () -> {
-            try {
-                DurableFiles.renameToNew(temporary, target);
-            } catch (FileAlreadyExistsException taken) {
-                if (!Objects.equals(
-                        MetadataStore.read(target).metadata().values().get(MetadataKeys.ETAG),
-                        metadata.values().get(MetadataKeys.ETAG))) {
-                    throw new NameTakenException();
-                }
-                DurableFiles.rename(temporary, target);
-            }
-        });
+        publish(metadata, lastCheck, () -> folder.putInPlaceUnlessTaken(temporary, name, metadata));
     }
 
     private void publish(FileMetadata metadata, Disk.Action lastCheck, Disk.Action putInPlace) throws IOException {

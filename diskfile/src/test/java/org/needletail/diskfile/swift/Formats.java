@@ -17,10 +17,12 @@ final class Formats {
     static SwiftDiskFormat on(InstantSource clock) {
         return new SwiftDiskFormat(new DiskFormat.Setup(
                 new PathHasher("", "test"),
+                null,
                 clock,
                 new ReclaimTimes(WEEK, Duration.ofMinutes(1)),
                 _ -> Timestamp.of(clock.instant().minus(WEEK)),
                 ObjectGuard.NONE,
+                _ -> {},
                 _ -> {}));
     }
 }

@@ -13,6 +13,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.IntFunction;
 import java.util.stream.Stream;
+import org.needletail.common.conf.DiskFormatName;
 import org.needletail.ring.Device;
 import org.needletail.ring.builder.RingBuilder;
 import org.needletail.ring.builder.RingCommand;
@@ -200,5 +201,12 @@ public record Blueprint(Path root, IntFunction<Endpoint> addresses) {
     public void makeEventual() throws IOException {
         Path conf = etc().resolve("swift.conf");
         Files.writeString(conf, Files.readString(conf).replaceAll("(?m)^name = .*", "$0\nconsistency = eventual"));
+    }
+
+    /** For the servers that start from now on. */
+    public void setFormat(DiskFormatName format) throws IOException {
+        Path conf = etc().resolve("swift.conf");
+        String without = Files.readString(conf).replaceAll("(?m)^disk_format = .*\n", "");
+        Files.writeString(conf, without.replaceAll("(?m)^name = .*", "$0\ndisk_format = " + format.word()));
     }
 }

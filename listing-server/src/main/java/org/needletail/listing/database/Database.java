@@ -44,8 +44,10 @@ public final class Database {
     private final PendingLog pending;
     private final ConnectionLock access;
     private final GroupCommit appends;
+    private final AtomicBoolean isMerging = new AtomicBoolean();
     private final AtomicBoolean touched = new AtomicBoolean();
     private volatile long pendingSize;
+    private volatile long addedAt;
     private volatile boolean isBehind;
     private volatile @Nullable Remembered remembered;
 
@@ -61,6 +63,10 @@ public final class Database {
     /** Whether this process has written to it since the last call. */
     boolean takeTouched() {
         return touched.getAndSet(false);
+    }
+
+    public boolean wasAddedToWithin(Duration time) {
+        return addedAt != 0 && System.nanoTime() - addedAt < time.toNanos();
     }
 
     public DatabaseLocation location() {
@@ -190,12 +196,28 @@ public final class Database {
         });
     }
 
-    /** The quick way to store one row. */
-    public void add(Row row) throws IOException {
-        boolean led = appends.commit(PendingLog.encode(row));
+    /** The quick way to store a few rows. */
+    public void add(List<? extends Row> rows) throws IOException {
+        boolean led = appends.commit(PendingLog.encode(rows));
+        addedAt = System.nanoTime();
         touched.set(true);
         if (led && pendingSize >= MERGE_AT && !access.isInUse()) {
-            var _ = read(_ -> true);
+            mergeSoon();
+        }
+    }
+
+    /** Not on the writer's time. A failure is met again by the next read, or once the log is full. */
+    private void mergeSoon() {
+        if (isMerging.compareAndSet(false, true)) {
+            Thread.startVirtualThread(() -> {
+                try {
+                    var _ = read(_ -> true);
+                } catch (IOException e) {
+                    LOG.warn("Cannot merge the latest rows: {}", e.getMessage());
+                } finally {
+                    isMerging.set(false);
+                }
+            });
         }
     }
 

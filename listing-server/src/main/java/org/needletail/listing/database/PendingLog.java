@@ -2,6 +2,7 @@ package org.needletail.listing.database;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
+import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
@@ -11,7 +12,6 @@ import java.nio.file.StandardOpenOption;
 import java.util.ArrayList;
 import java.util.Base64;
 import java.util.List;
-import org.needletail.common.Text;
 import org.needletail.common.pickle.Pickle;
 import org.needletail.common.pickle.PickleException;
 import org.needletail.common.pickle.Tuple;
@@ -37,11 +37,14 @@ final class PendingLog {
         file = database.resolveSibling(database.getFileName() + ".pending");
     }
 
-    static byte[] encode(Row row) {
-        return Text.encode(':'
-                + Base64.getEncoder()
-                        .encodeToString(
-                                Pickle.write(Tuple.of(row.pendingFields().toArray()))));
+    static byte[] encode(List<? extends Row> rows) {
+        var entries = new ByteArrayOutputStream(256 * rows.size());
+        for (Row row : rows) {
+            entries.write(':');
+            entries.writeBytes(Base64.getEncoder()
+                    .encode(Pickle.write(Tuple.of(row.pendingFields().toArray()))));
+        }
+        return entries.toByteArray();
     }
 
     long size() throws IOException {

@@ -2,6 +2,7 @@ package org.needletail.listing.server;
 
 import java.io.IOException;
 import java.time.InstantSource;
+import java.util.List;
 import java.util.Map;
 import java.util.OptionalInt;
 import java.util.Set;
@@ -113,7 +114,7 @@ public final class AccountServer {
                 && database.summary().isDeleted()) {
             return Response.of(404);
         }
-        database.add(row);
+        database.add(List.of(row));
         return Response.of(row.tellsOfDelete() ? 204 : 201);
     }
 

@@ -75,10 +75,10 @@ final class ObjectUpdates {
         if (autoCreates(request, address)) {
             create(address, when, row.policy());
         }
-        address.database().add(row);
+        address.database().add(List.of(row));
     }
 
-    /** The body is a JSON list of rows, by their columns' names. */
+    /** The body is a JSON list of rows, by their columns' names. Those of ordered writes are taken as a single row is. */
     Response update(Request request, DatabaseAddress address) throws IOException {
         Timestamp when = Backend.requireTimestamp(request);
         OptionalInt policy = policy(request, Backend.POLICY_INDEX);
@@ -92,7 +92,11 @@ final class ObjectUpdates {
             create(address, when, policy.getAsInt());
         }
         try {
-            address.database().change(tables -> tables.rows().merge(rows));
+            if (request.headers().has(Backend.ORDERED)) {
+                address.database().add(rows);
+            } else {
+                address.database().change(tables -> tables.rows().merge(rows));
+            }
         } catch (DatabaseException e) {
             if (e.isMissing() && autoCreates && policy.isEmpty()) {
                 return Response.text(400, Backend.POLICY_INDEX + " header is required");

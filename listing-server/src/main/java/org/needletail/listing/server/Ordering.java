@@ -35,7 +35,7 @@ final class Ordering {
         for (String name : List.of("GET", "HEAD")) {
             methods.computeIfPresent(name, (_, read) -> (request, address) -> read(read, request, address));
         }
-        for (String name : List.of("PUT", "POST", "DELETE")) {
+        for (String name : List.of("PUT", "POST", "DELETE", "UPDATE")) {
             methods.computeIfPresent(name, (_, write) -> (request, address) -> write(write, request, address));
         }
         methods.put(Reserver.RELEASE, prepared::release);
@@ -68,8 +68,8 @@ final class Ordering {
         if (!request.headers().has(Backend.ORDERED) || !response.isSuccess()) {
             return response;
         }
-        if (address.namesRow()) {
-            if (request.is("PUT")) {
+        if (address.namesRow() || request.is("UPDATE")) {
+            if (!request.is("DELETE")) {
                 prepared.requireOpen(address);
             }
             return response;

@@ -1,5 +1,7 @@
 package org.needletail.monitor.node;
 
+import static java.util.Objects.requireNonNull;
+
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.DirectoryIteratorException;
@@ -18,19 +20,22 @@ import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.needletail.common.conf.Policy;
 import org.needletail.monitor.audit.AuditFiles;
 import org.needletail.node.disk.Disk;
 import org.needletail.node.disk.DiskUnavailableException;
 import org.needletail.node.disk.Disks;
 import org.needletail.node.disk.Folders;
 import org.needletail.node.tasks.Fanout;
+import org.needletail.object.store.ObjectStore;
 
 /**
  * Looks at a server's devices, each on its own threads, so that one which hangs is reported and holds up no other.
  *
  * @param kind how the names of the server's data folders begin, such as {@code objects}
  */
-record DeviceMonitor(Disks disks, String kind) {
+record DeviceMonitor(Disks disks, String kind, @Nullable ObjectStore objects) {
     private static final Duration PATIENCE = Duration.ofSeconds(5);
 
     List<DeviceReport> report() throws IOException {
@@ -99,7 +104,8 @@ record DeviceMonitor(Disks disks, String kind) {
         List<String> folders = new ArrayList<>();
         List<String> empty = new ArrayList<>();
         for (Path folder : ownFolders(disk.root())) {
-            (holdsAnything(folder, 3) ? folders : empty).add(Folders.nameOf(folder));
+            (holdsAnything(folder, 3) || hasRecords(disk, Folders.nameOf(folder)) ? folders : empty)
+                    .add(Folders.nameOf(folder));
         }
         Map<String, Long> setAside = new TreeMap<>();
         for (String area : List.of("protected", "stale")) {
@@ -116,6 +122,17 @@ record DeviceMonitor(Disks disks, String kind) {
         }
         return new DeviceReport.Contents(
                 folders, empty, setAside, kind.equals("objects") ? null : new AuditFiles(disk, kind).report());
+    }
+
+    private boolean hasRecords(Disk disk, String folder) throws IOException {
+        for (Policy policy : objects == null
+                ? List.<Policy>of()
+                : objects.cluster().policies().all()) {
+            if (policy.qualify(kind).equals(folder)) {
+                return requireNonNull(objects).format().hasRecords(disk, policy);
+            }
+        }
+        return false;
     }
 
     private List<Path> ownFolders(Path parent) throws IOException {

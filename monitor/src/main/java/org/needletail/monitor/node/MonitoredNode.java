@@ -23,6 +23,7 @@ import org.needletail.node.daemon.Scheduler;
 import org.needletail.node.reclaim.RepairReport;
 import org.needletail.node.voting.Voters;
 import org.needletail.object.ObjectService;
+import org.needletail.object.store.ObjectStore;
 import org.needletail.transport.Handler;
 import org.needletail.transport.Request;
 import org.needletail.transport.Response;
@@ -58,17 +59,13 @@ public final class MonitoredNode implements Service {
         ListingAuditor auditor = service instanceof ListingService listings
                 ? new ListingAuditor(conf, environment, listings.databases())
                 : null;
-        inquiries = new ReconExtensions(
-                service.disks(),
-                kind,
-                service instanceof ObjectService objects ? objects.store() : null,
-                auditor,
-                new Heartbeats(environment.clock()));
+        ObjectStore store = service instanceof ObjectService objects ? objects.store() : null;
+        inquiries = new ReconExtensions(service.disks(), kind, store, auditor, new Heartbeats(environment.clock()));
         daemons = Stream.concat(
                         service.daemons().stream(), Stream.ofNullable(auditor).map(ListingAuditor::daemon))
                 .toList();
         recon = new Recon(
-                new DeviceMonitor(service.disks(), kind),
+                new DeviceMonitor(service.disks(), kind, store),
                 new SharedFiles(environment.cluster()),
                 daemons,
                 environment.clock(),

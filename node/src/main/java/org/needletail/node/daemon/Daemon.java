@@ -18,6 +18,8 @@ public final class Daemon {
     /** What the pass that started this thread has skipped. A pass's tasks run on threads of their own. */
     private static final InheritableThreadLocal<AtomicLong> SKIPPED = new InheritableThreadLocal<>();
 
+    private static final InheritableThreadLocal<Boolean> REPEATED = new InheritableThreadLocal<>();
+
     private final String name;
     private final Duration interval;
     private final Pass pass;
@@ -66,25 +68,36 @@ public final class Daemon {
         return Optional.ofNullable(status);
     }
 
-    public void runPass(InstantSource clock) throws IOException, InterruptedException {
+    public Status runPass(InstantSource clock) throws IOException, InterruptedException {
         long start = System.nanoTime();
         SKIPPED.set(new AtomicLong());
         try {
             pass.run();
-            record(clock, start, null);
+            return record(clock, start, null);
         } catch (IOException | RuntimeException e) {
             errors.incrementAndGet();
-            record(clock, start, Objects.toString(e.getMessage(), e.toString()));
+            var _ = record(clock, start, Objects.toString(e.getMessage(), e.toString()));
             throw e;
         } finally {
             SKIPPED.remove();
         }
     }
 
-    private void record(InstantSource clock, long start, @Nullable String failure) {
+    private Status record(InstantSource clock, long start, @Nullable String failure) {
         long skipped = SKIPPED.get().get();
-        status = new Status(
+        var latest = new Status(
                 clock.millis() / 1e3, (System.nanoTime() - start) / 1e9, failure, skipped, errors.addAndGet(skipped));
+        status = latest;
+        return latest;
+    }
+
+    /** Whether this thread's pass is one that a {@link Scheduler} repeats, and so may leave things to the next. */
+    public static boolean isRepeated() {
+        return REPEATED.get() != null;
+    }
+
+    static void repeatOnThisThread() {
+        REPEATED.set(true);
     }
 
     /** Counts something that this thread's pass has had to leave. The caller logs it. */

@@ -34,6 +34,7 @@ public final class Scheduler implements AutoCloseable {
     }
 
     private void repeat(Daemon daemon, Duration delay) {
+        Daemon.repeatOnThisThread();
         try {
             Thread.sleep(delay);
             while (!closed) {

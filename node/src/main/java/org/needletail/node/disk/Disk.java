@@ -54,7 +54,11 @@ public final class Disk {
         void run() throws IOException;
     }
 
+    final RecentCheck mountCheck = new RecentCheck();
+    final RecentCheck roomCheck = new RecentCheck();
+
     private final Path root;
+    private final String name;
     private final int threadCount;
     private final Timeouts timeouts;
     private final InlineCalls probes = new InlineCalls();
@@ -74,6 +78,7 @@ public final class Disk {
 
     Disk(Path root, int threadCount, Timeouts timeouts) {
         this.root = root;
+        name = root.getFileName().toString();
         this.threadCount = threadCount;
         this.timeouts = timeouts;
         var factory =
@@ -88,7 +93,7 @@ public final class Disk {
     }
 
     public String name() {
-        return root.getFileName().toString();
+        return name;
     }
 
     public Path root() {
@@ -139,7 +144,7 @@ public final class Disk {
         }
     }
 
-    private boolean isInTask() {
+    boolean isInTask() {
         return Thread.currentThread().isVirtual() ? Thread.currentThread().equals(visitor.get()) : onOwnThread.get();
     }
 

@@ -15,14 +15,12 @@ import java.util.concurrent.Future;
 import java.util.concurrent.FutureTask;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
-import java.util.regex.Pattern;
 import org.needletail.common.Urls;
 import org.needletail.common.conf.Section;
 import org.slf4j.LoggerFactory;
 
 /** The devices under a node's {@code devices} folder. */
 public final class Disks implements AutoCloseable {
-    private static final Pattern DEVICE_NAME = Pattern.compile("[A-Za-z0-9_~-][A-Za-z0-9_.~-]{0,254}");
 
     private final Path root;
     private final boolean mountCheck;
@@ -85,18 +83,28 @@ public final class Disks implements AutoCloseable {
 
     /** Whether a name from the wire is safe to use as one step of a path. */
     public static boolean isDeviceName(String name) {
-        return DEVICE_NAME.matcher(name).matches();
+        for (int i = 0; i < name.length(); i++) {
+            char c = name.charAt(i);
+            if (c > 'z' ? c != '~' : !Character.isLetterOrDigit(c) && c != '_' && c != '-' && (c != '.' || i == 0)) {
+                return false;
+            }
+        }
+        return !name.isEmpty() && name.length() <= 255;
     }
 
     /** The device, if it is there now. Checked each time: an unmounted disk's writes would fill the root disk. */
     public Disk get(String name) throws DiskUnavailableException {
         Disk disk = known.get(name);
+        if (disk != null && disk.mountCheck.stands()) {
+            return disk;
+        }
         if (disk == null && isDeviceName(name) && isListed(name)) {
             disk = named(name);
         }
         if (disk == null || stateOf(disk) != State.USABLE) {
             throw new DiskUnavailableException("device " + Urls.quote(name) + " is missing or not mounted");
         }
+        disk.mountCheck.passed();
         return disk;
     }
 

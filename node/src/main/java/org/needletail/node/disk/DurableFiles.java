@@ -41,6 +41,13 @@ public final class DurableFiles {
         }
     }
 
+    /** Creates a file whose name is all that it says, unless it exists, and syncs it. The caller syncs its folder. */
+    public static void createEmpty(Path file) throws IOException {
+        try (FileChannel marker = FileChannel.open(file, StandardOpenOption.CREATE, StandardOpenOption.WRITE)) {
+            marker.force(true);
+        }
+    }
+
     /** Writes a whole file by way of a temporary one in {@code tmpFolder}, which must be on the same device. */
     public static void write(Path root, Path tmpFolder, Path target, byte[] content) throws IOException {
         Path temporary = temporaryIn(tmpFolder);
@@ -102,6 +109,18 @@ public final class DurableFiles {
     public static void syncFolders(Path root, Path folder) throws IOException {
         for (Path step = folder; step != null && step.startsWith(root); step = step.getParent()) {
             sync(step);
+        }
+    }
+
+    /** The same, from the nearest that has not been removed. */
+    public static void syncExistingFolders(Path root, Path folder) throws IOException {
+        try {
+            syncFolders(root, folder);
+        } catch (NoSuchFileException removed) {
+            if (folder.equals(root)) {
+                throw removed;
+            }
+            syncExistingFolders(root, parent(folder));
         }
     }
 

@@ -2,6 +2,7 @@ package org.needletail.node.disk;
 
 import static java.lang.foreign.ValueLayout.JAVA_INT;
 
+import java.io.Closeable;
 import java.io.IOException;
 import java.lang.foreign.FunctionDescriptor;
 import java.lang.invoke.MethodHandle;
@@ -16,7 +17,7 @@ import org.needletail.common.threads.CarrierThreads;
  * A {@code flock(2)} lock, which is the kind that Swift takes. Java's own file locks are another kind, which neither
  * sees Swift's nor works between the threads of one process.
  */
-public final class Flock implements AutoCloseable {
+public final class Flock implements Closeable {
     public static final int SHARED = 1;
     public static final int EXCLUSIVE = 2;
     public static final int NO_WAIT = 4;

@@ -5,6 +5,7 @@ import java.nio.file.DirectoryIteratorException;
 import java.nio.file.DirectoryNotEmptyException;
 import java.nio.file.DirectoryStream;
 import java.nio.file.Files;
+import java.nio.file.LinkOption;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -48,5 +49,15 @@ public final class Folders {
         } catch (DirectoryNotEmptyException inUse) {
             return false;
         }
+    }
+
+    /** Removes a file, or a folder with all that is in it, if it is there. It follows no link. */
+    public static void removeTree(Path path) throws IOException {
+        if (Files.isDirectory(path, LinkOption.NOFOLLOW_LINKS)) {
+            for (Path entry : entries(path)) {
+                removeTree(entry);
+            }
+        }
+        Files.deleteIfExists(path);
     }
 }

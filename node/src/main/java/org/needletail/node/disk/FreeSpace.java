@@ -8,6 +8,9 @@ import org.needletail.common.conf.Section;
 public final class FreeSpace {
     private static final String SETTING = "fallocate_reserve";
 
+    /** No device loses so much room while one check stands. */
+    private static final long AMPLE = 512 << 20;
+
     private final long reservedBytes;
     private final double reservedShare;
 
@@ -24,13 +27,19 @@ public final class FreeSpace {
 
     /** Reserves nothing: a declared length alone must tie up no disk. */
     public void require(Disk disk, long length) throws IOException {
-        if (!disk.probe(() -> hasRoom(disk.store(), length))) {
+        if (length < AMPLE / 2 && disk.roomCheck.stands()) {
+            return;
+        }
+        long room = disk.probe(() -> roomOn(disk.store()));
+        if (room <= length) {
             throw new DiskUnavailableException("device " + disk.name() + " is full, but for its " + SETTING);
+        }
+        if (room > AMPLE) {
+            disk.roomCheck.passed();
         }
     }
 
-    private boolean hasRoom(FileStore store, long length) throws IOException {
-        return store.getUsableSpace() - length
-                > Math.max(reservedBytes, (long) (reservedShare * store.getTotalSpace()));
+    private long roomOn(FileStore store) throws IOException {
+        return store.getUsableSpace() - Math.max(reservedBytes, (long) (reservedShare * store.getTotalSpace()));
     }
 }

@@ -19,7 +19,7 @@ import org.needletail.common.conf.ConfigException;
  *
  * @param folders a pattern for the names of the data folders
  */
-public record HashCheck(PathHasher hasher, String folders, NameReader names) {
+public record HashCheck(PathHasher hasher, String folders, NameReader names, StampReader stamps) {
     private static final int SAMPLE = 7;
     private static final int MAX_PARTITIONS = 64;
 
@@ -32,6 +32,16 @@ public record HashCheck(PathHasher hasher, String folders, NameReader names) {
     @FunctionalInterface
     public interface NameReader {
         String read(Path file) throws IOException;
+    }
+
+    /** Tells whether a data folder was written with this hash, if the folder says so itself. */
+    @FunctionalInterface
+    public interface StampReader {
+        Optional<Boolean> fits(Path folder) throws IOException;
+    }
+
+    public HashCheck(PathHasher hasher, String folders, NameReader names) {
+        this(hasher, folders, names, _ -> Optional.empty());
     }
 
     /** Files whose names hash to their folders, and files whose names do not. */
@@ -67,14 +77,17 @@ public record HashCheck(PathHasher hasher, String folders, NameReader names) {
 
     /** Leaves one hash's folder out, if it is given. It belongs on the disk's threads. */
     public Sample sample(Disk disk, @Nullable Path except) throws IOException {
+        var sample = new Sample(new ArrayList<>(), new ArrayList<>());
         List<Path> partitions = new ArrayList<>();
         for (Path folder : Folders.entries(disk.root())) {
             if (Folders.nameOf(folder).matches(folders)) {
                 partitions.addAll(entriesOrNone(folder));
+                stamps.fits(folder)
+                        .ifPresent(fits ->
+                                (fits ? sample.fitting : sample.misfits).addAll(Collections.nCopies(SAMPLE, folder)));
             }
         }
         Collections.shuffle(partitions);
-        var sample = new Sample(new ArrayList<>(), new ArrayList<>());
         partitions.stream()
                 .limit(MAX_PARTITIONS)
                 .flatMap(partition -> firstNamed(partition, DEPTH, except).stream())

@@ -2,7 +2,6 @@ package org.needletail.node.server;
 
 import java.util.ArrayList;
 import java.util.List;
-import java.util.regex.Pattern;
 import org.needletail.common.Text;
 import org.needletail.common.Urls;
 import org.needletail.node.disk.Disks;
@@ -15,7 +14,6 @@ import org.needletail.transport.HttpError;
  * @param rest the account, container and object, as far as they are given
  */
 public record NodePath(String device, int partition, List<String> rest) {
-    private static final Pattern PARTITION = Pattern.compile("\\d{1,10}");
 
     /** Splits the path, or answers 400 or 412. Of {@code max} names after the partition, the last may hold slashes. */
     public static NodePath parse(String path, int min, int max) {
@@ -32,7 +30,7 @@ public record NodePath(String device, int partition, List<String> rest) {
         if (!Disks.isDeviceName(parts.get(1))) {
             throw new HttpError(400, "Invalid device: " + Urls.quote(parts.get(1)));
         }
-        if (!PARTITION.matcher(parts.get(2)).matches() || Long.parseLong(parts.get(2)) > Integer.MAX_VALUE) {
+        if (!Text.isDigits(parts.get(2), 10) || Long.parseLong(parts.get(2)) > Integer.MAX_VALUE) {
             throw new HttpError(400, "Invalid partition: " + Urls.quote(parts.get(2)));
         }
         return new NodePath(parts.get(1), Integer.parseInt(parts.get(2)), List.copyOf(parts.subList(3, parts.size())));

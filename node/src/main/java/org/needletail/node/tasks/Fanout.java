@@ -33,21 +33,29 @@ public final class Fanout<T> implements AutoCloseable {
     }
 
     public void start(Supplier<T> call) {
-        pending++;
+        Consumer<@Nullable T> done = expect();
         Transaction.fork(() -> {
-            Optional<T> result = Optional.empty();
+            T result = null;
             try {
-                result = Optional.of(call.get());
+                result = call.get();
             } catch (RuntimeException e) {
                 LOG.error("A call to a node failed unexpectedly", e);
             } finally {
-                finished.add(result);
-                wake();
-                if (closed) {
-                    discardFinished();
-                }
+                done.accept(result);
             }
         });
+    }
+
+    /** For a call that needs no thread of its own. Any thread gives its result to this, just once; null stands for none. */
+    public Consumer<@Nullable T> expect() {
+        pending++;
+        return result -> {
+            finished.add(Optional.ofNullable(result));
+            wake();
+            if (closed) {
+                discardFinished();
+            }
+        };
     }
 
     public int pending() {
@@ -74,22 +82,7 @@ public final class Fanout<T> implements AutoCloseable {
     private boolean awaitResult(long deadline) throws InterruptedIOException {
         waiter = Thread.currentThread();
         try {
-            for (boolean first = true; finished.isEmpty(); first = false) {
-                long left = deadline - System.nanoTime();
-                if (Thread.currentThread().isInterrupted()) {
-                    throw new InterruptedIOException();
-                }
-                if (left <= 0) {
-                    return false;
-                }
-                if (first && left > CoarseTimer.AT_MOST_NANOS) {
-                    CoarseTimer.run(this::wake);
-                    LockSupport.park(this);
-                } else {
-                    LockSupport.parkNanos(this, left);
-                }
-            }
-            return true;
+            return CoarseTimer.parkUntil(() -> !finished.isEmpty(), deadline);
         } finally {
             waiter = null;
         }

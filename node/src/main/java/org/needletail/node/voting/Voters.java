@@ -11,6 +11,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.BiFunction;
+import java.util.function.IntPredicate;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import java.util.stream.LongStream;
@@ -108,11 +109,20 @@ public final class Voters {
 
     /** To be called before the device loses a file of this partition. */
     public void suspend(Disk disk, int partition) {
+        suspend(disk, each -> each == partition);
+    }
+
+    /** The same, for a loss that may be in any partition. */
+    public void suspend(Disk disk) {
+        suspend(disk, _ -> true);
+    }
+
+    private void suspend(Disk disk, IntPredicate partitions) {
         try {
             change(
                     disk,
                     (saved, _) -> saved.afterLoss(saved.assignments().stream()
-                            .filter(each -> Ring.partitionIn(each) != partition)
+                            .filter(each -> !partitions.test(Ring.partitionIn(each)))
                             .toList()));
         } catch (IOException e) {
             LOG.error("Cannot record that device {} is losing a file in {}: {}", disk.name(), folder(), e.toString());

@@ -1,8 +1,13 @@
 package org.needletail.object.listing;
 
 import java.io.IOException;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import org.needletail.cluster.wire.ListingCodec;
+import org.needletail.common.Json;
 import org.needletail.common.ManifestSize;
 import org.needletail.common.Metadata;
 import org.needletail.common.ObjectName;
@@ -30,6 +35,18 @@ public record ListingUpdate(String method, ObjectName name, Headers headers) {
     static final String ETAG = "X-Etag";
     static final String CONTENT_TYPE_TIMESTAMP = "X-Content-Type-Timestamp";
     static final String META_TIMESTAMP = "X-Meta-Timestamp";
+
+    private static final Map<String, String> COLUMNS = Map.of(
+            SIZE,
+            "size",
+            CONTENT_TYPE,
+            "content_type",
+            ETAG,
+            "etag",
+            CONTENT_TYPE_TIMESTAMP,
+            "ctype_timestamp",
+            META_TIMESTAMP,
+            "meta_timestamp");
 
     /**
      * For a new version.
@@ -106,6 +123,30 @@ public record ListingUpdate(String method, ObjectName name, Headers headers) {
         return headers.timestamp(META_TIMESTAMP)
                 .or(() -> headers.timestamp(Backend.TIMESTAMP))
                 .orElseThrow();
+    }
+
+    /** For rows of one container. */
+    static Request toRequest(List<ListingUpdate> updates) {
+        ListingUpdate first = updates.getFirst();
+        return Request.of("UPDATE", "/" + first.name.account() + "/" + first.name.container())
+                .withHeaders(first.headers.select(
+                        name -> name.equals(Backend.TIMESTAMP) || name.equals(Backend.POLICY_INDEX)))
+                .withBody(
+                        Json.write(updates.stream().map(ListingUpdate::columns).toList()));
+    }
+
+    private Map<String, Object> columns() {
+        Map<String, Object> row = new LinkedHashMap<>();
+        row.put("name", name.object());
+        row.put("created_at", headers.get(Backend.TIMESTAMP, ""));
+        row.put("storage_policy_index", headers.get(Backend.POLICY_INDEX, "0"));
+        if (method.equals("DELETE")) {
+            row.putAll(Map.of("size", 0, "content_type", "application/deleted", "etag", "noetag", "deleted", 1));
+        } else {
+            COLUMNS.forEach((header, column) ->
+                    Optional.ofNullable(headers.get(header)).ifPresent(value -> row.put(column, value)));
+        }
+        return row;
     }
 
     Request toRequest() {

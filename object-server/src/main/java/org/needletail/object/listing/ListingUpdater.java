@@ -34,6 +34,7 @@ import org.needletail.transport.Response;
 /** Delivers the listing updates of a request before it is answered, or else saves them. */
 public final class ListingUpdater {
     private final NodeClient nodes;
+    private final RowBatcher batcher;
     private final PendingUpdates pending;
     private final ExpiryQueue expiry;
     private final SwiftConf cluster;
@@ -51,6 +52,7 @@ public final class ListingUpdater {
         guard = node.guard();
         clock = environment.clock();
         patience = conf.seconds("container_update_timeout", 1);
+        batcher = new RowBatcher(nodes, patience);
     }
 
     /** Updates the container replicas that the request names. Gives the value of {@link Backend#LISTED_ON}, if the request is ordered. */
@@ -68,7 +70,7 @@ public final class ListingUpdater {
             return "";
         }
         List<Target> replicas = UpdateRoute.CONTAINER.targets(request.headers());
-        try (Fanout<Optional<String>> calls = send(replicas, row, true)) {
+        try (Fanout<Optional<String>> calls = send(replicas, row, true, false)) {
             return calls
                     .gather(
                             so -> so.stream().flatMap(Optional::stream).count() > replicas.size() / 2,
@@ -80,15 +82,22 @@ public final class ListingUpdater {
     }
 
     /** Each result is a receipt, if the replica has taken the row. */
-    private Fanout<Optional<String>> send(List<Target> replicas, ListingUpdate update, boolean ordered) {
+    private Fanout<Optional<String>> send(
+            List<Target> replicas, ListingUpdate update, boolean ordered, boolean batched) {
         var calls = new Fanout<Optional<String>>(_ -> {});
-        replicas.forEach(replica -> calls.start(() -> {
-            Request request = update.toRequest();
-            request.headers().set(Backend.ORDERED, ordered ? "true" : null);
-            return Optional.of(nodes.call(replica, request))
-                    .filter(Response::isSuccess)
-                    .map(answer -> ListingReceipts.of(replica, answer));
-        }));
+        for (Target replica : replicas) {
+            if (batched) {
+                batcher.send(replica, update, calls.expect());
+            } else {
+                calls.start(() -> {
+                    Request request = update.toRequest();
+                    request.headers().set(Backend.ORDERED, ordered ? "true" : null);
+                    return Optional.of(nodes.call(replica, request))
+                            .filter(Response::isSuccess)
+                            .map(answer -> ListingReceipts.of(replica, answer));
+                });
+            }
+        }
         return calls;
     }
 
@@ -97,6 +106,9 @@ public final class ListingUpdater {
             throws IOException {
         reschedule(partition, request, name, old.deleteAt(), deleteAt);
         Instant now = clock.instant();
+        if (old.metadata().asMap().isEmpty()) {
+            return;
+        }
         for (ObjectName entry : Stream.concat(
                         guard.cleanUpEntry(old.metadata(), now).stream(),
                         PartsQueue.hintFor(cluster, old.metadata()).stream())
@@ -136,7 +148,7 @@ public final class ListingUpdater {
             throws IOException {
         long deadline = System.nanoTime() + patience.toNanos();
         List<String> listed = new ArrayList<>();
-        try (Fanout<Optional<String>> calls = send(replicas, update, ordered)) {
+        try (Fanout<Optional<String>> calls = send(replicas, update, ordered, ordered)) {
             for (Optional<String> answer = calls.nextBefore(deadline);
                     answer != null && (ordered || answer.isPresent());
                     answer = calls.nextBefore(deadline)) {

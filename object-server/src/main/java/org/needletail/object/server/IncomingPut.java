@@ -8,9 +8,9 @@ import org.needletail.common.Json;
 import org.needletail.common.Md5;
 import org.needletail.common.Text;
 import org.needletail.node.server.Backend;
-import org.needletail.transport.Conversation;
 import org.needletail.transport.Headers;
 import org.needletail.transport.HttpError;
+import org.needletail.transport.InterimAnswers;
 import org.needletail.transport.Request;
 import org.needletail.transport.mime.MalformedMimeException;
 import org.needletail.transport.mime.MimeReader;
@@ -33,6 +33,10 @@ final class IncomingPut implements AutoCloseable {
     static IncomingPut begin(Request request) throws IOException {
         boolean footer = request.headers().isTrue(PutProtocol.WANT_FOOTER);
         boolean commit = request.headers().isTrue(PutProtocol.WANT_COMMIT);
+        if (isWhole(request)) {
+            conversation(request).sendUnasked(admission(request));
+            return new IncomingPut(request, null);
+        }
         if (!footer && !commit) {
             return new IncomingPut(request, null);
         }
@@ -41,12 +45,20 @@ final class IncomingPut implements AutoCloseable {
             conversation(request).allowPauses(SEGMENT_PATIENCE);
         }
         conversation(request)
-                .sendContinue(new Headers()
-                        .set(Backend.ORDERS_WRITES, "1")
-                        .set(Backend.STANDING, request.headers().get(Backend.STANDING))
+                .sendContinue(admission(request)
                         .set(PutProtocol.CAN_FOOTER, footer ? "yes" : null)
                         .set(PutProtocol.CAN_COMMIT, commit ? "yes" : null));
         return new IncomingPut(request, MimeReader.open(request.body(), boundary));
+    }
+
+    private static boolean isWhole(Request request) {
+        return request.headers().has(PutProtocol.WHOLE);
+    }
+
+    private static Headers admission(Request request) {
+        return new Headers()
+                .set(Backend.ORDERS_WRITES, "1")
+                .set(Backend.STANDING, request.headers().get(Backend.STANDING));
     }
 
     Body data() throws IOException {
@@ -88,10 +100,17 @@ final class IncomingPut implements AutoCloseable {
         return footer;
     }
 
-    /** Says that the archive has landed, and returns only if the proxy then commits it. */
-    void awaitCommit() throws IOException {
+    /** Says that the archive has landed. True if the proxy then commits it, and false if it promises that no node will hear a commit. */
+    boolean awaitCommit() throws IOException {
         if (!request.headers().isTrue(PutProtocol.WANT_COMMIT)) {
-            return;
+            return true;
+        }
+        if (isWhole(request)) {
+            return switch (Text.decode(conversation(request).nextBody().readAll(MAX_FOOTER))) {
+                case PutProtocol.COMMIT -> true;
+                case PutProtocol.WITHDRAW -> false;
+                default -> throw new MalformedMimeException("the second body is not a commit");
+            };
         }
         try (MimeReader second = MimeReader.resume(conversation(request).nextBody(), boundary(request))) {
             Headers head = second.next();
@@ -100,6 +119,7 @@ final class IncomingPut implements AutoCloseable {
             }
             second.document().drain();
             second.drain();
+            return true;
         }
     }
 
@@ -111,8 +131,8 @@ final class IncomingPut implements AutoCloseable {
         return boundary;
     }
 
-    private static Conversation conversation(Request request) {
-        return request.attribute(Conversation.class)
+    private static InterimAnswers conversation(Request request) {
+        return request.attribute(InterimAnswers.class)
                 .orElseThrow(() -> new HttpError(400, "A MIME PUT needs a connection of its own."));
     }
 

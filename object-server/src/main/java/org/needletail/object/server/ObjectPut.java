@@ -9,6 +9,7 @@ import java.util.OptionalLong;
 import org.needletail.cluster.wire.PutProtocol;
 import org.needletail.common.Timestamp;
 import org.needletail.diskfile.DiskFile;
+import org.needletail.diskfile.DiskFormat;
 import org.needletail.diskfile.FileMetadata;
 import org.needletail.diskfile.FileSelector;
 import org.needletail.diskfile.MetadataKeys;
@@ -37,14 +38,21 @@ final class ObjectPut {
     private final ListingUpdater listings;
     private final ObjectLocks locks;
     private final FreeSpace space;
+    private final DiskFormat format;
     private final boolean mayBeProtected;
 
     ObjectPut(
-            StoredHeaders stored, ListingUpdater listings, ObjectLocks locks, FreeSpace space, boolean mayBeProtected) {
+            StoredHeaders stored,
+            ListingUpdater listings,
+            ObjectLocks locks,
+            FreeSpace space,
+            DiskFormat format,
+            boolean mayBeProtected) {
         this.stored = stored;
         this.listings = listings;
         this.locks = locks;
         this.space = space;
+        this.format = format;
         this.mayBeProtected = mayBeProtected;
     }
 
@@ -99,7 +107,10 @@ final class ObjectPut {
                     file.publishUnlessTaken(name, whole, () -> recheckProtection(request, timestamp, metadata));
                 }
             }
-            incoming.awaitCommit();
+            if (!incoming.awaitCommit()) {
+                withdraw(request, name);
+                return Response.of(204);
+            }
         } catch (PendingFile.NameTakenException e) {
             throw new HttpError(409, String.valueOf(e.getMessage()));
         } catch (MalformedMimeException e) {
@@ -107,7 +118,7 @@ final class ObjectPut {
         }
         if (request.policy().isErasureCoded() && !request.headers().isTrue(Backend.NO_COMMIT)) {
             try (var _ = locks.toReplace(request.folder())) {
-                request.folder().disk().run(() -> request.folder().commit(timestamp));
+                request.folder().commit(timestamp);
             }
         }
 
@@ -130,6 +141,16 @@ final class ObjectPut {
         return Response.of(201)
                 .header(Backend.LISTED_ON, listedOn)
                 .header(Http.ETAG, Http.quoteEtag(metadata.get(Http.ETAG, "")));
+    }
+
+    /** Another node has refused the write, which is then to have changed nothing. */
+    private static void withdraw(ObjectRequest request, String name) throws IOException {
+        var _ = request.folder()
+                .disk()
+                .call(() -> request.folder()
+                        .remove(state -> state.transientFiles().stream()
+                                .filter(file -> file.name().equals(name))
+                                .toList()));
     }
 
     private static OptionalLong declaredLength(Request request) {
@@ -190,7 +211,9 @@ final class ObjectPut {
     /** A device that is full can still vouch for what it holds, so that the write may go to a handoff. */
     private void requireRoom(ObjectRequest request, long length) throws IOException {
         try {
-            space.require(request.folder().disk(), length);
+            space.require(
+                    request.folder().disk(),
+                    length + format.headroom(request.folder().disk()));
         } catch (DiskUnavailableException full) {
             LoggerFactory.getLogger(ObjectPut.class).error("{}: {}", request.http(), full.getMessage());
             throw new HttpError(

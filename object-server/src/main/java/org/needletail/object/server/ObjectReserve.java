@@ -9,6 +9,7 @@ import org.needletail.diskfile.DiskFile;
 import org.needletail.diskfile.FileSelector;
 import org.needletail.diskfile.FolderState;
 import org.needletail.diskfile.MetadataKeys;
+import org.needletail.diskfile.ObjectFile;
 import org.needletail.diskfile.StoredObject;
 import org.needletail.node.server.Backend;
 import org.needletail.transport.HttpError;
@@ -132,10 +133,11 @@ record ObjectReserve(Reservations reservations, boolean mayBeProtected) {
     }
 
     private static long latestIn(FolderState state) {
-        return state.liveFiles().stream()
-                .mapToLong(each -> each.timestamp().ticks())
-                .max()
-                .orElse(0);
+        long latest = 0;
+        for (ObjectFile file : state.liveFiles()) {
+            latest = Math.max(latest, file.timestamp().ticks());
+        }
+        return latest;
     }
 
     /** Answers 409 unless the ticks are past those of every file. */

@@ -49,7 +49,7 @@ public final class ObjectServer implements Handler {
         boolean mayBeProtected = store.cluster().policies().layouts().isPresent();
         reservations = new Reservations(store.voters());
         reserve = new ObjectReserve(reservations, mayBeProtected);
-        put = new ObjectPut(stored, listings, locks, new FreeSpace(conf), mayBeProtected);
+        put = new ObjectPut(stored, listings, locks, new FreeSpace(conf), store.format(), mayBeProtected);
         post = new ObjectPost(stored, listings, locks);
         delete = new ObjectDelete(listings, locks);
     }

@@ -1,13 +1,10 @@
 package org.needletail.object.server;
 
 import java.io.IOException;
-import java.nio.channels.FileChannel;
 import java.nio.file.FileSystemException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.nio.file.StandardOpenOption;
 import java.util.Objects;
-import java.util.function.BiConsumer;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
@@ -32,11 +29,11 @@ public final class PromiseFiles {
     /** Ours: gives the names of those in a partition, a line each, for a device that is catching up. */
     public static final String METHOD = "PROMISES";
 
-    private static final Pattern NAME = Pattern.compile("(\\d{1,9}-[0-9a-f]{32})-(\\d{1,18})-(\\d{1,18})");
+    private static final Pattern NAME = Pattern.compile("(\\d{1,9})-([0-9a-f]{32})-(\\d{1,18})-(\\d{1,18})");
 
     private PromiseFiles() {}
 
-    static String objectOf(DiskFile file) {
+    private static String objectOf(DiskFile file) {
         return file.partition().policy().index() + "-" + file.hash();
     }
 
@@ -59,9 +56,7 @@ public final class PromiseFiles {
 
     private static void save(Disk disk, Path path) throws IOException {
         DurableFiles.createFolders(folder(disk));
-        try (FileChannel marker = FileChannel.open(path, StandardOpenOption.CREATE, StandardOpenOption.WRITE)) {
-            marker.force(true);
-        }
+        DurableFiles.createEmpty(path);
         DurableFiles.syncFolders(disk.root(), folder(disk));
     }
 
@@ -92,15 +87,19 @@ public final class PromiseFiles {
         Files.deleteIfExists(path(file, promise));
     }
 
-    /** Tells of each promise, by {@link #objectOf}. Their writers are gone. */
-    static void load(Disk disk, BiConsumer<String, Reservation> each) throws IOException {
+    interface Listener {
+        void accept(int policy, String hash, Reservation promise);
+    }
+
+    /** Tells of each promise. Their writers are gone. */
+    static void load(Disk disk, Listener each) throws IOException {
         for (String name : Folders.list(folder(disk))) {
             Matcher parts = NAME.matcher(name);
             if (parts.matches()) {
                 var promise =
-                        new Reservation("", "PUT", Long.parseLong(parts.group(2)), Long.parseLong(parts.group(3)));
+                        new Reservation("", "PUT", Long.parseLong(parts.group(3)), Long.parseLong(parts.group(4)));
                 promise.revoke();
-                each.accept(parts.group(1), promise);
+                each.accept(Integer.parseInt(parts.group(1)), parts.group(2), promise);
             }
         }
     }

@@ -4,12 +4,12 @@ import static java.util.Objects.requireNonNullElse;
 
 import java.io.IOException;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Predicate;
-import java.util.stream.Stream;
 import org.needletail.cluster.wire.Reserver;
 import org.needletail.common.Timestamp;
 import org.needletail.diskfile.DiskFile;
@@ -30,9 +30,9 @@ final class Reservations {
 
     private static final int SWEEP_EVERY = 4096;
 
-    private record Key(String device, String object) {
+    private record Key(String device, int policy, String hash) {
         static Key of(DiskFile file) {
-            return new Key(file.disk().name(), PromiseFiles.objectOf(file));
+            return new Key(file.disk().name(), file.partition().policy().index(), file.hash());
         }
     }
 
@@ -54,13 +54,14 @@ final class Reservations {
     List<Reservation> of(DiskFile file) throws IOException {
         Disk disk = file.disk();
         Voters ofPolicy = voters.get(file.partition().policy().index());
-        var device = new Key(disk.name(), ofPolicy == null ? "" : ofPolicy.folder());
+        var device = new Key(
+                disk.name(), ofPolicy == null ? -1 : file.partition().policy().index(), "");
         Long version = ofPolicy == null ? 0 : ofPolicy.version(disk);
         if (!version.equals(loaded.get(device))) {
             disk.run(() -> PromiseFiles.load(
                     disk,
-                    (object, promise) -> byObject.merge(
-                            new Key(disk.name(), object),
+                    (policy, hash, promise) -> byObject.merge(
+                            new Key(disk.name(), policy, hash),
                             List.of(promise),
                             (known, _) ->
                                     known.stream().anyMatch(other -> other.isPromise() && other.ticks == promise.ticks)
@@ -90,18 +91,23 @@ final class Reservations {
                 throw new HttpError(Reserver.BUSY);
             }
             requirePastOthers(others, claim.ticks);
-            others.stream().filter(other -> claim.excludes(other.ticks)).forEach(Reservation::revoke);
+            for (Reservation other : others) {
+                if (claim.excludes(other.ticks)) {
+                    other.revoke();
+                }
+            }
             return with(others, claim);
         });
     }
 
     /** Data that came in below a POST would get metadata that was meant for the version before it. */
     static void requirePastOthers(List<Reservation> others, long ticks) {
-        long floor = others.stream()
-                .filter(other -> other.isPromise() || other.isUpdate() || other.ticks == ticks)
-                .mapToLong(other -> other.ticks)
-                .max()
-                .orElse(0);
+        long floor = 0;
+        for (Reservation other : others) {
+            floor = other.isPromise() || other.isUpdate() || other.ticks == ticks
+                    ? Math.max(floor, other.ticks)
+                    : floor;
+        }
         if (floor >= ticks) {
             throw stale(floor);
         }
@@ -113,12 +119,13 @@ final class Reservations {
 
     /** Answers 503 unless this node has granted it, and still stands by it. */
     Reservation require(DiskFile file, String id) throws IOException {
-        Reservation found = of(file).stream()
-                .filter(each -> !id.isEmpty() && each.id.equals(id))
-                .findFirst()
-                .orElseThrow(() -> new HttpError(503, "This node has not reserved the write's timestamp."));
-        found.confirm();
-        return found;
+        for (Reservation each : of(file)) {
+            if (!id.isEmpty() && each.id.equals(id)) {
+                each.confirm();
+                return each;
+            }
+        }
+        throw new HttpError(503, "This node has not reserved the write's timestamp.");
     }
 
     /** For a plain write that has ended in any way, and for a conditional one of which nothing will be stored anywhere. */
@@ -130,7 +137,7 @@ final class Reservations {
     void stored(DiskFile file, Timestamp version) throws IOException {
         Predicate<Reservation> isKept = each ->
                 each.isPromise() && (each.ticks == version.ticks() || (each.ticks < version.ticks() && !each.isLive()));
-        if (of(file).stream().anyMatch(isKept)) {
+        if (anyOf(of(file), isKept)) {
             promisesKept.incrementAndGet();
             remove(file, isKept);
         }
@@ -153,12 +160,24 @@ final class Reservations {
 
     private void drop(Key key, Predicate<Reservation> test) {
         byObject.computeIfPresent(key, (_, known) -> {
-            List<Reservation> left = known.stream().filter(test.negate()).toList();
+            List<Reservation> left = new ArrayList<>(known);
+            left.removeIf(test);
             return left.isEmpty() ? null : left;
         });
     }
 
     private static List<Reservation> with(List<Reservation> known, Reservation more) {
-        return Stream.concat(known.stream(), Stream.of(more)).toList();
+        List<Reservation> all = new ArrayList<>(known);
+        all.add(more);
+        return all;
+    }
+
+    private static boolean anyOf(List<Reservation> all, Predicate<Reservation> test) {
+        for (Reservation each : all) {
+            if (test.test(each)) {
+                return true;
+            }
+        }
+        return false;
     }
 }

@@ -1,5 +1,6 @@
 package org.needletail.object.ssync;
 
+import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.FileSystemException;
 import java.time.Duration;
@@ -9,7 +10,6 @@ import org.needletail.common.conf.Section;
 import org.needletail.diskfile.ObjectFile;
 import org.needletail.diskfile.Partition;
 import org.needletail.node.disk.DiskUnavailableException;
-import org.needletail.node.disk.Flock;
 import org.needletail.node.server.Backend;
 import org.needletail.node.server.NodePath;
 import org.needletail.object.store.ObjectStore;
@@ -39,8 +39,9 @@ public final class SsyncReceiver implements Handler {
     public Response handle(Request request) throws IOException {
         Partition partition = store.partition(NodePath.parse(request.path(), 0, 0), request);
         int index = indexOf(request, partition.policy());
-        Flock lock = lock(partition);
-        Body answers = new SsyncSession(request, partition, index, objects).onClose(lock::close);
+        Closeable lock = lock(partition);
+        Body answers = new SsyncSession(request, partition, index, objects)
+                .onClose(() -> partition.disk().close(lock));
         return new Response(
                 200, new Headers().set(Ssync.ACCEPTS_UNCOMMITTED, "True").set(Ssync.PLAIN_HEADERS, "yes"), answers);
     }
@@ -57,7 +58,7 @@ public final class SsyncReceiver implements Handler {
         return (int) index;
     }
 
-    private static Optional<Flock> tryLock(Partition partition) throws IOException {
+    private static Optional<Closeable> tryLock(Partition partition) throws IOException {
         try {
             return partition.disk().call(partition::tryLockForRepair);
         } catch (FileSystemException fullOrReadOnly) {
@@ -65,10 +66,10 @@ public final class SsyncReceiver implements Handler {
         }
     }
 
-    private Flock lock(Partition partition) throws IOException {
+    private Closeable lock(Partition partition) throws IOException {
         long deadline = System.nanoTime() + lockTimeout.toNanos();
         do {
-            Optional<Flock> lock = tryLock(partition);
+            Optional<Closeable> lock = tryLock(partition);
             if (lock.isPresent()) {
                 return lock.get();
             }

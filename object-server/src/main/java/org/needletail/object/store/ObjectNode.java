@@ -58,7 +58,8 @@ public record ObjectNode(
                                 environment.clock())));
         var watermarks = new Watermarks(environment.clock(), nodes::callDevice, disks, local, times.reclaimAge());
         DiskFormat format = formats.apply(new DiskFormat.Setup(
-                environment.cluster().conf().hasher(),
+                cluster.conf().hasher(),
+                policies,
                 environment.clock(),
                 times,
                 policy -> watermarks.horizon(policy.qualify("objects")),
@@ -68,7 +69,8 @@ public record ObjectNode(
                             .ifPresent(ofPolicy -> ofPolicy.suspend(
                                     damaged.disk(), damaged.partition().number()));
                     hints.suspect(damaged);
-                }));
+                },
+                disk -> voters.values().forEach(ofPolicy -> ofPolicy.suspend(disk))));
         return new ObjectNode(
                 environment,
                 server,

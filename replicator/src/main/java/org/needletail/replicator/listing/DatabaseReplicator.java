@@ -3,6 +3,7 @@ package org.needletail.replicator.listing;
 import static java.util.Objects.requireNonNull;
 
 import java.io.IOException;
+import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
@@ -13,6 +14,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.function.Consumer;
 import org.needletail.cluster.Environment;
@@ -48,6 +50,12 @@ import org.slf4j.LoggerFactory;
 public final class DatabaseReplicator {
     private static final Logger LOG = LoggerFactory.getLogger(DatabaseReplicator.class);
 
+    /** Replicas that are being written to always differ, and all their new rows would be sent. So they join one pass in so many. */
+    private static final int BUSY_PASSES = 8;
+
+    private static final Duration BUSY_WITHIN = Duration.ofMillis(200);
+
+    private final AtomicInteger passes = new AtomicInteger();
     private final String name;
     private final Environment environment;
     private final Databases databases;
@@ -105,6 +113,7 @@ public final class DatabaseReplicator {
         private final Set<Endpoint> deadServers = ConcurrentHashMap.newKeySet();
         private final Set<String> complaints = ConcurrentHashMap.newKeySet();
         private final Map<Disk, PassTally> tallies = new ConcurrentHashMap<>();
+        private final boolean postponesBusy = Daemon.isRepeated() && passes.incrementAndGet() % BUSY_PASSES != 0;
         private final LongAdder checked = new LongAdder();
         private final LongAdder updated = new LongAdder();
         private final LongAdder failed = new LongAdder();
@@ -174,7 +183,7 @@ public final class DatabaseReplicator {
         private void replicate(Database database, PassTally tally) throws IOException, InterruptedException {
             DatabaseLocation location = database.location();
             boolean primary = own.primaryIndex(location) >= 0;
-            if (primary && handoffsOnly) {
+            if (primary && (handoffsOnly || (postponesBusy && database.wasAddedToWithin(BUSY_WITHIN)))) {
                 tally.holdBack(location.partition());
                 return;
             }

@@ -38,7 +38,6 @@ public final class ObjectRepair implements Repairer {
     private final List<RepairStrategy> enabled;
     private final List<Daemon> daemons = new ArrayList<>();
     private final Scheduler scheduler;
-    private volatile boolean repeating;
 
     /** Each strategy becomes a daemon. Nothing starts yet. */
     public ObjectRepair(ConfFile conf, ObjectNode node, List<RepairStrategy> strategies) {
@@ -53,7 +52,7 @@ public final class ObjectRepair implements Repairer {
             var pass = new RepairPass(node, strategy, others, section);
             peers.put(strategy, others);
             passes.add(pass);
-            daemons.add(new Daemon(strategy.name(), pass.interval(), () -> pass.run(repeating)));
+            daemons.add(new Daemon(strategy.name(), pass.interval(), () -> pass.run(Daemon.isRepeated())));
         }
         readRepair = new ReadRepair(
                 node, peers, new RepairHints(calls, node.store().cluster().hasher()));
@@ -98,7 +97,7 @@ public final class ObjectRepair implements Repairer {
     /** Hints are followed only for the policies whose daemon the conf names. */
     @Override
     public void daemonsStarted() {
-        repeating = true;
+
         node.hints().open(policy -> enabled.stream().anyMatch(strategy -> strategy.covers(policy)));
         for (int i = 0; i < READ_REPAIRS_AT_ONCE; i++) {
             scheduler.start(new Daemon("read-repair", Duration.ZERO, readRepair::repairNext));

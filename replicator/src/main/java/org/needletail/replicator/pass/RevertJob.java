@@ -1,5 +1,6 @@
 package org.needletail.replicator.pass;
 
+import java.io.Closeable;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -12,7 +13,6 @@ import java.util.stream.IntStream;
 import org.needletail.diskfile.DiskFile;
 import org.needletail.diskfile.Partition;
 import org.needletail.node.disk.Disk;
-import org.needletail.node.disk.Flock;
 import org.needletail.node.tasks.TaskGroup;
 import org.needletail.object.replication.SyncStatus;
 import org.needletail.replicator.ssync.PeerClient;
@@ -40,7 +40,7 @@ final class RevertJob {
     void run(LocalPartition held, RepairOutcome outcome) throws IOException {
         Partition partition = held.partition();
         Disk disk = partition.disk();
-        Optional<Flock> lock = disk.call(partition::tryLockForRepair);
+        Optional<Closeable> lock = disk.call(partition::tryLockForRepair);
         if (lock.isEmpty()) {
             outcome.misplacedLeft(true);
             return;
@@ -60,7 +60,7 @@ final class RevertJob {
                 }
             });
         } finally {
-            disk.close(lock.get()::close);
+            disk.close(lock.get());
         }
     }
 

@@ -20,7 +20,7 @@ import org.needletail.object.replication.SyncStatus;
 
 class RepairPriorityTest {
     private static final DiskFormat FORMAT = new SwiftDiskFormat(
-            new DiskFormat.Setup(null, null, new ReclaimTimes(null, null), null, ObjectGuard.NONE, null));
+            new DiskFormat.Setup(null, null, null, new ReclaimTimes(null, null), null, ObjectGuard.NONE, null, null));
 
     private static LocalPartition holding(int data, int parity, int position, SyncStatus... others) {
         var policy = new Policy(

@@ -20,6 +20,7 @@ import java.util.stream.Collectors;
 import org.needletail.cluster.Cluster;
 import org.needletail.common.Md5;
 import org.needletail.common.conf.Policy;
+import org.needletail.it.fixture.Records;
 import org.needletail.node.disk.Folders;
 import org.needletail.ring.Device;
 import org.needletail.ring.Ring;
@@ -71,14 +72,19 @@ public record PlacementCheck(Cluster cluster, List<Path> devices) {
                             .policies()
                             .byIndex(top.equals("objects") ? 0 : Integer.parseInt(top.substring("objects-".length())))
                             .orElseThrow();
+                    Records records = Records.on(device, policy);
+                    records.damaged.forEach(
+                            what -> violations.add(violation(new Item(policy, what), "is a damaged record")));
+                    Map<String, List<String>> names = records.names;
                     for (Path folder : objectFolders(device.resolve(top))) {
                         var item = new Item(policy, Folders.nameOf(folder));
-                        Copy.in(Folders.list(folder))
-                                .ifPresent(copy -> copies.computeIfAbsent(item, _ -> new TreeMap<>())
-                                        .put(Folders.nameOf(device), copy));
+                        names.computeIfAbsent(item.hash, _ -> new ArrayList<>()).addAll(Folders.list(folder));
                         damagedIn(folder)
                                 .forEach(file -> violations.add(violation(item, file + " does not have its MD5")));
                     }
+                    names.forEach((hash, all) -> Copy.in(all)
+                            .ifPresent(copy -> copies.computeIfAbsent(new Item(policy, hash), _ -> new TreeMap<>())
+                                    .put(Folders.nameOf(device), copy)));
                 }
             }
         }

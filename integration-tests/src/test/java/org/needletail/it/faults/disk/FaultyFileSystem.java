@@ -1,5 +1,6 @@
 package org.needletail.it.faults.disk;
 
+import java.io.IOException;
 import java.nio.file.FileStore;
 import java.nio.file.FileSystem;
 import java.nio.file.FileSystems;
@@ -9,13 +10,25 @@ import java.nio.file.WatchService;
 import java.nio.file.attribute.UserPrincipalLookupService;
 import java.nio.file.spi.FileSystemProvider;
 import java.util.Set;
+import org.needletail.node.disk.NativeAccess;
 
 /** What ties a {@link FaultyPath} to its provider. */
-final class FaultyFileSystem extends FileSystem {
-    private final FileSystemProvider provider;
+final class FaultyFileSystem extends FileSystem implements NativeAccess {
+    private final FaultyProvider provider;
 
-    FaultyFileSystem(FileSystemProvider provider) {
+    FaultyFileSystem(FaultyProvider provider) {
         this.provider = provider;
+    }
+
+    @Override
+    public void admit(Kind kind, Path path) throws IOException {
+        provider.admit(
+                switch (kind) {
+                    case READ -> Access.READ;
+                    case WRITE -> Access.GROW;
+                    case SYNC -> Access.SYNC;
+                },
+                path);
     }
 
     @Override

@@ -216,4 +216,8 @@ final class FaultyProvider extends FileSystemProvider {
     public Path getPath(URI uri) {
         throw new UnsupportedOperationException();
     }
+
+    void admit(Access access, Path path) throws IOException {
+        mount.run(access, unwrap(path), () -> {});
+    }
 }

@@ -1,12 +1,15 @@
 package org.needletail.it.faults.disk;
 
 import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
+import org.needletail.node.disk.Folders;
 
 /** One node's devices and its cache of them. It outlives the node's processes, each of which has a {@link Mount}. */
 public final class Storage {
@@ -53,6 +56,26 @@ public final class Storage {
     public synchronized void springTraps() {
         traps.forEach(trap -> trap.fault.run());
         traps.clear();
+    }
+
+    /**
+     * How long the write-ahead logs of the stores are. RocksDB holds a write in memory until it is synced, so this much
+     * outlasts a crash now.
+     */
+    public Map<Path, Long> logLengths() {
+        Map<Path, Long> lengths = new HashMap<>();
+        try {
+            for (Path device : Folders.entries(root)) {
+                for (Path file : Folders.entries(device.resolve("records/store"))) {
+                    if (file.toString().endsWith(".log")) {
+                        lengths.put(file, file.toFile().length());
+                    }
+                }
+            }
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+        return lengths;
     }
 
     public void mend() {

@@ -29,10 +29,20 @@ final class Tree {
         return path.startsWith(root);
     }
 
+    /** RocksDB goes round this file system, so its files are left as they are. */
+    private boolean isInAStore(Path path) {
+        return root.relativize(path)
+                .toString()
+                .matches("[^/]+/(quarantined/records|records/(store|salvag[^/]*))(/.*)?");
+    }
+
     /** Null if there is nothing. What is met for the first time is new, and its name not yet synced. */
     Entry find(Path path) throws IOException {
         if (path.equals(root)) {
             return top;
+        }
+        if (isInAStore(path)) {
+            return Files.isDirectory(path) ? new Folder() : Files.exists(path) ? new Inode(path) : null;
         }
         if (!(find(path.getParent()) instanceof Folder parent)) {
             return null;

@@ -8,7 +8,9 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import org.junit.jupiter.api.Tag;
-import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
+import org.needletail.common.conf.DiskFormatName;
 import org.needletail.it.fixture.Programs;
 import org.needletail.node.disk.Folders;
 import org.needletail.testkit.Data;
@@ -20,8 +22,9 @@ import org.needletail.testkit.Data;
 @Tag("root")
 @Tag("full")
 class ProcessesTest {
-    @Test
-    void nothingAcknowledgedIsLostToKillsStopsPartitionsAndFullDisks() throws Exception {
+    @ParameterizedTest
+    @EnumSource
+    void nothingAcknowledgedIsLostToKillsStopsPartitionsAndFullDisks(DiskFormatName format) throws Exception {
         Path root = Files.createTempDirectory(
                 Files.createDirectories(Path.of("target/faults").toAbsolutePath()), "processes-");
         Path output = root.resolve("rounds.log");
@@ -43,7 +46,8 @@ class ProcessesTest {
                 System.getProperty("seed", "1"),
                 System.getProperty("kills", "4"),
                 System.getProperty("rounds", "1"),
-                System.getProperty("count", "40")));
+                System.getProperty("count", "40"),
+                format.name()));
 
         int status = new ProcessBuilder(command)
                 .redirectErrorStream(true)

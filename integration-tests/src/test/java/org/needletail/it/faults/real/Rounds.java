@@ -17,6 +17,7 @@ import java.util.concurrent.Executors;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.needletail.common.conf.DiskFormatName;
 import org.needletail.it.faults.Blueprint;
 import org.needletail.it.faults.Caller;
 import org.needletail.it.faults.ContainerRaces;
@@ -63,7 +64,7 @@ final class Rounds {
     private final Caller caller;
     private final Inspector inspector;
 
-    /** The arguments are a folder, a seed, the number of kills, the number of rounds of each other fault, and how far to count. */
+    /** The arguments are a folder, a seed, the number of kills, the number of rounds of each other fault, how far to count, and the disk format. */
     public static void main(String[] arguments) throws Exception {
 
         List<Fault> faults = new ArrayList<>();
@@ -72,15 +73,16 @@ final class Rounds {
         }
         // In a long run the daemons have more to go through, and would leave a small machine no time for the load.
         int interval = Math.clamp(faults.size() / 5, 4, 40);
-        new Rounds(Path.of(arguments[0]), Long.parseLong(arguments[1]), interval)
+        new Rounds(Path.of(arguments[0]), Long.parseLong(arguments[1]), interval, DiskFormatName.valueOf(arguments[5]))
                 .run(faults, Integer.parseInt(arguments[4]));
     }
 
-    private Rounds(Path root, long seed, int interval) throws IOException {
+    private Rounds(Path root, long seed, int interval, DiskFormatName format) throws IOException {
         random = new Random(seed);
         Namespaces.create(HOSTS);
         var blueprint = new Blueprint(root, Namespaces::addressOf);
         blueprint.create(seed, SETTINGS + "interval = " + interval + "\n", true);
+        blueprint.setFormat(format);
         SMALL_DEVICES.forEach(
                 device -> smallDisks.add(SmallDisk.mount(blueprint.folderOf(device), root.resolve(device + ".img"))));
         HOSTS.forEach(host -> servers.put(host, new Server(host, blueprint)));

@@ -1,16 +1,20 @@
 package org.needletail.it.faults.sim;
 
 import java.io.IOException;
+import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
 import java.time.Duration;
 import java.time.InstantSource;
 import java.util.List;
+import java.util.Map;
 import org.needletail.cli.ServerProcess;
 import org.needletail.it.faults.Blueprint;
 import org.needletail.it.faults.disk.Luck;
 import org.needletail.it.faults.disk.Mount;
 import org.needletail.it.faults.disk.Storage;
+import org.needletail.node.disk.Disk;
 import org.slf4j.LoggerFactory;
 
 /** One node or proxy, through its crashes and restarts. */
@@ -20,14 +24,18 @@ final class Machine implements AutoCloseable {
     private final int id;
     private final List<Path> confs;
     private final Network network;
+    private final Disk.Action beforeStart;
     private final InstantSource trueClock;
     private volatile Duration skew = Duration.ZERO;
     private volatile boolean up;
     private volatile Luck powerCut;
+    private volatile Map<Path, Long> logsAtDeath = Map.of();
     private Mount mount;
     private ServerProcess host;
 
-    Machine(int id, Blueprint blueprint, Network network, InstantSource trueClock) throws IOException {
+    Machine(int id, Blueprint blueprint, Network network, InstantSource trueClock, Disk.Action beforeStart)
+            throws IOException {
+        this.beforeStart = beforeStart;
         this.id = id;
         this.network = network;
         this.trueClock = trueClock;
@@ -42,6 +50,7 @@ final class Machine implements AutoCloseable {
     void start() throws IOException, InterruptedException {
         if (!up) {
             bury();
+            beforeStart.run();
             mount = storage.mount();
             host = new ServerProcess(
                     confs.stream().map(mount::wrap).toList(),
@@ -58,6 +67,7 @@ final class Machine implements AutoCloseable {
         // The network first, or the others would hear of the errors that only a dead process gets.
         network.unplug(id);
         mount.kill();
+        logsAtDeath = up ? storage.logLengths() : logsAtDeath;
         up = false;
     }
 
@@ -72,6 +82,14 @@ final class Machine implements AutoCloseable {
             host.close();
             host = null;
             mount.awaitDiskThreads();
+            // Closing has written what a dead process would have lost.
+            for (Map.Entry<Path, Long> log : logsAtDeath.entrySet()) {
+                if (Files.exists(log.getKey())) {
+                    try (FileChannel file = FileChannel.open(log.getKey(), StandardOpenOption.WRITE)) {
+                        file.truncate(log.getValue());
+                    }
+                }
+            }
         }
         if (powerCut != null) {
             storage.losePower(powerCut);

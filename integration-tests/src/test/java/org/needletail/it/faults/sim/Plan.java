@@ -33,6 +33,16 @@ final class Plan {
     private static final int ROUNDS = 6;
     private static final int DAY_MILLIS = 86_400_000;
 
+    /** How the nodes store objects. */
+    enum Format {
+        SWIFT,
+        NEEDLETAIL,
+        /** Each start of a host picks one, and the converter runs beside all else. */
+        CHANGING
+    }
+
+    Format format = Format.SWIFT;
+
     final List<Step> steps = new ArrayList<>();
 
     /** Every other seed has a cluster without them, as one taken over from Swift is. */
@@ -118,6 +128,11 @@ final class Plan {
         }
         inspect();
         heal();
+    }
+
+    Plan in(Format other) {
+        format = other;
+        return this;
     }
 
     /** That of the S3 clients, if this seed has any. */

@@ -13,6 +13,7 @@ import org.needletail.it.faults.disk.DiskState;
 /** Mistakes that a store could make, each with the rule that it breaks, and a few steps that bring it out. */
 enum PlantedBug {
     SKIPPED_SYNC,
+    SKIPPED_SYNC_OF_RECORDS,
     COMMIT_BEFORE_QUORUM,
     REVERT_REMOVES_EARLY,
     IGNORED_TOMBSTONE,
@@ -35,6 +36,11 @@ enum PlantedBug {
                 new Edit(
                         "diskfile/src/main/java/org/needletail/diskfile/swift/TemporaryFile.java",
                         "file.force(true);",
+                        "");
+            case SKIPPED_SYNC_OF_RECORDS ->
+                new Edit(
+                        "diskfile/src/main/java/org/needletail/diskfile/records/RecordObject.java",
+                        "requireNonNull(known).store.sync(write);",
                         "");
             case COMMIT_BEFORE_QUORUM -> new Edit(CLIENT + "upload/Upload.java", " || !decision.join()", "");
             case REVERT_REMOVES_EARLY -> new Edit(REVERT, "!staying.contains(item)", "true");
@@ -67,7 +73,8 @@ enum PlantedBug {
 
     Rule rule() {
         return switch (this) {
-            case SKIPPED_SYNC, COMMIT_BEFORE_QUORUM, REVERT_REMOVES_EARLY -> Rule.ACKNOWLEDGED_WRITES_LAST;
+            case SKIPPED_SYNC, SKIPPED_SYNC_OF_RECORDS, COMMIT_BEFORE_QUORUM, REVERT_REMOVES_EARLY ->
+                Rule.ACKNOWLEDGED_WRITES_LAST;
             case IGNORED_TOMBSTONE -> Rule.DELETED_OBJECTS_STAY_DELETED;
             case IGNORED_PROTECTION -> Rule.PROTECTED_OBJECTS_STAY;
             case HANDOFF_KEEPS_ITS_COPY -> Rule.COPIES_ARE_ON_THEIR_PRIMARIES;
@@ -80,7 +87,7 @@ enum PlantedBug {
     Plan plan() {
         List<Step> steps = new ArrayList<>(
                 switch (this) {
-                    case SKIPPED_SYNC ->
+                    case SKIPPED_SYNC, SKIPPED_SYNC_OF_RECORDS ->
                         List.of(
                                 each(Operation.Kind.PUT, "rep3", 10),
                                 new Step.Crash(Blueprint.NODES, Step.Death.POWER_CUT_FORGETS_ALL, 1, 0));
@@ -156,7 +163,9 @@ enum PlantedBug {
                 });
         steps.addAll(List.of(new Step.Mend(), new Step.Inspect(List.of())));
         return new Plan(
-                steps, rule() == Rule.OBJECTS_ARE_LINEARIZABLE || rule() == Rule.LISTINGS_HAVE_ACKNOWLEDGED_WRITES);
+                        steps,
+                        rule() == Rule.OBJECTS_ARE_LINEARIZABLE || rule() == Rule.LISTINGS_HAVE_ACKNOWLEDGED_WRITES)
+                .in(this == SKIPPED_SYNC_OF_RECORDS ? Plan.Format.NEEDLETAIL : Plan.Format.SWIFT);
     }
 
     private static Step cut(List<Integer> from, List<Integer> to) {

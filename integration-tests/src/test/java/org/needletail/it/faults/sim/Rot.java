@@ -14,6 +14,14 @@ final class Rot {
     static void spread(Path device, long seed) throws IOException {
         var random = new Random(seed);
         for (Path file : Data.filesBelow(device)) {
+            // Damage at a log's very end cannot be told from a write that was cut short, so only its first block gets
+            // any.
+            if (device.relativize(file).toString().matches("records/store/.*\\.(log|sst)")
+                    && Files.size(file) > 7
+                    && random.nextBoolean()) {
+                Data.flipBit(
+                        file, file.toString().endsWith(".sst") ? random.nextLong(Files.size(file)) : random.nextInt(4));
+            }
             if (device.relativize(file).toString().matches("objects.*\\.(data|meta|ts|pkl)") && random.nextBoolean()) {
                 if (Files.size(file) > 0 && random.nextInt(4) > 0) {
                     Data.flipBit(file, random.nextLong(Files.size(file)));

@@ -17,6 +17,9 @@ import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import java.util.stream.Stream;
 import org.needletail.cluster.queue.PartsQueue;
+import org.needletail.common.conf.DiskFormatName;
+import org.needletail.common.conf.Policy;
+import org.needletail.common.conf.SwiftConf;
 import org.needletail.it.faults.Blueprint;
 import org.needletail.it.faults.Caller;
 import org.needletail.it.faults.ContainerRaces;
@@ -28,7 +31,9 @@ import org.needletail.it.faults.disk.DiskState;
 import org.needletail.it.faults.disk.Luck;
 import org.needletail.it.faults.disk.Storage;
 import org.needletail.it.fixture.Ports;
+import org.needletail.it.fixture.Records;
 import org.needletail.node.disk.Disk;
+import org.needletail.node.disk.Folders;
 import org.needletail.testkit.Client;
 import org.needletail.testkit.Data;
 import org.needletail.transport.Endpoint;
@@ -77,7 +82,7 @@ final class Simulation implements AutoCloseable {
         }
         network = new Network(server -> (server.port() - ports) / 3);
         for (int host : Stream.concat(NODES.stream(), PROXIES.stream()).toList()) {
-            machines.put(host, new Machine(host, blueprint, network, clock));
+            machines.put(host, new Machine(host, blueprint, network, clock, this::pickFormat));
         }
         for (int proxy : PROXIES) {
             Duration skew = proxy == PROXIES.getFirst() ? Duration.ZERO : plan.proxySkew;
@@ -88,6 +93,12 @@ final class Simulation implements AutoCloseable {
             callers.put(proxy, new Caller(client, history, clock, skew));
         }
         inspector = new Inspector(blueprint, callers.get(PROXIES.getFirst()));
+    }
+
+    private void pickFormat() throws IOException {
+        boolean records =
+                plan.format == Plan.Format.CHANGING ? luck.nextInt(3) > 0 : plan.format == Plan.Format.NEEDLETAIL;
+        blueprint.setFormat(records ? DiskFormatName.NEEDLETAIL : DiskFormatName.SWIFT);
     }
 
     /** Stops at the first step that shows a violation. */
@@ -110,7 +121,11 @@ final class Simulation implements AutoCloseable {
 
     /** The collector takes no part that an object needs, and in the end all the others. */
     private List<Violation> checkParts(String bucket) throws IOException, InterruptedException {
-        var check = new PartsCheck(callers.get(PROXIES.getFirst()).s3(), bucket, blueprint.devices());
+        var check = new PartsCheck(
+                callers.get(PROXIES.getFirst()).s3(),
+                bucket,
+                blueprint.devices(),
+                SwiftConf.read(blueprint.etc()).policies().all());
         check.abortUploads();
         collectParts();
         List<Violation> violations = heal();
@@ -173,11 +188,14 @@ final class Simulation implements AutoCloseable {
                         id,
                         callers.get(PROXIES.get(id % 2)).client(),
                         callers.get(PROXIES.get(1 - id % 2)).client()))));
-        work.passes()
-                .forEach(pass -> tasks.add(() -> {
-                    machines.get(pass.node()).runOnce(pass.daemon());
-                    return pass;
-                }));
+        List<Step.Pass> passes = new ArrayList<>(work.passes());
+        if (plan.format == Plan.Format.CHANGING) {
+            NODES.forEach(node -> passes.add(new Step.Pass(node, "object-converter")));
+        }
+        passes.forEach(pass -> tasks.add(() -> {
+            machines.get(pass.node()).runOnce(pass.daemon());
+            return pass;
+        }));
         try (var threads = Executors.newVirtualThreadPerTaskExecutor()) {
             for (Future<Object> task : threads.invokeAll(tasks)) {
                 task.get();
@@ -295,6 +313,12 @@ final class Simulation implements AutoCloseable {
         List<Path> files = new ArrayList<>();
         for (Path device : blueprint.devices()) {
             Data.filesBelow(device).forEach(file -> files.add(device.getParent().relativize(file)));
+            for (Policy policy : SwiftConf.read(blueprint.etc()).policies().all()) {
+                Records.on(device, policy)
+                        .names
+                        .forEach((hash, names) -> names.forEach(
+                                name -> files.add(Path.of(Folders.nameOf(device), "record", hash, name))));
+            }
         }
         return files;
     }

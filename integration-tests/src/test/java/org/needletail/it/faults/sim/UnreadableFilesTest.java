@@ -44,7 +44,7 @@ class UnreadableFilesTest {
         int ports = Ports.freeRange();
         var blueprint = new Blueprint(root, host -> new Endpoint("127.0.0.1", ports + 3 * host));
         blueprint.create(1, "", false);
-        machine = new Machine(1, blueprint, network, InstantSource.system());
+        machine = new Machine(1, blueprint, network, InstantSource.system(), () -> {});
         machine.start();
         node = new Client(blueprint.addresses().apply(1));
         device = blueprint.folderOf(1).resolve("d11");

@@ -79,7 +79,7 @@ class VouchingTest {
         blueprint = new Blueprint(root, host -> new Endpoint("127.0.0.1", ports + 3 * host));
         blueprint.create(1, "", true);
         try (var network = new Network(_ -> 1);
-                var machine = new Machine(1, blueprint, network, InstantSource.system());
+                var machine = new Machine(1, blueprint, network, InstantSource.system(), () -> {});
                 var client = new Client(blueprint.addresses().apply(1))) {
             node = client;
             machine.start();

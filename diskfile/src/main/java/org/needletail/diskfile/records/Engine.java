@@ -1,0 +1,173 @@
+package org.needletail.diskfile.records;
+
+import static java.nio.charset.StandardCharsets.US_ASCII;
+
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.stream.Stream;
+import org.needletail.common.conf.ConfigException;
+import org.needletail.node.disk.MediaErrors;
+import org.rocksdb.BlockBasedTableConfig;
+import org.rocksdb.BloomFilter;
+import org.rocksdb.Cache;
+import org.rocksdb.ColumnFamilyDescriptor;
+import org.rocksdb.ColumnFamilyHandle;
+import org.rocksdb.ColumnFamilyOptions;
+import org.rocksdb.CompressionType;
+import org.rocksdb.DBOptions;
+import org.rocksdb.Env;
+import org.rocksdb.Filter;
+import org.rocksdb.IndexType;
+import org.rocksdb.InfoLogLevel;
+import org.rocksdb.LRUCache;
+import org.rocksdb.Priority;
+import org.rocksdb.ReadOptions;
+import org.rocksdb.RocksDB;
+import org.rocksdb.RocksDBException;
+import org.rocksdb.RocksObject;
+import org.rocksdb.Status;
+import org.rocksdb.WALRecoveryMode;
+import org.rocksdb.WriteOptions;
+
+/**
+ * How RocksDB is set up for one node's stores. Each has two column families. The index is small, and in order of hash.
+ * The entries are in order of arrival, so compaction need not rewrite them until some have been deleted.
+ */
+final class Engine implements AutoCloseable {
+    static final long ENTRIES_BUFFER = 8 << 20;
+    static final long FILE_SIZE = 16 << 20;
+
+    private static final long INDEX_BUFFER = 2 << 20;
+    private static final long MAX_LOG = 64 << 20;
+
+    /** Shared by all devices. It holds the index and the files' own tables, never an entry. */
+    private static final long CACHE = 16 << 20;
+
+    private static final int OPEN_FILES = 256;
+    private static final byte[] ENTRIES = "entries".getBytes(US_ASCII);
+
+    /** How a store is opened. */
+    enum Mode {
+        CREATE,
+        USUAL,
+        /** Passes over damage in the write-ahead log, and compacts nothing. */
+        DAMAGED,
+        READ_ONLY
+    }
+
+    final ReadOptions cached;
+    final ReadOptions uncached;
+    final WriteOptions unsynced;
+
+    private final Cache cache;
+    private final Filter bloom;
+    private final ColumnFamilyOptions index;
+    private final ColumnFamilyOptions entries;
+    private final AtomicInteger devices = new AtomicInteger();
+
+    Engine() {
+        loadLibrary();
+        cache = new LRUCache(CACHE, 3);
+        bloom = new BloomFilter(10);
+        index = family(INDEX_BUFFER, table().setFilterPolicy(bloom).setPartitionFilters(true))
+                .setMaxBytesForLevelBase(16 * INDEX_BUFFER)
+                .setMemtablePrefixBloomSizeRatio(0.02)
+                .setMemtableWholeKeyFiltering(true);
+        entries = family(ENTRIES_BUFFER, table().setMetadataBlockSize(1024));
+        cached = new ReadOptions();
+        uncached = new ReadOptions().setFillCache(false);
+        unsynced = new WriteOptions();
+    }
+
+    private static void loadLibrary() {
+        try {
+            RocksDB.loadLibrary();
+        } catch (RuntimeException | UnsatisfiedLinkError e) {
+            throw new ConfigException(
+                    "RocksDB's library cannot be unpacked and run in " + System.getProperty("java.io.tmpdir")
+                            + ", which may be full, read-only or mounted noexec; name another folder with"
+                            + " -Djava.io.tmpdir=FOLDER in JAVA_OPTS");
+        }
+    }
+
+    /** In parts, so that memory does not grow with the store. */
+    private BlockBasedTableConfig table() {
+        return new BlockBasedTableConfig()
+                .setBlockCache(cache)
+                .setIndexType(IndexType.kTwoLevelIndexSearch)
+                .setCacheIndexAndFilterBlocks(true)
+                .setPinTopLevelIndexAndFilter(true);
+    }
+
+    private static ColumnFamilyOptions family(long buffer, BlockBasedTableConfig table) {
+        return new ColumnFamilyOptions()
+                .setTableFormatConfig(table)
+                .setCompressionType(CompressionType.NO_COMPRESSION)
+                .setWriteBufferSize(buffer)
+                .setTargetFileSizeBase(FILE_SIZE)
+                .setMaxCompactionBytes(4 * FILE_SIZE);
+    }
+
+    /** Each device brings its own two threads, so that one which hangs holds up no other. */
+    void addDevice() {
+        int count = devices.incrementAndGet();
+        Env.getDefault()
+                .incBackgroundThreadsIfNeeded(count, Priority.HIGH)
+                .incBackgroundThreadsIfNeeded(count, Priority.LOW);
+    }
+
+    /** Adds the index's handle to {@code families}, and then the entries'. */
+    RocksDB open(Path folder, Mode mode, List<ColumnFamilyHandle> families) throws RocksDBException {
+        try (var options = new DBOptions();
+                var forIndex = new ColumnFamilyOptions(index);
+                var forEntries = new ColumnFamilyOptions(entries)) {
+            options.setCreateIfMissing(mode == Mode.CREATE)
+                    .setCreateMissingColumnFamilies(mode == Mode.CREATE)
+                    .setWalRecoveryMode(
+                            mode == Mode.DAMAGED
+                                    ? WALRecoveryMode.SkipAnyCorruptedRecords
+                                    : WALRecoveryMode.TolerateCorruptedTailRecords)
+                    .setManualWalFlush(true)
+                    // A full disk has no room for that.
+                    .setAvoidFlushDuringRecovery(mode != Mode.DAMAGED)
+                    .setMaxTotalWalSize(MAX_LOG)
+                    .setAllowFAllocate(false)
+                    .setMaxBgErrorResumeCount(0)
+                    .setMaxOpenFiles(OPEN_FILES)
+                    .setTableCacheNumshardbits(2)
+                    .setMaxBackgroundJobs(2)
+                    .setMaxManifestFileSize(FILE_SIZE)
+                    .setEnableWriteThreadAdaptiveYield(false)
+                    .setAllowConcurrentMemtableWrite(false)
+                    .setStatsDumpPeriodSec(0)
+                    .setStatsPersistPeriodSec(0)
+                    .setInfoLogLevel(InfoLogLevel.WARN_LEVEL)
+                    .setMaxLogFileSize(1 << 20)
+                    .setKeepLogFileNum(2);
+            List<ColumnFamilyDescriptor> both = List.of(
+                    new ColumnFamilyDescriptor(
+                            RocksDB.DEFAULT_COLUMN_FAMILY, forIndex.setDisableAutoCompactions(mode == Mode.DAMAGED)),
+                    new ColumnFamilyDescriptor(ENTRIES, forEntries.setDisableAutoCompactions(mode == Mode.DAMAGED)));
+            return mode == Mode.READ_ONLY
+                    ? RocksDB.openReadOnly(options, folder.toString(), both, families)
+                    : RocksDB.open(options, folder.toString(), both, families);
+        }
+    }
+
+    /** Whether the stored bytes are at fault, and not the process or the room on the disk. */
+    static boolean isDamage(RocksDBException error) {
+        return isCorruption(error) || MediaErrors.isMediaError(new IOException(error.getMessage()));
+    }
+
+    static boolean isCorruption(RocksDBException error) {
+        return error.getStatus() != null && error.getStatus().getCode() == Status.Code.Corruption;
+    }
+
+    /** Once every store is closed. */
+    @Override
+    public void close() {
+        Stream.of(cached, uncached, unsynced, index, entries, bloom, cache).forEach(RocksObject::close);
+    }
+}
