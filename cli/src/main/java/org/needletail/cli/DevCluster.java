@@ -184,7 +184,13 @@ public record DevCluster(Path root, int port) {
         write(
                 draft.resolve("swift.conf"),
                 "swift",
-                Map.of("PREFIX", ClusterFolder.secret(), "SUFFIX", ClusterFolder.secret(), "FORMAT", format.word()));
+                Map.of(
+                        "PREFIX",
+                        ClusterFolder.secret(),
+                        "SUFFIX",
+                        ClusterFolder.secret(),
+                        "FORMAT",
+                        format == DiskFormatName.SWIFT ? "" : "\n" + DiskFormatName.SETTING + " = " + format.word()));
         write(
                 draft.resolve("proxy.conf"),
                 "proxy",

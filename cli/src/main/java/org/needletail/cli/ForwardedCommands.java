@@ -108,10 +108,13 @@ final class ForwardedCommands {
     private Response answer(Work work) {
         BlockingQueue<Line> lines = new LinkedBlockingQueue<>();
         Thread worker = Thread.startVirtualThread(() -> {
+            var last = new Line(null, "the server has failed; see its log", 0);
             try {
-                lines.add(new Line(null, null, work.run(ServerKind.objectService(conf, objects.node()), lines::add)));
+                last = new Line(null, null, work.run(ServerKind.objectService(conf, objects.node()), lines::add));
             } catch (IOException | InterruptedException | RuntimeException e) {
-                lines.add(new Line(null, e.toString(), 0));
+                last = new Line(null, e.toString(), 0);
+            } finally {
+                lines.add(last);
             }
         });
         return new Response(200, new Headers(), new Body() {

@@ -113,7 +113,7 @@ class ModulesTest {
                 List.of("cluster.wire", "cluster.quorum", "cluster.upload", "cluster.download", "replicator.ssync");
         // Each speaks one route of the nodes' own, which carries no object.
         String nodeRoutes =
-                ".*\\.(Founding|WatermarkPoll|Watermarks|DatabasePush|Divergence|MisplacedRows|SnapshotSender|JsonDocuments|LostObjects|PartitionComparison|Probe|ServerCalls)(\\$.*)?";
+                ".*\\.(ForwardedCommands|Founding|WatermarkPoll|Watermarks|DatabasePush|Divergence|MisplacedRows|SnapshotSender|JsonDocuments|LostObjects|PartitionComparison|Probe|ServerCalls)(\\$.*)?";
 
         ArchRuleDefinition.noClasses()
                 .that()
@@ -132,10 +132,10 @@ class ModulesTest {
     void onlyTheWiringAndTheDiskCheckKnowADiskFormat() {
         ArchRuleDefinition.noClasses()
                 .that()
-                .resideOutsideOfPackages(packages(List.of("diskfile.swift", "cli")))
+                .resideOutsideOfPackages(packages(List.of("diskfile.swift", "diskfile.records", "cli")))
                 .should()
                 .dependOnClassesThat()
-                .resideInAnyPackage(packages(List.of("diskfile.swift")))
+                .resideInAnyPackage(packages(List.of("diskfile.swift", "diskfile.records")))
                 .check(CODE);
     }
 

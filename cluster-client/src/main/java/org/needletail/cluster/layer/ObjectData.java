@@ -11,7 +11,7 @@ import org.needletail.transport.stream.Body;
  *
  * @param length what they must come to; empty if that is not known
  * @param etag the MD5 that they must have; null for any
- * @param trailer asked once, after the last byte, for further user or system metadata. It may throw to store nothing.
+ * @param trailer asked after the last byte, in each attempt that gets so far, for further user or system metadata. It may throw to store nothing.
  */
 public record ObjectData(
         Body body, OptionalLong length, @Nullable String etag, Trailer trailer) {

@@ -1,10 +1,7 @@
 package org.needletail.cluster.upload;
 
-import static java.util.Objects.requireNonNull;
-
 import io.netty.buffer.ByteBuf;
 import java.io.IOException;
-import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.needletail.cluster.Cluster;
@@ -14,7 +11,6 @@ import org.needletail.cluster.layer.Precondition;
 import org.needletail.cluster.layer.StoreException;
 import org.needletail.cluster.layer.WriteOption;
 import org.needletail.cluster.layer.WriteOptions;
-import org.needletail.common.Metadata;
 import org.needletail.common.conf.DiskFormatName;
 import org.needletail.common.conf.Policy;
 import org.needletail.transport.stream.Body;
@@ -66,14 +62,8 @@ public final class SmallBody implements Body {
             if (body.hasMore() || all.readableBytes() < length) {
                 throw new StoreException.Truncated();
             }
-            var trailer = new AtomicReference<@Nullable Metadata>();
-            ObjectData.Trailer once = () -> {
-                if (trailer.get() == null) {
-                    trailer.set(data.trailer().get());
-                }
-                return requireNonNull(trailer.get()).copy();
-            };
-            return put.make(() -> new ObjectData(new SmallBody(all), data.length(), data.etag(), once));
+
+            return put.make(() -> new ObjectData(new SmallBody(all), data.length(), data.etag(), data.trailer()));
         } finally {
             all.release();
         }

@@ -12,16 +12,19 @@ import org.needletail.node.disk.DurableFiles;
 
 /** Room that is given up when the disk is full, so that it can still store tombstones. It belongs on the disk's threads. */
 record Ballast(Disk disk, Path folder) {
-    private static final int SIZE = 1 << 20;
+    private static final int STEP = 1 << 20;
+    private static final int MAX_STEPS = 32;
 
     /** What a store needs to open. */
     private static final int PROBE = 128 << 10;
 
-    /** Makes it if there is room to spare. */
-    void keep() throws IOException {
+    /** Lets it grow with the store, while there is room to spare. */
+    void keep(long storeSize) throws IOException {
         Path file = folder.resolve("ballast");
-        if (Files.notExists(file) && disk.store().getUsableSpace() > 4L * SIZE) {
-            Files.write(file, incompressible(SIZE));
+        long wanted = Math.clamp(storeSize / 4, STEP, (long) MAX_STEPS * STEP);
+        while ((Files.exists(file) ? Files.size(file) : 0) + STEP <= wanted
+                && disk.store().getUsableSpace() > 4L * STEP + Math.min(storeSize, Engine.WORKING_ROOM)) {
+            Files.write(file, incompressible(STEP), StandardOpenOption.CREATE, StandardOpenOption.APPEND);
         }
     }
 

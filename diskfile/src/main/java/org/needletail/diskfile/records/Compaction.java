@@ -17,39 +17,42 @@ final class Compaction {
 
     private long lastSequence;
 
-    /** What a flush and a compaction need at most, as of the last run. */
-    private volatile long headroom;
-
-    long headroom() {
-        return headroom;
+    /** What a flush and a compaction may need on the disk. */
+    static long headroom(RecordStore store) {
+        return Math.min(store.size().get(), Engine.WORKING_ROOM);
     }
 
     synchronized void run(Disk disk, RecordStore store) throws IOException {
         long free = disk.call(() -> disk.store().getUsableSpace());
+        long total = disk.call(() -> disk.store().getTotalSpace());
         try (CarrierThreads.Loan _ = CarrierThreads.borrow()) {
             var _ = store.change((db, index, entries) -> {
-                long buffered = db.getAggregatedLongProperty("rocksdb.cur-size-all-mem-tables");
+                long buffered = db.getLongProperty(entries, "rocksdb.cur-size-all-mem-tables");
                 long size = buffered + db.getLongProperty(entries, "rocksdb.live-sst-files-size");
                 long garbage = store.garbage().get();
-                boolean isQuiet = db.getLatestSequenceNumber() == lastSequence;
-                headroom = Math.min(2 * size, 4 * Engine.FILE_SIZE);
-                // Each byte that is left is rewritten, so it waits for enough to be gained, unless room is short.
-                if (garbage > WORTH_WHILE && garbage > size / (free < garbage + headroom + size / 50 ? 100 : 4)) {
+                boolean isCramped = free < total / 20 + Math.min(size, Engine.WORKING_ROOM);
+                // What is left is rewritten, so it waits until enough can be gained.
+                if (garbage > Math.max(WORTH_WHILE, size / (isCramped ? 100 : 4))
+                        && free > Math.min(size - garbage, Engine.WORKING_ROOM)) {
                     compact(db, entries);
                     compact(db, index);
                     db.put(index, Keys.GARBAGE, Keys.of(store.garbage().addAndGet(-garbage)));
-                } else if (isQuiet && buffered > WORTH_FLUSHING) {
+                    size = db.getLongProperty(entries, "rocksdb.live-sst-files-size");
+                } else if (db.getLatestSequenceNumber() == lastSequence
+                        && buffered > WORTH_FLUSHING
+                        && free > 2 * buffered) {
                     try (var options = new FlushOptions()) {
                         db.flush(options, List.of(index, entries));
                     }
                 }
+                store.size().set(size);
                 lastSequence = db.getLatestSequenceNumber();
                 return true;
             });
         }
     }
 
-    /** A few tables at a time, so that a disk which is nearly full has room for their copies. */
+    /** RocksDB takes a few tables at a time. */
     private static void compact(RocksDB db, ColumnFamilyHandle family) throws RocksDBException {
         try (var options = new CompactRangeOptions().setExclusiveManualCompaction(false)) {
             db.compactRange(family, null, null, options);

@@ -39,6 +39,9 @@ final class Engine implements AutoCloseable {
     static final long ENTRIES_BUFFER = 8 << 20;
     static final long FILE_SIZE = 16 << 20;
 
+    /** What a flush and one step of a compaction need on the disk, at most. */
+    static final long WORKING_ROOM = 8 * FILE_SIZE;
+
     private static final long INDEX_BUFFER = 2 << 20;
     private static final long MAX_LOG = 64 << 20;
 
@@ -52,9 +55,17 @@ final class Engine implements AutoCloseable {
     enum Mode {
         CREATE,
         USUAL,
+        /** Leaves what the log has where it is, for lack of room. */
+        CRAMPED,
         /** Passes over damage in the write-ahead log, and compacts nothing. */
         DAMAGED,
-        READ_ONLY
+        READ_ONLY,
+        /** Passes over damage in the log without a word, and so vouches for nothing. */
+        READ_UNSURE;
+
+        boolean isReadOnly() {
+            return this == READ_ONLY || this == READ_UNSURE;
+        }
     }
 
     final ReadOptions cached;
@@ -75,7 +86,7 @@ final class Engine implements AutoCloseable {
                 .setMaxBytesForLevelBase(16 * INDEX_BUFFER)
                 .setMemtablePrefixBloomSizeRatio(0.02)
                 .setMemtableWholeKeyFiltering(true);
-        entries = family(ENTRIES_BUFFER, table().setMetadataBlockSize(1024));
+        entries = family(ENTRIES_BUFFER, table().setMetadataBlockSize(1024)).setMaxBytesForLevelBase(2 * FILE_SIZE);
         cached = new ReadOptions();
         uncached = new ReadOptions().setFillCache(false);
         unsynced = new WriteOptions();
@@ -126,12 +137,13 @@ final class Engine implements AutoCloseable {
             options.setCreateIfMissing(mode == Mode.CREATE)
                     .setCreateMissingColumnFamilies(mode == Mode.CREATE)
                     .setWalRecoveryMode(
-                            mode == Mode.DAMAGED
+                            mode == Mode.DAMAGED || mode == Mode.READ_UNSURE
                                     ? WALRecoveryMode.SkipAnyCorruptedRecords
                                     : WALRecoveryMode.TolerateCorruptedTailRecords)
                     .setManualWalFlush(true)
-                    // A full disk has no room for that.
-                    .setAvoidFlushDuringRecovery(mode != Mode.DAMAGED)
+                    // After a failed sync the log may be only in the page cache, so it is written anew if there is
+                    // room.
+                    .setAvoidFlushDuringRecovery(mode == Mode.CRAMPED)
                     .setMaxTotalWalSize(MAX_LOG)
                     .setAllowFAllocate(false)
                     .setMaxBgErrorResumeCount(0)
@@ -150,7 +162,7 @@ final class Engine implements AutoCloseable {
                     new ColumnFamilyDescriptor(
                             RocksDB.DEFAULT_COLUMN_FAMILY, forIndex.setDisableAutoCompactions(mode == Mode.DAMAGED)),
                     new ColumnFamilyDescriptor(ENTRIES, forEntries.setDisableAutoCompactions(mode == Mode.DAMAGED)));
-            return mode == Mode.READ_ONLY
+            return mode.isReadOnly()
                     ? RocksDB.openReadOnly(options, folder.toString(), both, families)
                     : RocksDB.open(options, folder.toString(), both, families);
         }
@@ -159,6 +171,11 @@ final class Engine implements AutoCloseable {
     /** Whether the stored bytes are at fault, and not the process or the room on the disk. */
     static boolean isDamage(RocksDBException error) {
         return isCorruption(error) || MediaErrors.isMediaError(new IOException(error.getMessage()));
+    }
+
+    /** The same, for a store that is being opened, of which a file may also be missing. These words are RocksDB's own. */
+    static boolean isDamageOrLoss(RocksDBException error) {
+        return isDamage(error) || String.valueOf(error.getMessage()).contains("No such file or directory");
     }
 
     static boolean isCorruption(RocksDBException error) {

@@ -2,11 +2,13 @@ package org.needletail.diskfile.records;
 
 import static java.util.Objects.requireNonNull;
 
+import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicBoolean;
@@ -29,6 +31,7 @@ final class RecordDevice {
     private final Disk disk;
     private final StoreOpener folder;
     private final Compaction compaction = new Compaction();
+    private final Set<Partition> underRepair = ConcurrentHashMap.newKeySet();
     private final Map<Integer, Look> looks = new ConcurrentHashMap<>();
 
     /** What was found of a policy's {@link FormatFile}, and with which store. */
@@ -125,6 +128,11 @@ final class RecordDevice {
         }
     }
 
+    /** Only one process has the store, so this needs no file. */
+    Optional<Closeable> tryLockForRepair(Partition partition) {
+        return underRepair.add(partition) ? Optional.of(() -> underRepair.remove(partition)) : Optional.empty();
+    }
+
     boolean isConverting(Policy policy) throws IOException {
         Path data = FormatFile.folderOf(disk, policy);
         Optional<FormatFile> found = FormatFile.read(data);
@@ -166,7 +174,8 @@ final class RecordDevice {
     }
 
     long headroom() {
-        return folder.ifOpen() == null ? 0 : compaction.headroom();
+        RecordStore store = folder.ifOpen();
+        return store == null ? 0 : Compaction.headroom(store);
     }
 
     /** Not on the disk's threads. A store that no policy needs any more is removed. */
@@ -181,7 +190,10 @@ final class RecordDevice {
             return;
         }
         compaction.run(disk, store);
-        disk.run(folder.ballast()::keep);
+        disk.run(() -> {
+            store.checkpoint();
+            folder.ballast().keep(store.size().get());
+        });
     }
 
     private static boolean hasRecords(RecordStore store) throws IOException {

@@ -30,6 +30,7 @@ public final class RecordFormat implements DiskFormat {
     private final Map<Disk, RecordDevice> devices = new ConcurrentHashMap<>();
 
     private @Nullable Engine engine;
+    private boolean isClosed;
 
     public RecordFormat(Setup setup) {
         this.setup = setup;
@@ -44,6 +45,9 @@ public final class RecordFormat implements DiskFormat {
     }
 
     private synchronized Engine engine() {
+        if (isClosed) {
+            throw new IllegalStateException("the server has stopped");
+        }
         engine = engine == null ? new Engine() : engine;
         return engine;
     }
@@ -137,6 +141,9 @@ public final class RecordFormat implements DiskFormat {
 
     @Override
     public void close() {
+        synchronized (this) {
+            isClosed = true;
+        }
         List<CompletableFuture<Boolean>> closing =
                 devices.values().stream().map(RecordDevice::close).toList();
         boolean allClosed = CompletableFuture.allOf(closing.toArray(CompletableFuture<?>[]::new))

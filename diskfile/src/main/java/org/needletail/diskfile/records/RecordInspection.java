@@ -44,7 +44,7 @@ public final class RecordInspection {
                 byte[] from = last.get();
                 try {
                     walk(
-                            new RecordStore(disks.holding(device), engine, folder, Engine.Mode.READ_ONLY, false),
+                            new RecordStore(disks.holding(device), engine, folder, Engine.Mode.READ_UNSURE),
                             policy,
                             last,
                             inspector);

@@ -233,8 +233,16 @@ final class RecordObject extends ObjectFolder {
                         .anyMatch(item -> item.isRecord() && item.name().startsWith(archive))
                 ? new Head.Item(ObjectFile.durableName(version), Head.Item.NO_ENTRY, 0)
                 : null;
-        if (!partition.writesRecords() || !addDurably(marker, null)) {
-            super.commit(version);
+        while (!partition.writesRecords() || !addDurably(marker, null)) {
+            if (hadFiles || !partition.writesRecords()) {
+                super.commit(version);
+                return;
+            }
+            if (!disk().callBriefly(() -> takesCommit(state(), version))) {
+                // A newer record has replaced the archive, and is to outlast this write.
+                syncRecords();
+                return;
+            }
         }
     }
 
@@ -291,6 +299,14 @@ final class RecordObject extends ObjectFolder {
             super.changeDurably(change, top);
             // A commit may rest on a record that has yet to be synced.
             syncRecords();
+        }
+    }
+
+    /** A commit finds no folder if a record has replaced all that was in it. */
+    @Override
+    protected void syncFolders(Path top) throws IOException {
+        if (hasFiles()) {
+            super.syncFolders(top);
         }
     }
 

@@ -86,9 +86,33 @@ final class RecordPartition implements Partition {
         return store;
     }
 
-    /** Null if there is nothing here to index. */
+    /** Null if the device takes no writes, or has neither a store nor this folder. */
     private @Nullable RecordStore storeToIndexIn() throws IOException {
-        return hasFolder() ? device.forWriting(policy()) : store();
+        RecordStore store = store();
+        try {
+            return (store != null && store.isReadOnly()) ? null : hasFolder() ? device.forWriting(policy()) : store;
+        } catch (DiskUnavailableException full) {
+            if (store != null) {
+                throw full;
+            }
+            return null;
+        }
+    }
+
+    /** A device that takes no writes must still be able to compare, and so to be drained. */
+    private Scan lookAtEachObject() throws IOException {
+        var found = new Scan();
+        for (String suffix : suffixes()) {
+            List<FolderState> states = new ArrayList<>();
+            for (DiskFile object : objectsIn(suffix)) {
+                states.add(object.state());
+                found.digests.add(object.hash(), states.getLast(), policy().isErasureCoded());
+            }
+            if (!states.stream().allMatch(FolderState::isEmpty)) {
+                found.hashes.put(suffix, SuffixHash.of(states, policy().isErasureCoded()));
+            }
+        }
+        return found;
     }
 
     private boolean hasFolder() {
@@ -164,7 +188,7 @@ final class RecordPartition implements Partition {
     @Override
     public PartitionSummary summary() throws IOException {
         RecordStore store = store();
-        if (store == null) {
+        if (store == null || store.isReadOnly()) {
             return refresh(false).digests.summary();
         }
         Tally tally = store.tally(this);
@@ -188,7 +212,7 @@ final class RecordPartition implements Partition {
     private Scan refresh(boolean everything) throws IOException {
         RecordStore store = storeToIndexIn();
         if (store == null) {
-            return new Scan();
+            return lookAtEachObject();
         }
         boolean hasFolder = hasFolder();
         boolean isWhole = hasFolder != isIndexed(store) || (everything && hasFolder) ? index(store, hasFolder) : true;
@@ -259,6 +283,7 @@ final class RecordPartition implements Partition {
         Tally tally = store.tally(this);
         boolean remembers = mayRemember && tally.claimScan();
         boolean erasureCoded = policy().isErasureCoded();
+        boolean hasFolder = hasFolder();
         var found = new Scan();
         List<FolderState> inSuffix = new ArrayList<>();
         var suffix = new AtomicReference<>("");
@@ -276,10 +301,12 @@ final class RecordPartition implements Partition {
                     endSuffix.run();
                     suffix.set(suffixOf(hash));
                 }
-                FolderState state = Head.decode(value).state(erasureCoded);
+                Head head = Head.decode(value);
+                FolderState state = head.state(erasureCoded);
                 inSuffix.add(state);
                 found.digests.add(hash, state, erasureCoded);
                 if (!state.obsolete().isEmpty()
+                        || (!hasFolder && !head.items().stream().allMatch(Head.Item::isRecord))
                         || state.transientFiles().stream().anyMatch(file -> isDue(file.timestamp()))) {
                     found.untidy.add(hash);
                 }
@@ -289,7 +316,7 @@ final class RecordPartition implements Partition {
             return found;
         } finally {
             if (remembers) {
-                tally.endScan(whole, hasFolder());
+                tally.endScan(whole, hasFolder);
             }
         }
     }
@@ -325,7 +352,12 @@ final class RecordPartition implements Partition {
 
     @Override
     public Optional<Closeable> tryLockForRepair() throws IOException {
-        return writesRecords() ? device.forWriting(policy()).tally(this).tryLockForRepair() : folder.tryLockForRepair();
+        if (!writesRecords()) {
+            return folder.tryLockForRepair();
+        }
+        // It throws if another process has the device.
+        var _ = store();
+        return device.tryLockForRepair(folder);
     }
 
     @Override

@@ -4,6 +4,7 @@ import io.netty.buffer.ByteBuf;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
+import java.time.InstantSource;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -29,6 +30,7 @@ import org.rocksdb.RocksDB;
 import org.rocksdb.RocksDBException;
 import org.rocksdb.RocksIterator;
 import org.rocksdb.Slice;
+import org.rocksdb.Status;
 import org.rocksdb.WriteBatch;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -56,11 +58,13 @@ final class RecordStore {
     private final AtomicInteger users = new AtomicInteger();
     private final CompletableFuture<Boolean> closed = new CompletableFuture<>();
     private final AtomicLong lastEntry = new AtomicLong();
+    private final AtomicLong size = new AtomicLong();
     private final AtomicLong garbage = new AtomicLong();
     private final Map<Long, Tally> tallies = new ConcurrentHashMap<>();
     private final ObjectStripe[] stripes =
             Stream.generate(ObjectStripe::new).limit(STRIPES).toArray(ObjectStripe[]::new);
     private volatile boolean isDamaged;
+    private volatile boolean hasFailedToSync;
 
     /** A use of the engine. */
     interface Use<T extends @Nullable Object> {
@@ -72,27 +76,38 @@ final class RecordStore {
         void visit(byte[] key, byte[] value) throws IOException;
     }
 
-    /** Unless its logs {@code areSynced}, it vouches for nothing. */
-    RecordStore(Disk disk, Engine engine, Path folder, Engine.Mode mode, boolean areSynced) throws RocksDBException {
+    RecordStore(Disk disk, Engine engine, Path folder, Engine.Mode mode) throws RocksDBException {
         this.disk = disk;
         this.folder = folder;
         this.engine = engine;
-        isReadOnly = mode == Engine.Mode.READ_ONLY;
+        isReadOnly = mode.isReadOnly();
         List<ColumnFamilyHandle> families = new ArrayList<>();
         db = engine.open(folder, mode, families);
         index = families.getFirst();
         entries = families.getLast();
-        syncs = new SharedSync(disk, areSynced ? db.getLatestSequenceNumber() : -1, this::syncLog);
+        syncs = new SharedSync(
+                disk, mode == Engine.Mode.READ_UNSURE ? -1 : db.getLatestSequenceNumber(), this::syncLog);
         try (RocksIterator last = db.newIterator(entries, engine.uncached)) {
-            if (mode != Engine.Mode.DAMAGED && !isReadOnly) {
+            if (mode != Engine.Mode.READ_UNSURE) {
                 last.seekToLast();
                 last.status();
-                lastEntry.set(last.isValid() ? ByteBuffer.wrap(last.key()).getLong() : 0);
+                // By the clock too, so that the number of an entry that damage has taken is not given out again.
+                lastEntry.set(Math.max(
+                        last.isValid() ? ByteBuffer.wrap(last.key()).getLong() : 0,
+                        InstantSource.system().millis() << 12));
+                size.set(db.getLongProperty(entries, "rocksdb.live-sst-files-size"));
+                if (db.getLatestSequenceNumber() < HighWaterMark.of(folder)) {
+                    throw new RocksDBException(
+                            "its log has lost writes that were synced",
+                            new Status(Status.Code.Corruption, Status.SubCode.None, null));
+                }
                 byte[] counted = db.get(index, Keys.GARBAGE);
                 garbage.set(counted == null ? 0 : ByteBuffer.wrap(counted).getLong());
             }
         } catch (RocksDBException e) {
-            retire(); closed.join(); throw e;
+            retire();
+            closed.join();
+            throw e;
         }
     }
 
@@ -103,6 +118,11 @@ final class RecordStore {
     /** Whether it has failed on damage, and must be salvaged. */
     boolean isDamaged() {
         return isDamaged;
+    }
+
+    /** For another cause than a full or read-only disk. */
+    boolean hasFailedToSync() {
+        return hasFailedToSync;
     }
 
     boolean isRetired() {
@@ -168,6 +188,7 @@ final class RecordStore {
         } catch (RocksDBException e) {
             if (!isRetired() && (changes || Engine.isDamage(e))) {
                 LOG.error("Closing the records of device {}: {}", disk.name(), e.getMessage());
+                hasFailedToSync = changes && Engine.isDamage(e);
                 isDamaged = changes ? Engine.isCorruption(e) : Engine.isDamage(e);
                 retire();
             }
@@ -230,6 +251,7 @@ final class RecordStore {
                     ByteBuf number = Buffers.allocate(Long.BYTES)
                             .writeLong(after.items().getLast().entry());
                     try {
+                        size.addAndGet(added.readableBytes());
                         batch.put(entries, number.nioBuffer(), added.nioBuffer());
                     } finally {
                         number.release();
@@ -337,6 +359,18 @@ final class RecordStore {
 
     Tally tally(Partition partition) {
         return tallies.computeIfAbsent((long) partition.policy().index() << 32 | partition.number(), _ -> new Tally());
+    }
+
+    /** About how many bytes its entries take, deleted ones too. */
+    AtomicLong size() {
+        return size;
+    }
+
+    /** Syncs it, and notes how far. It belongs on the disk's threads. */
+    void checkpoint() throws IOException {
+        long written = read((db, _, _) -> db.getLatestSequenceNumber());
+        sync(written);
+        HighWaterMark.raise(folder, written);
     }
 
     /** About how many bytes of deleted entries still take up room. */

@@ -2,15 +2,19 @@ package org.needletail.diskfile.records;
 
 import java.io.IOException;
 import java.io.InterruptedIOException;
-import java.math.BigInteger;
+import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.BitSet;
 import java.util.Comparator;
-import java.util.HexFormat;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.Set;
 import java.util.function.BooleanSupplier;
+import java.util.function.LongPredicate;
 import org.jspecify.annotations.Nullable;
 import org.needletail.diskfile.Quarantine;
 import org.needletail.node.disk.Disk;
@@ -19,11 +23,9 @@ import org.needletail.node.disk.Folders;
 import org.rocksdb.ColumnFamilyHandle;
 import org.rocksdb.FlushOptions;
 import org.rocksdb.LiveFileMetaData;
-import org.rocksdb.Options;
 import org.rocksdb.RocksDB;
 import org.rocksdb.RocksDBException;
-import org.rocksdb.SstFileReader;
-import org.rocksdb.SstFileReaderIterator;
+import org.rocksdb.RocksIterator;
 import org.rocksdb.WriteOptions;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -35,8 +37,7 @@ import org.slf4j.LoggerFactory;
 record Salvage(Disk disk, Engine engine, Path store) {
     private static final Logger LOG = LoggerFactory.getLogger(Salvage.class);
 
-    /** No key is longer. */
-    private static final int KEY_BYTES = 28;
+    private static final int PAGE = 1 << 20;
 
     private Path draft() {
         return store.resolveSibling("salvaging");
@@ -51,7 +52,7 @@ record Salvage(Disk disk, Engine engine, Path store) {
         for (Path file : Folders.entries(store)) {
             size += Files.size(file);
         }
-        return disk.store().getUsableSpace() > size;
+        return disk.store().getUsableSpace() > size + Math.min(size, Engine.WORKING_ROOM);
     }
 
     /** Tells whether the damaged store is out of the way. A failure is logged. */
@@ -94,7 +95,7 @@ record Salvage(Disk disk, Engine engine, Path store) {
         try {
             opened = engine.open(store, Engine.Mode.DAMAGED, from);
         } catch (RocksDBException e) {
-            if (Engine.isDamage(e)) {
+            if (Engine.isDamageOrLoss(e)) {
                 return false;
             }
             throw e;
@@ -103,27 +104,96 @@ record Salvage(Disk disk, Engine engine, Path store) {
                 RocksDB copy = engine.open(draft(), Engine.Mode.CREATE, to);
                 var unlogged = new WriteOptions().setDisableWAL(true);
                 var flush = new FlushOptions()) {
-            for (int family = 0; family < from.size(); family++) {
-                ColumnFamilyHandle source = from.get(family);
-                ColumnFamilyHandle target = to.get(family);
-                for (LiveFileMetaData table : tablesOf(damaged, source)) {
-                    keysIn(store.resolve(Path.of(table.fileName()).getFileName().toString()), key -> {
-                        if (isStopping.getAsBoolean()) {
-                            throw new InterruptedIOException("the server is stopping");
-                        }
-                        // Heads may be among the lost, so every folder is to be listed again.
-                        byte[] value = source.getID() == 0 && key[0] == Keys.INDEXED
-                                ? null
-                                : valueIfSound(damaged, source, key);
-                        if (value != null) {
-                            copy.put(target, unlogged, key, value);
-                        }
-                    });
+            Map<Long, BitSet> copied = new HashMap<>();
+            forEachIn(damaged, from.getLast(), isStopping, (key, value) -> {
+                long entry = ByteBuffer.wrap(key).getLong();
+                copied.computeIfAbsent(entry / PAGE, _ -> new BitSet()).set((int) (entry % PAGE));
+                copy.put(to.getLast(), unlogged, key, value);
+            });
+            LongPredicate exists = entry ->
+                    copied.containsKey(entry / PAGE) && copied.get(entry / PAGE).get((int) (entry % PAGE));
+            forEachIn(damaged, from.getFirst(), isStopping, (key, value) -> {
+                byte[] kept = mended(key, value, exists);
+                if (kept != null) {
+                    copy.put(to.getFirst(), unlogged, key, kept);
                 }
-            }
+            });
             copy.flush(flush, to);
             return true;
         }
+    }
+
+    /**
+     * Null for what is to go. A head must not claim what is lost, or repair would never bring it back. Heads may be among
+     * the lost too, so every folder is to be listed again.
+     */
+    private static byte @Nullable [] mended(byte[] key, byte[] value, LongPredicate exists) {
+        if (key[0] != Keys.HEAD) {
+            return key[0] == Keys.INDEXED ? null : value;
+        }
+        Head head = Head.decode(value);
+        List<Head.Item> left = head.items().stream()
+                .filter(item -> !item.hasEntry() || exists.test(item.entry()))
+                .toList();
+        return left.isEmpty() ? null : new Head(head.modifiedAt(), left).encode();
+    }
+
+    /** For damage in the log, which needs no copy. False if there is more, or the store cannot be opened. */
+    boolean mendLog() throws IOException, RocksDBException {
+        Set<String> tablesBefore = Set.copyOf(Folders.list(store));
+        List<ColumnFamilyHandle> families = new ArrayList<>();
+        try (RocksDB db = engine.open(store, Engine.Mode.DAMAGED, families);
+                RocksIterator index = db.newIterator(families.getFirst(), engine.uncached);
+                var flush = new FlushOptions()) {
+            long lastBeforeLog = tablesOf(db, families.getLast()).stream()
+                    .filter(table -> tablesBefore.contains(fileOf(table)))
+                    .mapToLong(table -> ByteBuffer.wrap(table.largestKey()).getLong())
+                    .max()
+                    .orElse(0);
+            for (index.seekToFirst(); index.isValid(); index.next()) {
+                byte[] kept = mended(
+                        index.key(),
+                        index.value(),
+                        entry -> entry <= lastBeforeLog || db.keyExists(families.getLast(), Keys.of(entry)));
+                if (kept == null) {
+                    db.delete(index.key());
+                } else if (!Arrays.equals(kept, index.value())) {
+                    db.put(index.key(), kept);
+                }
+            }
+            index.status();
+            db.flush(flush, families);
+            HighWaterMark.forget(store);
+            return true;
+        } catch (RocksDBException e) {
+            if (Engine.isDamageOrLoss(e)) {
+                return false;
+            }
+            throw e;
+        }
+    }
+
+    private interface PairVisitor {
+        void visit(byte[] key, byte[] value) throws RocksDBException;
+    }
+
+    private void forEachIn(RocksDB db, ColumnFamilyHandle family, BooleanSupplier isStopping, PairVisitor visitor)
+            throws IOException, RocksDBException {
+        for (LiveFileMetaData table : tablesOf(db, family)) {
+            new TableKeys(engine, store.resolve(fileOf(table))).forEach(key -> {
+                if (isStopping.getAsBoolean()) {
+                    throw new InterruptedIOException("the server is stopping");
+                }
+                byte[] value = valueIfSound(db, family, key);
+                if (value != null) {
+                    visitor.visit(key, value);
+                }
+            });
+        }
+    }
+
+    private static String fileOf(LiveFileMetaData table) {
+        return Folders.nameOf(Path.of(table.fileName()));
     }
 
     private static List<LiveFileMetaData> tablesOf(RocksDB db, ColumnFamilyHandle family) throws RocksDBException {
@@ -138,84 +208,8 @@ record Salvage(Disk disk, Engine engine, Path store) {
         try {
             return db.get(family, engine.cached, key);
         } catch (RocksDBException e) {
-            requireDamage(e);
+            TableKeys.requireDamage(e);
             return null;
-        }
-    }
-
-    private interface KeyVisitor {
-        void visit(byte[] key) throws IOException, RocksDBException;
-    }
-
-    private void keysIn(Path table, KeyVisitor visitor) throws IOException, RocksDBException {
-        try (var options = new Options();
-                var reader = new SstFileReader(options)) {
-            try {
-                reader.open(table.toString());
-            } catch (RocksDBException e) {
-                requireDamage(e);
-                return;
-            }
-            for (byte[] from = new byte[0]; from != null; ) {
-                try (SstFileReaderIterator keys = reader.newIterator(engine.uncached)) {
-                    for (keys.seek(from); keys.isValid(); keys.next()) {
-                        from = keys.key();
-                        visitor.visit(from);
-                    }
-                    from = isSound(keys) ? null : pastBadBlock(reader, from);
-                }
-            }
-        }
-    }
-
-    /** Takes keys for numbers, and goes on from the last sound one in doubling steps, and then back in halving ones. */
-    private byte @Nullable [] pastBadBlock(SstFileReader reader, byte[] lastSound) throws RocksDBException {
-        BigInteger bad = new BigInteger(1, Arrays.copyOf(lastSound, KEY_BYTES)).add(BigInteger.ONE);
-        BigInteger step = BigInteger.ONE;
-        while (bad.add(step).bitLength() <= Byte.SIZE * KEY_BYTES && !canSeek(reader, bad.add(step))) {
-            bad = bad.add(step);
-            step = step.shiftLeft(1);
-        }
-        BigInteger sound = bad.add(step)
-                .min(BigInteger.ONE.shiftLeft(Byte.SIZE * KEY_BYTES).subtract(BigInteger.ONE));
-        if (!canSeek(reader, sound)) {
-            return null;
-        }
-        while (sound.subtract(bad).compareTo(BigInteger.ONE) > 0) {
-            BigInteger middle = bad.add(sound).shiftRight(1);
-            if (canSeek(reader, middle)) {
-                sound = middle;
-            } else {
-                bad = middle;
-            }
-        }
-        return keyOf(sound);
-    }
-
-    private boolean canSeek(SstFileReader reader, BigInteger key) throws RocksDBException {
-        try (SstFileReaderIterator keys = reader.newIterator(engine.uncached)) {
-            keys.seek(keyOf(key));
-            return isSound(keys);
-        }
-    }
-
-    private static byte[] keyOf(BigInteger number) {
-        return HexFormat.of().parseHex(("%0" + 2 * KEY_BYTES + "x").formatted(number));
-    }
-
-    private static boolean isSound(SstFileReaderIterator keys) throws RocksDBException {
-        try {
-            keys.status();
-            return true;
-        } catch (RocksDBException e) {
-            requireDamage(e);
-            return false;
-        }
-    }
-
-    private static void requireDamage(RocksDBException e) throws RocksDBException {
-        if (!Engine.isDamage(e)) {
-            throw e;
         }
     }
 }

@@ -6,6 +6,7 @@ import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.nio.file.attribute.BasicFileAttributes;
 import java.time.Duration;
+import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
@@ -36,6 +37,9 @@ final class StoreOpener {
     /** After the engine has failed on a disk that seems to work. */
     private static final Duration RETRY = Duration.ofSeconds(10);
 
+    /** So many in a row, and they count as damage. */
+    private static final int MEDIA_ERRORS = 3;
+
     private final Disk disk;
     private final Supplier<Engine> engine;
     private final Runnable onLoss;
@@ -50,7 +54,14 @@ final class StoreOpener {
     private volatile long retryAt = System.nanoTime();
     private volatile @Nullable CompletableFuture<Boolean> salvage;
     private @Nullable Flock lock;
+    private @Nullable String refusal;
     private boolean isDamaged;
+    private boolean isUnreadable;
+
+    /** Then the log may be only in the page cache, whatever a later sync says. */
+    private boolean hasFailedToSync;
+
+    private int mediaErrors;
     private boolean hasThreads;
 
     /** {@code identity} tells its files from any that may take their place. */
@@ -141,11 +152,12 @@ final class StoreOpener {
         }
         if (before != null) {
             isDamaged = (isDamaged || before.store.isDamaged()) && Objects.equals(before.identity, identity());
+            hasFailedToSync |= before.store.hasFailedToSync();
             awaitClosed(before.store);
             open = null;
         }
         unlock();
-        if (!create && Files.notExists(root) && !isExpected.call()) {
+        if (!create && Files.notExists(path.resolve("CURRENT")) && !isExpected.call()) {
             return null;
         }
         lock = Flock.take(root.resolve("lock"), Flock.EXCLUSIVE | Flock.NO_WAIT)
@@ -153,8 +165,13 @@ final class StoreOpener {
                         () -> unavailable(
                                 "are in use by another process; with disk_format = needletail one object server has a device to itself"));
         RecordStore store = openOrCreate(isExpected);
-        try { open = new Open(store, identity()); } catch (IOException e) { store.retire(); throw e; }
-return store;
+        try {
+            open = new Open(store, identity());
+        } catch (IOException e) {
+            store.retire();
+            throw e;
+        }
+        return store;
     }
 
     private void awaitClosed(RecordStore store) throws DiskUnavailableException {
@@ -170,7 +187,7 @@ return store;
             hasThreads = true;
         }
         if (!mayWrite()) {
-            return openToRead("the disk takes no writes");
+            return openToRead(System.nanoTime() - retryAt < 0 ? refusal : "the disk takes no writes");
         }
         var copy = new Salvage(disk, engine.get(), path);
         copy.finishInterrupted();
@@ -178,21 +195,58 @@ return store;
             return create(isExpected.call() ? "it is missing" : null);
         }
         syncLogs();
-        try {
-            return isDamaged
-                    ? salvage(copy, "a block is damaged")
-                    : new RecordStore(disk, engine.get(), path, Engine.Mode.USUAL, true);
-        } catch (RocksDBException e) {
-            return Engine.isDamage(e) ? salvage(copy, e.getMessage()) : refused(e.getMessage());
+        if (isDamaged) {
+            return salvage(copy, "a block is damaged");
         }
+        try {
+            return openToWrite();
+        } catch (RocksDBException e) {
+            // A loose cable gives an error of the medium too.
+            mediaErrors += Engine.isDamage(e) && !Engine.isCorruption(e) ? 1 : 0;
+            return !Engine.isDamageOrLoss(e) || mediaErrors % MEDIA_ERRORS != 0
+                    ? refused(e.getMessage())
+                    : mend(copy, e.getMessage());
+        }
+    }
+
+    private RecordStore openToWrite() throws IOException, RocksDBException {
+        long logs = 0;
+        for (Path log : logs()) {
+            logs += Files.size(log);
+        }
+        var store = new RecordStore(
+                disk,
+                engine.get(),
+                path,
+                disk.store().getUsableSpace() > 2 * logs ? Engine.Mode.USUAL : Engine.Mode.CRAMPED);
+        mediaErrors = 0;
+        hasFailedToSync = false;
+        return store;
+    }
+
+    private RecordStore mend(Salvage copy, @Nullable String cause) throws IOException {
+        LOG.error(
+                "The records of device {} are damaged, and repair will bring back what is lost: {}",
+                disk.name(),
+                cause);
+        onLoss.run();
+        try {
+            return copy.mendLog() ? openToWrite() : salvage(copy, cause);
+        } catch (RocksDBException e) {
+            return Engine.isDamageOrLoss(e) ? salvage(copy, e.getMessage()) : refused(e.getMessage());
+        }
+    }
+
+    private List<Path> logs() throws IOException {
+        return Folders.entries(path).stream()
+                .filter(file -> Folders.nameOf(file).endsWith(".log"))
+                .toList();
     }
 
     /** A process that was killed may have written more than it had synced. */
     private void syncLogs() throws IOException {
-        for (Path file : Folders.entries(path)) {
-            if (Folders.nameOf(file).endsWith(".log")) {
-                DurableFiles.sync(file);
-            }
+        for (Path log : logs()) {
+            DurableFiles.sync(log);
         }
     }
 
@@ -208,9 +262,9 @@ return store;
         isDamaged = false;
         DurableFiles.createFolders(path);
         DurableFiles.syncFolders(disk.root(), root);
-        ballast.keep();
+        ballast.keep(0);
         try {
-            return new RecordStore(disk, engine.get(), path, Engine.Mode.CREATE, true);
+            return new RecordStore(disk, engine.get(), path, Engine.Mode.CREATE);
         } catch (RocksDBException e) {
             throw unavailable("cannot be made: " + e.getMessage());
         }
@@ -218,24 +272,36 @@ return store;
 
     private RecordStore refused(@Nullable String cause) throws IOException {
         retryAt = System.nanoTime() + RETRY.toNanos();
+        refusal = cause;
         return openToRead(cause);
     }
 
     private RecordStore openToRead(@Nullable String cause) throws IOException {
         NativeAccess.announce(NativeAccess.Kind.READ, path);
-        boolean isSynced = true;
-        try {
-            syncLogs();
-        } catch (IOException e) {
-            isSynced = false;
+        if (isUnreadable && System.nanoTime() - retryAt < 0) {
+            throw unavailable("cannot be opened: " + cause);
         }
         try {
-            var store = new RecordStore(disk, engine.get(), path, Engine.Mode.READ_ONLY, isSynced);
+            RecordStore store = openReadOnly();
+            isUnreadable = false;
             LOG.error("The records of device {} can only be read: {}", disk.name(), cause);
             return store;
         } catch (RocksDBException e) {
+            isUnreadable = true;
             throw unavailable("cannot be opened: " + cause);
         }
+    }
+
+    private RecordStore openReadOnly() throws RocksDBException {
+        try {
+            if (!hasFailedToSync) {
+                syncLogs();
+                return new RecordStore(disk, engine.get(), path, Engine.Mode.READ_ONLY);
+            }
+        } catch (IOException | RocksDBException e) {
+            LOG.debug("The log of device {} cannot be vouched for: {}", disk.name(), e.toString());
+        }
+        return new RecordStore(disk, engine.get(), path, Engine.Mode.READ_UNSURE);
     }
 
     /** It may take hours, so a request waits only a moment for it. */
@@ -255,8 +321,8 @@ return store;
             }
             throw unavailable("are being salvaged");
         }
-        try { return Files.notExists(path) ? create("it cannot be opened")
-                    : new RecordStore(disk, engine.get(), path, Engine.Mode.USUAL, true);
+        try {
+            return Files.notExists(path) ? create("it cannot be opened") : openToWrite();
         } catch (RocksDBException e) {
             return refused(e.getMessage());
         }
@@ -274,6 +340,16 @@ return store;
             unlock();
         } finally {
             opening.unlock();
+        }
+    }
+
+    private void checkpoint(RecordStore store) {
+        try {
+            if (!store.isReadOnly() && !store.isRetired()) {
+                store.checkpoint();
+            }
+        } catch (IOException e) {
+            LOG.debug("Closing the records of device {} without a checkpoint: {}", disk.name(), e.toString());
         }
     }
 
@@ -298,6 +374,7 @@ return store;
                         Optional.ofNullable(salvage).ifPresent(CompletableFuture::join);
                         Open last = open;
                         if (last != null) {
+                            checkpoint(last.store);
                             last.store.retire();
                             last.store.closed().join();
                         }

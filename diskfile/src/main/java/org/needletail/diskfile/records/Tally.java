@@ -1,9 +1,7 @@
 package org.needletail.diskfile.records;
 
-import java.io.Closeable;
 import java.io.IOException;
 import java.time.Duration;
-import java.util.Optional;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -30,7 +28,6 @@ final class Tally {
     private volatile long marksSettled = -1;
 
     private boolean isScanning;
-    private boolean isUnderRepair;
 
     /** No scan begins between the write and its being counted. */
     synchronized long write(DiskFile object, Head before, Head after, Disk.Task<Long> write) throws IOException {
@@ -117,18 +114,5 @@ final class Tally {
     /** Whether the heads list all the partition's files, so that a request for a small object need look in no folder. */
     boolean isSettled() {
         return marksSettled == marks;
-    }
-
-    /** Only one process has the store, so this needs no file. */
-    synchronized Optional<Closeable> tryLockForRepair() {
-        if (isUnderRepair) {
-            return Optional.empty();
-        }
-        isUnderRepair = true;
-        return Optional.of(this::endRepair);
-    }
-
-    private synchronized void endRepair() {
-        isUnderRepair = false;
     }
 }

@@ -312,8 +312,12 @@ public class ObjectFolder implements DiskFile {
     protected void changeDurably(Disk.Action change, Path top) throws IOException {
         format().unsynced.change(this, () -> {
             change(change);
-            DurableFiles.syncFolders(top, path());
+            syncFolders(top);
         });
+    }
+
+    protected void syncFolders(Path top) throws IOException {
+        DurableFiles.syncFolders(top, path());
     }
 
     @Override

@@ -1,5 +1,6 @@
 package org.needletail.proxy.core;
 
+import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import java.io.IOException;
@@ -7,6 +8,8 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import java.util.concurrent.atomic.AtomicReference;
+import org.jspecify.annotations.Nullable;
 import org.needletail.cluster.layer.ContainerInfo;
 import org.needletail.cluster.layer.InfoCache;
 import org.needletail.cluster.layer.MetadataLimits;
@@ -92,7 +95,7 @@ final class ObjectController {
                 .withIf(request.headers().has(Backend.KEEP_TIMESTAMP), WriteOption.KEEP_TIMESTAMP)
                 .withIf(Authorizer.isTrusted(request), WriteOption.INTERNAL);
         return switch (request.method()) {
-            case "PUT" -> put(request, key, options, () -> recheck(request, path, container));
+            case "PUT" -> put(request, key, options, rechecking(request, path, container));
             case "POST" -> post(request, key, options);
             default -> delete(request, key, options);
         };
@@ -131,13 +134,22 @@ final class ObjectController {
                 asked, headers, Backend.conditionalEtag(request.headers(), object.metadata(), object.etag()), bytes);
     }
 
-    private Metadata recheck(Request request, ApiPath path, ContainerInfo atStart) throws IOException {
-        new SettingsCheck(cache, request, path, atStart).run();
-        for (SettingsCheck redirected :
-                request.attribute(SettingsCheck.class).stream().toList()) {
-            redirected.run();
-        }
-        return request.attribute(ObjectData.Trailer.class).orElse(Metadata::new).get();
+    /** The settings are checked for each attempt, and the request's own trailer is asked once. */
+    private ObjectData.Trailer rechecking(Request request, ApiPath path, ContainerInfo atStart) {
+        var own = new AtomicReference<@Nullable Metadata>();
+        return () -> {
+            new SettingsCheck(cache, request, path, atStart).run();
+            for (SettingsCheck redirected :
+                    request.attribute(SettingsCheck.class).stream().toList()) {
+                redirected.run();
+            }
+            if (own.get() == null) {
+                own.set(request.attribute(ObjectData.Trailer.class)
+                        .orElse(Metadata::new)
+                        .get());
+            }
+            return requireNonNull(own.get()).copy();
+        };
     }
 
     private Response put(Request request, ObjectKey key, WriteOptions options, ObjectData.Trailer beforeCommit)

@@ -19,11 +19,11 @@ import org.needletail.it.fixture.Programs;
  * @param source the file, from the project's root
  * @param right text that is in it just once
  */
-record Edit(String source, String right, String wrong) {
+public record Edit(String source, String right, String wrong) {
     private static final String PACKAGE = "org.needletail.";
 
     /** Loads the product and the simulation anew, with the edited file compiled into {@code classes}. */
-    URLClassLoader load(Path classes) throws IOException {
+    public URLClassLoader load(Path classes) throws IOException {
         Path original = Programs.PROJECT.resolve(source);
         String text = Files.readString(original);
         assertThat(text).as("%s has the text that the bug replaces", source).containsOnlyOnce(right);
