@@ -12,6 +12,7 @@ import java.util.Map;
 import java.util.SortedMap;
 import java.util.StringJoiner;
 import java.util.TreeMap;
+import javax.crypto.Mac;
 
 /** AWS's Signature Version 4 for S3, with the key for one day and region. */
 public final class SignatureV4 {
@@ -21,7 +22,7 @@ public final class SignatureV4 {
             .withResolverStyle(ResolverStyle.STRICT);
 
     private final String scope;
-    private final byte[] key;
+    private final Mac keyed;
 
     /** The day is written {@code yyyyMMdd}. */
     public SignatureV4(String secret, String day, String region) {
@@ -31,7 +32,7 @@ public final class SignatureV4 {
             derived = Hmac.sha256(derived, Text.encode(step));
         }
         scope = String.join("/", steps);
-        key = derived;
+        keyed = Hmac.keyed("HmacSHA256", derived);
     }
 
     /**
@@ -70,7 +71,7 @@ public final class SignatureV4 {
     }
 
     public String sign(String text) {
-        return HexFormat.of().formatHex(Hmac.sha256(key, Text.encode(text)));
+        return HexFormat.of().formatHex(Hmac.copyOf(keyed).doFinal(Text.encode(text)));
     }
 
     /** The {@code Authorization} of a request whose headers, all signed, include {@code x-amz-date} and {@code x-amz-content-sha256}. */

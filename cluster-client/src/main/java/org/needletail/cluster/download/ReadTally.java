@@ -72,10 +72,13 @@ final class ReadTally {
 
     /** A tombstone beats older data, whatever was posted to that since. An expiry yields to a later POST. */
     private boolean isGone() {
-        Timestamp lastChange = found.stream()
-                .filter(copy -> copy.version().timestamp().equals(newestDurable))
-                .map(NodeAnswer.Found::changedAt)
-                .reduce(newestDurable, Timestamp::max);
+        Timestamp lastChange = newestDurable;
+        // Only an expiry makes the times of the copies matter.
+        for (NodeAnswer.Found copy : newestDurable.isAfter(newestExpiry) ? List.<NodeAnswer.Found>of() : found) {
+            lastChange = copy.version().timestamp().equals(newestDurable)
+                    ? Timestamp.max(lastChange, copy.changedAt())
+                    : lastChange;
+        }
         return newestTombstone.isAfter(newestDurable) || !lastChange.isAfter(newestExpiry);
     }
 

@@ -44,18 +44,15 @@ record RecordConverter(RecordObject object, ObjectRecords records) {
     private void toFile(Head.Item item) throws IOException {
         Path target = object.path().resolve(item.name());
         if (!item.hasEntry()) {
-            object.changeDurably(
-                    () -> {
-                        DurableFiles.createFolders(object.path());
-                        DurableFiles.createEmpty(target);
-                    },
-                    object.disk().root());
+            object.addFile(() -> {
+                DurableFiles.createFolders(object.path());
+                DurableFiles.createEmpty(target);
+            });
             return;
         }
         Path temporary = writeTemporary(records.read(item));
         try {
-            object.changeDurably(
-                    () -> DurableFiles.rename(temporary, target), object.disk().root());
+            object.addFile(() -> DurableFiles.rename(temporary, target));
         } finally {
             Files.deleteIfExists(temporary);
         }

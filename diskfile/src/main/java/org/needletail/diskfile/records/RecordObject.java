@@ -292,6 +292,12 @@ final class RecordObject extends ObjectFolder {
         }
     }
 
+    /** A mark here does not make the partition's folder durable. */
+    @Override
+    protected void addFile(Disk.Action change) throws IOException {
+        changeDurably(change, disk().root());
+    }
+
     /** Under the lock, since a newer record would remove the folder that is being synced. */
     @Override
     protected void changeDurably(Disk.Action change, Path top) throws IOException {

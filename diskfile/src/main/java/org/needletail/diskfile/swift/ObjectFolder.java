@@ -2,6 +2,7 @@ package org.needletail.diskfile.swift;
 
 import java.io.Closeable;
 import java.io.IOException;
+import java.nio.channels.FileChannel;
 import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.FileSystemException;
 import java.nio.file.Files;
@@ -42,9 +43,11 @@ import org.slf4j.LoggerFactory;
 public class ObjectFolder implements DiskFile {
     private static final Logger LOG = LoggerFactory.getLogger(ObjectFolder.class);
     private static final int MAX_OPEN_ATTEMPTS = 8;
+    private static final long SLOW_TO_FREE = 1 << 20;
 
     private final SwiftPartition home;
     private final String hash;
+    private volatile @Nullable Object lastMark;
 
     protected ObjectFolder(SwiftPartition home, String hash) {
         this.home = home;
@@ -101,7 +104,12 @@ public class ObjectFolder implements DiskFile {
 
     /** Adds or moves a file, so that repair notices even after a crash. */
     protected void change(Disk.Action change) throws IOException {
-        home.change(suffix(), change);
+        lastMark = home.change(suffix(), lastMark, change);
+    }
+
+    /** Adds a file to a folder that may be new, and syncs the way to it. */
+    protected void addFile(Disk.Action change) throws IOException {
+        changeDurably(change, home.folder());
     }
 
     protected Closeable lockOutChanges() throws IOException {
@@ -120,7 +128,24 @@ public class ObjectFolder implements DiskFile {
 
     protected void delete(List<ObjectFile> files) throws IOException {
         for (ObjectFile file : files) {
-            Files.deleteIfExists(path().resolve(file.name()));
+            Path path = path().resolve(file.name());
+            FileChannel held = file.kind() == ObjectFile.Kind.DATA ? openIfLarge(path) : null;
+            try {
+                Files.deleteIfExists(path);
+            } finally {
+                if (held != null) {
+                    disk().closeLater(held);
+                }
+            }
+        }
+    }
+
+    /** The kernel frees a file's blocks when it is last closed, which for a large one no request should wait for. */
+    private static @Nullable FileChannel openIfLarge(Path file) {
+        try {
+            return Files.size(file) >= SLOW_TO_FREE ? FileChannel.open(file) : null;
+        } catch (IOException removeItAllTheSame) {
+            return null;
         }
     }
 

@@ -190,6 +190,10 @@ final class SuffixHasher {
                     now.marks.substring(before.marks.length()).lines().toList());
             if (late.stream().allMatch(Partition::isSuffix)) {
                 byte[] content = fresh.toBytes(partition.policy().isErasureCoded(), late, clock.instant());
+                if (now.hashes.isEmpty()) {
+                    // Writers take the file as proof of that.
+                    DurableFiles.syncFolders(partition.disk().root(), DurableFiles.parent(partition.folder()));
+                }
                 DurableFiles.write(partition.folder(), partition.tmpFolder(), partition.hashesFile(), content);
                 Files.write(partition.marksFile(), new byte[0]);
             }

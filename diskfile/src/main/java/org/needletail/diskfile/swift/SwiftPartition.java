@@ -11,8 +11,10 @@ import java.nio.file.NoSuchFileException;
 import java.nio.file.NotDirectoryException;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
+import java.nio.file.attribute.BasicFileAttributes;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.List;
@@ -171,27 +173,50 @@ public record SwiftPartition(SwiftDiskFormat format, Disk disk, Policy policy, i
      * keeps the change without it. Whoever collects the marks takes the lock exclusively, and so never comes between.
      */
     void change(String suffix, Disk.Action change) throws IOException {
+        var _ = change(suffix, null, change);
+    }
+
+    /**
+     * The same, with no sync if the caller's last mark is still there. Gives what to pass the next time.
+     *
+     * @param earlier from the last change of this suffix
+     */
+    Object change(String suffix, @Nullable Object earlier, Disk.Action change) throws IOException {
         try (Flock _ = Flock.take(folder().resolve(LOCK), Flock.SHARED).orElseThrow()) {
-            mark(suffix);
+            Object marked = mark(suffix, earlier);
             change.run();
+            return marked;
         }
     }
 
-    /** The caller holds the lock. */
-    private void mark(String suffix) throws IOException {
+    /**
+     * The caller holds the lock. Afterwards the partition's own folder is durable, since whoever makes the first mark or
+     * the first hashes syncs the way to it beforehand.
+     */
+    private Object mark(String suffix, @Nullable Object earlier) throws IOException {
+        // Marks go only when new hashes have been saved.
+        Object hashes = List.of();
+        if (Files.exists(hashesFile())) {
+            BasicFileAttributes saved = Files.readAttributes(hashesFile(), BasicFileAttributes.class);
+            hashes = Arrays.asList(saved.fileKey(), saved.lastModifiedTime());
+        }
         try (FileChannel marks = FileChannel.open(marksFile(), StandardOpenOption.CREATE, StandardOpenOption.APPEND)) {
-            if (marks.size() == 0) {
-                DurableFiles.sync(folder());
+            boolean isFirst = marks.size() == 0;
+            if (isFirst) {
+                DurableFiles.syncFolders(hashes.equals(List.of()) ? disk.root() : folder(), folder());
             }
             DurableFiles.writeFully(marks, ByteBuffer.wrap((suffix + "\n").getBytes(US_ASCII)));
-            marks.force(false);
+            if (isFirst || !hashes.equals(earlier)) {
+                marks.force(false);
+            }
         }
+        return hashes;
     }
 
     /** A full disk has no room for a mark, but must still be emptied. The caller holds {@link #lockOutChanges}. */
     void markRemoval(String suffix) throws IOException {
         try {
-            mark(suffix);
+            var _ = mark(suffix, null);
         } catch (IOException noRoom) {
             forgetHashes();
         }

@@ -88,12 +88,10 @@ final class TemporaryFile implements PendingFile {
                 file.force(true);
             }
             lastCheck.run();
-            folder.changeDurably(
-                    () -> {
-                        putInPlace.run();
-                        channel = null;
-                    },
-                    folder.disk().root());
+            folder.addFile(() -> {
+                putInPlace.run();
+                channel = null;
+            });
             folder.removeObsolete();
         });
     }

@@ -55,6 +55,11 @@ final class ConnectionLock {
         return blaming(() -> location.disk().call(task));
     }
 
+    /** The same, for a task that is little but a sync. */
+    <T> T toSync(Disk.Task<T> task) throws IOException {
+        return blaming(() -> location.disk().callToSync(task));
+    }
+
     /** The same, for a task that only looks at a file's attributes. */
     <T> T briefly(Disk.Task<T> task) throws IOException {
         return blaming(() -> location.disk().callBriefly(task));

@@ -237,7 +237,7 @@ public final class Database {
     }
 
     private boolean appendIf(Predicate<FileStamp> database, byte[] entries) throws IOException {
-        return access.onDisk(() -> home.locked(() -> {
+        return access.toSync(() -> home.locked(() -> {
             boolean usable = database.test(home.stamp());
             if (usable) {
                 pendingSize = pending.append(entries);

@@ -3,9 +3,11 @@ package org.needletail.listing.database;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import org.needletail.common.Timestamp;
 import org.needletail.listing.rows.ContainerRow;
@@ -19,6 +21,7 @@ import org.needletail.node.sqlite.Sql;
 /** The table of names. Its triggers keep the totals and the hash, so a row is never updated, only replaced. */
 public final class Rows {
     private static final int RECLAIM_PAGE = 10_000;
+    private static final int PROBE = 32;
 
     /** SQLite sorts every text before every blob. */
     private static final byte[] AFTER_ALL_NAMES = {0};
@@ -37,6 +40,7 @@ public final class Rows {
     private final Sql sql;
     private final String select;
     private final String find;
+    private final String probe;
     private final String delete;
     private final String insert;
 
@@ -47,22 +51,37 @@ public final class Rows {
         select = "SELECT " + columns + ", ROWID FROM " + kind.rowTable;
         // The only index starts with "deleted", so every search has to name it.
         find = select + " WHERE deleted IN (0, 1) AND name = ?";
+        probe = "SELECT name FROM " + kind.rowTable + " WHERE deleted IN (0, 1) AND name IN (?"
+                + ", ?".repeat(PROBE - 1) + ")";
         delete = "DELETE FROM " + kind.rowTable + " WHERE ROWID = ?";
         insert = "INSERT INTO " + kind.rowTable + " (" + columns + ") VALUES (?, ?, ?, ?, ?, ?, ?)";
     }
 
     public void merge(List<Row> arrivals) throws SQLException {
-        for (Row arrival : arrivals) {
-            Numbered stored = find(arrival);
-            Row merged = stored == null ? arrival : arrival.over(stored.row);
-            if (stored != null) {
-                if (merged.equals(stored.row)) {
-                    continue;
-                }
-                sql.update(delete, stored.id);
+        for (int from = 0; from < arrivals.size(); from += PROBE) {
+            List<Row> some = arrivals.subList(from, Math.min(from + PROBE, arrivals.size()));
+            Set<String> present = some.size() == PROBE ? namesAmong(some) : null;
+            for (Row arrival : some) {
+                merge(arrival, present == null || !present.add(arrival.name()) ? find(arrival) : null);
             }
-            sql.update(insert, merged.columns().toArray());
         }
+    }
+
+    /** Most rows are new, and one search for many names costs far less than one for each. */
+    private Set<String> namesAmong(List<Row> arrivals) throws SQLException {
+        return new HashSet<>(sql.list(
+                row -> text(row, 1), probe, arrivals.stream().map(Row::name).toArray()));
+    }
+
+    private void merge(Row arrival, @Nullable Numbered stored) throws SQLException {
+        Row merged = stored == null ? arrival : arrival.over(stored.row);
+        if (stored != null) {
+            if (merged.equals(stored.row)) {
+                return;
+            }
+            sql.update(delete, stored.id);
+        }
+        sql.update(insert, merged.columns().toArray());
     }
 
     /** Only those of an account's rows that tell of a later creation or delete. Totals have no time, and may be the older. */

@@ -18,7 +18,6 @@ import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import java.util.concurrent.atomic.AtomicInteger;
-import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 import org.needletail.common.Transaction;
 import org.needletail.common.threads.CarrierThreads;
@@ -26,7 +25,7 @@ import org.slf4j.LoggerFactory;
 
 /** One device: its folder, and the few threads that may block on it, so that a sick disk stalls only itself. */
 public final class Disk {
-    private static final long QUICK_NANOS = 1_000_000;
+    private static final int MAX_VISITORS = 2;
 
     /** How many tasks may go on waiting for a device that has stalled. Each holds one of its server's few requests. */
     private static final int MAX_WAITING_IN_STALL = 16;
@@ -69,8 +68,9 @@ public final class Disk {
     /** When each running task began, by the thread that waits for it. */
     private final Map<Thread, Long> running = new ConcurrentHashMap<>();
 
-    private final AtomicReference<@Nullable Thread> visitor = new AtomicReference<>();
-    private volatile long usualNanos;
+    private final AtomicInteger visitors = new AtomicInteger();
+    private final TaskTimes brief = new TaskTimes(Duration.ofMillis(1), true);
+    private final TaskTimes syncing = new TaskTimes(Duration.ofNanos(100_000), false);
     private final AtomicInteger outstanding = new AtomicInteger();
     private volatile @Nullable Mounted mounted;
 
@@ -145,7 +145,7 @@ public final class Disk {
     }
 
     boolean isInTask() {
-        return Thread.currentThread().isVirtual() ? Thread.currentThread().equals(visitor.get()) : onOwnThread.get();
+        return Thread.currentThread().isVirtual() ? running.containsKey(Thread.currentThread()) : onOwnThread.get();
     }
 
     /** Like {@link #call}, but waits only 10 s. The task may go on after that, so it must borrow nothing from the caller. */
@@ -213,37 +213,36 @@ public final class Disk {
 
     /**
      * For a task that the page cache mostly answers, and that syncs only if it finds damage. While such tasks are quick,
-     * one at a time runs on the caller's own thread, since the way to another and back would take longer than the task.
+     * two at a time run on their callers' own threads, since the way to another and back would take longer than the task.
      */
     public <T extends @Nullable Object> T callBriefly(Task<T> task) throws IOException {
+        return callIn(brief, task);
+    }
+
+    /** Like {@link #callBriefly}, for a task that syncs. Only on a device as quick as memory does it stay on the caller's thread. */
+    public <T extends @Nullable Object> T callToSync(Task<T> task) throws IOException {
+        return callIn(syncing, task);
+    }
+
+    private <T extends @Nullable Object> T callIn(TaskTimes times, Task<T> task) throws IOException {
         Thread caller = Thread.currentThread();
-        if (caller.equals(visitor.get())) {
+        if (isInTask()) {
             return task.call();
         }
-        if (usualNanos < QUICK_NANOS
+        if (times.areQuick()
                 && caller.isVirtual()
                 && !caller.isInterrupted()
                 && !hasFinishedNothingFor(timeouts.stuck)
-                && visitor.compareAndSet(null, caller)) {
+                && visitors.getAndUpdate(count -> Math.min(count + 1, MAX_VISITORS)) < MAX_VISITORS) {
             running.put(caller, System.nanoTime());
             try (CarrierThreads.Loan _ = CarrierThreads.borrow()) {
-                return timed(task);
+                return times.of(task);
             } finally {
                 running.remove(caller);
-                visitor.set(null);
+                visitors.decrementAndGet();
             }
         }
-        return call(() -> timed(task));
-    }
-
-    private <T extends @Nullable Object> T timed(Task<T> task) throws IOException {
-        long start = System.nanoTime();
-        try {
-            return task.call();
-        } finally {
-            long usual = usualNanos;
-            usualNanos = usual + (System.nanoTime() - start - usual) / 16;
-        }
+        return call(() -> times.of(task));
     }
 
     /** Whether this thread waits for a task that is stuck, or may be in a call that has hung. */
@@ -266,7 +265,7 @@ public final class Disk {
     }
 
     private boolean hasFinishedNothingFor(Duration time) {
-        int all = threadCount + (visitor.get() == null ? 0 : 1);
+        int all = threadCount + visitors.get();
         // They are counted, since tasks end meanwhile, and "all of none" would pass for stuck.
         return running.size() >= all
                 && running.values().stream()

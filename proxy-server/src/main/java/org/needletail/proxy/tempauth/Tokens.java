@@ -1,5 +1,7 @@
 package org.needletail.proxy.tempauth;
 
+import com.github.benmanes.caffeine.cache.Cache;
+import com.github.benmanes.caffeine.cache.Caffeine;
 import java.nio.ByteBuffer;
 import java.security.MessageDigest;
 import java.time.Duration;
@@ -28,6 +30,8 @@ final class Tokens {
     private final UserLookup users;
     private final PathHasher secrets;
     private final List<String> salts;
+    private final Cache<List<String>, List<byte[]>> keys =
+            Caffeine.newBuilder().executor(Runnable::run).maximumSize(10_000).build();
 
     private final InstantSource clock;
 
@@ -94,8 +98,10 @@ final class Tokens {
 
     /** The first signs, and all are accepted. */
     private List<byte[]> keysOf(User user) {
-        return salts.stream()
-                .map(salt -> secrets.deriveKey("token\0" + user.accessKey() + "\0" + user.key() + salt))
-                .toList();
+        return keys.get(
+                List.of(user.accessKey(), user.key()),
+                _ -> salts.stream()
+                        .map(salt -> secrets.deriveKey("token\0" + user.accessKey() + "\0" + user.key() + salt))
+                        .toList());
     }
 }

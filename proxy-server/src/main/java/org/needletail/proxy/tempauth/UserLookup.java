@@ -1,5 +1,7 @@
 package org.needletail.proxy.tempauth;
 
+import static java.util.Objects.requireNonNull;
+
 import java.io.IOException;
 import java.time.InstantSource;
 import java.util.List;
@@ -8,6 +10,7 @@ import java.util.Optional;
 import java.util.function.Function;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+import org.needletail.proxy.users.StoredKey;
 import org.needletail.proxy.users.StoredUser;
 import org.needletail.proxy.users.UserDirectory;
 import org.needletail.transport.HttpError;
@@ -23,11 +26,17 @@ record UserLookup(
         User own = inConf.get(accessKey);
         return own != null
                 ? Optional.of(own)
-                : stored(reading -> usable(reading.holders().get(accessKey))
-                                .filter(user -> user.accessKey().equals(accessKey))
-                                .toList())
-                        .stream()
+                : stored(reading -> holderOf(reading.holders().get(accessKey), accessKey)).stream()
                         .findAny();
+    }
+
+    private List<User> holderOf(@Nullable StoredUser user, String accessKey) {
+        for (StoredKey key : user == null || user.disabled() ? List.<StoredKey>of() : user.keys()) {
+            if (key.accessKey().equals(accessKey) && key.isValidAt(clock.instant())) {
+                return List.of(User.of(requireNonNull(user), key, resellerPrefixes));
+            }
+        }
+        return List.of();
     }
 
     /** One for each key that may log in under this id or access key. */

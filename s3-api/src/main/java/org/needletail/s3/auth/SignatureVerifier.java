@@ -13,7 +13,6 @@ import java.time.temporal.ChronoUnit;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Predicate;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.needletail.common.Metadata;
 import org.needletail.common.SignatureV4;
@@ -57,10 +56,7 @@ public final class SignatureVerifier {
         String header = request.headers().get("Authorization", "");
         boolean isPresignedV4 = request.query().has("X-Amz-Credential");
         boolean isPresignedV2 = request.query().has("AWSAccessKeyId");
-        if (Stream.of(!header.isEmpty(), isPresignedV4, isPresignedV2)
-                        .filter(signed -> signed)
-                        .count()
-                > 1) {
+        if (header.isEmpty() ? isPresignedV4 && isPresignedV2 : isPresignedV4 || isPresignedV2) {
             throw S3Code.InvalidArgument.error("Only one auth mechanism is allowed.");
         }
         Instant now = clock.instant();
