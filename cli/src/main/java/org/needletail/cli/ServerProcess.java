@@ -282,16 +282,19 @@ public final class ServerProcess implements AutoCloseable {
     /** Takes no new requests, and lets those under way end: the proxies' first, since they need the nodes. */
     public void drain(Duration timeout) {
         long deadline = System.nanoTime() + timeout.toNanos();
-        for (List<HttpServer> servers : List.of(proxies, nodes)) {
-            servers.forEach(HttpServer::beginDrain);
-            for (HttpServer server : servers) {
-                if (!server.awaitDrained(Duration.ofNanos(deadline - System.nanoTime()))) {
-                    LOG.warn("Breaking the requests to {} that did not end in time", server.address());
-                }
-            }
-            scheduler.close();
-            if (servers == proxies && !local.drain(Duration.ofNanos(deadline - System.nanoTime()))) {
-                LOG.warn("Breaking the calls within this process that did not end in time");
+        drain(proxies, deadline);
+        scheduler.close();
+        if (!local.drain(Duration.ofNanos(deadline - System.nanoTime()))) {
+            LOG.warn("Breaking the calls within this process that did not end in time");
+        }
+        drain(nodes, deadline);
+    }
+
+    private static void drain(List<HttpServer> servers, long deadline) {
+        servers.forEach(HttpServer::beginDrain);
+        for (HttpServer server : servers) {
+            if (!server.awaitDrained(Duration.ofNanos(deadline - System.nanoTime()))) {
+                LOG.warn("Breaking the requests to {} that did not end in time", server.address());
             }
         }
     }

@@ -215,7 +215,7 @@ final class RecordPartition implements Partition {
             return lookAtEachObject();
         }
         boolean hasFolder = hasFolder();
-        boolean isWhole = hasFolder != isIndexed(store) || (everything && hasFolder) ? index(store, hasFolder) : true;
+        boolean isWhole = (hasFolder == isIndexed(store) && !(everything && hasFolder)) || index(store, hasFolder);
         isWhole = isWhole && settleMarks(store.tally(this));
         Scan found = scan(store, true);
         if (!found.untidy.isEmpty()) {

@@ -110,8 +110,8 @@ record Salvage(Disk disk, Engine engine, Path store) {
                 copied.computeIfAbsent(entry / PAGE, _ -> new BitSet()).set((int) (entry % PAGE));
                 copy.put(to.getLast(), unlogged, key, value);
             });
-            LongPredicate exists = entry ->
-                    copied.containsKey(entry / PAGE) && copied.get(entry / PAGE).get((int) (entry % PAGE));
+            LongPredicate exists =
+                    entry -> copied.getOrDefault(entry / PAGE, new BitSet(0)).get((int) (entry % PAGE));
             forEachIn(damaged, from.getFirst(), isStopping, (key, value) -> {
                 byte[] kept = mended(key, value, exists);
                 if (kept != null) {

@@ -14,6 +14,7 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 import org.needletail.diskfile.FileMetadata;
 import org.needletail.diskfile.PendingFile;
+import org.needletail.node.disk.DirectWriter;
 import org.needletail.node.disk.Disk;
 import org.needletail.node.disk.DiskUnavailableException;
 import org.needletail.node.disk.DurableFiles;
@@ -36,6 +37,7 @@ final class TemporaryFile implements PendingFile {
     private final Path temporary;
     private final List<ByteBuf> batch = new ArrayList<>();
     private @Nullable FileChannel channel;
+    private @Nullable DirectWriter direct;
     private long length;
     private long written;
     private long handedToDisk;
@@ -50,9 +52,18 @@ final class TemporaryFile implements PendingFile {
     public void append(ByteBuf bytes) throws IOException {
         batch.add(bytes);
         length += bytes.readableBytes();
-        if (length - written >= BATCH_BYTES || batch.size() >= BATCH_PIECES) {
+        if (direct != null || length - written >= BATCH_BYTES || batch.size() >= BATCH_PIECES) {
             try {
-                var _ = folder.disk().callBriefly(this::writeAhead);
+                if (direct == null) {
+                    var _ = folder.disk().callBriefly(this::writeAhead);
+                }
+                if (direct != null) {
+                    for (ByteBuf piece : batch) {
+                        direct.write(piece);
+                    }
+                    releaseBatch();
+                    written = length;
+                }
             } catch (IOException e) {
                 throw unwritable(e);
             }
@@ -84,6 +95,9 @@ final class TemporaryFile implements PendingFile {
     private void publish(FileMetadata metadata, Disk.Action lastCheck, Disk.Action putInPlace) throws IOException {
         onDisk(() -> {
             try (FileChannel file = writeBatch()) {
+                if (direct != null) {
+                    direct.finish(file);
+                }
                 MetadataStore.write(temporary, file, metadata);
                 file.force(true);
             }
@@ -97,6 +111,11 @@ final class TemporaryFile implements PendingFile {
     }
 
     private FileChannel writeAhead() throws IOException {
+        if (channel == null && length >= BATCH_BYTES && DirectWriter.suits(folder.disk())) {
+            channel = DurableFiles.create(temporary);
+            direct = new DirectWriter(folder.disk(), temporary);
+            return channel;
+        }
         FileChannel file = writeBatch();
         // Whole steps only: a page that is on its way to the disk may block the next write to it.
         long due = written - written % WRITEBACK_STEP;
@@ -141,6 +160,10 @@ final class TemporaryFile implements PendingFile {
     @Override
     public void close() throws IOException {
         releaseBatch();
+        if (direct != null) {
+            direct.close();
+            direct = null;
+        }
         FileChannel unpublished = channel;
         channel = null;
         if (unpublished != null) {

@@ -166,7 +166,7 @@ final class TestDevice implements AutoCloseable {
             return all.filter(file -> file.startsWith(root.resolve(folder))
                             && Files.isRegularFile(file)
                             && file.toString().endsWith(ending))
-                    .sorted(Comparator.comparing(file -> file.toFile().length()))
+                    .sorted(Comparator.comparingLong(file -> file.toFile().length()))
                     .toList();
         }
     }
