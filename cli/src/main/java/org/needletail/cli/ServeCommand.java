@@ -55,6 +55,7 @@ final class ServeCommand implements Callable<Integer> {
             host.startDaemons();
         }
         HangUpSignal.handle(host::reload);
+        HeapTrimmer.start();
         whenReady.accept(host);
         Thread.currentThread().join();
     }

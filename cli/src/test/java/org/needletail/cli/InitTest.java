@@ -88,8 +88,8 @@ class InitTest {
         }
         assertThat(ConfCheck.of(confs, false))
                 .filteredOn(finding -> finding.verdict() != Verdict.HONOURED)
-                .allMatch(finding ->
-                        finding.text().matches(".*(not mounted, and answer 507: d1, d2|\\[node-tls] turns on.*)"));
+                .allMatch(finding -> finding.text()
+                        .matches(".*(not mounted, and answer 507: d1, d2|\\[node-tls] turns on.*|sets disk_format.*)"));
         assertThat(SwiftConf.read(out().resolve("hosts/b")).nodeTls().isPresent())
                 .isEqualTo(!choice.endsWith("no"));
         assertThat(SwiftConf.read(out().resolve("hosts/b")).openStoragePorts()).isEqualTo(choice.endsWith("no"));

@@ -28,7 +28,7 @@ import org.needletail.transport.Http;
 /**
  * Has a release write a small cluster, and packs it for {@link ReleaseTest}. The temporary folder must be on ext4, where large metadata needs a trailer.
  *
- * <pre>mvn verify -Dtest=ReleaseImageMaker -Drelease.checkout=DIR -Drelease.format=1</pre>
+ * <pre>mvn verify -Dtest=ReleaseImageMaker -Drelease.checkout=DIR -Drelease.format=2</pre>
  */
 class ReleaseImageMaker {
     static final List<String> POLICIES = List.of("rep3", "ec42", "ec104");
@@ -67,6 +67,11 @@ class ReleaseImageMaker {
                 var user = new Client(port)) {
             client = user.login("test:tester", "testing");
             POLICIES.forEach(this::storePlainly);
+        }
+        // After a restart the first records are in tables, and the rest will be in the log.
+        try (var _ = new DevProcess(launcher, root, port, Map.of(), "--gateway");
+                var user = new Client(port)) {
+            client = user.login("test:tester", "testing");
             storeWithLifepoints();
             storeOffSite();
             // Until the daemons have reported to the account, and have copied.
@@ -75,6 +80,11 @@ class ReleaseImageMaker {
                     .until(() ->
                             !Data.filesBelow(root.resolve("offsite/manifest")).isEmpty());
             recordAnswers();
+        }
+        for (Path file : Data.filesBelow(root)) {
+            if (file.endsWith("records/ballast")) {
+                Files.delete(file);
+            }
         }
         Files.writeString(root.resolve("cluster.conf"), DESCRIPTION);
         Programs.run(Map.of(), root, launcher, "init", "cluster.conf", "init");

@@ -36,7 +36,7 @@ import org.needletail.testkit.Data;
 
 /** What a release stored opens whole. {@link ReleaseImageMaker} made one image for each format version. */
 @ParameterizedClass
-@ValueSource(ints = 1)
+@ValueSource(ints = {1, 2})
 class ReleaseTest {
     private static final List<String> DAEMONS = List.of(
             "object-replicator",
@@ -74,7 +74,13 @@ class ReleaseTest {
     void everyAnswerIsTheReleasesBeforeAndAfterTheDaemonsPass() throws IOException {
         Client client = cluster.startAll().client();
         List<Path> files = objectFiles();
-        assertThat(image.json().findValues("user.needletail.metadata_trailer")).isNotEmpty();
+        if (format == 1) {
+            assertThat(image.json().findValues("user.needletail.metadata_trailer"))
+                    .isNotEmpty();
+        } else {
+            assertThat(cluster.filesIn("records"))
+                    .anyMatch(file -> file.toString().endsWith(".sst"));
+        }
 
         assertThat(image.assertAnswers(client, _ -> true)).isGreaterThan(70);
         DAEMONS.forEach(cluster::runOnce);

@@ -51,9 +51,13 @@ class FunctionalSuiteTest {
                 .isGreaterThanOrEqualTo(185);
     }
 
+    String diskFormat() {
+        return "needletail";
+    }
+
     private int passes(String... selection) throws IOException {
         int port = Ports.freeRange();
-        try (var _ = new DevProcess(dir, port, "")) {
+        try (var _ = new DevProcess(dir, port, "", "--disk-format", diskFormat())) {
             List<String> command = new ArrayList<>(List.of(
                     Programs.PROJECT.resolve(".ci/swift-functional").toString(),
                     Integer.toString(port),
