@@ -17,10 +17,12 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.InstantSource;
+import java.util.ArrayList;
 import java.util.Base64;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AutoClose;
@@ -29,8 +31,10 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.needletail.common.Json;
 import org.needletail.common.Md5;
+import org.needletail.common.conf.Policy;
 import org.needletail.it.fixture.Ports;
 import org.needletail.it.fixture.Programs;
+import org.needletail.it.fixture.Records;
 import org.needletail.it.fixture.SignedClient;
 import org.needletail.node.disk.Folders;
 import org.needletail.testkit.Client;
@@ -69,17 +73,33 @@ class StartTest {
         await().atMost(Duration.ofSeconds(20)).ignoreExceptions().untilAsserted(() -> {
             assertThat(texts(s3.get("bucket"), "Key")).hasSize(objects);
             for (int i = 0; i < objects; i++) {
-                assertThat(s3.get("bucket/" + i).bytes()).isEqualTo(Data.random(1000 + i));
+                assertThat(s3.get("bucket/" + i).bytes()).isEqualTo(body(i));
             }
         });
+    }
+
+    /** Every fifth is too large for records. */
+    private static byte[] body(int number) {
+        return Data.random((number % 5 == 0 ? 600_000 : 1000) + number);
+    }
+
+    private static List<String> archivesIn(Path folder) throws IOException {
+        var policy = new Policy(1, List.of("standard"), true, false, Optional.empty());
+        List<String> names = new ArrayList<>();
+        for (Path device : Folders.entries(folder)) {
+            Records.on(device, policy).names.values().forEach(names::addAll);
+        }
+        Data.filesBelow(folder).stream()
+                .map(Path::toString)
+                .filter(file -> file.contains("/objects-1/"))
+                .forEach(names::add);
+        return names.stream().filter(name -> name.endsWith(".data")).toList();
     }
 
     private void awaitRepair(StoreProcess store, int objects) {
         await().atMost(PATIENCE).pollInterval(Duration.ofSeconds(3)).untilAsserted(() -> {
             for (String folder : SIX) {
-                assertThat(Data.filesBelow(dir.resolve(folder)))
-                        .filteredOn(file -> file.toString().matches(".*/objects-1/.*\\.data"))
-                        .hasSize(objects);
+                assertThat(archivesIn(dir.resolve(folder))).hasSize(objects);
             }
             Programs.Result status = store.needletail("status");
             assertThat(status.status()).as(status.output()).isZero();
@@ -93,13 +113,12 @@ class StartTest {
                     .contains("4+2 erasure coding on 6 folders: the data survives the loss of any 2.", "share a disk")
                     .doesNotContain(StoreProcess.SECRET);
             s3.put("bucket", new byte[0]).expect(200);
-            IntStream.range(0, 20)
-                    .forEach(i -> s3.put("bucket/" + i, Data.random(1000 + i)).expect(200));
+            IntStream.range(0, 20).forEach(i -> s3.put("bucket/" + i, body(i)).expect(200));
             awaitRepair(store, 20);
             empty("a", "b");
             assertServes(20);
             await().atMost(Duration.ofSeconds(20))
-                    .untilAsserted(() -> s3.put("bucket/20", Data.random(1020)).expect(200));
+                    .untilAsserted(() -> s3.put("bucket/20", body(20)).expect(200));
             awaitRepair(store, 21);
         }
         empty("c", "d");
