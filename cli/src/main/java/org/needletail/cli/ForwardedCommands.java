@@ -16,11 +16,13 @@ import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import org.needletail.cluster.Cluster;
 import org.needletail.common.Json;
 import org.needletail.common.Text;
 import org.needletail.common.conf.ConfFile;
+import org.needletail.common.conf.Policies;
 import org.needletail.monitor.node.MonitoredNode;
 import org.needletail.node.daemon.Daemon;
 import org.needletail.node.reclaim.Unquarantine;
@@ -42,6 +44,7 @@ import org.slf4j.LoggerFactory;
 final class ForwardedCommands {
     private static final String ONCE = "ONCE";
     private static final String UNQUARANTINE = "UNQUARANTINE";
+    private static final String DISK_FORMATS = "X-Backend-Disk-Formats";
     private static final Duration PULSE = Duration.ofSeconds(1);
     private static final HttpClient.Timeouts TIMEOUTS =
             new HttpClient.Timeouts(Duration.ofSeconds(10), Duration.ofMinutes(1));
@@ -83,6 +86,9 @@ final class ForwardedCommands {
             if (!(request.is(ONCE) || request.is(UNQUARANTINE)) || !objects.isExclusive()) {
                 return server.handle(request);
             }
+            if (!diskFormats().equals(request.headers().get(DISK_FORMATS))) {
+                return new Response(409, new Headers(), Body.empty());
+            }
             if (request.is(UNQUARANTINE)) {
                 return answer((fresh, lines) -> {
                     fresh.unquarantine(new Unquarantine(
@@ -96,6 +102,15 @@ final class ForwardedCommands {
                     .runPass(objects.node().environment().clock())
                     .skipped());
         };
+    }
+
+    /** A server that started with others would not convert as the command's {@code swift.conf} says. */
+    private String diskFormats() {
+        Policies policies = objects.node().environment().cluster().conf().policies();
+        return policies.all().stream()
+                .map(policy ->
+                        policy.index() + "=" + policies.diskFormat(policy).word())
+                .collect(Collectors.joining(","));
     }
 
     private static Optional<Daemon> daemonOf(ObjectService service, String name) {
@@ -162,6 +177,8 @@ final class ForwardedCommands {
             return OptionalLong.empty();
         }
         Endpoint server = endpoint();
+        request.headers().set(DISK_FORMATS, diskFormats());
+
         Response answer;
         try {
             answer = objects.node().environment().http().send(server, request, TIMEOUTS);

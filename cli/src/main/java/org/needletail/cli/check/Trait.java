@@ -21,7 +21,7 @@ enum Trait {
             "objects with a metadata trailer, which Swift would quarantine; store them again with less metadata"),
     RECORDS(
             Verdict.OURS_ALONE,
-            "object folders with records, which Swift cannot see; take disk_format out of their policies, restart the object server, and run `needletail once object-converter` with its conf"),
+            "devices' policy folders with records, which Swift cannot see; take disk_format out of their policies, restart the object server, and run `needletail once object-converter` with its conf"),
     BACKBLAZE(
             Verdict.OURS_ALONE,
             "archives coded with backblaze_rs_vand, which Swift cannot decode; copy the objects to another policy"),

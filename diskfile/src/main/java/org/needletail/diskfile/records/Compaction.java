@@ -22,18 +22,20 @@ final class Compaction {
         return Math.min(store.size().get(), Engine.WORKING_ROOM);
     }
 
-    synchronized void run(Disk disk, RecordStore store) throws IOException {
+    /** False if there is room to be gained, and too little to do it in. */
+    synchronized boolean run(Disk disk, RecordStore store) throws IOException {
         long free = disk.call(() -> disk.store().getUsableSpace());
         long total = disk.call(() -> disk.store().getTotalSpace());
         try (CarrierThreads.Loan _ = CarrierThreads.borrow()) {
-            var _ = store.change((db, index, entries) -> {
+            return store.change((db, index, entries) -> {
                 long buffered = db.getLongProperty(entries, "rocksdb.cur-size-all-mem-tables");
                 long size = buffered + db.getLongProperty(entries, "rocksdb.live-sst-files-size");
                 long garbage = store.garbage().get();
                 boolean isCramped = free < total / 20 + Math.min(size, Engine.WORKING_ROOM);
                 // What is left is rewritten, so it waits until enough can be gained.
-                if (garbage > Math.max(WORTH_WHILE, size / (isCramped ? 100 : 4))
-                        && free > Math.min(size - garbage, Engine.WORKING_ROOM)) {
+                boolean isDue = garbage > Math.max(WORTH_WHILE, size / (isCramped ? 100 : 4));
+                boolean hasRoom = free > Math.min(size - garbage, Engine.WORKING_ROOM);
+                if (isDue && hasRoom) {
                     compact(db, entries);
                     compact(db, index);
                     db.put(index, Keys.GARBAGE, Keys.of(store.garbage().addAndGet(-garbage)));
@@ -47,7 +49,7 @@ final class Compaction {
                 }
                 store.size().set(size);
                 lastSequence = db.getLatestSequenceNumber();
-                return true;
+                return hasRoom || !isDue;
             });
         }
     }

@@ -3,11 +3,13 @@ package org.needletail.diskfile.records;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Stream;
 import org.needletail.common.conf.ConfigException;
+import org.needletail.node.disk.Folders;
 import org.needletail.node.disk.MediaErrors;
 import org.rocksdb.BlockBasedTableConfig;
 import org.rocksdb.BloomFilter;
@@ -22,6 +24,7 @@ import org.rocksdb.Filter;
 import org.rocksdb.IndexType;
 import org.rocksdb.InfoLogLevel;
 import org.rocksdb.LRUCache;
+import org.rocksdb.NativeLibraryLoader;
 import org.rocksdb.Priority;
 import org.rocksdb.ReadOptions;
 import org.rocksdb.RocksDB;
@@ -94,8 +97,15 @@ final class Engine implements AutoCloseable {
 
     private static void loadLibrary() {
         try {
+            // Left to itself it removes its copy at exit, so each kill would leave one behind.
+            Path folder = Files.createTempDirectory("needletail-rocksdb");
+            try {
+                NativeLibraryLoader.getInstance().loadLibrary(folder.toString());
+            } finally {
+                Folders.removeTree(folder);
+            }
             RocksDB.loadLibrary();
-        } catch (RuntimeException | UnsatisfiedLinkError e) {
+        } catch (IOException | RuntimeException | UnsatisfiedLinkError e) {
             throw new ConfigException(
                     "RocksDB's library cannot be unpacked and run in " + System.getProperty("java.io.tmpdir")
                             + ", which may be full, read-only or mounted noexec; name another folder with"

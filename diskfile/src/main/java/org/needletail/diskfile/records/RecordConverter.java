@@ -140,6 +140,8 @@ record RecordConverter(RecordObject object, ObjectRecords records) {
                 throw e;
             }
             LOG.error("Removing {} of {}, because {}", item.name(), object, reason);
+            noteLoss(item, reason);
+
             return;
         }
         Quarantine.moveAs(
@@ -149,5 +151,16 @@ record RecordConverter(RecordObject object, ObjectRecords records) {
                 temporary,
                 temporary.resolveSibling(item.name()).getFileName(),
                 reason);
+    }
+
+    /** In its place, so that the quarantine's count tells of a failing disk. */
+    private void noteLoss(Head.Item item, String reason) {
+        Path area = Salvage.quarantineOn(object.disk());
+        try {
+            DurableFiles.createFolders(area);
+            Files.writeString(area.resolve(object.hash() + "-" + item.name() + ".lost"), reason + "\n");
+        } catch (IOException e) {
+            LOG.warn("Cannot note that in {}: {}", area, e.toString());
+        }
     }
 }

@@ -189,11 +189,16 @@ final class RecordDevice {
             disk.run(() -> folder.remove(store));
             return;
         }
-        compaction.run(disk, store);
+        boolean isDone = compaction.run(disk, store);
         disk.run(() -> {
             store.checkpoint();
             folder.ballast().keep(store.size().get());
         });
+        if (!isDone) {
+            throw new IOException(
+                    "device " + disk.name() + " is too full to give back the room of deleted records; free "
+                            + Math.ceilDiv(Compaction.headroom(store), 1 << 20) + " MiB on it");
+        }
     }
 
     private static boolean hasRecords(RecordStore store) throws IOException {

@@ -43,6 +43,10 @@ record Salvage(Disk disk, Engine engine, Path store) {
         return store.resolveSibling("salvaging");
     }
 
+    private Path repaired() {
+        return store.resolveSibling("repairing");
+    }
+
     private Path finished() {
         return store.resolveSibling("salvaged");
     }
@@ -58,7 +62,7 @@ record Salvage(Disk disk, Engine engine, Path store) {
     /** Tells whether the damaged store is out of the way. A failure is logged. */
     boolean run(BooleanSupplier isStopping) {
         try {
-            Folders.removeTree(draft());
+            removeUnfinished();
             if (copy(isStopping)) {
                 DurableFiles.moveIntoPlace(disk.root(), draft(), finished());
                 finishInterrupted();
@@ -74,7 +78,7 @@ record Salvage(Disk disk, Engine engine, Path store) {
 
     /** Puts a copy in place that is complete, and removes one that is not. */
     void finishInterrupted() throws IOException {
-        Folders.removeTree(draft());
+        removeUnfinished();
         if (Files.exists(finished())) {
             if (Files.exists(store)) {
                 setAside(disk, store, "it is damaged. What was sound in it has been copied");
@@ -83,17 +87,31 @@ record Salvage(Disk disk, Engine engine, Path store) {
         }
     }
 
+    private void removeUnfinished() throws IOException {
+        Folders.removeTree(draft());
+        Folders.removeTree(repaired());
+    }
+
     static void setAside(Disk disk, Path store, String reason) throws IOException {
-        Quarantine.moveFolder(disk, store, disk.root().resolve("quarantined").resolve(StoreOpener.NAME), reason);
+        Quarantine.moveFolder(disk, store, quarantineOn(disk), reason);
+    }
+
+    static Path quarantineOn(Disk disk) {
+        return disk.root().resolve("quarantined").resolve(StoreOpener.NAME);
     }
 
     /** False if the store is too damaged to be opened. */
     private boolean copy(BooleanSupplier isStopping) throws IOException, RocksDBException {
         List<ColumnFamilyHandle> from = new ArrayList<>();
         List<ColumnFamilyHandle> to = new ArrayList<>();
+        Path source = store;
         RocksDB opened;
         try {
-            opened = engine.open(store, Engine.Mode.DAMAGED, from);
+            if (Manifest.of(store) != Manifest.SOUND) {
+                source = repaired();
+                ManifestRepair.run(engine, store, source);
+            }
+            opened = engine.open(source, Engine.Mode.DAMAGED, from);
         } catch (RocksDBException e) {
             if (Engine.isDamageOrLoss(e)) {
                 return false;
@@ -180,7 +198,7 @@ record Salvage(Disk disk, Engine engine, Path store) {
     private void forEachIn(RocksDB db, ColumnFamilyHandle family, BooleanSupplier isStopping, PairVisitor visitor)
             throws IOException, RocksDBException {
         for (LiveFileMetaData table : tablesOf(db, family)) {
-            new TableKeys(engine, store.resolve(fileOf(table))).forEach(key -> {
+            new TableKeys(engine, Path.of(db.getName(), fileOf(table))).forEach(key -> {
                 if (isStopping.getAsBoolean()) {
                     throw new InterruptedIOException("the server is stopping");
                 }

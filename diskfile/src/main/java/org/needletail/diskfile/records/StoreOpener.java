@@ -191,12 +191,13 @@ final class StoreOpener {
         }
         var copy = new Salvage(disk, engine.get(), path);
         copy.finishInterrupted();
-        if (Files.notExists(path.resolve("CURRENT"))) {
+        if (Files.notExists(path.resolve("CURRENT"))
+                && (ManifestRepair.tablesAndLogs(path).isEmpty() || !isExpected.call())) {
             return create(isExpected.call() ? "it is missing" : null);
         }
         syncLogs();
-        if (isDamaged) {
-            return salvage(copy, "a block is damaged");
+        if (isDamaged || Manifest.of(path) == Manifest.DAMAGED) {
+            return salvage(copy, isDamaged ? "a block is damaged" : "the list of its tables is damaged");
         }
         try {
             return openToWrite();
@@ -253,7 +254,10 @@ final class StoreOpener {
     /** {@code loss} tells what has become of the one that was here; null if there has been none. */
     private RecordStore create(@Nullable String loss) throws IOException {
         if (loss != null) {
-            LOG.error("Device {} has lost its store of records, since {}. Repair will refill it.", disk.name(), loss);
+            LOG.error(
+                    "Device {} has lost its store of records, since {}. Repair will refill it, if other devices have copies.",
+                    disk.name(),
+                    loss);
             onLoss.run();
         }
         if (!Folders.entries(path).isEmpty()) {
@@ -294,7 +298,7 @@ final class StoreOpener {
 
     private RecordStore openReadOnly() throws RocksDBException {
         try {
-            if (!hasFailedToSync) {
+            if (!hasFailedToSync && Manifest.of(path) == Manifest.SOUND) {
                 syncLogs();
                 return new RecordStore(disk, engine.get(), path, Engine.Mode.READ_ONLY);
             }

@@ -11,6 +11,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.time.Duration;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 import org.junit.jupiter.api.Test;
@@ -80,6 +81,7 @@ class DamagedStoreTest {
 
             assertThat(lost).isBetween(1, 5);
             assertThat(device.quarantines).hasValue(lost);
+            assertThat(device.files("quarantined/records", ".lost")).hasSize(lost);
             assertThat(device.losses).hasValue(0);
         }
     }
@@ -167,21 +169,89 @@ class DamagedStoreTest {
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"spoil CURRENT", "remove CURRENT", "spoil MANIFEST", "remove MANIFEST", "remove .sst"})
-    void aStoreThatCannotBeOpenedIsSetAsideAndLargeCopiesStay(String damage) throws IOException {
+    @ValueSource(strings = {"spoil CURRENT", "remove CURRENT", "spoil MANIFEST", "remove MANIFEST"})
+    void aDamagedListOfTablesCostsNoRecordAndBringsNoneBack(String damage) throws IOException {
+        var _ = fill(".sst");
+        try (var device = open()) {
+            device.note(device.replicas, "o0", ObjectFile.tombstoneName(TestDevice.at(2)));
+            device.put("in the log", 10);
+        }
+        String[] words = damage.split(" ", 2);
+        if (words[0].equals("spoil")) {
+            spoil(fileNamed(words[1]), 10);
+        } else {
+            Files.delete(fileNamed(words[1]));
+        }
+
+        try (var device = open()) {
+            assertThat(readable(device)).isEqualTo(OBJECTS - 1);
+            assertThat(device.get(device.replicas, "o0")).isNull();
+            assertThat(device.get(device.replicas, "in the log")).hasSize(10);
+            assertThat(device.losses).hasPositiveValue();
+            device.put("new", 10);
+        }
+    }
+
+    private Path store() {
+        return StoreOpener.storeOn(dir.resolve("devices/d1"));
+    }
+
+    private Path fileNamed(String part) throws IOException {
+        return Folders.entries(store()).stream()
+                .filter(file -> Folders.nameOf(file).contains(part))
+                .findFirst()
+                .orElseThrow();
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {".sst", ".log"})
+    void zerosInTheListOfTablesAreNotItsEnd(String ending) throws IOException {
+        var _ = fill(ending);
+        HighWaterMark.forget(store());
+        byte[] bytes = Files.readAllBytes(fileNamed("MANIFEST"));
+        Arrays.fill(bytes, bytes.length / 2, bytes.length, (byte) 0);
+        Files.write(fileNamed("MANIFEST"), bytes);
+
+        try (var device = open()) {
+            assertThat(readable(device)).isEqualTo(OBJECTS);
+        }
+    }
+
+    @Test
+    void everyFlippedByteInTheListOfTablesIsDamageAndNoCutIs() throws IOException {
+        var _ = fill(".sst");
+        Path manifest = fileNamed("MANIFEST");
+        byte[] sound = Files.readAllBytes(manifest);
+        for (int position = 0; position < sound.length; position++) {
+            Files.write(manifest, sound);
+            spoil(manifest, position);
+            assertThat(Manifest.of(store())).as("byte %d", position).isEqualTo(Manifest.DAMAGED);
+        }
+        for (int length = sound.length / 2; length <= sound.length; length++) {
+            Files.write(manifest, Arrays.copyOf(sound, length));
+            assertThat(Manifest.of(store())).as("%d bytes", length).isEqualTo(Manifest.SOUND);
+        }
+    }
+
+    @Test
+    void aListOfTablesOfSeveralBlocksIsSound() throws IOException {
+        try (var device = open()) {
+            for (int i = 0; i == 0 || Files.size(fileNamed("MANIFEST")) < 70_000; i++) {
+                device.put("o" + i, 1);
+                device.flush();
+            }
+        }
+        assertThat(Manifest.of(store())).isEqualTo(Manifest.SOUND);
+    }
+
+    @Test
+    void aStoreThatCannotBeOpenedIsSetAsideAndLargeCopiesStay() throws IOException {
         var _ = fill(".sst");
         try (var device = open()) {
             device.put("large", RecordFormat.MAX_BODY + 1);
             assertThat(device.partition(device.replicas).hashes().bySuffix()).hasSizeGreaterThan(1);
         }
-        String[] words = damage.split(" ", 2);
-        for (Path file : Folders.entries(StoreOpener.storeOn(dir.resolve("devices/d1")))) {
-            if (Folders.nameOf(file).contains(words[1]) && words[0].equals("spoil")) {
-                spoil(file, 10);
-            } else if (Folders.nameOf(file).contains(words[1])) {
-                Files.delete(file);
-            }
-        }
+        Files.delete(fileNamed(".sst"));
 
         try (var device = open()) {
             assertThat(readable(device)).isZero();

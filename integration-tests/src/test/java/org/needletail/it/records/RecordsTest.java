@@ -237,6 +237,18 @@ class RecordsTest {
     }
 
     @Test
+    void theCommandFailsWhileTheServerRunsWithAnotherFormat() throws IOException {
+        var _ = fill(client.newContainer("ec42"), 10);
+
+        cluster.edit("swift.conf", "disk_format = needletail", "");
+
+        Programs.Result conversion = command("once", "object-converter", "etc/object-1.conf");
+
+        assertThat(conversion.status()).isOne();
+        assertThat(conversion.output()).contains("restart it");
+    }
+
+    @Test
     void theCommandConvertsAStoppedNodeSoThatSwiftCanTakeItBack() throws IOException {
         Map<String, byte[]> objects = fill(client.newContainer("ec42"), 10);
         cluster.stop(1);

@@ -95,7 +95,9 @@ record DeviceMonitor(Disks disks, String kind, @Nullable ObjectStore objects) {
         }
         Map<String, Long> quarantined = new TreeMap<>();
         for (Path area : Folders.entries(disk.root().resolve("quarantined"))) {
-            quarantined.put(Folders.nameOf(area), count(area, DeviceReport.MAX_COUNT));
+            // Stores and lost records are of no one policy.
+            String name = Folders.nameOf(area).equals("records") ? "objects-records" : Folders.nameOf(area);
+            quarantined.put(name, count(area, DeviceReport.MAX_COUNT));
         }
         return new DeviceReport(disk.name(), null, size, used, pending, quarantined, layouts, contents(disk));
     }

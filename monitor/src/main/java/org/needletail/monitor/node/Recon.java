@@ -127,7 +127,7 @@ record Recon(DeviceMonitor devices, SharedFiles files, List<Daemon> daemons, Ins
             device.quarantined().forEach((area, count) -> {
                 String[] kindAndPolicy = area.split("-", 2);
                 add(counts, kindAndPolicy[0], count);
-                if (kindAndPolicy[0].equals("objects")) {
+                if (area.matches("objects(-\\d+)?")) {
                     add(
                             policies.withObjectProperty(kindAndPolicy.length == 1 ? "0" : kindAndPolicy[1]),
                             "objects",
