@@ -60,11 +60,13 @@ class ProcessesTest {
         assertThat(Files.readString(output)).contains("passed: ");
         assertThat(Folders.entries(root))
                 .as("the disks have really filled")
-                .anyMatch(file -> file.toString().endsWith(".log") && contains(file, "No space left on device"));
+                .anyMatch(file -> file.toString().endsWith(".log") && tellsOfAFullDisk(file));
         Data.deleteTree(root);
     }
 
-    private static boolean contains(Path log, String text) {
-        return contentOf(log.toFile()).contains(text);
+    /** Records are refused before the kernel would, so there it may be only SQLite that meets the last block. */
+    private static boolean tellsOfAFullDisk(Path log) {
+        String text = contentOf(log.toFile());
+        return text.contains("No space left on device") || text.contains("SQLITE_FULL");
     }
 }
