@@ -19,7 +19,7 @@ import org.rocksdb.FlushOptions;
 import org.rocksdb.RocksDB;
 import org.rocksdb.RocksDBException;
 
-/** Makes a store with a new {@link Manifest} from links to the tables and logs of one that it leaves as it is. */
+/** Makes a store with a new manifest from links to the tables and logs of one that it leaves as it is. */
 final class ManifestRepair {
     /** No entry has this number. */
     private static final long PLACEHOLDER = 0;

@@ -107,7 +107,7 @@ record Salvage(Disk disk, Engine engine, Path store) {
         Path source = store;
         RocksDB opened;
         try {
-            if (Manifest.of(store) != Manifest.SOUND) {
+            if (ManifestState.of(store) != ManifestState.SOUND) {
                 source = repaired();
                 ManifestRepair.run(engine, store, source);
             }

@@ -196,7 +196,7 @@ final class StoreOpener {
             return create(isExpected.call() ? "it is missing" : null);
         }
         syncLogs();
-        if (isDamaged || Manifest.of(path) == Manifest.DAMAGED) {
+        if (isDamaged || ManifestState.of(path) == ManifestState.DAMAGED) {
             return salvage(copy, isDamaged ? "a block is damaged" : "the list of its tables is damaged");
         }
         try {
@@ -298,7 +298,7 @@ final class StoreOpener {
 
     private RecordStore openReadOnly() throws RocksDBException {
         try {
-            if (!hasFailedToSync && Manifest.of(path) == Manifest.SOUND) {
+            if (!hasFailedToSync && ManifestState.of(path) == ManifestState.SOUND) {
                 syncLogs();
                 return new RecordStore(disk, engine.get(), path, Engine.Mode.READ_ONLY);
             }

@@ -225,11 +225,11 @@ class DamagedStoreTest {
         for (int position = 0; position < sound.length; position++) {
             Files.write(manifest, sound);
             spoil(manifest, position);
-            assertThat(Manifest.of(store())).as("byte %d", position).isEqualTo(Manifest.DAMAGED);
+            assertThat(ManifestState.of(store())).as("byte %d", position).isEqualTo(ManifestState.DAMAGED);
         }
         for (int length = sound.length / 2; length <= sound.length; length++) {
             Files.write(manifest, Arrays.copyOf(sound, length));
-            assertThat(Manifest.of(store())).as("%d bytes", length).isEqualTo(Manifest.SOUND);
+            assertThat(ManifestState.of(store())).as("%d bytes", length).isEqualTo(ManifestState.SOUND);
         }
     }
 
@@ -241,7 +241,7 @@ class DamagedStoreTest {
                 device.flush();
             }
         }
-        assertThat(Manifest.of(store())).isEqualTo(Manifest.SOUND);
+        assertThat(ManifestState.of(store())).isEqualTo(ManifestState.SOUND);
     }
 
     @Test

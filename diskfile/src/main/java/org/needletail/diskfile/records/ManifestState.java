@@ -15,7 +15,7 @@ import org.needletail.node.disk.MediaErrors;
  * Checks RocksDB's list of a store's tables before RocksDB reads it. RocksDB takes a damaged length, or zeros, for the end
  * of the list, and then deletes the tables that the rest would have named.
  */
-enum Manifest {
+enum ManifestState {
     SOUND,
     DAMAGED,
     UNREADABLE;
@@ -25,7 +25,7 @@ enum Manifest {
     /** A checksum (4) of the type and the payload, the payload's length (2), and a type from 1 to 4. */
     private static final int HEADER = 7;
 
-    static Manifest of(Path store) throws IOException {
+    static ManifestState of(Path store) throws IOException {
         try {
             String name = Files.readString(store.resolve("CURRENT"), ISO_8859_1);
             return name.matches("MANIFEST-\\d+\n") && isSound(Files.readAllBytes(store.resolve(name.strip())))
