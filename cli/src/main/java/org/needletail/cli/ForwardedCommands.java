@@ -137,11 +137,12 @@ final class ForwardedCommands {
 
             @Override
             public @Nullable ByteBuf read() throws IOException {
+                if (hasEnded) {
+                    return null;
+                }
                 try {
-                    Line line = hasEnded ? null : lines.poll(PULSE.toMillis(), TimeUnit.MILLISECONDS);
-                    if (hasEnded) {
-                        return null;
-                    }
+                    Line line = lines.poll(PULSE.toMillis(), TimeUnit.MILLISECONDS);
+
                     hasEnded = line != null && line.outcome == null;
                     return Unpooled.wrappedBuffer(Text.encode((line == null ? "" : Json.writeString(line)) + "\n"));
                 } catch (InterruptedException e) {

@@ -249,9 +249,14 @@ public final class ServerProcess implements AutoCloseable {
         for (ConfiguredService member : members) {
             ForwardedCommands server = runningElsewhere(member);
             OptionalLong forwarded = server == null ? OptionalLong.empty() : server.once(name);
-            skipped += forwarded.orElse(0);
-            for (Daemon daemon : forwarded.isPresent() ? List.<Daemon>of() : member.daemons()) {
-                skipped += daemon.name().equals(name) ? daemon.runPass(clock).skipped() : 0;
+            if (forwarded.isPresent()) {
+                skipped += forwarded.getAsLong();
+                continue;
+            }
+            for (Daemon daemon : member.daemons()) {
+                if (daemon.name().equals(name)) {
+                    skipped += daemon.runPass(clock).skipped();
+                }
             }
         }
         return skipped;

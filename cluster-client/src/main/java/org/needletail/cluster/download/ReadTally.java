@@ -72,14 +72,13 @@ final class ReadTally {
 
     /** A tombstone beats older data, whatever was posted to that since. An expiry yields to a later POST. */
     private boolean isGone() {
-        Timestamp lastChange = newestDurable;
-        // Only an expiry makes the times of the copies matter.
-        for (NodeAnswer.Found copy : newestDurable.isAfter(newestExpiry) ? List.<NodeAnswer.Found>of() : found) {
-            lastChange = copy.version().timestamp().equals(newestDurable)
-                    ? Timestamp.max(lastChange, copy.changedAt())
-                    : lastChange;
+        if (newestTombstone.isAfter(newestDurable)) {
+            return true;
         }
-        return newestTombstone.isAfter(newestDurable) || !lastChange.isAfter(newestExpiry);
+        return !newestDurable.isAfter(newestExpiry)
+                && found.stream()
+                        .noneMatch(copy -> copy.version().timestamp().equals(newestDurable)
+                                && copy.changedAt().isAfter(newestExpiry));
     }
 
     /** Whether some node holds a version that has not been deleted, though it may not have given it. */

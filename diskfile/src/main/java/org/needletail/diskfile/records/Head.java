@@ -92,6 +92,19 @@ record Head(long modifiedAt, List<Item> items) {
         return names;
     }
 
+    boolean hasRecords() {
+        return items.stream().anyMatch(Item::isRecord);
+    }
+
+    boolean hasFiles() {
+        for (Item item : items) {
+            if (!item.isRecord()) {
+                return true;
+            }
+        }
+        return false;
+    }
+
     FolderState state(boolean erasureCoded) {
         return FolderState.of(names(_ -> true), erasureCoded);
     }

@@ -58,7 +58,7 @@ final class ObjectRecords {
     /** Whether the index alone shows that the object has no file. */
     boolean hasOnlyRecords() throws IOException {
         // In this order, since a head lists its files before they count as settled.
-        return tally.isSettled() && head().names(item -> !item.isRecord()).isEmpty();
+        return tally.isSettled() && !head().hasFiles();
     }
 
     /** The names in the object's folder. That there are none is remembered, since one request asks several times. */

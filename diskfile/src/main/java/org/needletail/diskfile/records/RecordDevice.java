@@ -151,7 +151,7 @@ final class RecordDevice {
             return;
         }
         store.scan(Keys.policy(Keys.HEAD, policy.index()), (key, value) -> {
-            if (!Head.decode(value).names(Head.Item::isRecord).isEmpty()) {
+            if (Head.decode(value).hasRecords()) {
                 throw new IOException("object " + Keys.hashIn(key) + " still has records");
             }
         });
@@ -205,8 +205,7 @@ final class RecordDevice {
         var found = new AtomicBoolean();
         store.scan(
                 new byte[] {Keys.HEAD},
-                (_, value) -> found.compareAndSet(
-                        false, !Head.decode(value).names(Head.Item::isRecord).isEmpty()));
+                (_, value) -> found.compareAndSet(false, Head.decode(value).hasRecords()));
         return found.get();
     }
 

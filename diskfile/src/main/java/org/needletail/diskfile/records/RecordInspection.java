@@ -64,12 +64,13 @@ public final class RecordInspection {
         try {
             store.scan(Keys.policy(Keys.HEAD, policy.index()), (key, value) -> {
                 if (Arrays.compareUnsigned(key, last.get()) > 0) {
-                    for (Head.Item item : Head.decode(value).items()) {
+                    Head head = Head.decode(value);
+                    for (Head.Item item : head.items()) {
                         if (item.hasEntry()) {
                             inspect(store, Keys.hashIn(key), item, inspector);
                         }
                     }
-                    inspector.listed(Keys.hashIn(key), Head.decode(value).names(Head.Item::isRecord));
+                    inspector.listed(Keys.hashIn(key), head.names(Head.Item::isRecord));
                     last.set(key);
                 }
             });

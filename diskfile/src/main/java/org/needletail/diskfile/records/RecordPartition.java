@@ -239,7 +239,7 @@ final class RecordPartition implements Partition {
             Folders.removeIfEmpty(folder.folder().resolve(suffix));
         }
         store.scan(Keys.partition(Keys.HEAD, this), (key, value) -> {
-            if (!Head.decode(value).items().stream().allMatch(Head.Item::isRecord)) {
+            if (Head.decode(value).hasFiles()) {
                 hashes.add(Keys.hashIn(key));
             }
         });
@@ -306,7 +306,7 @@ final class RecordPartition implements Partition {
                 inSuffix.add(state);
                 found.digests.add(hash, state, erasureCoded);
                 if (!state.obsolete().isEmpty()
-                        || (!hasFolder && !head.items().stream().allMatch(Head.Item::isRecord))
+                        || (!hasFolder && head.hasFiles())
                         || state.transientFiles().stream().anyMatch(file -> isDue(file.timestamp()))) {
                     found.untidy.add(hash);
                 }
