@@ -1,14 +1,10 @@
 package org.needletail.transport;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufUtil;
 import io.netty.handler.codec.http.DefaultHttpHeadersFactory;
 import io.netty.handler.codec.http.HttpDecoderConfig;
 import io.netty.handler.codec.http.HttpHeaders;
-import java.util.ArrayList;
-import java.util.List;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.needletail.common.Text;
 import org.needletail.transport.stream.Buffers;
@@ -58,7 +54,7 @@ final class Framing {
     }
 
     private static String onOneLine(String value) {
-        String line = value.replace('\r', ' ').replace('\n', ' ');
+        String line = withoutLineBreaks(value);
         int start = 0;
         int end = line.length();
         while (start < end && (line.charAt(start) == ' ' || line.charAt(start) == '\t')) {
@@ -76,39 +72,22 @@ final class Framing {
     }
 
     static ByteBuf head(String firstLine, Headers headers) {
-        ByteBuf head = Buffers.allocate(1024);
-        head.writeCharSequence(firstLine, UTF_8);
-        head.writeShort(LINE_END);
+        StringBuilder head = new StringBuilder(1024).append(firstLine).append("\r\n");
         // Python stops parsing at a name beyond ASCII, and Swift would wait for a body whose length it has missed.
-        List<String> last = new ArrayList<>(0);
-        headers.forEach((name, value) -> {
-            if (Text.isAscii(name)) {
-                writeHeader(head, name, value);
-            } else {
-                last.add(name);
-            }
-        });
-        last.forEach(name -> writeHeader(head, name, headers.get(name, "")));
-        return head.writeShort(LINE_END);
-    }
-
-    private static void writeHeader(ByteBuf head, String name, String value) {
-        // AWS's clients take the names of an object's metadata as they are spelled.
-        writeOnOneLine(head, name.startsWith("X-Amz-") ? Text.lowerAscii(name) : name);
-        head.writeShort(':' << 8 | ' ');
-        writeOnOneLine(head, value);
-        head.writeShort(LINE_END);
+        var last = new StringBuilder(0);
+        headers.forEach((name, value) -> (Text.isAscii(name) ? head : last)
+                // AWS's clients take the names of an object's metadata as they are spelled.
+                .append(withoutLineBreaks(name.startsWith("X-Amz-") ? Text.lowerAscii(name) : name))
+                .append(": ")
+                .append(withoutLineBreaks(value))
+                .append("\r\n"));
+        byte[] bytes = Text.encode(head.append(last).append("\r\n").toString());
+        return Buffers.allocate(bytes.length).writeBytes(bytes);
     }
 
     /** No text, whoever wrote it, can end its header and start another. */
-    private static void writeOnOneLine(ByteBuf head, String text) {
-        byte[] bytes = Text.encode(text);
-        for (int i = 0; i < bytes.length; i++) {
-            if (bytes[i] == '\r' || bytes[i] == '\n') {
-                bytes[i] = ' ';
-            }
-        }
-        head.writeBytes(bytes);
+    private static String withoutLineBreaks(String text) {
+        return text.replace('\r', ' ').replace('\n', ' ');
     }
 
     /** Takes over the bytes. Nothing comes of none, since an empty chunk would end the body. */

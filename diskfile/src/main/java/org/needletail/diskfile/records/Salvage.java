@@ -104,20 +104,20 @@ record Salvage(Disk disk, Engine engine, Path store) {
     private boolean copy(BooleanSupplier isStopping) throws IOException, RocksDBException {
         List<ColumnFamilyHandle> from = new ArrayList<>();
         List<ColumnFamilyHandle> to = new ArrayList<>();
-        Path source = store;
-        RocksDB opened;
+        RocksDB opened = openAsItIs(from);
         try {
-            if (ManifestState.of(store) != ManifestState.SOUND) {
-                source = repaired();
-                ManifestRepair.run(engine, store, source);
+            if (opened == null) {
+                // Also for a sound manifest that names a table which is missing or cut short.
+                ManifestRepair.run(engine, store, repaired());
+                opened = engine.open(repaired(), Engine.Mode.DAMAGED, from);
             }
-            opened = engine.open(source, Engine.Mode.DAMAGED, from);
         } catch (RocksDBException e) {
             if (Engine.isDamageOrLoss(e)) {
                 return false;
             }
             throw e;
         }
+
         try (RocksDB damaged = opened;
                 RocksDB copy = engine.open(draft(), Engine.Mode.CREATE, to);
                 var unlogged = new WriteOptions().setDisableWAL(true);
@@ -138,6 +138,19 @@ record Salvage(Disk disk, Engine engine, Path store) {
             });
             copy.flush(flush, to);
             return true;
+        }
+    }
+
+    private @Nullable RocksDB openAsItIs(List<ColumnFamilyHandle> families) throws IOException, RocksDBException {
+        try {
+            return ManifestState.of(store) == ManifestState.SOUND
+                    ? engine.open(store, Engine.Mode.DAMAGED, families)
+                    : null;
+        } catch (RocksDBException e) {
+            if (Engine.isDamageOrLoss(e)) {
+                return null;
+            }
+            throw e;
         }
     }
 

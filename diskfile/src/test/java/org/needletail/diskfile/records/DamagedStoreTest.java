@@ -244,14 +244,45 @@ class DamagedStoreTest {
         assertThat(ManifestState.of(store())).isEqualTo(ManifestState.SOUND);
     }
 
+    @ParameterizedTest
+    @ValueSource(strings = {"remove index", "remove entries", "cut index", "cut entries"})
+    void aLostTableCostsItsOwnRecords(String damage) throws IOException {
+        List<Path> first = fill(".sst");
+        try (var device = open()) {
+            device.put("in a later table", 10);
+            device.flush();
+
+            device.put("in the log", 10);
+        }
+        Path table = damage.endsWith("index") ? first.getFirst() : first.getLast();
+        if (damage.startsWith("cut")) {
+            Files.write(table, Arrays.copyOf(Files.readAllBytes(table), 100));
+        } else {
+            Files.delete(table);
+        }
+
+        try (var device = open()) {
+            assertThat(readable(device)).isZero();
+            assertThat(device.get(device.replicas, "in a later table")).hasSize(10);
+            assertThat(device.get(device.replicas, "in the log")).hasSize(10);
+            assertThat(device.object(device.replicas, "o1").state().data())
+                    .as("repair is told of no copy that is lost")
+                    .isEmpty();
+            assertThat(device.losses).hasPositiveValue();
+            device.put("new", 10);
+        }
+    }
+
     @Test
-    void aStoreThatCannotBeOpenedIsSetAsideAndLargeCopiesStay() throws IOException {
+    void aStoreWithoutItsTablesIsSetAsideAndLargeCopiesStay() throws IOException {
         var _ = fill(".sst");
         try (var device = open()) {
             device.put("large", RecordFormat.MAX_BODY + 1);
             assertThat(device.partition(device.replicas).hashes().bySuffix()).hasSizeGreaterThan(1);
         }
-        Files.delete(fileNamed(".sst"));
+        for (Path file : ManifestRepair.tablesAndLogs(store())) {
+            Files.delete(file);
+        }
 
         try (var device = open()) {
             assertThat(readable(device)).isZero();

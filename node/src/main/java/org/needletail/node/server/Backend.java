@@ -4,6 +4,7 @@ import org.needletail.common.Metadata;
 import org.needletail.common.Text;
 import org.needletail.common.Timestamp;
 import org.needletail.transport.Headers;
+import org.needletail.transport.Http;
 import org.needletail.transport.HttpError;
 import org.needletail.transport.Request;
 
@@ -136,7 +137,8 @@ public final class Backend {
     }
 
     public static boolean ignoresRange(Headers request, Metadata metadata) {
-        return Text.splitCommas(request.get(IGNORE_RANGE_IF, "")).stream().anyMatch(metadata::has);
+        return request.has(Http.RANGE)
+                && Text.splitCommas(request.get(IGNORE_RANGE_IF, "")).stream().anyMatch(metadata::has);
     }
 
     /** The request's timestamp, or a 400. */
