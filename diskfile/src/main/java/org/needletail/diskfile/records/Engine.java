@@ -172,10 +172,27 @@ final class Engine implements AutoCloseable {
                     new ColumnFamilyDescriptor(
                             RocksDB.DEFAULT_COLUMN_FAMILY, forIndex.setDisableAutoCompactions(mode == Mode.DAMAGED)),
                     new ColumnFamilyDescriptor(ENTRIES, forEntries.setDisableAutoCompactions(mode == Mode.DAMAGED)));
-            return mode.isReadOnly()
-                    ? RocksDB.openReadOnly(options, folder.toString(), both, families)
-                    : RocksDB.open(options, folder.toString(), both, families);
+            if (mode.isReadOnly()) {
+                return RocksDB.openReadOnly(options, folder.toString(), both, families);
+            }
+            RocksDB db = RocksDB.open(options, folder.toString(), both, families);
+            // RocksDB has looked at only a few. A compaction may remove others meanwhile, but not while they are live.
+            List<Path> missing = tablesOf(db).filter(Files::notExists).toList();
+            if (!missing.isEmpty() && tablesOf(db).anyMatch(missing::contains)) {
+                db.close();
+                families.clear();
+                throw corruption("a table is missing: " + missing.getFirst());
+            }
+            return db;
         }
+    }
+
+    private static Stream<Path> tablesOf(RocksDB db) {
+        return db.getLiveFilesMetaData().stream().map(table -> Path.of(table.path(), table.fileName()));
+    }
+
+    static RocksDBException corruption(String cause) {
+        return new RocksDBException(cause, new Status(Status.Code.Corruption, Status.SubCode.None, null));
     }
 
     /** Whether the stored bytes are at fault, and not the process or the room on the disk. */
@@ -183,9 +200,13 @@ final class Engine implements AutoCloseable {
         return isCorruption(error) || MediaErrors.isMediaError(new IOException(error.getMessage()));
     }
 
-    /** The same, for a store that is being opened, of which a file may also be missing. These words are RocksDB's own. */
     static boolean isDamageOrLoss(RocksDBException error) {
-        return isDamage(error) || String.valueOf(error.getMessage()).contains("No such file or directory");
+        return isDamage(error) || isLoss(error);
+    }
+
+    /** Whether a file is missing. These words are RocksDB's own. */
+    static boolean isLoss(RocksDBException error) {
+        return String.valueOf(error.getMessage()).contains("No such file or directory");
     }
 
     static boolean isCorruption(RocksDBException error) {

@@ -16,8 +16,10 @@ import java.util.List;
 import org.needletail.node.disk.Folders;
 import org.rocksdb.ColumnFamilyHandle;
 import org.rocksdb.FlushOptions;
+import org.rocksdb.Options;
 import org.rocksdb.RocksDB;
 import org.rocksdb.RocksDBException;
+import org.rocksdb.SstFileReader;
 
 /** Makes a store with a new manifest from links to the tables and logs of one that it leaves as it is. */
 final class ManifestRepair {
@@ -35,15 +37,39 @@ final class ManifestRepair {
 
     static void run(Engine engine, Path store, Path target) throws IOException, RocksDBException {
         nameTheFamilyOfEntries(engine, target);
-        for (Path file : tablesAndLogs(store)) {
-            Files.createLink(target.resolve(file.getFileName()), file);
-        }
+        link(store, ".sst", target);
         repair(target);
+        requireDamageIn(target.resolve("lost"));
+        // The repair would pass over a log that it failed to read. Opening the store does not.
+        link(store, ".log", target);
+
         List<ColumnFamilyHandle> families = new ArrayList<>();
         try (RocksDB db = engine.open(target, Engine.Mode.DAMAGED, families)) {
             db.delete(families.getLast(), Keys.of(PLACEHOLDER));
             // The tables have lost their levels, so until they are merged a read may find an older head first.
             db.compactRange(families.getFirst());
+        }
+    }
+
+    private static void link(Path store, String ending, Path target) throws IOException {
+        for (Path file : tablesAndLogs(store)) {
+            if (Folders.nameOf(file).endsWith(ending)) {
+                Files.createLink(target.resolve(file.getFileName()), file);
+            }
+        }
+    }
+
+    /** The repair leaves out a table after any error, such as a lack of file handles, and reports success. */
+    static void requireDamageIn(Path leftOut) throws IOException, RocksDBException {
+        for (Path table : tablesAndLogs(leftOut)) {
+            try (var options = new Options();
+                    var reader = new SstFileReader(options)) {
+                reader.open(table.toString());
+                reader.verifyChecksum();
+                throw new IOException("RocksDB's repair has left out " + table.getFileName() + ", which is sound");
+            } catch (RocksDBException e) {
+                TableKeys.requireDamage(e);
+            }
         }
     }
 

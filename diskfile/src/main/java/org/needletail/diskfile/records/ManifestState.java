@@ -28,9 +28,11 @@ enum ManifestState {
     static ManifestState of(Path store) throws IOException {
         try {
             String name = Files.readString(store.resolve("CURRENT"), ISO_8859_1);
-            return name.matches("MANIFEST-\\d+\n") && isSound(Files.readAllBytes(store.resolve(name.strip())))
-                    ? SOUND
-                    : DAMAGED;
+            if (!name.matches("MANIFEST-\\d+\n")) {
+                return DAMAGED;
+            }
+            byte[] file = Files.readAllBytes(store.resolve(name.strip()));
+            return file.length >= HighWaterMark.ofManifest(store, name.strip()) && isSound(file) ? SOUND : DAMAGED;
         } catch (NoSuchFileException e) {
             return DAMAGED;
         } catch (IOException e) {

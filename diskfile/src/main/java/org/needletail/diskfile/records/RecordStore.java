@@ -30,7 +30,6 @@ import org.rocksdb.RocksDB;
 import org.rocksdb.RocksDBException;
 import org.rocksdb.RocksIterator;
 import org.rocksdb.Slice;
-import org.rocksdb.Status;
 import org.rocksdb.WriteBatch;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -97,9 +96,7 @@ final class RecordStore {
                         InstantSource.system().millis() << 12));
                 size.set(db.getLongProperty(entries, "rocksdb.live-sst-files-size"));
                 if (db.getLatestSequenceNumber() < HighWaterMark.of(folder)) {
-                    throw new RocksDBException(
-                            "its log has lost writes that were synced",
-                            new Status(Status.Code.Corruption, Status.SubCode.None, null));
+                    throw Engine.corruption("its log has lost writes that were synced");
                 }
                 byte[] counted = db.get(index, Keys.GARBAGE);
                 garbage.set(counted == null ? 0 : ByteBuffer.wrap(counted).getLong());
@@ -186,7 +183,7 @@ final class RecordStore {
             announce(kind);
             return use.of(db, index, entries);
         } catch (RocksDBException e) {
-            if (!isRetired() && (changes || Engine.isDamage(e))) {
+            if (!isRetired() && (changes || Engine.isDamage(e) || (Engine.isLoss(e) && !isReadOnly))) {
                 LOG.error("Closing the records of device {}: {}", disk.name(), e.getMessage());
                 hasFailedToSync = changes && Engine.isDamage(e);
                 isDamaged = changes ? Engine.isCorruption(e) : Engine.isDamage(e);
@@ -221,6 +218,9 @@ final class RecordStore {
                     return db.get(
                             entries, engine.uncached, room.nioBuffer(), room.nioBuffer(Long.BYTES, item.length()));
                 } catch (RocksDBException e) {
+                    if (Engine.isLoss(e)) {
+                        throw e;
+                    }
                     throw Engine.isCorruption(e)
                             ? new DamagedFileException("its record lies in a damaged block")
                             : new IOException(e.getMessage(), e);
@@ -371,6 +371,12 @@ final class RecordStore {
         long written = read((db, _, _) -> db.getLatestSequenceNumber());
         sync(written);
         HighWaterMark.raise(folder, written);
+        RocksDB.LiveFiles files = read((db, _, _) -> db.getLiveFiles(false));
+        for (String file : files.files) {
+            if (file.startsWith("/MANIFEST-")) {
+                HighWaterMark.raiseManifest(folder, file.substring(1), files.manifestFileSize);
+            }
+        }
     }
 
     /** About how many bytes of deleted entries still take up room. */

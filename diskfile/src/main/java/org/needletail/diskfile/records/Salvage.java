@@ -7,11 +7,8 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.BitSet;
 import java.util.Comparator;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.Set;
 import java.util.function.BooleanSupplier;
 import java.util.function.LongPredicate;
@@ -37,8 +34,6 @@ import org.slf4j.LoggerFactory;
 record Salvage(Disk disk, Engine engine, Path store) {
     private static final Logger LOG = LoggerFactory.getLogger(Salvage.class);
 
-    private static final int PAGE = 1 << 20;
-
     private Path draft() {
         return store.resolveSibling("salvaging");
     }
@@ -56,13 +51,13 @@ record Salvage(Disk disk, Engine engine, Path store) {
         for (Path file : Folders.entries(store)) {
             size += Files.size(file);
         }
-        return disk.store().getUsableSpace() > size + Math.min(size, Engine.WORKING_ROOM);
+        // Rebuilding a manifest rewrites the index too.
+        return disk.store().getUsableSpace() > size + Math.max(size / 4, Math.min(size, Engine.WORKING_ROOM));
     }
 
     /** Tells whether the damaged store is out of the way. A failure is logged. */
     boolean run(BooleanSupplier isStopping) {
         try {
-            removeUnfinished();
             if (copy(isStopping)) {
                 DurableFiles.moveIntoPlace(disk.root(), draft(), finished());
                 finishInterrupted();
@@ -73,12 +68,13 @@ record Salvage(Disk disk, Engine engine, Path store) {
         } catch (IOException | RocksDBException e) {
             LOG.error("Cannot salvage the records of device {}: {}", disk.name(), e.toString());
             return false;
+        } finally {
+            removeUnfinished();
         }
     }
 
-    /** Puts a copy in place that is complete, and removes one that is not. */
+    /** Puts a copy in place that is complete. */
     void finishInterrupted() throws IOException {
-        removeUnfinished();
         if (Files.exists(finished())) {
             if (Files.exists(store)) {
                 setAside(disk, store, "it is damaged. What was sound in it has been copied");
@@ -87,9 +83,14 @@ record Salvage(Disk disk, Engine engine, Path store) {
         }
     }
 
-    private void removeUnfinished() throws IOException {
-        Folders.removeTree(draft());
-        Folders.removeTree(repaired());
+    /** What a failed copy leaves may have filled the disk. */
+    void removeUnfinished() {
+        try {
+            Folders.removeTree(draft());
+            Folders.removeTree(repaired());
+        } catch (IOException e) {
+            LOG.warn("Cannot remove an unfinished copy of the records of device {}: {}", disk.name(), e.toString());
+        }
     }
 
     static void setAside(Disk disk, Path store, String reason) throws IOException {
@@ -104,6 +105,8 @@ record Salvage(Disk disk, Engine engine, Path store) {
     private boolean copy(BooleanSupplier isStopping) throws IOException, RocksDBException {
         List<ColumnFamilyHandle> from = new ArrayList<>();
         List<ColumnFamilyHandle> to = new ArrayList<>();
+        Folders.removeTree(draft());
+        Folders.removeTree(repaired());
         RocksDB opened = openAsItIs(from);
         try {
             if (opened == null) {
@@ -122,16 +125,25 @@ record Salvage(Disk disk, Engine engine, Path store) {
                 RocksDB copy = engine.open(draft(), Engine.Mode.CREATE, to);
                 var unlogged = new WriteOptions().setDisableWAL(true);
                 var flush = new FlushOptions()) {
-            Map<Long, BitSet> copied = new HashMap<>();
+            // Only a head can delete an entry, so one that no head names would take up room for ever.
+            var named = new EntrySet();
+            forEachIn(damaged, from.getFirst(), isStopping, (key, value) -> {
+                if (key[0] == Keys.HEAD) {
+                    Head.decode(value).items().stream()
+                            .filter(Head.Item::hasEntry)
+                            .forEach(item -> named.add(item.entry()));
+                }
+            });
+            var copied = new EntrySet();
             forEachIn(damaged, from.getLast(), isStopping, (key, value) -> {
                 long entry = ByteBuffer.wrap(key).getLong();
-                copied.computeIfAbsent(entry / PAGE, _ -> new BitSet()).set((int) (entry % PAGE));
-                copy.put(to.getLast(), unlogged, key, value);
+                if (named.contains(entry)) {
+                    copied.add(entry);
+                    copy.put(to.getLast(), unlogged, key, value);
+                }
             });
-            LongPredicate exists =
-                    entry -> copied.getOrDefault(entry / PAGE, new BitSet(0)).get((int) (entry % PAGE));
             forEachIn(damaged, from.getFirst(), isStopping, (key, value) -> {
-                byte[] kept = mended(key, value, exists);
+                byte[] kept = mended(key, value, copied::contains);
                 if (kept != null) {
                     copy.put(to.getFirst(), unlogged, key, kept);
                 }

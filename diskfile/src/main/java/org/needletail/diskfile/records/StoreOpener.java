@@ -186,10 +186,11 @@ final class StoreOpener {
             engine.get().addDevice();
             hasThreads = true;
         }
+        var copy = new Salvage(disk, engine.get(), path);
+        copy.removeUnfinished();
         if (!mayWrite()) {
             return openToRead(System.nanoTime() - retryAt < 0 ? refusal : "the disk takes no writes");
         }
-        var copy = new Salvage(disk, engine.get(), path);
         copy.finishInterrupted();
         if (Files.notExists(path.resolve("CURRENT"))
                 && (ManifestRepair.tablesAndLogs(path).isEmpty() || !isExpected.call())) {
@@ -203,10 +204,8 @@ final class StoreOpener {
             return openToWrite();
         } catch (RocksDBException e) {
             // A loose cable gives an error of the medium too.
-            mediaErrors += Engine.isDamage(e) && !Engine.isCorruption(e) ? 1 : 0;
-            return !Engine.isDamageOrLoss(e) || mediaErrors % MEDIA_ERRORS != 0
-                    ? refused(e.getMessage())
-                    : mend(copy, e.getMessage());
+            boolean mayPass = Engine.isDamage(e) && !Engine.isCorruption(e) && ++mediaErrors % MEDIA_ERRORS != 0;
+            return mayPass || !Engine.isDamageOrLoss(e) ? refused(e.getMessage()) : mend(copy, e.getMessage());
         }
     }
 
@@ -316,12 +315,13 @@ final class StoreOpener {
         LOG.error("Salvaging the records of device {}: {}", disk.name(), cause);
         onLoss.run();
         isDamaged = false;
+        refusal = cause;
         CompletableFuture<Boolean> done = CompletableFuture.supplyAsync(
-                () -> copy.run(() -> isClosed), Thread.ofPlatform().daemon().name("salvage-" + disk.name())::start);
+                () -> runOrPause(copy), Thread.ofPlatform().daemon().name("salvage-" + disk.name())::start);
         salvage = done;
         if (!done.copy().completeOnTimeout(false, 2, TimeUnit.SECONDS).join()) {
             if (done.isDone()) {
-                return refused(cause);
+                return openToRead(cause);
             }
             throw unavailable("are being salvaged");
         }
@@ -330,6 +330,16 @@ final class StoreOpener {
         } catch (RocksDBException e) {
             return refused(e.getMessage());
         }
+    }
+
+    /** After a failure the store is left to be read for at least as long as the attempt took. */
+    private boolean runOrPause(Salvage copy) {
+        long start = System.nanoTime();
+        boolean isDone = copy.run(() -> isClosed);
+        if (!isDone) {
+            retryAt = System.nanoTime() + Math.max(RETRY.toNanos(), System.nanoTime() - start);
+        }
+        return isDone;
     }
 
     /** For a store that holds nothing. */

@@ -22,6 +22,7 @@ import org.needletail.common.conf.DiskFormatName;
 import org.needletail.diskfile.ObjectFile;
 import org.needletail.node.disk.DiskUnavailableException;
 import org.needletail.node.disk.Folders;
+import org.rocksdb.RocksDBException;
 
 class DamagedStoreTest {
     private static final int OBJECTS = 1000;
@@ -218,8 +219,9 @@ class DamagedStoreTest {
     }
 
     @Test
-    void everyFlippedByteInTheListOfTablesIsDamageAndNoCutIs() throws IOException {
+    void everyFlippedByteInTheListOfTablesIsDamageAndNoCutByACrashIs() throws IOException {
         var _ = fill(".sst");
+        HighWaterMark.forget(store());
         Path manifest = fileNamed("MANIFEST");
         byte[] sound = Files.readAllBytes(manifest);
         for (int position = 0; position < sound.length; position++) {
@@ -230,6 +232,58 @@ class DamagedStoreTest {
         for (int length = sound.length / 2; length <= sound.length; length++) {
             Files.write(manifest, Arrays.copyOf(sound, length));
             assertThat(ManifestState.of(store())).as("%d bytes", length).isEqualTo(ManifestState.SOUND);
+        }
+    }
+
+    @Test
+    void aListOfTablesThatHasLostItsSyncedEndCostsNoRecord() throws IOException {
+        long lengthBefore;
+        try (var device = open()) {
+            device.put("in a table", 10);
+            lengthBefore = Files.size(fileNamed("MANIFEST"));
+            device.flush();
+            device.put("in the log", 10);
+        }
+        Files.write(
+                fileNamed("MANIFEST"), Arrays.copyOf(Files.readAllBytes(fileNamed("MANIFEST")), (int) lengthBefore));
+
+        try (var device = open()) {
+            assertThat(device.get(device.replicas, "in a table")).hasSize(10);
+            assertThat(device.get(device.replicas, "in the log")).hasSize(10);
+        }
+    }
+
+    @Test
+    void aSoundTableThatARepairHasLeftOutFailsTheSalvage() throws IOException, RocksDBException {
+        Path table = Files.copy(fill(".sst").getLast(), dir.resolve("000009.sst"));
+
+        assertThatThrownBy(() -> ManifestRepair.requireDamageIn(dir))
+                .hasMessageContaining("000009.sst, which is sound");
+        spoil(table, 100);
+        ManifestRepair.requireDamageIn(dir);
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {true, false})
+    void aTableThatIsMissingAmongManyIsNoticed(boolean goesWhileOpen) throws IOException {
+        int tables = 40;
+        try (var device = open()) {
+            for (int i = 0; i < tables; i++) {
+                device.put("o" + i, LENGTH);
+                device.flush();
+            }
+        }
+        try (var device = open()) {
+            var _ = goesWhileOpen ? device.store() : null;
+            List<Path> entries = device.files("records", ".sst").stream()
+                    .filter(file -> file.toFile().length() > LENGTH)
+                    .sorted()
+                    .toList();
+            assertThat(entries).hasSizeGreaterThan(30);
+            Files.delete(entries.get(25));
+
+            assertThat(readable(device)).isEqualTo(tables - 1);
+            assertThat(device.losses).hasPositiveValue();
         }
     }
 
@@ -269,6 +323,7 @@ class DamagedStoreTest {
                     .as("repair is told of no copy that is lost")
                     .isEmpty();
             assertThat(device.losses).hasPositiveValue();
+            assertThat(device.store().size()).as("what is lost takes no room").hasValueLessThan(LENGTH);
             device.put("new", 10);
         }
     }
