@@ -8,9 +8,8 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Stream;
-import org.needletail.common.conf.ConfigException;
-import org.needletail.node.disk.Folders;
 import org.needletail.node.disk.MediaErrors;
+import org.needletail.node.disk.NativeLibrary;
 import org.rocksdb.BlockBasedTableConfig;
 import org.rocksdb.BloomFilter;
 import org.rocksdb.Cache;
@@ -82,7 +81,10 @@ final class Engine implements AutoCloseable {
     private final AtomicInteger devices = new AtomicInteger();
 
     Engine() {
-        loadLibrary();
+        NativeLibrary.load("RocksDB", "java.io.tmpdir", folder -> {
+            NativeLibraryLoader.getInstance().loadLibrary(folder.toString());
+            RocksDB.loadLibrary();
+        });
         cache = new LRUCache(CACHE, 3);
         bloom = new BloomFilter(10);
         index = family(INDEX_BUFFER, table().setFilterPolicy(bloom).setPartitionFilters(true))
@@ -93,24 +95,6 @@ final class Engine implements AutoCloseable {
         cached = new ReadOptions();
         uncached = new ReadOptions().setFillCache(false);
         unsynced = new WriteOptions();
-    }
-
-    private static void loadLibrary() {
-        try {
-            // Left to itself it removes its copy at exit, so each kill would leave one behind.
-            Path folder = Files.createTempDirectory("needletail-rocksdb");
-            try {
-                NativeLibraryLoader.getInstance().loadLibrary(folder.toString());
-            } finally {
-                Folders.removeTree(folder);
-            }
-            RocksDB.loadLibrary();
-        } catch (IOException | RuntimeException | UnsatisfiedLinkError e) {
-            throw new ConfigException(
-                    "RocksDB's library cannot be unpacked and run in " + System.getProperty("java.io.tmpdir")
-                            + ", which may be full, read-only or mounted noexec; name another folder with"
-                            + " -Djava.io.tmpdir=FOLDER in JAVA_OPTS");
-        }
     }
 
     /** In parts, so that memory does not grow with the store. */

@@ -118,6 +118,19 @@ class SickHostTest {
     }
 
     @Test
+    void aKillLeavesNothingInTheTemporaryFolder() throws InterruptedException {
+        Process node = host.start(
+                "JAVA_OPTS=-Djava.io.tmpdir=$1 exec \"$2\" serve \"$3\"", folder, Programs.LAUNCHER, conf("container"));
+        await().atMost(PATIENCE).ignoreExceptions().until(() -> {
+            send(containers, "GET /healthcheck").close();
+            return true;
+        });
+        node.destroyForcibly().waitFor();
+
+        assertThat(folder).isEmptyDirectory();
+    }
+
+    @Test
     void anAddressThatComesUpLateIsSoonOurOwn() throws IOException {
         Path conf = Files.writeString(folder.resolve("conf"), "[DEFAULT]\nbind_port = 6200\n");
         host.run(

@@ -9,7 +9,7 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import org.needletail.common.conf.ConfigException;
+import org.needletail.node.disk.NativeLibrary;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.sqlite.SQLiteConfig;
@@ -19,6 +19,8 @@ import org.sqlite.SQLiteOpenMode;
 
 /** One SQLite connection, which keeps its statements prepared. One thread uses it at a time. */
 public final class Sql implements AutoCloseable {
+    private static final String UNPACK_FOLDER = "org.sqlite.tmpdir";
+
     private static final Logger LOG = LoggerFactory.getLogger(Sql.class);
 
     private final SQLiteConnection connection;
@@ -35,15 +37,16 @@ public final class Sql implements AutoCloseable {
     }
 
     /** The driver unpacks its native library and runs it, which it would otherwise first try in a request. */
-    public static void loadLibrary() {
-        try {
-            var _ = SQLiteJDBCLoader.initialize();
-        } catch (Exception | UnsatisfiedLinkError e) {
-            String folder = System.getProperty("org.sqlite.tmpdir", System.getProperty("java.io.tmpdir"));
-            throw new ConfigException("SQLite's library cannot be unpacked and run in " + folder
-                    + ", which may be full, read-only or mounted noexec; name another folder with"
-                    + " -Dorg.sqlite.tmpdir=FOLDER in JAVA_OPTS");
-        }
+    public static synchronized void loadLibrary() {
+        NativeLibrary.load("SQLite", UNPACK_FOLDER, folder -> {
+            String given = System.getProperty(UNPACK_FOLDER, System.getProperty("java.io.tmpdir"));
+            System.setProperty(UNPACK_FOLDER, folder.toString());
+            try {
+                var _ = SQLiteJDBCLoader.initialize();
+            } finally {
+                System.setProperty(UNPACK_FOLDER, given);
+            }
+        });
     }
 
     /** Opens a file that exists. */
