@@ -47,12 +47,6 @@ public final class Transaction {
 
     /** Runs part of the current request on a virtual thread of its own. */
     public static void fork(Runnable task) {
-        String id = currentId();
-        Thread.startVirtualThread(() -> {
-            if (id != null) {
-                enter(id);
-            }
-            task.run();
-        });
+        Thread.startVirtualThread(carry(task));
     }
 }

@@ -4,6 +4,7 @@ import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.stream.IntStream;
 import org.needletail.cluster.ArchiveLayout;
@@ -15,15 +16,18 @@ import org.needletail.cluster.layer.ObjectKey;
 import org.needletail.cluster.wire.NodeClient;
 import org.needletail.common.Metadata;
 import org.needletail.common.ObjectName;
+import org.needletail.common.Urls;
 import org.needletail.common.conf.ConfFile;
 import org.needletail.common.conf.Policy;
 import org.needletail.diskfile.MetadataKeys;
+import org.needletail.diskfile.StoredBytes;
 import org.needletail.diskfile.StoredObject;
 import org.needletail.replicator.pass.RepairStrategy;
 import org.needletail.replicator.ssync.SyncItem;
 import org.needletail.replicator.ssync.SyncPayload;
 import org.needletail.ring.Device;
 import org.needletail.transport.stream.Body;
+import org.needletail.transport.stream.ByteRange;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -124,10 +128,25 @@ public final class ObjectReconstructor implements RepairStrategy {
         return length == 0
                 ? Body.empty()
                 : new RebuiltBody(
-                        siblings.readForRebuild(key, sibling.file().timestamp(), etag, length, index),
+                        siblings.readForRebuild(
+                                key, sibling.file().timestamp(), etag, length, index, () -> asSource(sibling, layout)),
                         layout,
                         length,
                         etag,
                         index);
+    }
+
+    /** This device's own archive spares one of the reads, unless only its MD5 could tell that it is damaged. */
+    private static Map<Integer, Body> asSource(StoredObject archive, ArchiveLayout layout) {
+        int index = archive.file().fragmentIndex();
+        try {
+            StoredBytes bytes = archive.bytes();
+            return bytes.isCheckedByBlock() && index < layout.codec().totalFragments()
+                    ? Map.of(index, bytes.open(new ByteRange(0, archive.length())))
+                    : Map.of();
+        } catch (IOException e) {
+            LOG.warn("Cannot read the local copy of {}: {}", Urls.quote(archive.name()), e.getMessage());
+            return Map.of();
+        }
     }
 }

@@ -3,17 +3,19 @@ package org.needletail.cluster.download;
 import io.netty.buffer.ByteBuf;
 import java.io.EOFException;
 import java.io.IOException;
+import org.jspecify.annotations.Nullable;
 import org.needletail.cluster.wire.ObjectCodec;
 import org.needletail.node.server.Backend;
 import org.needletail.ring.Device;
 import org.needletail.transport.Response;
+import org.needletail.transport.stream.Body;
 import org.needletail.transport.stream.BodyReader;
 import org.needletail.transport.stream.ByteRange;
 
 /** The bytes that one node is sending of its replica or archive, and how far they have come. */
 final class CopyStream implements AutoCloseable {
 
-    private final Device device;
+    private final @Nullable Device device;
     private final BodyReader body;
     private final boolean verified;
     private final boolean leftToUs;
@@ -32,6 +34,18 @@ final class CopyStream implements AutoCloseable {
         this.position = start;
     }
 
+    /** A whole copy that is read from a disk of this process, and checked there. */
+    CopyStream(Body checked, long length) {
+        this.device = null;
+        this.body = new BodyReader(checked);
+        this.verified = true;
+        this.leftToUs = false;
+        this.start = 0;
+        this.end = length;
+    }
+
+    /** Null if no node is sending it. */
+    @Nullable
     Device device() {
         return device;
     }

@@ -4,9 +4,11 @@ import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.util.Collections;
 import java.util.Comparator;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
 import org.needletail.cluster.ArchiveLayout;
 import org.needletail.cluster.Cluster;
 import org.needletail.cluster.Placement;
@@ -26,6 +28,7 @@ import org.needletail.diskfile.MetadataKeys;
 import org.needletail.node.server.Backend;
 import org.needletail.ring.Device;
 import org.needletail.transport.Headers;
+import org.needletail.transport.stream.Body;
 import org.needletail.transport.stream.ByteRange;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -158,8 +161,15 @@ public final class ObjectReader {
      * Opens the other archives of one version, so that a lost one can be rebuilt. The caller closes the result.
      *
      * @param version the data's own timestamp, with its offset
+     * @param atHand opens the archives of it that need not be fetched, by index
      */
-    public SegmentReader readForRebuild(ObjectKey key, Timestamp version, String etag, long length, int lostIndex)
+    public SegmentReader readForRebuild(
+            ObjectKey key,
+            Timestamp version,
+            String etag,
+            long length,
+            int lostIndex,
+            Supplier<Map<Integer, Body>> atHand)
             throws IOException {
         Policy policy = key.policy();
         Placement placement = cluster.placeObject(policy, key.name());
@@ -172,7 +182,11 @@ public final class ObjectReader {
         var sources = new SourceStreams(
                 subject, new ObjectVersion(version, etag), device -> hints.suspect(policy, placement, device));
         try {
-            return new SegmentReader(sources, ArchiveLayout.of(cluster, policy), length, new ByteRange(0, length));
+            ArchiveLayout layout = ArchiveLayout.of(cluster, policy);
+            atHand.get()
+                    .forEach((index, archive) ->
+                            sources.adopt(index, new CopyStream(archive, layout.archiveLength(length))));
+            return new SegmentReader(sources, layout, length, new ByteRange(0, length));
         } catch (IOException | RuntimeException e) {
             sources.close();
             throw e;

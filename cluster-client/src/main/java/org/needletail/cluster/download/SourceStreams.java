@@ -18,9 +18,13 @@ import org.needletail.transport.Headers;
 import org.needletail.transport.Http;
 import org.needletail.transport.Request;
 import org.needletail.transport.stream.ByteRange;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** The open streams of one version, enough to read it. One that fails is replaced from the same version. */
 final class SourceStreams implements AutoCloseable {
+    private static final Logger LOG = LoggerFactory.getLogger(SourceStreams.class);
+
     private final HedgedRead.Subject subject;
     private final ObjectVersion version;
     private final Consumer<Device> onDamage;
@@ -35,6 +39,10 @@ final class SourceStreams implements AutoCloseable {
 
     void adopt(HedgedRead search) {
         search.handOver(streams);
+    }
+
+    void adopt(int index, CopyStream stream) {
+        streams.put(index, stream);
     }
 
     /** By fragment index. */
@@ -77,17 +85,27 @@ final class SourceStreams implements AutoCloseable {
     void drop(int index, IOException cause) {
         CopyStream stream = requireNonNull(streams.remove(index));
         stream.close();
+        Device device = stream.device();
+        if (device == null) {
+            LOG.warn(
+                    "Cannot read the local copy of {}: {}",
+                    Urls.quote(subject.placement().path()),
+                    cause.getMessage());
+            return;
+        }
         if (!(cause instanceof EOFException && stream.hasDelivered())) {
-            shunned.add(stream.device().id());
+            shunned.add(device.id());
         }
         NodeClient.logFailure(
-                subject.target(stream.device()),
-                Request.of("GET", subject.placement().path()),
-                cause.getMessage());
+                subject.target(device), Request.of("GET", subject.placement().path()), cause.getMessage());
     }
 
     /** The fragment that the stream has just given fails its checksum. */
     void reportDamage(int index, CopyStream stream) {
+        Device device = stream.device();
+        if (device == null) {
+            return;
+        }
         if (stream.isLeftToUs()) {
             // Asked for a byte of it without our offer, the node checks the fragment, and quarantines it if it agrees.
             var last = new ByteRange(stream.position() - 1, stream.position());
@@ -99,9 +117,9 @@ final class SourceStreams implements AutoCloseable {
                     .set(Http.RANGE, last.rangeHeader())
                     .set(Backend.FRAGMENT_PREFERENCES, version.anyArchiveBut(others));
             Request again = Request.of("GET", subject.placement().path()).withHeaders(headers);
-            subject.nodes().call(subject.target(stream.device()), again).close();
+            subject.nodes().call(subject.target(device), again).close();
         }
-        onDamage.accept(stream.device());
+        onDamage.accept(device);
     }
 
     private BitSet held() {

@@ -9,6 +9,7 @@ import java.nio.ByteOrder;
 import java.nio.file.Files;
 import java.nio.file.attribute.FileTime;
 import java.time.Instant;
+import java.util.Collections;
 import java.util.List;
 import java.util.zip.CRC32;
 import org.junit.jupiter.api.BeforeEach;
@@ -20,6 +21,7 @@ import org.needletail.common.Md5;
 import org.needletail.common.Timestamp;
 import org.needletail.diskfile.MetadataKeys;
 import org.needletail.it.fixture.Spot;
+import org.needletail.it.fixture.TestCluster;
 import org.needletail.node.server.Backend;
 import org.needletail.ring.Device;
 import org.needletail.testkit.Client;
@@ -137,6 +139,27 @@ class ArchivesTest extends RepairFixture {
         repair();
 
         assertThat(contents(spot)).isEqualTo(before);
+    }
+
+    @Test
+    void aRebuildGoesOnPastDamageInTheRebuildersOwnArchiveAndQuarantinesThat() throws IOException {
+        Spot spot = put("o", Data.random(3 * Data.MIB));
+        List<Integer> nodes =
+                spot.placement().primaries().stream().map(TestCluster::nodeOf).toList();
+        int alone = nodes.stream()
+                .filter(node -> Collections.frequency(nodes, node) == 1)
+                .findFirst()
+                .orElseThrow();
+        Device rebuilder = spot.primary(nodes.indexOf(alone));
+        Device neighbour = spot.primary((nodes.indexOf(alone) + 1) % 6);
+        byte[] lost = Files.readAllBytes(spot.dataOn(neighbour));
+        Data.flipBit(spot.dataOn(rebuilder), 400_000);
+        cluster.wipe(neighbour);
+
+        cluster.runOnce(daemon(), alone);
+
+        assertThat(spot.dataOn(neighbour)).hasBinaryContent(lost);
+        assertThat(spot.holders()).doesNotContain(rebuilder);
     }
 
     /** Clears the payload's checksum in a fragment's header, as Swift leaves it. */

@@ -118,7 +118,7 @@ class SickHostTest {
     }
 
     @Test
-    void aKillLeavesNothingInTheTemporaryFolder() throws InterruptedException {
+    void aKillLeavesNothingInTheTemporaryFolder() throws IOException, InterruptedException {
         Process node = host.start(
                 "JAVA_OPTS=-Djava.io.tmpdir=$1 exec \"$2\" serve \"$3\"", folder, Programs.LAUNCHER, conf("container"));
         await().atMost(PATIENCE).ignoreExceptions().until(() -> {

@@ -1,8 +1,10 @@
 package org.needletail.node.disk;
 
+import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import org.needletail.common.conf.ConfigException;
+import org.slf4j.LoggerFactory;
 
 /**
  * Loads a library that a jar unpacks. Left to themselves such libraries remove their copy at exit, so each kill would
@@ -25,12 +27,21 @@ public final class NativeLibrary {
             try {
                 loader.loadFrom(own);
             } finally {
-                Folders.removeTree(own);
+                remove(own);
             }
         } catch (Exception | UnsatisfiedLinkError e) {
             throw new ConfigException(name + "'s library cannot be unpacked and run in " + temporary
                     + ", which may be full, read-only or mounted noexec; name another folder with -D" + setting
-                    + "=FOLDER in JAVA_OPTS");
+                    + "=FOLDER in JAVA_OPTS (" + e + ")");
+        }
+    }
+
+    /** NFS keeps a file that is in use. */
+    private static void remove(Path folder) {
+        try {
+            Folders.removeTree(folder);
+        } catch (IOException e) {
+            LoggerFactory.getLogger(NativeLibrary.class).warn("Cannot remove {}: {}", folder, e.toString());
         }
     }
 }

@@ -23,6 +23,8 @@ public final class Sql implements AutoCloseable {
 
     private static final Logger LOG = LoggerFactory.getLogger(Sql.class);
 
+    private static boolean isLoaded;
+
     private final SQLiteConnection connection;
     private final Map<String, PreparedStatement> prepared = new HashMap<>();
 
@@ -38,6 +40,9 @@ public final class Sql implements AutoCloseable {
 
     /** The driver unpacks its native library and runs it, which it would otherwise first try in a request. */
     public static synchronized void loadLibrary() {
+        if (isLoaded) {
+            return;
+        }
         NativeLibrary.load("SQLite", UNPACK_FOLDER, folder -> {
             String given = System.getProperty(UNPACK_FOLDER, System.getProperty("java.io.tmpdir"));
             System.setProperty(UNPACK_FOLDER, folder.toString());
@@ -47,6 +52,7 @@ public final class Sql implements AutoCloseable {
                 System.setProperty(UNPACK_FOLDER, given);
             }
         });
+        isLoaded = true;
     }
 
     /** Opens a file that exists. */

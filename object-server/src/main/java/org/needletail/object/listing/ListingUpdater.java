@@ -13,7 +13,6 @@ import org.jspecify.annotations.Nullable;
 import org.needletail.cluster.Environment;
 import org.needletail.cluster.queue.ExpiryQueue;
 import org.needletail.cluster.queue.PartsQueue;
-import org.needletail.cluster.wire.ListingReceipts;
 import org.needletail.cluster.wire.NodeClient;
 import org.needletail.cluster.wire.Target;
 import org.needletail.cluster.wire.UpdateRoute;
@@ -29,7 +28,6 @@ import org.needletail.node.server.Backend;
 import org.needletail.node.tasks.Fanout;
 import org.needletail.object.store.ObjectNode;
 import org.needletail.transport.Request;
-import org.needletail.transport.Response;
 
 /** Delivers the listing updates of a request before it is answered, or else saves them. */
 public final class ListingUpdater {
@@ -89,13 +87,7 @@ public final class ListingUpdater {
             if (batched) {
                 batcher.send(replica, update, calls.expect());
             } else {
-                calls.start(() -> {
-                    Request request = update.toRequest();
-                    request.headers().set(Backend.ORDERED, ordered ? "true" : null);
-                    return Optional.of(nodes.call(replica, request))
-                            .filter(Response::isSuccess)
-                            .map(answer -> ListingReceipts.of(replica, answer));
-                });
+                calls.start(() -> batcher.receiptFor(replica, update.toRequest(), ordered));
             }
         }
         return calls;

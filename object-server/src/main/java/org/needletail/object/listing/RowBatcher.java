@@ -95,7 +95,8 @@ final class RowBatcher {
             Transaction.enter(batch.getFirst().transaction);
             Optional<String> receipt = receiptFor(
                     replica.target,
-                    ListingUpdate.toRequest(batch.stream().map(Waiting::update).toList()));
+                    ListingUpdate.toRequest(batch.stream().map(Waiting::update).toList()),
+                    true);
             if (receipt.isPresent()) {
                 batch.forEach(row -> row.done.accept(receipt));
                 return;
@@ -105,7 +106,7 @@ final class RowBatcher {
         for (Waiting row : batch) {
             Runnable alone = () -> {
                 Transaction.enter(row.transaction);
-                row.done.accept(receiptFor(replica.target, row.update.toRequest()));
+                row.done.accept(receiptFor(replica.target, row.update.toRequest(), true));
             };
             if (batch.size() == 1) {
                 alone.run();
@@ -115,8 +116,9 @@ final class RowBatcher {
         }
     }
 
-    private Optional<String> receiptFor(Target target, Request request) {
-        request.headers().set(Backend.ORDERED, "true");
+    /** Sends a request at once. Empty unless the replica has taken its rows. */
+    Optional<String> receiptFor(Target target, Request request, boolean ordered) {
+        request.headers().set(Backend.ORDERED, ordered ? "true" : null);
         return Optional.of(nodes.call(target, request))
                 .filter(Response::isSuccess)
                 .map(answer -> ListingReceipts.of(target, answer));

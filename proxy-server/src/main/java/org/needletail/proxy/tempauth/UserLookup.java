@@ -1,14 +1,12 @@
 package org.needletail.proxy.tempauth;
 
-import static java.util.Objects.requireNonNull;
-
 import java.io.IOException;
 import java.time.InstantSource;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Function;
-import java.util.stream.Stream;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 import org.needletail.proxy.users.StoredKey;
 import org.needletail.proxy.users.StoredUser;
@@ -31,12 +29,7 @@ record UserLookup(
     }
 
     private List<User> holderOf(@Nullable StoredUser user, String accessKey) {
-        for (StoredKey key : user == null || user.disabled() ? List.<StoredKey>of() : user.keys()) {
-            if (key.accessKey().equals(accessKey) && key.isValidAt(clock.instant())) {
-                return List.of(User.of(requireNonNull(user), key, resellerPrefixes));
-            }
-        }
-        return List.of();
+        return usable(user, key -> key.accessKey().equals(accessKey));
     }
 
     /** One for each key that may log in under this id or access key. */
@@ -46,7 +39,7 @@ record UserLookup(
         }
         // The user may have got another key a moment ago, and finding nothing reads the roster again.
         var _ = stored(_ -> List.of());
-        return stored(reading -> usable(reading.roster().users().get(name)).toList());
+        return stored(reading -> usable(reading.roster().users().get(name), _ -> true));
     }
 
     /** The storage account of a user, who may be disabled. */
@@ -62,12 +55,13 @@ record UserLookup(
                         .findAny();
     }
 
-    private Stream<User> usable(@Nullable StoredUser user) {
+    private List<User> usable(@Nullable StoredUser user, Predicate<StoredKey> wanted) {
         return user == null || user.disabled()
-                ? Stream.empty()
+                ? List.of()
                 : user.keys().stream()
-                        .filter(key -> key.isValidAt(clock.instant()))
-                        .map(key -> User.of(user, key, resellerPrefixes));
+                        .filter(key -> wanted.test(key) && key.isValidAt(clock.instant()))
+                        .map(key -> User.of(user, key, resellerPrefixes))
+                        .toList();
     }
 
     /** What is not found may have been added a moment ago. */

@@ -48,7 +48,8 @@ record LocalPartition(
         return new RepairPriority(
                 primaries.size() - needed - count(SyncStatus::isLost),
                 hasMisplaced(),
-                count(SyncStatus.DIFFERENT::equals));
+                count(SyncStatus.DIFFERENT::equals),
+                position);
     }
 
     Target target(int position) {

@@ -7,11 +7,14 @@ import java.util.Comparator;
  *
  * @param spare how many more primaries could be lost
  * @param differing how many have something, but not the same
+ * @param position this device's among the primaries. The holders of a partition thus come to it one after another, and the
+ *     later ones find the work done, where they would otherwise queue for its lock and offer every object again.
  */
-record RepairPriority(int spare, boolean revert, int differing) implements Comparable<RepairPriority> {
+record RepairPriority(int spare, boolean revert, int differing, int position) implements Comparable<RepairPriority> {
     private static final Comparator<RepairPriority> ORDER = Comparator.comparingInt(RepairPriority::spare)
             .thenComparing(urgency -> !urgency.revert)
-            .thenComparingInt(urgency -> -urgency.differing);
+            .thenComparingInt(urgency -> -urgency.differing)
+            .thenComparingInt(RepairPriority::position);
 
     @Override
     public int compareTo(RepairPriority other) {

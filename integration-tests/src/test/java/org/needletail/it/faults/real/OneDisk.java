@@ -88,6 +88,7 @@ final class OneDisk {
             assertThat(node.get("/d11/0/a/c/o" + i).status()).isEqualTo(404);
             assertThat(node.get("/d11/0/a/c/o" + (i - 1)).status()).isEqualTo(i == 0 ? 404 : 200);
         }
+        cluster.runOnce("object-compactor", 1);
         disk.free();
         await().atMost(Duration.ofSeconds(30)).until(() -> {
             cluster.runOnce("object-compactor", 1);

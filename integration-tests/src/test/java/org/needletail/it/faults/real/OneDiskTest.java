@@ -64,6 +64,6 @@ class OneDiskTest {
 
     @Test
     void aFullDiskAnswers507AndCanStillDelete() {
-        assertThat(run("full", "")).contains("stored again");
+        assertThat(run("full", "")).contains("is too full to give back the room", "stored again");
     }
 }
