@@ -36,11 +36,16 @@ fi
 if [[ ${1:-} =~ ^(dev|serve|start)$ ]]; then
   # Bodies are off the heap, which stays small. With few cores the simplest collector costs the least time and memory.
   if [[ ${JAVA_OPTS:-}${JAVA_TOOL_OPTIONS:-} != *Use*GC* && $(getconf _NPROCESSORS_ONLN) -le 4 ]]; then
-    # Off-site blocks do pass through it, and a heap that shrank after each few would fault its pages in anew.
-    options+=(-XX:+UseSerialGC -XX:NewRatio=1 -XX:MaxHeapFreeRatio=90)
-    heap=(-Xms96m)
-    # A store on one host shares its memory with whatever else runs there.
-    [[ $1 != start ]] || heap=(-Xms64m -XX:NewSize=40m)
+    options+=(-XX:+UseSerialGC -XX:NewRatio=1)
+    if [[ $1 == start ]]; then
+      # A store on one host shares its memory with whatever else runs there, so each full collection gives back what it can.
+      options+=(-XX:-ShrinkHeapInSteps)
+      heap=(-Xms64m -XX:NewSize=40m)
+    else
+      # Off-site blocks do pass through it, and a heap that shrank after each few would fault its pages in anew.
+      options+=(-XX:MaxHeapFreeRatio=90)
+      heap=(-Xms96m)
+    fi
     [[ ${JAVA_OPTS:-}${JAVA_TOOL_OPTIONS:-} =~ -Xmx[0-9]{1,2}[mM] ]] || options+=("${heap[@]}")
   fi
   options+=(-XX:+UseCompactObjectHeaders -XX:TrimNativeHeapInterval=10000)
