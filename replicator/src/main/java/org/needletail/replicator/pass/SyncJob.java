@@ -1,6 +1,7 @@
 package org.needletail.replicator.pass;
 
 import java.io.IOException;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.Iterator;
@@ -42,6 +43,9 @@ final class SyncJob {
                 continue;
             }
             try {
+                if (status == SyncStatus.DIFFERENT && isSameByNow(held, position)) {
+                    continue;
+                }
                 Optional<Predicate<String>> refused = status == SyncStatus.FAILED
                         ? Optional.of(_ -> true)
                         : push(held, held.target(position), position, _ -> true, outcome);
@@ -54,6 +58,22 @@ final class SyncJob {
                 logFailure(held, held.target(position), e);
             }
         }
+    }
+
+    /**
+     * A write that came between taking stock and comparing looks like a difference. Asking again is cheap, while the
+     * suffixes' hashes cost by the number of objects.
+     */
+    private boolean isSameByNow(LocalPartition held, int position) throws IOException {
+        Partition partition = held.partition();
+        Target target = held.target(position);
+        var question = new PeerClient.Question(
+                target.device(),
+                partition.number(),
+                strategy.indexAt(position),
+                partition.disk().call(partition::summary).digest(held.index()));
+        return peers.compare(target, partition.policy(), List.of(question), Duration.ZERO)
+                .contains(SyncStatus.SAME);
     }
 
     private void pushToHandoff(
