@@ -90,7 +90,7 @@ def running(folder: Path, port: int, java_options: str, *flags: str) -> Iterator
 @contextmanager
 def store(folder: Path, port: int) -> Iterator[int]:
     """`start` on six folders. Gives the process id."""
-    folder.mkdir()
+    folder.mkdir(exist_ok=True)
     settings = {"NEEDLETAIL_ACCESS_KEY": ACCESS_KEY, "NEEDLETAIL_SECRET_KEY": SECRET_KEY, "XDG_STATE_HOME": str(folder)}
     with launched(folder / "output", settings, "start", *(f"{folder}/d{n}" for n in range(1, 7)), "--port", str(port)) as pid:
         yield pid
@@ -103,7 +103,7 @@ def launched(log: Path, settings: dict[str, str], *arguments: str) -> Iterator[i
         process = subprocess.Popen([str(LAUNCHER), *arguments], stdout=output, stderr=subprocess.STDOUT, env=environment)
     try:
         deadline = time.monotonic() + 300
-        while "ST_AUTH" not in log.read_text():
+        while not re.search("ST_AUTH|Ready at", log.read_text()):
             if process.poll() is not None or time.monotonic() > deadline:
                 sys.exit(f"The cluster did not start:\n{log.read_text()}")
             time.sleep(0.02)
