@@ -1,7 +1,9 @@
 package org.needletail.it.listing;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
+import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.nio.file.Files;
@@ -9,10 +11,12 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Objects;
 import org.junit.jupiter.api.Test;
 import org.needletail.common.Md5;
 import org.needletail.node.Service;
 import org.needletail.transport.EventLoops;
+import org.needletail.transport.Handler;
 import org.needletail.transport.HttpServer;
 import org.needletail.transport.Request;
 
@@ -133,7 +137,7 @@ class ReplicatorTest extends NodesTest {
                 InetAddress.getLoopbackAddress(), container.target().server().port());
         try (var loops = new EventLoops();
                 Service primary = nodes.newService(container.service());
-                HttpServer _ = HttpServer.start(loops, address, Duration.ofSeconds(60), request -> {
+                HttpServer _ = listenOnceFree(loops, address, request -> {
                     if (request.is("SNAPSHOT")) {
                         handoff.putObject("late", 2);
                     }
@@ -145,6 +149,12 @@ class ReplicatorTest extends NodesTest {
             assertThat(handoff.file()).doesNotExist();
             assertThat(container.names()).containsExactly("late");
         }
+    }
+
+    /** Java closes a listening socket only at its selector's next turn. */
+    private static HttpServer listenOnceFree(EventLoops loops, InetSocketAddress address, Handler handler) {
+        return await().ignoreExceptionsInstanceOf(IOException.class)
+                .until(() -> HttpServer.start(loops, address, Duration.ofSeconds(60), handler), Objects::nonNull);
     }
 
     @Test

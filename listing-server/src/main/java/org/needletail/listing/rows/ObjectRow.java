@@ -69,10 +69,14 @@ public record ObjectRow(
                 Timestamp.max(times.data, old.times.data),
                 Timestamp.max(times.contentType, old.times.contentType),
                 Timestamp.max(times.metadata, old.times.metadata));
-        if (latest.equals(old.times)) {
+        // Two proxies can give a PUT and a DELETE one timestamp. The tombstone then wins on the object's nodes, so here
+        // too.
+        boolean hasNewerBytes =
+                times.data.isAfter(old.times.data) || (deleted && !old.deleted && times.data.equals(old.times.data));
+        if (!hasNewerBytes && latest.equals(old.times)) {
             return old;
         }
-        ObjectRow bytes = times.data.isAfter(old.times.data) ? this : old;
+        ObjectRow bytes = hasNewerBytes ? this : old;
         ObjectRow typed = times.contentType.isAfter(old.times.contentType) ? this : old;
         // A large object's size rides in the content type, but belongs to the bytes.
         var type = new ContentType(

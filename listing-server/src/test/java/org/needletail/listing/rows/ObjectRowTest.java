@@ -6,6 +6,7 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Random;
+import net.jqwik.api.Example;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
 import org.needletail.common.Timestamp;
@@ -28,6 +29,15 @@ class ObjectRowTest {
         assertThat(merge(updates)).isEqualTo(inOrder);
         assertThat(ObjectRow.from(RowFields.of(ObjectRow.COLUMNS, inOrder.columns())))
                 .isEqualTo(inOrder);
+    }
+
+    @Example
+    void aDeletionWinsOverAWriteWithItsOwnTimestampWhicheverComesFirst() {
+        var put = new ObjectRow("o", new ObjectRow.Times(second(1), second(1), second(1)), 5, "a/b", "etag", false, 0);
+        ObjectRow deletion = ObjectRow.tombstone("o", second(1), 0);
+
+        assertThat(deletion.over(put).deleted()).isTrue();
+        assertThat(put.over(deletion).deleted()).isTrue();
     }
 
     private static Row merge(List<Row> updates) {
