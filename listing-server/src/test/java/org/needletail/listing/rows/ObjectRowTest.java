@@ -36,8 +36,8 @@ class ObjectRowTest {
         var put = new ObjectRow("o", new ObjectRow.Times(second(1), second(1), second(1)), 5, "a/b", "etag", false, 0);
         ObjectRow deletion = ObjectRow.tombstone("o", second(1), 0);
 
-        assertThat(deletion.over(put).deleted()).isTrue();
-        assertThat(put.over(deletion).deleted()).isTrue();
+        assertThat(((ObjectRow) deletion.over(put)).deleted()).isTrue();
+        assertThat(put.over(deletion)).isEqualTo(deletion);
     }
 
     private static Row merge(List<Row> updates) {
