@@ -1,7 +1,6 @@
 package org.needletail.replicator.pass;
 
 import java.io.IOException;
-import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
@@ -13,7 +12,6 @@ import org.needletail.diskfile.Partition;
 import org.needletail.diskfile.SuffixHashes;
 import org.needletail.node.disk.Disk;
 import org.needletail.node.voting.Standing;
-import org.needletail.object.replication.SyncStatus;
 import org.needletail.object.server.PromiseFiles;
 import org.needletail.object.store.ObjectStore;
 import org.needletail.replicator.ssync.PeerClient;
@@ -34,12 +32,7 @@ record ObjectCatchUp(ObjectStore store, Policy policy, RepairStrategy strategy, 
         try {
             // Before the data, since a promise goes only once its write is stored.
             PeerClient.Promises promises = peers.promisesOf(target, policy);
-            var question = new PeerClient.Question(
-                    target.device(),
-                    number,
-                    strategy.indexAt(other),
-                    disk.call(partition::summary).digest(strategy.indexAt(own)));
-            if (!peers.compare(target, policy, List.of(question), Duration.ZERO).contains(SyncStatus.SAME)
+            if (!peers.matchesNow(partition, strategy.indexAt(own), target, strategy.indexAt(other))
                     && lacksSomething(partition, target)) {
                 return Optional.empty();
             }

@@ -1,7 +1,6 @@
 package org.needletail.replicator.pass;
 
 import java.io.IOException;
-import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.Iterator;
@@ -43,7 +42,10 @@ final class SyncJob {
                 continue;
             }
             try {
-                if (status == SyncStatus.DIFFERENT && isSameByNow(held, position)) {
+                // A write since stock was taken looks like a difference. Asking again is cheap, unlike the hashes.
+                if (status == SyncStatus.DIFFERENT
+                        && peers.matchesNow(
+                                held.partition(), held.index(), held.target(position), strategy.indexAt(position))) {
                     continue;
                 }
                 Optional<Predicate<String>> refused = status == SyncStatus.FAILED
@@ -58,22 +60,6 @@ final class SyncJob {
                 logFailure(held, held.target(position), e);
             }
         }
-    }
-
-    /**
-     * A write that came between taking stock and comparing looks like a difference. Asking again is cheap, while the
-     * suffixes' hashes cost by the number of objects.
-     */
-    private boolean isSameByNow(LocalPartition held, int position) throws IOException {
-        Partition partition = held.partition();
-        Target target = held.target(position);
-        var question = new PeerClient.Question(
-                target.device(),
-                partition.number(),
-                strategy.indexAt(position),
-                partition.disk().call(partition::summary).digest(held.index()));
-        return peers.compare(target, partition.policy(), List.of(question), Duration.ZERO)
-                .contains(SyncStatus.SAME);
     }
 
     private void pushToHandoff(

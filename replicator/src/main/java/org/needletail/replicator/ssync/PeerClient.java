@@ -10,6 +10,7 @@ import org.needletail.cluster.wire.NodeClient;
 import org.needletail.cluster.wire.Target;
 import org.needletail.common.Text;
 import org.needletail.common.conf.Policy;
+import org.needletail.diskfile.Partition;
 import org.needletail.diskfile.SuffixHashes;
 import org.needletail.node.server.Backend;
 import org.needletail.node.voting.Standing;
@@ -55,6 +56,16 @@ public record PeerClient(NodeClient nodes, SsyncSender sender) {
                     .mapToObj(i -> SyncStatus.ofSymbol(symbols[i]))
                     .toList();
         }
+    }
+
+    /** Whether both hold the same at this moment, each under its own fragment index. False for a node of Swift's. */
+    public boolean matchesNow(Partition own, int ownIndex, Target target, int index) throws IOException {
+        var question = new Question(
+                target.device(),
+                own.number(),
+                index,
+                own.disk().call(own::summary).digest(ownIndex));
+        return compare(target, own.policy(), List.of(question), Duration.ZERO).contains(SyncStatus.SAME);
     }
 
     /** Empty if the target's drive has failed. */
